@@ -1,0 +1,47 @@
+"""The errors that lrdecomp raises on purpose. Each message is one line: the place, then the cause."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class LrdecompError(Exception):
+    """Base of every error below."""
+
+
+class InputError(LrdecompError, ValueError):
+    """A problem, graph, file or option is malformed. The command exits with status 2."""
+
+
+class TooLargeError(InputError):
+    """The work asked for passes a limit of size or memory, and was not started."""
+
+
+class CheckError(LrdecompError, ValueError):
+    """A well-formed claim (a tree, a minor, a certificate) is false. The command exits with 1."""
+
+
+class MissingDependencyError(LrdecompError, ImportError):
+    """An optional package is needed. The message holds the command that installs it."""
+
+
+def brief(value: object, width: int = 40) -> str:
+    """Quote a user's value for a message: escaped, on one line, and cut to ``width``."""
+    if isinstance(value, int) and value.bit_length() > 1000:
+        return "a huge integer"
+    text = repr(value).replace("\n", " ")
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among ``known``, with the nearest one suggested.
+
+    >>> print(unknown_name("basis", "bernstien", ["bernstein", "monomial"]))
+    unknown basis 'bernstien' (did you mean 'bernstein'?); choose from bernstein, monomial
+    """
+    names = list(known)
+    nearest = difflib.get_close_matches(name[:100], names, n=1) if isinstance(name, str) else []
+    hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
+    listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
+    return InputError(f"unknown {kind} {brief(name)}{hint}; choose from {listed}")

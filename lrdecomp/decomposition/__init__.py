@@ -1,0 +1,30 @@
+"""Tree decompositions of graphs. Nothing here knows of polynomials or solvers.
+
+A graph and an elimination ordering give a chordal completion, whose maximal cliques are the bags
+of a :class:`CliqueTree`.
+
+>>> tree = decompose(lifted_graph(rank=2, n=5))
+>>> tree.ordering, tree.width, len(tree.bags), len(tree.fill_edges)
+('column', 3, 10, 7)
+"""
+
+from lrdecomp.decomposition.clique_tree import CliqueTree
+from lrdecomp.decomposition.graph import Graph, Vertex, as_graph
+from lrdecomp.decomposition.lifted import lifted_graph
+from lrdecomp.decomposition.minors import check_clique_minor
+from lrdecomp.decomposition.orderings import Ordering, decompose, ordering_names
+from lrdecomp.decomposition.treewidth import TreewidthProof, check_treewidth
+
+__all__ = [
+    "CliqueTree",
+    "Graph",
+    "Ordering",
+    "TreewidthProof",
+    "Vertex",
+    "as_graph",
+    "check_clique_minor",
+    "check_treewidth",
+    "decompose",
+    "lifted_graph",
+    "ordering_names",
+]

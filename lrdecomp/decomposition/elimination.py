@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from lrdecomp.decomposition.clique_tree import CliqueTree
-from lrdecomp.decomposition.graph import Graph
+from lrdecomp.decomposition.graph import Graph, Vertex
 from lrdecomp.errors import TooLargeError
 
 # A frozenset spends up to 100 bytes on a member: 2 GB at this size.
@@ -49,7 +49,7 @@ def clique_tree(graph: Graph, order: Sequence[int], ordering: str) -> CliqueTree
 
     labels = [graph.vertices[vertex] for vertex in order]
     bag_of: dict[int, int] = {}
-    bags = []
+    bags: list[frozenset[Vertex]] = []
     parents: list[int | None] = []
     for step in reversed(range(len(order))):
         clique = clique_of[step]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -64,7 +65,7 @@ class LiftedShape:
         for row in self.rows():
             yield from zip(row, x_labels, strict=True)
             yield from zip(row[:-1], x_labels[1:], strict=True)
-            yield from zip(row[:-1], row[1:], strict=True)
+            yield from pairwise(row)
 
     def narrower_ordering(self) -> str:
         """``"column"`` or ``"row"``, whichever has the smaller width; the former on a tie."""

@@ -18,7 +18,7 @@ from lrdecomp.errors import InputError, TooLargeError, brief
 if TYPE_CHECKING:
     import networkx
 
-# networkx spends about 400 bytes on each edge of G_{r,n}, vertices included: 2 GB at this size.
+# networkx spends about 260 bytes on each edge of G_{r,n}, vertices included: 1.3 GB at this size.
 MAX_LIFTED_EDGES = 5_000_000
 
 

@@ -1,0 +1,1 @@
+"""Proofs of bounds. Nothing that a solver returns is taken on trust."""

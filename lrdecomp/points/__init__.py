@@ -1,0 +1,1 @@
+"""The search for a good feasible point. It works on the lifted problem, whatever its source."""

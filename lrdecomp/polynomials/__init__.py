@@ -1,0 +1,1 @@
+"""Polynomials: the forms that users write, and the exact arithmetic underneath."""

@@ -1,0 +1,92 @@
+"""The direct backend: the sum-of-squares side of the program, handed to Clarabel."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.relaxation.flat import flatten
+from lrdecomp.relaxation.program import ConicProgram, Solution
+from lrdecomp.solving.backend import Backend, Settings
+
+TUNED_OPTIONS = {
+    "verbose": False,
+    # qdldl stays linear in the length of a chain; faer does not.
+    "direct_solve_method": "qdldl",
+    # The blocks are dense and already small.
+    "chordal_decomposition_enable": False,
+    # The certified bound pays for the residual of every stage, so the defaults lose 1e-5.
+    "tol_gap_abs": 1e-11,
+    "tol_gap_rel": 1e-11,
+    "tol_feas": 1e-11,
+    "static_regularization_constant": 1e-11,
+}
+
+_STATUS = {
+    "Solved": "solved",
+    "AlmostSolved": "almost",
+    # Clarabel's dual is the moment side.
+    "DualInfeasible": "infeasible",
+    "AlmostDualInfeasible": "infeasible",
+    "MaxIterations": "stopped",
+    "MaxTime": "stopped",
+    "CallbackTerminated": "stopped",
+}
+
+
+class ClarabelBackend(Backend):
+    """``options`` are the fields of ``clarabel.DefaultSettings``."""
+
+    name = "clarabel"
+
+    def solve(self, program: ConicProgram, settings: Settings) -> Solution:
+        options = clarabel_settings(TUNED_OPTIONS | dict(settings.options))
+        flat = flatten(program)
+        (rows, moments), entries = flat.A.shape, len(flat.f)
+        # The unknowns are (λ, z): Aᵀλ + Fᵀz = c, and the slack z lies in the cones.
+        matrix = sparse.block_array(
+            [[flat.A.T, flat.F.T], [sparse.csc_array((entries, rows)), -sparse.eye_array(entries)]],
+            format="csc",
+        )
+        cones = [clarabel.ZeroConeT(moments), *map(clarabel.PSDTriangleConeT, flat.sizes)]
+        solver = clarabel.DefaultSolver(
+            sparse.csc_array((rows + entries, rows + entries)),
+            np.concatenate([-flat.b, flat.f]),
+            matrix,
+            np.concatenate([flat.c, np.zeros(entries)]),
+            cones,
+            options,
+        )
+
+        def terminate(info: Any) -> bool:
+            settings.report(info.iterations)
+            return settings.stop()
+
+        solver.set_termination_callback(terminate)
+        found = solver.solve()
+        x, status = np.array(found.x), _STATUS.get(str(found.status), "stalled")
+        y = np.array(found.z[:moments])
+        return flat.solution(y, x[:rows], x[rows:], status, found.iterations)
+
+
+def clarabel_settings(options: Mapping[str, Any]) -> Any:
+    """``options`` as Clarabel's settings object. A wrong one is named."""
+    settings = clarabel.DefaultSettings()
+    known = [name for name in dir(settings) if not name.startswith("_") and name != "default"]
+    for name, value in options.items():
+        if name not in known:
+            raise unknown_name("Clarabel option", name, known)
+        try:
+            setattr(settings, name, value)
+            # Clarabel checks some values only as it builds a solver.
+            empty = sparse.csc_array((1, 1))
+            cones = [clarabel.NonnegativeConeT(1)]
+            clarabel.DefaultSolver(empty, np.zeros(1), empty, np.ones(1), cones, settings)
+        except Exception as error:
+            raise InputError(f"Clarabel option {name}: {brief(value)} is refused: {error}") from None
+    return settings

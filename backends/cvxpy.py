@@ -1,0 +1,137 @@
+"""The modelling backend: the program as a ``cvxpy.Problem``, for any SDP solver it reaches."""
+
+from __future__ import annotations
+
+import math
+import threading
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from lrdecomp.errors import InputError, unknown_name
+from lrdecomp.relaxation.cost import Cost
+from lrdecomp.relaxation.flat import FlatProgram, flatten, triangle
+from lrdecomp.relaxation.program import ConicProgram, Solution
+from lrdecomp.solving.backend import Backend, Estimate, Settings
+
+from .clarabel import TUNED_OPTIONS, clarabel_settings
+
+_STATUS = {"optimal": "solved", "optimal_inaccurate": "almost", "user_limit": "stopped"}
+_SECONDS_PER_BLOCK = 2e-3
+_POLL_SECONDS = 0.05
+
+
+class _Model(NamedTuple):
+    problem: Any
+    multipliers: Any
+    z: Any
+    identity: Any
+
+
+class CvxpyBackend(Backend):
+    """``solver`` is a cvxpy solver name, Clarabel by default; ``options`` go to that solver."""
+
+    name = "cvxpy"
+    chooses_solver = True
+
+    def model(self, program: ConicProgram) -> Any:
+        """The unsolved ``cvxpy.Problem``: the sum-of-squares side, in the problem's own units.
+
+        Its value is a solver's estimate, not a certified bound.
+        """
+        return _model(flatten(program), math.ldexp(program.sign, program.exponent)).problem
+
+    def estimate(self, cost: Cost) -> Estimate:
+        seconds, memory = super().estimate(cost)
+        return Estimate(seconds + _SECONDS_PER_BLOCK * sum(cost.blocks.values()), memory)
+
+    def solve(self, program: ConicProgram, settings: Settings) -> Solution:
+        solver, options = _check_solver(settings)
+        flat = flatten(program)
+        model = _model(flat, 1.0)
+        _until_stopped(lambda: _run(model.problem, solver, options), settings.stop)
+        if model.z.value is None:
+            raise RuntimeError(f"{solver} ended with status {model.problem.status}")
+        moments = model.identity.dual_value
+        return flat.solution(
+            np.zeros(len(flat.c)) if moments is None else moments[:-1],
+            model.multipliers.value[:-1],
+            model.z.value,
+            _STATUS.get(model.problem.status, "stalled"),
+            model.problem.solver_stats.num_iters or 0,
+        )
+
+
+def _model(flat: FlatProgram, unit: float) -> _Model:
+    """cvxpy has no empty variables or constraints, so λ and the identity are padded by one."""
+    grams = [cp.Variable((size, size), PSD=True) for size in flat.sizes]
+    # One sparse matrix takes all the Gram entries to the cones: cvxpy compiles that quickly.
+    pickers = {size: _triangle_picker(size) for size in set(flat.sizes)}
+    pick = sparse.block_diag([pickers[size] for size in flat.sizes], format="csr")
+    z = pick @ cp.hstack([cp.vec(gram, order="F") for gram in grams])
+    multipliers = cp.Variable(len(flat.b) + 1, name="multipliers")
+    by_multiplier = sparse.block_diag([flat.A.T, sparse.eye_array(1)], format="csr")
+    by_gram = sparse.vstack([flat.F.T, sparse.csr_array((1, len(flat.f)))], format="csr")
+    identity = by_multiplier @ multipliers + by_gram @ z == np.append(flat.c, 0)
+    bound = unit * (flat.offset + np.append(flat.b, 0) @ multipliers - flat.f @ z)
+    goal = cp.Maximize(bound) if unit > 0 else cp.Minimize(bound)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about the number of subexpressions
+        return _Model(cp.Problem(goal, [identity]), multipliers, z, identity)
+
+
+def _triangle_picker(size: int) -> sparse.csr_array:
+    i, j, scale = triangle(size)
+    return sparse.csr_array((scale, (np.arange(len(i)), i + size * j)), shape=(len(i), size**2))
+
+
+def _check_solver(settings: Settings) -> tuple[str, dict[str, Any]]:
+    """Try the solver and each option on a tiny SDP, so that a mistake is named and not a failure."""
+    solver, options = str(settings.solver or "CLARABEL").upper(), dict(settings.options)
+    if solver == "CLARABEL":
+        clarabel_settings(options)
+        return solver, TUNED_OPTIONS | options
+    if solver not in cp.installed_solvers():
+        raise unknown_name("cvxpy solver", solver, cp.installed_solvers())
+    for trial in ({}, *({name: value} for name, value in options.items())):
+        gram = cp.Variable((3, 3), PSD=True)
+        try:
+            _run(cp.Problem(cp.Minimize(cp.trace(gram)), [gram[0, 1] == 1]), solver, trial)
+        except cp.SolverError as error:
+            if not trial:
+                raise InputError(f"solver: {solver} cannot solve semidefinite programs") from error
+        except (TypeError, ValueError, KeyError) as error:
+            cause = " ".join(str(error).split())
+            raise InputError(f"{solver} option {', '.join(trial)}: {cause}") from error
+    return solver, options
+
+
+def _run(problem: Any, solver: str, options: dict[str, Any]) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # inaccuracy shows in the status and the certified bound
+        extra = {"accept_unknown": True} if solver == "CLARABEL" else {}
+        problem.solve(solver=solver, **extra, **options)
+
+
+def _until_stopped(work: Callable[[], None], stop: Callable[[], bool]) -> None:
+    """cvxpy offers no callback, so the solver runs in a thread that is abandoned on a stop."""
+    outcome: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:  # a Rust panic is not an Exception
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(_POLL_SECONDS)
+        if thread.is_alive() and stop():
+            raise TimeoutError("stopped before cvxpy returned")
+    outcome.result()

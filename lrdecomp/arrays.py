@@ -1,0 +1,54 @@
+"""Array types, and the one door through which users' numbers become arrays."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lrdecomp.errors import InputError, brief
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+def as_list(value: object, place: str, of: str) -> list[Any]:
+    """A non-empty sequence or array as a list. ``of`` says what it should hold."""
+    if isinstance(value, np.ndarray) and value.ndim:
+        value = value.tolist() if value.ndim == 1 else list(value)
+    if not isinstance(value, Sequence) or isinstance(value, str | bytes) or not value:
+        raise InputError(f"{place}: expected a non-empty list of {of}, got {brief(value)}")
+    return list(value)
+
+
+def as_number(value: object, place: str) -> float:
+    """A finite real number as a double."""
+    if isinstance(value, bool) or not isinstance(value, float | int | Decimal | numbers.Real):
+        raise InputError(f"{place}: expected a number, got {brief(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        raise InputError(f"{place}: the number is outside the range of a double") from None
+    if not math.isfinite(number):
+        raise InputError(f"{place}: expected a finite number, got {number}")
+    return number
+
+
+def as_numbers(value: object, place: str) -> tuple[float, ...]:
+    """A non-empty list of finite real numbers."""
+    items = as_list(value, place, "numbers")
+    if all(type(item) is float and math.isfinite(item) for item in items):
+        return tuple(items)
+    return tuple(as_number(item, f"{place}[{j}]") for j, item in enumerate(items))
+
+
+def as_count(value: object, place: str, least: int = 1) -> int:
+    """An integer that is at least ``least``."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{place}: expected an integer of at least {least}, got {brief(value)}")
+    return int(value)

@@ -1,0 +1,101 @@
+"""A rigorous bound from any dual iterate, converged or not.
+
+Take multipliers λ, and factors L in place of the Gram matrices. At the moments y of a feasible
+point, the equalities vanish, every ⟨L·Lᵀ, block⟩ is non-negative and every |y_α| ≤ 1. So with
+
+    residual = objective − equalitiesᵀ·λ − Σ block.adjoint(L·Lᵀ),
+
+the objective there is at least Σ residual[masses] − ‖the rest of residual‖₁. A bound on the
+rounding errors, those of the program's own data included, is taken off as well.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.polynomials.interval import power_of_two
+from lrdecomp.relaxation.assemble import EPSILON
+from lrdecomp.relaxation.program import ConicProgram, Solution
+
+_HUGE = 1e100
+"""Larger dual entries are dropped, so that nothing below can overflow."""
+
+_UNDERFLOW = 1e-150
+"""Covers all underflow: under 2^−1074 an operation, times at most _HUGE, times their number."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DualBound:
+    """Multipliers and Gram factors, with the bound that they prove."""
+
+    program: ConicProgram
+    multipliers: Floats
+    factors: list[list[Floats]]
+    """[family][block], each (nodes, size, size)."""
+    scaled: float
+    """A lower bound on the program's scaled objective."""
+
+    @property
+    def value(self) -> Fraction:
+        """A lower bound on sign·objective, in the user's units."""
+        return Fraction(self.scaled) * power_of_two(self.program.exponent)
+
+
+def certify(program: ConicProgram, solution: Solution) -> DualBound:
+    """Turn whatever a backend returned into a valid bound. Wrong duals give a weak one."""
+    multipliers = _tame(solution.multipliers, program.row_errors.shape)
+    factors = [
+        [
+            _factor(_tame(gram, (len(family.nodes), block.size, block.size)))
+            for block, gram in zip(family.blocks, grams, strict=True)
+        ]
+        for family, grams in zip(program.families, solution.grams, strict=True)
+    ]
+    scaled = rigorous_bound(program, program.objective, multipliers, factors)
+    return DualBound(program, multipliers, factors, scaled)
+
+
+def rigorous_bound(
+    program: ConicProgram, objective: Floats, multipliers: Floats, factors: list[list[Floats]]
+) -> float:
+    """The bound of the module's docstring, for ``objective``."""
+    equalities = program.equalities
+    residual = objective - equalities.T @ multipliers
+    # A sum of N rounded terms is off by at most N·EPSILON/2 times the sum of their sizes.
+    sizes = np.abs(objective) + abs(equalities).T @ np.abs(multipliers)
+    summands = np.bincount(equalities.indices, minlength=len(objective)) + 3
+    rounding = float(np.abs(multipliers) @ program.row_errors)
+    for family, roots in zip(program.families, factors, strict=True):
+        summands[family.columns] += len(family.blocks)
+        for block, root in zip(family.blocks, roots, strict=True):
+            terms = block.adjoint(root @ root.swapaxes(1, 2))
+            residual[family.columns] -= terms
+            sizes[family.columns] += np.abs(terms)
+            gram_size = np.square(np.abs(root).sum(axis=1)).sum(axis=1)  # Σ_ij (|L|·|L|ᵀ)_ij
+            weight_size = np.abs(block.weight.coefficients).sum(axis=1)
+            longest = block.size + np.bincount(block.positions.ravel(), minlength=1).max() + 2
+            rounding += EPSILON * longest * float(gram_size @ weight_size)
+    rounding += EPSILON * float(summands @ sizes) + _UNDERFLOW
+    constants = residual[program.masses]
+    residual[program.masses] = 0
+    loss = (float(np.abs(residual).sum()) + rounding) * (1 + EPSILON * len(residual))
+    return math.nextafter(math.fsum([*constants.tolist(), -loss]), -math.inf)
+
+
+def _tame(values: Floats, shape: tuple[int, ...]) -> Floats:
+    array = np.asarray(values, dtype=np.float64).reshape(shape)
+    return np.where(np.abs(array) < _HUGE, array, 0.0)
+
+
+def _factor(grams: Floats) -> Floats:
+    """L such that L·Lᵀ is near the nearest PSD matrix. How near does not affect validity."""
+    try:
+        return np.linalg.cholesky(grams)
+    except np.linalg.LinAlgError:
+        eigenvalues, vectors = np.linalg.eigh(grams)
+        return vectors * np.sqrt(eigenvalues.clip(min=0))[:, None, :]

@@ -1,0 +1,118 @@
+"""The lifted problem: local polynomials in exact arithmetic and in the user's units."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from lrdecomp.decomposition import Graph
+from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.polynomials.enclosure import enclose
+from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.problem import SENSES
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    """variable = polynomial / denominator, in earlier variables.
+
+    ``inputs`` lists the variables that it may read, an original one last. It can name more than
+    occur, so that a constant factor leaves the shape of the graph alone.
+    """
+
+    variable: str
+    inputs: tuple[str, ...]
+    polynomial: Polynomial
+    denominator: Polynomial | None = None
+
+    @property
+    def scope(self) -> tuple[str, ...]:
+        return (*self.inputs, self.variable)
+
+    def equality(self) -> Polynomial:
+        """The polynomial that vanishes where the definition holds."""
+        left = Polynomial.variable(self.variable)
+        return (left if self.denominator is None else left * self.denominator) - self.polynomial
+
+    def enclose(self, ranges: Mapping[str, Interval]) -> Interval:
+        """Enclose the variable, given the ranges of the inputs."""
+        along = self.inputs[-1] if self.inputs else None
+        return enclose(self.polynomial, ranges, self.denominator, along)
+
+    def __str__(self) -> str:
+        if self.denominator is None:
+            return f"{self.variable} = {self.polynomial}"
+        return f"{self.variable} = ({self.polynomial}) / ({self.denominator})"
+
+
+@dataclass(frozen=True, repr=False)
+class LiftedProblem:
+    """Optimise Σ objective subject to the definitions, equalities (= 0) and inequalities (≥ 0).
+
+    ``ranges`` holds every variable, and is part of the statement: each stays in its range. The
+    variables without a definition are the original ones.
+    """
+
+    ranges: Mapping[str, Interval]
+    definitions: tuple[Definition, ...]
+    objective: tuple[Polynomial, ...]
+    equalities: tuple[Polynomial, ...] = ()
+    inequalities: tuple[Polynomial, ...] = ()
+    sense: str = "min"
+
+    def __post_init__(self) -> None:
+        if self.sense not in SENSES:
+            raise unknown_name("sense", self.sense, SENSES)
+        for name, interval in self.ranges.items():
+            if interval.is_empty:
+                raise InputError(f"variable {brief(name)}: its range {interval} is empty")
+        known = set(self.originals)
+        for definition in self.definitions:
+            name, inputs = definition.variable, set(definition.inputs)
+            if name in known or name not in self.ranges:
+                raise InputError(f"definition of {brief(name)}: it is repeated, or has no range")
+            read = definition.polynomial.variables
+            if definition.denominator is not None:
+                read += definition.denominator.variables
+            if not (inputs <= known and inputs.issuperset(read)):
+                raise InputError(
+                    f"definition of {brief(name)}: it reads a variable that is not an earlier one "
+                    "among its inputs"
+                )
+            known.add(name)
+        for polynomial in (*self.objective, *self.equalities, *self.inequalities):
+            if not known.issuperset(polynomial.variables):
+                raise InputError(f"{brief(str(polynomial))}: one of its variables has no range")
+
+    @cached_property
+    def originals(self) -> tuple[str, ...]:
+        defined = {definition.variable for definition in self.definitions}
+        return tuple(name for name in self.ranges if name not in defined)
+
+    @property
+    def sign(self) -> int:
+        """sign·objective is minimised."""
+        return 1 if self.sense == "min" else -1
+
+    def scopes(self) -> Iterator[tuple[str, ...]]:
+        """The sets of variables that must each share a bag."""
+        yield from (definition.scope for definition in self.definitions)
+        yield from (p.variables for p in (*self.objective, *self.equalities, *self.inequalities))
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The sparsity graph, G_{r,n} for a CP polynomial."""
+        return Graph.from_cliques(self.ranges, self.scopes())
+
+    def enclose_objective(self, ranges: Mapping[str, Interval]) -> Interval:
+        """The interval bound on the objective."""
+        return sum((enclose(term, ranges) for term in self.objective), Interval.of(Fraction(0)))
+
+    def __repr__(self) -> str:
+        return (
+            f"<LiftedProblem: {len(self.originals)} variables, {len(self.definitions)} "
+            f"definitions, {len(self.equalities) + len(self.inequalities)} constraints>"
+        )

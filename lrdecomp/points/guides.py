@@ -1,0 +1,117 @@
+"""Two ways to prune the beam of a sweep: by the geometry of the states, or by the moments."""
+
+from __future__ import annotations
+
+import functools
+import math
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.points.sweep import GRID, Schedule, Values
+from lrdecomp.polynomials.affine import AffineMap
+from lrdecomp.relaxation.program import ConicProgram
+
+_MAX_DIRECTIONS = 512
+_BEAM = 8
+_RIDGE = 1e-4
+"""Regularises a moment matrix by about the square of the grid's error."""
+
+
+class ExtremeStates:
+    """Keeps the states that are extreme in some direction.
+
+    What remains of a product is linear in the state, so an optimal prefix is extreme in one.
+    """
+
+    def reads(self, step: int) -> list[int]:
+        return []
+
+    def candidates(self, step: int) -> Floats:
+        return GRID
+
+    def select(self, step: int, values: Values, live: list[int], total: Floats) -> Integers:
+        blank = np.zeros_like(total)
+        states = np.array([total, *(values[v] + blank for v in live)]).reshape(len(live) + 1, -1)
+        if not np.isfinite(states).all():
+            states = np.nan_to_num(states)
+        half_width = states.max(axis=1) / 2 - states.min(axis=1) / 2
+        varies = half_width > 0
+        if not varies.any():
+            return np.zeros(1, dtype=np.int64)
+        if not varies[1:].any():
+            return np.argsort(states[0])[:_BEAM]
+        scaled = states[varies] / half_width[varies, None]
+        return np.unique((_directions(len(scaled)) @ scaled).argmin(axis=1))
+
+
+@functools.lru_cache(maxsize=64)
+def _directions(dimension: int) -> Floats:
+    count = min(_MAX_DIRECTIONS, 3 * 4 ** min(dimension, 8) * (dimension > 1))
+    random = np.random.default_rng(dimension).standard_normal((count, dimension))
+    axes = np.eye(min(dimension, _MAX_DIRECTIONS), dimension)
+    return np.vstack([axes, -axes, random])
+
+
+class MomentSupport:
+    """Keeps the points nearest the support of the relaxation's measures.
+
+    With b the monomials in the variables fixed so far and M their moment matrix, the Christoffel
+    polynomial bᵀ M⁻¹ b is small only on the support. So each variable is conditioned on those
+    before it, and several minimisers are never averaged.
+    """
+
+    def __init__(self, schedule: Schedule, program: ConicProgram, moments: Floats) -> None:
+        self.schedule, model = schedule, schedule.model
+        self.means = np.zeros(model.n)
+        self._measures: dict[int, tuple[list[int], Integers, Floats]] = {}
+        self._scores = np.zeros(1)
+        richest = [-1] * model.n
+        for family in program.families:
+            block, local = family.blocks[0], moments[family.columns]
+            units = family.monomials.sum(axis=1) == 1
+            means = local[:, units] @ family.monomials[units]
+            for node, matrix, mean in zip(family.nodes, block.matrices(local), means, strict=True):
+                numbers = [model.number[name] for name in program.plan.nodes[node].variables]
+                for j, step in enumerate(numbers):
+                    if step < model.n:
+                        known = sum(schedule.known_at[v] <= step for v in numbers)
+                        if known > richest[step]:
+                            richest[step], self.means[step] = known, min(max(mean[j], -1), 1)
+                            self._measures[step] = (numbers, block.basis, matrix)
+
+    def reads(self, step: int) -> list[int]:
+        numbers = self._measures[step][0] if step in self._measures else []
+        return [v for v in numbers if self.schedule.known_at[v] <= step]
+
+    def candidates(self, step: int) -> Floats:
+        return np.append(GRID, self.means[step])
+
+    def select(self, step: int, values: Values, live: list[int], total: Floats) -> Integers:
+        scores = np.zeros_like(total) + (self._scores[:, None] if step else 0)
+        if step in self._measures:
+            numbers, basis, matrix = self._measures[step]
+            known = np.array([self.schedule.known_at[v] <= step for v in numbers])
+            rows = np.flatnonzero(~basis[:, ~known].any(axis=1))
+            b = np.ones((*total.shape, len(rows)))
+            for j in np.flatnonzero(known):
+                u = self._scaled(numbers[j], values[numbers[j]])
+                b *= (u[..., None] ** np.arange(basis[:, j].max() + 1))[..., basis[rows, j]]
+            eigenvalues, vectors = np.linalg.eigh(matrix[np.ix_(rows, rows)])
+            scores += np.log(np.square(b @ vectors) @ (1 / (eigenvalues.clip(min=0) + _RIDGE)))
+        chosen = np.argsort(scores, axis=None)[:_BEAM]
+        self._scores = scores.ravel()[chosen]
+        return chosen
+
+    def _scaled(self, number: int, value: Floats) -> Floats:
+        """From the model's units to the relaxation's."""
+        model = self.schedule.model
+        if number < model.n:
+            return value
+        name = model.names[number]
+        unit, onto = model.maps[name], AffineMap.onto(model.lifted.ranges[name])
+        try:
+            slope = unit.slope * onto.denominator / (unit.denominator * onto.slope)
+            return value * slope - onto.shift / onto.slope
+        except OverflowError:
+            return value * math.nan

@@ -1,0 +1,178 @@
+"""A lifted problem in floating point, as a function of its original variables.
+
+The originals are mapped onto [−1, 1]. A lifted variable is only divided by a power of two: a
+shift would cost its relative accuracy wherever it is much smaller than its range.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.lapack import dtbtrs
+from scipy.sparse.linalg import spsolve_triangular
+
+from lrdecomp.arrays import Floats
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.polynomials.affine import AffineMap, change_variables
+from lrdecomp.polynomials.interval import Interval, exponent_of, power_of_two
+from lrdecomp.polynomials.sparse import Polynomial
+
+Term = tuple[float, list[tuple[int, int]]]
+"""A coefficient, and pairs of a variable's number and its power."""
+
+_HEADROOM_BITS = 900
+"""The small end of a very wide range is kept this close to 1, so that it does not underflow."""
+
+_MAX_BAND_ENTRIES = 5_000_000
+
+
+class Table:
+    """Many polynomials as arrays of terms, evaluated all at once."""
+
+    def __init__(self, polynomials: list[list[Term]], variables: int) -> None:
+        self.polynomials = polynomials
+        terms = [term for polynomial in polynomials for term in polynomial]
+        width = max((len(factors) for _, factors in terms), default=0) or 1
+        padded = [factors + [(variables, 1)] * (width - len(factors)) for _, factors in terms]
+        self.variables, self.powers = np.array(padded, dtype=int).reshape(-1, width, 2).T.copy()
+        self.coefficients = np.array([coefficient for coefficient, _ in terms])
+        self.owners = np.repeat(np.arange(len(polynomials)), [len(p) for p in polynomials])
+
+    def at(self, z: Floats) -> tuple[Floats, Floats, Floats]:
+        """The values; and for each factor of each term, the rest of the term and its derivative.
+
+        ``z`` holds every variable, then a 1 that pads the short terms.
+        """
+        bases = z[self.variables]
+        lowered = np.ones_like(bases)
+        for power in range(2, self.powers.max(initial=1) + 1):
+            np.multiply(lowered, bases, out=lowered, where=self.powers >= power)
+        factors = lowered * bases
+        rest = np.tile(self.coefficients, (len(factors), 1))
+        for slot, factor in enumerate(factors):
+            rest[:slot] *= factor
+            rest[slot + 1 :] *= factor
+        values = np.bincount(self.owners, rest[0] * factors[0], len(self.polynomials))
+        return values.astype(float, copy=False), rest, rest * lowered * self.powers
+
+
+class State(NamedTuple):
+    """The model at one point."""
+
+    u: Floats
+    values: Floats
+    """The objective, then the equalities, then the inequalities."""
+    functions: tuple[Floats, Floats, Floats]
+    definitions: tuple[Floats, Floats, Floats]
+
+
+class FloatModel:
+    """The definitions h(u, w) = 0 are triangular in the lifted variables w. So one triangular
+    solve runs every chain forwards, and a transposed one gives all derivatives, in linear time.
+    """
+
+    def __init__(self, lifted: LiftedProblem) -> None:
+        self.lifted, self.n = lifted, len(lifted.originals)
+        self.names = (*lifted.originals, *(d.variable for d in lifted.definitions))
+        self.number = {name: i for i, name in enumerate(self.names)}
+        self.maps = {name: AffineMap.onto(lifted.ranges[name]) for name in lifted.originals}
+        self.maps |= {name: _unit(lifted.ranges[name]) for name in self.names[self.n :]}
+        self.definitions = Table(
+            [self._terms([d.equality()])[0] for d in lifted.definitions], len(self.names)
+        )
+        objective = lifted.objective if lifted.sign == 1 else [-p for p in lifted.objective]
+        constraints = [self._terms([p]) for p in (*lifted.equalities, *lifted.inequalities)]
+        self.constraint_exponents = np.array([exponent for _, exponent in constraints], dtype=int)
+        self.functions = Table(
+            [self._terms(objective)[0], *(terms for terms, _ in constraints)], len(self.names)
+        )
+        table = self.definitions
+        self._lifted_slots = (table.variables >= self.n) & (table.variables < len(self.names))
+        self._rows = np.broadcast_to(table.owners, table.variables.shape)[self._lifted_slots]
+        self._columns = table.variables[self._lifted_slots] - self.n
+        self._band = int((self._rows - self._columns).max(initial=0)) + 1
+        self._newton_steps = self._depth()
+
+    def _terms(self, parts: Sequence[Polynomial]) -> tuple[list[Term], int]:
+        """The terms of Σ parts over 2^e, and e."""
+        local = [(names := p.variables, change_variables(p, names, self.maps)) for p in parts]
+        exponent = max((p.exponent for _, p in local if any(p.numerators.values())), default=0)
+        return [
+            (c, [(self.number[v], power) for v, power in zip(names, e, strict=True) if power])
+            for names, p in local
+            for e, c in p.floats(exponent).items()
+        ], exponent
+
+    def _depth(self) -> int:
+        """Newton's method ends after one step for each nested non-linear use of w."""
+        table = self.definitions
+        degrees = (table.powers * self._lifted_slots).sum(axis=0)
+        nonlinear = set(table.owners[degrees > 1].tolist())
+        if not nonlinear:
+            return 1
+        depth = dict.fromkeys(self.lifted.originals, 0)
+        for j, definition in enumerate(self.lifted.definitions):
+            deepest = max((depth[name] for name in definition.inputs), default=0)
+            depth[definition.variable] = deepest + (j in nonlinear)
+        return max(depth.values()) + 2
+
+    def at(self, u: Floats) -> State:
+        z = np.concatenate([u, np.zeros(len(self.names) - self.n), [1.0]])
+        for _ in range(self._newton_steps):
+            np.nan_to_num(z, copy=False, posinf=0, neginf=0)
+            residuals, _, slopes = self.definitions.at(z)
+            z[self.n : -1] -= self._solve(slopes, residuals, transposed=False)
+        functions = self.functions.at(z)
+        return State(u, functions[0], functions, self.definitions.at(z))
+
+    def gradient(self, state: State, weights: Floats) -> Floats:
+        """The gradient in u of weights · values."""
+        direct = self._spread(self.functions, state.functions[2], weights)
+        adjoints = self._solve(state.definitions[2], direct[self.n :], transposed=True)
+        return (direct - self._spread(self.definitions, state.definitions[2], adjoints))[: self.n]
+
+    def coordinate_polynomials(self, state: State) -> Floats:
+        """(n, degree + 1): the objective along each coordinate, up to a constant.
+
+        This is exact for a chain of polynomial factors, and otherwise has the right slope.
+        """
+        weights = np.eye(1, len(state.values))[0]
+        direct = self._spread(self.functions, state.functions[2], weights)
+        adjoints = self._solve(state.definitions[2], direct[self.n :], transposed=True)
+        width = max(t.powers.max(initial=1) for t in (self.functions, self.definitions)) + 1
+        total = np.zeros((len(self.names) + 1) * width)
+        for table, rest, scale in (
+            (self.functions, state.functions[1], weights),
+            (self.definitions, state.definitions[1], -adjoints),
+        ):
+            slots = (table.variables * width + table.powers).ravel()
+            total += np.bincount(slots, (rest * scale[table.owners]).ravel(), len(total))
+        return total.reshape(-1, width)[: self.n]
+
+    def _spread(self, table: Table, slopes: Floats, weights: Floats) -> Floats:
+        weighted = (slopes * weights[table.owners]).ravel()
+        total = np.bincount(table.variables.ravel(), weighted, len(self.names) + 1)
+        return total[:-1].astype(float, copy=False)
+
+    def _solve(self, slopes: Floats, right: Floats, transposed: bool) -> Floats:
+        """Solve with ∂h/∂w, or with its transpose."""
+        size, entries = len(right), slopes[self._lifted_slots]
+        if not size:
+            return right
+        if size * self._band > _MAX_BAND_ENTRIES:
+            matrix = sparse.csr_array((entries, (self._rows, self._columns)), shape=(size, size))
+            return spsolve_triangular(matrix.T if transposed else matrix, right, not transposed)
+        slots = self._columns * self._band + self._rows - self._columns
+        band = np.bincount(slots, entries, size * self._band).reshape(size, -1).T
+        return dtbtrs(band, right, uplo="L", trans="T" if transposed else "N")[0]
+
+
+def _unit(interval: Interval) -> AffineMap:
+    exponent = exponent_of(interval.magnitude)
+    if interval.lower > 0 or interval.upper < 0:
+        smallest = min(abs(interval.lower), abs(interval.upper))
+        exponent = min(exponent, exponent_of(smallest) + _HEADROOM_BITS)
+    return AffineMap(0, *power_of_two(exponent).as_integer_ratio())

@@ -1,0 +1,77 @@
+"""The best feasible point so far, and the ways to look for a better one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.points.exact import exact_value
+from lrdecomp.points.guides import ExtremeStates, MomentSupport
+from lrdecomp.points.model import FloatModel
+from lrdecomp.points.polish import polish
+from lrdecomp.points.sweep import Schedule, sweep
+from lrdecomp.relaxation.program import ConicProgram
+
+_POLISHED = 3
+"""How many of a sweep's points are polished."""
+
+_RANDOM_STARTS = 32
+_RANDOM_EFFORT = 1000
+"""Random starts times variables: they pay on small problems only."""
+
+
+class PointSearch:
+    """Each ``try_`` method is one source of points. ``value`` bounds sign·objective at ``x``."""
+
+    def __init__(self, lifted: LiftedProblem, stop: Callable[[], bool]) -> None:
+        self.lifted, self.stop = lifted, stop
+        self.x: Floats | None = None
+        self.value: Fraction | None = None
+        self._model = FloatModel(lifted)
+        self._rough_value = math.nan
+        ends = [lifted.ranges[name] for name in lifted.originals]
+        self._box = np.array([(float(e.lower), float(e.upper)) for e in ends]).reshape(-1, 2).T
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        return Schedule(self._model)
+
+    def try_centre(self) -> None:
+        self._offer([np.zeros(self._model.n)])
+
+    def try_means(self, program: ConicProgram, moments: Floats) -> None:
+        """The first moments: the minimiser, when it is unique and the relaxation tight."""
+        self._offer([MomentSupport(self._schedule, program, moments).means])
+
+    def try_support(self, program: ConicProgram, moments: Floats) -> None:
+        with np.errstate(all="ignore"):
+            guide = MomentSupport(self._schedule, program, moments)
+            self._offer(sweep(self._schedule, guide, _POLISHED, self.stop))
+
+    def try_extremes(self) -> None:
+        with np.errstate(all="ignore"):
+            self._offer(sweep(self._schedule, ExtremeStates(), _POLISHED, self.stop))
+
+    def try_random(self) -> None:
+        count = min(_RANDOM_STARTS, _RANDOM_EFFORT // max(self._model.n, 1))
+        self._offer(np.random.default_rng(0).uniform(-1, 1, (count, self._model.n)))
+
+    def _offer(self, starts: Iterable[Floats]) -> None:
+        for start in starts:
+            with np.errstate(all="ignore"):
+                state = polish(self._model, start, self.stop)
+            # The exact evaluation is the dear part, so the floats screen the points first.
+            if not state.values[0] >= self._rough_value:
+                lower, upper = self._box
+                x = (lower * ((1 - state.u) / 2) + upper * ((1 + state.u) / 2)).clip(lower, upper)
+                value = exact_value(self.lifted, x)
+                if value is not None and (self.value is None or value < self.value):
+                    self.x, self.value, self._rough_value = x, value, state.values[0]
+            if self.stop():
+                break

@@ -1,0 +1,109 @@
+"""Exact affine changes of variable, which carry each range onto [−1, 1]."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.sparse import Polynomial
+
+Exponents = tuple[int, ...]
+
+
+class AffineMap(NamedTuple):
+    """v = (shift + slope·u) / denominator."""
+
+    shift: int
+    slope: int
+    denominator: int
+
+    @staticmethod
+    def onto(interval: Interval) -> AffineMap:
+        """The map that takes u in [−1, 1] onto ``interval``."""
+        lower, upper = interval.lower, interval.upper
+        denominator = math.lcm(lower.denominator, upper.denominator)
+        a = lower.numerator * (denominator // lower.denominator)
+        b = upper.numerator * (denominator // upper.denominator)
+        common = math.gcd(a + b, b - a, 2 * denominator)
+        return AffineMap((a + b) // common, (b - a) // common, 2 * denominator // common)
+
+
+IDENTITY = AffineMap(0, 1, 1)
+
+
+class LocalPolynomial(NamedTuple):
+    """An exact polynomial whose variables are known by position."""
+
+    numerators: dict[Exponents, int]
+    denominator: int
+
+    def unscaled_by(self, target: AffineMap) -> LocalPolynomial:
+        """If this polynomial is v, the polynomial u."""
+        shifted = {e: c * target.denominator for e, c in self.numerators.items()}
+        constant = (0,) * len(next(iter(shifted)))
+        shifted[constant] = shifted.get(constant, 0) - target.shift * self.denominator
+        return LocalPolynomial(shifted, self.denominator * target.slope)
+
+    @property
+    def exponent(self) -> int:
+        """The binary exponent of the largest coefficient, give or take one."""
+        largest = max(c.bit_length() for c in self.numerators.values())
+        return largest - self.denominator.bit_length() if largest else 0
+
+    def floats(self, exponent: int = 0) -> dict[Exponents, float]:
+        """The coefficients over 2^exponent, each rounded once, to the nearest double."""
+        up, denominator = max(-exponent, 0), self.denominator << max(exponent, 0)
+        return {e: (c << up) / denominator for e, c in self.numerators.items()}
+
+
+def change_variables(
+    polynomial: Polynomial, names: Sequence[str], maps: Mapping[str, AffineMap]
+) -> LocalPolynomial:
+    """Write ``polynomial`` in the variables u of ``maps``, in the order of ``names``.
+
+    The result has at least one term, which may be zero.
+
+    >>> maps = {"x": AffineMap.onto(Interval.of(0, 2))}
+    >>> change_variables(Polynomial.variable("x") ** 2, ["x"], maps)
+    LocalPolynomial(numerators={(0,): 1, (1,): 2, (2,): 1}, denominator=1)
+    """
+    terms: dict[Exponents, int] = {}
+    degrees: dict[int, int] = {}
+    for monomial, numerator in (polynomial.numerators or {(): 0}).items():
+        exponents = [0] * len(names)
+        for name, power in monomial:
+            position = names.index(name)
+            exponents[position] = power
+            if power > degrees.get(position, 0):
+                degrees[position] = power
+        terms[tuple(exponents)] = numerator
+    denominator = polynomial.denominator
+    for position, degree in degrees.items():
+        affine = maps[names[position]]
+        if affine == IDENTITY:
+            continue
+        table = _expansions(affine, degree)
+        denominator *= affine.denominator**degree
+        before, terms = terms, {}
+        for key, numerator in before.items():
+            head, tail = key[:position], key[position + 1 :]
+            for power, weight in table[key[position]]:
+                moved = (*head, power, *tail)
+                terms[moved] = terms.get(moved, 0) + numerator * weight
+    return LocalPolynomial(terms, denominator)
+
+
+@functools.lru_cache(maxsize=256)
+def _expansions(affine: AffineMap, degree: int) -> list[list[tuple[int, int]]]:
+    """For each p ≤ degree, the terms in u of v^p · denominator^degree."""
+    shift, slope, denominator = affine
+    return [
+        [
+            (j, math.comb(p, j) * shift ** (p - j) * slope**j * denominator ** (degree - p))
+            for j in (range(p + 1) if shift else [p])
+        ]
+        for p in range(degree + 1)
+    ]

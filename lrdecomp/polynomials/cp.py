@@ -1,0 +1,143 @@
+"""Polynomials in canonical polyadic (CP) form: sums of products of univariate factors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, Integers, as_list, as_numbers
+from lrdecomp.errors import InputError
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
+from lrdecomp.polynomials.bases import basis_values, check_basis
+from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point
+
+FactorsLike = Sequence[Sequence[Sequence[float]]] | Floats
+Factors = tuple[tuple[tuple[float, ...], ...], ...]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class CPPolynomial:
+    """f(x) = Σ_l weights[l] · Π_i f_{l,i}(x_i), in the variables x1 … xn.
+
+    ``factors[l][i]`` holds the coefficients of f_{l,i}, lowest degree first; degrees may differ.
+    ``basis`` is ``monomial`` (in x itself), or ``bernstein``, ``chebyshev`` or ``legendre`` (on
+    the variable's interval).
+
+    >>> f = CPPolynomial([[[0, 1], [1, 0, 1]]], weights=[3])  # 3·x1·(1 + x2²)
+    >>> f([2, 1]), f.gradient([2, 1])
+    (12.0, array([ 6., 12.]))
+    """
+
+    factors: Factors
+    weights: tuple[float, ...]
+    basis: str
+
+    def __init__(
+        self,
+        factors: FactorsLike,
+        weights: Sequence[float] | Floats | None = None,
+        basis: str = "monomial",
+    ) -> None:
+        checked = _as_factors(factors, "cp")
+        scales = (1.0,) * len(checked) if weights is None else as_numbers(weights, "weights")
+        if len(scales) != len(checked):
+            raise InputError(f"weights: {len(scales)} weights for {len(checked)} terms")
+        vars(self).update(factors=checked, weights=scales, basis=check_basis(basis))
+
+    @property
+    def rank(self) -> int:
+        return len(self.factors)
+
+    @property
+    def n(self) -> int:
+        return len(self.factors[0])
+
+    @property
+    def degree(self) -> int:
+        """The highest degree of a factor."""
+        return max(len(factor) for term in self.factors for factor in term) - 1
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(f"x{i}" for i in range(1, self.n + 1))
+
+    def evaluate(self, x: PointLike, box: BoxLike = (-1, 1)) -> float:
+        """f(x). The box matters only to the bases that are defined on it."""
+        mantissas, exponents = _running_products(self._factor_values(x, box)[0])
+        return float(np.ldexp(self.weights * mantissas[:, -1], exponents[:, -1]).sum())
+
+    __call__ = evaluate
+
+    def gradient(self, x: PointLike, box: BoxLike = (-1, 1)) -> Floats:
+        """∇f(x), shape (n,), in O(r·n·d) from prefix and suffix products."""
+        values, slopes = self._factor_values(x, box)
+        before, low = (part[:, :-1] for part in _running_products(values))
+        after, high = (part[:, -2::-1] for part in _running_products(values[:, ::-1]))
+        weights = np.array(self.weights)[:, None]
+        return np.ldexp(weights * before * slopes * after, low + high).sum(axis=0)
+
+    def _factor_values(self, x: PointLike, box: BoxLike) -> tuple[Floats, Floats]:
+        point, bounds = as_point(x, self.variables), as_box(box, self.variables, self.basis)
+        return _evaluate_factors(self._padded, self.basis, point, bounds)
+
+    @cached_property
+    def _padded(self) -> tuple[Floats, Integers]:
+        return _pad(self.factors)
+
+    def __repr__(self) -> str:
+        return f"<CPPolynomial: rank {self.rank}, n {self.n}, degree {self.degree}, {self.basis}>"
+
+
+def _as_factors(factors: object, place: str) -> Factors:
+    terms = [
+        as_list(term, f"{place}[{row}]", "factors")
+        for row, term in enumerate(as_list(factors, place, "terms"))
+    ]
+    n = max(map(len, terms))
+    for row, term in enumerate(terms):
+        if len(term) < n:
+            raise InputError(
+                f"{place}[{row}]: this term has {len(term)} factors and another has {n}; "
+                "write [1] for a variable that a term lacks"
+            )
+    checked = tuple(
+        tuple(as_numbers(factor, f"{place}[{row}][{i}]") for i, factor in enumerate(term))
+        for row, term in enumerate(terms)
+    )
+    longest = max(len(factor) for term in checked for factor in term)
+    check_limit(f"{place}: the degree of a factor", longest - 1, MAX_DEGREE)
+    check_limit(f"{place}: the number of coefficients", len(terms) * n * longest, MAX_COEFFICIENTS)
+    return checked
+
+
+def _pad(factors: Factors) -> tuple[Floats, Integers]:
+    """Coefficients (r, n, d + 1), padded with zeros, and degrees (r, n)."""
+    degrees = np.array([[len(factor) - 1 for factor in term] for term in factors])
+    coefficients = np.zeros((*degrees.shape, degrees.max() + 1))
+    used = np.arange(degrees.max() + 1) <= degrees[..., None]
+    coefficients[used] = [c for term in factors for factor in term for c in factor]
+    return coefficients, degrees
+
+
+def _evaluate_factors(
+    padded: tuple[Floats, Integers], basis: str, x: Floats, box: Floats
+) -> tuple[Floats, Floats]:
+    """The value and the derivative of every factor, each (r, n)."""
+    coefficients, degrees = padded
+    results = np.zeros((2, *degrees.shape))
+    for degree in np.unique(degrees).tolist():
+        functions = np.array(basis_values(basis, degree, x, box))
+        sums = np.einsum("lij,kij->kli", coefficients[..., : degree + 1], functions)
+        results[:, degrees == degree] = sums[:, degrees == degree]
+    return results[0], results[1]
+
+
+def _running_products(values: Floats) -> tuple[Floats, Integers]:
+    """Π_{j<i} values[:, j] for i = 0 … n, as mantissas and binary exponents, each (r, n + 1)."""
+    values = np.pad(values, ((0, 0), (1, 0)), constant_values=1)
+    sizes = np.log2(np.where(values == 0, 1, np.abs(values)))
+    exponents = np.rint(np.cumsum(sizes, axis=1)).astype(np.int64)
+    return np.cumprod(np.ldexp(values, -np.diff(exponents, prepend=0)), axis=1), exponents

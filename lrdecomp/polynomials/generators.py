@@ -1,0 +1,66 @@
+"""Seeded families of random CP polynomials, all meant for the box [−1, 1]^n."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, as_count
+from lrdecomp.errors import unknown_name
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
+from lrdecomp.polynomials.cp import CPPolynomial
+
+Shape = tuple[int, int, int]
+
+
+def _decaying(random: np.random.Generator, shape: Shape) -> Floats:
+    return random.standard_normal(shape) * 0.7 ** np.arange(shape[2])
+
+
+def _gaussian(random: np.random.Generator, shape: Shape) -> CPPolynomial:
+    coefficients = _decaying(random, shape)
+    return CPPolynomial(coefficients / np.abs(coefficients).sum(axis=2, keepdims=True))
+
+
+def _bernstein(random: np.random.Generator, shape: Shape) -> CPPolynomial:
+    n = shape[1]
+    coefficients = random.uniform(1 + 1 / n, 1 + 2 / n, shape)
+    coefficients[:, :, 0] = 1
+    return CPPolynomial(coefficients, basis="bernstein")
+
+
+def _opposed(random: np.random.Generator, shape: Shape) -> CPPolynomial:
+    coefficients = _decaying(random, shape) * 2 / shape[1]
+    coefficients[:, :, 0] += 1
+    coefficients[1::2, 0] *= -1
+    return CPPolynomial(coefficients)
+
+
+FAMILIES: dict[str, Callable[[np.random.Generator, Shape], CPPolynomial]] = {
+    "gaussian": _gaussian,
+    "bernstein": _bernstein,
+    "opposed": _opposed,
+}
+
+
+def generate(family: str, rank: int, n: int, degree: int = 2, seed: int = 0) -> CPPolynomial:
+    """Draw a polynomial. The first two families are those of arXiv 2512.08394.
+
+    ``gaussian``
+        Coefficient j is N(0, 0.7^2j); each factor is then scaled to ℓ1 norm 1.
+    ``bernstein``
+        Bernstein coefficients 1, then uniform in [1 + 1/n, 1 + 2/n]. The minimum is the rank.
+    ``opposed``
+        Each factor is 1 plus coefficients N(0, 0.7^2j)·2/n, and every second term is negated,
+        so that the terms pull against each other.
+
+    >>> generate("bernstein", rank=3, n=10)([-1] * 10)
+    3.0
+    """
+    if family not in FAMILIES:
+        raise unknown_name("family", family, FAMILIES)
+    shape = (as_count(rank, "rank"), as_count(n, "n"), as_count(degree, "degree", 0) + 1)
+    check_limit("degree", degree, MAX_DEGREE)
+    check_limit("the number of coefficients", shape[0] * shape[1] * shape[2], MAX_COEFFICIENTS)
+    return FAMILIES[family](np.random.default_rng(as_count(seed, "seed", 0)), shape)

@@ -1,0 +1,133 @@
+"""Intervals with exact rational ends. They cannot overflow, and round only when asked to."""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    """The closed interval [lower, upper].
+
+    >>> print(Interval.of(-1, 2) * Interval.of(3, 4), Interval.of(-1, 2) ** 2)
+    [-4, 8] [0, 4]
+    """
+
+    lower: Fraction
+    upper: Fraction
+
+    @staticmethod
+    def of(lower: float | Fraction, upper: float | Fraction | None = None) -> Interval:
+        """The interval between two numbers, or the one that holds a single number."""
+        return Interval(Fraction(lower), Fraction(lower if upper is None else upper))
+
+    @property
+    def is_point(self) -> bool:
+        return self.lower == self.upper
+
+    @property
+    def is_empty(self) -> bool:
+        return self.lower > self.upper
+
+    @property
+    def magnitude(self) -> Fraction:
+        """The largest absolute value."""
+        return max(-self.lower, self.upper)
+
+    def __add__(self, other: Interval) -> Interval:
+        return Interval(self.lower + other.lower, self.upper + other.upper)
+
+    def __neg__(self) -> Interval:
+        return Interval(-self.upper, -self.lower)
+
+    def __mul__(self, other: Interval) -> Interval:
+        a, b, c, d = self.lower, self.upper, other.lower, other.upper
+        if a.numerator >= 0 and c.numerator >= 0:
+            return Interval(a * c, b * d)
+        corners = (a * c, a * d, b * c, b * d)
+        return Interval(min(corners), max(corners))
+
+    def __pow__(self, power: int) -> Interval:
+        if power == 1:
+            return self
+        low, high = sorted((self.lower**power, self.upper**power))
+        touches_zero = power > 0 and power % 2 == 0 and self.lower < 0 < self.upper
+        return Interval(Fraction(0) if touches_zero else low, high)
+
+    def __and__(self, other: Interval) -> Interval:
+        return Interval(max(self.lower, other.lower), min(self.upper, other.upper))
+
+    def __or__(self, other: Interval) -> Interval:
+        return Interval(min(self.lower, other.lower), max(self.upper, other.upper))
+
+    def reciprocal(self) -> Interval:
+        """1 / x, for an interval without zero."""
+        return Interval(1 / self.upper, 1 / self.lower)
+
+    def rounded(self, bits: int = 52) -> Interval:
+        """Round outwards to short numbers. A point stays one unless it has grown very long."""
+        if self.is_point and _length(self.lower) <= 8 * bits:
+            return self
+        return Interval(_floor(self.lower, bits), -_floor(-self.upper, bits))
+
+    def __str__(self) -> str:
+        return f"[{show(self.lower)}, {show(self.upper)}]"
+
+
+def _length(number: Fraction) -> int:
+    return number.numerator.bit_length() + _odd_part(number.denominator).bit_length()
+
+
+def _odd_part(integer: int) -> int:
+    return integer // (integer & -integer)
+
+
+def _floor(number: Fraction, bits: int) -> Fraction:
+    top, bottom = number.numerator, number.denominator
+    shift = bits - top.bit_length() + bottom.bit_length()
+    if shift >= 0:
+        return Fraction((top << shift) // bottom, 1 << shift)
+    return Fraction(top // (bottom << -shift) << -shift)
+
+
+def exponent_of(number: Fraction) -> int:
+    """An integer e with 2^(e−1) < |number| < 2^(e+1); 0 for zero."""
+    return number.numerator.bit_length() - number.denominator.bit_length() if number else 0
+
+
+def power_of_two(exponent: int) -> Fraction:
+    return Fraction(1 << exponent) if exponent >= 0 else Fraction(1, 1 << -exponent)
+
+
+def float_below(number: Fraction) -> float:
+    """The largest double that is at most ``number``."""
+    try:
+        nearest = float(number)
+    except OverflowError:
+        return sys.float_info.max if number > 0 else -math.inf
+    return nearest if nearest <= number else math.nextafter(nearest, -math.inf)
+
+
+def float_above(number: Fraction) -> float:
+    """The smallest double that is at least ``number``."""
+    return 0.0 - float_below(-number)
+
+
+def show(number: Fraction, digits: int = 6) -> str:
+    """Print like a float, beyond the range of a double too.
+
+    >>> show(Fraction(1, 3)), show(Fraction(10) ** 400)
+    ('0.333333', '1e+400')
+    """
+    exponent = exponent_of(number)
+    if abs(exponent) < 1000:
+        return f"{float(number):.{digits}g}"
+    context = Context(prec=20, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    mantissa = Decimal(float(number / power_of_two(exponent)))
+    value = context.multiply(mantissa, context.power(2, exponent))
+    context.prec = digits
+    return f"{context.normalize(value):g}"

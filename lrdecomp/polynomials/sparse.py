@@ -1,0 +1,146 @@
+"""Sparse polynomials with exact rational coefficients."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+
+from lrdecomp.polynomials.interval import show
+
+Monomial = tuple[tuple[str, int], ...]
+"""Pairs of a variable and its positive power, sorted by name."""
+
+
+class Polynomial:
+    """An immutable polynomial: integer numerators over one positive denominator.
+
+    One denominator for all terms makes arithmetic several times faster than a ``Fraction`` each.
+
+    >>> x, y = Polynomial.variable("x"), Polynomial.variable("y")
+    >>> print((x - y) * (x + y) + Polynomial.constant(0.5))
+    0.5 + x^2 - y^2
+    """
+
+    __slots__ = ("denominator", "numerators")
+
+    def __init__(self, numerators: Mapping[Monomial, int], denominator: int = 1) -> None:
+        common = math.gcd(denominator, *numerators.values())
+        self.numerators = {m: c // common for m, c in numerators.items() if c}
+        self.denominator = denominator // common
+
+    @staticmethod
+    def constant(value: float | Fraction) -> Polynomial:
+        numerator, denominator = value.as_integer_ratio()
+        return Polynomial({(): numerator}, denominator)
+
+    @staticmethod
+    def variable(name: str) -> Polynomial:
+        return Polynomial({((name, 1),): 1})
+
+    @staticmethod
+    def from_terms(terms: Iterable[tuple[Monomial, Fraction]]) -> Polynomial:
+        return Polynomial.sum(Polynomial({m: c.numerator}, c.denominator) for m, c in terms)
+
+    @staticmethod
+    def sum(parts: Iterable[Polynomial]) -> Polynomial:
+        """Add many polynomials in time linear in their terms."""
+        parts = list(parts)
+        if len(parts) == 1:
+            return parts[0]
+        denominator = math.lcm(*(part.denominator for part in parts))
+        total: dict[Monomial, int] = {}
+        for part in parts:
+            scale = denominator // part.denominator
+            for monomial, numerator in part.numerators.items():
+                total[monomial] = total.get(monomial, 0) + scale * numerator
+        return Polynomial(total, denominator)
+
+    def terms(self) -> Iterator[tuple[Monomial, Fraction]]:
+        """Each monomial with its coefficient."""
+        return ((m, Fraction(c, self.denominator)) for m, c in self.numerators.items())
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple({name: None for monomial in self.numerators for name, _ in monomial})
+
+    @property
+    def degree(self) -> int:
+        return max((sum(power for _, power in m) for m in self.numerators), default=0)
+
+    @property
+    def constant_term(self) -> Fraction:
+        return Fraction(self.numerators.get((), 0), self.denominator)
+
+    def __bool__(self) -> bool:
+        return bool(self.numerators)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Polynomial):
+            return NotImplemented
+        return (self.denominator, self.numerators) == (other.denominator, other.numerators)
+
+    def __hash__(self) -> int:
+        return hash((self.denominator, frozenset(self.numerators.items())))
+
+    def __add__(self, other: Polynomial) -> Polynomial:
+        return Polynomial.sum((self, other))
+
+    def __neg__(self) -> Polynomial:
+        return Polynomial({m: -c for m, c in self.numerators.items()}, self.denominator)
+
+    def __sub__(self, other: Polynomial) -> Polynomial:
+        return self + -other
+
+    def __mul__(self, other: Polynomial) -> Polynomial:
+        product: dict[Monomial, int] = {}
+        for left, a in self.numerators.items():
+            for right, b in other.numerators.items():
+                monomial = _multiply(left, right)
+                product[monomial] = product.get(monomial, 0) + a * b
+        return Polynomial(product, self.denominator * other.denominator)
+
+    def __pow__(self, power: int) -> Polynomial:
+        result = self if power else ONE
+        for _ in range(power - 1):
+            result *= self
+        return result
+
+    def substitute(self, values: Mapping[str, Polynomial]) -> Polynomial:
+        """Replace variables by polynomials."""
+        if not any(name in values for name in self.variables):
+            return self
+        parts = []
+        for monomial, numerator in self.numerators.items():
+            kept = tuple(pair for pair in monomial if pair[0] not in values)
+            part = Polynomial({kept: numerator}, self.denominator)
+            for name, power in monomial:
+                if name in values:
+                    part *= values[name] ** power
+            parts.append(part)
+        return Polynomial.sum(parts)
+
+    def __str__(self) -> str:
+        text = ""
+        for monomial, coefficient in sorted(self.terms()):
+            factors = [name if power == 1 else f"{name}^{power}" for name, power in monomial]
+            if abs(coefficient) != 1 or not factors:
+                factors.insert(0, show(abs(coefficient)))
+            sign = (" - " if text else "-") if coefficient < 0 else (" + " if text else "")
+            text += sign + "*".join(factors)
+        return text or "0"
+
+    def __repr__(self) -> str:
+        return f"<Polynomial {self}>"
+
+
+ONE = Polynomial({(): 1})
+
+
+def _multiply(left: Monomial, right: Monomial) -> Monomial:
+    if not left or not right or left[-1][0] < right[0][0]:
+        return left + right
+    powers = dict(left)
+    for name, power in right:
+        powers[name] = powers.get(name, 0) + power
+    return tuple(sorted(powers.items()))

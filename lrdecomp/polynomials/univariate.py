@@ -1,0 +1,139 @@
+"""Exact enclosures of the range of a univariate polynomial, or of a quotient of two."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from lrdecomp.polynomials.interval import Interval
+
+_TOLERANCE = 2.0**-46
+"""Relative slack of an enclosure: a product of a million factors still loses under 1e-7."""
+
+_MAX_SPLITS = 400
+"""Ends the refinement at a very flat extremum, where the enclosure is then a little wider."""
+
+Piece = tuple[list[int], list[int]]
+"""The Bernstein coefficients of a numerator and of a positive denominator on one subinterval."""
+
+
+def polynomial_range(numerators: Sequence[int], denominator: int, domain: Interval) -> Interval:
+    """Enclose Σ_j numerators[j]·x^j / denominator on ``domain``. Exact up to degree 2.
+
+    >>> print(polynomial_range([0, -1, 1], 1, Interval.of(-1, 1)))
+    [-0.25, 2]
+    """
+    if domain.is_point:
+        value = _value(numerators, denominator, domain.lower)
+        return Interval(value, value)
+    if len(numerators) > 3:
+        return quotient_range(numerators, [denominator], domain)
+    points = [domain.lower, domain.upper]
+    if len(numerators) == 3 and numerators[2]:
+        vertex = Fraction(-numerators[1], 2 * numerators[2])
+        if domain.lower < vertex < domain.upper:
+            points.append(vertex)
+    values = [_value(numerators, denominator, point) for point in points]
+    return Interval(min(values), max(values))
+
+
+def quotient_range(top: Sequence[int], bottom: Sequence[int], domain: Interval) -> Interval:
+    """Enclose top(x) / bottom(x) on ``domain``.
+
+    Where the Bernstein coefficients of the denominator are positive, the quotient lies between
+    the quotients of the coefficients; bisection makes that tight. Raises ``ZeroDivisionError``
+    if the denominator cannot be told from zero somewhere on the domain.
+    """
+    degree = max(len(top), len(bottom)) - 1
+    p, q = (bernstein_form(c, degree, domain) for c in (top, bottom))
+    if q[0] < 0:
+        p, q = [-c for c in p], [-c for c in q]
+    # The search steers by floats, so bring the quotient near 1 first.
+    shift = max(c.bit_length() for c in p) - max(c.bit_length() for c in q)
+    up, down = max(-shift, 0), max(shift, 0)
+    pieces = _positive_pieces(([c << up for c in p], [c << down for c in q]))
+    negated = [([-c for c in p], q) for p, q in pieces]
+    scale = Fraction(1 << down, 1 << up)
+    return Interval(_minimum(pieces) * scale, -_minimum(negated) * scale)
+
+
+def bernstein_form(coefficients: Sequence[int], degree: int, domain: Interval) -> list[int]:
+    """Bernstein coefficients on ``domain``, times ``bernstein_scale(degree, domain)``."""
+    common = math.lcm(domain.lower.denominator, domain.upper.denominator)
+    start, length = int(domain.lower * common), int((domain.upper - domain.lower) * common)
+    c = [0] * (degree + 1)
+    for j, coefficient in enumerate(coefficients):
+        c[j] = coefficient * common ** (degree - j)
+    for i in range(degree):  # Taylor shift by Horner's rule
+        for j in range(degree - 1, i - 1, -1):
+            c[j] += start * c[j + 1]
+    c = [c[j] * length**j * math.factorial(j) * math.factorial(degree - j) for j in range(len(c))]
+    for i in range(degree):  # b_k = Σ_j C(k, j) c_j
+        for j in range(degree, i, -1):
+            c[j] += c[j - 1]
+    return c
+
+
+def bernstein_scale(degree: int, domain: Interval) -> int:
+    """The factor that makes ``bernstein_form`` integral."""
+    common = math.lcm(domain.lower.denominator, domain.upper.denominator)
+    return common**degree * math.factorial(degree)
+
+
+def bisect(coefficients: list[int]) -> tuple[list[int], list[int]]:
+    """De Casteljau's rule: the Bernstein coefficients on each half, times 2^degree."""
+    left, right = [], []
+    for shift in range(len(coefficients) - 1, -1, -1):
+        left.append(coefficients[0] << shift)
+        right.append(coefficients[-1] << shift)
+        coefficients = [a + b for a, b in pairwise(coefficients)]
+    return left, right[::-1]
+
+
+def _value(numerators: Sequence[int], denominator: int, x: Fraction) -> Fraction:
+    top, bottom = x.numerator, x.denominator
+    total, scale = numerators[-1], 1
+    for numerator in numerators[-2::-1]:
+        scale *= bottom
+        total = total * top + numerator * scale
+    return Fraction(total, denominator * scale)
+
+
+def _halves(piece: Piece) -> list[Piece]:
+    return list(zip(bisect(piece[0]), bisect(piece[1]), strict=True))
+
+
+def _positive_pieces(whole: Piece) -> list[Piece]:
+    done, pending = [], [whole]
+    for _ in range(_MAX_SPLITS):
+        piece = pending.pop()
+        if piece[1][0] <= 0 or piece[1][-1] <= 0:
+            break
+        if min(piece[1]) << 200 > max(piece[1]):  # positive, and far from overflowing a float
+            done.append(piece)
+        else:
+            pending += _halves(piece)
+        if not pending:
+            return done
+    raise ZeroDivisionError
+
+
+def _minimum(pieces: list[Piece]) -> Fraction:
+    heap: list[tuple[float, Piece]] = []
+    attained, size = math.inf, 0.0
+    for splits_left in range(_MAX_SPLITS, -1, -1):
+        for piece in pieces:
+            ratios = [p / q for p, q in zip(*piece, strict=True)]
+            attained = min(attained, ratios[0], ratios[-1])
+            size = max(size, abs(ratios[0]), abs(ratios[-1]))
+            heapq.heappush(heap, (min(ratios), piece))
+        slack = _TOLERANCE * max(abs(attained), _TOLERANCE * size)
+        if attained - heap[0][0] <= slack or not splits_left:
+            break
+        pieces = _halves(heapq.heappop(heap)[1])
+    # Division rounds monotonically, so the exact minimum is among the ties for the least float.
+    ties = [piece for key, piece in heap if key == heap[0][0]]
+    return min(Fraction(p, q) for piece in ties for p, q in zip(*piece, strict=True))

@@ -1,0 +1,144 @@
+"""The size of a relaxation, known before it is built."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from lrdecomp.arrays import as_count
+from lrdecomp.errors import InputError, TooLargeError
+from lrdecomp.limits import MAX_ORDER, check_limit, memory_budget
+from lrdecomp.polynomials.interval import show
+from lrdecomp.relaxation.monomials import count_monomials
+from lrdecomp.relaxation.plan import Plan
+from lrdecomp.relaxation.shape import Shape
+
+_BYTES_PER_CONE_ENTRY = 50
+"""What a general interior-point solver holds for each entry of a cone's dense scaling block: the
+block, its copies in the KKT matrix and its factor, and their indices. Fitted to Clarabel."""
+
+_BYTES_PER_BLOCK_ENTRY = 400
+"""What the program itself takes for each entry of a block, with its flat form and a solution."""
+
+
+@dataclass(frozen=True, repr=False)
+class Cost:
+    """The sizes of one relaxation. The assembler works from the same shapes."""
+
+    relaxation: str
+    order: int
+    shapes: Mapping[Shape, int]
+    """How many measures have each shape."""
+    links: int
+    """The equalities that tie neighbouring measures."""
+
+    @cached_property
+    def blocks(self) -> dict[int, int]:
+        """The number of PSD blocks of each size, largest first."""
+        counts: Counter[int] = Counter()
+        for shape, nodes in self.shapes.items():
+            for size in shape.block_sizes:
+                counts[size] += nodes
+        return dict(sorted(counts.items(), reverse=True))
+
+    @property
+    def largest_block(self) -> int:
+        return max(self.blocks)
+
+    @property
+    def moments(self) -> int:
+        return sum(shape.moment_count * nodes for shape, nodes in self.shapes.items())
+
+    @property
+    def equalities(self) -> int:
+        local = sum(shape.equality_count * nodes for shape, nodes in self.shapes.items())
+        return local + self.links
+
+    def cone_sum(self, power: int) -> int:
+        """Σ (s(s+1)/2)^power over the blocks, s being the size of each."""
+        return sum((s * (s + 1) // 2) ** power * count for s, count in self.blocks.items())
+
+    @property
+    def work(self) -> int:
+        """Proportional to the operations of a general solver in one iteration."""
+        return self.cone_sum(3)
+
+    @property
+    def program_memory(self) -> int:
+        """The predicted bytes of the assembled program."""
+        return _BYTES_PER_BLOCK_ENTRY * self.cone_sum(1)
+
+    @property
+    def memory(self) -> int:
+        """The predicted bytes of a solve by a general solver."""
+        return self.program_memory + _BYTES_PER_CONE_ENTRY * self.cone_sum(2)
+
+    def check_memory(self, needed: int) -> None:
+        """Refuse this relaxation if ``needed`` bytes are more than the process may use."""
+        if needed > (budget := memory_budget()):
+            raise TooLargeError(
+                f"{self.relaxation} at order {self.order}: blocks of size up to "
+                f"{_count(self.largest_block)} and {_count(self.moments)} moments need about "
+                f"{show_bytes(needed)} of memory, and there are {show_bytes(budget)}; "
+                "lower the order or choose another relaxation"
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "relaxation": self.relaxation,
+            "order": self.order,
+            "blocks": [{"size": size, "count": count} for size, count in self.blocks.items()],
+            "largest_block": self.largest_block,
+            "moments": self.moments,
+            "equalities": self.equalities,
+            "work": self.work,
+            "memory": self.memory,
+        }
+
+    def __repr__(self) -> str:
+        blocks = ", ".join(f"{count:,} of size {_count(s)}" for s, count in self.blocks.items())
+        return (
+            f"{self.relaxation} at order {self.order}\n"
+            f"  blocks      {blocks}\n"
+            f"  moments     {_count(self.moments)}\n"
+            f"  equalities  {_count(self.equalities)}\n"
+            f"  memory      about {show_bytes(self.memory)}"
+        )
+
+
+def cost_of(plan: Plan, order: int | None = None) -> Cost:
+    """Size ``plan`` at ``order``, by default the lowest that fits."""
+    if order is None:
+        order = plan.least_order
+    else:
+        order = check_order(order)
+    if order < plan.least_order:
+        raise InputError(
+            f"order: {order} is too low for the degree of this problem; "
+            f"{plan.relaxation} needs at least order {plan.least_order}"
+        )
+    shapes: Counter[Shape] = Counter()
+    for profile, nodes in Counter(node.profile for node in plan.nodes).items():
+        shapes[Shape.of(profile, order)] += nodes
+    separators = Counter(len(node.separator) for node in plan.nodes)
+    links = sum((count_monomials([s], (2 * order,)) - 1) * n for s, n in separators.items())
+    return Cost(plan.relaxation, order, shapes, links)
+
+
+def check_order(order: object) -> int:
+    checked = as_count(order, "order")
+    check_limit("order", checked, MAX_ORDER)
+    return checked
+
+
+def show_bytes(size: int) -> str:
+    unit, name = (10**9, "GB") if size >= 999_500_000 else (10**6, "MB")
+    return f"{show(Fraction(size, unit), 3)} {name}"
+
+
+def _count(number: int) -> str:
+    return f"{number:,}" if number < 10**12 else show(Fraction(number), 3)

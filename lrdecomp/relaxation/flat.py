@@ -1,0 +1,94 @@
+"""A conic program as a few sparse matrices, for solvers that do not use the tree."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.relaxation.program import ConicProgram, Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FlatProgram:
+    """The moment side and the sum-of-squares side of a program:
+
+        minimise  offset + c·y    such that  A y = b,  F y + f in the cones;
+        maximise  offset + b·λ − f·z    such that  Aᵀλ + Fᵀz = c,  z in the cones.
+
+    Here y lacks the masses. A cone of size s is the upper triangle of a PSD matrix, by column,
+    with the off-diagonal entries times √2.
+    """
+
+    program: ConicProgram
+    offset: float
+    c: Floats
+    A: sparse.csr_array
+    b: Floats
+    F: sparse.csr_array
+    f: Floats
+    sizes: list[int]
+
+    def solution(
+        self, y: Floats, multipliers: Floats, z: Floats, status: str, iterations: int = 0
+    ) -> Solution:
+        """Put a solver's vectors back in the shape of the tree."""
+        moments = np.ones(len(self.program.objective))
+        moments[_free_columns(self.program)] = y
+        grams: list[list[Floats]] = []
+        start = 0
+        for family in self.program.families:
+            grams.append([])
+            for block in family.blocks:
+                i, j, scale = triangle(block.size)
+                stop = start + len(family.nodes) * len(i)
+                gram = np.empty((len(family.nodes), block.size, block.size))
+                gram[:, i, j] = gram[:, j, i] = z[start:stop].reshape(len(gram), -1) / scale
+                grams[-1].append(gram)
+                start = stop
+        return Solution(moments, multipliers, grams, status, iterations)
+
+
+def triangle(size: int) -> tuple[Integers, Integers, Floats]:
+    """The row, the column and the scale of each entry of a cone."""
+    j, i = np.tril_indices(size)
+    return i, j, np.where(i == j, 1.0, math.sqrt(2))
+
+
+def flatten(program: ConicProgram) -> FlatProgram:
+    values, rows, columns, sizes = [], [], [], []
+    start = 0
+    for family in program.families:
+        for block in family.blocks:
+            i, j, scale = triangle(block.size)
+            count = len(family.nodes)
+            read = family.columns[:, block.positions[:, i, j]]  # (nodes, terms, entries)
+            entries = start + np.arange(count * len(i)).reshape(count, 1, -1)
+            values.append((block.weight.coefficients[:, :, None] * scale).ravel())
+            rows.append(np.broadcast_to(entries, read.shape).ravel())
+            columns.append(read.ravel())
+            sizes += [block.size] * count
+            start += entries.size
+    cones = sparse.csc_array(
+        (np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))),
+        shape=(start, len(program.objective)),
+    )
+    cones.eliminate_zeros()
+    equalities, free, masses = program.equalities.tocsc(), _free_columns(program), program.masses
+    return FlatProgram(
+        program,
+        offset=math.fsum(program.objective[masses]),
+        c=program.objective[free],
+        A=equalities[:, free].tocsr(),
+        b=-equalities[:, masses].sum(axis=1),
+        F=cones[:, free].tocsr(),
+        f=cones[:, masses].sum(axis=1),
+        sizes=sizes,
+    )
+
+
+def _free_columns(program: ConicProgram) -> Integers:
+    return np.delete(np.arange(len(program.objective)), program.masses)

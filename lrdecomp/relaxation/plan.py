@@ -1,0 +1,212 @@
+"""Where the measures of a relaxation live, and on which variables. This holds for every order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from lrdecomp.errors import unknown_name
+from lrdecomp.ir import Bag, CliqueTreeIR
+from lrdecomp.polynomials.affine import Exponents
+from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.relaxation.monomials import Degrees
+from lrdecomp.relaxation.shape import Profile
+
+RELAXATIONS = ("chordal", "pushforward")
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """One measure: a bag of the IR, or several merged. Polynomials are in the user's units."""
+
+    bags: tuple[int, ...]
+    parent: int | None
+    separator: tuple[str, ...]
+    """The variables whose moments agree with the parent's."""
+    variables: tuple[str, ...]
+    """The variables that the measure lives on."""
+    substitutions: tuple[tuple[str, Polynomial], ...]
+    """Defined variables that are replaced by their definitions, in order."""
+    objective: Polynomial
+    equalities: tuple[Polynomial, ...]
+    inequalities: tuple[Polynomial, ...]
+    profile: Profile
+
+    def expansions(self) -> dict[str, Polynomial]:
+        """Each substituted variable as a polynomial in ``variables``."""
+        expanded: dict[str, Polynomial] = {}
+        for name, polynomial in self.substitutions:
+            expanded[name] = polynomial.substitute(expanded)
+        return expanded
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """A tree of measures. Parents come before their children."""
+
+    ir: CliqueTreeIR
+    relaxation: str
+    nodes: tuple[Node, ...]
+
+    @property
+    def least_order(self) -> int:
+        """``pushforward`` stretches its basis to fit any degree; the others need 2k ≥ degree."""
+        if self.relaxation == "pushforward":
+            return 1
+        return max(node.profile.least[0] for node in self.nodes)
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.relaxation}, {len(self.nodes)} measures>"
+
+
+def plan(ir: CliqueTreeIR, relaxation: str) -> Plan:
+    """Lay a relaxation out on the tree of ``ir``.
+
+    ``chordal`` puts one measure on each bag. ``pushforward`` merges neighbouring bags that hold
+    the same original variables, which makes a stage of each column, and substitutes the stage's
+    definitions away. A variable whose range is a point is a constant in both.
+    """
+    if relaxation not in RELAXATIONS:
+        raise unknown_name("relaxation", relaxation, RELAXATIONS)
+    planner = _Planner(ir, relaxation)
+    node_of: dict[int, int] = {}
+    members: list[list[int]] = []
+    for bag in ir.tree.preorder:
+        parent = ir.tree.parents[bag]
+        if parent is not None and planner.merges(bag, parent):
+            node_of[bag] = node_of[parent]
+            members[node_of[bag]].append(bag)
+        else:
+            node_of[bag] = len(members)
+            members.append([bag])
+    parents = [ir.tree.parents[bags[0]] for bags in members]
+    nodes = (
+        planner.node(bags, None if parent is None else node_of[parent])
+        for bags, parent in zip(members, parents, strict=True)
+    )
+    return Plan(ir, relaxation, tuple(nodes))
+
+
+class _Planner:
+    def __init__(self, ir: CliqueTreeIR, relaxation: str) -> None:
+        self.ir, self.relaxation = ir, relaxation
+        self.originals = frozenset(ir.lifted.originals)
+        self.constants = {
+            name: Polynomial.constant(interval.lower)
+            for name, interval in ir.lifted.ranges.items()
+            if interval.is_point
+        }
+        names = (*ir.lifted.originals, *(d.variable for d in ir.lifted.definitions))
+        self.position = {name: i for i, name in enumerate(names)}
+
+    def merges(self, bag: int, parent: int) -> bool:
+        bags = self.ir.tree.bags
+        return self.relaxation == "pushforward" and self.originals.isdisjoint(
+            bags[bag] ^ bags[parent]
+        )
+
+    def node(self, numbers: Sequence[int], parent: int | None) -> Node:
+        bags = [self.ir.bags[number] for number in numbers]
+        substitutions, equalities = self._definitions(bags)
+        defining = len(equalities)
+        equalities += self._fixed(h for bag in bags for h in bag.equalities)
+        inequalities = self._fixed(g for bag in bags for g in bag.inequalities)
+        objective = Polynomial.sum(self._fixed(term for bag in bags for term in bag.objective))
+
+        held = {name for bag in bags for name in bag.variables if name not in self.constants}
+        free = sorted(held.difference(substitutions), key=self.position.__getitem__)
+        groups = [free]
+        if self.relaxation == "pushforward":
+            controls = len(self.originals.intersection(free))
+            groups = [free[controls:], free[:controls]]
+        variables = tuple(name for group in groups for name in group)
+
+        degrees = _DegreeCounter(groups, substitutions)
+        of_equalities = [degrees.of(h) for h in equalities]
+        of_inequalities = [degrees.of(g) for g in inequalities]
+        growth = ones = (1,) * len(groups)
+        if self.relaxation == "pushforward":
+            growth = _highest(ones, *degrees.substituted.values(), *of_equalities[:defining])
+        needed = _highest(degrees.of(objective), *of_equalities, *of_inequalities)
+        leading = [self._leading(h, variables) for h in equalities]
+        profile = Profile(
+            tuple(map(len, groups)),
+            growth,
+            _highest(growth, tuple((degree + 1) // 2 for degree in needed)),
+            tuple(zip(of_equalities, leading, strict=True)),
+            tuple(of_inequalities),
+        )
+        separator = held.intersection(self.ir.tree.separators[numbers[0]])
+        return Node(
+            tuple(numbers),
+            parent,
+            tuple(sorted(separator, key=self.position.__getitem__)),
+            variables,
+            tuple(substitutions.items()),
+            objective,
+            tuple(equalities),
+            tuple(inequalities),
+            profile,
+        )
+
+    def _definitions(self, bags: Sequence[Bag]) -> tuple[dict[str, Polynomial], list[Polynomial]]:
+        """Split the definitions into substitutions and equalities."""
+        substitutions: dict[str, Polynomial] = {}
+        equalities = []
+        definitions = (d for bag in bags for d in bag.definitions)
+        for definition in sorted(definitions, key=lambda d: self.position[d.variable]):
+            if definition.variable in self.constants:
+                continue
+            # Substituting into a substitution would multiply the degrees.
+            nested = not substitutions.keys().isdisjoint(definition.inputs)
+            if self.relaxation == "chordal" or nested or definition.denominator is not None:
+                equalities.append(definition.equality())
+            else:
+                substitutions[definition.variable] = self._fix(definition.polynomial)
+        return substitutions, self._fixed(equalities)
+
+    def _fix(self, polynomial: Polynomial) -> Polynomial:
+        return polynomial.substitute(self.constants) if self.constants else polynomial
+
+    def _fixed(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
+        return [p for p in map(self._fix, polynomials) if p]
+
+    def _leading(self, equality: Polynomial, variables: tuple[str, ...]) -> Exponents | None:
+        """The leading monomial in the lexicographic order that ranks later variables higher."""
+        if not equality.degree or not set(variables).issuperset(equality.variables):
+            return None
+        leading = dict(
+            max(
+                equality.numerators,
+                key=lambda m: sorted(((self.position[v], p) for v, p in m), reverse=True),
+            )
+        )
+        return tuple(leading.get(name, 0) for name in variables)
+
+
+class _DegreeCounter:
+    """Bounds the degrees of a polynomial after substitution, without expanding it."""
+
+    def __init__(self, groups: list[list[str]], substitutions: Mapping[str, Polynomial]) -> None:
+        self.tables = [dict.fromkeys(group, 1) for group in groups]
+        self.substituted: dict[str, Degrees] = {}
+        for name, polynomial in substitutions.items():
+            self.substituted[name] = self.of(polynomial)
+            for table, degree in zip(self.tables, self.substituted[name], strict=True):
+                table[name] = degree
+
+    def of(self, polynomial: Polynomial) -> Degrees:
+        degrees = []
+        for table in self.tables:
+            highest = 0
+            for monomial in polynomial.numerators:
+                degree = 0
+                for name, power in monomial:
+                    degree += power * table.get(name, 0)
+                highest = max(highest, degree)
+            degrees.append(highest)
+        return tuple(degrees)
+
+
+def _highest(*degrees: Degrees) -> Degrees:
+    return tuple(map(max, zip(*degrees, strict=True)))

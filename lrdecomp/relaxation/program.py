@@ -1,0 +1,114 @@
+"""The conic program that every backend receives, and the solution that it hands back.
+
+Each node of the tree has its own vector of moments; y is all of them in a row. The program is
+
+    minimise  objective · y
+    such that equalities · y = 0,  y[masses] = 1,  every block is PSD.
+
+Its dual has a multiplier for each equality and a Gram matrix for each block.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.relaxation.cost import Cost
+from lrdecomp.relaxation.monomials import Stack
+from lrdecomp.relaxation.plan import Plan
+from lrdecomp.relaxation.shape import Localizer
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Block:
+    """One PSD block at every node of a family: the matrix L(weight · basis · basisᵀ)."""
+
+    localizer: Localizer
+    basis: Integers
+    """(size, variables) exponents."""
+    weight: Stack
+    positions: Integers
+    """(terms, size, size): the moment that each term of the weight reads in each entry."""
+    moment_count: int
+
+    @property
+    def size(self) -> int:
+        return len(self.basis)
+
+    def matrices(self, moments: Floats) -> Floats:
+        """From moments (nodes, m) to the blocks (nodes, size, size)."""
+        return np.einsum("nt,ntij->nij", self.weight.coefficients, moments[:, self.positions])
+
+    def adjoint(self, grams: Floats) -> Floats:
+        """From Gram matrices to the coefficients (nodes, m) of weight · basisᵀ · Gram · basis."""
+        weighted = self.weight.coefficients[:, :, None, None] * grams[:, None]
+        return weighted.reshape(len(grams), -1) @ self._gather
+
+    @cached_property
+    def _gather(self) -> sparse.csr_array:
+        count = self.positions.size
+        entries = (np.ones(count), self.positions.ravel(), np.arange(count + 1))
+        return sparse.csr_array(entries, shape=(count, self.moment_count))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Family:
+    """The nodes of one shape. They share every index pattern, so they are treated as a batch."""
+
+    nodes: Integers
+    monomials: Integers
+    """(m, variables): the exponents of the moments, the constant first."""
+    columns: Integers
+    """(nodes, m): where those moments are in y."""
+    blocks: tuple[Block, ...]
+    """The moment matrix comes first."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ConicProgram:
+    """A relaxation in scaled variables: sign · (the user's objective) = 2^exponent · objective."""
+
+    plan: Plan
+    cost: Cost
+    families: tuple[Family, ...]
+    column_offsets: Integers
+    """Node b owns y[column_offsets[b] : column_offsets[b + 1]]."""
+    row_offsets: Integers
+    """Likewise for rows: a node's own equalities, then those that tie it to its parent."""
+    objective: Floats
+    exponent: int
+    equalities: sparse.csr_array
+    row_errors: Floats
+    """Bounds on |row · y| at the moments of a feasible point, since the rows are rounded."""
+
+    @property
+    def masses(self) -> Integers:
+        """The positions in y of the constant moments."""
+        return self.column_offsets[:-1]
+
+    @property
+    def sign(self) -> int:
+        return self.plan.ir.lifted.sign
+
+    def __repr__(self) -> str:
+        return f"<ConicProgram: {self.cost!r}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """What a backend found. It is not trusted: any numbers here lead to a valid bound."""
+
+    moments: Floats
+    """y."""
+    multipliers: Floats
+    """One for each row of the equalities."""
+    grams: list[list[Floats]]
+    """[family][block], each (nodes, size, size). At the optimum, on all but the masses,
+    objective = equalitiesᵀ · multipliers + Σ block.adjoint(gram)."""
+    status: str = "solved"
+    """``solved``, ``almost``, ``stalled``, ``stopped`` or ``infeasible``: the solver's opinion."""
+    iterations: int = 0

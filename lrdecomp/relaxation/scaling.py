@@ -1,0 +1,59 @@
+"""The polynomials of each measure in variables scaled onto [−1, 1]: exact, then rounded once."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from lrdecomp.polynomials.affine import AffineMap, Exponents, LocalPolynomial, change_variables
+from lrdecomp.relaxation.plan import Node, Plan
+
+Rounded = dict[Exponents, float]
+
+_MAX_CONSTANT_BITS = 200
+"""How far the objective's constant may exceed its other coefficients before it sets the scale."""
+
+
+class ScaledNode(NamedTuple):
+    objective: Rounded
+    equalities: list[Rounded]
+    inequalities: list[Rounded]
+    images: dict[str, Rounded]
+    """Each substituted variable, scaled, as a polynomial in the measure's variables."""
+
+
+def scale(plan: Plan) -> tuple[list[ScaledNode], int]:
+    """Scale every measure. Also returns e, where sign·objective = 2^e · Σ scaled objectives."""
+    lifted = plan.ir.lifted
+    maps = {name: AffineMap.onto(interval) for name, interval in lifted.ranges.items()}
+    scaled = [_scale_node(node, maps, lifted.sign) for node in plan.nodes]
+    exponent = max(
+        (
+            c.bit_length() - objective.denominator.bit_length() - _MAX_CONSTANT_BITS * (not any(e))
+            for objective, _ in scaled
+            for e, c in objective.numerators.items()
+            if c
+        ),
+        default=0,
+    )
+    return [node._replace(objective=exact.floats(exponent)) for exact, node in scaled], exponent
+
+
+def _scale_node(
+    node: Node, maps: dict[str, AffineMap], sign: int
+) -> tuple[LocalPolynomial, ScaledNode]:
+    expansions = node.expansions()
+    objective, *constraints = (
+        change_variables(p.substitute(expansions), node.variables, maps)
+        for p in (
+            node.objective if sign == 1 else -node.objective,
+            *node.equalities,
+            *node.inequalities,
+        )
+    )
+    rounded = [constraint.floats(constraint.exponent) for constraint in constraints]
+    images = {
+        name: change_variables(p, node.variables, maps).unscaled_by(maps[name]).floats()
+        for name, p in expansions.items()
+    }
+    count = len(node.equalities)
+    return objective, ScaledNode({}, rounded[:count], rounded[count:], images)

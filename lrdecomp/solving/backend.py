@@ -1,0 +1,76 @@
+"""What a backend is, and how one is found. The core never imports a backend."""
+
+from __future__ import annotations
+
+import abc
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib.metadata import entry_points
+from typing import Any, NamedTuple
+
+from lrdecomp.errors import InputError, MissingDependencyError, brief, unknown_name
+from lrdecomp.relaxation.cost import Cost
+from lrdecomp.relaxation.program import ConicProgram, Solution
+
+ENTRY_POINT_GROUP = "lrdecomp.backends"
+
+
+class Estimate(NamedTuple):
+    seconds: float
+    memory: int
+    """In bytes."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the caller asks of one solve."""
+
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The solver's own options. A backend raises ``InputError`` for one that it does not know."""
+    solver: str | None = None
+    """Which solver, for a backend that reaches several."""
+    tolerance: float = 1e-9
+    """The gap, in the program's scaled objective, that is good enough."""
+    stop: Callable[[], bool] = lambda: False
+    """Ask once an iteration. It turns true at the time limit and on Ctrl-C."""
+    report: Callable[[int], None] = lambda iteration: None
+    """Call once an iteration, to show progress."""
+
+
+class Backend(abc.ABC):
+    """Solves a conic program. Its answer is certified by the core, never trusted."""
+
+    name = "custom"
+    chooses_solver = False
+    """Whether ``Settings.solver`` means anything to it."""
+
+    @abc.abstractmethod
+    def solve(self, program: ConicProgram, settings: Settings) -> Solution:
+        """Return the last or best iterate, converged or not."""
+
+    def estimate(self, cost: Cost) -> Estimate:
+        """Predict a solve. The default is fitted to Clarabel, a general interior-point solver."""
+        operations = cost.cone_sum(3) + 1000 * cost.cone_sum(2) + 20_000 * cost.cone_sum(1)
+        return Estimate(5e-9 * min(operations, 10**100), cost.memory)
+
+
+def backend_names() -> list[str]:
+    """The installed backends."""
+    return sorted({point.name for point in entry_points(group=ENTRY_POINT_GROUP)})
+
+
+def get_backend(backend: str | Backend) -> Backend:
+    """The backend registered under a name. Only that one is imported."""
+    if isinstance(backend, Backend):
+        return backend
+    if not isinstance(backend, str):
+        raise InputError(f"backend: expected a name or a Backend, got {brief(backend)}")
+    for point in entry_points(group=ENTRY_POINT_GROUP, name=backend):
+        try:
+            return point.load()()
+        except ModuleNotFoundError as error:
+            package = (error.name or backend).partition(".")[0]
+            raise MissingDependencyError(
+                f"backend {backend!r} needs the package {package}: pip install {package}"
+            ) from error
+    raise unknown_name("backend", backend, ["auto", *backend_names()])

@@ -1,0 +1,177 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.certificates.bound import DualBound
+from lrdecomp.errors import InputError, brief
+from lrdecomp.ir import CliqueTreeIR
+
+
+@dataclass(frozen=True)
+class Step:
+    """One relaxation that was tried."""
+
+    relaxation: str
+    order: int
+    backend: str
+    largest_block: int
+    bound: float | None
+    """Certified, in the problem's units; None if the solver gave nothing."""
+    value: float | None
+    """The best value known after this step."""
+    solver_status: str
+    iterations: int
+    seconds: float
+
+
+class Matrices(NamedTuple):
+    """The measure that holds a bag. Its variables are scaled from their ranges onto [−1, 1]."""
+
+    bags: tuple[int, ...]
+    variables: tuple[str, ...]
+    bases: list[Integers]
+    """For each block, (size, variables) exponents. Block 0 is the moment matrix; the localizing
+    matrices follow."""
+    moments: list[Floats]
+    grams: list[Floats]
+
+
+class Relaxed(NamedTuple):
+    """A solved relaxation."""
+
+    dual: DualBound
+    moments: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """``lower_bound`` ≤ the optimum ≤ ``upper_bound``. One is certified, the other is ``value``."""
+
+    status: str
+    """``optimal`` (gap ≤ tol), ``bounded`` (valid, gap open) or ``infeasible`` (certified)."""
+    sense: str
+    lower_bound: float
+    upper_bound: float
+    value: float | None
+    """The objective at ``x``, rounded towards the safe side."""
+    x: Floats | None
+    """The best feasible point, in the order of ``variables``."""
+    gap: float
+    """(upper − lower) / max(|upper|, |lower|, min(1, S/100)), with S the largest magnitude in the
+    objective's interval enclosure."""
+    bound_source: str
+    """``relaxation`` or ``interval``."""
+    relaxation_bound: float | None
+    """The best certified bound of a relaxation. The next four fields say which gave it."""
+    relaxation: str | None
+    order: int | None
+    backend: str | None
+    largest_block: int | None
+    seconds: float
+    timings: Mapping[str, float]
+    """The seconds of each stage."""
+    steps: tuple[Step, ...]
+    advice: str | None
+    """What to try next, when the gap is open."""
+    ir: CliqueTreeIR
+    relaxed: Relaxed | None
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.ir.lifted.originals
+
+    @property
+    def point(self) -> dict[str, float] | None:
+        """``x`` by name."""
+        return None if self.x is None else dict(zip(self.variables, self.x.tolist(), strict=True))
+
+    @property
+    def ordering(self) -> str:
+        return self.ir.tree.ordering
+
+    @property
+    def width(self) -> int:
+        return self.ir.width
+
+    def matrices(self, bag: int) -> Matrices:
+        """The moment and Gram matrices at bag number ``bag`` of ``self.ir``."""
+        if self.relaxed is None:
+            raise InputError("matrices: no relaxation was solved; name one, and it always runs")
+        dual, moments = self.relaxed
+        nodes = dual.program.plan.nodes
+        for family, factors in zip(dual.program.families, dual.factors, strict=True):
+            for member, number in enumerate(family.nodes):
+                if bag in nodes[number].bags:
+                    local = moments[family.columns[member]]
+                    return Matrices(
+                        nodes[number].bags,
+                        nodes[number].variables,
+                        [block.basis for block in family.blocks],
+                        [
+                            np.tensordot(b.weight.coefficients[member], local[b.positions], 1)
+                            for b in family.blocks
+                        ],
+                        [factor[member] @ factor[member].T for factor in factors],
+                    )
+        raise InputError(f"matrices: no bag {brief(bag)}; there are {len(self.ir.bags)}, from 0")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as strict JSON data: an infinite number becomes None."""
+        keys = (
+            "status sense lower_bound upper_bound value gap bound_source relaxation_bound "
+            "relaxation order ordering backend width largest_block seconds advice"
+        )
+        return {
+            **_finite({key: getattr(self, key) for key in keys.split()}),
+            "timings": dict(self.timings),
+            "steps": [_finite(dataclasses.asdict(step)) for step in self.steps],
+            "x": self.point,
+        }
+
+    def summary(self) -> list[tuple[str, str]]:
+        """The rows of the printed result."""
+        certified = f"  (certified, by {self.bound_source})"
+        rows = [
+            ("status", self.status),
+            ("lower bound", repr(self.lower_bound) + certified * (self.sense == "min")),
+            ("upper bound", repr(self.upper_bound) + certified * (self.sense == "max")),
+            ("gap", f"{self.gap:.1e}"),
+        ]
+        shown = [f"{name} = {value:.6g}" for name, value in (self.point or {}).items()]
+        if len(shown) > 8:
+            shown = [*shown[:5], "...", shown[-1]]
+        rows.append(("x", "no feasible point found" if self.x is None else ", ".join(shown)))
+        rows.append(("tree", f"{self.ordering}, width {self.width}, {len(self.ir.tree.bags)} bags"))
+        if self.relaxation is not None:
+            ran = f"{self.relaxation} order {self.order}, by {self.backend}"
+            rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
+        stages = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.timings.items())
+        rows.append(("seconds", f"{self.seconds:.2f}  ({stages})"))
+        return rows + ([("next", self.advice)] if self.advice else [])
+
+    def __str__(self) -> str:
+        return "\n".join(f"{name:12} {text}" for name, text in self.summary())
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.status}, [{self.lower_bound!r}, {self.upper_bound!r}]>"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. ``result`` holds the valid bounds found until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(repr(result))
+        self.result = result
+
+
+def _finite(data: dict[str, Any]) -> dict[str, Any]:
+    return {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in data.items()}

@@ -1,0 +1,134 @@
+"""The two entry points: ``solve`` runs the whole path, and ``relax`` stops at the conic program."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from lrdecomp.arrays import as_number
+from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.ir import CliqueTreeIR, build_ir
+from lrdecomp.problem import Problem
+from lrdecomp.relaxation.assemble import assemble
+from lrdecomp.relaxation.cost import check_order
+from lrdecomp.relaxation.plan import RELAXATIONS, plan
+from lrdecomp.relaxation.program import ConicProgram
+from lrdecomp.solving.backend import Backend, Settings, get_backend
+from lrdecomp.solving.climb import Climb
+from lrdecomp.solving.control import Control
+from lrdecomp.solving.ladder import Ladder
+from lrdecomp.solving.result import Interrupted, Result
+
+DEFAULT_TIME_LIMIT = 60.0
+
+
+def solve(
+    problem: Problem | CliqueTreeIR,
+    *,
+    backend: str | Backend = "auto",
+    relaxation: str = "auto",
+    order: int | None = None,
+    ordering: Any = "auto",
+    tol: float = 1e-6,
+    time_limit: float | None = None,
+    solver: str | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find the global optimum, with a certified bound on it.
+
+    Relaxations are solved from the cheapest up, until the gap is at most ``tol`` or the next is
+    predicted to pass the time limit. Whatever is named is always run; with nothing named, the
+    interval bound alone may be enough.
+
+    ``ordering``
+        As for ``decompose``. The relaxation is built on that ordering's tree.
+    ``time_limit``
+        In seconds. The default is 60, and lets the first relaxation finish however long it takes.
+        A limit that is given cuts the first one short too; its bound is still valid.
+    ``solver``, ``options``
+        The solver that the ``cvxpy`` backend calls, and options for the solver.
+    ``progress``
+        Whether to show progress on standard error. By default it is shown on a terminal.
+
+    Ctrl-C raises ``Interrupted``, a ``KeyboardInterrupt`` that carries the result so far.
+
+    >>> from lrdecomp import CPPolynomial
+    >>> result = solve(Problem(CPPolynomial([[[0, 1], [0, 1]], [[0, 1], [2]]])))  # x1·x2 + 2·x1
+    >>> result.status, result.value, result.point
+    ('optimal', -3.0, {'x1': -1.0, 'x2': 1.0})
+    """
+    if relaxation != "auto" and relaxation not in RELAXATIONS:
+        raise unknown_name("relaxation", relaxation, ["auto", *RELAXATIONS])
+    order = None if order is None else check_order(order)
+    tol = _non_negative(tol, "tol")
+    if options is not None and not isinstance(options, Mapping):
+        raise InputError(f"options: expected a mapping from name to value, got {brief(options)}")
+    named = not (
+        backend == relaxation == "auto"
+        and _is_auto(ordering)
+        and order is solver is None
+        and not options
+    )
+    chosen = _choose_backend(backend, solver)
+    with Control(progress) as control:
+        if time_limit is not None:
+            control.deadline = _non_negative(time_limit, "time_limit")
+        with control.stage("ir"):
+            irs = _irs(problem, ordering, RELAXATIONS if relaxation == "auto" else (relaxation,))
+            ir = next(iter(irs.values()))
+            enclosure = ir.lifted.enclose_objective(ir.lifted.ranges)
+        climb = Climb(ir, enclosure, Settings(dict(options or {}), solver), tol, control)
+        limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
+        climb.run(Ladder(irs, order, chosen), named, limit)
+    if control.interrupted:
+        raise Interrupted(climb.result())
+    return climb.result()
+
+
+def relax(
+    problem: Problem | CliqueTreeIR,
+    relaxation: str = "pushforward",
+    order: int | None = None,
+    ordering: Any = "auto",
+) -> ConicProgram:
+    """Assemble a relaxation without solving it. ``order`` defaults to the lowest that fits.
+
+    >>> from lrdecomp import generate
+    >>> relax(Problem(generate("opposed", rank=2, n=100))).cost.largest_block
+    9
+    """
+    return assemble(plan(_irs(problem, ordering, (relaxation,))[relaxation], relaxation), order)
+
+
+def _irs(
+    problem: Problem | CliqueTreeIR, ordering: Any, relaxations: tuple[str, ...]
+) -> dict[str, CliqueTreeIR]:
+    """The IR for each relaxation. Left to choose, ``pushforward`` takes the tree of the stages."""
+    if isinstance(problem, CliqueTreeIR):
+        ir = problem if _is_auto(ordering) else build_ir(problem.lifted, ordering)
+        return dict.fromkeys(relaxations, ir)
+    ir = build_ir(problem, ordering)
+    irs = dict.fromkeys(relaxations, ir)
+    if "pushforward" in irs and _is_auto(ordering) and ir.tree.ordering == "row":
+        irs["pushforward"] = build_ir(ir.lifted, "column")
+    return irs
+
+
+def _choose_backend(backend: str | Backend, solver: str | None) -> Backend:
+    if backend == "auto":
+        backend = "clarabel" if solver is None else "cvxpy"
+    chosen = get_backend(backend)
+    if solver is not None and not chosen.chooses_solver:
+        raise InputError(f"solver: backend {chosen.name!r} has no choice of solver; use 'cvxpy'")
+    return chosen
+
+
+def _is_auto(ordering: Any) -> bool:
+    return isinstance(ordering, str) and ordering == "auto"
+
+
+def _non_negative(value: float, place: str) -> float:
+    if value != float("inf") and as_number(value, place) < 0:
+        raise InputError(f"{place}: expected a number of at least 0, got {value}")
+    return float(value)

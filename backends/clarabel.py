@@ -24,7 +24,8 @@ TUNED_OPTIONS = {
     "tol_gap_abs": 1e-11,
     "tol_gap_rel": 1e-11,
     "tol_feas": 1e-11,
-    "static_regularization_constant": 1e-11,
+    # At 1e-11 the factorisation of a long chain loses its accuracy and the solve stalls.
+    "static_regularization_constant": 1e-9,
 }
 
 _STATUS = {
@@ -88,5 +89,7 @@ def clarabel_settings(options: Mapping[str, Any]) -> Any:
             cones = [clarabel.NonnegativeConeT(1)]
             clarabel.DefaultSolver(empty, np.zeros(1), empty, np.ones(1), cones, settings)
         except Exception as error:
-            raise InputError(f"Clarabel option {name}: {brief(value)} is refused: {error}") from None
+            raise InputError(
+                f"Clarabel option {name}: {brief(value)} is refused: {error}"
+            ) from None
     return settings

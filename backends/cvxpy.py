@@ -91,7 +91,7 @@ def _triangle_picker(size: int) -> sparse.csr_array:
 
 
 def _check_solver(settings: Settings) -> tuple[str, dict[str, Any]]:
-    """Try the solver and each option on a tiny SDP, so that a mistake is named and not a failure."""
+    """Try the solver and each option on a tiny SDP, so that a mistake is named as one."""
     solver, options = str(settings.solver or "CLARABEL").upper(), dict(settings.options)
     if solver == "CLARABEL":
         clarabel_settings(options)
@@ -124,7 +124,8 @@ def _until_stopped(work: Callable[[], None], stop: Callable[[], bool]) -> None:
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            work()
+            outcome.set_result(None)
         except BaseException as error:  # a Rust panic is not an Exception
             outcome.set_exception(error)
 

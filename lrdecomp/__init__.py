@@ -1,7 +1,11 @@
-"""Certified global minima of low-rank polynomials, by tree decomposition."""
+"""Certified global minima of low-rank polynomials, by tree decomposition.
+
+The names listed here are the public interface, and are kept working from release to release.
+"""
 
 from lrdecomp.decomposition import CliqueTree, check_treewidth, decompose, lifted_graph
 from lrdecomp.errors import CheckError, InputError, LrdecompError, TooLargeError
+from lrdecomp.files.dispatch import load, save
 from lrdecomp.ir import CliqueTreeIR, build_ir
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.generators import generate
@@ -9,3 +13,29 @@ from lrdecomp.problem import Problem
 from lrdecomp.solving.backend import Backend, get_backend
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import relax, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Backend",
+    "CPPolynomial",
+    "CheckError",
+    "CliqueTree",
+    "CliqueTreeIR",
+    "InputError",
+    "Interrupted",
+    "LrdecompError",
+    "Problem",
+    "Result",
+    "TooLargeError",
+    "build_ir",
+    "check_treewidth",
+    "decompose",
+    "generate",
+    "get_backend",
+    "lifted_graph",
+    "load",
+    "relax",
+    "save",
+    "solve",
+]

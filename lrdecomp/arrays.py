@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from lrdecomp.errors import InputError, brief
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.int64]
 
 

@@ -1,4 +1,4 @@
-"""The errors that lrdecomp raises on purpose. Each message is one line: the place, then the cause."""
+"""The errors that lrdecomp raises. Each message is one line: the place, then the cause."""
 
 from __future__ import annotations
 

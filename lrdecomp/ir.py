@@ -6,12 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from lrdecomp.decomposition import CliqueTree, decompose
+from lrdecomp.decomposition import CliqueTree, Ordering, decompose
+from lrdecomp.documents import check_format, dump_json, fields, items, parse_json, string
 from lrdecomp.errors import InputError, brief
+from lrdecomp.lifting.encoding import LIFTED_KEYS, decode_lifted, encode_lifted
 from lrdecomp.lifting.lift import lift
 from lrdecomp.lifting.lifted import Definition, LiftedProblem
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.problem import Problem
+
+IR_FORMAT = "lrdecomp-ir"
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,19 +58,48 @@ class CliqueTreeIR:
 
     @cached_property
     def bags(self) -> tuple[Bag, ...]:
-        """The bags, numbered as in the tree. Each part goes to one that holds its variables."""
+        """The bags, numbered as in the tree. A part goes to the highest that can hold it."""
         lifted, tree = self.lifted, self.tree
         held: list[list[tuple[Any, ...]]] = [[(), (), (), ()] for _ in tree.bags]
-        kinds = (lifted.objective, lifted.definitions, lifted.equalities, lifted.inequalities)
+        kinds: list[tuple[Polynomial | Definition, ...]]
+        kinds = [lifted.objective, lifted.definitions, lifted.equalities, lifted.inequalities]
         for kind, parts in enumerate(kinds):
             for part in parts:
                 scope = part.scope if isinstance(part, Definition) else part.variables
                 held[tree.bag_holding(scope)][kind] += (part,)
-        position = {name: i for i, name in enumerate(lifted.ranges)}
-        return tuple(
-            Bag(tuple(sorted(map(str, bag), key=position.__getitem__)), *parts)
-            for bag, parts in zip(tree.bags, held, strict=True)
+        return tuple(Bag(tree.sorted_bag(bag), *parts) for bag, parts in enumerate(held))
+
+    def to_json(self) -> str:
+        """The IR as versioned JSON. Every number is kept exactly."""
+        bags = [
+            {"variables": bag.variables, "parent": parent}
+            for bag, parent in zip(self.bags, self.tree.parents, strict=True)
+        ]
+        content = {**encode_lifted(self.lifted), "ordering": self.tree.ordering, "bags": bags}
+        return dump_json(IR_FORMAT, 1, content)
+
+    @staticmethod
+    def from_json(text: str) -> CliqueTreeIR:
+        """The inverse of ``to_json``. The tree is validated."""
+        return CliqueTreeIR.from_dict(parse_json(text))
+
+    @staticmethod
+    def from_dict(data: object) -> CliqueTreeIR:
+        """``from_json``, after parsing."""
+        check_format(data, IR_FORMAT, 1)
+        content = fields(data, "IR", ("format", "version", *LIFTED_KEYS, "ordering", "bags"))
+        lifted = decode_lifted(content)
+        bags = [
+            fields(bag, f"bags[{i}]", ("variables", "parent"))
+            for i, bag in enumerate(items(content["bags"], "bags"))
+        ]
+        tree = CliqueTree.from_bags(
+            lifted.graph,
+            [items(bag["variables"], f"bags[{i}].variables") for i, bag in enumerate(bags)],
+            [bag["parent"] for bag in bags],
+            string(content["ordering"], "ordering"),
         )
+        return CliqueTreeIR(lifted, tree)
 
     def __repr__(self) -> str:
         return (
@@ -78,13 +111,23 @@ class CliqueTreeIR:
         return f"{self.lifted!r}\n{self.tree}"
 
 
-def build_ir(problem: Problem | LiftedProblem, ordering: Any = "auto") -> CliqueTreeIR:
+def is_auto(ordering: Ordering) -> bool:
+    return isinstance(ordering, str) and ordering == "auto"
+
+
+def build_ir(
+    problem: Problem | LiftedProblem | CliqueTreeIR, ordering: Ordering = "auto"
+) -> CliqueTreeIR:
     """Lift a problem and decompose its sparsity graph. ``ordering`` is as for ``decompose``.
+
+    An IR keeps its tree unless an ordering is named.
 
     >>> from lrdecomp import generate
     >>> build_ir(Problem(generate("opposed", rank=2, n=5)), ordering="column")
     <CliqueTreeIR: 15 variables in 10 bags, width 3, ordering column>
     """
+    if isinstance(problem, CliqueTreeIR):
+        return problem if is_auto(ordering) else build_ir(problem.lifted, ordering)
     if not isinstance(problem, Problem | LiftedProblem):
         raise InputError(f"problem: expected a Problem, got {brief(problem)}")
     lifted = lift(problem) if isinstance(problem, Problem) else problem

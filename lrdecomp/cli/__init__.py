@@ -1,0 +1,78 @@
+"""The ``lrdecomp`` command. Each subcommand is a module with ``configure`` and ``run``."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from lrdecomp import __version__
+from lrdecomp.cli import generate, inspect, solve, treewidth
+from lrdecomp.errors import CheckError, InputError, LrdecompError
+
+_COMMANDS = (solve, inspect, treewidth, generate)
+
+_EXIT_STATUS = """exit status:
+  0    an answer, even with an open gap
+  1    a check failed, or the solver gave nothing
+  2    bad input
+  130  interrupted"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def _parser() -> argparse.ArgumentParser:
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="lrdecomp",
+        description="Certified global minima of low-rank polynomials, by tree decomposition.",
+        epilog=_EXIT_STATUS,
+        formatter_class=layout,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"lrdecomp {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in _COMMANDS:
+        summary, _, examples = (module.__doc__ or "").partition("\n\n")
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2],
+            help=summary,
+            description=summary,
+            epilog=examples,
+            formatter_class=layout,
+            allow_abbrev=False,
+        )
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        options = _parser().parse_args(arguments)
+        status = options.run(options)
+        sys.stdout.flush()
+    except LrdecompError as error:
+        return _fail(str(error), 1 if isinstance(error, CheckError) else 2)
+    except MemoryError:
+        return _fail("out of memory", 2)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _fail(message: str, status: int) -> int:
+    print("lrdecomp:", " ".join(message.splitlines()), file=sys.stderr)
+    return status

@@ -1,0 +1,1 @@
+"""Problems and IRs on disk."""

@@ -10,7 +10,7 @@ from functools import cached_property
 from lrdecomp.decomposition import Graph
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.polynomials.enclosure import enclose
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.interval import Interval, float_below
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.problem import SENSES
 
@@ -69,6 +69,10 @@ class LiftedProblem:
         for name, interval in self.ranges.items():
             if interval.is_empty:
                 raise InputError(f"variable {brief(name)}: its range {interval} is empty")
+        for name in self.originals:
+            ends = self.ranges[name]
+            if float_below(ends.lower) != ends.lower or float_below(ends.upper) != ends.upper:
+                raise InputError(f"variable {brief(name)}: the ends of its range must be doubles")
         known = set(self.originals)
         for definition in self.definitions:
             name, inputs = definition.variable, set(definition.inputs)

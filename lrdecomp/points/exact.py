@@ -21,7 +21,10 @@ def exact_value(lifted: LiftedProblem, x: Floats) -> Fraction | None:
     """An upper bound on sign·objective at x, sharper than a double; None if x is infeasible."""
     point = {name: Interval.of(v) for name, v in zip(lifted.originals, x.tolist(), strict=True)}
     for bits in _PRECISIONS:
-        values = propagate(point, lifted.definitions, bits)
+        try:
+            values = propagate(point, lifted.definitions, bits)
+        except ZeroDivisionError:
+            return None
         objective = lifted.enclose_objective(values)
         if (objective.upper - objective.lower) * 2**60 <= objective.magnitude:
             break
@@ -40,4 +43,4 @@ def _meets(value: Interval, allowed: Interval) -> bool:
     if allowed.lower <= value.upper and value.lower <= allowed.upper:
         return True
     miss = max(allowed.lower - value.upper, value.lower - allowed.upper)
-    return miss <= FEASIBILITY * max(1, allowed.magnitude)
+    return miss <= FEASIBILITY * max(Fraction(1), allowed.magnitude)

@@ -57,28 +57,31 @@ class MomentSupport:
     """Keeps the points nearest the support of the relaxation's measures.
 
     With b the monomials in the variables fixed so far and M their moment matrix, the Christoffel
-    polynomial bᵀ M⁻¹ b is small only on the support. So each variable is conditioned on those
-    before it, and several minimisers are never averaged.
+    polynomial bᵀ M⁻¹ b is small only on the support; so is its like for the localizing matrix of
+    1 − x². Each variable is thus conditioned on those before it, and minimisers are not averaged.
     """
 
     def __init__(self, schedule: Schedule, program: ConicProgram, moments: Floats) -> None:
         self.schedule, model = schedule, schedule.model
         self.means = np.zeros(model.n)
-        self._measures: dict[int, tuple[list[int], Integers, Floats]] = {}
-        self._scores = np.zeros(1)
-        richest = [-1] * model.n
+        self._measures: dict[int, tuple[list[int], list[tuple[Integers, Floats]]]] = {}
+        self._scores: Floats = np.zeros(1)
+        richest = [-1] * model.n  # each variable uses the measure that knows most of its past
         for family in program.families:
-            block, local = family.blocks[0], moments[family.columns]
-            units = family.monomials.sum(axis=1) == 1
+            local, units = moments[family.columns], family.monomials.sum(axis=1) == 1
             means = local[:, units] @ family.monomials[units]
-            for node, matrix, mean in zip(family.nodes, block.matrices(local), means, strict=True):
+            blocks = family.blocks[: 1 + means.shape[1]]
+            matrices = [block.matrices(local) for block in blocks]
+            for member, node in enumerate(family.nodes):
                 numbers = [model.number[name] for name in program.plan.nodes[node].variables]
                 for j, step in enumerate(numbers):
-                    if step < model.n:
-                        known = sum(schedule.known_at[v] <= step for v in numbers)
-                        if known > richest[step]:
-                            richest[step], self.means[step] = known, min(max(mean[j], -1), 1)
-                            self._measures[step] = (numbers, block.basis, matrix)
+                    if step >= model.n:
+                        continue
+                    known = sum(schedule.known_at[v] <= step for v in numbers)
+                    if known > richest[step]:
+                        richest[step], self.means[step] = known, means[member, j]
+                        used = [(blocks[b].basis, matrices[b][member]) for b in (0, 1 + j)]
+                        self._measures[step] = (numbers, used)
 
     def reads(self, step: int) -> list[int]:
         numbers = self._measures[step][0] if step in self._measures else []
@@ -88,17 +91,12 @@ class MomentSupport:
         return np.append(GRID, self.means[step])
 
     def select(self, step: int, values: Values, live: list[int], total: Floats) -> Integers:
-        scores = np.zeros_like(total) + (self._scores[:, None] if step else 0)
+        scores = np.zeros_like(total) + self._scores[:, None]
         if step in self._measures:
-            numbers, basis, matrix = self._measures[step]
-            known = np.array([self.schedule.known_at[v] <= step for v in numbers])
-            rows = np.flatnonzero(~basis[:, ~known].any(axis=1))
-            b = np.ones((*total.shape, len(rows)))
-            for j in np.flatnonzero(known):
-                u = self._scaled(numbers[j], values[numbers[j]])
-                b *= (u[..., None] ** np.arange(basis[:, j].max() + 1))[..., basis[rows, j]]
-            eigenvalues, vectors = np.linalg.eigh(matrix[np.ix_(rows, rows)])
-            scores += np.log(np.square(b @ vectors) @ (1 / (eigenvalues.clip(min=0) + _RIDGE)))
+            numbers, blocks = self._measures[step]
+            known = {numbers.index(v): self._scaled(v, values[v]) for v in self.reads(step)}
+            plain, localized = (_christoffel(*block, known) for block in blocks)
+            scores += np.log(plain + (1 - values[step] ** 2) * localized)
         chosen = np.argsort(scores, axis=None)[:_BEAM]
         self._scores = scores.ravel()[chosen]
         return chosen
@@ -115,3 +113,13 @@ class MomentSupport:
             return value * slope - onto.shift / onto.slope
         except OverflowError:
             return value * math.nan
+
+
+def _christoffel(basis: Integers, matrix: Floats, known: dict[int, Floats]) -> Floats:
+    """bᵀ M⁻¹ b on the monomials of ``basis`` that hold only the ``known`` variables."""
+    rows = np.flatnonzero(basis[:, list(known)].sum(axis=1) == basis.sum(axis=1))
+    b = np.ones(len(rows))
+    for j, u in known.items():
+        b = b * (u[..., None] ** np.arange(basis[:, j].max() + 1))[..., basis[rows, j]]
+    eigenvalues, vectors = np.linalg.eigh(matrix[np.ix_(rows, rows)])
+    return np.square(b @ vectors) @ (1 / (eigenvalues.clip(min=0) + _RIDGE))

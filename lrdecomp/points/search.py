@@ -13,7 +13,7 @@ from lrdecomp.arrays import Floats
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.exact import exact_value
 from lrdecomp.points.guides import ExtremeStates, MomentSupport
-from lrdecomp.points.model import FloatModel
+from lrdecomp.points.model import FloatModel, State
 from lrdecomp.points.polish import polish
 from lrdecomp.points.sweep import Schedule, sweep
 from lrdecomp.relaxation.program import ConicProgram
@@ -65,13 +65,19 @@ class PointSearch:
     def _offer(self, starts: Iterable[Floats]) -> None:
         for start in starts:
             with np.errstate(all="ignore"):
-                state = polish(self._model, start, self.stop)
-            # The exact evaluation is the dear part, so the floats screen the points first.
-            if not state.values[0] >= self._rough_value:
-                lower, upper = self._box
-                x = (lower * ((1 - state.u) / 2) + upper * ((1 + state.u) / 2)).clip(lower, upper)
-                value = exact_value(self.lifted, x)
-                if value is not None and (self.value is None or value < self.value):
-                    self.x, self.value, self._rough_value = x, value, state.values[0]
+                if not self._consider(polish(self._model, start, self.stop)):
+                    self._consider(self._model.at(start))
             if self.stop():
                 break
+
+    def _consider(self, state: State) -> bool:
+        """Keep the point if it is the best. False if it turned out infeasible."""
+        # The exact evaluation is the dear part, so the floats screen the points first.
+        if state.values[0] >= self._rough_value:
+            return True
+        lower, upper = self._box
+        x = (lower * ((1 - state.u) / 2) + upper * ((1 + state.u) / 2)).clip(lower, upper)
+        value = exact_value(self.lifted, x)
+        if value is not None and (self.value is None or value < self.value):
+            self.x, self.value, self._rough_value = x, value, state.values[0]
+        return value is not None

@@ -112,10 +112,7 @@ class Cost:
 
 def cost_of(plan: Plan, order: int | None = None) -> Cost:
     """Size ``plan`` at ``order``, by default the lowest that fits."""
-    if order is None:
-        order = plan.least_order
-    else:
-        order = check_order(order)
+    order = plan.least_order if order is None else check_order(order)
     if order < plan.least_order:
         raise InputError(
             f"order: {order} is too low for the degree of this problem; "

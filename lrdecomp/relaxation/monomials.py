@@ -86,6 +86,8 @@ class Stack(NamedTuple):
         positions = index(self.exponents[:, None] + other.exponents)
         terms, slots = np.unique(positions, return_inverse=True)
         product = np.zeros((len(self.coefficients), len(terms)))
-        for slot, factor in zip(slots.reshape(positions.shape).T, other.coefficients.T, strict=True):
+        for slot, factor in zip(
+            slots.reshape(positions.shape).T, other.coefficients.T, strict=True
+        ):
             product[:, slot] += self.coefficients * factor[:, None]
         return Stack(index.exponents[terms], product)

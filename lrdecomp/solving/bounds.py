@@ -19,6 +19,10 @@ class Bounds:
         self.enclosure = enclosure if sign == 1 else -enclosure
         self.relaxation: Fraction | None = None
 
+    def add(self, bound: Fraction) -> None:
+        """Take in the certified bound of a relaxation."""
+        self.relaxation = bound if self.relaxation is None else max(self.relaxation, bound)
+
     @property
     def source(self) -> str:
         beaten = self.relaxation is not None and self.relaxation > self.enclosure.lower

@@ -38,7 +38,8 @@ class Climb:
         self.steps: list[Step] = []
         self.best: tuple[Step, Relaxed] | None = None
         self.advice: str | None = None
-        self._searched = False
+        search = self.search
+        self._blind_sources = [search.try_centre, search.try_extremes, search.try_random]
 
     @property
     def closed(self) -> bool:
@@ -48,7 +49,7 @@ class Climb:
         """Climb. If the user ``named`` what to run, the interval bound does not end it early."""
         self.bounds.check_range()
         if not named:
-            self._look(self.search.try_centre, self.search.try_extremes)
+            self._look(*self._blind_sources[:2])
             if self.closed or self.control.interrupted:
                 return
         with self.control.stage("plan"):
@@ -80,16 +81,13 @@ class Climb:
         sources: list[Callable[[], None]] = []
         if relaxed is not None:
             bound = self.bounds.user_bound(relaxed.dual.value)
-            best = self.bounds.relaxation
-            self.bounds.relaxation = relaxed.dual.value if best is None else max(best, relaxed.dual.value)
+            self.bounds.add(relaxed.dual.value)
             program, moments = relaxed.dual.program, relaxed.moments
             sources += [
                 lambda: self.search.try_means(program, moments),
                 lambda: self.search.try_support(program, moments),
             ]
-        if not self.steps:
-            sources += [self.search.try_centre, self.search.try_extremes, self.search.try_random]
-        self._look(*sources)
+        self._look(*sources, *self._blind_sources)
         step = Step(
             rung.plan.relaxation,
             rung.cost.order,
@@ -140,6 +138,7 @@ class Climb:
             for source in sources:
                 if self.search.x is None or not (self.closed or self.control.stop()):
                     source()
+                    self._blind_sources = [s for s in self._blind_sources if s is not source]
                     self.bounds.check_range()
 
     def result(self) -> Result:

@@ -36,9 +36,7 @@ class Rung:
 class Ladder:
     """The relaxations that are still to try, within what the user has named."""
 
-    def __init__(
-        self, irs: dict[str, CliqueTreeIR], order: int | None, backend: Backend
-    ) -> None:
+    def __init__(self, irs: dict[str, CliqueTreeIR], order: int | None, backend: Backend) -> None:
         """``irs`` gives the IR of each relaxation that is allowed."""
         self._irs, self._order, self._backend = irs, order, backend
         self._plans: dict[str, Plan] = {}

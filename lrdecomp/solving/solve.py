@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from lrdecomp.arrays import as_number
+from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, brief, unknown_name
-from lrdecomp.ir import CliqueTreeIR, build_ir
+from lrdecomp.ir import CliqueTreeIR, build_ir, is_auto
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.cost import check_order
@@ -28,7 +29,7 @@ def solve(
     backend: str | Backend = "auto",
     relaxation: str = "auto",
     order: int | None = None,
-    ordering: Any = "auto",
+    ordering: Ordering = "auto",
     tol: float = 1e-6,
     time_limit: float | None = None,
     solver: str | None = None,
@@ -66,8 +67,8 @@ def solve(
         raise InputError(f"options: expected a mapping from name to value, got {brief(options)}")
     named = not (
         backend == relaxation == "auto"
-        and _is_auto(ordering)
-        and order is solver is None
+        and is_auto(ordering)
+        and (order, solver) == (None, None)
         and not options
     )
     chosen = _choose_backend(backend, solver)
@@ -90,7 +91,7 @@ def relax(
     problem: Problem | CliqueTreeIR,
     relaxation: str = "pushforward",
     order: int | None = None,
-    ordering: Any = "auto",
+    ordering: Ordering = "auto",
 ) -> ConicProgram:
     """Assemble a relaxation without solving it. ``order`` defaults to the lowest that fits.
 
@@ -102,15 +103,13 @@ def relax(
 
 
 def _irs(
-    problem: Problem | CliqueTreeIR, ordering: Any, relaxations: tuple[str, ...]
+    problem: Problem | CliqueTreeIR, ordering: Ordering, relaxations: tuple[str, ...]
 ) -> dict[str, CliqueTreeIR]:
     """The IR for each relaxation. Left to choose, ``pushforward`` takes the tree of the stages."""
-    if isinstance(problem, CliqueTreeIR):
-        ir = problem if _is_auto(ordering) else build_ir(problem.lifted, ordering)
-        return dict.fromkeys(relaxations, ir)
     ir = build_ir(problem, ordering)
     irs = dict.fromkeys(relaxations, ir)
-    if "pushforward" in irs and _is_auto(ordering) and ir.tree.ordering == "row":
+    chosen_here = is_auto(ordering) and ir is not problem
+    if "pushforward" in irs and chosen_here and ir.tree.ordering == "row":
         irs["pushforward"] = build_ir(ir.lifted, "column")
     return irs
 
@@ -122,10 +121,6 @@ def _choose_backend(backend: str | Backend, solver: str | None) -> Backend:
     if solver is not None and not chosen.chooses_solver:
         raise InputError(f"solver: backend {chosen.name!r} has no choice of solver; use 'cvxpy'")
     return chosen
-
-
-def _is_auto(ordering: Any) -> bool:
-    return isinstance(ordering, str) and ordering == "auto"
 
 
 def _non_negative(value: float, place: str) -> float:

@@ -1,0 +1,85 @@
+"""Arguments and output that several subcommands share."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from lrdecomp.errors import InputError, brief
+from lrdecomp.textfiles import write_file
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print strict JSON")
+
+
+def add_ordering(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--ordering", default="auto", help="auto, column, row, min-degree, min-fill, ..."
+    )
+
+
+def add_rank_and_n(parser: argparse.ArgumentParser, required: bool) -> None:
+    parser.add_argument("--rank", type=int, required=required, help="the number of terms")
+    parser.add_argument("--n", type=int, required=required, help="the number of variables")
+
+
+def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--relaxation", default=default, help=f"chordal or pushforward (default: {default})"
+    )
+    parser.add_argument("--order", type=int, metavar="K", help="the order of the relaxation")
+    add_ordering(parser)
+
+
+def add_solve_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--backend", default="auto", help="auto, clarabel, cvxpy, ...")
+    parser.add_argument("--solver", help="the solver that the cvxpy backend calls")
+    add_relaxation(parser, "auto")
+    parser.add_argument("--tol", type=float, default=1e-6, help="the gap to reach (default: 1e-6)")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="when to stop (default: 60, but the first relaxation always finishes)",
+    )
+    parser.add_argument(
+        "--option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="an option for the solver; may be repeated",
+    )
+
+
+def solve_options(options: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of ``solve``."""
+    names = ("backend", "solver", "relaxation", "order", "ordering", "tol", "time_limit")
+    return {name: getattr(options, name) for name in names} | {
+        "options": dict(map(_solver_option, options.option))
+    }
+
+
+def _solver_option(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"--option: expected NAME=VALUE, got {brief(text)}")
+    try:
+        return name, json.loads(value.lower())
+    except ValueError:
+        return name, value
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    print(json.dumps(data, allow_nan=False))
+
+
+def emit(text: str, path: str | None) -> None:
+    """Write to the file, or to standard output if there is none."""
+    if path is None:
+        sys.stdout.write(text)
+    else:
+        write_file(path, text)

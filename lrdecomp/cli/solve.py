@@ -1,0 +1,35 @@
+"""Find the global optimum of a problem, with a certified bound.
+
+examples:
+  lrdecomp solve problem.json
+  lrdecomp solve problem.json --relaxation chordal --order 2 --backend clarabel --json
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from lrdecomp.cli.arguments import add_json, add_solve_options, print_json, solve_options
+from lrdecomp.files.dispatch import load
+from lrdecomp.solving.result import Interrupted
+from lrdecomp.solving.solve import solve
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", help="a problem file, or a saved IR")
+    add_solve_options(parser)
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    try:
+        result = solve(load(options.problem), **solve_options(options))
+        gave_nothing = result.steps and result.relaxed is None and result.status == "bounded"
+        status = 1 if gave_nothing else 0
+    except Interrupted as interruption:
+        result, status = interruption.result, 130
+    if options.json:
+        print_json(result.to_dict())
+    else:
+        print(result)
+    return status

@@ -1,0 +1,96 @@
+"""Versioned JSON documents. No key is ever ignored, and every error names its place."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from lrdecomp.errors import InputError, brief, unknown_name
+
+
+def parse_json(text: str) -> Any:
+    """Like ``json.loads``, but a repeated key is an error and every error is an ``InputError``."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        found = brief(text[error.pos : error.pos + 12]) if error.pos < len(text) else "the end"
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg} (at {found})"
+        ) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("the JSON holds an integer with too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in content:
+            raise InputError(f"the key {brief(key)} appears twice")
+        content[key] = value
+    return content
+
+
+def dump_json(name: str, version: int, content: Mapping[str, Any]) -> str:
+    return json.dumps({"format": name, "version": version, **content}, allow_nan=False) + "\n"
+
+
+def fold(word: object) -> Any:
+    """A keyword as people type it: in any case, with stray spaces."""
+    return word.strip().casefold() if isinstance(word, str) else word
+
+
+def peek(data: object, key: str, default: Any = None) -> Any:
+    """One entry of what may be a JSON object."""
+    pairs = data.items() if isinstance(data, dict) else ()
+    return next((value for name, value in pairs if fold(name) == key), default)
+
+
+def check_format(data: object, name: str, version: int) -> None:
+    """Refuse a document that declares another format, or a version newer than ``version``."""
+    if fold(declared := peek(data, "format", name)) != name:
+        raise InputError(f"format: expected {name!r}, got {brief(declared)}")
+    found = peek(data, "version", version)
+    if isinstance(found, bool) or found not in range(1, version + 1):
+        raise InputError(
+            f"version: this release reads {name} up to version {version}, got {brief(found)}"
+        )
+
+
+def fields(
+    data: object, place: str, required: Sequence[str], optional: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The entries of a JSON object, with keys in lower case.
+
+    >>> fields({"Box": 1, "sens": 2}, "problem", ["box"], ["sense"])
+    Traceback (most recent call last):
+    lrdecomp.errors.InputError: problem: unknown key 'sens' (did you mean 'sense'?); choose from box, sense
+    """  # noqa: E501
+    if not isinstance(data, dict):
+        raise InputError(f"{place}: expected a JSON object, got {brief(data)}")
+    content = _without_repeats([(fold(key), value) for key, value in data.items()])
+    for key in content:
+        if key not in required and key not in optional:
+            raise InputError(f"{place}: {unknown_name('key', key, [*required, *optional])}")
+    for key in required:
+        if key not in content:
+            raise InputError(f"{place}: the key {key!r} is missing")
+    return content
+
+
+def items(data: object, place: str, length: int | None = None) -> list[Any]:
+    """A JSON list, which may be empty."""
+    if not isinstance(data, list) or length not in (None, len(data)):
+        expected = "a list" if length is None else f"a list of {length}"
+        raise InputError(f"{place}: expected {expected}, got {brief(data)}")
+    return data
+
+
+def string(data: object, place: str) -> str:
+    if not isinstance(data, str):
+        raise InputError(f"{place}: expected a string, got {brief(data)}")
+    return data

@@ -1,0 +1,88 @@
+"""Reading text as people save it, and writing files atomically."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from lrdecomp.errors import CheckError, InputError
+from lrdecomp.limits import MAX_FILE_BYTES, check_limit
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextlib.contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before the message of an error in reading or writing it."""
+    shown = os.fspath(path)
+    shown = shown if shown.isprintable() else repr(shown)
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{shown}: {error.strerror or error}") from None
+    except (InputError, CheckError) as error:
+        raise type(error)(f"{shown}: {error}") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with open(path, "rb") as file:
+        check_limit("the size in bytes", os.fstat(file.fileno()).st_size, MAX_FILE_BYTES)
+        data = bytearray()
+        while chunk := file.read(2**20):  # a pipe has no size to check beforehand
+            data += chunk
+            check_limit("the size in bytes", len(data), MAX_FILE_BYTES)
+    return bytes(data)
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; all line ends become ``\\n``.
+
+    >>> decode("a\\r\\nb".encode("utf-16")) == decode(b"\\xef\\xbb\\xbfa\\rb") == "a\\nb"
+    True
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 0 in data[:2] and len(data) % 2 == 0:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}: not valid {encoding} text; save it as UTF-8") from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path))
+
+
+def write_file(path: PathLike, content: str | bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the old one whole."""
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    with naming(path):
+        if Path(path).exists() and not Path(path).is_file():  # a device or a pipe
+            Path(path).write_bytes(data)
+            return
+        target = Path(path).resolve()
+        draft = target.with_name(f".lrdecomp-{secrets.token_hex(8)}")
+        try:
+            with open(draft, "xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)

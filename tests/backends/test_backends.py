@@ -1,0 +1,73 @@
+import subprocess
+import sys
+
+import cvxpy
+import pytest
+from references import PAPER_FACTORS, assert_valid
+
+import lrdecomp as lr
+
+PAPER = lr.Problem(lr.CPPolynomial(PAPER_FACTORS))
+BACKENDS = ["clarabel", "cvxpy"]
+
+
+@pytest.mark.parametrize(("relaxation", "order"), [("pushforward", 1), ("chordal", 2)])
+@pytest.mark.parametrize("family", ["gaussian", "opposed"])
+def test_the_backends_agree(family, relaxation, order):
+    problem = lr.Problem(lr.generate(family, rank=2, n=4, seed=3))
+    results = [lr.solve(problem, backend=b, relaxation=relaxation, order=order) for b in BACKENDS]
+    assert [result.backend for result in results] == BACKENDS
+    for result in results[1:]:
+        assert result.relaxation_bound == pytest.approx(results[0].relaxation_bound, rel=1e-6)
+        assert result.relaxed.moments[:3] == pytest.approx(results[0].relaxed.moments[:3], abs=1e-2)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_three_iterations_still_give_a_valid_bound(backend):
+    options = {"max_iter": 3}
+    result = lr.solve(PAPER, backend=backend, relaxation="chordal", order=2, options=options)
+    assert result.steps[0].iterations == 3
+    assert result.relaxation_bound < -180.001
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("options", [{"max_itre": 3}, {"max_iter": "many"}])
+def test_a_wrong_option_is_named(backend, options):
+    with pytest.raises(lr.InputError, match=next(iter(options))):
+        lr.solve(PAPER, backend=backend, options=options)
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("box", [(-1, 1), (0.5, 0.5)])
+def test_a_constant_problem_is_solved(backend, box):
+    result = lr.solve(lr.Problem(lr.CPPolynomial([[[3], [2]]]), box), backend=backend)
+    assert result.relaxation_bound == pytest.approx(6)
+    assert_valid(result, 6)
+
+
+def test_cvxpy_reaches_other_solvers():
+    result = lr.solve(PAPER, solver="scs", relaxation="pushforward", order=1, options={"eps": 1e-6})
+    assert -180.1 < result.relaxation_bound <= -180
+    with pytest.raises(lr.InputError, match="unknown cvxpy solver 'NOPE'"):
+        lr.solve(PAPER, solver="nope")
+    with pytest.raises(lr.InputError, match="SCS option nope"):
+        lr.solve(PAPER, solver="scs", options={"nope": 1})
+
+
+@pytest.mark.parametrize(("weight", "sense"), [(1, "min"), (-1, "max")])
+def test_the_unsolved_cvxpy_problem_is_in_the_users_units(weight, sense):
+    problem = lr.Problem(lr.CPPolynomial(PAPER_FACTORS, [weight] * 2), sense=sense)
+    model = lr.get_backend("cvxpy").model(lr.relax(problem))
+    assert isinstance(model, cvxpy.Problem)
+    assert model.value is None
+    assert model.solve(solver="CLARABEL") == pytest.approx(-180 * weight, rel=1e-5)
+
+
+def test_the_direct_backend_does_not_import_cvxpy():
+    program = (
+        "import sys, lrdecomp as lr;"
+        "assert 'clarabel' not in sys.modules;"
+        "lr.solve(lr.Problem(lr.generate('opposed', 2, 3)), backend='clarabel');"
+        "assert not {'cvxpy', 'matplotlib'} & set(sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

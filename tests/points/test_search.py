@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from references import cp_value, random_problem
+from scipy.optimize import approx_fprime
+
+import lrdecomp as lr
+from lrdecomp.lifting.lift import lift
+from lrdecomp.points.exact import exact_value
+from lrdecomp.points.model import FloatModel
+from lrdecomp.points.search import PointSearch
+from lrdecomp.solving.backend import Settings
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_exact_value_and_adjoint_gradient(seed):
+    problem = random_problem(seed)
+    lifted, random = lift(problem), np.random.default_rng(seed)
+    x = random.uniform(*np.transpose(problem.box))
+    assert lifted.sign * exact_value(lifted, x) == pytest.approx(cp_value(problem, x), rel=1e-11)
+    model, u = FloatModel(lifted), random.uniform(-1, 1, len(x))
+    slope = approx_fprime(u, lambda v: model.at(v).values[0], 1e-8)
+    assert model.gradient(model.at(u), np.ones(1)) == pytest.approx(slope, abs=1e-5)
+
+
+def test_conditioning_finds_one_of_many_minimisers_where_the_means_do_not():
+    problem = lr.Problem(lr.CPPolynomial([[[0, 1]] * 8]))
+    program = lr.relax(problem)
+    moments = lr.get_backend("clarabel").solve(program, Settings()).moments
+    search = PointSearch(lift(problem), lambda: False)
+    search.try_centre()
+    assert search.value == 0
+    search.try_support(program, moments)
+    assert search.value == -1
+
+
+def test_extreme_states_find_a_minimum_that_local_search_misses():
+    search = PointSearch(lift(lr.Problem(lr.generate("gaussian", 2, 200))), lambda: False)
+    search.try_extremes()
+    assert float(search.value) == pytest.approx(-5.3794993777805304e-15, rel=1e-9, abs=0)

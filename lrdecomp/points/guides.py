@@ -12,7 +12,7 @@ from lrdecomp.points.sweep import GRID, Schedule, Values
 from lrdecomp.polynomials.affine import AffineMap
 from lrdecomp.relaxation.program import ConicProgram
 
-_MAX_DIRECTIONS = 512
+_MAX_DIRECTIONS = 192
 _BEAM = 8
 _RIDGE = 1e-4
 """Regularises a moment matrix by about the square of the grid's error."""
@@ -35,13 +35,15 @@ class ExtremeStates:
         states = np.array([total, *(values[v] + blank for v in live)]).reshape(len(live) + 1, -1)
         if not np.isfinite(states).all():
             states = np.nan_to_num(states)
-        half_width = states.max(axis=1) / 2 - states.min(axis=1) / 2
+        low, high = states.min(axis=1) / 2, states.max(axis=1) / 2
+        half_width = high - low
         varies = half_width > 0
         if not varies.any():
             return np.zeros(1, dtype=np.int64)
         if not varies[1:].any():
             return np.argsort(states[0])[:_BEAM]
-        scaled = states[varies] / half_width[varies, None]
+        centred = states - (low + high)[:, None]
+        scaled = (centred[varies] / half_width[varies, None]).astype(np.float32)
         return np.unique((_directions(len(scaled)) @ scaled).argmin(axis=1))
 
 
@@ -50,7 +52,7 @@ def _directions(dimension: int) -> Floats:
     count = min(_MAX_DIRECTIONS, 3 * 4 ** min(dimension, 8) * (dimension > 1))
     random = np.random.default_rng(dimension).standard_normal((count, dimension))
     axes = np.eye(min(dimension, _MAX_DIRECTIONS), dimension)
-    return np.vstack([axes, -axes, random])
+    return np.vstack([axes, -axes, random], dtype=np.float32)
 
 
 class MomentSupport:

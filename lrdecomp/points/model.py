@@ -6,6 +6,7 @@ shift would cost its relative accuracy wherever it is much smaller than its rang
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -118,6 +119,13 @@ class FloatModel:
             deepest = max((depth[name] for name in definition.inputs), default=0)
             depth[definition.variable] = deepest + (j in nonlinear)
         return max(depth.values()) + 2
+
+    def tilted(self, random: np.random.Generator) -> FloatModel:
+        """A copy in which each term of the objective has a random positive weight."""
+        tilted, table = copy.copy(self), copy.copy(self.functions)
+        weights = np.where(table.owners == 0, random.lognormal(size=len(table.owners)), 1)
+        tilted.functions, table.coefficients = table, table.coefficients * weights
+        return tilted
 
     def at(self, u: Floats) -> State:
         z = np.concatenate([u, np.zeros(len(self.names) - self.n), [1.0]])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 
@@ -21,9 +21,9 @@ from lrdecomp.relaxation.program import ConicProgram
 _POLISHED = 3
 """How many of a sweep's points are polished."""
 
-_RANDOM_STARTS = 32
-_RANDOM_EFFORT = 1000
-"""Random starts times variables: they pay on small problems only."""
+_RANDOM_STARTS = 48
+_RANDOM_EFFORT = 35_000
+"""Caps the random starts times the variables, which keeps them to about a second."""
 
 
 class PointSearch:
@@ -59,8 +59,17 @@ class PointSearch:
             self._offer(sweep(self._schedule, ExtremeStates(), _POLISHED, self.stop))
 
     def try_random(self) -> None:
-        count = min(_RANDOM_STARTS, _RANDOM_EFFORT // max(self._model.n, 1))
-        self._offer(np.random.default_rng(0).uniform(-1, 1, (count, self._model.n)))
+        """Random starts. Every second one first descends on a randomly reweighted objective,
+        which reaches basins where other terms dominate."""
+        self._offer(self._random_starts())
+
+    def _random_starts(self) -> Iterator[Floats]:
+        random, model = np.random.default_rng(0), self._model
+        for number in range(min(_RANDOM_STARTS, 2 + _RANDOM_EFFORT // len(model.names))):
+            u = random.uniform(-1, 1, model.n)
+            with np.errstate(all="ignore"):
+                start = polish(model.tilted(random), u, self.stop).u if number % 2 else u
+            yield start
 
     def _offer(self, starts: Iterable[Floats]) -> None:
         for start in starts:

@@ -19,7 +19,7 @@ class CliqueTree:
     """A rooted tree decomposition. Get one from ``decompose`` or :meth:`from_bags`.
 
     A bag is the disjoint union of its separator, which it shares with its parent, and its
-    residual. Bags are referred to by their index in ``bags``. Whatever derives from the four
+    residual. Bags are referred to by their index in ``bags``. Whatever derives from the
     attributes is computed on first use and kept.
 
     Attributes:
@@ -27,6 +27,7 @@ class CliqueTree:
         bags: Sets of vertex labels. Iterate over :meth:`sorted_bag` where order matters.
         parents: The parent of each bag; None for the root.
         ordering: The name of the ordering that ran, or ``"custom"``.
+        elimination_order: The labels, first eliminated first, where an ordering gave the tree.
 
     In print, a bag's children are the branches ``|-`` that follow it and the ``*`` below it:
 
@@ -43,6 +44,7 @@ class CliqueTree:
     bags: tuple[frozenset[Vertex], ...]
     parents: tuple[int | None, ...]
     ordering: str
+    elimination_order: tuple[Vertex, ...] | None = None
 
     @classmethod
     def from_bags(

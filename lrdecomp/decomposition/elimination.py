@@ -44,7 +44,7 @@ def clique_tree(graph: Graph, order: Sequence[int], ordering: str) -> CliqueTree
     (Blair and Peyton, "An introduction to chordal graphs and clique trees", 1993).
     """
     if not order:
-        return CliqueTree(graph, (frozenset(),), (None,), ordering)
+        return CliqueTree(graph, (frozenset(),), (None,), ordering, ())
     cliques, clique_of, parent_steps = _maximal_cliques(graph, order, ordering)
 
     labels = [graph.vertices[vertex] for vertex in order]
@@ -63,7 +63,7 @@ def clique_tree(graph: Graph, order: Sequence[int], ordering: str) -> CliqueTree
             parents.append(0 if bags else None)
         bag_of[clique] = len(bags)
         bags.append(frozenset([labels[member] for member in cliques[clique]]))
-    return CliqueTree(graph, tuple(bags), tuple(parents), ordering)
+    return CliqueTree(graph, tuple(bags), tuple(parents), ordering, tuple(labels))
 
 
 def _maximal_cliques(

@@ -6,7 +6,8 @@ Surveyed in Bodlaender and Koster, "Treewidth computations I. Upper bounds" (201
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from random import Random
 from typing import Protocol
 
 from lrdecomp.decomposition.graph import Graph
@@ -17,24 +18,26 @@ class Heuristic(Protocol):
 
     neighbours: list[set[int]]
 
-    def score(self, vertex: int) -> tuple[int, ...]:
+    def score(self, vertex: int) -> tuple[float, ...]:
         """The cost of eliminating ``vertex`` now; the lowest goes first."""
 
     def eliminate(self, vertex: int) -> Iterable[int]:
         """Join the neighbours of ``vertex``, remove it, and return the vertices to score anew."""
 
 
-def greedy_ordering(heuristic: Heuristic) -> list[int]:
-    """Eliminate a vertex of lowest score until none is left. Ties go to the earliest vertex.
+def greedy_ordering(heuristic: Heuristic, random: Random | None = None) -> list[int]:
+    """Eliminate a vertex of lowest score until none is left.
 
+    Ties go to the earliest vertex, or with ``random`` to the earliest in one shuffle of them.
     A change of score costs one push on a heap; outdated entries are skipped when they surface.
     """
-    scores = {vertex: heuristic.score(vertex) for vertex in range(len(heuristic.neighbours))}
-    heap = [(score, vertex) for vertex, score in scores.items()]
+    ranks = tie_ranks(len(heuristic.neighbours), random)
+    scores = {vertex: heuristic.score(vertex) for vertex in range(len(ranks))}
+    heap = [(score, ranks[vertex], vertex) for vertex, score in scores.items()]
     heapq.heapify(heap)
     order: list[int] = []
     while scores:
-        score, vertex = heapq.heappop(heap)
+        score, _, vertex = heapq.heappop(heap)
         if scores.get(vertex) != score:
             continue
         del scores[vertex]
@@ -47,8 +50,16 @@ def greedy_ordering(heuristic: Heuristic) -> list[int]:
             score = heuristic.score(other)
             if score != scores[other]:
                 scores[other] = score
-                heapq.heappush(heap, (score, other))
+                heapq.heappush(heap, (score, ranks[other], other))
     return order
+
+
+def tie_ranks(count: int, random: Random | None) -> list[int]:
+    """Each vertex's place in the queue among equals: its index, or a random one."""
+    ranks = list(range(count))
+    if random is not None:
+        random.shuffle(ranks)
+    return ranks
 
 
 class MinDegree:
@@ -57,7 +68,7 @@ class MinDegree:
     def __init__(self, graph: Graph) -> None:
         self.neighbours = [set(adjacent) for adjacent in graph.adjacency]
 
-    def score(self, vertex: int) -> tuple[int, ...]:
+    def score(self, vertex: int) -> tuple[float, ...]:
         return (len(self.neighbours[vertex]),)
 
     def eliminate(self, vertex: int) -> Iterable[int]:
@@ -78,23 +89,23 @@ class MinFill:
 
     def __init__(self, graph: Graph) -> None:
         self.neighbours = [set(adjacent) for adjacent in graph.adjacency]
-        self._fill = [self._count_fill(adjacent) for adjacent in self.neighbours]
+        self.fill = [self._count_fill(adjacent) for adjacent in self.neighbours]
 
-    def score(self, vertex: int) -> tuple[int, ...]:
-        return self._fill[vertex], len(self.neighbours[vertex])
+    def score(self, vertex: int) -> tuple[float, ...]:
+        return self.fill[vertex], len(self.neighbours[vertex])
 
     def eliminate(self, vertex: int) -> Iterable[int]:
         clique = self.neighbours[vertex]
         changed = set(clique)
         for first in clique:
-            if self._fill[vertex] == 0:
+            if self.fill[vertex] == 0:
                 break
             for second in clique - self.neighbours[first]:
                 if second != first:
                     changed |= self._add_edge(first, second)
         for member in clique:
             # The member loses one open pair for each of its neighbours outside the new bag.
-            self._fill[member] -= len(self.neighbours[member]) - len(clique)
+            self.fill[member] -= len(self.neighbours[member]) - len(clique)
             self.neighbours[member].remove(vertex)
         self.neighbours[vertex] = set()
         changed.discard(vertex)
@@ -106,7 +117,7 @@ class MinFill:
 
     def _add_edge(self, first: int, second: int) -> set[int]:
         """Join two vertices and return their common neighbours, for which that closes a pair."""
-        fill, neighbours = self._fill, self.neighbours
+        fill, neighbours = self.fill, self.neighbours
         common = neighbours[first] & neighbours[second]
         for other in common:
             fill[other] -= 1
@@ -118,7 +129,65 @@ class MinFill:
         return common
 
 
-def min_degree_ordering(graph: Graph) -> list[int]:
+class MinAverageFill(MinFill):
+    """Scores a vertex by its fill per neighbour, which often wins where min-fill does badly."""
+
+    def score(self, vertex: int) -> tuple[float, ...]:
+        return (self.fill[vertex] / (len(self.neighbours[vertex]) or 1),)
+
+
+class WeightedMinFill:
+    """As :class:`MinFill`, with each open pair counted by the product of its two weights.
+
+    The weights are integers, so that the corrections gather no rounding error.
+    """
+
+    def __init__(self, graph: Graph, weights: Sequence[int]) -> None:
+        self.neighbours = [set(adjacent) for adjacent in graph.adjacency]
+        self._weights = weights
+        self._around = [self._weigh(adjacent) for adjacent in self.neighbours]
+        self._fill = [self._weigh_fill(vertex) for vertex in range(len(weights))]
+
+    def score(self, vertex: int) -> tuple[float, ...]:
+        return self._fill[vertex], self._around[vertex]
+
+    def eliminate(self, vertex: int) -> Iterable[int]:
+        clique, weight = self.neighbours[vertex], self._weights[vertex]
+        changed = set(clique)
+        for first in clique:
+            for second in clique - self.neighbours[first] - {first}:
+                changed |= self._add_edge(first, second)
+        for member in clique:
+            inside = self._around[vertex] + weight - self._weights[member]
+            self._fill[member] -= weight * (self._around[member] - inside)
+            self._around[member] -= weight
+            self.neighbours[member].remove(vertex)
+        self.neighbours[vertex] = set()
+        return changed - {vertex}
+
+    def _weigh(self, vertices: Iterable[int]) -> int:
+        return sum(map(self._weights.__getitem__, vertices))
+
+    def _weigh_fill(self, vertex: int) -> int:
+        adjacent, twice = self.neighbours[vertex], 0
+        for other in adjacent:
+            joined = self._weights[other] + self._weigh(adjacent & self.neighbours[other])
+            twice += self._weights[other] * (self._around[vertex] - joined)
+        return twice // 2
+
+    def _add_edge(self, first: int, second: int) -> set[int]:
+        common = self.neighbours[first] & self.neighbours[second]
+        for other in common:
+            self._fill[other] -= self._weights[first] * self._weights[second]
+        shared = self._weigh(common)
+        for end, new in (first, second), (second, first):
+            self._fill[end] += self._weights[new] * (self._around[end] - shared)
+            self._around[end] += self._weights[new]
+            self.neighbours[end].add(new)
+        return common
+
+
+def min_degree_ordering(graph: Graph, random: Random | None = None) -> list[int]:
     """Always eliminate a vertex of fewest neighbours (Tinney and Walker, 1967).
 
     Takes O(|V|·w·(w + log |V|)) time when the result has width w.
@@ -126,10 +195,10 @@ def min_degree_ordering(graph: Graph) -> list[int]:
     >>> min_degree_ordering(Graph.from_cliques("abcd", ["abc", "cd"]))
     [3, 0, 1, 2]
     """
-    return greedy_ordering(MinDegree(graph))
+    return greedy_ordering(MinDegree(graph), random)
 
 
-def min_fill_ordering(graph: Graph) -> list[int]:
+def min_fill_ordering(graph: Graph, random: Random | None = None) -> list[int]:
     """Always eliminate a vertex that adds the fewest edges (Rose, 1972).
 
     Each edge of the completion costs one intersection of two neighbourhoods, which is linear in
@@ -138,4 +207,19 @@ def min_fill_ordering(graph: Graph) -> list[int]:
     >>> min_fill_ordering(Graph.from_cliques("abcde", ["ab", "bc", "cd", "da", "cde"]))
     [4, 0, 1, 2, 3]
     """
-    return greedy_ordering(MinFill(graph))
+    return greedy_ordering(MinFill(graph), random)
+
+
+def weighted_min_fill_ordering(
+    graph: Graph, weights: Sequence[int], random: Random | None = None
+) -> list[int]:
+    """Always eliminate a vertex whose fill edges weigh least, then whose neighbours do.
+
+    An edge weighs the product of its ends' weights (Koller and Friedman, "Probabilistic graphical
+    models", 2009). The complexity is that of :func:`min_fill_ordering`.
+
+    >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])
+    >>> weighted_min_fill_ordering(square, [1, 5, 1, 5])
+    [1, 0, 2, 3]
+    """
+    return greedy_ordering(WeightedMinFill(graph, weights), random)

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
+from typing import TYPE_CHECKING
 
+from lrdecomp.decomposition import completion, exports, traversal
 from lrdecomp.decomposition.graph import Graph, GraphLike, Vertex, as_graph
 from lrdecomp.decomposition.printing import format_tree
-from lrdecomp.decomposition.traversal import children_of, postorder_from, preorder_from
 from lrdecomp.decomposition.validation import check_decomposition
+from lrdecomp.documents import parse_json
 from lrdecomp.errors import InputError, brief
+
+if TYPE_CHECKING:
+    import igraph
+    import networkx
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +34,7 @@ class CliqueTree:
         parents: The parent of each bag; None for the root.
         ordering: The name of the ordering that ran, or ``"custom"``.
         elimination_order: The labels, first eliminated first, where an ordering gave the tree.
+            Many orders give one tree, so ``==`` ignores it. :attr:`order` is never None.
 
     In print, a bag's children are the branches ``|-`` that follow it and the ``*`` below it:
 
@@ -44,7 +51,7 @@ class CliqueTree:
     bags: tuple[frozenset[Vertex], ...]
     parents: tuple[int | None, ...]
     ordering: str
-    elimination_order: tuple[Vertex, ...] | None = None
+    elimination_order: tuple[Vertex, ...] | None = field(default=None, compare=False)
 
     @classmethod
     def from_bags(
@@ -64,6 +71,25 @@ class CliqueTree:
         tree.validate(tree.graph)
         return tree
 
+    @staticmethod
+    def from_td(text: str, graph: GraphLike) -> CliqueTree:
+        """The validated tree in the text of a PACE .td file, in the labels of ``graph``."""
+        from lrdecomp.decomposition.pace import parse_td  # The formats build on this module.
+
+        return parse_td(text, graph)
+
+    @staticmethod
+    def from_json(text: str) -> CliqueTree:
+        """The validated tree, with its graph, in the text that :meth:`to_json` gave."""
+        return CliqueTree.from_dict(parse_json(text))
+
+    @staticmethod
+    def from_dict(data: object) -> CliqueTree:
+        """Like :meth:`from_json`, for a document that is parsed already."""
+        from lrdecomp.decomposition.tree_json import tree_from_dict
+
+        return tree_from_dict(data)
+
     @cached_property
     def width(self) -> int:
         """The size of the largest bag, less one. The empty graph has width −1."""
@@ -77,17 +103,22 @@ class CliqueTree:
     @cached_property
     def children(self) -> tuple[tuple[int, ...], ...]:
         """The children of each bag, in increasing order."""
-        return children_of(self.parents)
+        return traversal.children_of(self.parents)
 
     @cached_property
     def preorder(self) -> tuple[int, ...]:
         """The bags depth first, each before its children."""
-        return preorder_from(self.root, self.children)
+        return traversal.preorder_from(self.root, self.children)
 
     @cached_property
     def postorder(self) -> tuple[int, ...]:
         """The bags depth first, each after its children."""
-        return postorder_from(self.root, self.children)
+        return traversal.postorder_from(self.root, self.children)
+
+    @cached_property
+    def breadth_first(self) -> tuple[int, ...]:
+        """The bags level by level, from the root."""
+        return traversal.breadth_first_from(self.root, self.children)
 
     @cached_property
     def separators(self) -> tuple[frozenset[Vertex], ...]:
@@ -107,24 +138,47 @@ class CliqueTree:
 
     @cached_property
     def fill_edges(self) -> tuple[tuple[Vertex, Vertex], ...]:
-        """The pairs that share a bag but are not edges of the graph, in vertex order.
+        """The pairs that share a bag but are not edges of the graph, in vertex order."""
+        labels = self.graph.vertices
+        return tuple((labels[first], labels[last]) for first, last in completion.fill_pairs(self))
 
-        Linear in the filled graph, and a sort: a pair is met only in the highest bag that holds
-        it, where at least one of the two is in the residual.
-        """
-        index, labels = self.graph.index, self.graph.vertices
-        pairs = []
-        for bag, residual in zip(self.bags, self.residuals, strict=True):
-            partners = {index[label] for label in bag}
-            for vertex in map(index.__getitem__, residual):
-                partners.remove(vertex)
-                for other in partners.difference(self.graph.adjacency[vertex]):
-                    pairs.append((min(vertex, other), max(vertex, other)))
-        return tuple((labels[first], labels[second]) for first, second in sorted(pairs))
+    @cached_property
+    def fill_count(self) -> int:
+        """The number of fill edges, found from the bag sizes without listing any."""
+        return completion.count_completion_edges(self) - self.graph.edge_count
+
+    @cached_property
+    def order(self) -> tuple[Vertex, ...]:
+        """A perfect elimination order of the completion: ``elimination_order``, if there is one."""
+        return self.elimination_order or completion.perfect_order(self)
+
+    def elimination_steps(self) -> Iterator[completion.EliminationStep]:
+        """The steps of :attr:`order`, which together add each of :attr:`fill_edges` once."""
+        return completion.elimination_steps(self)
+
+    def chordal_completion(self) -> networkx.Graph:
+        """A new networkx graph of the edges and the fill edges; the latter have ``fill=True``."""
+        completed = self.graph.to_networkx()
+        completed.add_edges_from(self.fill_edges, fill=True)
+        return completed
+
+    def rerooted(self, bag: int) -> CliqueTree:
+        """The same bags, under the same indices, with ``bag`` as the root. Linear time."""
+        count = len(self.bags)
+        if isinstance(bag, bool) or not isinstance(bag, Integral) or not 0 <= bag < count:
+            raise InputError(f"bag: expected an index from 0 to {count - 1}, got {brief(bag)}")
+        edges = traversal.edges_of(self.parents)
+        return replace(self, parents=traversal.parents_from(int(bag), count, edges))
 
     def sorted_bag(self, bag: int) -> tuple[Vertex, ...]:
         """The labels in a bag, in the graph's vertex order."""
         return tuple(sorted(self.bags[bag], key=self.graph.index.__getitem__))
+
+    def bags_holding(self, vertex: Vertex) -> tuple[int, ...]:
+        """The bags that hold ``vertex``, in preorder. Only the first call passes over the tree."""
+        if vertex not in self.graph:
+            raise InputError(f"vertex: {brief(vertex)} is not a vertex of the graph")
+        return tuple(self._holders[vertex])
 
     def bag_holding(self, vertices: Iterable[Vertex]) -> int:
         """The bag nearest the root that holds all of ``vertices``. Every clique has one.
@@ -166,11 +220,39 @@ class CliqueTree:
         """The drawing that ``str`` gives; with ``abridge=False``, of every bag and label."""
         return format_tree(self, abridge=abridge)
 
+    def to_networkx(self) -> networkx.Graph:
+        """The tree on the bag indices. Nodes have ``bag`` and ``residual``, edges ``separator``."""
+        return exports.tree_to_networkx(self)
+
+    def to_igraph(self) -> igraph.Graph:
+        """Like :meth:`to_networkx`, as an igraph graph."""
+        return exports.tree_to_igraph(self)
+
+    def to_td(self) -> str:
+        """The text of a PACE .td file, which numbers bags and vertices from 1."""
+        from lrdecomp.decomposition.pace import format_td
+
+        return format_td(self)
+
+    def to_json(self) -> str:
+        """A JSON document of the tree and its graph, which keeps the labels and their types."""
+        from lrdecomp.decomposition.tree_json import tree_to_json
+
+        return tree_to_json(self)
+
     def __str__(self) -> str:
         return self.to_text()
 
     def __repr__(self) -> str:
         return f"CliqueTree(width={self.width}, bags={len(self.bags)}, ordering={self.ordering!r})"
+
+    @cached_property
+    def _holders(self) -> dict[Vertex, list[int]]:
+        holders: dict[Vertex, list[int]] = {label: [] for label in self.graph.vertices}
+        for bag in self.preorder:
+            for label in self.bags[bag]:
+                holders[label].append(bag)
+        return holders
 
     @cached_property
     def _top_positions(self) -> dict[Vertex, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +11,16 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from lrdecomp.errors import InputError, brief
 
 if TYPE_CHECKING:
+    import igraph
     import networkx
+    import scipy.sparse
 
 # Any hashable label. Not typed Hashable, so that callers get their own type back without a cast.
 Vertex: TypeAlias = Any
+
+# For a graph that is only described so far: by a file's header, a matrix's shape or an iterator.
+MAX_VERTICES = 1_000_000
+MAX_EDGES = 5_000_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,8 +63,23 @@ class Graph:
                 ) from None
             for member in members:
                 reached[member] += members
-        adjacency = (tuple(sorted(set(others) - {own})) for own, others in enumerate(reached))
-        return cls(labels, tuple(adjacency))
+        return cls(labels, _simple_adjacency(reached))
+
+    @classmethod
+    def from_indices(cls, vertices: Iterable[Vertex], edges: Iterable[tuple[int, int]]) -> Graph:
+        """The graph whose edges are pairs of positions in ``vertices``, which must be in range.
+
+        >>> list(Graph.from_indices("abc", [(2, 0), (0, 2), (1, 1)]).edges())
+        [('a', 'c')]
+        """
+        labels = tuple(vertices)
+        # Every mention of a vertex shares one int object, which saves most of the memory.
+        shared = list(_index_labels(labels).values())
+        reached: list[list[int]] = [[] for _ in labels]
+        for first, second in edges:
+            reached[first].append(shared[second])
+            reached[second].append(shared[first])
+        return cls(labels, _simple_adjacency(reached))
 
     @cached_property
     def index(self) -> Mapping[Vertex, int]:
@@ -80,6 +102,8 @@ class Graph:
         """A new networkx graph with the same labels in the same order."""
         import networkx
 
+        if None in self:
+            raise InputError("vertices: networkx does not allow None as a label")
         graph = networkx.Graph()
         graph.add_nodes_from(self.vertices)
         graph.add_edges_from(self.edges())
@@ -95,26 +119,39 @@ class Graph:
         return f"Graph(vertices={len(self.vertices)}, edges={self.edge_count})"
 
 
-GraphLike: TypeAlias = "Graph | networkx.Graph"
+GraphLike: TypeAlias = (
+    "Graph | networkx.Graph | igraph.Graph | scipy.sparse.sparray | scipy.sparse.spmatrix"
+    " | Iterable[Iterable[Vertex]] | str | os.PathLike[str]"
+)
 
 
 def as_graph(graph: GraphLike) -> Graph:
-    """Convert a networkx graph, keeping its vertex order. A :class:`Graph` is returned as it is.
+    """Convert any of these, keeping its vertex order. A :class:`Graph` is returned as it is.
+
+    - A networkx graph.
+    - An igraph graph. The labels are its ``name`` attribute, or else 0 to n − 1.
+    - A square scipy sparse matrix. The labels are 0 to n − 1, and a nonzero entry is an edge.
+    - Pairs of labels. Vertices come in order of first mention; a set is sorted first.
+    - The path of a PACE .gr file. The labels are 1 to n.
 
     Directions, self-loops and repeated edges are dropped: none changes a tree decomposition.
 
     >>> import networkx
     >>> as_graph(networkx.MultiDiGraph([(1, 2), (2, 1), (2, 2)]))
     Graph(vertices=2, edges=1)
+    >>> as_graph([("a", 1), (1, (2, 3))]).vertices
+    ('a', 1, (2, 3))
     """
     if isinstance(graph, Graph):
         return graph
 
-    import networkx
+    from lrdecomp.decomposition.inputs import convert  # It builds on this module.
 
-    if isinstance(graph, networkx.Graph):
-        return Graph.from_cliques(graph.nodes, graph.edges())
-    raise InputError(f"graph: expected a networkx graph or a Graph, got {brief(graph)}")
+    return convert(graph)
+
+
+def _simple_adjacency(reached: list[list[int]]) -> tuple[tuple[int, ...], ...]:
+    return tuple(tuple(sorted(set(others) - {own})) for own, others in enumerate(reached))
 
 
 def _index_labels(labels: Iterable[Vertex]) -> dict[Vertex, int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 
 def children_of(parents: Sequence[int | None]) -> tuple[tuple[int, ...], ...]:
@@ -41,3 +41,45 @@ def postorder_from(root: int, children: Sequence[Sequence[int]]) -> tuple[int, .
     """
     mirrored = [siblings[::-1] for siblings in children]
     return preorder_from(root, mirrored)[::-1]
+
+
+def breadth_first_from(root: int, children: Sequence[Sequence[int]]) -> tuple[int, ...]:
+    """The nodes under ``root``, level by level.
+
+    >>> breadth_first_from(0, [(1, 2), (3,), (), ()])
+    (0, 1, 2, 3)
+    """
+    order = [root]
+    for node in order:  # The list is its own queue.
+        order.extend(children[node])
+    return tuple(order)
+
+
+def parents_from(root: int, count: int, edges: Iterable[Sequence[int]]) -> tuple[int | None, ...]:
+    """The parent of each of ``count`` nodes, when the tree with these edges hangs from ``root``.
+
+    >>> parents_from(2, 3, [(0, 1), (1, 2)])
+    (1, 2, None)
+    """
+    neighbours: list[list[int]] = [[] for _ in range(count)]
+    for first, second in edges:
+        neighbours[first].append(second)
+        neighbours[second].append(first)
+    parents: list[int | None] = [None] * count
+    stack = [root]
+    while stack:
+        node = stack.pop()
+        for other in neighbours[node]:
+            if other != parents[node]:
+                parents[other] = node
+                stack.append(other)
+    return tuple(parents)
+
+
+def edges_of(parents: Sequence[int | None]) -> list[tuple[int, int]]:
+    """Each edge as a parent and its child, in the order of the children.
+
+    >>> edges_of([1, None, 0])
+    [(1, 0), (0, 2)]
+    """
+    return [(parent, child) for child, parent in enumerate(parents) if parent is not None]

@@ -3,10 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from lrdecomp.decomposition.graph import Graph, Vertex
 from lrdecomp.decomposition.traversal import children_of, preorder_from
 from lrdecomp.errors import CheckError, brief
+
+
+@dataclass(frozen=True)
+class Flaw:
+    """Why bags are no tree decomposition, and the bag to look at, where there is one."""
+
+    cause: str
+    bag: int | None = None
 
 
 def check_decomposition(
@@ -23,22 +32,53 @@ def check_decomposition(
     The time is linear in the graph and the bags.
     """
     _check_tree(len(bags), parents)
-    tops = _top_bags(graph, bags, parents)
-    for label, top in zip(graph.vertices, tops, strict=True):
+    if flaw := find_flaw(graph, bags, parents):
+        raise CheckError(flaw.cause)
+
+
+def find_flaw(
+    graph: Graph,
+    bags: Sequence[frozenset[Vertex]],
+    parents: Sequence[int | None],
+    count_from: int = 0,
+) -> Flaw | None:
+    """The first property that fails, given that ``parents`` is a tree; None if all three hold.
+
+    The cause calls the first bag ``count_from``.
+
+    >>> find_flaw(Graph.from_cliques("ab", []), [frozenset("a")], [None])
+    Flaw(cause="vertex coverage fails: vertex 'b' is in no bag", bag=None)
+    """
+    # For each vertex, the bags that hold it while their parent does not: one for each subtree.
+    tops: dict[Vertex, list[int]] = {label: [] for label in graph.vertices}
+    for number, (bag, parent) in enumerate(zip(bags, parents, strict=True)):
+        residual = bag if parent is None else bag - bags[parent]
+        if foreign := [brief(label) for label in residual if label not in tops]:
+            return Flaw(
+                f"vertex coverage fails: bag {number + count_from} holds {min(foreign)}, "
+                "which is not a vertex of the graph",
+                number,
+            )
+        for label in residual:
+            tops[label].append(number)
+    for label, top in tops.items():
         if not top:
-            raise CheckError(f"vertex coverage fails: vertex {brief(label)} is in no bag")
+            return Flaw(f"vertex coverage fails: vertex {brief(label)} is in no bag")
         if len(top) > 1:
-            raise CheckError(
-                f"running intersection fails: vertex {brief(label)} is in bags {top[0]} and "
-                f"{top[1]} but not in every bag between them"
+            return Flaw(
+                f"running intersection fails: vertex {brief(label)} is in bags "
+                f"{top[0] + count_from} and {top[1] + count_from} "
+                "but not in every bag between them",
+                top[1],
             )
     # Two subtrees meet exactly when one holds the top of the other.
-    top_bag = {label: bags[top[0]] for label, top in zip(graph.vertices, tops, strict=True)}
     for first, second in graph.edges():
-        if first not in top_bag[second] and second not in top_bag[first]:
-            raise CheckError(
-                f"edge coverage fails: no bag holds both {brief(first)} and {brief(second)}"
+        if first not in bags[tops[second][0]] and second not in bags[tops[first][0]]:
+            return Flaw(
+                f"edge coverage fails: no bag holds both {brief(first)} and {brief(second)}",
+                tops[first][0],
             )
+    return None
 
 
 def _check_tree(bag_count: int, parents: Sequence[int | None]) -> None:
@@ -56,21 +96,3 @@ def _check_tree(bag_count: int, parents: Sequence[int | None]) -> None:
     if len(reached) < bag_count:
         stray = min(set(range(bag_count)).difference(reached))
         raise CheckError(f"not a tree: the ancestors of bag {stray} run in a cycle")
-
-
-def _top_bags(
-    graph: Graph, bags: Sequence[frozenset[Vertex]], parents: Sequence[int | None]
-) -> list[list[int]]:
-    """For each vertex, the bags that hold it while their parent does not: one per subtree."""
-    index = graph.index
-    tops: list[list[int]] = [[] for _ in graph.vertices]
-    for number, (bag, parent) in enumerate(zip(bags, parents, strict=True)):
-        residual = bag if parent is None else bag - bags[parent]
-        if foreign := [brief(label) for label in residual if label not in index]:
-            raise CheckError(
-                f"vertex coverage fails: bag {number} holds {min(foreign)}, "
-                "which is not a vertex of the graph"
-            )
-        for label in residual:
-            tops[index[label]].append(number)
-    return tops

@@ -81,7 +81,7 @@ class CliqueTree:
     @staticmethod
     def from_json(text: str) -> CliqueTree:
         """The validated tree, with its graph, in the text that :meth:`to_json` gave."""
-        return CliqueTree.from_dict(parse_json(text))
+        return CliqueTree.from_dict(parse_json(text.removeprefix("\ufeff")))
 
     @staticmethod
     def from_dict(data: object) -> CliqueTree:

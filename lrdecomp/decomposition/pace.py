@@ -26,13 +26,14 @@ from lrdecomp.decomposition.pace_lines import (
     read_edge,
     read_header,
     read_index,
+    read_pace_text,
     starts_like,
 )
 from lrdecomp.decomposition.traversal import edges_of, parents_from
 from lrdecomp.decomposition.validation import find_flaw
 from lrdecomp.errors import CheckError, InputError, brief
 from lrdecomp.limits import check_limit
-from lrdecomp.textfiles import PathLike, naming, read_text
+from lrdecomp.textfiles import PathLike, naming
 
 # A graph and a tree that are both at their limits are read and checked within 2 GB.
 MAX_BAGS = MAX_VERTICES
@@ -54,7 +55,7 @@ def looks_like_graph(text: str) -> bool:
 def read_graph(path: PathLike) -> Graph:
     """:func:`parse_graph` on a file, whose name every error carries."""
     with naming(path):
-        return parse_graph(read_text(path))
+        return parse_graph(read_pace_text(path))
 
 
 def parse_graph(text: str) -> Graph:
@@ -114,7 +115,7 @@ def read_td(path: PathLike, graph: GraphLike) -> CliqueTree:
     """:func:`parse_td` on a file, whose name every error in it carries."""
     graph = as_graph(graph)
     with naming(path):
-        return parse_td(read_text(path), graph)
+        return parse_td(read_pace_text(path), graph)
 
 
 def parse_td(text: str, graph: GraphLike) -> CliqueTree:
@@ -182,8 +183,7 @@ def _read_bags(
     for number, line in lines:
         if line[0] not in "bB":
             return bags, bag_lines, chain([(number, line)], lines)
-        # One vertex more than the graph has is enough to meet a repeated or an unknown one.
-        words = line.split(maxsplit=len(labels) + 3)
+        words = line.split(maxsplit=MAX_TD_ENTRIES + 2)  # One word more fails the limit below.
         if len(words[0]) > 1 or len(words) < 2:
             raise InputError(f"line {number}: expected 'b BAG VERTEX ...', got {brief(line)}")
         bag = read_index(words[1], number, "bag", count)
@@ -191,12 +191,8 @@ def _read_bags(
             raise InputError(f"line {number}: bag {bag + 1} is already on line {bag_lines[bag]}")
         entries += len(words) - 2
         check_limit(f"line {number}: the total size of the bags", entries, MAX_TD_ENTRIES)
-        members: set[Vertex] = set()
-        for word in words[2:]:
-            label = labels[read_index(word, number, "vertex", len(labels))]
-            if label in members:
-                raise InputError(f"line {number}: bag {bag + 1} holds {brief(word)} twice")
-            members.add(label)
+        # A bag is a set, and some solvers do list a vertex twice.
+        members = {labels[read_index(word, number, "vertex", len(labels))] for word in words[2:]}
         bags[bag], bag_lines[bag] = frozenset(members), number
     return bags, bag_lines, lines
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from lrdecomp.decomposition.clique_tree import CliqueTree
 from lrdecomp.decomposition.completion import is_perfect_order
 from lrdecomp.decomposition.graph import Graph, Vertex
@@ -57,7 +59,8 @@ def tree_from_dict(data: object) -> CliqueTree:
         for number, bag in enumerate(items(content["bags"], "bags"))
     ]
     ordering = string(content.get("ordering", "custom"), "ordering")
-    tree = CliqueTree.from_bags(graph, bags, items(content["parents"], "parents"), ordering)
+    parents = map(_whole, items(content["parents"], "parents"))
+    tree = CliqueTree.from_bags(graph, bags, parents, ordering)
     if content.get("elimination_order") is None:
         return tree
     order = _distinct_vertices(content["elimination_order"], "elimination_order", graph)
@@ -68,8 +71,13 @@ def tree_from_dict(data: object) -> CliqueTree:
     return CliqueTree(graph, tree.bags, tree.parents, ordering, order)
 
 
+def _whole(value: Any) -> Any:
+    """Some JSON writers spell every number with a point."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def _positions(data: object, place: str, count: int, length: int | None = None) -> list[int]:
-    positions = items(data, place, length)
+    positions = [_whole(position) for position in items(data, place, length)]
     for number, position in enumerate(positions):
         if type(position) is not int or not 0 <= position < count:
             raise InputError(

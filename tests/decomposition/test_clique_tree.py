@@ -128,3 +128,37 @@ def test_long_chain_needs_no_recursion_and_prints_narrow():
     assert len(abridged) == 25
     assert f": ... {len(tree.bags) - 23:,} more bags" in abridged
     assert abridged[-1] == full[-1]
+
+
+@given(graphs(), st.data())
+def test_rerooting_and_exports_agree_with_networkx(graph, data):
+    original = decompose(graph)
+    root = data.draw(st.integers(0, len(original.bags) - 1))
+    tree, shape = original.rerooted(root), original.to_networkx()
+    assert (tree.root, tree.bags) == (root, original.bags)
+    assert tree.rerooted(original.root) == original
+    search = list(nx.bfs_edges(shape, root, sort_neighbors=sorted))
+    assert tree.breadth_first == (root, *(child for _, child in search))
+    other = tree.to_igraph()
+    assert other.is_tree()
+    assert other.vs["bag"] == [bag for _, bag in shape.nodes(data="bag")] == list(tree.bags)
+    for parent, child in search:
+        assert tree.parents[child] == parent
+        shared = tree.bags[parent] & tree.bags[child]
+        assert shape[parent][child]["separator"] == shared
+        assert other.es[other.get_eid(parent, child)]["separator"] == shared
+    for vertex in graph:
+        assert tree.bags_holding(vertex) == tuple(
+            bag for bag in tree.preorder if vertex in tree.bags[bag]
+        )
+
+
+@pytest.mark.parametrize("bag", [-1, 3, True, 1.0, None])
+def test_rerooting_needs_a_bag_index(bag):
+    with pytest.raises(InputError, match="bag: expected an index from 0 to 2"):
+        decompose(PATH).rerooted(bag)
+
+
+def test_bags_holding_names_an_unknown_vertex():
+    with pytest.raises(InputError, match="'z' is not a vertex"):
+        decompose(PATH).bags_holding("z")

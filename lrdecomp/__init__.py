@@ -3,16 +3,27 @@
 The names listed here are the public interface, and are kept working from release to release.
 """
 
-from lrdecomp.decomposition import CliqueTree, check_treewidth, decompose, lifted_graph
+from lrdecomp.decomposition import (
+    CliqueTree,
+    check_treewidth,
+    decompose,
+    lifted_graph,
+    lower_bound,
+    merge_cliques,
+    read_graph,
+    read_td,
+)
 from lrdecomp.errors import CheckError, InputError, LrdecompError, TooLargeError
 from lrdecomp.files.dispatch import load, save
-from lrdecomp.ir import CliqueTreeIR, build_ir
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.planning.build import build_ir, cost, relax
+from lrdecomp.planning.comparison import compare
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.generators import generate
 from lrdecomp.problem import Problem
 from lrdecomp.solving.backend import Backend, get_backend
 from lrdecomp.solving.result import Interrupted, Result
-from lrdecomp.solving.solve import relax, solve
+from lrdecomp.solving.solve import solve
 
 __version__ = "0.1.0"
 
@@ -30,11 +41,17 @@ __all__ = [
     "TooLargeError",
     "build_ir",
     "check_treewidth",
+    "compare",
+    "cost",
     "decompose",
     "generate",
     "get_backend",
     "lifted_graph",
     "load",
+    "lower_bound",
+    "merge_cliques",
+    "read_graph",
+    "read_td",
     "relax",
     "save",
     "solve",

@@ -6,14 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from lrdecomp.decomposition import CliqueTree, Ordering, decompose
+from lrdecomp.decomposition import CliqueTree
 from lrdecomp.documents import check_format, dump_json, fields, items, parse_json, string
-from lrdecomp.errors import InputError, brief
 from lrdecomp.lifting.encoding import LIFTED_KEYS, decode_lifted, encode_lifted
-from lrdecomp.lifting.lift import lift
 from lrdecomp.lifting.lifted import Definition, LiftedProblem
 from lrdecomp.polynomials.sparse import Polynomial
-from lrdecomp.problem import Problem
 
 IR_FORMAT = "lrdecomp-ir"
 
@@ -109,26 +106,3 @@ class CliqueTreeIR:
 
     def __str__(self) -> str:
         return f"{self.lifted!r}\n{self.tree}"
-
-
-def is_auto(ordering: Ordering) -> bool:
-    return isinstance(ordering, str) and ordering == "auto"
-
-
-def build_ir(
-    problem: Problem | LiftedProblem | CliqueTreeIR, ordering: Ordering = "auto"
-) -> CliqueTreeIR:
-    """Lift a problem and decompose its sparsity graph. ``ordering`` is as for ``decompose``.
-
-    An IR keeps its tree unless an ordering is named.
-
-    >>> from lrdecomp import generate
-    >>> build_ir(Problem(generate("opposed", rank=2, n=5)), ordering="column")
-    <CliqueTreeIR: 15 variables in 10 bags, width 3, ordering column>
-    """
-    if isinstance(problem, CliqueTreeIR):
-        return problem if is_auto(ordering) else build_ir(problem.lifted, ordering)
-    if not isinstance(problem, Problem | LiftedProblem):
-        raise InputError(f"problem: expected a Problem, got {brief(problem)}")
-    lifted = lift(problem) if isinstance(problem, Problem) else problem
-    return CliqueTreeIR(lifted, decompose(lifted.graph, ordering))

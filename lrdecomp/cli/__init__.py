@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from lrdecomp import __version__
-from lrdecomp.cli import generate, inspect, solve, treewidth
+from lrdecomp.cli import compare, decompose, generate, inspect, solve, treewidth, validate
 from lrdecomp.errors import CheckError, InputError, LrdecompError
 
-_COMMANDS = (solve, inspect, treewidth, generate)
+_COMMANDS = (solve, inspect, compare, decompose, validate, treewidth, generate)
 
 _EXIT_STATUS = """exit status:
   0    an answer, even with an open gap

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
+from lrdecomp.decomposition import ordering_names
 from lrdecomp.errors import InputError, brief
 from lrdecomp.textfiles import write_file
 
@@ -17,9 +18,7 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_ordering(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--ordering", default="auto", help="auto, column, row, min-degree, min-fill, ..."
-    )
+    parser.add_argument("--ordering", default="auto", help=", ".join(ordering_names()))
 
 
 def add_rank_and_n(parser: argparse.ArgumentParser, required: bool) -> None:
@@ -32,13 +31,13 @@ def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
         "--relaxation", default=default, help=f"chordal or pushforward (default: {default})"
     )
     parser.add_argument("--order", type=int, metavar="K", help="the order of the relaxation")
-    add_ordering(parser)
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--backend", default="auto", help="auto, clarabel, cvxpy, ...")
     parser.add_argument("--solver", help="the solver that the cvxpy backend calls")
     add_relaxation(parser, "auto")
+    add_ordering(parser)
     parser.add_argument("--tol", type=float, default=1e-6, help="the gap to reach (default: 1e-6)")
     parser.add_argument(
         "--time-limit",

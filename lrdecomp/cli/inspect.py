@@ -1,48 +1,57 @@
-"""Show the clique tree of a problem or of a lifted graph.
+"""Show the clique tree of a problem or a graph, and what a relaxation on it would cost.
 
 examples:
   lrdecomp inspect problem.json
-  lrdecomp inspect --rank 2 --n 5 --ordering min-fill --json
+  lrdecomp inspect graph.gr --ordering best
+  lrdecomp inspect --rank 2 --n 5 --json
 """
 
 from __future__ import annotations
 
 import argparse
 
-from lrdecomp.cli.arguments import add_json, add_ordering, add_rank_and_n, print_json
-from lrdecomp.decomposition import decompose, lifted_graph
-from lrdecomp.errors import InputError
-from lrdecomp.files.dispatch import load
-from lrdecomp.ir import build_ir
+from lrdecomp.cli.arguments import add_json, add_ordering, add_relaxation, print_json
+from lrdecomp.cli.subject import add_subject, decomposed, read_subject
+from lrdecomp.decomposition import CliqueTree, lower_bound
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.planning.build import cost
+from lrdecomp.relaxation.cost import Cost, cost_of_tree
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", help="a problem or a saved IR")
-    add_rank_and_n(parser, required=False)
+    add_subject(parser)
     add_ordering(parser)
+    add_relaxation(parser, "chordal")
     add_json(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    given = [value is not None for value in (options.file, options.rank, options.n)]
-    if given not in ([True, False, False], [False, True, True]):
-        raise InputError("give either a file, or both --rank and --n")
-    if options.file is None:
-        tree = decompose(lifted_graph(options.rank, options.n), options.ordering)
-    else:
-        tree = build_ir(load(options.file), options.ordering).tree
+    subject = decomposed(read_subject(options), options.ordering)
+    tree = subject.tree if isinstance(subject, CliqueTreeIR) else subject
+    report, least = _cost(subject, options), lower_bound(tree.graph)
     if options.json:
         print_json(
             {
                 "width": tree.width,
+                "lower_bound": least,
                 "ordering": tree.ordering,
                 "vertices": len(tree.graph.vertices),
                 "edges": tree.graph.edge_count,
-                "fill": len(tree.fill_edges),
+                "fill": tree.fill_count,
+                "cost": report.to_dict(),
                 "bags": [tree.sorted_bag(bag) for bag in range(len(tree.bags))],
                 "parents": tree.parents,
             }
         )
     else:
-        print(tree)
+        sizes = f"{len(tree.graph.vertices):,} vertices, {tree.graph.edge_count:,} edges"
+        print(tree, end="\n\n")
+        print(f"width {tree.width}, at least {least}; {sizes}, {tree.fill_count:,} fill edges")
+        print(report)
     return 0
+
+
+def _cost(subject: CliqueTreeIR | CliqueTree, options: argparse.Namespace) -> Cost:
+    if isinstance(subject, CliqueTreeIR):
+        return cost(subject, options.relaxation, options.order)
+    return cost_of_tree(subject, options.relaxation, options.order)

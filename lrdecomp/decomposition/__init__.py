@@ -11,8 +11,11 @@ of a :class:`CliqueTree`.
 from lrdecomp.decomposition.clique_tree import CliqueTree
 from lrdecomp.decomposition.graph import Graph, Vertex, as_graph
 from lrdecomp.decomposition.lifted import lifted_graph
+from lrdecomp.decomposition.lower_bounds import degeneracy, lower_bound, minor_min_width
+from lrdecomp.decomposition.merging import merge_cliques
 from lrdecomp.decomposition.minors import check_clique_minor
 from lrdecomp.decomposition.orderings import Ordering, decompose, ordering_names
+from lrdecomp.decomposition.pace import read_graph, read_td
 from lrdecomp.decomposition.treewidth import TreewidthProof, check_treewidth
 
 __all__ = [
@@ -25,6 +28,12 @@ __all__ = [
     "check_clique_minor",
     "check_treewidth",
     "decompose",
+    "degeneracy",
     "lifted_graph",
+    "lower_bound",
+    "merge_cliques",
+    "minor_min_width",
     "ordering_names",
+    "read_graph",
+    "read_td",
 ]

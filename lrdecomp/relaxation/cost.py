@@ -10,12 +10,13 @@ from functools import cached_property
 from typing import Any
 
 from lrdecomp.arrays import as_count
+from lrdecomp.decomposition import CliqueTree
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.limits import MAX_ORDER, check_limit, memory_budget
 from lrdecomp.polynomials.interval import show
 from lrdecomp.relaxation.monomials import count_monomials
 from lrdecomp.relaxation.plan import Plan
-from lrdecomp.relaxation.shape import Shape
+from lrdecomp.relaxation.shape import Profile, Shape
 
 _BYTES_PER_CONE_ENTRY = 50
 """What a general interior-point solver holds for each entry of a cone's dense scaling block: the
@@ -82,7 +83,7 @@ class Cost:
         if needed > (budget := memory_budget()):
             raise TooLargeError(
                 f"{self.relaxation} at order {self.order}: blocks of size up to "
-                f"{_count(self.largest_block)} and {_count(self.moments)} moments need about "
+                f"{show_count(self.largest_block)} and {show_count(self.moments)} moments need about "
                 f"{show_bytes(needed)} of memory, and there are {show_bytes(budget)}; "
                 "lower the order or choose another relaxation"
             )
@@ -100,12 +101,13 @@ class Cost:
         }
 
     def __repr__(self) -> str:
-        blocks = ", ".join(f"{count:,} of size {_count(s)}" for s, count in self.blocks.items())
+        sizes = [f"{count:,} of size {show_count(size)}" for size, count in self.blocks.items()]
+        blocks = ", ".join(sizes if len(sizes) <= 8 else [*sizes[:7], "..."])
         return (
             f"{self.relaxation} at order {self.order}\n"
             f"  blocks      {blocks}\n"
-            f"  moments     {_count(self.moments)}\n"
-            f"  equalities  {_count(self.equalities)}\n"
+            f"  moments     {show_count(self.moments)}\n"
+            f"  equalities  {show_count(self.equalities)}\n"
             f"  memory      about {show_bytes(self.memory)}"
         )
 
@@ -118,12 +120,29 @@ def cost_of(plan: Plan, order: int | None = None) -> Cost:
             f"order: {order} is too low for the degree of this problem; "
             f"{plan.relaxation} needs at least order {plan.least_order}"
         )
+    measures = [(node.profile, len(node.separator)) for node in plan.nodes]
+    return _total(plan.relaxation, order, measures)
+
+
+def cost_of_tree(tree: CliqueTree, relaxation: str = "chordal", order: int | None = None) -> Cost:
+    """Size the chordal relaxation of a bare tree, at order 2 by default: ranges only."""
+    if relaxation != "chordal":
+        raise InputError("relaxation: a bare graph can be costed only as 'chordal'")
+    measures = [
+        (Profile((len(bag),), (1,), (1,), (), ()), len(separator))
+        for bag, separator in zip(tree.bags, tree.separators, strict=True)
+    ]
+    return _total("chordal", 2 if order is None else check_order(order), measures)
+
+
+def _total(relaxation: str, order: int, measures: list[tuple[Profile, int]]) -> Cost:
+    """Add up measures, each given by its profile and the size of its separator."""
     shapes: Counter[Shape] = Counter()
-    for profile, nodes in Counter(node.profile for node in plan.nodes).items():
-        shapes[Shape.of(profile, order)] += nodes
-    separators = Counter(len(node.separator) for node in plan.nodes)
-    links = sum((count_monomials([s], (2 * order,)) - 1) * n for s, n in separators.items())
-    return Cost(plan.relaxation, order, shapes, links)
+    links = 0
+    for (profile, separator), count in Counter(measures).items():
+        shapes[Shape.of(profile, order)] += count
+        links += count * (count_monomials([separator], (2 * order,)) - 1)
+    return Cost(relaxation, order, shapes, links)
 
 
 def check_order(order: object) -> int:
@@ -137,5 +156,5 @@ def show_bytes(size: int) -> str:
     return f"{show(Fraction(size, unit), 3)} {name}"
 
 
-def _count(number: int) -> str:
+def show_count(number: int) -> str:
     return f"{number:,}" if number < 10**12 else show(Fraction(number), 3)

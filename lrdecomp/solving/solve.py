@@ -1,4 +1,4 @@
-"""The two entry points: ``solve`` runs the whole path, and ``relax`` stops at the conic program."""
+"""``solve``: the whole path, from a problem to a certified result."""
 
 from __future__ import annotations
 
@@ -8,12 +8,11 @@ from typing import Any
 from lrdecomp.arrays import as_number
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, brief, unknown_name
-from lrdecomp.ir import CliqueTreeIR, build_ir, is_auto
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.planning.build import build_irs, is_named
 from lrdecomp.problem import Problem
-from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.cost import check_order
-from lrdecomp.relaxation.plan import RELAXATIONS, plan
-from lrdecomp.relaxation.program import ConicProgram
+from lrdecomp.relaxation.plan import RELAXATIONS
 from lrdecomp.solving.backend import Backend, Settings, get_backend
 from lrdecomp.solving.climb import Climb
 from lrdecomp.solving.control import Control
@@ -67,7 +66,7 @@ def solve(
         raise InputError(f"options: expected a mapping from name to value, got {brief(options)}")
     named = not (
         backend == relaxation == "auto"
-        and is_auto(ordering)
+        and is_named(ordering, "auto")
         and (order, solver) == (None, None)
         and not options
     )
@@ -76,7 +75,8 @@ def solve(
         if time_limit is not None:
             control.deadline = _non_negative(time_limit, "time_limit")
         with control.stage("ir"):
-            irs = _irs(problem, ordering, RELAXATIONS if relaxation == "auto" else (relaxation,))
+            allowed = RELAXATIONS if relaxation == "auto" else (relaxation,)
+            irs = build_irs(problem, ordering, allowed, order)
             ir = next(iter(irs.values()))
             enclosure = ir.lifted.enclose_objective(ir.lifted.ranges)
         climb = Climb(ir, enclosure, Settings(dict(options or {}), solver), tol, control)
@@ -85,33 +85,6 @@ def solve(
     if control.interrupted:
         raise Interrupted(climb.result())
     return climb.result()
-
-
-def relax(
-    problem: Problem | CliqueTreeIR,
-    relaxation: str = "pushforward",
-    order: int | None = None,
-    ordering: Ordering = "auto",
-) -> ConicProgram:
-    """Assemble a relaxation without solving it. ``order`` defaults to the lowest that fits.
-
-    >>> from lrdecomp import generate
-    >>> relax(Problem(generate("opposed", rank=2, n=100))).cost.largest_block
-    9
-    """
-    return assemble(plan(_irs(problem, ordering, (relaxation,))[relaxation], relaxation), order)
-
-
-def _irs(
-    problem: Problem | CliqueTreeIR, ordering: Ordering, relaxations: tuple[str, ...]
-) -> dict[str, CliqueTreeIR]:
-    """The IR for each relaxation. Left to choose, ``pushforward`` takes the tree of the stages."""
-    ir = build_ir(problem, ordering)
-    irs = dict.fromkeys(relaxations, ir)
-    chosen_here = is_auto(ordering) and ir is not problem
-    if "pushforward" in irs and chosen_here and ir.tree.ordering == "row":
-        irs["pushforward"] = build_ir(ir.lifted, "column")
-    return irs
 
 
 def _choose_backend(backend: str | Backend, solver: str | None) -> Backend:

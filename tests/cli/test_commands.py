@@ -44,3 +44,21 @@ def test_inspect_and_treewidth(command, problem):
 def test_bad_input_exits_2_with_one_line(command, problem, arguments):
     status, out, err = command(*(problem if word == "PROBLEM" else word for word in arguments))
     assert (status, out, err.count("\n")) == (2, "", 1)
+
+
+def test_decompose_validate_inspect_and_compare_a_graph(command, tmp_path):
+    graph, tree = tmp_path / "cycle.gr", tmp_path / "cycle.td"
+    graph.write_text("p tw 5 4\n1 2\n2 3\n3 4\n4 1\n")
+    assert command("decompose", graph, "-o", tree)[0] == 0
+    assert tree.read_text() == command("decompose", graph)[1]
+    assert command("validate", graph, tree)[:2] == (0, "valid: width 2, 3 bags\n")
+    assert "width 2, at least 2" in command("inspect", graph)[1]
+    assert command("decompose", graph, "-o", tmp_path / "tree.json")[0] == 0
+    assert json.loads(command("inspect", tmp_path / "tree.json", "--json")[1])["width"] == 2
+    rows = json.loads(command("compare", graph, "--json")[1])["orderings"]
+    assert {(row["width"], row["fill"], row["largest_block"]) for row in rows} == {(2, 1, 10)}
+    assert command("decompose", graph, "--ordering", "column")[0] == 2
+    graph.write_text("p tw 5 6\n1 2\n2 3\n3 4\n4 1\n1 5\n2 5\n")
+    status, _, error = command("validate", graph, tree)
+    assert status == 1
+    assert "edge coverage" in error

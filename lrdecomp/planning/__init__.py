@@ -1,0 +1,1 @@
+"""What comes before a solve: choosing a tree, and seeing what its relaxation will cost."""

@@ -1,0 +1,151 @@
+"""Orderings side by side."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lrdecomp.decomposition import CliqueTree, Ordering, as_graph, decompose, lower_bound
+from lrdecomp.decomposition.graph import GraphLike
+from lrdecomp.decomposition.lifted import lifted_shape
+from lrdecomp.errors import InputError
+from lrdecomp.planning.build import Source, as_lifted, build_irs
+from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count
+from lrdecomp.relaxation.plan import plan
+
+_HEURISTICS = ("min-degree", "min-fill", "mcs", "best")
+
+_MAX_ROW_COLUMNS = 50
+"""The row ordering has width n. It is compared by default only while that is small."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One ordering's tree, the cost of a relaxation on it, and the time that the tree took."""
+
+    name: str
+    tree: CliqueTree
+    cost: Cost
+    seconds: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ordering": self.name,
+            "width": self.tree.width,
+            "fill": self.tree.fill_count,
+            "bags": len(self.tree.bags),
+            "largest_block": self.cost.largest_block,
+            "cost": self.cost.to_dict(),
+            "seconds": self.seconds,
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """What ``compare`` returns. Iterate over it, or index it by name."""
+
+    candidates: tuple[Candidate, ...]
+    lower_bound: int
+    """No ordering has a smaller width."""
+
+    def __iter__(self) -> Iterator[Candidate]:
+        return iter(self.candidates)
+
+    def __getitem__(self, name: str) -> Candidate:
+        return {candidate.name: candidate for candidate in self}[name]
+
+    @property
+    def cheapest(self) -> Candidate:
+        return min(self, key=lambda candidate: candidate.cost.work)
+
+    @property
+    def caption(self) -> str:
+        cost = self.cheapest.cost
+        return (
+            f"Width at least {self.lower_bound}. Cost is the work of {cost.relaxation} at order "
+            f"{cost.order}, relative to the cheapest."
+        )
+
+    def table(self) -> list[tuple[str, ...]]:
+        """The printed rows, the heading first."""
+        least = self.cheapest.cost.work
+        heading = (
+            "ordering",
+            "width",
+            "fill",
+            "bags",
+            "largest block",
+            "cost",
+            "memory",
+            "seconds",
+        )
+        return [heading] + [
+            (
+                c.name,
+                *map(show_count, (c.tree.width, c.tree.fill_count, len(c.tree.bags))),
+                show_count(c.cost.largest_block),
+                f"{c.cost.work / least:.2f}" if c.cost.work < 1000 * least else "> 1000",
+                show_bytes(c.cost.memory),
+                f"{c.seconds:.3f}",
+            )
+            for c in self
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"lower_bound": self.lower_bound, "orderings": [c.to_dict() for c in self]}
+
+    def __repr__(self) -> str:
+        rows = self.table()
+        first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
+        lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]) for row in rows]
+        return "\n".join([*lines, self.caption])
+
+
+def compare(
+    subject: Source | GraphLike,
+    orderings: Sequence[Ordering] | Mapping[str, Ordering] | None = None,
+    *,
+    relaxation: str = "chordal",
+    order: int | None = None,
+) -> Comparison:
+    """Decompose a problem or a graph by several orderings, and size a relaxation on each tree.
+
+    ``orderings`` is a list, or a mapping that names its entries; by default, the built-in ones
+    that apply. A bare graph is costed as a chordal relaxation with no constraints but the
+    ranges, at order 2 by default.
+
+    >>> from lrdecomp import lifted_graph
+    >>> [c.tree.width for c in compare(lifted_graph(rank=2, n=5), ["column", "row"])]
+    [3, 5]
+    """
+    lifted = as_lifted(subject) if isinstance(subject, Source) else None
+    graph = as_graph(subject) if lifted is None else lifted.graph
+    if orderings is None:
+        shape = lifted_shape(graph)
+        proven = [] if shape is None else ["column", "row"][: 1 + (shape.n <= _MAX_ROW_COLUMNS)]
+        orderings = [*proven, *_HEURISTICS]
+    candidates = []
+    for name, ordering in _named(orderings):
+        start = time.perf_counter()
+        if lifted is None:
+            tree = decompose(graph, ordering)
+            seconds, cost = time.perf_counter() - start, cost_of_tree(tree, relaxation, order)
+        else:
+            ir = build_irs(lifted, ordering, [relaxation], order)[relaxation]
+            tree, seconds = ir.tree, time.perf_counter() - start
+            cost = cost_of(plan(ir, relaxation), order)
+        candidates.append(Candidate(name, tree, cost, seconds))
+    return Comparison(tuple(candidates), lower_bound(graph))
+
+
+def _named(orderings: Sequence[Ordering] | Mapping[str, Ordering]) -> list[tuple[str, Ordering]]:
+    if isinstance(orderings, str) or not orderings:
+        raise InputError("orderings: expected a non-empty list or mapping of orderings")
+    if isinstance(orderings, Mapping):
+        return [(str(name), ordering) for name, ordering in orderings.items()]
+    return [
+        (o if isinstance(o, str) else getattr(o, "__name__", f"custom {number}"), o)
+        for number, o in enumerate(orderings, 1)
+    ]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import time
 
 from lrdecomp.decomposition.clique_tree import CliqueTree
 
 # A unit of work takes about a microsecond on the machine of docs/orderings.md. The allowance is
 # lower, to leave room for the graphs on which the count runs short.
-_UNITS_PER_SECOND = 650_000
+_UNITS_PER_SECOND = 750_000
 
 # The clock ends a search only on a machine that is much slower, or busy.
 _BACKSTOP_FACTOR = 4
@@ -36,6 +37,18 @@ class Budget:
     def spend(self, units: float) -> None:
         """Count work that was done."""
         self.remaining -= units
+
+    def split(self, share: float) -> Budget:
+        """Move a share of the remaining work to a new budget with the same backstop."""
+        part = copy.copy(self)
+        part.remaining = max(self.remaining, 0) * share
+        self.spend(part.remaining)
+        return part
+
+    def take_back(self, other: Budget) -> None:
+        """Move here what ``other`` has left."""
+        self.remaining += max(other.remaining, 0)
+        other.remaining = 0
 
     def spend_on(self, tree: CliqueTree) -> None:
         """Count the work of building ``tree`` by a greedy ordering."""

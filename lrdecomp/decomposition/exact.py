@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from lrdecomp.decomposition.budget import Budget
+from lrdecomp.decomposition.clique_tree import CliqueTree
 from lrdecomp.decomposition.elimination import clique_tree
 from lrdecomp.decomposition.graph import Graph
 from lrdecomp.decomposition.greedy import min_fill_ordering
@@ -11,18 +13,18 @@ from lrdecomp.decomposition.lower_bounds import minor_min_width
 from lrdecomp.decomposition.reductions import reduce_graph
 from lrdecomp.errors import TooLargeError
 
-MAX_EXACT_VERTICES = 26
+MAX_EXACT_VERTICES = 40
 """The vertices in a component that the safe reductions leave."""
 
-MAX_EXACT_STEPS = 300_000_000
-"""The pairs of vertex sets that are compared to decide one width of one component."""
+MAX_EXACT_SECONDS = 30
+"""The work on one component, as :class:`Budget` counts it."""
 
 
 def exact_ordering(graph: Graph) -> list[int]:
     """An ordering whose width is the treewidth. Exponential in the largest irreducible component.
 
     Raises:
-        TooLargeError: A component passes ``MAX_EXACT_VERTICES`` or ``MAX_EXACT_STEPS``.
+        TooLargeError: A component passes ``MAX_EXACT_VERTICES`` or ``MAX_EXACT_SECONDS``.
 
     >>> utilities = Graph.from_cliques("abcxyz", [a + x for a in "abc" for x in "xyz"])
     >>> clique_tree(utilities, exact_ordering(utilities), "exact").width
@@ -37,23 +39,31 @@ def exact_ordering(graph: Graph) -> list[int]:
         )
     order, bound = list(reduction.eliminated), reduction.bound
     for kernel in reduction.kernels:
-        kernel_order, bound = narrowest_ordering(kernel, bound)
-        order += [kernel.vertices[vertex] for vertex in kernel_order]
+        tree = narrowest_tree(kernel, bound, Budget(MAX_EXACT_SECONDS))
+        if tree is None:
+            raise TooLargeError(
+                f"ordering 'exact': a component of {len(kernel.vertices)} vertices needs more than "
+                f"the limit of {MAX_EXACT_SECONDS} s of work; 'best' suits any graph"
+            )
+        bound = max(bound, tree.width)
+        order += tree.elimination_order or ()
     return order
 
 
-def narrowest_ordering(graph: Graph, bound: int) -> tuple[list[int], int]:
-    """The least width from ``bound`` up that a connected graph allows, after an ordering for it."""
-    greedy = min_fill_ordering(graph)
-    greedy_width = clique_tree(graph, greedy, "exact").width
-    for width in range(bound, greedy_width):
-        if (order := _ordering_within(graph, width)) is not None:
-            return order, width
-    return greedy, max(bound, greedy_width)
+def narrowest_tree(graph: Graph, bound: int, budget: Budget) -> CliqueTree | None:
+    """A tree of a connected graph that is optimal or within ``bound``; None if out of budget."""
+    tree = clique_tree(graph, min_fill_ordering(graph), "exact")
+    budget.spend_on(tree)
+    while tree.width > bound:
+        order = _ordering_within(graph, tree.width - 1, budget)
+        if order is None:
+            return None if budget.exhausted else tree
+        tree = clique_tree(graph, order, "exact")
+    return tree
 
 
-def _ordering_within(graph: Graph, width: int) -> list[int] | None:
-    """An ordering of at most ``width``, or None. Vertex sets are bit masks.
+def _ordering_within(graph: Graph, width: int, budget: Budget) -> list[int] | None:
+    """An ordering of at most ``width``, if one is found in time. Vertex sets are bit masks.
 
     A block is a connected set that can be eliminated within the width. It consists of its last
     vertex and of smaller blocks that touch that vertex but not each other. Building up from those
@@ -72,31 +82,28 @@ def _ordering_within(graph: Graph, width: int) -> list[int] | None:
         if adjacent[vertex].bit_count() <= width and 1 << vertex != spared
     ]
     seen = set()
-    steps = 0
-    while stack:
+    finished: tuple[int, ...] = ()  # whole components of the graph without the spared vertex
+    while stack and not budget.exhausted:
         block, border, order = stack.pop()
+        if border == spared:
+            order = finished = finished + order
         if size - len(order) <= width + 1:
-            return [*order, *(vertex for vertex in range(size) if not block >> vertex & 1)]
+            return [*order, *(vertex for vertex in range(size) if vertex not in order)]
         closed = block | border
         for vertex in _members(border & ~spared):
-            steps += len(unions[vertex])
             extended = {
                 members | block: (border | others, earlier + order)
                 for members, (others, earlier) in unions[vertex].items()
                 if not members & closed and (border | others).bit_count() <= width + 1
             }
+            budget.spend(2 + len(unions[vertex]) / 20 + len(extended))
+            unions[vertex] |= extended
             for members, (others, earlier) in extended.items():
                 grown = members | 1 << vertex
                 around = (others | adjacent[vertex]) & ~grown
                 if around.bit_count() <= width and grown not in seen:
                     seen.add(grown)
                     stack.append((grown, around, (*earlier, vertex)))
-                unions[vertex][members] = others, earlier
-        if steps > MAX_EXACT_STEPS:
-            raise TooLargeError(
-                f"ordering 'exact': deciding width {width} on {size} vertices passes the limit of "
-                f"{MAX_EXACT_STEPS:,} steps; 'best' suits any graph"
-            )
     return None
 
 

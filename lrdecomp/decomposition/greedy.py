@@ -220,6 +220,6 @@ def weighted_min_fill_ordering(
 
     >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])
     >>> weighted_min_fill_ordering(square, [1, 5, 1, 5])
-    [1, 0, 2, 3]
+    [1, 3, 0, 2]
     """
     return greedy_ordering(WeightedMinFill(graph, weights), random)

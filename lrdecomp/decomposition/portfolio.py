@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from random import Random
 from typing import Any, TypeAlias
 
 from lrdecomp.decomposition.budget import Budget, greedy_work
 from lrdecomp.decomposition.clique_tree import CliqueTree
 from lrdecomp.decomposition.elimination import clique_tree
-from lrdecomp.decomposition.exact import narrowest_ordering
+from lrdecomp.decomposition.exact import narrowest_tree
 from lrdecomp.decomposition.graph import Graph
 from lrdecomp.decomposition.greedy import min_degree_ordering, min_fill_ordering
-from lrdecomp.decomposition.lifted import column_ordering, lifted_shape, row_ordering
+from lrdecomp.decomposition.lifted import LiftedShape, column_ordering, lifted_shape, row_ordering
 from lrdecomp.decomposition.lower_bounds import minor_min_width
 from lrdecomp.decomposition.minimal import without_needless_fill
 from lrdecomp.decomposition.reductions import reduce_graph
@@ -21,11 +21,13 @@ from lrdecomp.errors import TooLargeError
 
 # The result is anything that ``<`` compares, such as a number or a tuple of numbers.
 Cost: TypeAlias = Callable[[CliqueTree], Any]
+_Algorithm: TypeAlias = Callable[[Graph], list[int]]
 
 DEFAULT_SECONDS = 1.0
 
 _CLEANING_SHARE = 0.1  # of the time, kept for the removal of needless fill
-_EXACT_VERTICES = 16  # A kernel of this size is solved exactly in milliseconds.
+_EXACT_VERTICES = 32  # A kernel of this size is mostly solved exactly within 0.1 s.
+_EXACT_SHARE = 0.5  # of the work left, after which local search takes such a kernel over
 _PATIENCE = 1.0  # steps without gain, per vertex, before the local search starts afresh
 _MAX_RESTARTS = 200
 _COST_RESTARTS = 16  # random trees drawn for a cost function
@@ -37,26 +39,28 @@ _WIDER_ORDERING_ENTRIES = 1_000_000
 def best_tree(graph: Graph, random: Random, seconds: float, cost: Cost | None) -> CliqueTree:
     """The narrowest tree found in about ``seconds``, or the cheapest if there is a ``cost``.
 
-    The plain heuristics always run, so the result is never worse than theirs. ``cost`` is called
-    on at most eight trees, all different; one that it refuses as too large is passed over.
+    The result is never worse than min-fill's or min-degree's, whose time comes on top of a limit
+    too short for them. ``cost`` is called on at most eight trees, all different; one that it
+    refuses as too large is passed over.
 
     >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])
     >>> best_tree(square, Random(0), seconds=1, cost=None)
     CliqueTree(width=2, bags=2, ordering='best')
     """
-    budget, cleaning = Budget(seconds), Budget(seconds)
-    cleaning.remaining *= _CLEANING_SHARE
-    budget.spend(cleaning.remaining)
+    budget = Budget(seconds)
+    cleaning = budget.split(_CLEANING_SHARE)
 
-    plain = list(_plain_trees(graph, with_wider=cost is not None))
+    shape = lifted_shape(graph)
+    algorithms = _plain_orderings(shape, priced=cost is not None)
+    plain = [clique_tree(graph, algorithm(graph), "best") for algorithm in algorithms]
     for tree in plain:
         budget.spend_on(tree)
     narrowest = min(plain, key=_size)
     drawn = [] if cost is None else _lightest_random_trees(narrowest, random, budget)
     # On a lifted graph the narrower of column and row is known to reach the treewidth.
-    if lifted_shape(graph) is None and not budget.exhausted:
+    if shape is None and not budget.exhausted:
         narrowest = _search(narrowest, random, budget)
-    cleaning.remaining += max(budget.remaining, 0)
+    cleaning.take_back(budget)
     narrowest = without_needless_fill(narrowest, cleaning)
     if cost is None:
         return narrowest
@@ -68,15 +72,18 @@ def _size(tree: CliqueTree) -> tuple[int, int]:
     return tree.width, mass(tree.bags)
 
 
-def _plain_trees(graph: Graph, *, with_wider: bool) -> Iterator[CliqueTree]:
-    algorithms: list[Callable[[Graph], list[int]]] = [min_fill_ordering, min_degree_ordering]
-    if (shape := lifted_shape(graph)) is not None:
-        proven = [column_ordering, row_ordering]
-        if shape.narrower_ordering() == "row":
-            proven.reverse()
-        entries = shape.rank * shape.n * max(shape.rank, shape.n)
-        algorithms[:0] = proven if with_wider and entries <= _WIDER_ORDERING_ENTRIES else proven[:1]
-    return (clique_tree(graph, algorithm(graph), "best") for algorithm in algorithms)
+def _plain_orderings(shape: LiftedShape | None, *, priced: bool) -> list[_Algorithm]:
+    greedy: list[_Algorithm] = [min_fill_ordering, min_degree_ordering]
+    if shape is None:
+        return greedy
+    narrower, wider = column_ordering, row_ordering
+    if shape.narrower_ordering() == "row":
+        narrower, wider = wider, narrower
+    if not priced:
+        return [narrower]
+    if shape.rank * shape.n * max(shape.rank, shape.n) > _WIDER_ORDERING_ENTRIES:
+        return [narrower, *greedy]
+    return [narrower, wider, *greedy]
 
 
 def _search(incumbent: CliqueTree, random: Random, budget: Budget) -> CliqueTree:
@@ -88,28 +95,36 @@ def _search(incumbent: CliqueTree, random: Random, budget: Budget) -> CliqueTree
     reduction = reduce_graph(graph, bound)
     budget.spend(2 * greedy_work(incumbent))  # the bound, the reductions and the final tree
     bound = reduction.bound
-    orders: dict[int, list[int]] = {}
-    searches: dict[int, _KernelSearch] = {}
-    for number, kernel in enumerate(reduction.kernels):
+    order = list(reduction.eliminated)
+    searches = []
+    for kernel in reduction.kernels:
         if budget.exhausted:
             return incumbent
-        if len(kernel.vertices) <= _EXACT_VERTICES:
-            order, bound = narrowest_ordering(kernel, bound)
-            orders[number] = [kernel.vertices[vertex] for vertex in order]
-            budget.spend(2 ** (len(order) - 4) + 50 * len(order))
+        if (tree := _try_exact(kernel, bound, budget)) is not None:
+            bound = max(bound, tree.width)
+            order += tree.elimination_order or ()
         else:
             bound = max(bound, minor_min_width(kernel))
-            searches[number] = _KernelSearch(kernel, random, budget)
+            searches.append(_KernelSearch(kernel, random, budget))
     # Only the widest kernel counts, so it gets all the work until another takes its place.
     while searches and not budget.exhausted:
-        widest = max(searches.values(), key=lambda search: search.width)
+        widest = max(searches, key=lambda search: search.width)
         budget.spend(len(searches) / 5)
         if widest.width <= bound or widest.restarts > _MAX_RESTARTS:
             break
         widest.step()
-    orders |= {number: search.elimination_order() for number, search in searches.items()}
-    order = [*reduction.eliminated, *(vertex for part in orders.values() for vertex in part)]
+    for search in searches:
+        order += search.elimination_order()
     return min(incumbent, clique_tree(graph, order, "best"), key=_size)
+
+
+def _try_exact(kernel: Graph, bound: int, budget: Budget) -> CliqueTree | None:
+    if len(kernel.vertices) > _EXACT_VERTICES:
+        return None
+    allowance = budget.split(_EXACT_SHARE)
+    tree = narrowest_tree(kernel, bound, allowance)
+    budget.take_back(allowance)
+    return tree
 
 
 class _KernelSearch:

@@ -22,7 +22,7 @@ from lrdecomp.decomposition.reductions import labelled_graph
 _HEURISTICS = (MinFill, MinAverageFill, MinAverageFill, MinDegree)
 
 # A region has up to 2^_REGION_DOUBLINGS times as many vertices as the bag that it grows from.
-_REGION_DOUBLINGS = 3.5
+_REGION_DOUBLINGS = 2.5
 
 
 def random_greedy_tree(graph: Graph, random: Random, budget: Budget) -> CliqueTree:

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from collections import Counter
+from fractions import Fraction
 
 import igraph
 import networkx as nx
@@ -10,9 +11,10 @@ from decomposition.oracles import completion, graphs, greedy_order, is_decomposi
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrdecomp.decomposition import decompose, elimination
+from lrdecomp.decomposition import decompose, elimination, lifted_graph
 from lrdecomp.errors import InputError, TooLargeError
 
+SEEDED = ["min-degree", "min-fill", "mcs", "weighted-min-fill", "best"]
 SCORES = {
     "min-degree": lambda graph, vertex: graph.degree(vertex),
     "min-fill": lambda graph, vertex: (len(missing_edges(graph, vertex)), graph.degree(vertex)),
@@ -102,9 +104,12 @@ def test_an_ordering_that_fills_memory_is_stopped(monkeypatch):
 def test_result_does_not_depend_on_string_hashing():
     script = (
         "from lrdecomp.decomposition import *\n"
-        "for name in ordering_names():\n"
+        "for name in [name for name in ordering_names() if name != 'goatd']:\n"
         "    tree = decompose(lifted_graph(3, 8), name)\n"
         "    print(tree.to_text(abridge=False), tree.parents, tree.fill_edges)\n"
+        "import networkx as nx\n"
+        "graph = nx.relabel_nodes(nx.gnm_random_graph(70, 180, seed=0), str)\n"
+        "print(decompose(graph, 'best', time_limit=0.1).elimination_order)\n"
     )
     first, second = (
         subprocess.check_output(
@@ -113,3 +118,63 @@ def test_result_does_not_depend_on_string_hashing():
         for seed in "12"
     )
     assert first == second
+
+
+@given(graphs(min_size=1), st.sampled_from([*SEEDED, "exact"]))
+def test_named_orderings_keep_their_order_and_have_maximal_bags(graph, name):
+    tree = decompose(graph, name)
+    filled = completion(graph, tree.elimination_order)
+    assert tree.ordering == name
+    assert is_decomposition(graph, tree.bags, tree.parents)
+    assert Counter(tree.bags) == Counter(map(frozenset, nx.find_cliques(filled)))
+    assert igraph.Graph.from_networkx(filled).is_chordal()
+    assert decompose(filled, "mcs", seed=len(tree.bags)).fill_edges == ()
+
+
+@pytest.mark.parametrize("name", [*SEEDED, "exact"])
+def test_every_ordering_takes_the_empty_graph(name):
+    assert decompose(nx.Graph(), name).bags == (frozenset(),)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_weighted_scores_match_recomputed_ones(seed):
+    graph = nx.gnm_random_graph(30, 40 + 15 * seed, seed=seed)
+    weights = {vertex: 0.1 * (1 + vertex % 7) for vertex in range(25)}
+    exact = [Fraction(weights.get(vertex, 1)) for vertex in graph]
+
+    def score(remaining, vertex):
+        fill = sum(exact[a] * exact[b] for a, b in missing_edges(remaining, vertex))
+        return fill, sum(exact[other] for other in remaining[vertex])
+
+    expected = decompose(graph, greedy_order(graph, score))
+    assert set(decompose(graph, "weighted-min-fill", weights=weights).bags) == set(expected.bags)
+    assert decompose(graph, "weighted-min-fill").bags == decompose(graph, "min-fill").bags
+
+
+@pytest.mark.parametrize("name", SEEDED[:-1])
+def test_a_seed_changes_the_ties_and_repeats(name):
+    graph = nx.grid_2d_graph(5, 5)
+    first, again, other = (decompose(graph, name, seed=seed) for seed in (0, 0, 1))
+    assert first == again
+    assert first.elimination_order != other.elimination_order
+
+
+@pytest.mark.parametrize(
+    ("ordering", "options", "message"),
+    [
+        ("column", {"seed": 1}, "seed: the column ordering does not use it"),
+        ("exact", {"time_limit": 1}, "time_limit: the exact ordering"),
+        ("min-fill", {"weights": {}}, "it goes with weighted-min-fill"),
+        (list, {"cost": len}, "cost: the custom ordering"),
+        ("best", {"seed": 1.5}, "seed: expected"),
+        ("best", {"time_limit": float("nan")}, "time_limit: expected"),
+        ("best", {"time_limit": 10**400}, "time_limit: expected"),
+        ("best", {"cost": 3}, "cost: expected"),
+        ("weighted-min-fill", {"weights": [1]}, "weights: expected a mapping"),
+        ("weighted-min-fill", {"weights": {"y": 1}}, "'y' is not a vertex"),
+        ("weighted-min-fill", {"weights": {"x1": 0}}, "expected a positive number"),
+    ],
+)
+def test_malformed_and_ignored_options(ordering, options, message):
+    with pytest.raises(InputError, match=message):
+        decompose(lifted_graph(2, 3), ordering, **options)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from lrdecomp.decomposition.clique_tree import CliqueTree
+from lrdecomp.decomposition.collector import collector_paused
 from lrdecomp.decomposition.graph import Graph, Vertex
 from lrdecomp.errors import TooLargeError
 
@@ -36,6 +37,7 @@ def eliminate(graph: Graph, order: Sequence[int]) -> Iterator[set[int]]:
         yield later
 
 
+@collector_paused()
 def clique_tree(graph: Graph, order: Sequence[int], ordering: str) -> CliqueTree:
     """The clique tree for ``order``, a permutation of the vertex indices, named ``ordering``.
 

@@ -6,17 +6,22 @@ t_{l,i} = t_{l,i-1} f_{l,i}(x_i). G_{r,n} joins the variables that share a defin
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from numbers import Integral
-from typing import TYPE_CHECKING
+from operator import eq
+from typing import TYPE_CHECKING, TypeVar
 
+from lrdecomp.decomposition.collector import collector_paused
 from lrdecomp.decomposition.graph import Graph
 from lrdecomp.errors import InputError, TooLargeError, brief
 
 if TYPE_CHECKING:
     import networkx
+
+_Name = TypeVar("_Name")
+_T_LABEL = re.compile(r"t([1-9][0-9]{0,9})_([1-9][0-9]{0,9})")
 
 # networkx spends about 260 bytes on each edge of G_{r,n}, vertices included: 1.3 GB at this size.
 MAX_LIFTED_EDGES = 5_000_000
@@ -41,6 +46,16 @@ class LiftedShape:
         return shape
 
     @property
+    def name(self) -> str:
+        """G_{r,n}, with the numbers filled in."""
+        return f"G_{{{self.rank},{self.n}}}"
+
+    @property
+    def vertex_count(self) -> int:
+        """An x and r of the t in each column."""
+        return self.n * (self.rank + 1)
+
+    @property
     def edge_count(self) -> int:
         """One edge for each first definition, and a triangle for each later one."""
         return self.rank * (3 * self.n - 2)
@@ -56,16 +71,28 @@ class LiftedShape:
 
     def vertices(self) -> Iterator[str]:
         """The labels column by column, so that each t follows the variables that define it."""
-        for column in zip(self.x_labels(), *self.rows(), strict=True):
-            yield from column
+        for column in range(1, self.n + 1):
+            yield f"x{column}"
+            for term in range(1, self.rank + 1):
+                yield f"t{term}_{column}"
 
     def edges(self) -> Iterator[tuple[str, str]]:
         """Each edge once. Its first end is a t, and so has at most four neighbours."""
-        x_labels = self.x_labels()
-        for row in self.rows():
-            yield from zip(row, x_labels, strict=True)
-            yield from zip(row[:-1], x_labels[1:], strict=True)
-            yield from pairwise(row)
+        return self.edges_among(list(self.vertices()))
+
+    def edges_among(self, vertices: Sequence[_Name]) -> Iterator[tuple[_Name, _Name]]:
+        """The same edges, between other names for :meth:`vertices`.
+
+        They come column by column, which visits a large graph in the order of its memory.
+        """
+        height = self.rank + 1
+        for start in range(0, len(vertices), height):
+            x = vertices[start]
+            for position in range(start + 1, start + height):
+                yield vertices[position], x
+                if start:
+                    yield vertices[position - height], x
+                    yield vertices[position - height], vertices[position]
 
     def narrower_ordering(self) -> str:
         """``"column"`` or ``"row"``, whichever has the smaller width; the former on a tie."""
@@ -88,15 +115,17 @@ def lifted_graph(rank: int, n: int) -> networkx.Graph:
     import networkx
 
     graph = networkx.Graph()
-    graph.add_nodes_from(shape.vertices())
-    graph.add_edges_from(shape.edges())
+    labels = list(shape.vertices())
+    with collector_paused():
+        graph.add_nodes_from(labels)
+        graph.add_edges_from(shape.edges_among(labels))
     return graph
 
 
 def lifted_shape(graph: Graph) -> LiftedShape | None:
     """The shape of ``graph`` if it is some G_{r,n}, in any vertex order. Linear time."""
     found = _recognise(graph)
-    return found if isinstance(found, LiftedShape) else None
+    return None if isinstance(found, str) else found[0]
 
 
 def column_ordering(graph: Graph) -> list[int]:
@@ -104,9 +133,10 @@ def column_ordering(graph: Graph) -> list[int]:
 
     The width is r+1 once n ≥ 3.
     """
-    shape = _require_shape(graph, "column")
-    columns = list(zip(*shape.rows(), shape.x_labels(), strict=True))
-    return [graph.index[label] for column in reversed(columns) for label in column]
+    shape, indices = _require_shape(graph, "column")
+    height = shape.rank + 1
+    starts = reversed(range(0, len(indices), height))
+    return [indices[start + row] for start in starts for row in (*range(1, height), 0)]
 
 
 def row_ordering(graph: Graph) -> list[int]:
@@ -114,12 +144,12 @@ def row_ordering(graph: Graph) -> list[int]:
 
     The width is n.
     """
-    shape = _require_shape(graph, "row")
-    rows = [*shape.rows(), shape.x_labels()]
-    return [graph.index[label] for row in rows for label in reversed(row)]
+    shape, indices = _require_shape(graph, "row")
+    height = shape.rank + 1
+    return [vertex for row in (*range(1, height), 0) for vertex in reversed(indices[row::height])]
 
 
-def _require_shape(graph: Graph, ordering: str) -> LiftedShape:
+def _require_shape(graph: Graph, ordering: str) -> tuple[LiftedShape, list[int]]:
     found = _recognise(graph)
     if isinstance(found, str):
         raise InputError(
@@ -129,23 +159,37 @@ def _require_shape(graph: Graph, ordering: str) -> LiftedShape:
     return found
 
 
-def _recognise(graph: Graph) -> LiftedShape | str:
-    """The shape of ``graph``, or the reason that it has none."""
-    n = _count_labels(graph, "x{}")
-    rank = _count_labels(graph, "t{}_1")
-    if n == 0 or rank == 0:
-        return f"it has no vertex {'x1' if n == 0 else 't1_1'}"
-    shape = LiftedShape(rank, n)
-    name = f"G_{{{rank},{n}}}"
-    if len(graph.vertices) != n * (rank + 1):
-        return f"it has {len(graph.vertices)} vertices where {name} has {n * (rank + 1)}"
-    index, adjacency = graph.index, graph.adjacency
-    for first, second in shape.edges():
-        if first not in index or index.get(second) not in adjacency[index[first]]:
-            return f"it has no edge between {first} and {second}"
+def _recognise(graph: Graph) -> tuple[LiftedShape, list[int]] | str:
+    """The shape of ``graph`` and the indices of the shape's vertices, or why it has none."""
+    found = _match_labels(graph)
+    if isinstance(found, str):
+        return found
+    shape, indices = found
+    for first, second in shape.edges_among(indices):
+        if second not in graph.adjacency[first]:
+            return f"it has no edge between {graph.vertices[first]} and {graph.vertices[second]}"
     if graph.edge_count != shape.edge_count:
-        return f"it has {graph.edge_count} edges where {name} has {shape.edge_count}"
-    return shape
+        return f"it has {graph.edge_count} edges where {shape.name} has {shape.edge_count}"
+    return found
+
+
+def _match_labels(graph: Graph) -> tuple[LiftedShape, list[int]] | str:
+    """As :func:`_recognise`, but judging by the labels alone."""
+    labels = graph.vertices
+    # In the order of lifted_graph the last label tells the shape, and no label need be looked up.
+    if labels and isinstance(labels[-1], str) and (last := _T_LABEL.fullmatch(labels[-1])):
+        shape = LiftedShape(int(last[1]), int(last[2]))
+        if len(labels) == shape.vertex_count and all(map(eq, labels, shape.vertices())):
+            return shape, list(range(len(labels)))
+    shape = LiftedShape(_count_labels(graph, "t{}_1"), _count_labels(graph, "x{}"))
+    if shape.n == 0 or shape.rank == 0:
+        return f"it has no vertex {'x1' if shape.n == 0 else 't1_1'}"
+    if len(labels) != shape.vertex_count:
+        return f"it has {len(labels)} vertices where {shape.name} has {shape.vertex_count}"
+    try:
+        return shape, [graph.index[label] for label in shape.vertices()]
+    except KeyError as error:
+        return f"it has no vertex {error.args[0]}"
 
 
 def _count_labels(graph: Graph, pattern: str) -> int:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from lrdecomp.decomposition.cardinality import mcs_ordering
 from lrdecomp.decomposition.clique_tree import CliqueTree
+from lrdecomp.decomposition.collector import collector_paused
 from lrdecomp.decomposition.custom import custom_tree
 from lrdecomp.decomposition.elimination import clique_tree
 from lrdecomp.decomposition.exact import exact_ordering
@@ -106,7 +107,8 @@ def decompose(
     CliqueTree(width=2, bags=1, ordering='custom')
     """
     options = Options(seed, time_limit, weights, cost)
-    graph = as_graph(graph)
+    with collector_paused():
+        graph = as_graph(graph)
     if isinstance(ordering, str):
         name = _automatic_choice(graph) if ordering == "auto" else ordering
         return _named_tree(graph, name, options)

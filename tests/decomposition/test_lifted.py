@@ -53,7 +53,7 @@ def test_vertex_order_does_not_matter(name):
         (lambda graph: graph.remove_edge("t2_3", "x4"), "no edge between t2_3 and x4"),
         (lambda graph: graph.add_node("y"), "13 vertices where G_{2,4} has 12"),
         (lambda graph: graph.remove_node("x1"), "no vertex x1"),
-        (lambda graph: nx.relabel_nodes(graph, {"t1_2": 5}, copy=False), "no edge between t1_2"),
+        (lambda graph: nx.relabel_nodes(graph, {"t1_2": 5}, copy=False), "no vertex t1_2"),
     ],
 )
 def test_other_graphs_are_not_taken_for_lifted_ones(change, message):

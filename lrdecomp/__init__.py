@@ -14,12 +14,15 @@ from lrdecomp.decomposition import (
     read_td,
 )
 from lrdecomp.errors import CheckError, InputError, LrdecompError, TooLargeError
+from lrdecomp.expressions.arithmetic import variables
 from lrdecomp.files.dispatch import load, save
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.planning.build import build_ir, cost, relax
 from lrdecomp.planning.comparison import compare
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.generators import generate
+from lrdecomp.polynomials.tensorly import from_tensorly
+from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Problem
 from lrdecomp.solving.backend import Backend, get_backend
 from lrdecomp.solving.result import Interrupted, Result
@@ -38,12 +41,14 @@ __all__ = [
     "LrdecompError",
     "Problem",
     "Result",
+    "TensorTrain",
     "TooLargeError",
     "build_ir",
     "check_treewidth",
     "compare",
     "cost",
     "decompose",
+    "from_tensorly",
     "generate",
     "get_backend",
     "lifted_graph",
@@ -55,4 +60,5 @@ __all__ = [
     "relax",
     "save",
     "solve",
+    "variables",
 ]

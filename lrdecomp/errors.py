@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class LrdecompError(Exception):
@@ -24,6 +25,15 @@ class CheckError(LrdecompError, ValueError):
 
 class MissingDependencyError(LrdecompError, ImportError):
     """An optional package is needed. The message holds the command that installs it."""
+
+
+@contextlib.contextmanager
+def at(place: str) -> Iterator[None]:
+    """Put ``place`` before the message of an input error or a failed check."""
+    try:
+        yield
+    except (InputError, CheckError) as error:
+        raise type(error)(f"{place}: {error}") from None
 
 
 def brief(value: object, width: int = 40) -> str:

@@ -84,7 +84,8 @@ class CliqueTreeIR:
     def from_dict(data: object) -> CliqueTreeIR:
         """``from_json``, after parsing."""
         check_format(data, IR_FORMAT, 1)
-        content = fields(data, "IR", ("format", "version", *LIFTED_KEYS, "ordering", "bags"))
+        keys = ("format", "version", *LIFTED_KEYS, "ordering", "bags")
+        content = fields(data, "IR", keys, ["lifting"])
         lifted = decode_lifted(content)
         bags = [
             fields(bag, f"bags[{i}]", ("variables", "parent"))

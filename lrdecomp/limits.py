@@ -14,6 +14,18 @@ MAX_DEGREE = 200
 MAX_COEFFICIENTS = 20_000_000
 """The coefficients of one polynomial in tensor form, padded to its highest degree."""
 
+MAX_EXPRESSION_ITEMS = 2_000_000
+"""The numbers, names and operators of one expression."""
+
+MAX_NESTING = 100
+"""The depth of brackets in an expression."""
+
+MAX_CONSTANT_BITS = 100_000
+"""The numerator or the denominator of a coefficient in an expression."""
+
+MAX_EXPANSION = 5_000_000
+"""The pairs of terms in one product of polynomials."""
+
 MAX_ORDER = 100
 """The order of a relaxation."""
 

@@ -10,7 +10,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from lrdecomp.errors import CheckError, InputError
+from lrdecomp.errors import InputError, at
 from lrdecomp.limits import MAX_FILE_BYTES, check_limit
 
 PathLike = str | os.PathLike[str]
@@ -27,13 +27,11 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
 def naming(path: PathLike) -> Iterator[None]:
     """Put the file's name before the message of an error in reading or writing it."""
     shown = os.fspath(path)
-    shown = shown if shown.isprintable() else repr(shown)
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{shown}: {error.strerror or error}") from None
-    except (InputError, CheckError) as error:
-        raise type(error)(f"{shown}: {error}") from None
+    with at(shown if shown.isprintable() else repr(shown)):
+        try:
+            yield
+        except OSError as error:
+            raise InputError(error.strerror or str(error)) from None
 
 
 def read_bytes(path: PathLike) -> bytes:

@@ -28,7 +28,7 @@ def add_rank_and_n(parser: argparse.ArgumentParser, required: bool) -> None:
 
 def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
-        "--relaxation", default=default, help=f"chordal or pushforward (default: {default})"
+        "--relaxation", default=default, help=f"chordal, pushforward or dense (default: {default})"
     )
     parser.add_argument("--order", type=int, metavar="K", help="the order of the relaxation")
 

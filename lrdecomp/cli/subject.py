@@ -21,9 +21,7 @@ Subject = Problem | CliqueTreeIR | Graph | CliqueTree
 
 
 def add_subject(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", nargs="?", help="a problem, a PACE .gr graph, or a saved IR or tree"
-    )
+    parser.add_argument("file", nargs="?", help="a problem, a .gr graph, or a saved IR or tree")
     add_rank_and_n(parser, required=False)
 
 

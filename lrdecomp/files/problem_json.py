@@ -4,31 +4,55 @@ from __future__ import annotations
 
 from typing import Any
 
-from lrdecomp.documents import check_format, dump_json, fields, fold
+from lrdecomp.documents import check_format, dump_json, fields, fold, peek
+from lrdecomp.errors import InputError
+from lrdecomp.expressions.formula import Formula
 from lrdecomp.polynomials.cp import CPPolynomial
-from lrdecomp.problem import Problem
+from lrdecomp.polynomials.train import TensorTrain
+from lrdecomp.problem import Objective, Problem
 
 PROBLEM_FORMAT = "lrdecomp-problem"
 
 
 def problem_from_dict(data: object) -> Problem:
     check_format(data, PROBLEM_FORMAT, 1)
-    content = fields(data, "problem", ["objective"], ["box", "sense", "format", "version"])
-    objective = fields(content["objective"], "objective", ["cp"], ["weights", "basis"])
+    optional = ["box", "sense", "constraints", "format", "version"]
+    content = fields(data, "problem", ["objective"], optional)
     return Problem(
-        CPPolynomial(
-            objective["cp"], objective.get("weights"), fold(objective.get("basis", "monomial"))
-        ),
+        _objective(content["objective"]),
         content.get("box", (-1, 1)),
         fold(content.get("sense", "min")),
+        content.get("constraints", ()),
     )
 
 
+def _objective(data: object) -> str | CPPolynomial | TensorTrain:
+    if isinstance(data, str):
+        return data
+    basis = fold(peek(data, "basis", "monomial"))
+    content = fields(data, "objective", [], ["cp", "tt", "weights", "denominators", "basis"])
+    if "tt" in content:
+        return TensorTrain(fields(data, "objective", ["tt"], ["basis"])["tt"], basis)
+    if "cp" not in content:
+        raise InputError("objective: expected the key 'cp' or 'tt', or an expression as a string")
+    return CPPolynomial(content["cp"], content.get("weights"), basis, content.get("denominators"))
+
+
 def problem_to_json(problem: Problem) -> str:
-    f = problem.objective
     content: dict[str, Any] = {
-        "objective": {"cp": f.factors, "weights": f.weights, "basis": f.basis},
+        "objective": _encode_objective(problem.objective),
         "box": problem.box[0] if len(set(problem.box)) == 1 else problem.box,
         "sense": problem.sense,
     }
+    if problem.constraints:
+        content["constraints"] = [str(constraint) for constraint in problem.constraints]
     return dump_json(PROBLEM_FORMAT, 1, content)
+
+
+def _encode_objective(f: Objective) -> str | dict[str, Any]:
+    if isinstance(f, Formula):
+        return str(f)
+    if isinstance(f, TensorTrain):
+        return {"tt": f.cores, "basis": f.basis}
+    below = {} if f.denominators is None else {"denominators": f.denominators}
+    return {"cp": f.factors, **below, "weights": f.weights, "basis": f.basis}

@@ -10,7 +10,7 @@ from typing import Any
 from lrdecomp.arrays import as_count, as_number
 from lrdecomp.documents import fields, items, string
 from lrdecomp.errors import InputError, brief
-from lrdecomp.lifting.lifted import Definition, LiftedProblem
+from lrdecomp.lifting.lifted import DEFAULT_RULE, Definition, LiftedProblem, Rule
 from lrdecomp.limits import MAX_DEGREE, MAX_EXPONENT, check_limit
 from lrdecomp.polynomials.interval import Interval, float_below, power_of_two
 from lrdecomp.polynomials.sparse import Polynomial
@@ -76,6 +76,7 @@ def decode_polynomial(data: object, place: str) -> Polynomial:
 def encode_lifted(lifted: LiftedProblem) -> dict[str, Any]:
     return {
         "sense": lifted.sense,
+        "lifting": lifted.rule._asdict(),
         "variables": encode_ranges(lifted.ranges),
         "definitions": [_encode_definition(definition) for definition in lifted.definitions],
         **{key: [encode_polynomial(p) for p in getattr(lifted, key)] for key in LIFTED_KEYS[3:]},
@@ -92,7 +93,14 @@ def decode_lifted(content: Mapping[str, Any]) -> LiftedProblem:
         for key in LIFTED_KEYS[3:]
     )
     ranges = decode_ranges(content["variables"], "variables")
-    return LiftedProblem(ranges, definitions, objective, equalities, inequalities, content["sense"])
+    rule = decode_rule(content["lifting"]) if "lifting" in content else DEFAULT_RULE
+    sense = content["sense"]
+    return LiftedProblem(ranges, definitions, objective, equalities, inequalities, sense, rule)
+
+
+def decode_rule(data: object) -> Rule:
+    content = fields(data, "lifting", Rule._fields)
+    return Rule(*(as_count(content[key], f"lifting.{key}") for key in Rule._fields))
 
 
 def _encode_definition(definition: Definition) -> dict[str, Any]:

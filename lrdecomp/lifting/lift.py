@@ -1,35 +1,60 @@
-"""From a problem to a lifted problem."""
+"""From a problem to a lifted problem.
+
+Certificates refer to the lifted variables, so the definitions that a problem and a rule give are
+part of the certificate format, and must not change.
+"""
 
 from __future__ import annotations
 
-from lrdecomp.lifting.lifted import Definition, LiftedProblem
-from lrdecomp.lifting.ranges import propagate
-from lrdecomp.polynomials.bases import exact_factor
+from lrdecomp.expressions.formula import Formula
+from lrdecomp.lifting.chains import Chains
+from lrdecomp.lifting.formulas import FormulaLifter
+from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, Rule
+from lrdecomp.lifting.ranges import narrow
+from lrdecomp.lifting.tensors import lift_cp, lift_train
+from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.problem import Problem
 
 
-def lift(problem: Problem) -> LiftedProblem:
-    """Name the partial products: t_{l,i} = t_{l,i−1} · f_{l,i}(x_i).
+def lift(problem: Problem, rule: Rule = DEFAULT_RULE) -> LiftedProblem:
+    """Name the partial products and sums, and enclose the range of each.
 
-    >>> from lrdecomp import CPPolynomial
     >>> lifted = lift(Problem(CPPolynomial([[[1, 2], [0, 1]]])))
     >>> print(*lifted.definitions, lifted.ranges["t1_2"], sep="; ")
     t1_1 = 1 + 2*x1; t1_2 = t1_1*x2; [-3, 3]
     """
     f = problem.objective
-    definitions = []
-    for i, (name, (lower, upper)) in enumerate(zip(problem.variables, problem.box, strict=True)):
-        for row, term in enumerate(f.factors, 1):
-            factor = exact_factor(term[i], f.basis, name, lower, upper)
-            inputs = (f"t{row}_{i}", name) if i else (name,)
-            product = Polynomial.variable(inputs[0]) * factor if i else factor
-            definitions.append(Definition(f"t{row}_{i + 1}", inputs, product))
-    objective = tuple(
-        Polynomial.constant(weight) * Polynomial.variable(f"t{row}_{f.n}")
-        for row, weight in enumerate(f.weights, 1)
+    chains = Chains(
+        {x: Interval.of(*ends) for x, ends in zip(f.variables, problem.box, strict=True)}
     )
-    box = {x: Interval.of(*ends) for x, ends in zip(problem.variables, problem.box, strict=True)}
-    ranges = propagate(box, definitions)
-    return LiftedProblem(ranges, tuple(definitions), objective, sense=problem.sense)
+    if isinstance(f, Formula):
+        objective = FormulaLifter(chains, rule, "objective").parts(f.form)
+    elif isinstance(f, CPPolynomial):
+        objective = lift_cp(f, problem.box, chains)
+    else:
+        objective = lift_train(f, problem.box, chains)
+    equalities: list[Polynomial] = []
+    inequalities: list[Polynomial] = []
+    for number, constraint in enumerate(problem.constraints):
+        lifter = FormulaLifter(chains, rule, f"constraints[{number}]")
+        kind = equalities if constraint.is_equality else inequalities
+        kind.append(lifter.short(constraint.formula.form))
+    return LiftedProblem(
+        narrow(chains.ranges, chains.definitions, equalities, inequalities),
+        tuple(chains.definitions),
+        tuple(objective),
+        tuple(equalities),
+        tuple(inequalities),
+        problem.sense,
+        rule,
+    )
+
+
+def interval_bound(problem: object, lifted: LiftedProblem) -> Interval:
+    """Enclose the objective: by its lifted terms and, for an expression, by its form as written."""
+    enclosure = lifted.enclose_objective(lifted.ranges)
+    if isinstance(problem, Problem) and isinstance(problem.objective, Formula):
+        return enclosure & problem.objective.form.enclose(lifted.ranges)
+    return enclosure

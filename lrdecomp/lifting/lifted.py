@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from lrdecomp.decomposition import Graph
 from lrdecomp.errors import InputError, brief, unknown_name
@@ -13,6 +14,18 @@ from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval, float_below
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.problem import SENSES
+
+
+class Rule(NamedTuple):
+    """Which parts of an expression are left unlifted."""
+
+    degree: int
+    """Products up to this degree."""
+    span: int
+    """Inner sums and constraints in up to this many variables."""
+
+
+DEFAULT_RULE = Rule(degree=4, span=3)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +75,8 @@ class LiftedProblem:
     equalities: tuple[Polynomial, ...] = ()
     inequalities: tuple[Polynomial, ...] = ()
     sense: str = "min"
+    rule: Rule = field(default=DEFAULT_RULE, compare=False)
+    """How it was lifted, so that a certificate can be traced to the original problem."""
 
     def __post_init__(self) -> None:
         if self.sense not in SENSES:
@@ -73,6 +88,8 @@ class LiftedProblem:
             ends = self.ranges[name]
             if float_below(ends.lower) != ends.lower or float_below(ends.upper) != ends.upper:
                 raise InputError(f"variable {brief(name)}: the ends of its range must be doubles")
+        if not self.originals:
+            raise InputError("variables: there is no original one")
         known = set(self.originals)
         for definition in self.definitions:
             name, inputs = definition.variable, set(definition.inputs)
@@ -114,6 +131,11 @@ class LiftedProblem:
     def enclose_objective(self, ranges: Mapping[str, Interval]) -> Interval:
         """The interval bound on the objective."""
         return sum((enclose(term, ranges) for term in self.objective), Interval.of(Fraction(0)))
+
+    def is_infeasible_by_intervals(self) -> bool:
+        """Whether some constraint cannot hold anywhere in the ranges."""
+        below = (enclose(p, self.ranges).upper < 0 for p in (*self.equalities, *self.inequalities))
+        return any(below) or any(enclose(h, self.ranges).lower > 0 for h in self.equalities)
 
     def __repr__(self) -> str:
         return (

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from lrdecomp.decomposition import CliqueTree, Ordering, decompose
 from lrdecomp.errors import InputError, brief
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.lift import lift
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.planning.choices import candidate_irs, cheapest_lifting, stage_tree, work
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.cost import Cost, cost_of
@@ -26,7 +26,7 @@ def as_lifted(problem: Source) -> LiftedProblem:
     if not isinstance(problem, Source):
         raise InputError(f"problem: expected a Problem or an IR, got {brief(problem)}")
     if isinstance(problem, Problem):
-        return lift(problem)
+        return cheapest_lifting(problem)
     return problem.lifted if isinstance(problem, CliqueTreeIR) else problem
 
 
@@ -34,7 +34,8 @@ def build_ir(problem: Source, ordering: Ordering = "auto") -> CliqueTreeIR:
     """Lift a problem and decompose its sparsity graph.
 
     ``ordering`` is as for ``decompose``, except that ``best`` minimises the cost of the chordal
-    relaxation rather than the width. An IR keeps its tree unless an ordering is named.
+    relaxation rather than the width, and that ``stage`` follows the original variables one by one.
+    An IR keeps its tree unless an ordering is named.
 
     >>> from lrdecomp import generate
     >>> build_ir(Problem(generate("opposed", rank=2, n=5)), ordering="column")
@@ -46,20 +47,35 @@ def build_ir(problem: Source, ordering: Ordering = "auto") -> CliqueTreeIR:
 def build_irs(
     problem: Source, ordering: Ordering, relaxations: Sequence[str], order: int | None = None
 ) -> dict[str, CliqueTreeIR]:
-    """The IR for each relaxation. Left to choose, ``pushforward`` takes the tree of the stages."""
+    """The IR for each relaxation. Under ``auto`` their trees can differ."""
     if isinstance(problem, CliqueTreeIR) and is_named(ordering, "auto"):
         return dict.fromkeys(relaxations, problem)
     lifted = as_lifted(problem)
+    if is_named(ordering, "auto"):
+        candidates = candidate_irs(lifted)
+        if len(candidates) == 1:
+            return dict.fromkeys(relaxations, candidates[0])
+        return {name: _cheapest(candidates, name, order) for name in relaxations}
 
-    def work(tree: CliqueTree) -> int:
-        planned = plan(CliqueTreeIR(lifted, tree), relaxations[0])
-        return cost_of(planned, max(order or 1, planned.least_order)).work
+    def tree_work(tree: CliqueTree) -> int:
+        return work(CliqueTreeIR(lifted, tree), relaxations[0], order)
 
-    tree = decompose(lifted.graph, ordering, cost=work if is_named(ordering, "best") else None)
-    irs = dict.fromkeys(relaxations, CliqueTreeIR(lifted, tree))
-    if "pushforward" in irs and is_named(ordering, "auto") and tree.ordering == "row":
-        irs["pushforward"] = CliqueTreeIR(lifted, decompose(lifted.graph, "column"))
-    return irs
+    if is_named(ordering, "stage"):
+        tree = stage_tree(lifted)
+    else:
+        tree = decompose(
+            lifted.graph, ordering, cost=tree_work if is_named(ordering, "best") else None
+        )
+    return dict.fromkeys(relaxations, CliqueTreeIR(lifted, tree))
+
+
+def _cheapest(candidates: list[CliqueTreeIR], relaxation: str, order: int | None) -> CliqueTreeIR:
+    """Of the two proven orderings, ``chordal`` takes the narrower and ``pushforward`` the column."""
+    if candidates[0].tree.ordering == "row":
+        return candidates[relaxation == "pushforward"]
+    if relaxation == "dense":
+        return candidates[0]
+    return min(candidates, key=lambda ir: work(ir, relaxation, order))
 
 
 def cost(

@@ -125,7 +125,8 @@ def compare(
     if orderings is None:
         shape = lifted_shape(graph)
         proven = [] if shape is None else ["column", "row"][: 1 + (shape.n <= _MAX_ROW_COLUMNS)]
-        orderings = [*proven, *_HEURISTICS]
+        staged = ["stage"] if shape is None and lifted is not None and lifted.definitions else []
+        orderings = [*proven, *staged, *_HEURISTICS]
     candidates = []
     for name, ordering in _named(orderings):
         start = time.perf_counter()

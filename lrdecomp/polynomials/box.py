@@ -14,6 +14,17 @@ BoxLike = Sequence[float] | Sequence[Sequence[float]] | Mapping[str, Sequence[fl
 PointLike = Sequence[float] | Mapping[str, float] | Floats
 
 
+def numbered(n: int) -> tuple[str, ...]:
+    """The names x1 … xn."""
+    return tuple(f"x{i}" for i in range(1, n + 1))
+
+
+def pair_count(box: object) -> int:
+    """The length of a box that is a list of pairs; 0 for any other."""
+    items = as_list(box, "box", "two numbers, or of pairs")
+    return len(items) if any(isinstance(item, list | tuple | np.ndarray) for item in items) else 0
+
+
 def as_box(box: BoxLike, names: Sequence[str], basis: str = "monomial") -> Floats:
     """One pair, a list of pairs or a mapping from name to pair, as an (n, 2) array."""
     if isinstance(box, Mapping):
@@ -21,14 +32,12 @@ def as_box(box: BoxLike, names: Sequence[str], basis: str = "monomial") -> Float
             _pair(pair, f"box[{name!r}]")
             for name, pair in zip(names, _by_name(box, names, "box"), strict=True)
         ]
+    elif not (count := pair_count(box)):
+        pairs = [_pair(box, "box")] * len(names)
+    elif count == len(names):
+        pairs = [_pair(pair, f"box[{i}]") for i, pair in enumerate(box)]
     else:
-        items = as_list(box, "box", "two numbers, or of pairs")
-        if not any(isinstance(item, list | tuple | np.ndarray) for item in items):
-            pairs = [_pair(items, "box")] * len(names)
-        elif len(items) == len(names):
-            pairs = [_pair(pair, f"box[{i}]") for i, pair in enumerate(items)]
-        else:
-            raise InputError(f"box: {len(items)} pairs for {len(names)} variables")
+        raise InputError(f"box: {count} pairs for {len(names)} variables")
     if basis != "monomial":
         for name, (lower, upper) in zip(names, pairs, strict=True):
             if lower == upper:

@@ -12,7 +12,7 @@ from lrdecomp.arrays import Floats, Integers, as_list, as_numbers
 from lrdecomp.errors import InputError
 from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
 from lrdecomp.polynomials.bases import basis_values, check_basis
-from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point
+from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbered
 
 FactorsLike = Sequence[Sequence[Sequence[float]]] | Floats
 Factors = tuple[tuple[tuple[float, ...], ...], ...]
@@ -24,7 +24,7 @@ class CPPolynomial:
 
     ``factors[l][i]`` holds the coefficients of f_{l,i}, lowest degree first; degrees may differ.
     ``basis`` is ``monomial`` (in x itself), or ``bernstein``, ``chebyshev`` or ``legendre`` (on
-    the variable's interval).
+    the variable's interval). ``denominators``, shaped like ``factors``, makes each factor a quotient.
 
     >>> f = CPPolynomial([[[0, 1], [1, 0, 1]]], weights=[3])  # 3·x1·(1 + x2²)
     >>> f([2, 1]), f.gradient([2, 1])
@@ -34,18 +34,28 @@ class CPPolynomial:
     factors: Factors
     weights: tuple[float, ...]
     basis: str
+    denominators: Factors | None
 
     def __init__(
         self,
         factors: FactorsLike,
         weights: Sequence[float] | Floats | None = None,
         basis: str = "monomial",
+        denominators: FactorsLike | None = None,
     ) -> None:
         checked = _as_factors(factors, "cp")
         scales = (1.0,) * len(checked) if weights is None else as_numbers(weights, "weights")
         if len(scales) != len(checked):
             raise InputError(f"weights: {len(scales)} weights for {len(checked)} terms")
-        vars(self).update(factors=checked, weights=scales, basis=check_basis(basis))
+        below = None if denominators is None else _as_factors(denominators, "denominators")
+        if below is not None and (len(below), len(below[0])) != (len(checked), len(checked[0])):
+            raise InputError(
+                f"denominators: expected {len(checked)} terms of {len(checked[0])} factors, "
+                f"got {len(below)} of {len(below[0])}"
+            )
+        vars(self).update(
+            factors=checked, weights=scales, basis=check_basis(basis), denominators=below
+        )
 
     @property
     def rank(self) -> int:
@@ -62,7 +72,7 @@ class CPPolynomial:
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
-        return tuple(f"x{i}" for i in range(1, self.n + 1))
+        return numbered(self.n)
 
     def evaluate(self, x: PointLike, box: BoxLike = (-1, 1)) -> float:
         """f(x). The box matters only to the bases that are defined on it."""
@@ -81,11 +91,19 @@ class CPPolynomial:
 
     def _factor_values(self, x: PointLike, box: BoxLike) -> tuple[Floats, Floats]:
         point, bounds = as_point(x, self.variables), as_box(box, self.variables, self.basis)
-        return _evaluate_factors(self._padded, self.basis, point, bounds)
+        (p, dp), *below = (_evaluate_factors(t, self.basis, point, bounds) for t in self._padded)
+        if not below:
+            return p, dp
+        ((q, dq),) = below
+        if not q.all():
+            raise InputError(
+                "x: denominators[{}][{}] is zero there".format(*np.argwhere(q == 0)[0])
+            )
+        return p / q, (dp - p / q * dq) / q
 
     @cached_property
-    def _padded(self) -> tuple[Floats, Integers]:
-        return _pad(self.factors)
+    def _padded(self) -> list[tuple[Floats, Integers]]:
+        return [_pad(part) for part in (self.factors, self.denominators) if part is not None]
 
     def __repr__(self) -> str:
         return f"<CPPolynomial: rank {self.rank}, n {self.n}, degree {self.degree}, {self.basis}>"

@@ -44,7 +44,7 @@ def enclose(
         if denominator is None:
             term = polynomial_range(part, polynomial.denominator, domain)
         else:
-            bottom = [c * polynomial.denominator for c in collect(denominator, along)[()]]
+            bottom = [c * polynomial.denominator for c in collect(denominator, along).get((), [0])]
             term = quotient_range([c * denominator.denominator for c in part], bottom, domain)
         for name, power in monomial:
             term *= ranges[name] ** power

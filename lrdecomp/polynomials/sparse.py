@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 
+from lrdecomp.limits import MAX_EXPANSION, check_limit
 from lrdecomp.polynomials.interval import show
 
 Monomial = tuple[tuple[str, int], ...]
@@ -69,6 +70,11 @@ class Polynomial:
         return max((sum(power for _, power in m) for m in self.numerators), default=0)
 
     @property
+    def bit_length(self) -> int:
+        """Of the longest integer in it."""
+        return max(c.bit_length() for c in (self.denominator, *self.numerators.values()))
+
+    @property
     def constant_term(self) -> Fraction:
         return Fraction(self.numerators.get((), 0), self.denominator)
 
@@ -93,6 +99,8 @@ class Polynomial:
         return self + -other
 
     def __mul__(self, other: Polynomial) -> Polynomial:
+        pairs = len(self.numerators) * len(other.numerators)
+        check_limit("the terms of an expansion", pairs, MAX_EXPANSION)
         product: dict[Monomial, int] = {}
         for left, a in self.numerators.items():
             for right, b in other.numerators.items():
@@ -121,11 +129,14 @@ class Polynomial:
         return Polynomial.sum(parts)
 
     def __str__(self) -> str:
+        return self.text(show)
+
+    def text(self, show_number: Callable[[Fraction], str]) -> str:
         text = ""
         for monomial, coefficient in sorted(self.terms()):
             factors = [name if power == 1 else f"{name}^{power}" for name, power in monomial]
             if abs(coefficient) != 1 or not factors:
-                factors.insert(0, show(abs(coefficient)))
+                factors.insert(0, show_number(abs(coefficient)))
             sign = (" - " if text else "-") if coefficient < 0 else (" + " if text else "")
             text += sign + "*".join(factors)
         return text or "0"

@@ -83,8 +83,8 @@ class Cost:
         if needed > (budget := memory_budget()):
             raise TooLargeError(
                 f"{self.relaxation} at order {self.order}: blocks of size up to "
-                f"{show_count(self.largest_block)} and {show_count(self.moments)} moments need about "
-                f"{show_bytes(needed)} of memory, and there are {show_bytes(budget)}; "
+                f"{show_count(self.largest_block)} and {show_count(self.moments)} moments need "
+                f"about {show_bytes(needed)} of memory, and there are {show_bytes(budget)}; "
                 "lower the order or choose another relaxation"
             )
 

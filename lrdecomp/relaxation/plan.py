@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 from lrdecomp.errors import unknown_name
 from lrdecomp.ir import Bag, CliqueTreeIR
+from lrdecomp.lifting.ranges import constants_of
 from lrdecomp.polynomials.affine import Exponents
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.relaxation.monomials import Degrees
 from lrdecomp.relaxation.shape import Profile
 
-RELAXATIONS = ("chordal", "pushforward")
+RELAXATIONS = ("chordal", "pushforward", "dense")
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +65,8 @@ def plan(ir: CliqueTreeIR, relaxation: str) -> Plan:
 
     ``chordal`` puts one measure on each bag. ``pushforward`` merges neighbouring bags that hold
     the same original variables, which makes a stage of each column, and substitutes the stage's
-    definitions away. A variable whose range is a point is a constant in both.
+    definitions away. ``dense`` merges all bags and substitutes every polynomial definition, which
+    undoes the lifting. A variable whose range is a point is a constant in all three.
     """
     if relaxation not in RELAXATIONS:
         raise unknown_name("relaxation", relaxation, RELAXATIONS)
@@ -91,19 +93,14 @@ class _Planner:
     def __init__(self, ir: CliqueTreeIR, relaxation: str) -> None:
         self.ir, self.relaxation = ir, relaxation
         self.originals = frozenset(ir.lifted.originals)
-        self.constants = {
-            name: Polynomial.constant(interval.lower)
-            for name, interval in ir.lifted.ranges.items()
-            if interval.is_point
-        }
+        self.constants = constants_of(ir.lifted.ranges)
         names = (*ir.lifted.originals, *(d.variable for d in ir.lifted.definitions))
         self.position = {name: i for i, name in enumerate(names)}
 
     def merges(self, bag: int, parent: int) -> bool:
-        bags = self.ir.tree.bags
-        return self.relaxation == "pushforward" and self.originals.isdisjoint(
-            bags[bag] ^ bags[parent]
-        )
+        if self.relaxation == "pushforward":
+            return self.originals.isdisjoint(self.ir.tree.bags[bag] ^ self.ir.tree.bags[parent])
+        return self.relaxation == "dense"
 
     def node(self, numbers: Sequence[int], parent: int | None) -> Node:
         bags = [self.ir.bags[number] for number in numbers]
@@ -155,14 +152,16 @@ class _Planner:
         equalities = []
         definitions = (d for bag in bags for d in bag.definitions)
         for definition in sorted(definitions, key=lambda d: self.position[d.variable]):
-            if definition.variable in self.constants:
-                continue
-            # Substituting into a substitution would multiply the degrees.
+            # Substituting into a substitution multiplies the degrees, so a stage does not.
             nested = not substitutions.keys().isdisjoint(definition.inputs)
-            if self.relaxation == "chordal" or nested or definition.denominator is not None:
-                equalities.append(definition.equality())
+            allowed = self.relaxation == "dense" or (
+                self.relaxation == "pushforward" and not nested
+            )
+            variable = definition.variable
+            if allowed and definition.denominator is None and variable not in self.constants:
+                substitutions[variable] = self._fix(definition.polynomial)
             else:
-                substitutions[definition.variable] = self._fix(definition.polynomial)
+                equalities.append(definition.equality())
         return substitutions, self._fixed(equalities)
 
     def _fix(self, polynomial: Polynomial) -> Polynomial:

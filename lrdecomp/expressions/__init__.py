@@ -1,0 +1,1 @@
+"""Expressions: from text, from SymPy or from arithmetic, into sums of unexpanded products."""

@@ -1,0 +1,136 @@
+"""Expressions built with Python's operators."""
+
+from __future__ import annotations
+
+import numbers
+from fractions import Fraction
+from typing import Any
+
+from lrdecomp.arrays import as_count, as_number
+from lrdecomp.errors import InputError, brief
+from lrdecomp.expressions import form
+from lrdecomp.expressions.form import Sum
+from lrdecomp.expressions.formula import Constraint, Formula, in_order
+from lrdecomp.expressions.parser import NAME, RESERVED
+from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
+
+
+class Expression:
+    """A tree of operations. Each takes constant time, so long sums and products are cheap.
+
+    ``<=``, ``>=`` and ``==`` make constraints.
+    """
+
+    __slots__ = ("_depth", "_operands", "_operator", "_size")
+    __hash__ = object.__hash__
+
+    def __init__(self, operator: str, *operands: Any) -> None:
+        self._operator, self._operands = operator, operands
+        inner = [operand for operand in operands if isinstance(operand, Expression)]
+        self._size: int = 1 + sum(operand._size for operand in inner)
+        self._depth: int = max(
+            (e._depth + (e._operator != operator or operator not in "+*") for e in inner), default=0
+        )
+        check_limit("expression: the number of items", self._size, MAX_EXPRESSION_ITEMS)
+        check_limit("expression: the nesting", self._depth, 2 * MAX_NESTING)
+
+    def formula(self) -> Formula:
+        """The normal form."""
+        names: dict[str, Sum] = {}
+        return Formula(self._normalise(names), in_order(names))
+
+    def _normalise(self, names: dict[str, Sum]) -> Sum:
+        operator, first = self._operator, self._operands[0]
+        if operator == "variable":
+            return names.get(first) or names.setdefault(first, form.variable(first))
+        if operator == "number":
+            return form.constant(first)
+        if operator == "power":
+            return form.power(first._normalise(names), self._operands[1])
+        if operator in ("negate", "reciprocal"):
+            return (form.negate if operator == "negate" else form.reciprocal)(
+                first._normalise(names)
+            )
+        parts, pending = [], [self]
+        while pending:  # a run of one operator is a deep tree, so it is walked without recursion
+            operand = pending.pop()
+            if operand._operator == operator:
+                pending += reversed(operand._operands)
+            else:
+                parts.append(operand._normalise(names))
+        return form.add(parts) if operator == "+" else form.multiply(parts)
+
+    def __add__(self, other: Operand) -> Expression:
+        return Expression("+", self, _wrap(other))
+
+    def __radd__(self, other: Operand) -> Expression:
+        return _wrap(other) + self
+
+    def __sub__(self, other: Operand) -> Expression:
+        return self + -_wrap(other)
+
+    def __rsub__(self, other: Operand) -> Expression:
+        return _wrap(other) - self
+
+    def __mul__(self, other: Operand) -> Expression:
+        return Expression("*", self, _wrap(other))
+
+    def __rmul__(self, other: Operand) -> Expression:
+        return _wrap(other) * self
+
+    def __truediv__(self, other: Operand) -> Expression:
+        return self * Expression("reciprocal", _wrap(other))
+
+    def __rtruediv__(self, other: Operand) -> Expression:
+        return _wrap(other) / self
+
+    def __neg__(self) -> Expression:
+        return Expression("negate", self)
+
+    def __pos__(self) -> Expression:
+        return self
+
+    def __pow__(self, exponent: int) -> Expression:
+        return Expression("power", self, Fraction(as_count(exponent, "power", 0)))
+
+    def __ge__(self, other: Operand) -> Constraint:
+        return Constraint((self - other).formula(), is_equality=False)
+
+    def __le__(self, other: Operand) -> Constraint:
+        return _wrap(other) >= self
+
+    def __eq__(self, other: Operand) -> Constraint:  # type: ignore[override]
+        if not isinstance(other, Expression | numbers.Real):
+            return NotImplemented
+        return Constraint((self - other).formula(), is_equality=True)
+
+    def __repr__(self) -> str:
+        return str(self.formula())
+
+
+Operand = Expression | float | Fraction
+
+
+def _wrap(value: Operand) -> Expression:
+    if isinstance(value, Expression):
+        return value
+    if isinstance(value, numbers.Rational):
+        return Expression("number", Fraction(int(value.numerator), int(value.denominator)))
+    return Expression("number", Fraction(as_number(value, "expression")))
+
+
+def check_name(name: object) -> str:
+    if not isinstance(name, str) or not NAME.fullmatch(name) or name.lower() in RESERVED:
+        raise InputError(f"{brief(name)} cannot name a variable; use letters, digits and _")
+    return name
+
+
+def variables(n: int, name: str = "x") -> tuple[Expression, ...]:
+    """The variables x1 … xn.
+
+    >>> x = variables(3)
+    >>> (1 + x[0]) * (2 - x[1]) + x[2] ** 2
+    (1 + x1)*(2 - x2) + (x3^2)
+    """
+    check_limit("n", as_count(n, "n"), MAX_EXPRESSION_ITEMS)
+    return tuple(Expression("variable", check_name(f"{name}{i}")) for i in range(1, n + 1))

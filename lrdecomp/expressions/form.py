@@ -1,0 +1,197 @@
+"""The normal form of an expression: a sum of products, with nothing multiplied out.
+
+Whatever depends on one variable alone is collected into one factor. Other sums stay as they were
+written, so the form is never larger than its source.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from lrdecomp.errors import InputError
+from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_DEGREE, check_limit
+from lrdecomp.polynomials.enclosure import enclose
+from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.sparse import ONE, Polynomial
+
+
+@dataclass(frozen=True, slots=True)
+class Factor:
+    """A univariate polynomial, or a quotient of two."""
+
+    variable: str
+    numerator: Polynomial
+    denominator: Polynomial | None = None
+
+    def __post_init__(self) -> None:
+        for part in (self.numerator, self.below):
+            check_limit(f"the degree in {self.variable}", part.degree, MAX_DEGREE)
+            _check_size(part.bit_length)
+
+    @property
+    def below(self) -> Polynomial:
+        return ONE if self.denominator is None else self.denominator
+
+    def __add__(self, other: Factor) -> Factor:
+        if self.denominator == other.denominator:
+            return Factor(self.variable, self.numerator + other.numerator, self.denominator)
+        numerator = self.numerator * other.below + other.numerator * self.below
+        return Factor(self.variable, numerator, self.below * other.below)
+
+    def __mul__(self, other: Factor) -> Factor:
+        below = self.below * other.below
+        return Factor(
+            self.variable, self.numerator * other.numerator, None if below == ONE else below
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """coefficient · Π factors · Π sum^power, with at most one factor for each variable."""
+
+    coefficient: Fraction
+    factors: tuple[Factor, ...] = ()
+    powers: tuple[tuple[Sum, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Sum:
+    terms: tuple[Term, ...]
+
+    @cached_property
+    def constant(self) -> Fraction | None:
+        """The value, if there is no variable."""
+        if any(term.factors or term.powers for term in self.terms):
+            return None
+        return sum((term.coefficient for term in self.terms), Fraction(0))
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self.terms)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[type[Sum], tuple[tuple[Term, ...]]]:
+        return Sum, (self.terms,)  # the hash of a name differs between processes
+
+    def enclose(self, box: Mapping[str, Interval]) -> Interval:
+        """The interval bound of the form as written, which knows that a square is not negative."""
+        total = Interval.of(0)
+        for term in self.terms:
+            product = Interval.of(term.coefficient)
+            for factor in term.factors:
+                product = (product * enclose(factor.numerator, box, factor.denominator)).rounded()
+            for inner, exponent in term.powers:
+                product = (product * inner.enclose(box) ** exponent).rounded()
+            total = (total + product).rounded(128)
+        return total
+
+
+def constant(value: Fraction) -> Sum:
+    _check_size(_bits(value))
+    return Sum((Term(value),) if value else ())
+
+
+def variable(name: str) -> Sum:
+    return Sum((Term(Fraction(1), (Factor(name, Polynomial.variable(name)),)),))
+
+
+def add(parts: Iterable[Sum]) -> Sum:
+    like: dict[tuple[tuple[Factor, ...], tuple[tuple[Sum, int], ...]], Fraction]
+    like = defaultdict(Fraction)
+    for part in parts:
+        for term in part.terms:
+            like[term.factors, term.powers] += term.coefficient
+    number = like.pop(((), ()), Fraction(0))
+    univariate: dict[str, Factor] = {}
+    terms = []
+    for (factors, powers), coefficient in like.items():
+        if len(factors) == 1 and not powers and coefficient:
+            factor = factors[0] * Factor(factors[0].variable, Polynomial.constant(coefficient))
+            before = univariate.get(factor.variable)
+            univariate[factor.variable] = factor if before is None else before + factor
+        elif coefficient:
+            terms.append(Term(coefficient, factors, powers))
+    if len(univariate) == 1 and not terms:
+        ((name, factor),) = univariate.items()
+        univariate[name], number = factor + Factor(name, Polynomial.constant(number)), Fraction(0)
+    for factor in univariate.values():
+        if factor.denominator is None and not factor.numerator.degree:
+            number += factor.numerator.constant_term
+        else:
+            terms.append(Term(Fraction(1), (factor,)))
+    return Sum((*terms, *constant(number).terms))
+
+
+def multiply(parts: Iterable[Sum]) -> Sum:
+    coefficient = Fraction(1)
+    factors: dict[str, Factor] = {}
+    powers: dict[Sum, int] = defaultdict(int)
+    for part in parts:
+        if not part.terms:
+            coefficient = Fraction(0)
+            continue
+        term = part.terms[0] if len(part.terms) == 1 else Term(Fraction(1), (), ((part, 1),))
+        coefficient *= term.coefficient
+        _check_size(_bits(coefficient))
+        for factor in term.factors:
+            before = factors.get(factor.variable)
+            factors[factor.variable] = factor if before is None else before * factor
+        for inner, exponent in term.powers:
+            powers[inner] += exponent
+            check_limit("the power of a sum", powers[inner], MAX_DEGREE)
+    if not coefficient:
+        return Sum(())
+    if not factors and list(powers.values()) == [1]:
+        (inner,) = powers
+        return Sum(
+            tuple(Term(coefficient * t.coefficient, t.factors, t.powers) for t in inner.terms)
+        )
+    return Sum((Term(coefficient, tuple(factors.values()), tuple(powers.items())),))
+
+
+def negate(value: Sum) -> Sum:
+    return Sum(tuple(Term(-t.coefficient, t.factors, t.powers) for t in value.terms))
+
+
+def power(base: Sum, exponent: Fraction | None) -> Sum:
+    if exponent is None or exponent.denominator != 1:
+        raise InputError("a power must be a whole number")
+    if base.constant is not None:
+        _check_size((_bits(base.constant) - 1) * abs(int(exponent)))
+        raised = constant(base.constant ** abs(int(exponent)))
+        return raised if exponent >= 0 else reciprocal(raised)
+    if exponent < 0:
+        raise InputError("a negative power is not polynomial")
+    check_limit("the power", int(exponent), MAX_DEGREE)
+    return multiply([base] * int(exponent))
+
+
+def reciprocal(value: Sum) -> Sum:
+    if not value.terms:
+        raise InputError("division by zero")
+    if len(value.terms) > 1 or value.terms[0].powers:
+        raise InputError("a denominator must be a product of factors in one variable each")
+    (term,) = value.terms
+    factors = tuple(Factor(f.variable, f.below, f.numerator) for f in term.factors)
+    return Sum((Term(1 / term.coefficient, factors),))
+
+
+def as_fraction(value: float | Fraction) -> Fraction:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"expected a finite number, got {value}")
+    return Fraction(value)
+
+
+def _bits(number: Fraction) -> int:
+    return max(number.numerator.bit_length(), number.denominator.bit_length())
+
+
+def _check_size(bits: int) -> None:
+    check_limit("the bits of a coefficient", bits, MAX_CONSTANT_BITS)

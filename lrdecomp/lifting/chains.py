@@ -1,0 +1,86 @@
+"""The definitions of one lifting, built chain by chain."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from lrdecomp.errors import InputError, brief
+from lrdecomp.lifting.lifted import Definition
+from lrdecomp.polynomials.enclosure import enclose
+from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.sparse import ONE, Polynomial
+
+
+class Link(NamedTuple):
+    """One factor of a product, and the variables that it may read."""
+
+    reads: tuple[str, ...]
+    numerator: Polynomial
+    denominator: Polynomial | None = None
+
+
+class Chains:
+    """Partial products are named t{chain}_{step}, and partial sums s{chain}_{step}."""
+
+    def __init__(self, box: Mapping[str, Interval]) -> None:
+        self.box = box
+        self.definitions: list[Definition] = []
+        self.ranges = dict(box)
+        self.stages = {name: stage for stage, name in enumerate(box)}
+        """For each variable, the position of the last original one that it depends on."""
+        self._counts = {"t": 0, "s": 0}
+        clashes = (re.fullmatch(r"(_*)[st]\d+_\d+", name) for name in box)
+        self._prefix = "_" * max((len(clash[1]) + 1 for clash in clashes if clash), default=0)
+
+    def stage(self, names: Iterable[str]) -> int:
+        return max((self.stages[name] for name in names), default=0)
+
+    def new_chain(self, letter: str) -> str:
+        self._counts[letter] += 1
+        return f"{self._prefix}{letter}{self._counts[letter]}"
+
+    def define(
+        self,
+        name: str,
+        inputs: Iterable[str],
+        polynomial: Polynomial,
+        denominator: Polynomial | None = None,
+    ) -> Polynomial:
+        """Add a definition, enclose its range, and return the new variable."""
+        ordered = sorted(set(inputs), key=lambda v: (v in self.box, self.stages[v], v))
+        definition = Definition(name, tuple(ordered), polynomial, denominator)
+        self.definitions.append(definition)
+        self.stages[name] = self.stage(ordered)
+        self.ranges[name] = definition.enclose(self.ranges).rounded()
+        return Polynomial.variable(name)
+
+    def product(self, links: Iterable[Link]) -> Polynomial:
+        """t_j = t_{j−1} · p_j / q_j, in the order of the variables."""
+        chain, state = self.new_chain("t"), ONE
+        for step, link in enumerate(sorted(links, key=lambda link: self.stage(link.reads)), 1):
+            inputs = (*state.variables, *link.reads)
+            state = self.define(f"{chain}_{step}", inputs, state * link.numerator, link.denominator)
+        return state
+
+    def sum(self, parts: Sequence[Polynomial]) -> Polynomial:
+        """s_j = s_{j−1} + the parts that end at the j-th variable."""
+        by_stage = defaultdict(list)
+        for part in parts:
+            by_stage[self.stage(part.variables)].append(part)
+        chain, state = self.new_chain("s"), Polynomial({})
+        for step, stage in enumerate(sorted(by_stage), 1):
+            total = Polynomial.sum([state, *by_stage[stage]])
+            state = self.define(f"{chain}_{step}", total.variables, total)
+        return state
+
+    def check_denominator(self, denominator: Polynomial, name: str, place: str) -> None:
+        try:
+            enclose(ONE, self.box, denominator, name)
+        except ZeroDivisionError:
+            raise InputError(
+                f"{place}: the denominator {brief(str(denominator), 60)} has a zero for {name} in "
+                f"{self.box[name]}"
+            ) from None

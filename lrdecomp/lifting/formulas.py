@@ -1,0 +1,61 @@
+"""Lifting expressions: short parts stay as they are, long products and sums become chains."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from lrdecomp.expressions.form import Sum, Term
+from lrdecomp.lifting.chains import Chains, Link
+from lrdecomp.lifting.lifted import Rule
+from lrdecomp.polynomials.sparse import Polynomial
+
+_MAX_EXPANDED_TERMS = 2000
+"""A power or a product that could have more terms is lifted, whatever the rule allows."""
+
+
+class FormulaLifter:
+    def __init__(self, chains: Chains, rule: Rule, place: str) -> None:
+        self.chains, self.rule, self.place = chains, rule, place
+
+    def parts(self, total: Sum) -> list[Polynomial]:
+        """Polynomials in a few variables each, which add up to ``total``."""
+        return [self._term(term) for term in total.terms]
+
+    def short(self, total: Sum) -> Polynomial:
+        """``total`` as one polynomial in a few variables."""
+        parts = self.parts(total)
+        if len(parts) <= 1 or _span(parts) <= self.rule.span:
+            return Polynomial.sum(parts)
+        constants = [part for part in parts if not part.degree]
+        return Polynomial.sum(
+            [self.chains.sum([part for part in parts if part.degree]), *constants]
+        )
+
+    def _term(self, term: Term) -> Polynomial:
+        links = []
+        for factor in term.factors:
+            if factor.denominator is not None:
+                self.chains.check_denominator(factor.denominator, factor.variable, self.place)
+            links.append(Link((factor.variable,), factor.numerator, factor.denominator))
+        for inner, exponent in term.powers:
+            base = self.short(inner)
+            if exponent > 1 and not self._expands([base] * exponent):
+                base = self.chains.sum([base])
+            links.append(Link(base.variables, base**exponent))
+        pieces, weight = [link.numerator for link in links], Polynomial.constant(term.coefficient)
+        rational = any(link.denominator is not None for link in links)
+        if rational or not (len(pieces) <= 1 or self._expands(pieces)):
+            return weight * self.chains.product(links)
+        return math.prod(pieces, start=weight)
+
+    def _expands(self, pieces: list[Polynomial]) -> bool:
+        degree, span = sum(piece.degree for piece in pieces), _span(pieces)
+        if degree > self.rule.degree or span > max(self.rule):
+            return False
+        terms = math.prod(len(piece.numerators) for piece in pieces)
+        return min(terms, math.comb(span + degree, degree)) <= _MAX_EXPANDED_TERMS
+
+
+def _span(polynomials: Iterable[Polynomial]) -> int:
+    return len({name for polynomial in polynomials for name in polynomial.variables})

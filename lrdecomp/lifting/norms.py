@@ -1,0 +1,101 @@
+"""Bounds on the norms of a tensor train's states, in exact arithmetic.
+
+Intervals alone grow exponentially when the cores rotate the state. The 2-norm does not, and the
+1-norm is exact for stochastic cores.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from lrdecomp.polynomials.enclosure import collect
+from lrdecomp.polynomials.interval import Interval, exponent_of, power_of_two
+from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.polynomials.univariate import bernstein_form, bernstein_scale, bisect
+
+Matrix = list[list[int]]
+
+_BISECTIONS = 3
+"""The control matrices approach the core as 4^−bisections."""
+
+
+class StateNorms:
+    """Upper bounds on the 1-norm and the 2-norm of the current state."""
+
+    def __init__(self) -> None:
+        self.one = self.two = Fraction(1)
+
+    def advance(
+        self, core: list[list[Polynomial]], name: str, domain: Interval, ranges: list[Interval]
+    ) -> list[Interval]:
+        """Multiply the state by ``core``, and narrow the ``ranges`` of its new entries."""
+        controls, scale = _control_matrices(core, name, domain)
+        largest_row = max(sum(map(abs, row)) for matrix in controls for row in matrix)
+        sizes = [interval.magnitude for interval in ranges]
+        self.one = _above(min(self.one * largest_row / scale, sum(sizes, Fraction(0))))
+        grown = self.two * _root_above(_largest_eigenvalue(controls)) / scale
+        from_ranges = _root_above(sum((size**2 for size in sizes), Fraction(0)))
+        self.two = _above(min(grown, from_ranges, self.one))
+        return [interval & Interval(-self.two, self.two) for interval in ranges]
+
+
+def _control_matrices(
+    core: list[list[Polynomial]], name: str, domain: Interval
+) -> tuple[list[Matrix], int]:
+    """Integer matrices whose convex hull holds scale·core(x); a norm is largest at one of them."""
+    degree = max(entry.degree for row in core for entry in row)
+    common = math.lcm(*(entry.denominator for row in core for entry in row))
+
+    def controls(entry: Polynomial) -> list[int]:
+        numerators = [c * (common // entry.denominator) for c in collect(entry, name).get((), [])]
+        pieces = [bernstein_form(numerators, degree, domain)]
+        for _ in range(_BISECTIONS):
+            pieces = [half for piece in pieces for half in bisect(piece)]
+        return [pieces[0][0], *(c for piece in pieces for c in piece[1:])]
+
+    entries = np.array([[controls(entry) for entry in row] for row in core], dtype=object)
+    scale = common * bernstein_scale(degree, domain) << (degree * _BISECTIONS)
+    return entries.transpose(2, 0, 1).tolist(), scale
+
+
+def _largest_eigenvalue(matrices: list[Matrix]) -> Fraction:
+    """An upper bound for every M·Mᵀ: guessed in floats, then proved."""
+    stack = np.array(matrices, dtype=object)
+    grams = stack @ stack.transpose(0, 2, 1)
+    trace = max(gram.trace() for gram in grams)
+    if not trace:
+        return Fraction(0)
+    guess = Fraction(np.linalg.eigvalsh((grams / trace).astype(float)).max() * (1 + 1e-12))
+    bound = math.ceil(guess * trace)
+    shifted = bound * np.eye(grams.shape[1], dtype=object) - grams
+    return Fraction(bound if all(map(_is_positive_definite, shifted.tolist())) else trace)
+
+
+def _is_positive_definite(matrix: Matrix) -> bool:
+    """Bareiss's elimination, whose pivots are the leading principal minors."""
+    previous = 1
+    while matrix:
+        (pivot, *first), *rest = matrix
+        if pivot <= 0:
+            return False
+        matrix = [
+            [
+                (pivot * entry - row[0] * top) // previous
+                for entry, top in zip(row[1:], first, strict=True)
+            ]
+            for row in rest
+        ]
+        previous = pivot
+    return True
+
+
+def _above(number: Fraction) -> Fraction:
+    return Interval(Fraction(0), number).rounded().upper
+
+
+def _root_above(number: Fraction) -> Fraction:
+    unit = power_of_two(exponent_of(number) // 2 - 64)
+    return (math.isqrt(math.ceil(number / unit**2) - 1) + 1) * unit if number else number

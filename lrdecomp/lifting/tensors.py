@@ -1,0 +1,51 @@
+"""Lifting the two tensor forms. Each returns the terms of the objective."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from lrdecomp.lifting.chains import Chains, Link
+from lrdecomp.lifting.norms import StateNorms
+from lrdecomp.polynomials.bases import exact_factor
+from lrdecomp.polynomials.cp import CPPolynomial
+from lrdecomp.polynomials.sparse import ONE, Polynomial
+from lrdecomp.polynomials.train import TensorTrain
+
+Box = Sequence[tuple[float, float]]
+
+
+def lift_cp(f: CPPolynomial, box: Box, chains: Chains) -> list[Polynomial]:
+    """t_{l,i} = t_{l,i−1} · f_{l,i}(x_i)."""
+    objective = []
+    for row, (weight, term) in enumerate(zip(f.weights, f.factors, strict=True)):
+        links = []
+        for i, (name, factor, ends) in enumerate(zip(f.variables, term, box, strict=True)):
+            below = None
+            if f.denominators is not None:
+                below = exact_factor(f.denominators[row][i], f.basis, name, *ends)
+                chains.check_denominator(below, name, f"denominators[{row}][{i}]")
+            above = exact_factor(factor, f.basis, name, *ends)
+            if below is not None and not below.degree:
+                above, below = above * Polynomial.constant(1 / below.constant_term), None
+            links.append(Link((name,), above, below))
+        objective.append(Polynomial.constant(weight) * chains.product(links))
+    return objective
+
+
+def lift_train(f: TensorTrain, box: Box, chains: Chains) -> list[Polynomial]:
+    """t_{·,i} = t_{·,i−1} · G_i(x_i), with the states bounded by intervals and by norms."""
+    rows = [chains.new_chain("t") for _ in range(f.rank)]
+    state, norms = [ONE], StateNorms()
+    for step, (name, core, ends) in enumerate(zip(f.variables, f.cores, box, strict=True), 1):
+        matrix = [
+            [exact_factor(c, f.basis, name, *ends) for c in zip(*row, strict=True)] for row in core
+        ]
+        inputs = (*(v for entry in state for v in entry.variables), name)
+        names = [f"{row}_{step}" for row in rows[: len(matrix[0])]]
+        state = [
+            chains.define(new, inputs, Polynomial.sum(map(Polynomial.__mul__, state, column)))
+            for new, column in zip(names, zip(*matrix, strict=True), strict=True)
+        ]
+        narrowed = norms.advance(matrix, name, chains.box[name], [chains.ranges[v] for v in names])
+        chains.ranges.update(zip(names, narrowed, strict=True))
+    return state

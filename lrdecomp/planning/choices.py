@@ -1,0 +1,88 @@
+"""The choices that are made by the cost report: what to lift, and which tree to use."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import itertools
+
+from lrdecomp.decomposition import CliqueTree, decompose
+from lrdecomp.decomposition.lifted import lifted_shape
+from lrdecomp.errors import TooLargeError
+from lrdecomp.expressions.formula import Formula
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.lift import lift
+from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, Rule
+from lrdecomp.problem import Problem
+from lrdecomp.relaxation.cost import cost_of
+from lrdecomp.relaxation.plan import plan
+
+_RULES = (Rule(degree=8, span=8), Rule(degree=6, span=3), Rule(degree=4, span=8), DEFAULT_RULE)
+"""From least lifting to most. Terms up to degree 4 always stay: lifting them is cheaper, but it
+gives much weaker bounds."""
+
+_MANY_VARIABLES = 2000
+"""Beyond this, trying every rule would take longer than it could save."""
+
+
+def work(ir: CliqueTreeIR, relaxation: str, order: int | None = None) -> int:
+    """The cost of a relaxation at ``order``, or at its lowest order if that is higher."""
+    planned = plan(ir, relaxation)
+    return cost_of(planned, None if (order or 0) <= planned.least_order else order).work
+
+
+def cheapest_lifting(problem: Problem) -> LiftedProblem:
+    """Lift by the rule whose chordal relaxation costs least."""
+    has_formulas = isinstance(problem.objective, Formula) or problem.constraints
+    if not has_formulas or len(problem.variables) > _MANY_VARIABLES:
+        return lift(problem)
+    distinct: list[LiftedProblem] = []
+    for lifted in (lift(problem, rule) for rule in _RULES):
+        if lifted not in distinct:
+            distinct.append(lifted)
+    if len(distinct) == 1:
+        return distinct[0]
+    return min(
+        distinct, key=lambda lifted: min(work(ir, "chordal", 2) for ir in candidate_irs(lifted))
+    )
+
+
+def candidate_irs(lifted: LiftedProblem) -> list[CliqueTreeIR]:
+    """The trees among which ``auto`` chooses."""
+    trees = [decompose(lifted.graph)]
+    if lifted_shape(lifted.graph) is not None:
+        if trees[0].ordering == "row":
+            trees.append(decompose(lifted.graph, "column"))
+    elif lifted.definitions and _crossing_width(lifted) <= 2 * trees[0].width + 2:
+        with contextlib.suppress(TooLargeError):
+            trees.insert(0, stage_tree(lifted))
+    return [CliqueTreeIR(lifted, tree) for tree in trees]
+
+
+def stage_tree(lifted: LiftedProblem) -> CliqueTree:
+    """Eliminate from the last original variable to the first, each after what it completes."""
+    stages = _stages(lifted)
+    tree = decompose(lifted.graph, sorted(stages, key=stages.__getitem__)[::-1])
+    return dataclasses.replace(tree, ordering="stage")
+
+
+def _stages(lifted: LiftedProblem) -> dict[str, int]:
+    stages = {name: stage for stage, name in enumerate(lifted.originals)}
+    for definition in lifted.definitions:
+        stages[definition.variable] = max((stages[v] for v in definition.inputs), default=0)
+    return stages
+
+
+def _crossing_width(lifted: LiftedProblem) -> int:
+    """The most variables that are still needed after their stage: a quick guide to the width."""
+    stages = _stages(lifted)
+    last = dict(stages)
+    for scope in lifted.scopes():
+        end = max((stages[name] for name in scope), default=0)
+        for name in scope:
+            last[name] = max(last[name], end)
+    changes = [0] * len(lifted.originals)
+    for name, stage in stages.items():
+        changes[stage] += 1
+        changes[last[name]] -= 1
+    return max(itertools.accumulate(changes))

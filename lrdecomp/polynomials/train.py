@@ -1,0 +1,131 @@
+"""Polynomials in tensor-train form: products of matrices of univariate polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, as_list, as_numbers
+from lrdecomp.errors import InputError
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
+from lrdecomp.polynomials.bases import basis_values, check_basis
+from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbered
+
+Core = tuple[tuple[tuple[float, ...], ...], ...]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class TensorTrain:
+    """f(x) = G_1(x_1) · G_2(x_2) ⋯ G_n(x_n), in the variables x1 … xn.
+
+    ``cores[i]`` has shape (left rank, degree + 1, right rank), lowest degree first. The first left
+    rank and the last right rank are 1. ``basis`` is as for ``CPPolynomial``.
+
+    >>> f = TensorTrain([[[[1, 0], [0, 1]]], [[[0], [1]], [[1], [0]]]])  # x2 + x1
+    >>> f([2, 3]), f.gradient([2, 3])
+    (5.0, array([1., 1.]))
+    """
+
+    cores: tuple[Core, ...]
+    basis: str
+
+    def __init__(self, cores: Sequence[object] | Floats, basis: str = "monomial") -> None:
+        checked: list[Core] = []
+        rank, size = 1, 0
+        for i, given in enumerate(as_list(cores, "tt", "cores")):
+            core = _as_core(given, f"tt[{i}]")
+            if len(core) != rank:
+                raise InputError(f"tt[{i}]: its left rank is {len(core)}, and must be {rank}")
+            rank = len(core[0][0])
+            size += len(core) * len(core[0]) * rank
+            check_limit("tt: the number of coefficients", size, MAX_COEFFICIENTS)
+            checked.append(core)
+        if rank != 1:
+            raise InputError(
+                f"tt[{len(checked) - 1}]: the last right rank is {rank}, and must be 1"
+            )
+        vars(self).update(cores=tuple(checked), basis=check_basis(basis))
+
+    @property
+    def rank(self) -> int:
+        """The largest rank."""
+        return max(map(len, self.cores))
+
+    @property
+    def n(self) -> int:
+        return len(self.cores)
+
+    @property
+    def degree(self) -> int:
+        return max(len(core[0]) for core in self.cores) - 1
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        return numbered(self.n)
+
+    def evaluate(self, x: PointLike, box: BoxLike = (-1, 1)) -> float:
+        """f(x). The box matters only to the bases that are defined on it."""
+        state, exponent = _running_states([value for value, _ in self._matrices(x, box)])[-1]
+        return float(np.ldexp(state[0], exponent))
+
+    __call__ = evaluate
+
+    def gradient(self, x: PointLike, box: BoxLike = (-1, 1)) -> Floats:
+        """∇f(x), shape (n,), from the states on either side of each core."""
+        matrices = self._matrices(x, box)
+        before = _running_states([value for value, _ in matrices])[:-1]
+        after = _running_states([value.T for value, _ in reversed(matrices)])[-2::-1]
+        return np.array(
+            [
+                np.ldexp(left @ slope @ right, low + high)
+                for (left, low), (_, slope), (right, high) in zip(
+                    before, matrices, after, strict=True
+                )
+            ]
+        )
+
+    def _matrices(self, x: PointLike, box: BoxLike) -> list[Floats]:
+        """Each core's value and derivative, shape (2, left rank, right rank)."""
+        point, bounds = as_point(x, self.variables), as_box(box, self.variables, self.basis)
+        functions = {
+            length: np.array(basis_values(self.basis, length - 1, point, bounds))
+            for length in {len(core[0]) for core in self.cores}
+        }
+        return [
+            np.einsum("ajb,kj->kab", core, functions[len(core[0])][:, i])
+            for i, core in enumerate(self.cores)
+        ]
+
+    def __repr__(self) -> str:
+        return f"<TensorTrain: rank {self.rank}, n {self.n}, degree {self.degree}, {self.basis}>"
+
+
+def _as_core(given: object, place: str) -> Core:
+    core = tuple(
+        tuple(
+            as_numbers(row, f"{place}[{a}][{j}]")
+            for j, row in enumerate(as_list(rows, f"{place}[{a}]", "coefficients"))
+        )
+        for a, rows in enumerate(as_list(given, place, "rows"))
+    )
+    for a, rows in enumerate(core):
+        if len(rows) != len(core[0]) or any(len(row) != len(core[0][0]) for row in rows):
+            raise InputError(
+                f"{place}[{a}]: expected {len(core[0])} coefficients of right rank "
+                f"{len(core[0][0])}, as in {place}[0][0]"
+            )
+    check_limit(f"{place}: the degree", len(core[0]) - 1, MAX_DEGREE)
+    return core
+
+
+def _running_states(matrices: list[Floats]) -> list[tuple[Floats, int]]:
+    """Each product of the first few matrices, as a vector and a binary exponent."""
+    states: list[tuple[Floats, int]] = [(np.ones(1), 0)]
+    for matrix in matrices:
+        state = states[-1][0] @ matrix
+        shift = int(np.frexp(np.abs(state).max())[1])
+        states.append((np.ldexp(state, -shift), states[-1][1] + shift))
+    return states

@@ -3,20 +3,40 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrdecomp.errors import InputError, brief, unknown_name
 
+_TYPOGRAPHY = {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": " "}
+_STRING_OR_TYPOGRAPHY = re.compile(rf'"[^"\\]*(?:\\.[^"\\]*)*"?|[{"".join(_TYPOGRAPHY)}]')
+_HINTS = (  # by the text at which the parser stopped
+    (re.compile(r"//|/\*|#"), "; JSON has no comments"),
+    (re.compile(r"['‘’“”„]"), '; use plain double quotes, "'),
+    (re.compile(r",\s*[]}]"), "; remove the comma after the last item"),
+)
+
 
 def parse_json(text: str) -> Any:
-    """Like ``json.loads``, but a repeated key is an error and every error is an ``InputError``."""
+    """Like ``json.loads``, but a repeated key is an error and every error is an ``InputError``.
+
+    Outside strings, a typeset minus or space stands for the plain one.
+
+    >>> parse_json('[−1, "−"]')
+    [-1, '−']
+    """
+    if not text.isascii():
+        text = _STRING_OR_TYPOGRAPHY.sub(lambda match: _TYPOGRAPHY.get(match[0], match[0]), text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         found = brief(text[error.pos : error.pos + 12]) if error.pos < len(text) else "the end"
+        starts = (error.pos, len(text[: error.pos].rstrip()) - 1)
+        hint = next((h for cause, h in _HINTS if any(cause.match(text, k) for k in starts)), "")
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg} (at {found})"
+            + hint
         ) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None

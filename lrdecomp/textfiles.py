@@ -44,7 +44,7 @@ def read_bytes(path: PathLike) -> bytes:
     return bytes(data)
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, errors: str = "strict") -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; all line ends become ``\\n``.
 
     >>> decode("a\\r\\nb".encode("utf-16")) == decode(b"\\xef\\xbb\\xbfa\\rb") == "a\\nb"
@@ -54,7 +54,7 @@ def decode(data: bytes) -> str:
     if encoding == "utf-8" and 0 in data[:2] and len(data) % 2 == 0:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line}: not valid {encoding} text; save it as UTF-8") from None

@@ -12,6 +12,7 @@ from lrdecomp.decomposition.tree_json import TREE_FORMAT
 from lrdecomp.documents import fold, parse_json, peek
 from lrdecomp.errors import InputError
 from lrdecomp.files.dispatch import parse_file
+from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.planning.build import build_ir
 from lrdecomp.problem import Problem
@@ -36,12 +37,18 @@ def read_subject(options: argparse.Namespace) -> Subject:
         return read_graph(options.file)
     with naming(options.file):
         content = read_bytes(options.file)
-        text = "" if suffix in (".npy", ".npz", ".csv") else decode(content)
+        text = "" if content.startswith((NPY_MAGIC, ZIP_MAGIC)) else decode(content, "replace")
         if looks_like_graph(text):
             return parse_graph(text)
-        if TREE_FORMAT in text and fold(peek(parse_json(text), "format")) == TREE_FORMAT:
+        if _is_tree(text):
             return CliqueTree.from_json(text)
         return parse_file(content, suffix)
+
+
+def _is_tree(text: str) -> bool:
+    if not text.lstrip().startswith("{") or TREE_FORMAT not in text.lower():
+        return False
+    return fold(peek(parse_json(text), "format")) == TREE_FORMAT
 
 
 def decomposed(subject: Subject, ordering: str) -> CliqueTreeIR | CliqueTree:

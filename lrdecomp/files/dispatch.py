@@ -2,27 +2,69 @@
 
 from __future__ import annotations
 
+import contextlib
 from pathlib import Path
 
+from lrdecomp.decomposition.pace import looks_like_graph
+from lrdecomp.decomposition.tree_json import TREE_FORMAT
 from lrdecomp.documents import fold, parse_json, peek
 from lrdecomp.errors import InputError, brief
+from lrdecomp.files.factor_table import looks_like_table, problem_from_table
+from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC, problem_from_npy, problem_from_npz
+from lrdecomp.files.poema import is_poema, problem_from_poema
 from lrdecomp.files.problem_json import problem_from_dict, problem_to_json
+from lrdecomp.files.problem_text import problem_from_text
 from lrdecomp.ir import IR_FORMAT, CliqueTreeIR
 from lrdecomp.problem import Problem
 from lrdecomp.textfiles import PathLike, decode, naming, read_bytes, write_file
 
 
 def load(path: PathLike) -> Problem | CliqueTreeIR:
-    """Read a problem, or an IR, from a file."""
+    """Read an IR, or a problem: JSON (ours or POEMA's), text, CSV, .npy or .npz."""
     with naming(path):
         return parse_file(read_bytes(path), Path(path).suffix.lower())
 
 
 def parse_file(content: bytes, suffix: str) -> Problem | CliqueTreeIR:
-    data = parse_json(decode(content))
-    if fold(peek(data, "format")) == IR_FORMAT:
+    """Choose a reader by the content, and by the suffix where the content does not tell."""
+    if content.startswith(ZIP_MAGIC):
+        return problem_from_npz(content)
+    if content.startswith(NPY_MAGIC) or suffix in (".npy", ".npz"):
+        return problem_from_npy(content)
+    try:
+        text = decode(content)
+    except InputError:
+        # A legacy code page is harmless in a title or a comment. Where it matters, no reader
+        # takes the replacement character.
+        with contextlib.suppress(InputError):
+            return _parse_text(decode(content, errors="replace"), suffix)
+        raise
+    return _parse_text(text, suffix)
+
+
+def _parse_text(text: str, suffix: str) -> Problem | CliqueTreeIR:
+    if not text.strip():
+        raise InputError("the file is empty")
+    if suffix == ".json" or text.lstrip().startswith("{"):
+        return _parse_document(parse_json(text))
+    if suffix in (".csv", ".tsv") or looks_like_table(text):
+        return problem_from_table(text)
+    if suffix in (".gr", ".td") or looks_like_graph(text):
+        raise InputError("this is a graph or its decomposition, not a problem")
+    return problem_from_text(text)
+
+
+def _parse_document(data: object) -> Problem | CliqueTreeIR:
+    declared = fold(peek(data, "format"))
+    if declared == IR_FORMAT:
         return CliqueTreeIR.from_dict(data)
-    return problem_from_dict(data)
+    if declared == TREE_FORMAT:
+        raise InputError("this is a clique tree, not a problem; lrdecomp inspect reads it")
+    if declared == "lrdecomp-certificate":
+        raise InputError(
+            "this is a certificate, not a problem; run lrdecomp verify PROBLEM CERTIFICATE"
+        )
+    return problem_from_poema(data) if is_poema(data) else problem_from_dict(data)
 
 
 def save(value: Problem | CliqueTreeIR, path: PathLike) -> None:

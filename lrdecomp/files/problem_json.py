@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from lrdecomp.documents import check_format, dump_json, fields, fold, peek
+from lrdecomp.documents import check_format, dump_json, fields, fold, peek, string
 from lrdecomp.errors import InputError
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.polynomials.cp import CPPolynomial
@@ -12,25 +12,35 @@ from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Objective, Problem
 
 PROBLEM_FORMAT = "lrdecomp-problem"
+OBJECTIVE_KEYS = ("cp", "tt", "weights", "denominators", "basis")
 
 
 def problem_from_dict(data: object) -> Problem:
     check_format(data, PROBLEM_FORMAT, 1)
+    for key in OBJECTIVE_KEYS:
+        if peek(data, key) is not None:
+            raise InputError(f"problem: the key {key!r} belongs inside 'objective'")
     optional = ["box", "sense", "constraints", "format", "version"]
     content = fields(data, "problem", ["objective"], optional)
+    constraints = content.get("constraints")
     return Problem(
         _objective(content["objective"]),
         content.get("box", (-1, 1)),
-        fold(content.get("sense", "min")),
-        content.get("constraints", ()),
+        _sense(content.get("sense", "min")),
+        () if constraints is None else constraints,
     )
+
+
+def _sense(data: object) -> str:
+    word = fold(string(data, "sense"))
+    return word[:3] if word in ("minimize", "minimise", "maximize", "maximise") else word
 
 
 def _objective(data: object) -> str | CPPolynomial | TensorTrain:
     if isinstance(data, str):
         return data
     basis = fold(peek(data, "basis", "monomial"))
-    content = fields(data, "objective", [], ["cp", "tt", "weights", "denominators", "basis"])
+    content = fields(data, "objective", [], OBJECTIVE_KEYS)
     if "tt" in content:
         return TensorTrain(fields(data, "objective", ["tt"], ["basis"])["tt"], basis)
     if "cp" not in content:

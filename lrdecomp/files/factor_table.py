@@ -1,0 +1,169 @@
+"""A CP polynomial as a table with a row per factor: term, variable, coefficients."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+from typing import NamedTuple
+
+from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.files.spreadsheet import DELIMITERS, Row, is_number, read_numbers, read_rows
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
+from lrdecomp.polynomials.cp import CPPolynomial
+from lrdecomp.problem import Problem
+
+_SAMPLE_CHARACTERS, _SAMPLE_ROWS = 50_000, 50  # enough to pass any title, and tell the delimiter
+
+_INDEX = r"([0-9]{1,9}(?:[.,][0-9]+(?:e\+?0?[0-9])?)?)"  # numpy.savetxt writes 1.200e+01
+_TERM = re.compile(rf"(?:term|t)?[ _]?{_INDEX}", re.IGNORECASE)
+_VARIABLE = re.compile(rf"(?:x_?)?{_INDEX}", re.IGNORECASE)
+_TITLES = {
+    "term": re.compile(r"(?:terms?|l)(?:index|id)?"),
+    "variable": re.compile(r"(?:variables?|var|i)(?:index|id)?"),
+    "coefficients": re.compile(r"coef(?:f|ficient)?s?"),
+}
+_POWER_TITLE = re.compile(r"(?:coef(?:f|ficient)?|deg(?:ree)?|c|a|x\^)?([0-9]{1,4})")
+
+
+class _Layout(NamedTuple):
+    """The columns, counted from 0."""
+
+    term: int = 0
+    variable: int = 1
+    first: int = 2
+    """Where the coefficients start."""
+    powers: tuple[int, ...] = ()
+    """The column of each power, where the header numbers them."""
+
+    def coefficient_columns(self, row: Row) -> list[int]:
+        if not self.powers:
+            return list(range(self.first, len(row.cells)))
+        if len(row.cells) > max(self.term, self.variable, *self.powers) + 1:
+            raise InputError("more cells than the header has; is a decimal comma splitting one?")
+        columns = list(self.powers)
+        while columns and not _cell(row, columns[-1]):
+            columns.pop()
+        return columns
+
+
+def looks_like_table(text: str) -> bool:
+    """Whether some line is a row of factors, which no expression can be."""
+    return any(_score(text, delimiter) for delimiter in DELIMITERS)
+
+
+def problem_from_table(text: str) -> Problem:
+    """Read the table, as a minimisation on [−1, 1]^n. A factor without a row is 1.
+
+    >>> problem_from_table("term;variable;c0;c1\\n1;x2;0,5;−1").objective.factors
+    (((1.0,), (0.5, -1.0)),)
+    """
+    delimiter = max(DELIMITERS, key=lambda candidate: _score(text, candidate))
+    layout, rows = _body(list(read_rows(text, delimiter)))
+    cells: dict[str, str] = {}
+    places: dict[tuple[int, int], list[str]] = {}
+    lines: dict[tuple[int, int], int] = {}
+    for row in rows:
+        with at(f"line {row.line}"):
+            key = (
+                _index(_TERM, _cell(row, layout.term), "a term such as 1"),
+                _index(_VARIABLE, _cell(row, layout.variable), "a variable such as 1 or x1"),
+            )
+            if lines.setdefault(key, row.line) != row.line:
+                raise InputError(f"this term and variable already have a row, on line {lines[key]}")
+            if not (columns := layout.coefficient_columns(row)):
+                raise InputError("the row has no coefficients")
+            check_limit("the degree", len(columns) - 1, MAX_DEGREE)
+        own = {f"line {row.line}, column {column + 1}": _cell(row, column) for column in columns}
+        cells.update(own)
+        places[key] = list(own)
+    values = read_numbers(cells, delimiter)
+    terms = sorted({term for term, _ in places})
+    variables = _variables(rows, layout, terms[0], {variable for _, variable in places})
+    size = len(terms) * len(variables) * max(map(len, places.values()))
+    check_limit("the number of coefficients", size, MAX_COEFFICIENTS)
+    factors = {key: [values[place] for place in own] for key, own in places.items()}
+    one = [1.0]
+    return Problem(CPPolynomial([[factors.get((t, i), one) for i in variables] for t in terms]))
+
+
+def _score(text: str, delimiter: str) -> int:
+    rows = islice(read_rows(text[:_SAMPLE_CHARACTERS], delimiter), _SAMPLE_ROWS)
+    return sum(_is_header(row) or _is_factor(row) for row in rows)
+
+
+def _is_factor(row: Row) -> bool:
+    cells = row.cells
+    return len(cells) > 2 and bool(_TERM.fullmatch(cells[0]) and _VARIABLE.fullmatch(cells[1]))
+
+
+def _is_header(row: Row) -> bool:
+    kinds = {_kind(cell) for cell in row.cells}
+    return len(row.cells) > 2 and bool(kinds & {"term", "variable"})
+
+
+def _plain(title: str) -> str:
+    return re.sub(r"[\s_-]", "", title.casefold())
+
+
+def _kind(title: str) -> str | None:
+    return next((kind for kind, form in _TITLES.items() if form.fullmatch(_plain(title))), None)
+
+
+def _cell(row: Row, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _body(rows: list[Row]) -> tuple[_Layout, list[Row]]:
+    """Pass over titles. A row that holds numbers is never taken for one."""
+    for position, row in enumerate(rows):
+        if _is_header(row) and rows[position + 1 :]:
+            with at(f"line {row.line}"):
+                return _layout(row.cells), [r for r in rows[position:] if r.cells != row.cells]
+        if sum(map(is_number, row.cells)) > 1 or _is_factor(row) or is_number(row.cells[0]):
+            if position and len(rows[position - 1].cells) > 2:  # a header in unknown words
+                with at(f"line {rows[position - 1].line}"):
+                    _layout(rows[position - 1].cells)
+            return _Layout(), rows[position:]
+    raise InputError("no row has the form: term, variable, coefficients")
+
+
+def _layout(titles: list[str]) -> _Layout:
+    columns: dict[str | int, int] = {}
+    for column, title in enumerate(titles):
+        if not title and not columns:  # a margin, or the index of a data frame
+            continue
+        power = _POWER_TITLE.fullmatch(_plain(title))
+        key = int(power[1]) if power else _kind(title)
+        if key is None:
+            raise unknown_name("column", title, [*_TITLES, "c0", "c1"])
+        if columns.setdefault(key, column) != column:
+            raise InputError(f"the column {brief(title)} appears twice")
+    for needed in ("term", "variable"):
+        if needed not in columns:
+            raise InputError(f"the column {needed!r} is missing")
+    term, variable = columns.pop("term"), columns.pop("variable")
+    if columns == {"coefficients": len(titles) - 1}:
+        return _Layout(term, variable, len(titles) - 1)
+    if not columns or set(columns) != set(range(len(columns))):
+        raise InputError("expected columns c0, c1, ... by power, or a last one, 'coefficients'")
+    return _Layout(term, variable, powers=tuple(columns[k] for k in range(len(columns))))
+
+
+def _index(form: re.Pattern[str], cell: str, expected: str) -> int:
+    match = form.fullmatch(cell)
+    if not match or not (number := float(match[1].replace(",", "."))).is_integer():
+        raise InputError(f"expected {expected}, got {brief(cell)}")
+    return int(number)
+
+
+def _variables(rows: list[Row], layout: _Layout, first_term: int, used: set[int]) -> range:
+    """The numbers that stand for x1 … xn."""
+    bare = [row for row in rows if is_number(row.cells[layout.variable])]
+    if 0 in used and 0 < len(bare) < len(rows):
+        raise InputError(f"line {bare[0].line}: names are mixed with numbers from 0; use x1, x2")
+    if 0 not in used and first_term == 0 and bare:
+        raise InputError(
+            f"line {bare[0].line}: the terms count from 0 but no variable is 0, so the numbering "
+            "is ambiguous; write the variables as x1, x2"
+        )
+    return range(0 if 0 in used else 1, max(used) + 1)

@@ -1,0 +1,153 @@
+"""The polynomial JSON of the POEMA database, https://github.com/PolynomialMomentOptimization/data."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from lrdecomp.arrays import as_count, as_number
+from lrdecomp.documents import fields, fold, items, peek, string
+from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.expressions import form
+from lrdecomp.expressions.arithmetic import check_name
+from lrdecomp.expressions.formula import Constraint, Formula, in_order
+from lrdecomp.files.implied_box import Monomial, Terms, holds_on, implied_box
+from lrdecomp.limits import MAX_DEGREE, MAX_EXPRESSION_ITEMS, check_limit
+from lrdecomp.polynomials.box import numbered
+from lrdecomp.problem import Problem
+
+_DESCRIPTIVE = ("name", "author", "doc", "uuid", "version", "url", "ref", "reference")
+_SENSES = {"inf": "min", "sup": "max", "min": "min", "max": "max"}
+_SETS = {">=0": (0, None), "<=0": (None, 0), "=0": (0, 0), "==0": (0, 0)}
+
+
+def is_poema(data: object) -> bool:
+    marks = (peek(data, "nvar"), peek(peek(data, "objective"), "polynomial"))
+    return any(mark is not None for mark in marks)
+
+
+def problem_from_poema(data: object) -> Problem:
+    """The problem, on a box that its constraints imply."""
+    if fold(kind := peek(data, "type", "polynomial")) != "polynomial":
+        raise InputError(f"type: only POEMA's 'polynomial' problems are read, got {brief(kind)}")
+    optional = ["type", "variables", "nvar", "constraints", *_DESCRIPTIVE]
+    content = fields(data, "problem", ["objective"], optional)
+    names = _names(content.get("variables"), content.get("nvar"))
+    sense, objective = _statement(content["objective"], "objective", len(names))
+    if not isinstance(sense, str) or fold(sense) not in _SENSES:
+        raise InputError(f"objective: {unknown_name('set', sense, _SENSES)}")
+    conditions = [
+        condition
+        for k, given in enumerate(items(content.get("constraints", []), "constraints"))
+        for condition in _conditions(given, f"constraints[{k}]", len(names))
+    ]
+    opposites = [_affine(g, -1) for g, is_equality in conditions if is_equality]
+    box = implied_box(len(names), [g for g, _ in conditions] + opposites)
+    for name, (lower, upper) in zip(names, box, strict=True):
+        if sides := ["lower"] * math.isinf(lower) + ["upper"] * math.isinf(upper):
+            raise InputError(
+                f"constraints: no {' or '.join(sides)} bound on the variable {brief(name)} was "
+                "found; add a constraint that bounds it"
+            )
+    constraints = [
+        Constraint(_formula(g, names), is_equality)
+        for g, is_equality in conditions
+        if is_equality or not holds_on(g, box)
+    ]
+    pairs = dict(zip(names, box, strict=True))
+    return Problem(_formula(objective, names), pairs, _SENSES[fold(sense)], constraints)
+
+
+def _names(listed: object, count: object) -> Sequence[str]:
+    if listed is None:
+        check_limit("nvar", _count(count, "nvar"), MAX_EXPRESSION_ITEMS)
+        return numbered(_count(count, "nvar"))
+    given = [string(name, "variables").strip() for name in items(listed, "variables")]
+    if count is not None and _count(count, "nvar") != len(given):
+        raise InputError(f"nvar: {brief(count)}, but 'variables' lists {len(given)}")
+    with at("variables"):
+        # Julia writes the entries of an array of variables as x[1] or x[1,2].
+        names = [check_name(re.sub(", ?", "_", re.sub(r"[][]", "", name))) for name in given]
+        for name, times in Counter(names).items():
+            if times > 1:
+                raise InputError(f"{brief(name)} appears twice")
+    return names
+
+
+def _statement(data: object, place: str, n: int) -> tuple[object, Terms]:
+    content = fields(data, place, ["set", "polynomial"])
+    place += ".polynomial"
+    polynomial = fields(content["polynomial"], place, ["terms"], ["coeftype"])
+    kind = string(polynomial.get("coeftype", "Float64"), f"{place}.coeftype")
+    if not re.match("(big|u)?(int|float|rational)", fold(kind)):
+        raise InputError(f"{place}.coeftype: expected a type of real numbers, got {brief(kind)}")
+    terms: dict[Monomial, Fraction] = defaultdict(Fraction)
+    for j, term in enumerate(items(polynomial["terms"], f"{place}.terms")):
+        here = f"{place}.terms[{j}]"
+        if not 1 <= len(items(term, here)) <= 3:
+            raise InputError(f"{here}: expected [c], [c, powers] or [c, powers, variables]")
+        terms[_monomial(term[1:], here, n)] += _number(term[0], here)
+    return content["set"], {monomial: c for monomial, c in terms.items() if c}
+
+
+def _monomial(lists: list[object], place: str, n: int) -> Monomial:
+    if not lists:
+        return ()
+    indices = items(lists[1], place) if len(lists) == 2 else range(1, n + 1)
+    powers = Counter[int]()
+    for index, power in zip(indices, items(lists[0], place, len(indices)), strict=True):
+        if (i := _count(index, f"{place}: a variable")) > n:
+            raise InputError(f"{place}: variable {brief(index)} of only {n}")
+        powers[i - 1] += _count(power, f"{place}: a power", least=0)
+        check_limit(f"{place}: the power", powers[i - 1], MAX_DEGREE)
+    return tuple(sorted((+powers).items()))
+
+
+def _count(data: object, place: str, least: int = 1) -> int:
+    """A writer that holds a term in one array of doubles gives 2.0 for 2."""
+    whole = int(data) if isinstance(data, float) and data.is_integer() else data
+    return as_count(whole, place, least)
+
+
+def _number(data: object, place: str) -> Fraction:
+    """An integer exactly; a double as its shortest decimal, as in an expression."""
+    double = as_number(data, place)
+    return Fraction(data if isinstance(data, int) else repr(double))
+
+
+def _conditions(data: object, place: str, n: int) -> Iterator[tuple[Terms, bool]]:
+    """Pairs (g, whether g = 0 rather than g ≥ 0)."""
+    given, g = _statement(data, place, n)
+    lower: Fraction | int | None
+    upper: Fraction | int | None
+    if isinstance(given, str):
+        spelling = "".join(given.split()).replace("≥", ">=").replace("≤", "<=")
+        if spelling not in _SETS:
+            raise InputError(f"{place}: {unknown_name('set', given, [*_SETS, '[lo, hi]'])}")
+        lower, upper = _SETS[spelling]
+    else:
+        lower, upper = (_number(end, f"{place}.set") for end in items(given, f"{place}.set", 2))
+        if lower > upper:
+            raise InputError(f"{place}.set: the ends of {brief(given)} are in the wrong order")
+    if lower is not None:
+        yield _affine(g, 1, -lower), lower == upper
+    if upper is not None and lower != upper:
+        yield _affine(g, -1, upper), False
+
+
+def _affine(g: Terms, sign: int, shift: Fraction | int = 0) -> Terms:
+    terms = {monomial: sign * c for monomial, c in g.items()}
+    terms[()] = terms.get((), Fraction(0)) + shift
+    return {monomial: c for monomial, c in terms.items() if c}
+
+
+def _formula(g: Terms, names: Sequence[str]) -> Formula:
+    def product(monomial: Monomial, c: Fraction) -> form.Sum:
+        powers = (form.power(form.variable(names[i]), Fraction(k)) for i, k in monomial)
+        return form.multiply([form.constant(c), *powers])
+
+    used = in_order(names[i] for monomial in g for i, _ in monomial)
+    return Formula(form.add(product(*term) for term in g.items()), used)

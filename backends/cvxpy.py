@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
-import threading
 import warnings
-from collections.abc import Callable
-from concurrent.futures import Future
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -19,11 +17,11 @@ from lrdecomp.relaxation.flat import FlatProgram, flatten, triangle
 from lrdecomp.relaxation.program import ConicProgram, Solution
 from lrdecomp.solving.backend import Backend, Estimate, Settings
 
+from .blocking import until_stopped
 from .clarabel import TUNED_OPTIONS, clarabel_settings
 
 _STATUS = {"optimal": "solved", "optimal_inaccurate": "almost", "user_limit": "stopped"}
 _SECONDS_PER_BLOCK = 2e-3
-_POLL_SECONDS = 0.05
 
 
 class _Model(NamedTuple):
@@ -54,17 +52,35 @@ class CvxpyBackend(Backend):
         solver, options = _check_solver(settings)
         flat = flatten(program)
         model = _model(flat, 1.0)
-        _until_stopped(lambda: _run(model.problem, solver, options), settings.stop)
-        if model.z.value is None:
-            raise RuntimeError(f"{solver} ended with status {model.problem.status}")
-        moments = model.identity.dual_value
-        return flat.solution(
-            np.zeros(len(flat.c)) if moments is None else moments[:-1],
-            model.multipliers.value[:-1],
-            model.z.value,
-            _STATUS.get(model.problem.status, "stalled"),
-            model.problem.solver_stats.num_iters or 0,
-        )
+        until_stopped(lambda: _run(model.problem, solver, options), settings.stop)
+        if model.problem.status.startswith("unbounded"):
+            return _infeasibility(flat, solver, options, settings)
+        return _solution(flat, model, _STATUS.get(model.problem.status, "stalled"))
+
+
+def _solution(flat: FlatProgram, model: _Model, status: str) -> Solution:
+    if model.z.value is None:
+        raise RuntimeError(f"cvxpy ended with status {model.problem.status}")
+    moments = model.identity.dual_value
+    return flat.solution(
+        np.zeros(len(flat.c)) if moments is None else moments[:-1],
+        model.multipliers.value[:-1],
+        model.z.value,
+        status,
+        model.problem.solver_stats.num_iters or 0,
+    )
+
+
+def _infeasibility(
+    flat: FlatProgram, solver: str, options: dict[str, Any], settings: Settings
+) -> Solution:
+    """cvxpy does not return the ray of an unbounded problem, so look for it: prove 0 ≥ 1."""
+    model = _model(dataclasses.replace(flat, offset=0.0, c=np.zeros_like(flat.c)), 1.0)
+    capped = cp.Problem(
+        model.problem.objective, [model.identity, model.problem.objective.expr <= 1]
+    )
+    until_stopped(lambda: _run(capped, solver, options), settings.stop)
+    return _solution(flat, model._replace(problem=capped), "infeasible")
 
 
 def _model(flat: FlatProgram, unit: float) -> _Model:
@@ -96,6 +112,11 @@ def _check_solver(settings: Settings) -> tuple[str, dict[str, Any]]:
     if solver == "CLARABEL":
         clarabel_settings(options)
         return solver, TUNED_OPTIONS | options
+    if solver.startswith("ECOS"):
+        raise InputError(
+            "solver: ECOS has no semidefinite cone; the backend 'ecos' solves a weaker, "
+            "second-order-cone relaxation with it"
+        )
     if solver not in cp.installed_solvers():
         raise unknown_name("cvxpy solver", solver, cp.installed_solvers())
     for trial in ({}, *({name: value} for name, value in options.items())):
@@ -116,23 +137,3 @@ def _run(problem: Any, solver: str, options: dict[str, Any]) -> None:
         warnings.simplefilter("ignore")  # inaccuracy shows in the status and the certified bound
         extra = {"accept_unknown": True} if solver == "CLARABEL" else {}
         problem.solve(solver=solver, **extra, **options)
-
-
-def _until_stopped(work: Callable[[], None], stop: Callable[[], bool]) -> None:
-    """cvxpy offers no callback, so the solver runs in a thread that is abandoned on a stop."""
-    outcome: Future[None] = Future()
-
-    def run() -> None:
-        try:
-            work()
-            outcome.set_result(None)
-        except BaseException as error:  # a Rust panic is not an Exception
-            outcome.set_exception(error)
-
-    thread = threading.Thread(target=run, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(_POLL_SECONDS)
-        if thread.is_alive() and stop():
-            raise TimeoutError("stopped before cvxpy returned")
-    outcome.result()

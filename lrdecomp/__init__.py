@@ -3,6 +3,8 @@
 The names listed here are the public interface, and are kept working from release to release.
 """
 
+from lrdecomp.certificates.certificate import Certificate
+from lrdecomp.certificates.verify import verify
 from lrdecomp.decomposition import (
     CliqueTree,
     check_treewidth,
@@ -16,6 +18,7 @@ from lrdecomp.decomposition import (
 from lrdecomp.errors import CheckError, InputError, LrdecompError, TooLargeError
 from lrdecomp.expressions.arithmetic import variables
 from lrdecomp.files.dispatch import load, save
+from lrdecomp.files.sdpa import export_sdpa
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.planning.build import build_ir, cost, relax
 from lrdecomp.planning.comparison import compare
@@ -33,6 +36,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Backend",
     "CPPolynomial",
+    "Certificate",
     "CheckError",
     "CliqueTree",
     "CliqueTreeIR",
@@ -48,6 +52,7 @@ __all__ = [
     "compare",
     "cost",
     "decompose",
+    "export_sdpa",
     "from_tensorly",
     "generate",
     "get_backend",
@@ -61,4 +66,5 @@ __all__ = [
     "save",
     "solve",
     "variables",
+    "verify",
 ]

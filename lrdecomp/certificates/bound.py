@@ -45,6 +45,11 @@ class DualBound:
         """A lower bound on sign·objective, in the user's units."""
         return Fraction(self.scaled) * power_of_two(self.program.exponent)
 
+    def proves_infeasibility(self) -> bool:
+        """Whether the same multipliers bound the zero function above zero."""
+        zero = np.zeros_like(self.program.objective)
+        return rigorous_bound(self.program, zero, self.multipliers, self.factors) > 0
+
 
 def certify(program: ConicProgram, solution: Solution) -> DualBound:
     """Turn whatever a backend returned into a valid bound. Wrong duals give a weak one."""

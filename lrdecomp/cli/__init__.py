@@ -10,10 +10,20 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from lrdecomp import __version__
-from lrdecomp.cli import compare, decompose, generate, inspect, solve, treewidth, validate
+from lrdecomp.cli import (
+    compare,
+    decompose,
+    export,
+    generate,
+    inspect,
+    solve,
+    treewidth,
+    validate,
+    verify,
+)
 from lrdecomp.errors import CheckError, InputError, LrdecompError
 
-_COMMANDS = (solve, inspect, compare, decompose, validate, treewidth, generate)
+_COMMANDS = (solve, verify, export, inspect, compare, decompose, validate, treewidth, generate)
 
 _EXIT_STATUS = """exit status:
   0    an answer, even with an open gap

@@ -18,6 +18,7 @@ from lrdecomp.solving.solve import solve
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", help="a problem file, or a saved IR")
     add_solve_options(parser)
+    parser.add_argument("--certificate", metavar="FILE", help="save a proof for 'verify'")
     add_json(parser)
 
 
@@ -32,4 +33,6 @@ def run(options: argparse.Namespace) -> int:
         print_json(result.to_dict())
     else:
         print(result)
+    if options.certificate is not None:
+        result.certificate().save(options.certificate)
     return status

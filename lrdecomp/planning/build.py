@@ -70,7 +70,7 @@ def build_irs(
 
 
 def _cheapest(candidates: list[CliqueTreeIR], relaxation: str, order: int | None) -> CliqueTreeIR:
-    """Of the two proven orderings, ``chordal`` takes the narrower and ``pushforward`` the column."""
+    """Of the proven orderings, ``chordal`` takes the narrower and ``pushforward`` the column."""
     if candidates[0].tree.ordering == "row":
         return candidates[relaxation == "pushforward"]
     if relaxation == "dense":

@@ -82,14 +82,11 @@ class FloatModel:
         self.maps = {name: AffineMap.onto(lifted.ranges[name]) for name in lifted.originals}
         self.maps |= {name: _unit(lifted.ranges[name]) for name in self.names[self.n :]}
         self.definitions = Table(
-            [self._terms([d.equality()])[0] for d in lifted.definitions], len(self.names)
+            [self._terms([d.equality()]) for d in lifted.definitions], len(self.names)
         )
         objective = lifted.objective if lifted.sign == 1 else [-p for p in lifted.objective]
         constraints = [self._terms([p]) for p in (*lifted.equalities, *lifted.inequalities)]
-        self.constraint_exponents = np.array([exponent for _, exponent in constraints], dtype=int)
-        self.functions = Table(
-            [self._terms(objective)[0], *(terms for terms, _ in constraints)], len(self.names)
-        )
+        self.functions = Table([self._terms(objective), *constraints], len(self.names))
         table = self.definitions
         self._lifted_slots = (table.variables >= self.n) & (table.variables < len(self.names))
         self._rows = np.broadcast_to(table.owners, table.variables.shape)[self._lifted_slots]
@@ -97,15 +94,15 @@ class FloatModel:
         self._band = int((self._rows - self._columns).max(initial=0)) + 1
         self._newton_steps = self._depth()
 
-    def _terms(self, parts: Sequence[Polynomial]) -> tuple[list[Term], int]:
-        """The terms of Σ parts over 2^e, and e."""
+    def _terms(self, parts: Sequence[Polynomial]) -> list[Term]:
+        """The terms of Σ parts, divided by a power of two that brings the largest near 1."""
         local = [(names := p.variables, change_variables(p, names, self.maps)) for p in parts]
         exponent = max((p.exponent for _, p in local if any(p.numerators.values())), default=0)
         return [
             (c, [(self.number[v], power) for v, power in zip(names, e, strict=True) if power])
             for names, p in local
             for e, c in p.floats(exponent).items()
-        ], exponent
+        ]
 
     def _depth(self) -> int:
         """Newton's method ends after one step for each nested non-linear use of w."""

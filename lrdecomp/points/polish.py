@@ -21,7 +21,7 @@ _MAX_ITERATIONS = 10_000
 def polish(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
     """Alternate global moves along coordinates with L-BFGS-B, until neither gains."""
     state = model.at(u.clip(-1, 1))
-    for _ in range(_MAX_ROUNDS if model.n else 0):
+    for _ in range(_MAX_ROUNDS):
         start = state
         state = _coordinate_moves(model, state)
         if np.isfinite(state.values[0]):
@@ -70,16 +70,31 @@ def _descend(model: FloatModel, state: State, stop: Callable[[], bool]) -> State
 
 
 def box_minimize(
-    objective: Callable[[Floats], tuple[float, Floats]], u: Floats, stop: Callable[[], bool]
+    objective: Callable[[Floats], tuple[float, Floats]],
+    u: Floats,
+    stop: Callable[[], bool],
+    unit: float = 1.0,
 ) -> Floats:
-    """L-BFGS-B on [−1, 1]^n to full precision, for an objective of size 1 and its gradient."""
+    """L-BFGS-B on [−1, 1]^n to full precision, for an objective of size 1 and its gradient.
+
+    ``unit`` is the distance over which the objective changes by its own size.
+    """
+
+    def in_units(v: Floats) -> tuple[float, Floats]:
+        value, gradient = objective(v * unit)
+        return value, gradient * unit
 
     def check(_: Floats) -> None:
         if stop():
             raise StopIteration
 
-    options = {"ftol": 1e-15, "gtol": 1e-13, "maxiter": _MAX_ITERATIONS}
-    return minimize(
-        objective, u, jac=True, method="L-BFGS-B", bounds=Bounds(-1, 1), callback=check,
-        options=options,
-    ).x  # fmt: skip
+    found = minimize(
+        in_units,
+        u / unit,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=Bounds(-1 / unit, 1 / unit),
+        callback=check,
+        options={"ftol": 1e-15, "gtol": 1e-13, "maxiter": _MAX_ITERATIONS},
+    )
+    return (found.x * unit).clip(-1, 1)

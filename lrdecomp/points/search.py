@@ -11,6 +11,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.points.constrained import polish_constrained
 from lrdecomp.points.exact import exact_value
 from lrdecomp.points.guides import ExtremeStates, MomentSupport
 from lrdecomp.points.model import FloatModel, State
@@ -24,6 +25,8 @@ _POLISHED = 3
 _RANDOM_STARTS = 48
 _RANDOM_EFFORT = 35_000
 """Caps the random starts times the variables, which keeps them to about a second."""
+_CONSTRAINED_EFFORT = 20
+"""How much more a start costs under constraints."""
 
 
 class PointSearch:
@@ -31,9 +34,11 @@ class PointSearch:
 
     def __init__(self, lifted: LiftedProblem, stop: Callable[[], bool]) -> None:
         self.lifted, self.stop = lifted, stop
+        self.tried = False
         self.x: Floats | None = None
         self.value: Fraction | None = None
         self._model = FloatModel(lifted)
+        self._polish = polish_constrained if lifted.equalities or lifted.inequalities else polish
         self._rough_value = math.nan
         ends = [lifted.ranges[name] for name in lifted.originals]
         self._box = np.array([(float(e.lower), float(e.upper)) for e in ends]).reshape(-1, 2).T
@@ -65,16 +70,18 @@ class PointSearch:
 
     def _random_starts(self) -> Iterator[Floats]:
         random, model = np.random.default_rng(0), self._model
-        for number in range(min(_RANDOM_STARTS, 2 + _RANDOM_EFFORT // len(model.names))):
+        effort = len(model.names) * (1 if self._polish is polish else _CONSTRAINED_EFFORT)
+        for number in range(min(_RANDOM_STARTS, 2 + _RANDOM_EFFORT // effort)):
             u = random.uniform(-1, 1, model.n)
             with np.errstate(all="ignore"):
-                start = polish(model.tilted(random), u, self.stop).u if number % 2 else u
+                start = self._polish(model.tilted(random), u, self.stop).u if number % 2 else u
             yield start
 
     def _offer(self, starts: Iterable[Floats]) -> None:
         for start in starts:
+            self.tried = True
             with np.errstate(all="ignore"):
-                if not self._consider(polish(self._model, start, self.stop)):
+                if not self._consider(self._polish(self._model, start, self.stop)):
                     self._consider(self._model.at(start))
             if self.stop():
                 break

@@ -24,7 +24,7 @@ class CPPolynomial:
 
     ``factors[l][i]`` holds the coefficients of f_{l,i}, lowest degree first; degrees may differ.
     ``basis`` is ``monomial`` (in x itself), or ``bernstein``, ``chebyshev`` or ``legendre`` (on
-    the variable's interval). ``denominators``, shaped like ``factors``, makes each factor a quotient.
+    the variable's interval). ``denominators``, shaped like ``factors``, makes them quotients.
 
     >>> f = CPPolynomial([[[0, 1], [1, 0, 1]]], weights=[3])  # 3·x1·(1 + x2²)
     >>> f([2, 1]), f.gradient([2, 1])

@@ -17,6 +17,8 @@ class ScaledNode(NamedTuple):
     objective: Rounded
     equalities: list[Rounded]
     inequalities: list[Rounded]
+    exponents: list[int]
+    """Each equality, then each inequality, was divided by 2 to this power."""
     images: dict[str, Rounded]
     """Each substituted variable, scaled, as a polynomial in the measure's variables."""
 
@@ -50,10 +52,11 @@ def _scale_node(
             *node.inequalities,
         )
     )
-    rounded = [constraint.floats(constraint.exponent) for constraint in constraints]
+    exponents = [constraint.exponent for constraint in constraints]
+    rounded = list(map(LocalPolynomial.floats, constraints, exponents))
     images = {
         name: change_variables(p, node.variables, maps).unscaled_by(maps[name]).floats()
         for name, p in expansions.items()
     }
     count = len(node.equalities)
-    return objective, ScaledNode({}, rounded[:count], rounded[count:], images)
+    return objective, ScaledNode({}, rounded[:count], rounded[count:], exponents, images)

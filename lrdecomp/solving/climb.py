@@ -38,16 +38,24 @@ class Climb:
         self.steps: list[Step] = []
         self.best: tuple[Step, Relaxed] | None = None
         self.advice: str | None = None
+        self.infeasible_by: str | None = None
         search = self.search
         self._blind_sources = [search.try_centre, search.try_extremes, search.try_random]
 
     @property
     def closed(self) -> bool:
-        return self.bounds.gap <= self.tol
+        return self.infeasible_by is not None or self.bounds.gap <= self.tol
+
+    @property
+    def _may_be_infeasible(self) -> bool:
+        return self.search.x is None
 
     def run(self, ladder: Ladder, named: bool, time_limit: float) -> None:
         """Climb. If the user ``named`` what to run, the interval bound does not end it early."""
-        self.bounds.check_range()
+        if self.ir.lifted.is_infeasible_by_intervals():
+            self.infeasible_by = "interval"
+        else:
+            self.bounds.check_range()
         if not named:
             self._look(*self._blind_sources[:2])
             if self.closed or self.control.interrupted:
@@ -79,7 +87,12 @@ class Climb:
         relaxed, status, iterations = self._solve(rung)
         bound = None
         sources: list[Callable[[], None]] = []
-        if relaxed is not None:
+        proof = (
+            relaxed is not None and self._may_be_infeasible and relaxed.dual.proves_infeasibility()
+        )
+        if proof:
+            self.infeasible_by = "relaxation"
+        elif relaxed is not None:
             bound = self.bounds.user_bound(relaxed.dual.value)
             self.bounds.add(relaxed.dual.value)
             program, moments = relaxed.dual.program, relaxed.moments
@@ -100,7 +113,7 @@ class Climb:
             control.elapsed - start,
         )
         self.steps.append(step)
-        if relaxed is not None and relaxed.dual.value == self.bounds.relaxation:
+        if relaxed is not None and (proof or relaxed.dual.value == self.bounds.relaxation):
             self.best = (step, relaxed)
         control.log(f"{rung}, {rung.backend.name}: {status}, gap {self.bounds.gap:.1e}")
 
@@ -136,7 +149,7 @@ class Climb:
         """Try sources of points in turn, for as long as a better point could help."""
         with self.control.stage("point"):
             for source in sources:
-                if self.search.x is None or not (self.closed or self.control.stop()):
+                if not self.closed and (not self.search.tried or not self.control.stop()):
                     source()
                     self._blind_sources = [s for s in self._blind_sources if s is not source]
                     self.bounds.check_range()
@@ -146,18 +159,20 @@ class Climb:
         step, relaxed = self.best or (None, None)
         value = bounds.user_value
         ends = (bounds.user_bound(bounds.lower), sign * math.inf if value is None else value)
-        advice = self.advice
+        status, advice = "optimal" if self.closed else "bounded", self.advice
+        if self.infeasible_by is not None:
+            status, ends = "infeasible", (sign * math.inf, sign * math.inf)
         if self.steps and step is None:
             advice = f"the solver {self.steps[-1].solver_status}; try another backend"
         return Result(
-            status="optimal" if self.closed else "bounded",
+            status=status,
             sense=self.ir.lifted.sense,
             lower_bound=ends[::sign][0],
             upper_bound=ends[::sign][1],
             value=value,
             x=self.search.x,
             gap=bounds.gap,
-            bound_source=bounds.source,
+            bound_source=self.infeasible_by or bounds.source,
             relaxation_bound=step.bound if step else None,
             relaxation=step.relaxation if step else None,
             order=step.order if step else None,

@@ -46,13 +46,14 @@ class Ladder:
         """The rung that always runs. Raises if none fits the degree and the memory."""
         if "pushforward" in self._irs and self._order in (None, 1):
             rung = self._rung("pushforward")
-            if rung is not None and rung.fits and rung.plan.ir.lifted.definitions:
+            if rung is not None and rung.fits:
                 return rung  # nothing is cheaper, and planning the others takes time
         rung = self.next()
         if rung is None:
             for name in self._irs:
-                cost_of(self._plans[name], self._order)
-            raise InputError("order: no relaxation fits")
+                cost = cost_of(self._plans[name], self._order)
+                cost.check_memory(self._backend.estimate(cost).memory)
+            raise InputError(f"order: the degree needs more than the limit of {MAX_ORDER}")
         rung.cost.check_memory(rung.estimate.memory)
         return rung
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.certificates.bound import DualBound
+from lrdecomp.certificates.certificate import Certificate, make_certificate
 from lrdecomp.errors import InputError, brief
 from lrdecomp.ir import CliqueTreeIR
 
@@ -123,6 +124,18 @@ class Result:
                         [factor[member] @ factor[member].T for factor in factors],
                     )
         raise InputError(f"matrices: no bag {brief(bag)}; there are {len(self.ir.bags)}, from 0")
+
+    def certificate(self) -> Certificate:
+        """A proof of the bound, or of infeasibility, that ``verify`` checks."""
+        dual = (
+            None if self.relaxed is None or self.bound_source == "interval" else self.relaxed.dual
+        )
+        if self.status == "infeasible":
+            return make_certificate(self.ir.lifted, "infeasible", None, dual)
+        bound = self.lower_bound if self.sense == "min" else self.upper_bound
+        return make_certificate(
+            self.ir.lifted, "bound", bound if math.isfinite(bound) else None, dual
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data: an infinite number becomes None."""

@@ -9,6 +9,7 @@ from lrdecomp.arrays import as_number
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.lift import interval_bound
 from lrdecomp.planning.build import build_irs, is_named
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import check_order
@@ -20,6 +21,9 @@ from lrdecomp.solving.ladder import Ladder
 from lrdecomp.solving.result import Interrupted, Result
 
 DEFAULT_TIME_LIMIT = 60.0
+
+_MAX_DENSE_VARIABLES = 100
+"""``auto`` does not size the dense relaxation of a larger problem."""
 
 
 def solve(
@@ -75,16 +79,31 @@ def solve(
         if time_limit is not None:
             control.deadline = _non_negative(time_limit, "time_limit")
         with control.stage("ir"):
-            allowed = RELAXATIONS if relaxation == "auto" else (relaxation,)
-            irs = build_irs(problem, ordering, allowed, order)
+            irs = _allowed(problem, relaxation, order, ordering)
             ir = next(iter(irs.values()))
-            enclosure = ir.lifted.enclose_objective(ir.lifted.ranges)
+            enclosure = interval_bound(problem, ir.lifted)
         climb = Climb(ir, enclosure, Settings(dict(options or {}), solver), tol, control)
         limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
         climb.run(Ladder(irs, order, chosen), named, limit)
     if control.interrupted:
         raise Interrupted(climb.result())
     return climb.result()
+
+
+def _allowed(
+    problem: Problem | CliqueTreeIR, relaxation: str, order: int | None, ordering: Ordering
+) -> dict[str, CliqueTreeIR]:
+    """The relaxations that the climb may use, each with its IR."""
+    if relaxation != "auto":
+        return build_irs(problem, ordering, [relaxation], order)
+    irs = build_irs(problem, ordering, RELAXATIONS, order)
+    ir = irs["chordal"]
+    if not ir.lifted.definitions:  # with nothing to substitute, both can only repeat `chordal`
+        del irs["pushforward"]
+    repeats = not ir.lifted.definitions and len(ir.tree.bags) == 1
+    if repeats or len(ir.lifted.originals) > _MAX_DENSE_VARIABLES or not is_named(ordering, "auto"):
+        del irs["dense"]
+    return irs
 
 
 def _choose_backend(backend: str | Backend, solver: str | None) -> Backend:

@@ -1,0 +1,31 @@
+"""Stopping a solver that offers no callback."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
+
+Answer = TypeVar("Answer")
+
+_POLL_SECONDS = 0.05
+
+
+def until_stopped(work: Callable[[], Answer], stop: Callable[[], bool]) -> Answer:
+    """Run ``work`` in a thread. On a stop it is abandoned, and finishes unheard."""
+    outcome: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:  # a Rust panic is not an Exception
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(_POLL_SECONDS)
+        if thread.is_alive() and stop():
+            raise TimeoutError("stopped before the solver returned")
+    return outcome.result()

@@ -1,0 +1,27 @@
+"""Write a relaxation in the SDPA sparse format, for Mosek, CSDP or SDPA.
+
+example:
+  lrdecomp export problem.json --relaxation chordal --order 2 -o problem.dat-s
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from lrdecomp.cli.arguments import add_ordering, add_relaxation
+from lrdecomp.files.dispatch import load
+from lrdecomp.files.sdpa import export_sdpa
+from lrdecomp.planning.build import relax
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", help="a problem file, or a saved IR")
+    add_relaxation(parser, "pushforward")
+    add_ordering(parser)
+    parser.add_argument("-o", "--output", metavar="FILE.dat-s", required=True)
+
+
+def run(options: argparse.Namespace) -> int:
+    program = relax(load(options.problem), options.relaxation, options.order, options.ordering)
+    print(f"with v the solver's optimal value: {export_sdpa(program, options.output)}")
+    return 0

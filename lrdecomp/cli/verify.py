@@ -1,0 +1,31 @@
+"""Check a certificate against its problem, in exact arithmetic and with no solver.
+
+example:
+  lrdecomp solve problem.json --certificate proof.json
+  lrdecomp verify problem.json proof.json
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+
+from lrdecomp.certificates.verify import verify
+from lrdecomp.cli.arguments import add_json, print_json
+from lrdecomp.files.dispatch import load
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problem", help="a problem file, or a saved IR")
+    parser.add_argument("certificate", help="written by 'solve --certificate'")
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    proof = verify(load(options.problem), options.certificate)
+    if options.json:
+        bound = proof.bound if math.isfinite(proof.bound) else None
+        print_json({"sense": proof.sense, "bound": bound, "infeasible": proof.infeasible})
+    else:
+        print(proof)
+    return 0

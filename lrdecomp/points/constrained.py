@@ -1,0 +1,81 @@
+"""Local search under constraints: an augmented Lagrangian, then a projection."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.points.model import FloatModel, State
+from lrdecomp.points.polish import box_minimize
+
+_MAX_UPDATES = 25
+_FIRST_PENALTY = 10.0
+_CONVERGED = 1e-9
+"""A violation, relative to the constraint's coefficients, that the projection removes for free."""
+_PROJECTIONS = 3
+
+
+def polish_constrained(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
+    """A local minimum near u. It may be infeasible, which the caller checks."""
+    state = _project(model, model.at(u.clip(-1, 1)), stop)
+    slope = model.gradient(state, np.eye(1, len(state.values))[0])
+    scale = np.abs(slope).max() or abs(state.values[0]) or 1.0
+    multipliers: Floats = np.zeros(len(state.values) - 1)
+    penalty = _FIRST_PENALTY
+    # A steep objective can pull a weak penalty far outside; such a round is taken back.
+    allowed = max(0.1, 2 * _worst(model, state))
+    for _ in range(_MAX_UPDATES):
+        if stop():
+            break
+        lagrangian = functools.partial(_lagrangian, model, scale, multipliers / penalty, penalty)
+        trial = model.at(box_minimize(lagrangian, state.u, stop))
+        shifted = _violations(model, trial, multipliers / penalty)
+        error = np.abs(shifted - multipliers / penalty).max()
+        if not error <= allowed:
+            penalty *= 10
+            continue
+        state, multipliers = trial, penalty * shifted
+        if error < _CONVERGED:
+            break
+        penalty, allowed = penalty * (10 if error > allowed / 10 else 1), 2 * error
+    return _project(model, state, stop)
+
+
+def _violations(model: FloatModel, state: State, shift: Floats | float = 0.0) -> Floats:
+    """h for an equality and min(g, 0) for an inequality, after the shift."""
+    values, equalities = state.values[1:] + shift, len(model.lifted.equalities)
+    return np.concatenate([values[:equalities], values[equalities:].clip(max=0)])
+
+
+def _worst(model: FloatModel, state: State) -> float:
+    return float(np.abs(_violations(model, state)).max())
+
+
+def _lagrangian(
+    model: FloatModel, scale: float, shift: Floats | float, penalty: float, u: Floats
+) -> tuple[float, Floats]:
+    state = model.at(u)
+    violations = _violations(model, state, shift)
+    value = state.values[0] / scale + penalty / 2 * violations @ violations
+    return value, model.gradient(state, np.append(1 / scale, penalty * violations))
+
+
+def _project(model: FloatModel, state: State, stop: Callable[[], bool]) -> State:
+    """Remove what violation remains, by least squares that is rescaled as it shrinks."""
+    for _ in range(_PROJECTIONS):
+        worst = _worst(model, state)
+        if not worst > np.finfo(float).eps / 8:
+            break
+
+        def squares(u: Floats, worst: float = worst) -> tuple[float, Floats]:
+            value, gradient = _lagrangian(model, np.inf, 0.0, 1.0, u)
+            return value / worst**2, gradient / worst**2
+
+        trial = model.at(box_minimize(squares, state.u, stop, unit=min(worst, 1.0)))
+        if not _worst(model, trial) < worst:
+            break
+        state = trial
+    return state

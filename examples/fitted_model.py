@@ -12,13 +12,13 @@ import lrdecomp as lr
 
 
 def function(x):
-    return np.sin(sum(x)) + 0.2 * np.exp(x[0] - x[-1])
+    return np.exp(sum(x) / 4) - 2 * np.exp(-sum((v - 0.3) ** 2 for v in x) / 8)
 
 
 n, degree = 6, 4
 nodes = chebyshev.chebpts1(degree + 1)
 samples = function(np.meshgrid(*[nodes] * n, indexing="ij"))
-fit = tensor_train(samples, rank=[1] + [3] * (n - 1) + [1])
+fit = tensor_train(samples, rank=[1] + [2] * (n - 1) + [1])
 
 # Interpolation acts on each core alone: it turns values at the nodes into Chebyshev coefficients.
 interpolate = np.linalg.inv(chebyshev.chebvander(nodes, degree))

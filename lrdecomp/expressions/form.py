@@ -29,9 +29,11 @@ class Factor:
     denominator: Polynomial | None = None
 
     def __post_init__(self) -> None:
-        for part in (self.numerator, self.below):
-            check_limit(f"the degree in {self.variable}", part.degree, MAX_DEGREE)
-            _check_size(part.bit_length)
+        for part in (self.numerator, self.denominator):
+            if part:
+                highest = max(part.numerators)  # monomials in one variable sort by their power
+                check_limit("the degree of a factor", highest[0][1] if highest else 0, MAX_DEGREE)
+                _check_size(part.bit_length)
 
     @property
     def below(self) -> Polynomial:
@@ -113,7 +115,9 @@ def add(parts: Iterable[Sum]) -> Sum:
     terms = []
     for (factors, powers), coefficient in like.items():
         if len(factors) == 1 and not powers and coefficient:
-            factor = factors[0] * Factor(factors[0].variable, Polynomial.constant(coefficient))
+            (factor,) = factors
+            if coefficient != 1:
+                factor *= Factor(factor.variable, Polynomial.constant(coefficient))
             before = univariate.get(factor.variable)
             univariate[factor.variable] = factor if before is None else before + factor
         elif coefficient:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from pathlib import Path
 
+from lrdecomp.certificates.certificate import CERTIFICATE_FORMAT
 from lrdecomp.decomposition.pace import looks_like_graph
 from lrdecomp.decomposition.tree_json import TREE_FORMAT
 from lrdecomp.documents import fold, parse_json, peek
@@ -60,7 +61,7 @@ def _parse_document(data: object) -> Problem | CliqueTreeIR:
         return CliqueTreeIR.from_dict(data)
     if declared == TREE_FORMAT:
         raise InputError("this is a clique tree, not a problem; lrdecomp inspect reads it")
-    if declared == "lrdecomp-certificate":
+    if declared == CERTIFICATE_FORMAT:
         raise InputError(
             "this is a certificate, not a problem; run lrdecomp verify PROBLEM CERTIFICATE"
         )

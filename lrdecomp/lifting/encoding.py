@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from lrdecomp.arrays import as_count, as_number
-from lrdecomp.documents import fields, items, string
+from lrdecomp.documents import fields, fold, items, string
 from lrdecomp.errors import InputError, brief
 from lrdecomp.lifting.lifted import DEFAULT_RULE, Definition, LiftedProblem, Rule
 from lrdecomp.limits import MAX_DEGREE, MAX_EXPONENT, check_limit
@@ -94,7 +94,7 @@ def decode_lifted(content: Mapping[str, Any]) -> LiftedProblem:
     )
     ranges = decode_ranges(content["variables"], "variables")
     rule = decode_rule(content["lifting"]) if "lifting" in content else DEFAULT_RULE
-    sense = content["sense"]
+    sense = fold(content["sense"])
     return LiftedProblem(ranges, definitions, objective, equalities, inequalities, sense, rule)
 
 

@@ -72,7 +72,7 @@ class Polynomial:
     @property
     def bit_length(self) -> int:
         """Of the longest integer in it."""
-        return max(c.bit_length() for c in (self.denominator, *self.numerators.values()))
+        return max(map(int.bit_length, (self.denominator, *self.numerators.values())))
 
     @property
     def constant_term(self) -> Fraction:

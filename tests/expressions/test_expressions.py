@@ -109,7 +109,7 @@ def test_nesting_up_to_the_limit_goes_all_the_way(tmp_path):
     problem = lr.Problem(text, box=(0, 0.5))
     lr.save(problem, tmp_path / "deep.json")
     assert pickle.loads(pickle.dumps(lr.load(tmp_path / "deep.json"))).variables == ("x", "y")
-    assert lr.solve(problem, relaxation="chordal", order=1).value == 0.5
+    assert lr.solve(problem, time_limit=0).lower_bound == 0.5
 
 
 def test_a_sum_or_product_of_20000_items():

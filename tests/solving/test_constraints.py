@@ -80,8 +80,9 @@ def test_dense_undoes_the_lifting_and_auto_reaches_it():
     problem = lr.Problem(lr.generate("gaussian", rank=2, n=3, seed=1))
     dense = lr.solve(problem, relaxation="dense")
     assert (dense.status, dense.order, dense.largest_block) == ("optimal", 3, math.comb(6, 3))
-    # On a frustrated cycle, order 1 leaves a gap that the one big matrix does not close either.
     cycle = lr.Problem(" + ".join(f"x{i}*x{i % 5 + 1}" for i in range(1, 6)))
-    assert "dense" in {step.relaxation for step in lr.solve(cycle).steps}
+    result = lr.solve(cycle, order=2)
+    assert [step.relaxation for step in result.steps] == ["chordal", "dense"]
+    assert result.steps[0].bound + 1e-3 < result.lower_bound <= -3
     with pytest.raises(lr.TooLargeError, match="dense at order 200"):
         lr.solve(lr.Problem(lr.generate("opposed", 2, 200)), relaxation="dense")

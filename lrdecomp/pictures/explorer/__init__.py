@@ -1,0 +1,1 @@
+"""The interactive explorer: one HTML page that needs no network."""

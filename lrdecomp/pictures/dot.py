@@ -1,0 +1,76 @@
+"""Trees and graphs in Graphviz's DOT language."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator
+
+from lrdecomp.decomposition import CliqueTree, Graph, as_graph
+from lrdecomp.decomposition.graph import GraphLike
+from lrdecomp.display import label_parts
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.pictures.captions import Caption, Lines, Term, caption_tree, tree_title
+from lrdecomp.pictures.palette import BLUE, GREY, INK, ORANGE, tint
+
+
+def to_dot(subject: CliqueTree | CliqueTreeIR | GraphLike, fold: bool | None = None) -> str:
+    """The DOT text of a tree, of an IR's tree, or of a graph.
+
+    A tree is folded as by ``plot_tree``, and a node is named after its first bag. A graph is
+    never folded, and a node is named after its vertex's position.
+    """
+    if isinstance(subject, CliqueTreeIR):
+        subject = subject.tree
+    lines = _tree(subject, fold) if isinstance(subject, CliqueTree) else _graph(as_graph(subject))
+    return "graph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
+
+
+def _graph(graph: Graph) -> Iterator[str]:
+    yield f'node [style=filled, fillcolor="{tint(BLUE)}", color="{INK}"]'
+    for number, vertex in enumerate(graph.vertices):
+        yield f"v{number} [label=<{_term(label_parts(vertex))}>]"
+    for first, second in graph.edges():
+        yield f"v{graph.index[first]} -- v{graph.index[second]}"
+
+
+def _tree(tree: CliqueTree, fold: bool | None) -> Iterator[str]:
+    yield f"graph [label=<{_escape(tree_title(tree))}>, labelloc=t, ranksep=0.3]"
+    yield f'node [shape=plain, color="{INK}"]'
+    yield f'edge [color="{GREY}", fontcolor="{BLUE}", fontsize=11]'
+    captions = caption_tree(tree, fold)
+    names = [f"b{caption.box.bags[0]}" for caption in captions]
+    for name, caption in zip(names, captions, strict=True):
+        yield f"{name} [label=<{_table(caption)}>]"
+        if caption.box.parent is not None:
+            label = f" [label=< {_lines(caption.edge)}>]" if caption.edge else ""
+            yield f"{names[caption.box.parent]} -- {name}{label}"
+
+
+def _table(caption: Caption) -> str:
+    rows = [
+        "".join(
+            f'<td bgcolor="{fill}">{_lines(cell)}</td>'
+            for cell, fill in zip(row, (tint(BLUE), "white"), strict=True)
+            if cell
+        )
+        for row in caption.rows
+    ]
+    if caption.notes:
+        notes = "<br/>".join(map(_escape, caption.notes))
+        rows.append(f'<td colspan="2" bgcolor="{tint(ORANGE)}">{notes}</td>')
+    body = "".join(f"<tr>{row}</tr>" for row in rows if row)
+    return f'<table border="0" cellborder="1" cellspacing="0" cellpadding="4">{body}</table>'
+
+
+def _lines(lines: Lines) -> str:
+    return "<br/>".join(", ".join(map(_term, line)) for line in lines)
+
+
+def _term(term: Term) -> str:
+    symbol, subscript = term
+    return _escape(symbol) if subscript is None else f"<i>{symbol}</i><sub>{subscript}</sub>"
+
+
+def _escape(text: str) -> str:
+    r"""Graphviz expands \N and its like even in HTML labels, and rejects an empty one."""
+    return html.escape(text).replace("\\", "\\\\").replace("]", "&#93;") or " "

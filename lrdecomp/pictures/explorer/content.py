@@ -1,0 +1,94 @@
+"""What the page knows, as plain data. Vertices are referred to by their position in the graph."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from lrdecomp.decomposition import CliqueTree, Graph
+from lrdecomp.display import label_parts
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.pictures.layout import graph_layout
+from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count
+from lrdecomp.relaxation.plan import plan
+from lrdecomp.relaxation.shape import Shape
+
+
+def page_content(lifted: LiftedProblem | None, trees: Mapping[str, CliqueTree]) -> dict[str, Any]:
+    """The graph and its trees. Statements and block sizes are stored once, and cited by number."""
+    statements: dict[str, int] = {}
+    shapes: dict[Shape, int] = {}
+    entries, costs = [], []
+    for name, tree in trees.items():
+        cost, bag_shapes, bag_statements = _relaxation(lifted, tree)
+        costs.append(cost)
+        entries.append(
+            {
+                "name": name,
+                **_tree_content(tree),
+                "shapes": [shapes.setdefault(shape, len(shapes)) for shape in bag_shapes],
+                "statements": [
+                    [statements.setdefault(line, len(statements)) for line in lines]
+                    for lines in bag_statements
+                ],
+            }
+        )
+    least = min(cost.work for cost in costs)
+    for entry, cost in zip(entries, costs, strict=True):
+        entry["relaxationOrder"] = cost.order
+        entry["largestBlock"] = show_count(cost.largest_block)
+        entry["memory"] = show_bytes(cost.memory)
+        entry["cost"] = f"{cost.work / least:.2f}" if cost.work < 1000 * least else "> 1000"
+    return {
+        **_graph_content(next(iter(trees.values())).graph),
+        "isProblem": lifted is not None,
+        "trees": entries,
+        "statements": list(statements),
+        "shapes": [_block_counts(shape) for shape in shapes],
+    }
+
+
+def _relaxation(
+    lifted: LiftedProblem | None, tree: CliqueTree
+) -> tuple[Cost, list[Shape], list[list[str]]]:
+    """The cost of the chordal relaxation, and the shape and the statements of each bag."""
+    if lifted is None:
+        cost = cost_of_tree(tree)
+        by_size = {shape.groups[0]: shape for shape in cost.shapes}
+        return cost, [by_size[len(bag)] for bag in tree.bags], [[] for _ in tree.bags]
+    ir = CliqueTreeIR(lifted, tree)
+    chordal = plan(ir, "chordal")
+    cost = cost_of(chordal)
+    nodes = sorted(chordal.nodes, key=lambda node: node.bags)
+    shapes = [Shape.of(node.profile, cost.order) for node in nodes]
+    return cost, shapes, [bag.statements() for bag in ir.bags]
+
+
+def _block_counts(shape: Shape) -> list[tuple[str, int]]:
+    """Sizes are text, since they can exceed what JavaScript counts exactly."""
+    counts = sorted(Counter(shape.block_sizes).items(), reverse=True)
+    return [(show_count(size), count) for size, count in counts]
+
+
+def _graph_content(graph: Graph) -> dict[str, Any]:
+    return {
+        "labels": [label_parts(label) for label in graph.vertices],
+        "positions": graph_layout(graph).round(2).tolist(),
+        "edges": [(graph.index[first], graph.index[second]) for first, second in graph.edges()],
+    }
+
+
+def _tree_content(tree: CliqueTree) -> dict[str, Any]:
+    index = tree.graph.index
+    return {
+        "width": tree.width,
+        "bags": [sorted(index[label] for label in bag) for bag in tree.bags],
+        "parents": tree.parents,
+        "order": [index[label] for label in tree.order],
+        "fill": [
+            [(index[first], index[second]) for first, second in step.fill_edges]
+            for step in tree.elimination_steps()
+        ],
+    }

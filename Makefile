@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint notebooks pictures
 
 demo: $(VENV)/installed
 	$(BIN)/python examples/demo.py
@@ -16,6 +16,14 @@ lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Runs the notebooks; with NOTEBOOK_FLAGS=--inplace, it also saves their outputs.
+notebooks: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable ".[notebooks]"
+	$(BIN)/jupyter execute $(NOTEBOOK_FLAGS) notebooks/*.ipynb
+
+pictures: $(VENV)/installed
+	$(BIN)/lrdecomp plot --rank 3 --n 1000 -o docs/clique-tree.png
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -105,5 +105,8 @@ class CliqueTreeIR:
             f"width {self.width}, ordering {self.tree.ordering}>"
         )
 
+    def _repr_html_(self) -> str:
+        return self.tree._repr_html_()
+
     def __str__(self) -> str:
         return f"{self.lifted!r}\n{self.tree}"

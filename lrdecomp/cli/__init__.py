@@ -16,6 +16,7 @@ from lrdecomp.cli import (
     export,
     generate,
     inspect,
+    plot,
     solve,
     treewidth,
     validate,
@@ -23,7 +24,18 @@ from lrdecomp.cli import (
 )
 from lrdecomp.errors import CheckError, InputError, LrdecompError
 
-_COMMANDS = (solve, verify, export, inspect, compare, decompose, validate, treewidth, generate)
+_COMMANDS = (
+    solve,
+    verify,
+    export,
+    inspect,
+    compare,
+    plot,
+    decompose,
+    validate,
+    treewidth,
+    generate,
+)
 
 _EXIT_STATUS = """exit status:
   0    an answer, even with an open gap

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from lrdecomp.decomposition import completion, exports, traversal
 from lrdecomp.decomposition.graph import Graph, GraphLike, Vertex, as_graph
-from lrdecomp.decomposition.printing import format_tree
+from lrdecomp.decomposition.printing import format_tree, tree_html
 from lrdecomp.decomposition.validation import check_decomposition
 from lrdecomp.documents import parse_json
 from lrdecomp.errors import InputError, brief
@@ -239,6 +239,9 @@ class CliqueTree:
         from lrdecomp.decomposition.tree_json import tree_to_json
 
         return tree_to_json(self)
+
+    def _repr_html_(self) -> str:
+        return tree_html(self)
 
     def __str__(self) -> str:
         return self.to_text()

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from lrdecomp.decomposition.graph import Vertex
+from lrdecomp.display import html_label, html_table
 
 if TYPE_CHECKING:
     from lrdecomp.decomposition.clique_tree import CliqueTree
@@ -64,3 +65,25 @@ def _layout(tree: CliqueTree) -> Iterator[tuple[str, int]]:
             trunk = max(children, key=sizes.__getitem__)
             stack.append((trunk, indent, False))
             stack.extend((child, indent + 1, True) for child in children if child != trunk)
+
+
+def tree_html(tree: CliqueTree) -> str:
+    """The bags as a table for notebooks, abridged like the text."""
+
+    def labels(bag: int, part: frozenset[Vertex]) -> str:
+        shown = [html_label(v) for v in tree.sorted_bag(bag) if v in part]
+        return ", ".join(shown[:MAX_LABELS] + ["…"] * (len(shown) > MAX_LABELS))
+
+    def row(bag: int) -> list[str]:
+        parent = "" if tree.parents[bag] is None else str(tree.parents[bag])
+        residual = f"<b>{labels(bag, tree.residuals[bag])}</b>"
+        return [str(bag), parent, residual, labels(bag, tree.separators[bag])]
+
+    bags, half = tree.preorder, MAX_ROWS // 2
+    if len(bags) <= MAX_ROWS:
+        rows = list(map(row, bags))
+    else:
+        gap = ["⋮", "", f"{len(bags) - 2 * half:,} more bags", ""]
+        rows = [*map(row, bags[:half]), gap, *map(row, bags[-half:])]
+    caption = f"Clique tree of width {tree.width}: {len(bags):,} bags, {tree.ordering} ordering"
+    return html_table(caption, rows, ("bag", "parent", "residual", "separator"))

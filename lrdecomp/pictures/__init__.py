@@ -1,1 +1,23 @@
 """Pictures of graphs, trees and solves. matplotlib is imported only when a figure is drawn."""
+
+from lrdecomp.pictures.canvas import save_figure
+from lrdecomp.pictures.charts import plot_blocks, plot_climb, plot_comparison
+from lrdecomp.pictures.dot import to_dot
+from lrdecomp.pictures.elimination import plot_elimination, plot_pattern
+from lrdecomp.pictures.explorer import to_html
+from lrdecomp.pictures.graphs import plot_graph, plot_minor
+from lrdecomp.pictures.trees import plot_tree
+
+__all__ = [
+    "plot_blocks",
+    "plot_climb",
+    "plot_comparison",
+    "plot_elimination",
+    "plot_graph",
+    "plot_minor",
+    "plot_pattern",
+    "plot_tree",
+    "save_figure",
+    "to_dot",
+    "to_html",
+]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Any
 from lrdecomp.decomposition import CliqueTree, Ordering, as_graph, decompose, lower_bound
 from lrdecomp.decomposition.graph import GraphLike
 from lrdecomp.decomposition.lifted import lifted_shape
+from lrdecomp.display import html_table
 from lrdecomp.errors import InputError
 from lrdecomp.planning.build import Source, as_lifted, build_irs
 from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count
@@ -95,6 +97,10 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         return {"lower_bound": self.lower_bound, "orderings": [c.to_dict() for c in self]}
+
+    def _repr_html_(self) -> str:
+        heading, *rows = self.table()
+        return html_table(self.caption, [list(map(html.escape, row)) for row in rows], heading)
 
     def __repr__(self) -> str:
         rows = self.table()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import html
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.certificates.bound import DualBound
 from lrdecomp.certificates.certificate import Certificate, make_certificate
+from lrdecomp.display import html_table
 from lrdecomp.errors import InputError, brief
 from lrdecomp.ir import CliqueTreeIR
 
@@ -170,6 +172,10 @@ class Result:
         stages = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.timings.items())
         rows.append(("seconds", f"{self.seconds:.2f}  ({stages})"))
         return rows + ([("next", self.advice)] if self.advice else [])
+
+    def _repr_html_(self) -> str:
+        rows = [(f"<b>{name}</b>", html.escape(text)) for name, text in self.summary()]
+        return html_table("Minimum" if self.sense == "min" else "Maximum", rows)
 
     def __str__(self) -> str:
         return "\n".join(f"{name:12} {text}" for name, text in self.summary())

@@ -62,3 +62,19 @@ def test_decompose_validate_inspect_and_compare_a_graph(command, tmp_path):
     status, _, error = command("validate", graph, tree)
     assert status == 1
     assert "edge coverage" in error
+
+
+@pytest.mark.parametrize(
+    ("name", "figure", "start"),
+    [
+        ("tree.svg", "tree", b"<?xml"),
+        ("graph.png", "graph", b"\x89PNG"),
+        ("steps.pdf", "elimination", b"%PDF"),
+        ("tree.dot", "tree", b"graph"),
+        ("tree.html", "tree", b"<!doctype html"),
+    ],
+)
+def test_plot_writes_the_format_of_the_suffix(command, problem, tmp_path, name, figure, start):
+    assert command("plot", problem, "--figure", figure, "-o", tmp_path / name) == (0, "", "")
+    assert (tmp_path / name).read_bytes().lower().startswith(start.lower())
+    assert command("plot", problem, "-o", tmp_path / "tree.gif")[0] == 2

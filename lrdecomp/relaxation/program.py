@@ -10,6 +10,7 @@ Its dual has a multiplier for each equality and a Gram matrix for each block.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,6 +22,8 @@ from lrdecomp.relaxation.cost import Cost
 from lrdecomp.relaxation.monomials import Stack
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.shape import Localizer
+
+_ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,13 +42,14 @@ class Block:
     def size(self) -> int:
         return len(self.basis)
 
-    def matrices(self, moments: Floats) -> Floats:
-        """From moments (nodes, m) to the blocks (nodes, size, size)."""
-        return np.einsum("nt,ntij->nij", self.weight.coefficients, moments[:, self.positions])
+    def matrices(self, moments: Floats, members: Integers | slice = _ALL) -> Floats:
+        """From moments (nodes, m) to blocks (nodes, size, size), at some members of the family."""
+        weights = self.weight.coefficients[members]
+        return np.einsum("nt,ntij->nij", weights, moments[:, self.positions])
 
-    def adjoint(self, grams: Floats) -> Floats:
+    def adjoint(self, grams: Floats, members: Integers | slice = _ALL) -> Floats:
         """From Gram matrices to the coefficients (nodes, m) of weight · basisᵀ · Gram · basis."""
-        weighted = self.weight.coefficients[:, :, None, None] * grams[:, None]
+        weighted = self.weight.coefficients[members, :, None, None] * grams[:, None]
         return weighted.reshape(len(grams), -1) @ self._gather
 
     @cached_property
@@ -112,3 +116,5 @@ class Solution:
     status: str = "solved"
     """``solved``, ``almost``, ``stalled``, ``stopped`` or ``infeasible``: the solver's opinion."""
     iterations: int = 0
+    accuracy: float = math.inf
+    """How far below the program's optimum it thinks that its dual objective may be."""

@@ -30,7 +30,9 @@ class Settings:
     solver: str | None = None
     """Which solver, for a backend that reaches several."""
     tolerance: float = 1e-9
-    """The gap, in the program's scaled objective, that is good enough."""
+    """The gap, in the program's scaled objective, that is good enough ..."""
+    relative_tolerance: float = 1e-6
+    """... as is this gap relative to the objective."""
     stop: Callable[[], bool] = lambda: False
     """Ask once an iteration. It turns true at the time limit and on Ctrl-C."""
     report: Callable[[int], None] = lambda iteration: None

@@ -125,6 +125,7 @@ class Climb:
             settings = dataclasses.replace(
                 self.settings,
                 tolerance=self._scaled_tolerance(program.exponent),
+                relative_tolerance=self.tol,
                 stop=control.stop,
                 report=lambda iteration: control.show(f"{rung}: iteration {iteration}"),
             )

@@ -1,0 +1,77 @@
+"""The native backend: a primal-dual interior-point method that works on the tree.
+
+``layout`` cuts the tree into paths and batches, ``scaling`` forms each node's Schur block,
+``newton`` eliminates the separators, ``step`` moves the iterate and ``method`` decides when to
+stop.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from threadpoolctl import ThreadpoolController
+
+from lrdecomp.arrays import as_count
+from lrdecomp.errors import unknown_name
+from lrdecomp.relaxation.cost import Cost
+from lrdecomp.relaxation.program import ConicProgram, Solution
+from lrdecomp.solving.backend import Backend, Estimate, Settings
+
+from .layout import Layout
+from .method import interior_point
+from .newton import Map
+
+_OPTIONS = ("max_iter", "threads")
+_MAX_ITERATIONS = 100
+_MAX_THREADS = 4
+"""More threads only queue for Python's lock."""
+_WORTH_THREADS = 100_000
+"""The entries of all Schur blocks. With fewer, handing work over costs more than it saves."""
+
+
+class NativeBackend(Backend):
+    """``options``: ``max_iter``, and ``threads``, by default as many as BLAS may use, up to 4."""
+
+    name = "native"
+
+    def estimate(self, cost: Cost) -> Estimate:
+        squares, cubes = _moment_sum(cost, 2), _moment_sum(cost, 3)
+        nodes = sum(cost.shapes.values())
+        operations = cubes + 1500 * squares + 10**7 * len(cost.shapes) + 10**5 * nodes
+        largest = max(shape.moment_count for shape in cost.shapes)
+        memory = cost.program_memory + 40 * squares + 150 * largest**2
+        return Estimate(1.5e-9 * min(operations, 10**100), memory)
+
+    def solve(self, program: ConicProgram, settings: Settings) -> Solution:
+        for name in settings.options:
+            if name not in _OPTIONS:
+                raise unknown_name("native option", name, _OPTIONS)
+        limit = as_count(settings.options.get("max_iter", _MAX_ITERATIONS), "option max_iter", 0)
+        blas = ThreadpoolController().select(user_api="blas")
+        allowed = [library["num_threads"] for library in blas.info()] or [os.cpu_count() or 1]
+        worthwhile = _moment_sum(program.cost, 2) >= _WORTH_THREADS
+        default = min(*allowed, _MAX_THREADS) if worthwhile else 1
+        threads = as_count(settings.options.get("threads", default), "option threads")
+        # Many small matrices are shared out by batch. A single large one is left to BLAS.
+        if len(program.plan.nodes) == 1:
+            blas_threads, threads = threads, 1
+        else:
+            blas_threads = 1
+        with blas.limit(limits=blas_threads), _workers(threads) as each:
+            return interior_point(Layout(program, threads), settings, limit, each)
+
+
+def _moment_sum(cost: Cost, power: int) -> int:
+    return sum(shape.moment_count**power * nodes for shape, nodes in cost.shapes.items())
+
+
+@contextlib.contextmanager
+def _workers(threads: int) -> Iterator[Map]:
+    if threads == 1:
+        yield lambda function, items: list(map(function, items))
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        yield lambda function, items: list(pool.map(function, items))

@@ -1,0 +1,69 @@
+"""Dense linear algebra on stacks of small matrices."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+
+_SUBSTITUTION_SIZE = 6
+_LAPACK_SIZE = 24
+_MANY = 48
+"""With this many matrices, a numpy operation on one row of them all beats LAPACK on each."""
+
+SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-11, 1e-9, 1e-6)
+"""Relative shifts of the diagonal, tried in turn when rounding makes a matrix indefinite."""
+
+
+def transposed(matrices: Floats) -> Floats:
+    return matrices.swapaxes(-1, -2)
+
+
+def symmetrised(matrices: Floats) -> Floats:
+    total = matrices + transposed(matrices)
+    total *= 0.5
+    return total
+
+
+def diagonals(matrices: Floats) -> Floats:
+    """A writable view."""
+    return np.einsum("...ii->...i", matrices)
+
+
+def shifted_cholesky(matrices: Floats) -> Floats:
+    """Cholesky factors of (count, size, size), shifting only the matrices that need it."""
+    try:
+        return np.linalg.cholesky(matrices)
+    except np.linalg.LinAlgError:
+        if len(matrices) > 1:
+            return np.concatenate(
+                [shifted_cholesky(m) for m in np.array_split(matrices, min(len(matrices), 8))]
+            )
+    for shift in SHIFTS[1:]:
+        diagonals(matrices)[...] *= 1 + shift
+        try:
+            return np.linalg.cholesky(matrices)
+        except np.linalg.LinAlgError:
+            continue
+    raise np.linalg.LinAlgError("a Schur block is not positive definite")
+
+
+def invert_lower(factors: Floats) -> Floats:
+    """Invert lower-triangular matrices (..., size, size) in place, mostly by matrix products."""
+    size = factors.shape[-1]
+    many = factors.size >= _MANY * size**2
+    if many and size <= _SUBSTITUTION_SIZE:
+        work = np.ascontiguousarray(np.moveaxis(factors, (-2, -1), (0, 1)))
+        for i in range(size):
+            work[i, i] = 1 / work[i, i]
+            work[i, :i] = (work[i, :i, None] * work[:i, :i]).sum(axis=0) * -work[i, i]
+        factors[...] = np.moveaxis(work, (0, 1), (-2, -1))
+    elif not many and size <= _LAPACK_SIZE:
+        # The transpose is upper triangular, so LU does not pivot and this is back substitution.
+        factors[...] = transposed(np.linalg.inv(transposed(factors)))
+    else:
+        half = size // 2
+        upper = invert_lower(factors[..., :half, :half])
+        lower = invert_lower(factors[..., half:, half:])
+        np.negative(lower @ (factors[..., half:, :half] @ upper), out=factors[..., half:, :half])
+    return factors

@@ -1,0 +1,94 @@
+"""The PSD blocks of a batch of nodes as linear maps, and as functions on a set of points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lu
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.relaxation.program import Block, Family
+
+_CANDIDATES_PER_POINT = 4
+_MAX_DENSE_MAP = 60_000
+"""Up to this many entries, a dense product applies a map faster than a sparse one."""
+
+
+def evaluate(exponents: Integers, points: Floats) -> Floats:
+    """The monomials at the points, shape (monomials, points)."""
+    values = np.ones((len(exponents), len(points)))
+    for powers, coordinate in zip(exponents.T, points.T, strict=True):
+        values *= (coordinate ** np.arange(powers.max(initial=0) + 1)[:, None])[powers]
+    return values
+
+
+def unisolvent_points(exponents: Integers) -> Floats:
+    """As many points as monomials, on which those are independent and well conditioned.
+
+    They are discrete Leja points: the pivots of an LU factorisation, in the Chebyshev basis.
+    """
+    count, variables = exponents.shape
+    angles = np.random.default_rng(0).uniform(0, np.pi, (_CANDIDATES_PER_POINT * count, variables))
+    chebyshev = np.ones((len(angles), count))
+    for powers, angle in zip(exponents.T, angles.T, strict=True):
+        chebyshev *= np.cos(np.outer(angle, np.arange(powers.max() + 1)))[:, powers]
+    return np.cos(angles[lu(chebyshev, p_indices=True)[0] < count])
+
+
+class Cone:
+    """The blocks of a family that share a basis, stacked as (nodes, blocks, size, size)."""
+
+    def __init__(self, family: Family, numbers: Sequence[int], points: Floats) -> None:
+        self.numbers = numbers
+        blocks = [family.blocks[number] for number in numbers]
+        self.shape = (len(blocks), blocks[0].size, blocks[0].size)
+        self.basis = np.ascontiguousarray(evaluate(blocks[0].basis, points).T)
+        """(points, size)"""
+        # An inequality has its own coefficients at each node, and is alone in its cone.
+        self._varying = blocks[0] if blocks[0].localizer.inequality is not None else None
+        self._terms = [evaluate(block.weight.exponents, points) for block in blocks]
+        if self._varying is None:
+            weights = [
+                b.weight.coefficients[0] @ t for b, t in zip(blocks, self._terms, strict=True)
+            ]
+            self._weighted = np.array(weights)[:, :, None] * self.basis
+            self._map = _as_matrix(blocks)
+
+    def apply(self, moments: Floats, members: Integers) -> Floats:
+        """From the moments (nodes, m) of these members of the family to their blocks."""
+        if self._varying is not None:
+            return self._varying.matrices(moments, members)[:, None]
+        return np.ascontiguousarray(moments @ self._map).reshape(-1, *self.shape)
+
+    def adjoint(self, grams: Floats, members: Integers) -> Floats:
+        if self._varying is not None:
+            return self._varying.adjoint(grams[:, 0], members)
+        return grams.reshape(len(grams), -1) @ self._map.T
+
+    def weighted_basis(self, members: Integers) -> Floats:
+        """The basis times each block's weight, broadcasting to (nodes, blocks, points, size)."""
+        if self._varying is None:
+            return self._weighted
+        weights = self._varying.weight.coefficients[members] @ self._terms[0]
+        return weights[:, None, :, None] * self.basis
+
+
+def cones_of(family: Family, points: Floats) -> list[Cone]:
+    groups: dict[Any, list[int]] = {}
+    for number, block in enumerate(family.blocks):
+        groups.setdefault((block.localizer.degrees, block.localizer.inequality), []).append(number)
+    return [Cone(family, numbers, points) for numbers in groups.values()]
+
+
+def _as_matrix(blocks: Sequence[Block]) -> Any:
+    pieces = []
+    for block in blocks:
+        entries = np.tile(np.arange(block.size**2), len(block.positions))
+        values = np.repeat(block.weight.coefficients[0], block.size**2)
+        shape = (block.moment_count, block.size**2)
+        pieces.append(sparse.csr_array((values, (block.positions.ravel(), entries)), shape=shape))
+    matrix = sparse.hstack(pieces, format="csr")
+    return matrix.toarray() if matrix.shape[0] * matrix.shape[1] <= _MAX_DENSE_MAP else matrix

@@ -1,0 +1,120 @@
+"""A primal-dual point or direction, and its residuals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.relaxation.program import Solution
+
+from .batched import diagonals
+from .layout import Batch, Layout
+
+Blocks = list[list[Floats]]
+"""[batch][cone], each (nodes, blocks, size, size)."""
+
+_FIRST_GRAM = 0.03
+"""Measured: 1 costs two or three iterations, and 0.001 often blocks the first steps."""
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """The slacks are F(moments) + margin·I.
+
+    The early stages of a chain reach too few states for F(y) to be positive definite, and then
+    the Gram matrices grow without limit. The margin gives the cones an interior. It falls in step
+    with the complementarity, which keeps them bounded, and has no part in the certified bound.
+    """
+
+    moments: Floats
+    margin: float
+    slacks: Blocks
+    multipliers: Floats
+    grams: Blocks
+
+    def moved(self, step: Iterate, primal: float, dual: float) -> Iterate:
+        return Iterate(
+            self.moments + primal * step.moments,
+            self.margin + primal * step.margin,
+            _plus(self.slacks, primal, step.slacks),
+            self.multipliers + dual * step.multipliers,
+            _plus(self.grams, dual, step.grams),
+        )
+
+
+def _plus(blocks: Blocks, length: float, steps: Blocks) -> Blocks:
+    return [
+        [block + length * step for block, step in zip(own, moves, strict=True)]
+        for own, moves in zip(blocks, steps, strict=True)
+    ]
+
+
+def inner(left: Blocks, right: Blocks) -> float:
+    pairs = (zip(a, b, strict=True) for a, b in zip(left, right, strict=True))
+    return float(sum(np.vdot(a, b) for pair in pairs for a, b in pair))
+
+
+def blocks_of(batch: Batch, moments: Floats) -> list[Floats]:
+    """F(y), for one batch."""
+    local = moments[batch.columns]
+    return [cone.apply(local, batch.members) for cone in batch.cones]
+
+
+def coefficients_of(batch: Batch, grams: list[Floats]) -> Floats:
+    """Fᵀ(Z), for one batch: shape (nodes, m)."""
+    first, *rest = (c.adjoint(g, batch.members) for c, g in zip(batch.cones, grams, strict=True))
+    return sum(rest, first)
+
+
+def starting_point(layout: Layout) -> Iterate:
+    """Multiples of the identity, which are perfectly centred, though not feasible."""
+    moments = np.zeros(len(layout.program.objective))
+
+    def identities(scale: float) -> Blocks:
+        return [
+            [
+                np.tile(scale * np.eye(c.shape[1]), (len(b.members), c.shape[0], 1, 1))
+                for c in b.cones
+            ]
+            for b in layout.batches
+        ]
+
+    return Iterate(
+        moments, 1.0, identities(1.0), np.zeros(len(layout.right)), identities(_FIRST_GRAM)
+    )
+
+
+def as_solution(layout: Layout, point: Iterate) -> Solution:
+    grams: Blocks = [
+        [np.empty((len(family.nodes), block.size, block.size)) for block in family.blocks]
+        for family in layout.program.families
+    ]
+    for batch, stacks in zip(layout.batches, point.grams, strict=True):
+        for cone, stack in zip(batch.cones, stacks, strict=True):
+            for place, number in enumerate(cone.numbers):
+                grams[batch.family][number][batch.members] = stack[:, place]
+    multipliers = point.multipliers[layout.program_rows]
+    return Solution(point.moments, multipliers, grams)
+
+
+def trace(blocks: Blocks) -> float:
+    return float(sum(diagonals(stack).sum() for stacks in blocks for stack in stacks))
+
+
+def dual_residual(layout: Layout, target: Floats, point: Iterate) -> Floats:
+    """target − Aᵀ·λ − Fᵀ(Z)"""
+    residual = target - layout.equalities.T @ point.multipliers
+    for batch, grams in zip(layout.batches, point.grams, strict=True):
+        residual[batch.columns] -= coefficients_of(batch, grams)
+    return residual
+
+
+class Residuals:
+    """How far an iterate is from optimal."""
+
+    def __init__(self, layout: Layout, point: Iterate) -> None:
+        self.primal = layout.right - layout.equalities @ point.moments
+        self.dual = dual_residual(layout, layout.program.objective, point)
+        self.complementarity = inner(point.slacks, point.grams)

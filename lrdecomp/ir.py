@@ -46,7 +46,7 @@ class CliqueTreeIR:
     tree: CliqueTree
 
     def __post_init__(self) -> None:
-        if self.tree.graph is not self.lifted.graph:
+        if self.tree.graph != self.lifted.graph:
             self.tree.validate(self.lifted.graph)
 
     @property

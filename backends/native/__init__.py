@@ -39,11 +39,10 @@ class NativeBackend(Backend):
 
     def estimate(self, cost: Cost) -> Estimate:
         squares, cubes = _moment_sum(cost, 2), _moment_sum(cost, 3)
-        nodes = sum(cost.shapes.values())
-        operations = cubes + 1500 * squares + 10**7 * len(cost.shapes) + 10**5 * nodes
+        operations = cubes + 7000 * squares + 200_000_000 * len(cost.shapes)
         largest = max(shape.moment_count for shape in cost.shapes)
         memory = cost.program_memory + 40 * squares + 150 * largest**2
-        return Estimate(1.5e-9 * min(operations, 10**100), memory)
+        return Estimate(3e-10 * min(operations, 10**100), memory)
 
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
         for name in settings.options:

@@ -139,8 +139,8 @@ class Layout:
         for node in nodes.tolist():
             parent = self._parents[node]
             if parent is not None and self._previous[parent] != node and self._links[node]:
-                batch, place = self._places[parent]
-                tops[batch, self._links[node]].append((node, place))
+                number, place = self._places[parent]
+                tops[number, self._links[node]].append((node, place))
         joints = []
         for (number, size), pairs in tops.items():
             (children, places), batch = np.array(pairs).T, self.batches[number]
@@ -173,5 +173,5 @@ def _paths(parents: list[int | None]) -> tuple[Integers, Integers, Integers]:
                 depths[parent] + (not continues),
                 tops[parent] if continues else node,
             )
-    order = np.lexsort((-np.arange(count), tops, -np.array(depths)))
+    order = np.lexsort((-np.arange(count), np.array(tops), -np.array(depths)))
     return np.array(previous), np.array(depths), order

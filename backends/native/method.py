@@ -40,7 +40,9 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
         tolerance = max(settings.tolerance, settings.relative_tolerance * abs(best_bound))
         status = "almost" if least_gap <= tolerance else "stalled"
         settings.report(iteration)
-        if gap <= _SHARE * tolerance:
+        if gap <= _SHARE * tolerance or (
+            bound >= settings.cutoff and _confirmed(layout, best, settings)
+        ):
             status = "solved"
             break
         if (
@@ -61,6 +63,10 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
             break
     found = as_solution(layout, best)
     return dataclasses.replace(found, status=status, iterations=iteration, accuracy=least_gap)
+
+
+def _confirmed(layout: Layout, point: Iterate, settings: Settings) -> bool:
+    return certify(layout.program, as_solution(layout, point)).scaled >= settings.cutoff
 
 
 def _bound(layout: Layout, point: Iterate, residuals: Residuals) -> float:

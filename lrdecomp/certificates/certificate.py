@@ -10,8 +10,9 @@ from typing import Any
 
 from lrdecomp.arrays import Integers
 from lrdecomp.certificates.bound import DualBound
+from lrdecomp.certificates.regions import Region
 from lrdecomp.documents import check_format, dump_json, fields, parse_json
-from lrdecomp.lifting.encoding import encode_polynomial, encode_ranges
+from lrdecomp.lifting.encoding import encode_number, encode_polynomial, encode_ranges
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.relaxation.monomials import monomials
@@ -36,8 +37,8 @@ class Certificate:
     def from_json(text: str) -> Certificate:
         data = parse_json(text)
         check_format(data, CERTIFICATE_FORMAT, 1)
-        content = fields(data, "certificate", ("format", "version", *_KEYS))
-        return Certificate({key: content[key] for key in _KEYS})
+        content = fields(data, "certificate", ("format", "version", *_KEYS), ["split"])
+        return Certificate({key: content[key] for key in (*_KEYS, "split") if key in content})
 
     def save(self, path: PathLike) -> None:
         write_file(path, self.to_json())
@@ -51,20 +52,28 @@ class Certificate:
         return f"<Certificate: {self.content['claim']} {self.content['bound']}>"
 
 
-def make_certificate(
-    lifted: LiftedProblem, claim: str, bound: float | None, dual: DualBound | None
-) -> Certificate:
-    """``claim`` is ``bound`` or ``infeasible``. Without ``dual``, intervals alone prove it."""
-    return Certificate(
-        {
-            "problem": fingerprint(lifted),
-            "claim": claim,
-            "bound": bound,
-            "lifting": lifted.rule._asdict(),
-            "ranges": encode_ranges(lifted.ranges),
-            "identity": None if dual is None else _encode_identity(dual),
+def make_certificate(region: Region, claim: str, bound: float | None) -> Certificate:
+    """``claim`` is ``bound`` or ``infeasible``."""
+    lifted = region.lifted
+    head = {"problem": fingerprint(lifted), "claim": claim, "bound": bound}
+    return Certificate({**head, "lifting": lifted.rule._asdict(), **_encode_region(region)})
+
+
+def _encode_region(region: Region) -> dict[str, Any]:
+    """Of its own identity and its split, only the one with the better bound is written."""
+    content: dict[str, Any] = {"ranges": encode_ranges(region.lifted.ranges), "identity": None}
+    if region.split is not None and region.split_bound > region.own_bound:
+        variable, at, *sides = region.split
+        below, above = ({"empty": side.empty, **_encode_region(side)} for side in sides)
+        content["split"] = {
+            "variable": variable,
+            "at": encode_number(at),
+            "below": below,
+            "above": above,
         }
-    )
+    elif region.dual is not None:
+        content["identity"] = _encode_identity(region.dual)
+    return content
 
 
 def fingerprint(lifted: LiftedProblem) -> str:

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from lrdecomp.arrays import as_number
 from lrdecomp.certificates.certificate import Certificate, fingerprint
 from lrdecomp.certificates.identity import identity_bound
+from lrdecomp.certificates.regions import Bound
+from lrdecomp.documents import fields, string
 from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.encoding import decode_ranges, decode_rule
+from lrdecomp.lifting.encoding import decode_number, decode_ranges, decode_rule
 from lrdecomp.lifting.lift import interval_bound, lift
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.lifting.ranges import split_ranges
+from lrdecomp.limits import MAX_SPLITS, check_limit
 from lrdecomp.polynomials.interval import Interval, float_below
 from lrdecomp.problem import Problem
 from lrdecomp.textfiles import PathLike
@@ -70,22 +76,46 @@ def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike)
     with at("certificate"):
         if content["problem"] != fingerprint(lifted):
             raise CheckError("it was made for another problem")
-        ranges, identity = _checked_ranges(content["ranges"], lifted), content["identity"]
-        if content["claim"] == "infeasible":
-            # With no objective, a positive bound is the contradiction 0 > 0.
-            shown = identity is not None and identity_bound(identity, lifted, ranges, 0) > 0
-            if not (shown or lifted.is_infeasible_by_intervals()):
-                raise CheckError("it does not prove infeasibility")
+        least = _region_bound(content, lifted, empty=content["claim"] == "infeasible")
+        if least == math.inf:
             return Proof(lifted.sense, None)
+        if content["claim"] == "infeasible":
+            raise CheckError("it does not prove infeasibility")
         enclosure = interval_bound(problem, lifted)
-        least = enclosure.lower if lifted.sign == 1 else -enclosure.upper
-        if identity is not None:
-            least = max(least, identity_bound(identity, lifted, ranges, lifted.sign))
+        least = Fraction(max(least, enclosure.lower if lifted.sign == 1 else -enclosure.upper))
         proof = Proof(lifted.sense, lifted.sign * least)
         claimed = None if content["bound"] is None else as_number(content["bound"], "bound")
         if claimed is not None and lifted.sign * claimed > least:
             raise CheckError(f"it claims the bound {claimed!r}, and proves only {proof.bound!r}")
     return proof
+
+
+def _region_bound(
+    content: Mapping[str, Any], lifted: LiftedProblem, empty: bool, depth: int = 0
+) -> Bound:
+    """The lower bound on sign·objective that is proved within the ranges of ``lifted``."""
+    check_limit("the depth of splits", depth, MAX_SPLITS)
+    ranges, identity = _checked_ranges(content["ranges"], lifted), content["identity"]
+    # With no objective, a positive bound is the contradiction 0 > 0.
+    if empty and (
+        lifted.is_infeasible_by_intervals()
+        or (identity is not None and identity_bound(identity, lifted, ranges, 0) > 0)
+    ):
+        return math.inf
+    least: Bound = -math.inf
+    if identity is not None:
+        least = identity_bound(identity, lifted, ranges, lifted.sign)
+    if "split" not in content:
+        return least
+    split = fields(content["split"], "split", ("variable", "at", "below", "above"))
+    halves = split_ranges(
+        lifted, string(split["variable"], "split"), decode_number(split["at"], "split")
+    )
+    bounds = []
+    for key, half in zip(("below", "above"), halves, strict=True):
+        side = fields(split[key], key, ("empty", "ranges", "identity"), ["split"])
+        bounds.append(_region_bound(side, half, side["empty"] is True, depth + 1))
+    return max(least, min(bounds))
 
 
 def _checked_ranges(data: object, lifted: LiftedProblem) -> dict[str, Interval]:

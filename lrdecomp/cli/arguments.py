@@ -34,7 +34,9 @@ def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--backend", default="auto", help="auto, clarabel, cvxpy, ecos, ...")
+    parser.add_argument(
+        "--backend", default="auto", help="auto, native, clarabel, cvxpy, ecos, ..."
+    )
     parser.add_argument("--solver", help="the solver that the cvxpy backend calls")
     add_relaxation(parser, "auto")
     add_ordering(parser)

@@ -113,6 +113,14 @@ class LiftedProblem:
         defined = {definition.variable for definition in self.definitions}
         return tuple(name for name in self.ranges if name not in defined)
 
+    @cached_property
+    def stages(self) -> dict[str, int]:
+        """For each variable, the position of the last original one that it depends on."""
+        stages = {name: stage for stage, name in enumerate(self.originals)}
+        for definition in self.definitions:
+            stages[definition.variable] = max((stages[v] for v in definition.inputs), default=0)
+        return stages
+
     @property
     def sign(self) -> int:
         """sign·objective is minimised."""

@@ -79,7 +79,8 @@ def plot_climb(result: Result, ax: Axes | None = None) -> Axes:
             outcome = "infeasible" if infeasible and number == len(result.steps) else "no bound"
         else:
             best = bound if math.isnan(best) else better(best, bound)
-        names.append(f"{step.relaxation}\norder {step.order}\n{outcome}")
+        pieces = f"{step.splits + 1} pieces\n" if step.splits else ""
+        names.append(f"{step.relaxation}\norder {step.order}\n{pieces}{outcome}")
         bounds.append(best)
         values.append(_finite(step.value))
     if not result.steps:

@@ -61,21 +61,14 @@ def candidate_irs(lifted: LiftedProblem) -> list[CliqueTreeIR]:
 
 def stage_tree(lifted: LiftedProblem) -> CliqueTree:
     """Eliminate from the last original variable to the first, each after what it completes."""
-    stages = _stages(lifted)
+    stages = lifted.stages
     tree = decompose(lifted.graph, sorted(stages, key=stages.__getitem__)[::-1])
     return dataclasses.replace(tree, ordering="stage")
 
 
-def _stages(lifted: LiftedProblem) -> dict[str, int]:
-    stages = {name: stage for stage, name in enumerate(lifted.originals)}
-    for definition in lifted.definitions:
-        stages[definition.variable] = max((stages[v] for v in definition.inputs), default=0)
-    return stages
-
-
 def _crossing_width(lifted: LiftedProblem) -> int:
     """The most variables that are still needed after their stage: a quick guide to the width."""
-    stages = _stages(lifted)
+    stages = lifted.stages
     last = dict(stages)
     for scope in lifted.scopes():
         end = max((stages[name] for name in scope), default=0)

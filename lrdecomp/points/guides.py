@@ -63,16 +63,15 @@ class MomentSupport:
     1 − x². Each variable is thus conditioned on those before it, and minimisers are not averaged.
     """
 
-    def __init__(self, schedule: Schedule, program: ConicProgram, moments: Floats) -> None:
-        self.schedule, model = schedule, schedule.model
-        self.means = np.zeros(model.n)
+    def __init__(
+        self, schedule: Schedule, program: ConicProgram, moments: Floats, means: Floats
+    ) -> None:
+        self.schedule, self.means, model = schedule, means, schedule.model
         self._measures: dict[int, tuple[list[int], list[tuple[Integers, Floats]]]] = {}
         self._scores: Floats = np.zeros(1)
         richest = [-1] * model.n  # each variable uses the measure that knows most of its past
         for family in program.families:
-            local, units = moments[family.columns], family.monomials.sum(axis=1) == 1
-            means = local[:, units] @ family.monomials[units]
-            blocks = family.blocks[: 1 + means.shape[1]]
+            local, blocks = moments[family.columns], family.blocks[: 1 + family.monomials.shape[1]]
             matrices = [block.matrices(local) for block in blocks]
             for member, node in enumerate(family.nodes):
                 numbers = [model.number[name] for name in program.plan.nodes[node].variables]
@@ -81,7 +80,7 @@ class MomentSupport:
                         continue
                     known = sum(schedule.known_at[v] <= step for v in numbers)
                     if known > richest[step]:
-                        richest[step], self.means[step] = known, means[member, j]
+                        richest[step] = known
                         used = [(blocks[b].basis, matrices[b][member]) for b in (0, 1 + j)]
                         self._measures[step] = (numbers, used)
 

@@ -17,6 +17,7 @@ from lrdecomp.points.guides import ExtremeStates, MomentSupport
 from lrdecomp.points.model import FloatModel, State
 from lrdecomp.points.polish import polish
 from lrdecomp.points.sweep import Schedule, sweep
+from lrdecomp.relaxation.marginals import marginals, unscale
 from lrdecomp.relaxation.program import ConicProgram
 
 _POLISHED = 3
@@ -52,11 +53,21 @@ class PointSearch:
 
     def try_means(self, program: ConicProgram, moments: Floats) -> None:
         """The first moments: the minimiser, when it is unique and the relaxation tight."""
-        self._offer([MomentSupport(self._schedule, program, moments).means])
+        self._offer([self._means(program, moments)])
+
+    def _means(self, program: ConicProgram, moments: Floats) -> Floats:
+        """In the model's units. The program may cover only a part of the box."""
+        found, ranges = marginals(program, moments), program.plan.ir.lifted.ranges
+        names = self.lifted.originals
+        means = np.array([found[name].mean if name in found else 0.0 for name in names])
+        for i, name in enumerate(names):
+            if ranges[name] is not (whole := self.lifted.ranges[name]):
+                means[i] = 2 * (unscale(means[i], ranges[name]) - whole.lower) / whole.width - 1
+        return means
 
     def try_support(self, program: ConicProgram, moments: Floats) -> None:
         with np.errstate(all="ignore"):
-            guide = MomentSupport(self._schedule, program, moments)
+            guide = MomentSupport(self._schedule, program, moments, self._means(program, moments))
             self._offer(sweep(self._schedule, guide, _POLISHED, self.stop))
 
     def try_extremes(self) -> None:

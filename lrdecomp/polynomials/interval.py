@@ -34,6 +34,10 @@ class Interval:
         return self.lower > self.upper
 
     @property
+    def width(self) -> Fraction:
+        return self.upper - self.lower
+
+    @property
     def magnitude(self) -> Fraction:
         """The largest absolute value."""
         return max(-self.lower, self.upper)

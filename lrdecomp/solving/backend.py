@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import entry_points
@@ -33,6 +34,8 @@ class Settings:
     """The gap, in the program's scaled objective, that is good enough ..."""
     relative_tolerance: float = 1e-6
     """... as is this gap relative to the objective."""
+    cutoff: float = math.inf
+    """A bound this high is enough too, since it closes the gap to a known point."""
     stop: Callable[[], bool] = lambda: False
     """Ask once an iteration. It turns true at the time limit and on Ctrl-C."""
     report: Callable[[int], None] = lambda iteration: None
@@ -52,8 +55,8 @@ class Backend(abc.ABC):
 
     def estimate(self, cost: Cost) -> Estimate:
         """Predict a solve. The default is fitted to Clarabel, a general interior-point solver."""
-        operations = cost.cone_sum(3) + 1000 * cost.cone_sum(2) + 20_000 * cost.cone_sum(1)
-        return Estimate(5e-9 * min(operations, 10**100), cost.memory)
+        operations = 2 * cost.cone_sum(3) + 1000 * cost.cone_sum(2) + 5000 * cost.cone_sum(1)
+        return Estimate(3e-9 * min(operations, 10**100), cost.memory)
 
 
 def backend_names() -> list[str]:

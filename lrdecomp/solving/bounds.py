@@ -6,7 +6,9 @@ import math
 import sys
 from fractions import Fraction
 
+from lrdecomp.certificates.regions import Bound
 from lrdecomp.errors import InputError
+from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.search import PointSearch
 from lrdecomp.polynomials.interval import Interval, float_above, float_below, show
 
@@ -14,25 +16,31 @@ from lrdecomp.polynomials.interval import Interval, float_above, float_below, sh
 class Bounds:
     """Everything here is for sign·objective, which is minimised."""
 
-    def __init__(self, enclosure: Interval, sign: int, search: PointSearch) -> None:
-        self.sign, self.search = sign, search
-        self.enclosure = enclosure if sign == 1 else -enclosure
-        self.relaxation: Fraction | None = None
+    def __init__(self, enclosure: Interval, lifted: LiftedProblem, search: PointSearch) -> None:
+        self.sign, self.search = lifted.sign, search
+        self.enclosure = enclosure if self.sign == 1 else -enclosure
+        self.interval: Bound = (
+            math.inf if lifted.is_infeasible_by_intervals() else self.enclosure.lower
+        )
+        self.relaxation: Bound = -math.inf
 
-    def add(self, bound: Fraction) -> None:
-        """Take in the certified bound of a relaxation."""
-        self.relaxation = bound if self.relaxation is None else max(self.relaxation, bound)
+    def add(self, bound: Bound) -> bool:
+        """Take in the certified bound of a relaxation. True if none is better."""
+        self.relaxation = max(self.relaxation, bound)
+        return bound == self.relaxation > -math.inf
+
+    @property
+    def infeasible(self) -> bool:
+        return math.inf in (self.interval, self.relaxation)
 
     @property
     def source(self) -> str:
-        beaten = self.relaxation is not None and self.relaxation > self.enclosure.lower
-        return "relaxation" if beaten else "interval"
+        return "relaxation" if self.relaxation > self.interval else "interval"
 
     @property
     def lower(self) -> Fraction:
         # A point is feasible only to a tolerance, so its value can undercut the bound.
-        best = self.enclosure.lower
-        best = best if self.relaxation is None else max(best, self.relaxation)
+        best = Fraction(max(self.interval, self.relaxation))
         return best if self.search.value is None else min(best, self.search.value)
 
     @property
@@ -42,11 +50,17 @@ class Bounds:
 
     @property
     def gap(self) -> float:
-        lower, upper = self.lower, self.search.value
-        if upper is None:
-            return math.inf
-        size = max(abs(upper), abs(lower), self.floor)
-        return float((upper - lower) / size) if size else 0.0
+        return self.gap_above(max(self.interval, self.relaxation))
+
+    def gap_above(self, lower: Bound) -> float:
+        upper = self.search.value
+        if upper is None or isinstance(lower, float):
+            return 0.0 if lower == math.inf else math.inf
+        return (
+            float((upper - lower) / max(abs(upper), abs(lower), self.floor))
+            if lower < upper
+            else 0.0
+        )
 
     def user_bound(self, bound: Fraction) -> float:
         """A certified bound in the user's sense, rounded outwards."""
@@ -59,6 +73,8 @@ class Bounds:
 
     def check_range(self) -> None:
         """Refuse an optimum that is known to overflow or underflow a double."""
+        if self.infeasible:
+            return
         lower = self.lower
         upper = self.enclosure.upper if self.search.value is None else self.search.value
         largest, smallest = Fraction(sys.float_info.max), Fraction(sys.float_info.min)

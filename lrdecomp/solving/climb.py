@@ -1,179 +1,147 @@
-"""One solve: run rungs of the ladder until the gap closes or the time is spent."""
+"""One solve: stronger relaxations and splits, until the gap closes or the time is spent."""
 
 from __future__ import annotations
 
-import dataclasses
+import functools
 import math
 from collections.abc import Callable
-from fractions import Fraction
 
-import numpy as np
-
-from lrdecomp.certificates.bound import certify
-from lrdecomp.errors import InputError, MissingDependencyError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.points.search import PointSearch
-from lrdecomp.polynomials.interval import Interval, power_of_two
-from lrdecomp.relaxation.assemble import assemble
+from lrdecomp.polynomials.interval import Interval
 from lrdecomp.solving.backend import Settings
 from lrdecomp.solving.bounds import Bounds
 from lrdecomp.solving.control import Control
 from lrdecomp.solving.ladder import Ladder, Rung
-from lrdecomp.solving.result import Relaxed, Result, Step
+from lrdecomp.solving.result import Result, Step
+from lrdecomp.solving.runner import Outcome, Runner
+from lrdecomp.solving.splitting import Splitter
 
 
 class Climb:
     def __init__(
-        self,
-        ir: CliqueTreeIR,
-        enclosure: Interval,
-        settings: Settings,
-        tol: float,
-        control: Control,
+        self, ir: CliqueTreeIR, enclosure: Interval, settings: Settings, control: Control
     ) -> None:
-        self.ir, self.settings, self.tol, self.control = ir, settings, tol, control
+        self.ir, self.tol, self.control = ir, settings.relative_tolerance, control
         with control.stage("point"):
-            self.search = PointSearch(ir.lifted, control.stop)
-        self.bounds = Bounds(enclosure, ir.lifted.sign, self.search)
+            self.search = search = PointSearch(ir.lifted, control.stop)
+        self.bounds = Bounds(enclosure, ir.lifted, search)
+        self.runner = Runner(settings, self.bounds, control)
         self.steps: list[Step] = []
-        self.best: tuple[Step, Relaxed] | None = None
         self.advice: str | None = None
-        self.infeasible_by: str | None = None
-        search = self.search
+        self._best: tuple[Step, Outcome] | None = None
+        self._splitter: Splitter | None = None
         self._blind_sources = [search.try_centre, search.try_extremes, search.try_random]
 
     @property
     def closed(self) -> bool:
-        return self.infeasible_by is not None or self.bounds.gap <= self.tol
+        return self.bounds.infeasible or self.bounds.gap <= self.tol
 
-    @property
-    def _may_be_infeasible(self) -> bool:
-        return self.search.x is None
-
-    def run(self, ladder: Ladder, named: bool, time_limit: float) -> None:
+    def run(self, ladder: Ladder, time_limit: float, named: bool, may_split: bool) -> None:
         """Climb. If the user ``named`` what to run, the interval bound does not end it early."""
-        if self.ir.lifted.is_infeasible_by_intervals():
-            self.infeasible_by = "interval"
-        else:
-            self.bounds.check_range()
+        control = self.control
+        self.bounds.check_range()
         if not named:
             self._look(*self._blind_sources[:2])
-            if self.closed or self.control.interrupted:
+            if self.closed or control.interrupted:
                 return
-        with self.control.stage("plan"):
-            rung: Rung | None = ladder.first()
-        while rung is not None:
-            ladder.take(rung)
-            self._step(rung)
-            if self.closed or self.control.interrupted:
-                return
-            self.control.deadline = time_limit
-            with self.control.stage("plan"):
+        with control.stage("plan"):
+            first = ladder.first()
+        self._take(ladder, first)
+        control.deadline = time_limit
+        while not (self.closed or control.interrupted):
+            with control.stage("plan"):
                 rung = ladder.next()
-            if rung is None:
-                self.advice = "try a higher order or another relaxation, or accept a larger tol"
-            elif not rung.fits:
-                self.advice = f"the next step, {rung}, needs more memory: {rung.prediction()}"
-                return
-            elif (needed := self.control.elapsed + rung.estimate.seconds) > time_limit:
-                self.advice = (
-                    f"the next step, {rung}, takes {rung.prediction()}: "
-                    f"allow it with a time limit of {math.ceil(1.5 * needed)} s"
-                )
+            left, splitter = time_limit - control.elapsed, self._splitter
+            if not (
+                may_split and splitter and splitter.worthwhile and splitter.seconds_each < left
+            ):
+                splitter = None
+            if rung and rung.fits and rung.estimate.seconds < left and _beats(rung, splitter):
+                self._take(ladder, rung)
+            elif splitter:
+                self._split(splitter)
+            else:
+                self.advice = _advice(rung, control.elapsed)
                 return
 
-    def _step(self, rung: Rung) -> None:
-        control, start = self.control, self.control.elapsed
-        relaxed, status, iterations = self._solve(rung)
-        bound = None
-        sources: list[Callable[[], None]] = []
-        proof = (
-            relaxed is not None and self._may_be_infeasible and relaxed.dual.proves_infeasibility()
-        )
-        if proof:
-            self.infeasible_by = "relaxation"
-        elif relaxed is not None:
-            bound = self.bounds.user_bound(relaxed.dual.value)
-            self.bounds.add(relaxed.dual.value)
-            program, moments = relaxed.dual.program, relaxed.moments
-            sources += [
-                lambda: self.search.try_means(program, moments),
-                lambda: self.search.try_support(program, moments),
-            ]
-        self._look(*sources, *self._blind_sources)
+    def _take(self, ladder: Ladder, rung: Rung) -> None:
+        start = self.control.elapsed
+        outcome = self.runner.run(rung, self.tol)
+        seconds = self.control.elapsed - start
+        ladder.take(rung, outcome.in_doubt)
+        best = self.bounds.add(outcome.region.bound)
+        if outcome.relaxed is not None:
+            arguments = (outcome.relaxed.dual.program, outcome.relaxed.moments)
+            sources = (self.search.try_means, self.search.try_support)
+            self._look(*(functools.partial(source, *arguments) for source in sources))
+        self._look(*self._blind_sources)
+        self._record(rung, outcome, best, seconds=self.control.elapsed - start)
+        if best:
+            self._splitter = Splitter(self.runner, rung, outcome, seconds)
+
+    def _split(self, splitter: Splitter) -> None:
+        for dual, moments in splitter.split():
+            self._look(functools.partial(self.search.try_means, dual.program, moments))
+        if self.steps[-1].splits:  # a run of splits is one step
+            self.steps.pop()
+        outcome = splitter.outcome._replace(iterations=splitter.iterations)
+        best = self.bounds.add(outcome.region.bound)
+        self._record(splitter.rung, outcome, best, splitter.seconds_spent, splitter.count)
+
+    def _record(
+        self, rung: Rung, outcome: Outcome, best: bool, seconds: float, splits: int = 0
+    ) -> None:
+        bound = outcome.region.bound
         step = Step(
             rung.plan.relaxation,
             rung.cost.order,
             rung.backend.name,
             rung.cost.largest_block,
-            bound,
+            None if isinstance(bound, float) else self.bounds.user_bound(bound),
             self.bounds.user_value,
-            status,
-            iterations,
-            control.elapsed - start,
+            outcome.status,
+            outcome.iterations,
+            seconds,
+            splits,
         )
         self.steps.append(step)
-        if relaxed is not None and (proof or relaxed.dual.value == self.bounds.relaxation):
-            self.best = (step, relaxed)
-        control.log(f"{rung}, {rung.backend.name}: {status}, gap {self.bounds.gap:.1e}")
-
-    def _solve(self, rung: Rung) -> tuple[Relaxed | None, str, int]:
-        control = self.control
-        try:
-            with control.stage("assemble"):
-                program = assemble(rung.plan, rung.cost.order)
-            settings = dataclasses.replace(
-                self.settings,
-                tolerance=self._scaled_tolerance(program.exponent),
-                relative_tolerance=self.tol,
-                stop=control.stop,
-                report=lambda iteration: control.show(f"{rung}: iteration {iteration}"),
-            )
-            with control.stage("solver"):
-                solution = rung.backend.solve(program, settings)
-            with control.stage("certify"):
-                dual = certify(program, solution)
-                moments = np.asarray(solution.moments, float).reshape(program.objective.shape)
-        except (InputError, MissingDependencyError, KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException as error:  # a Rust panic is not an Exception
-            return None, " ".join(f"failed: {type(error).__name__}: {error}".split()), 0
-        relaxed = Relaxed(dual, np.nan_to_num(moments).clip(-1, 1))
-        return relaxed, solution.status, solution.iterations
-
-    def _scaled_tolerance(self, exponent: int) -> float:
-        value = self.search.value
-        size = max(self.bounds.floor, abs(value or Fraction(0)))
-        return self.tol * float(min(Fraction(1), size / power_of_two(exponent)))
+        if best:
+            self._best = (step, outcome)
+        self.control.log(
+            f"{step.label}, {step.backend}: {outcome.status}, gap {self.bounds.gap:.1e}"
+        )
 
     def _look(self, *sources: Callable[[], None]) -> None:
         """Try sources of points in turn, for as long as a better point could help."""
         with self.control.stage("point"):
             for source in sources:
-                if not self.closed and (not self.search.tried or not self.control.stop()):
+                if not self.closed and not (self.search.tried and self.control.stop()):
                     source()
                     self._blind_sources = [s for s in self._blind_sources if s is not source]
                     self.bounds.check_range()
 
     def result(self) -> Result:
         bounds, sign = self.bounds, self.bounds.sign
-        step, relaxed = self.best or (None, None)
-        value = bounds.user_value
-        ends = (bounds.user_bound(bounds.lower), sign * math.inf if value is None else value)
+        step, outcome = self._best or (None, None)
         status, advice = "optimal" if self.closed else "bounded", self.advice
-        if self.infeasible_by is not None:
-            status, ends = "infeasible", (sign * math.inf, sign * math.inf)
+        value, x = bounds.user_value, self.search.x
+        if bounds.infeasible:
+            status, value, x, bound = "infeasible", None, None, sign * math.inf
+        else:
+            bound = bounds.user_bound(bounds.lower)
         if self.steps and step is None:
             advice = f"the solver {self.steps[-1].solver_status}; try another backend"
+        lower, upper = (bound, sign * math.inf if value is None else value)[::sign]
         return Result(
             status=status,
             sense=self.ir.lifted.sense,
-            lower_bound=ends[::sign][0],
-            upper_bound=ends[::sign][1],
+            lower_bound=lower,
+            upper_bound=upper,
             value=value,
-            x=self.search.x,
-            gap=bounds.gap,
-            bound_source=self.infeasible_by or bounds.source,
+            x=x,
+            gap=math.inf if value is None else bounds.gap,
+            bound_source=bounds.source,
             relaxation_bound=step.bound if step else None,
             relaxation=step.relaxation if step else None,
             order=step.order if step else None,
@@ -183,6 +151,23 @@ class Climb:
             timings=dict(self.control.timings),
             steps=tuple(self.steps),
             advice=None if self.closed else advice,
-            ir=relaxed.dual.program.plan.ir if relaxed else self.ir,
-            relaxed=relaxed,
+            ir=outcome.relaxed.dual.program.plan.ir if outcome and outcome.relaxed else self.ir,
+            relaxed=outcome.relaxed if outcome else None,
+            region=outcome.region if outcome else None,
         )
+
+
+def _beats(rung: Rung, splitter: Splitter | None) -> bool:
+    """Splits go first while they halve the gap quickly, or have cost little next to the rung."""
+    if splitter is None or rung.estimate.seconds <= splitter.seconds_each:
+        return True
+    return not splitter.gains(0.5, 3) and 3 * splitter.seconds_spent > rung.estimate.seconds
+
+
+def _advice(rung: Rung | None, elapsed: float) -> str:
+    if rung is None:
+        return "try a higher order or another relaxation, or accept a larger tol"
+    if not rung.fits:
+        return f"allow more time; the next relaxation, {rung}, is too large: {rung.prediction()}"
+    limit = math.ceil(1.5 * (elapsed + rung.estimate.seconds))
+    return f"the next relaxation, {rung}, takes {rung.prediction()}: try a time limit of {limit} s"

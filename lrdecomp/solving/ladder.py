@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lrdecomp.errors import InputError
@@ -15,7 +16,7 @@ _MAX_CLIMB = 3
 """How many orders above its lowest a relaxation is raised. Beyond that, accuracy is the limit."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rung:
     plan: Plan
     cost: Cost
@@ -36,11 +37,15 @@ class Rung:
 class Ladder:
     """The relaxations that are still to try, within what the user has named."""
 
-    def __init__(self, irs: dict[str, CliqueTreeIR], order: int | None, backend: Backend) -> None:
+    def __init__(
+        self, irs: dict[str, CliqueTreeIR], order: int | None, backends: Sequence[Backend]
+    ) -> None:
         """``irs`` gives the IR of each relaxation that is allowed."""
-        self._irs, self._order, self._backend = irs, order, backend
+        self._irs, self._order, self._backends = irs, order, backends
         self._plans: dict[str, Plan] = {}
         self._taken: dict[str, int] = {}
+        self._pending: dict[str, Rung | None] = {}
+        self._retries: list[Rung] = []
 
     def first(self) -> Rung:
         """The rung that always runs. Raises if none fits the degree and the memory."""
@@ -52,7 +57,7 @@ class Ladder:
         if rung is None:
             for name in self._irs:
                 cost = cost_of(self._plans[name], self._order)
-                cost.check_memory(self._backend.estimate(cost).memory)
+                cost.check_memory(min(b.estimate(cost).memory for b in self._backends))
             raise InputError(f"order: the degree needs more than the limit of {MAX_ORDER}")
         rung.cost.check_memory(rung.estimate.memory)
         return rung
@@ -60,18 +65,35 @@ class Ladder:
     def next(self) -> Rung | None:
         """The quickest rung not yet taken, preferring those that fit in memory."""
         rungs = [rung for rung in map(self._rung, self._irs) if rung is not None]
-        return min(rungs, key=lambda rung: (not rung.fits, rung.estimate.seconds), default=None)
+        return min(rungs + self._retries, key=_preference, default=None)
 
-    def take(self, rung: Rung) -> None:
+    def take(self, rung: Rung, in_doubt: bool) -> None:
+        """Cross a rung off. If its solve is ``in_doubt``, the other backends may try it too."""
+        if rung in self._retries:
+            self._retries.remove(rung)
+            return
         self._taken[rung.plan.relaxation] = rung.cost.order
+        del self._pending[rung.plan.relaxation]
+        if in_doubt:
+            others = self._by_backend(rung.plan, rung.cost)
+            self._retries += [other for other in others if other.backend is not rung.backend]
 
     def _rung(self, name: str) -> Rung | None:
         if name not in self._plans:
             self._plans[name] = plan(self._irs[name], name)
-        least = self._plans[name].least_order
-        orders = [self._order] if self._order else range(least, least + _MAX_CLIMB + 1)
-        for order in orders:
-            if max(least, self._taken.get(name, 0) + 1) <= order <= MAX_ORDER:
-                cost = cost_of(self._plans[name], order)
-                return Rung(self._plans[name], cost, self._backend, self._backend.estimate(cost))
-        return None
+        if name not in self._pending:
+            planned, self._pending[name] = self._plans[name], None
+            least = planned.least_order
+            for order in [self._order] if self._order else range(least, least + _MAX_CLIMB + 1):
+                if max(least, self._taken.get(name, 0) + 1) <= order <= MAX_ORDER:
+                    rungs = self._by_backend(planned, cost_of(planned, order))
+                    self._pending[name] = min(rungs, key=_preference)
+                    break
+        return self._pending[name]
+
+    def _by_backend(self, planned: Plan, cost: Cost) -> list[Rung]:
+        return [Rung(planned, cost, backend, backend.estimate(cost)) for backend in self._backends]
+
+
+def _preference(rung: Rung) -> tuple[bool, float]:
+    return not rung.fits, rung.estimate.seconds if rung.fits else rung.estimate.memory

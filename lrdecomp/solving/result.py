@@ -14,6 +14,7 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.certificates.bound import DualBound
 from lrdecomp.certificates.certificate import Certificate, make_certificate
+from lrdecomp.certificates.regions import Region
 from lrdecomp.display import html_table
 from lrdecomp.errors import InputError, brief
 from lrdecomp.ir import CliqueTreeIR
@@ -34,6 +35,13 @@ class Step:
     solver_status: str
     iterations: int
     seconds: float
+    splits: int = 0
+    """How many times a range was split. The bound is then the weakest of the pieces'."""
+
+    @property
+    def label(self) -> str:
+        pieces = f" on {self.splits + 1} pieces" if self.splits else ""
+        return f"{self.relaxation} order {self.order}{pieces}"
 
 
 class Matrices(NamedTuple):
@@ -87,6 +95,7 @@ class Result:
     """What to try next, when the gap is open."""
     ir: CliqueTreeIR
     relaxed: Relaxed | None
+    region: Region | None = None
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -129,15 +138,11 @@ class Result:
 
     def certificate(self) -> Certificate:
         """A proof of the bound, or of infeasibility, that ``verify`` checks."""
-        dual = (
-            None if self.relaxed is None or self.bound_source == "interval" else self.relaxed.dual
-        )
-        if self.status == "infeasible":
-            return make_certificate(self.ir.lifted, "infeasible", None, dual)
+        relaxed = self.region if self.bound_source == "relaxation" else None
+        region = relaxed or Region(self.ir.lifted, None)
         bound = self.lower_bound if self.sense == "min" else self.upper_bound
-        return make_certificate(
-            self.ir.lifted, "bound", bound if math.isfinite(bound) else None, dual
-        )
+        claim = "infeasible" if self.status == "infeasible" else "bound"
+        return make_certificate(region, claim, bound if math.isfinite(bound) else None)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data: an infinite number becomes None."""
@@ -169,6 +174,8 @@ class Result:
         if self.relaxation is not None:
             ran = f"{self.relaxation} order {self.order}, by {self.backend}"
             rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
+        if self.region is not None and self.region.split is not None:
+            rows.append(("splits", str(self.region.split_count)))
         stages = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.timings.items())
         rows.append(("seconds", f"{self.seconds:.2f}  ({stages})"))
         return rows + ([("next", self.advice)] if self.advice else [])

@@ -43,7 +43,8 @@ def solve(
 
     Relaxations are solved from the cheapest up, until the gap is at most ``tol`` or the next is
     predicted to pass the time limit. Whatever is named is always run; with nothing named, the
-    interval bound alone may be enough.
+    interval bound alone may be enough. Unless a relaxation or an order is named, ranges are also
+    split, and each side is bounded apart.
 
     ``ordering``
         As for ``decompose``. The relaxation is built on that ordering's tree.
@@ -74,7 +75,7 @@ def solve(
         and (order, solver) == (None, None)
         and not options
     )
-    chosen = _choose_backend(backend, solver)
+    backends = _backends(backend, solver, bool(options))
     with Control(progress) as control:
         if time_limit is not None:
             control.deadline = _non_negative(time_limit, "time_limit")
@@ -82,9 +83,11 @@ def solve(
             irs = _allowed(problem, relaxation, order, ordering)
             ir = next(iter(irs.values()))
             enclosure = interval_bound(problem, ir.lifted)
-        climb = Climb(ir, enclosure, Settings(dict(options or {}), solver), tol, control)
+        settings = Settings(dict(options or {}), solver, relative_tolerance=tol)
+        climb = Climb(ir, enclosure, settings, control)
         limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
-        climb.run(Ladder(irs, order, chosen), named, limit)
+        may_split = relaxation == "auto" and order is None
+        climb.run(Ladder(irs, order, backends), limit, named, may_split)
     if control.interrupted:
         raise Interrupted(climb.result())
     return climb.result()
@@ -106,13 +109,16 @@ def _allowed(
     return irs
 
 
-def _choose_backend(backend: str | Backend, solver: str | None) -> Backend:
+def _backends(backend: str | Backend, solver: str | None, has_options: bool) -> list[Backend]:
+    """Under ``auto``, options are Clarabel's, so that they mean the same at every step."""
     if backend == "auto":
+        if solver is None and not has_options:
+            return [get_backend("native"), get_backend("clarabel")]
         backend = "clarabel" if solver is None else "cvxpy"
     chosen = get_backend(backend)
     if solver is not None and not chosen.chooses_solver:
         raise InputError(f"solver: backend {chosen.name!r} has no choice of solver; use 'cvxpy'")
-    return chosen
+    return [chosen]
 
 
 def _non_negative(value: float, place: str) -> float:

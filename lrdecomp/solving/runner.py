@@ -1,0 +1,85 @@
+"""One relaxation: assemble it, call the backend, and certify whatever comes back."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdecomp.certificates.bound import certify
+from lrdecomp.certificates.regions import Region
+from lrdecomp.errors import InputError, MissingDependencyError
+from lrdecomp.polynomials.interval import power_of_two
+from lrdecomp.relaxation.assemble import assemble
+from lrdecomp.solving.backend import Settings
+from lrdecomp.solving.bounds import Bounds
+from lrdecomp.solving.control import Control
+from lrdecomp.solving.ladder import Rung
+from lrdecomp.solving.result import Relaxed
+
+_CUTOFF_SHARE = 0.1
+"""A solver may stop once its bound is within this share of the tolerance of the best value."""
+
+
+class Outcome(NamedTuple):
+    region: Region
+    relaxed: Relaxed | None
+    """None if the solver gave nothing."""
+    status: str
+    iterations: int
+    in_doubt: bool
+    """Whether the solver, rather than the relaxation, may be what leaves the gap open."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Runner:
+    settings: Settings
+    bounds: Bounds
+    control: Control
+
+    def run(self, rung: Rung, accuracy: float) -> Outcome:
+        """Solve to a relative ``accuracy``. A failure of the solver is an outcome too."""
+        control, lifted = self.control, rung.plan.ir.lifted
+        try:
+            with control.stage("assemble"):
+                program = assemble(rung.plan, rung.cost.order)
+            unit = power_of_two(program.exponent)
+            with control.stage("solver"):
+                solution = rung.backend.solve(program, self._settings(rung, accuracy, unit))
+            with control.stage("certify"):
+                dual = certify(program, solution)
+                moments = np.asarray(solution.moments, float).reshape(program.objective.shape)
+                empty = (
+                    dual.scaled > -np.abs(program.objective).sum() and dual.proves_infeasibility()
+                )
+        except (InputError, MissingDependencyError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a Rust panic is not an Exception
+            status = " ".join(f"failed: {type(error).__name__}: {error}".split())
+            return Outcome(Region(lifted, None), None, status, 0, in_doubt=True)
+        value = self.bounds.search.value
+        shortfall = math.inf if value is None else value / unit - Fraction(dual.scaled)
+        return Outcome(
+            Region(lifted, dual, empty),
+            Relaxed(dual, np.nan_to_num(moments).clip(-1, 1)),
+            solution.status,
+            solution.iterations,
+            solution.status in ("almost", "stalled") and not 4 * solution.accuracy < shortfall,
+        )
+
+    def _settings(self, rung: Rung, accuracy: float, unit: Fraction) -> Settings:
+        value, tol = self.bounds.search.value, self.settings.relative_tolerance
+        size = float(
+            min(max(self.bounds.floor, abs(value or Fraction(0))) / unit, Fraction(2**300))
+        )
+        return dataclasses.replace(
+            self.settings,
+            tolerance=accuracy * size,
+            relative_tolerance=accuracy,
+            cutoff=math.inf if value is None else float(value / unit) - _CUTOFF_SHARE * tol * size,
+            stop=self.control.stop,
+            report=lambda iteration: self.control.show(f"{rung}: iteration {iteration}"),
+        )

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint notebooks pictures
+.PHONY: demo test lint notebooks pictures benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/python examples/demo.py
@@ -21,6 +21,12 @@ lint: $(VENV)/installed
 notebooks: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[notebooks]"
 	$(BIN)/jupyter execute $(NOTEBOOK_FLAGS) notebooks/*.ipynb
+
+# With BENCHMARK_FLAGS=--quick, tiny sizes. GRAPHS names a folder of .gr files.
+benchmarks: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable ".[benchmarks]"
+	$(BIN)/python -m benchmarks $(BENCHMARK_FLAGS)
+	$(BIN)/python -m benchmarks.decomposition $(BENCHMARK_FLAGS) $(GRAPHS)
 
 pictures: $(VENV)/installed
 	$(BIN)/lrdecomp plot --rank 3 --n 1000 -o docs/clique-tree.png

@@ -28,7 +28,7 @@ _OPTIONS = ("max_iter", "threads")
 _MAX_ITERATIONS = 100
 _MAX_THREADS = 4
 """More threads only queue for Python's lock."""
-_WORTH_THREADS = 100_000
+_WORTH_THREADS = 500_000
 """The entries of all Schur blocks. With fewer, handing work over costs more than it saves."""
 
 
@@ -60,7 +60,7 @@ class NativeBackend(Backend):
         else:
             blas_threads = 1
         with blas.limit(limits=blas_threads), _workers(threads) as each:
-            return interior_point(Layout(program, threads), settings, limit, each)
+            return interior_point(Layout(program), settings, limit, each)
 
 
 def _moment_sum(cost: Cost, power: int) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,22 +39,24 @@ class Iterate:
         return Iterate(
             self.moments + primal * step.moments,
             self.margin + primal * step.margin,
-            _plus(self.slacks, primal, step.slacks),
+            combined((primal, step.slacks), (1, self.slacks)),
             self.multipliers + dual * step.multipliers,
-            _plus(self.grams, dual, step.grams),
+            combined((dual, step.grams), (1, self.grams)),
         )
 
 
-def _plus(blocks: Blocks, length: float, steps: Blocks) -> Blocks:
-    return [
-        [block + length * step for block, step in zip(own, moves, strict=True)]
-        for own, moves in zip(blocks, steps, strict=True)
-    ]
+def combined(*terms: tuple[float, Blocks]) -> Blocks:
+    """Σ weight · blocks"""
+    (weight, first), *rest = terms
+    total = [[weight * stack for stack in stacks] for stacks in first]
+    for weight, blocks in rest:
+        for into, stack in zip(itertools.chain(*total), itertools.chain(*blocks), strict=True):
+            into += stack if weight == 1 else weight * stack
+    return total
 
 
 def inner(left: Blocks, right: Blocks) -> float:
-    pairs = (zip(a, b, strict=True) for a, b in zip(left, right, strict=True))
-    return float(sum(np.vdot(a, b) for pair in pairs for a, b in pair))
+    return float(sum(map(np.vdot, itertools.chain(*left), itertools.chain(*right))))
 
 
 def blocks_of(batch: Batch, moments: Floats) -> list[Floats]:

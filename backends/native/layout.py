@@ -20,8 +20,8 @@ from lrdecomp.relaxation.program import ConicProgram
 
 from .cones import Cone, cones_of, evaluate, unisolvent_points
 
-_BATCH_ENTRIES = 1_500_000
-"""The entries of a batch's Schur blocks: enough to hide Python's overhead, and to share out."""
+_BATCH_MOMENTS = 40_000
+"""The moments of one batch: enough to hide Python's overhead, and to keep temporaries small."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class Level:
 class Layout:
     """``equalities`` · y = ``right`` holds the program's rows, and one for each mass, in order."""
 
-    def __init__(self, program: ConicProgram, workers: int) -> None:
+    def __init__(self, program: ConicProgram) -> None:
         self.program, nodes = program, program.plan.nodes
         self._parents = [node.parent for node in nodes]
         self._previous, depths, order = _paths(self._parents)
@@ -96,12 +96,12 @@ class Layout:
         self.batches: list[Batch] = []
         self._places: dict[int, tuple[int, int]] = {}
         for number in range(len(program.families)):
-            self._add_batches(number, depths, workers)
+            self._add_batches(number, depths)
         self.levels = [
             self._level(np.flatnonzero(depths == d)) for d in range(depths.max(), -1, -1)
         ]
 
-    def _add_batches(self, number: int, depths: Integers, workers: int) -> None:
+    def _add_batches(self, number: int, depths: Integers) -> None:
         family = self.program.families[number]
         points = unisolvent_points(family.monomials)
         cones, vandermonde = cones_of(family, points), evaluate(family.monomials, points)
@@ -110,8 +110,7 @@ class Layout:
         keys = np.column_stack([depths[nodes], below, self._links[nodes]])
         for key in np.unique(keys, axis=0):
             alike = np.flatnonzero((keys == key).all(axis=1))
-            shares = len(alike) * vandermonde.size / _BATCH_ENTRIES
-            count = 1 if shares < 0.03 else workers * math.ceil(shares / workers)
+            count = math.ceil(len(alike) * len(points) / _BATCH_MOMENTS)
             for members in np.array_split(alike, min(count, len(alike))):
                 chosen = nodes[members]
                 own = self._stops[chosen[0]] - self.mass_rows[chosen[0]]

@@ -13,7 +13,7 @@ from lrdecomp.solving.backend import Settings
 
 from .iterate import Iterate, Residuals, as_solution, starting_point, trace
 from .layout import Layout
-from .newton import Map
+from .newton import Map, NewtonSystem
 from .step import Stepper
 
 _SHARE = 0.1
@@ -25,7 +25,7 @@ _SETBACK = 4
 
 
 def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) -> Solution:
-    program = layout.program
+    program, system = layout.program, NewtonSystem(layout, each)
     ceiling = float(np.abs(program.objective).sum())  # no feasible point has a larger objective
     best = point = starting_point(layout)
     best_bound, least_gap, idle = -math.inf, math.inf, 0
@@ -58,7 +58,7 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
         if idle >= _PATIENCE or (lost and not rising):
             break
         try:
-            point = Stepper(layout, point, residuals, each).step()
+            point = Stepper(layout, point, residuals, system).step()
         except np.linalg.LinAlgError:
             break
     found = as_solution(layout, best)

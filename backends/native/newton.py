@@ -10,8 +10,9 @@ block, so the levels are eliminated from the leaves to the root in time linear i
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpbtrs
@@ -19,67 +20,94 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 from lrdecomp.arrays import Floats, Integers
 
 from .batched import SHIFTS, diagonals, invert_lower, shifted_cholesky, transposed
-from .layout import Joint, Layout, Level
+from .layout import Batch, Joint, Layout, Level
 from .scaling import Scaling
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
-"""Like ``map``, perhaps on several threads."""
+"""Like ``map``, perhaps on several threads. Only the factorisations are long enough to share."""
+
+Updates = list[tuple[Integers, Floats]]
+"""Places in a batch, and for each a matrix R such that RᵀR is added to its Schur block."""
 
 _AUGMENTATION = 1e-7
 """The size of EᵀE relative to H. At 1 it drowns H's small eigenvalues, and costs two digits."""
 
 
-class _Factor(NamedTuple):
-    whitener: Floats
-    """L⁻¹, where L·Lᵀ = H + weight·EᵀE."""
-    constraints: Floats
-    """L⁻¹·Aᵀ"""
-    weights: Floats
+_CHUNK_ENTRIES = 250_000
+"""Schur blocks are formed and factored this many entries at a time: few enough to stay in the
+processor's cache, and enough to hide Python's overhead."""
+
+
+class _Factor:
+    """A batch's part of the factorisation. Its arrays are reused at every iteration."""
+
+    def __init__(self, batch: Batch) -> None:
+        nodes, points, rows = batch.constraints.shape
+        self.whitener = np.empty((nodes, points, points))
+        """L⁻¹, where L·Lᵀ = H + weight·EᵀE."""
+        self.constraints = np.empty((nodes, points, rows))
+        """L⁻¹·Aᵀ"""
+        self.weights = np.empty(nodes)
+        self.strips = np.empty((nodes, rows, rows))
+        """Each node's part of A·H⁻¹·Aᵀ, as columns of a band."""
+        count = min(nodes, math.ceil(self.whitener.size / _CHUNK_ENTRIES))
+        self.chunks = [slice(nodes * i // count, nodes * (i + 1) // count) for i in range(count)]
+
+    def compute(self, scaling: Scaling, updates: Updates, part: slice) -> None:
+        batch, blocks = scaling.batch, scaling.schur_blocks(part)
+        for parents, roots in updates:
+            here = (parents >= part.start) & (parents < part.stop)
+            np.add.at(blocks, parents[here] - part.start, transposed(roots[here]) @ roots[here])
+        # H is nearly singular along the mass, and singular along moments that only the local
+        # equalities E fix. Adding EᵀE mends that without changing the solution.
+        local, whitener = batch.constraints[part, :, batch.local], self.whitener[part]
+        weights = _AUGMENTATION * diagonals(blocks).sum(axis=1) / np.square(local).sum(axis=(1, 2))
+        # The zero column keeps a product of rank one off numpy's slow path.
+        local = np.pad(local * np.sqrt(weights)[:, None, None], ((0, 0), (0, 0), (0, 1)))
+        blocks += np.matmul(local, transposed(local).copy(), out=whitener)
+        self.weights[part], whitener[...] = weights, shifted_cholesky(blocks)
+        whitened = np.matmul(
+            invert_lower(whitener), batch.constraints[part], out=self.constraints[part]
+        )
+        gram = (transposed(whitened).copy() @ whitened).reshape(len(blocks), -1)
+        order, inside = _band_order(whitened.shape[2])
+        np.multiply(gram[:, order], inside, out=self.strips[part])
 
 
 class NewtonSystem:
-    def __init__(self, layout: Layout, scalings: list[Scaling], each: Map) -> None:
-        self._layout, self._scalings, self._each = layout, scalings, each
-        self._factors: dict[int, _Factor] = {}
-        self._updates: dict[int, list[tuple[Integers, Floats]]] = {}
-        self._bands = [self._eliminate(level) for level in layout.levels]
+    def __init__(self, layout: Layout, each: Map) -> None:
+        self._layout, self._each = layout, each
+        self._factors = [_Factor(batch) for batch in layout.batches]
+        self._bands: list[Floats] = []
 
-    def _eliminate(self, level: Level) -> Floats:
-        batches = [self._layout.batches[number] for number in level.batches]
-        width = max(batch.rows.shape[1] for batch in batches)
+    def factor(self, scalings: list[Scaling]) -> None:
+        updates: list[Updates] = [[] for _ in scalings]
+        self._bands.clear()
+        for level in self._layout.levels:
+            self._each(
+                lambda job: self._factors[job[0]].compute(
+                    scalings[job[0]], updates[job[0]], job[1]
+                ),
+                [
+                    (number, part)
+                    for number in level.batches
+                    for part in self._factors[number].chunks
+                ],
+            )
+            self._bands.append(_banded_cholesky(self._band(level)))
+            for joint in level.joints:
+                roots = _top_link(self._bands[-1], joint, level) @ transposed(joint.constraints)
+                updates[joint.batch].append((joint.parents, roots))
+
+    def _band(self, level: Level) -> Floats:
+        width = max(self._factors[number].strips.shape[2] for number in level.batches)
         band = np.zeros((level.rows.stop - level.rows.start, width))
-        for batch, strips in zip(batches, self._each(self._factor, level.batches), strict=True):
+        for number in level.batches:
+            batch, strips = self._layout.batches[number], self._factors[number].strips
             # Two nodes share the columns of the link between them, so those are added apart.
             for part in (slice(batch.local.start), slice(batch.local.start, None)):
                 band[batch.rows[:, part] - level.rows.start, : strips.shape[2]] += strips[:, part]
-        factor = _banded_cholesky(band)
-        for joint in level.joints:
-            self._updates.setdefault(joint.batch, []).append(
-                (joint.parents, _top_link(factor, joint, level) @ transposed(joint.constraints))
-            )
-        return factor
-
-    def _factor(self, number: int) -> Floats:
-        """Factor a batch's blocks. Returns its part of A·H⁻¹·Aᵀ, as columns of a band."""
-        batch, blocks = self._layout.batches[number], self._scalings[number].schur_blocks()
-        for parents, roots in self._updates.get(number, ()):
-            np.add.at(blocks, parents, transposed(roots) @ roots)
-        # H is nearly singular along the mass, and singular along moments that only the local
-        # equalities E fix. Adding EᵀE mends that without changing the solution.
-        local = batch.constraints[:, :, batch.local]
-        weights = (
-            _AUGMENTATION * diagonals(blocks).sum(axis=1) / np.einsum("nij,nij->n", local, local)
-        )
-        blocks += (local * weights[:, None, None]) @ transposed(local)
-        whitener = invert_lower(shifted_cholesky(blocks))
-        constraints = whitener @ batch.constraints
-        self._factors[number] = _Factor(whitener, constraints, weights)
-        count, _, size = constraints.shape
-        gram = np.zeros((count, size * size + 1))
-        np.matmul(
-            transposed(constraints).copy(), constraints, out=gram[:, :-1].reshape(count, size, size)
-        )
-        return gram[:, _band_order(size)]
+        return band
 
     def solve(self, g: Floats, r: Floats) -> tuple[Floats, Floats]:
         """(dy, dλ)"""
@@ -102,7 +130,7 @@ class NewtonSystem:
                 total = whitened[number] + _times(factor.constraints, multipliers[batch.rows])
                 weights = _times(transposed(factor.whitener), total)
                 moments[batch.columns] = weights @ batch.vandermonde.T
-        for number, factor in self._factors.items():
+        for number, factor in enumerate(self._factors):
             batch = layout.batches[number]
             rows = batch.rows[:, batch.local]
             multipliers[rows] -= factor.weights[:, None] * r[rows]
@@ -114,10 +142,10 @@ def _times(matrices: Floats, vectors: Floats) -> Floats:
 
 
 @functools.lru_cache(maxsize=64)
-def _band_order(size: int) -> Integers:
-    """Entry (j, k) of a band is (j, j + k) of the flat matrix, or the zero after its end."""
+def _band_order(size: int) -> tuple[Integers, Floats]:
+    """Entry (j, k) of a band is entry (j, j + k) of the flat matrix, where there is one."""
     j, k = np.indices((size, size))
-    return np.where(j + k < size, j * size + j + k, size * size)
+    return (j * size + j + k) % size**2, (j + k < size).astype(float)
 
 
 def _banded_cholesky(band: Floats) -> Floats:

@@ -19,8 +19,8 @@ from lrdecomp.arrays import Floats
 from .batched import invert_lower, symmetrised, transposed
 from .layout import Batch
 
-_CACHE_ENTRIES = 130_000
-"""The Schur blocks are formed this many entries at a time, to stay in the processor's cache."""
+_TINY = 3
+"""Up to this size, one matrix product for a whole cone beats an entrywise one for each block."""
 
 
 class Scaling:
@@ -31,7 +31,7 @@ class Scaling:
         self.slack_whiteners = [invert_lower(np.linalg.cholesky(slack)) for slack in slacks]
         """L⁻¹, where S = L·Lᵀ."""
         self.gram_whiteners = [invert_lower(np.linalg.cholesky(gram)) for gram in grams]
-        self.inverses = [transposed(w).copy() @ w for w in self.slack_whiteners]
+        self.inverses: list[Floats] = [transposed(w).copy() @ w for w in self.slack_whiteners]
 
     def product(self, slack_steps: list[Floats], grams: list[Floats] | None = None) -> list[Floats]:
         """sym(S⁻¹ · dS · Z), with the iterate's own Z by default."""
@@ -42,24 +42,35 @@ class Scaling:
         """``product`` for dS = I."""
         return [symmetrised(w @ gram) for w, gram in zip(self.inverses, self.grams, strict=True)]
 
-    def schur_blocks(self) -> Floats:
-        """(nodes, points, points)"""
+    def schur_blocks(self, part: slice) -> Floats:
+        """Of some of the batch's nodes: shape (nodes, points, points)."""
         batch, points = self.batch, len(self.batch.vandermonde)
-        blocks = np.zeros((len(batch.members), points, points))
-        chunk = min(len(blocks), max(1, _CACHE_ENTRIES // points**2))
-        left, right = np.empty((2, chunk, points, points))
-        for start in range(0, len(blocks), chunk):
-            part = slice(start, start + chunk)
-            count = len(blocks[part])
-            for cone, inverse, gram in zip(batch.cones, self.inverses, self.grams, strict=True):
-                weighted = cone.weighted_basis(batch.members[part])
-                half_left, half_right = (
-                    gram[part] @ transposed(weighted),
-                    inverse[part] @ cone.basis.T,
-                )
-                for block in range(cone.shape[0]):
-                    np.matmul(weighted[..., block, :, :], half_left[:, block], out=left[:count])
-                    np.matmul(cone.basis, half_right[:, block], out=right[:count])
-                    left[:count] *= right[:count]
-                    blocks[part] += left[:count]
-        return blocks
+        total = np.zeros((len(batch.members[part]), points, points))
+        left, right = np.empty_like(total), np.empty_like(total)
+        for cone, inverse, gram in zip(batch.cones, self.inverses, self.grams, strict=True):
+            weighted = cone.weighted_basis(batch.members[part])
+            if cone.shape[1] <= _TINY:
+                total += _by_kronecker(weighted, cone.basis, gram[part], inverse[part], left)
+                continue
+            gram_side, slack_side = (
+                gram[part] @ transposed(weighted).copy(),
+                inverse[part] @ cone.basis.T.copy(),
+            )
+            for block in range(cone.shape[0]):
+                np.matmul(weighted[..., block, :, :], gram_side[:, block], out=left)
+                left *= np.matmul(cone.basis, slack_side[:, block], out=right)
+                total += left
+        return total
+
+
+def _by_kronecker(
+    weighted: Floats, basis: Floats, gram: Floats, inverse: Floats, out: Floats
+) -> Floats:
+    """Σ Qᵀ (Z ⊗ S⁻¹) Q over the blocks of a cone, Q being the products of the basis."""
+    nodes, blocks, size, _ = gram.shape
+    products = transposed(weighted)[..., :, None, :] * basis.T
+    products = products.reshape(-1, blocks, size**2, len(basis))
+    kronecker = gram[:, :, :, None, :, None] * inverse[:, :, None, :, None, :]
+    half = kronecker.reshape(nodes, blocks, size**2, size**2) @ products
+    stacked = products.reshape(len(products), -1, len(basis))
+    return np.matmul(transposed(stacked).copy(), half.reshape(nodes, -1, len(basis)), out=out)

@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from lrdecomp.arrays import Floats
 
 from .batched import diagonals, transposed
-from .iterate import Blocks, Iterate, Residuals, blocks_of, coefficients_of, dual_residual, inner
+from .iterate import (
+    Blocks,
+    Iterate,
+    Residuals,
+    blocks_of,
+    coefficients_of,
+    combined,
+    dual_residual,
+    inner,
+)
 from .layout import Layout
-from .newton import Map, NewtonSystem
+from .newton import NewtonSystem
 from .scaling import Scaling
 
 _MARGIN_PER_MU = 30.0
@@ -27,23 +38,19 @@ _SAMPLED = 12
 class Stepper:
     """The directions from one iterate, all from one factorisation."""
 
-    def __init__(self, layout: Layout, point: Iterate, residuals: Residuals, each: Map) -> None:
-        self._layout, self._point, self._residuals, self._each = layout, point, residuals, each
-        self._numbers = range(len(layout.batches))
-        self._scalings: list[Scaling] = each(
-            lambda b: Scaling(layout.batches[b], point.slacks[b], point.grams[b]), self._numbers
-        )
-        self._system = NewtonSystem(layout, self._scalings, each)
+    def __init__(
+        self, layout: Layout, point: Iterate, residuals: Residuals, system: NewtonSystem
+    ) -> None:
+        self._layout, self._point, self._residuals = layout, point, residuals
+        self._scalings = list(map(Scaling, layout.batches, point.slacks, point.grams))
+        self._system = system
+        system.factor(self._scalings)
 
     def step(self) -> Iterate:
         """The next iterate."""
         point, residuals = self._point, self._residuals
-        widened = self._each(lambda b: self._scalings[b].widening(), self._numbers)
-
-        def affine_target(b: int) -> list[Floats]:
-            return [point.margin * w - z for z, w in zip(point.grams[b], widened[b], strict=True)]
-
-        targets = self._each(affine_target, self._numbers)
+        widened = [scaling.widening() for scaling in self._scalings]
+        targets = combined((point.margin, widened), (-1, point.grams))
         affine = self._direction(targets, -point.margin, residuals.primal, residuals.dual)
         primal, dual = (min(1.0, length) for length in self._lengths(affine, exact=False))
         reached = (
@@ -58,14 +65,12 @@ class Stepper:
         aim = centring * residuals.complementarity
         mu = aim / sum(diagonals(slack).size for slacks in point.slacks for slack in slacks)
         margin = min(point.margin, _MARGIN_PER_MU * mu)
-
-        def corrected_target(b: int) -> list[Floats]:
-            scaling = self._scalings[b]
-            second_order = scaling.product(affine.slacks[b], affine.grams[b])
-            parts = zip(targets[b], scaling.inverses, widened[b], second_order, strict=True)
-            return [t + mu * inverse - margin * w - second for t, inverse, w, second in parts]
-
-        targets = self._each(corrected_target, self._numbers)
+        targets = combined(
+            (1, targets),
+            (mu, [scaling.inverses for scaling in self._scalings]),
+            (-margin, widened),
+            (-1, list(map(Scaling.product, self._scalings, affine.slacks, affine.grams))),
+        )
         step = self._direction(targets, margin - point.margin, residuals.primal, residuals.dual)
         step = self._refined(step, _HARMLESS * aim)
         fraction = 0.9 + 0.09 * progress
@@ -83,16 +88,11 @@ class Stepper:
         for batch, target in zip(batches, targets or (), strict=False):
             right[batch.columns] += coefficients_of(batch, target)
         moments, multipliers = self._system.solve(right, primal)
-
-        def of_batch(b: int) -> tuple[list[Floats], list[Floats]]:
-            slacks = blocks_of(batches[b], moments)
-            grams = self._scalings[b].product(slacks)
-            for cone, (slack, gram) in enumerate(zip(slacks, grams, strict=True)):
-                np.subtract(targets[b][cone] if targets else 0, gram, out=gram)
-                diagonals(slack)[...] += margin
-            return slacks, grams
-
-        slacks, grams = map(list, zip(*self._each(of_batch, self._numbers), strict=True))
+        slacks = [blocks_of(batch, moments) for batch in batches]
+        products = list(map(Scaling.product, self._scalings, slacks))
+        grams = combined((-1, products), *([(1, targets)] if targets else []))
+        for slack in itertools.chain(*slacks):
+            diagonals(slack)[...] += margin
         return Iterate(moments, margin, slacks, multipliers, grams)
 
     def _refined(self, step: Iterate, allowed: float) -> Iterate:
@@ -120,32 +120,31 @@ class Stepper:
 
     def _lengths(self, step: Iterate, exact: bool) -> list[float]:
         """How far the slacks, and the Gram matrices, can go before one is singular."""
-
-        def of_batch(b: int) -> tuple[float, float]:
-            scaling = self._scalings[b]
-            return (
-                _steepest_descent(scaling.slack_whiteners, step.slacks[b], exact),
-                _steepest_descent(scaling.gram_whiteners, step.grams[b], exact),
-            )
-
-        return (1 / np.max(self._each(of_batch, self._numbers), axis=0)).tolist()
+        sides = (
+            ([scaling.slack_whiteners for scaling in self._scalings], step.slacks),
+            ([scaling.gram_whiteners for scaling in self._scalings], step.grams),
+        )
+        return [1 / _steepest_descent(whiteners, steps, exact) for whiteners, steps in sides]
 
 
-def _steepest_descent(whiteners: list[Floats], steps: list[Floats], exact: bool) -> float:
-    """The largest eigenvalue of any −L⁻¹·step·L⁻ᵀ, or 1/2 if that is more.
+def _steepest_descent(whiteners: Blocks, steps: Blocks, exact: bool) -> float:
+    """The largest eigenvalue of any −L⁻¹·step·L⁻ᵀ, or 0.9 if that is more: a full step.
 
     Eigenvalues are dear, so each matrix is first bounded by its trace and its norm, and the worst
     few are computed. That is enough for a prediction. To be ``exact`` to 1%, one Cholesky
     factorisation then clears all the rest.
     """
-    worst = 0.5
-    for whitener, step in zip(whiteners, steps, strict=True):
+    worst = 0.9
+    pairs = zip(itertools.chain(*whiteners), itertools.chain(*steps), strict=True)
+    for whitener, step in sorted(pairs, key=lambda pair: -pair[1].size):
         size = step.shape[-1]
-        scaled = (whitener @ step @ transposed(whitener)).reshape(-1, size, size)
-        mean = diagonals(scaled).mean(axis=1)
+        scaled = (whitener @ step @ transposed(whitener).copy()).reshape(-1, size, size)
+        mean = np.einsum("nii->n", scaled) / size
         variance = (np.einsum("nij,nij->n", scaled, scaled) / size - mean**2).clip(min=0)
         bounds = np.sqrt(variance * (size - 1)) - mean
         suspects = np.argsort(-bounds)[: np.count_nonzero(bounds > worst)]
+        if not len(suspects):
+            continue
         worst = -np.linalg.eigvalsh(scaled[suspects[:_SAMPLED]]).min(initial=-worst)
         rest = scaled[suspects[_SAMPLED:][bounds[suspects[_SAMPLED:]] > worst]]
         if exact and len(rest):

@@ -1,4 +1,4 @@
-"""Local search under constraints: an augmented Lagrangian, then a projection."""
+"""Local search under constraints: SLSQP where it is quick, or an augmented Lagrangian."""
 
 from __future__ import annotations
 
@@ -6,11 +6,14 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import Bounds, minimize
 
 from lrdecomp.arrays import Floats
 from lrdecomp.points.model import FloatModel, State
 from lrdecomp.points.polish import box_minimize
 
+_SLSQP_SIZE = 60
+"""Variables, and constraints. SLSQP is dense, and beyond this the slower of the two."""
 _MAX_UPDATES = 25
 _FIRST_PENALTY = 10.0
 _CONVERGED = 1e-9
@@ -23,6 +26,37 @@ def polish_constrained(model: FloatModel, u: Floats, stop: Callable[[], bool]) -
     state = _project(model, model.at(u.clip(-1, 1)), stop)
     slope = model.gradient(state, np.eye(1, len(state.values))[0])
     scale = np.abs(slope).max() or abs(state.values[0]) or 1.0
+    small = model.n <= _SLSQP_SIZE and len(state.values) <= _SLSQP_SIZE
+    found = _by_slsqp(model, state, scale) if small else None
+    return _project(model, found or _by_multipliers(model, state, scale, stop), stop)
+
+
+def _by_slsqp(model: FloatModel, start: State, scale: float) -> State | None:
+    """None if it does not converge."""
+    at = functools.lru_cache(maxsize=1)(lambda key: model.at(np.frombuffer(key)))
+    rows, split = np.eye(len(start.values)), 1 + len(model.lifted.equalities)
+
+    def functions(weights: Floats) -> dict[str, Callable[[Floats], Floats]]:
+        return {
+            "fun": lambda u: weights @ at(u.tobytes()).values,
+            "jac": lambda u: np.array([model.gradient(at(u.tobytes()), row) for row in weights]),
+        }
+
+    objective, kinds = functions(rows[:1] / scale), {"eq": rows[1:split], "ineq": rows[split:]}
+    found = minimize(
+        x0=start.u,
+        **objective,
+        method="SLSQP",
+        bounds=Bounds(-1, 1),
+        constraints=[{"type": kind, **functions(w)} for kind, w in kinds.items() if len(w)],
+        options={"ftol": 1e-14, "maxiter": 200},
+    )
+    return model.at(found.x.clip(-1, 1)) if found.success else None
+
+
+def _by_multipliers(
+    model: FloatModel, state: State, scale: float, stop: Callable[[], bool]
+) -> State:
     multipliers: Floats = np.zeros(len(state.values) - 1)
     penalty = _FIRST_PENALTY
     # A steep objective can pull a weak penalty far outside; such a round is taken back.
@@ -41,7 +75,7 @@ def polish_constrained(model: FloatModel, u: Floats, stop: Callable[[], bool]) -
         if error < _CONVERGED:
             break
         penalty, allowed = penalty * (10 if error > allowed / 10 else 1), 2 * error
-    return _project(model, state, stop)
+    return state
 
 
 def _violations(model: FloatModel, state: State, shift: Floats | float = 0.0) -> Floats:

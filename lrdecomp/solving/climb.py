@@ -85,7 +85,7 @@ class Climb:
             self._look(functools.partial(self.search.try_means, dual.program, moments))
         if self.steps[-1].splits:  # a run of splits is one step
             self.steps.pop()
-        outcome = splitter.outcome._replace(iterations=splitter.iterations)
+        outcome = splitter.outcome._replace(status=splitter.status, iterations=splitter.iterations)
         best = self.bounds.add(outcome.region.bound)
         self._record(splitter.rung, outcome, best, splitter.seconds_spent, splitter.count)
 

@@ -11,6 +11,8 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 
+from lrdecomp.decomposition.collector import collector_paused
+
 
 class Control:
     """A context in which Ctrl-C sets a flag, since solvers swallow exceptions from callbacks.
@@ -56,11 +58,12 @@ class Control:
 
     @contextlib.contextmanager
     def stage(self, name: str) -> Iterator[None]:
-        """Time a stage."""
+        """Time a stage. Those of the core build many small objects, and no cycles to collect."""
         self.show(name)
         start = self.elapsed
         try:
-            yield
+            with contextlib.nullcontext() if name == "solver" else collector_paused():
+                yield
         finally:
             self.timings[name] += self.elapsed - start
 

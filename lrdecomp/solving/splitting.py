@@ -42,6 +42,8 @@ class Splitter:
         self.runner, self.rung, self.outcome = runner, rung, outcome
         self.seconds_each, self.seconds_spent = 2 * seconds, 0.0
         self.count = self.iterations = 0
+        self.status = outcome.status
+        """The solver's, on the latest side."""
         self._gaps = [runner.bounds.gap_above(outcome.region.bound)]
         self._ties = itertools.count()
         self._open: list[tuple[Bound, int, Region, Relaxed]] = []
@@ -76,6 +78,7 @@ class Splitter:
                 )
             outcome = runner.run(dataclasses.replace(self.rung, plan=planned), accuracy)
             self.iterations += outcome.iterations
+            self.status = outcome.status
             self._push(outcome, bound)
             sides.append(outcome.region)
             if outcome.relaxed is not None and not outcome.region.empty:

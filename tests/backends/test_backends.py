@@ -8,7 +8,7 @@ from references import PAPER_FACTORS, assert_valid
 import lrdecomp as lr
 
 PAPER = lr.Problem(lr.CPPolynomial(PAPER_FACTORS))
-BACKENDS = ["clarabel", "cvxpy"]
+BACKENDS = ["clarabel", "cvxpy", "native"]
 
 
 @pytest.mark.parametrize(("relaxation", "order"), [("pushforward", 1), ("chordal", 2)])

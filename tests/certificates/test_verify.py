@@ -111,7 +111,7 @@ def test_the_commands(command, tmp_path):
     assert command("verify", problem, problem)[0] == 2
 
 
-@pytest.mark.parametrize("name", ["problem", "constrained", "train"])
+@pytest.mark.parametrize("name", ["problem", "constrained", "train", "split"])
 def test_released_certificates_verify_without_any_solver(name):
     program = (
         "import sys, lrdecomp as lr;"

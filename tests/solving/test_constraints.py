@@ -17,7 +17,7 @@ def test_the_width_under_a_budget_does_not_grow():
     assert lr.build_ir(budget(20)).width == lr.build_ir(budget(200)).width <= 3
 
 
-@pytest.mark.parametrize("n", [5, 40])
+@pytest.mark.parametrize("n", [5, 80])
 def test_the_point_under_a_budget_is_feasible_and_optimal(n):
     result = lr.solve(budget(n), relaxation="pushforward", order=1)
     assert_valid(result, (1 + 1 / n) ** n)
@@ -50,7 +50,7 @@ def test_constraints_in_every_spelling():
         assert (result.status, result.value) == ("optimal", pytest.approx(0.125))
 
 
-@pytest.mark.parametrize("backend", ["auto", "clarabel", "cvxpy", "ecos"])
+@pytest.mark.parametrize("backend", ["native", "clarabel", "cvxpy", "ecos"])
 @pytest.mark.parametrize("sense", ["min", "max"])
 def test_infeasibility_comes_with_a_certificate(backend, sense):
     problem = lr.Problem("x*y", sense=sense, constraints=["x^2 + y^2 <= 1", "x + y >= 1.6"])

@@ -77,7 +77,7 @@ def panic():
 
 
 def test_a_step_predicted_to_pass_the_limit_is_advised_but_the_first_runs():
-    result = lr.solve(LOOSE, backend=Scripted(slowdown=1e6))
+    result = lr.solve(LOOSE, backend=Scripted(slowdown=1e6), relaxation="pushforward")
     assert (result.status, len(result.steps)) == ("bounded", 1)
     assert "time limit of" in result.advice
 

@@ -1,0 +1,25 @@
+"""Run the benchmarks, and print each as a Markdown table. Compare times only within one run."""
+
+import argparse
+
+from benchmarks import growth, paper, peers, solvers
+
+SECTIONS = {
+    "backends": solvers.same_relaxation,
+    "default": solvers.default_climb,
+    "peers": peers.against_peers,
+    "growth": growth.growth,
+    "paper-small": paper.small_settings,
+    "paper-large": paper.large_settings,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; all by default")
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to check that all runs")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"unknown section {unknown.pop()!r}")
+    for name in options.sections or SECTIONS:
+        print(f"## {name}\n", flush=True)
+        SECTIONS[name](options.quick)

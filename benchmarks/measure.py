@@ -1,0 +1,40 @@
+"""One measured solve, and the tables that show them."""
+
+import resource
+import sys
+from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from types import SimpleNamespace
+from typing import Any
+
+import lrdecomp as lr
+
+
+def problem(family: str, rank: int, n: int, degree: int = 2) -> lr.Problem:
+    return lr.Problem(lr.generate(family, rank, n, degree))
+
+
+def measure(subject: lr.Problem, quick: bool, **options: Any) -> SimpleNamespace:
+    """The result's fields, the solver's seconds and the peak megabytes of a fresh process."""
+    if quick:
+        return _solve(subject, options)
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(_solve, subject, options).result()
+
+
+def _solve(subject: lr.Problem, options: dict[str, Any]) -> SimpleNamespace:
+    result = lr.solve(subject, **options)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = round(peak / (1e6 if sys.platform == "darwin" else 1e3))
+    solver = result.timings.get("solver", 0.0)
+    return SimpleNamespace(**result.to_dict(), solver=solver, megabytes=megabytes)
+
+
+def table(heading: str, rows: Iterable[Iterable[object]]) -> None:
+    """Print each row as soon as it is measured. ``heading`` separates its names by commas."""
+    names = heading.split(", ")
+    print("|", " | ".join(names), "|\n|" + "---|" * len(names))
+    for row in rows:
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+    print()

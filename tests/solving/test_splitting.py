@@ -1,0 +1,79 @@
+import json
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from references import assert_valid, brute_force, random_problem
+
+import lrdecomp as lr
+from lrdecomp.lifting.lift import lift
+from lrdecomp.lifting.ranges import propagate, split_ranges
+from lrdecomp.polynomials.interval import Interval
+
+LOOSE = lr.Problem(lr.generate("opposed", rank=4, n=50))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_point_lies_in_the_ranges_of_its_side(seed):
+    problem, random = random_problem(seed), np.random.default_rng(seed)
+    lifted = lift(problem)
+    for name, whole in lifted.ranges.items():
+        at = Fraction(float(whole.lower + whole.width / 3)) if whole.width else whole.lower
+        sides = split_ranges(lifted, name, at)
+        for x in random.uniform(*np.transpose(problem.box), (5, len(problem.box))):
+            point = dict(zip(lifted.originals, map(Interval.of, x), strict=True))
+            values = propagate(point, lifted.definitions, bits=2000)
+            ranges = sides[values[name].lower > at].ranges
+            assert not any((values[v] & ranges[v]).is_empty for v in values)
+
+
+@pytest.fixture(scope="module")
+def result():
+    return lr.solve(LOOSE)
+
+
+def test_splits_close_a_gap_that_the_relaxation_leaves(result):
+    assert result.status == "optimal"
+    assert result.steps[0].bound < result.lower_bound - 1e-4
+    assert (result.order, result.steps[-1].splits > 0) == (1, True)
+    assert result.value >= lr.verify(LOOSE, result.certificate()).bound >= result.lower_bound
+
+
+def test_a_named_relaxation_is_not_split():
+    assert not lr.solve(LOOSE, relaxation="pushforward", order=1).steps[-1].splits
+
+
+@pytest.mark.parametrize("tamper", ["move", "copy", "empty", "drop"])
+def test_a_split_that_does_not_cover_the_box_is_rejected(result, tamper):
+    data = json.loads(result.certificate().to_json())
+    split = data["split"]
+    if tamper == "move":
+        split["at"] = float(np.nextafter(split["at"], 2))
+    elif tamper == "copy":
+        split["above"] = split["below"]
+    else:
+        split["above"].update(empty=tamper == "empty", identity=None)
+        split["above"].pop("split", None)
+    with pytest.raises(lr.CheckError):
+        lr.verify(LOOSE, lr.Certificate.from_json(json.dumps(data)))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_default_climb_is_valid_and_verified(seed):
+    problem = lr.Problem(
+        lr.generate("gaussian", rank=3, n=4, seed=seed), sense=["min", "max"][seed % 2]
+    )
+    result = lr.solve(problem)
+    assert result.status == "optimal"
+    assert_valid(result, brute_force(problem))
+    assert not lr.verify(problem, result.certificate()).infeasible
+
+
+def test_auto_hands_a_stalled_solve_to_the_other_backend(monkeypatch):
+    def stall(self, program, settings):
+        raise FloatingPointError("stalled")
+
+    monkeypatch.setattr(type(lr.get_backend("native")), "solve", stall)
+    result = lr.solve(lr.Problem(lr.generate("opposed", 2, 100)), relaxation="pushforward", order=1)
+    assert [step.backend for step in result.steps] == ["native", "clarabel"]
+    assert result.status == "optimal"

@@ -15,9 +15,9 @@ def problem(family: str, rank: int, n: int, degree: int = 2) -> lr.Problem:
     return lr.Problem(lr.generate(family, rank, n, degree))
 
 
-def measure(subject: lr.Problem, quick: bool, **options: Any) -> SimpleNamespace:
-    """The result's fields, the solver's seconds and the peak megabytes of a fresh process."""
-    if quick:
+def measure(subject: lr.Problem, in_process: bool, **options: Any) -> SimpleNamespace:
+    """The result's fields, the solver's seconds and the peak megabytes of its own process."""
+    if in_process:
         return _solve(subject, options)
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         return pool.submit(_solve, subject, options).result()

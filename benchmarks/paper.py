@@ -13,7 +13,9 @@ def small_settings(quick: bool) -> None:
             for n in [2] if quick else [2, 3, 4]:
                 subject = problem("gaussian", rank, n, degree)
                 settings = (("chordal", 2), ("chordal", 3), ("dense", (n * degree + 1) // 2))
-                runs = [measure(subject, True, relaxation=r, order=k) for r, k in settings]
+                runs = [
+                    measure(subject, in_process=True, relaxation=r, order=k) for r, k in settings
+                ]
                 yield (
                     f"r={rank}, d={degree}, n={n}",
                     *(f"{run.relaxation_bound:.6f} ({run.solver:.1f} s)" for run in runs),

@@ -42,10 +42,11 @@ def _by_slsqp(model: FloatModel, start: State, scale: float) -> State | None:
             "jac": lambda u: np.array([model.gradient(at(u.tobytes()), row) for row in weights]),
         }
 
-    objective, kinds = functions(rows[:1] / scale), {"eq": rows[1:split], "ineq": rows[split:]}
+    kinds = {"eq": rows[1:split], "ineq": rows[split:]}
     found = minimize(
-        x0=start.u,
-        **objective,
+        lambda u: at(u.tobytes()).values[0] / scale,
+        start.u,
+        jac=lambda u: model.gradient(at(u.tobytes()), rows[0] / scale),
         method="SLSQP",
         bounds=Bounds(-1, 1),
         constraints=[{"type": kind, **functions(w)} for kind, w in kinds.items() if len(w)],

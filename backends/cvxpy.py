@@ -21,7 +21,7 @@ from .blocking import until_stopped
 from .clarabel import TUNED_OPTIONS, clarabel_settings
 
 _STATUS = {"optimal": "solved", "optimal_inaccurate": "almost", "user_limit": "stopped"}
-_SECONDS_PER_BLOCK = 2e-3
+_SECONDS_PER_BLOCK = 1e-2
 
 
 class _Model(NamedTuple):

@@ -1,10 +1,10 @@
 """One measured solve, and the tables that show them."""
 
-import resource
-import sys
+import re
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,10 +25,15 @@ def measure(subject: lr.Problem, in_process: bool, **options: Any) -> SimpleName
 
 def _solve(subject: lr.Problem, options: dict[str, Any]) -> SimpleNamespace:
     result = lr.solve(subject, **options)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = round(peak / (1e6 if sys.platform == "darwin" else 1e3))
     solver = result.timings.get("solver", 0.0)
-    return SimpleNamespace(**result.to_dict(), solver=solver, megabytes=megabytes)
+    return SimpleNamespace(**result.to_dict(), solver=solver, megabytes=_peak_megabytes())
+
+
+def _peak_megabytes() -> int | None:
+    """From Linux's own count: ``ru_maxrss`` would include the parent's peak."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return round(int(peak[1]) / 1000) if peak else None
 
 
 def table(heading: str, rows: Iterable[Iterable[object]]) -> None:

@@ -36,6 +36,6 @@ def large_settings(quick: bool) -> None:
                 for relaxation, order in (("pushforward", 1), ("chordal", 2)):
                     run = measure(subject, quick, relaxation=relaxation, order=order)
                     cells += [f"{rank - run.relaxation_bound:.0e}", f"{run.seconds:.1f}"]
-                yield f"r={rank}, n={n}", *cells, run.megabytes
+                yield f"r={rank}, n={n}", *cells
 
-    table("`bernstein`, `pushforward` 1 below by, s, `chordal` 2 below by, s, MB", rows())
+    table("`bernstein`, `pushforward` 1 below by, s, `chordal` 2 below by, s", rows())

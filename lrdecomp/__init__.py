@@ -3,6 +3,7 @@
 The names listed here are the public interface, and are kept working from release to release.
 """
 
+from lrdecomp import pictures
 from lrdecomp.certificates.certificate import Certificate
 from lrdecomp.certificates.verify import verify
 from lrdecomp.decomposition import (
@@ -15,7 +16,13 @@ from lrdecomp.decomposition import (
     read_graph,
     read_td,
 )
-from lrdecomp.errors import CheckError, InputError, LrdecompError, TooLargeError
+from lrdecomp.errors import (
+    CheckError,
+    InputError,
+    LrdecompError,
+    MissingDependencyError,
+    TooLargeError,
+)
 from lrdecomp.expressions.arithmetic import variables
 from lrdecomp.files.dispatch import load, save
 from lrdecomp.files.sdpa import export_sdpa
@@ -43,6 +50,7 @@ __all__ = [
     "InputError",
     "Interrupted",
     "LrdecompError",
+    "MissingDependencyError",
     "Problem",
     "Result",
     "TensorTrain",
@@ -60,6 +68,7 @@ __all__ = [
     "load",
     "lower_bound",
     "merge_cliques",
+    "pictures",
     "read_graph",
     "read_td",
     "relax",

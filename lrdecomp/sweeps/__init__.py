@@ -1,0 +1,1 @@
+"""Many solves, on local processes or on a Dask cluster."""

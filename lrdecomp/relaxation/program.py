@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -88,6 +89,16 @@ class ConicProgram:
     equalities: sparse.csr_array
     row_errors: Floats
     """Bounds on |row · y| at the moments of a feasible point, since the rows are rounded."""
+
+    def __post_init__(self) -> None:
+        # The bound is certified against these arrays, so a backend must not change them.
+        self.equalities.sum_duplicates()
+        arrays: list[Any] = [self.objective, self.row_errors, self.equalities.data]
+        for family in self.families:
+            arrays.append(family.columns)
+            arrays += [a for b in family.blocks for a in (b.weight.coefficients, b.positions)]
+        for array in arrays:
+            array.flags.writeable = False
 
     @property
     def masses(self) -> Integers:

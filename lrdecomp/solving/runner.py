@@ -55,6 +55,7 @@ class Runner:
                 empty = (
                     dual.scaled > -np.abs(program.objective).sum() and dual.proves_infeasibility()
                 )
+            status, iterations = str(solution.status), int(solution.iterations)
         except (InputError, MissingDependencyError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # a Rust panic is not an Exception
@@ -65,9 +66,9 @@ class Runner:
         return Outcome(
             Region(lifted, dual, empty),
             Relaxed(dual, np.nan_to_num(moments).clip(-1, 1)),
-            solution.status,
-            solution.iterations,
-            solution.status in ("almost", "stalled") and not 4 * solution.accuracy < shortfall,
+            status,
+            iterations,
+            status in ("almost", "stalled") and not 4 * solution.accuracy < shortfall,
         )
 
     def _settings(self, rung: Rung, accuracy: float, unit: Fraction) -> Settings:

@@ -91,6 +91,17 @@ def test_a_panic_leaves_the_best_bound_so_far():
     assert "Panic" in result.advice
 
 
+def test_a_backend_cannot_change_the_program_that_is_certified():
+    class Meddler(Scripted):
+        def solve(self, program, settings):
+            program.objective[0] += 1
+            return super().solve(program, settings)
+
+    result = lr.solve(PAPER, backend=Meddler(), relaxation="pushforward", order=1)
+    assert "read-only" in result.steps[0].solver_status
+    assert_valid(result, -180)
+
+
 def test_ctrl_c_stops_within_an_iteration_and_keeps_a_result():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

@@ -2,13 +2,14 @@
 
 import argparse
 
-from benchmarks import growth, paper, peers, solvers
+from benchmarks import growth, paper, peers, solvers, sweeps
 
 SECTIONS = {
     "backends": solvers.same_relaxation,
     "default": solvers.default_climb,
     "peers": peers.against_peers,
     "growth": growth.growth,
+    "sweeps": sweeps.speed_up,
     "paper-small": paper.small_settings,
     "paper-large": paper.large_settings,
 }

@@ -37,6 +37,7 @@ from lrdecomp.problem import Problem
 from lrdecomp.solving.backend import Backend, get_backend
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import solve
+from lrdecomp.sweeps.sweep import solve_many
 
 __version__ = "0.1.0"
 
@@ -74,6 +75,7 @@ __all__ = [
     "relax",
     "save",
     "solve",
+    "solve_many",
     "variables",
     "verify",
 ]

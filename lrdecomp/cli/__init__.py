@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from lrdecomp import __version__
 from lrdecomp.cli import (
+    batch,
     compare,
     decompose,
     export,
@@ -26,6 +27,7 @@ from lrdecomp.errors import CheckError, InputError, LrdecompError
 
 _COMMANDS = (
     solve,
+    batch,
     verify,
     export,
     inspect,

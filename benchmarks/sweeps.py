@@ -1,0 +1,51 @@
+"""One sweep on each kind of executor. The times include starting the workers."""
+
+import time
+from collections.abc import Iterator
+
+from distributed import Client, LocalCluster
+
+import lrdecomp as lr
+from benchmarks.measure import table
+
+OPTIONS = {"relaxation": "chordal", "order": 2, "backend": "native", "progress": False}
+
+
+def speed_up(quick: bool) -> None:
+    count, n = (4, 3) if quick else (40, 24)
+    problems = [lr.Problem(lr.generate("opposed", 2, n, seed=seed)) for seed in range(count)]
+    print(f"{count} random problems of rank 2 in {n} variables, chordal order 2.\n")
+    table("executor, seconds, speed-up over 1 process, bounds", _rows(problems))
+
+
+def _rows(problems: list[lr.Problem]) -> Iterator[tuple[str, ...]]:
+    sweeps = {
+        "1 process": lambda: lr.solve_many(problems, workers=1, **OPTIONS),
+        "2 processes": lambda: lr.solve_many(problems, workers=2, **OPTIONS),
+        "serial": lambda: lr.solve_many(problems, "serial", **OPTIONS),
+        "Dask, 2 workers": lambda: _on_dask(problems),
+    }
+    baseline = None
+    for name, sweep in sweeps.items():
+        start = time.perf_counter()
+        records = sweep()
+        seconds = time.perf_counter() - start
+        bounds = [(record.lower_bound, record.upper_bound) for record in records]
+        baseline = baseline or (seconds, bounds)
+        if bounds != baseline[1] or any(record.failed for record in records):
+            raise SystemExit(f"{name}: a problem failed, or the bounds differ from 1 process")
+        yield name, f"{seconds:.1f}", f"{baseline[0] / seconds:.2f}", "identical"
+
+
+def _on_dask(problems: list[lr.Problem]) -> list:
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        return lr.solve_many(problems, client, **OPTIONS)

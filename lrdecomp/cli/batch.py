@@ -1,0 +1,67 @@
+"""Solve many problems in parallel. Run it again to resume.
+
+examples:
+  lrdecomp batch problems/*.json -o results.jsonl
+  lrdecomp batch problems/*.json -o results.jsonl --workers 4 --time-limit 10
+  lrdecomp batch problems/*.json -o results.jsonl --scheduler tcp://127.0.0.1:8786
+
+The exit status is 1 if any problem failed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections import Counter
+
+from lrdecomp.cli.arguments import add_json, add_solve_options, solve_options
+from lrdecomp.sweeps.record import Record
+from lrdecomp.sweeps.sweep import solve_many
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("problems", nargs="+", metavar="FILE", help="problem files, or saved IRs")
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="the JSON Lines file to write, or to resume from"
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers", type=int, metavar="N", help="local processes (default: one for each core)"
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_solve_options(parser)
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    records = solve_many(
+        options.problems,
+        options.scheduler,
+        workers=options.workers,
+        output=options.output,
+        **solve_options(options),
+    )
+    if options.json:
+        sys.stdout.writelines(record.to_json() for record in records)
+    else:
+        _print_table(records)
+    return int(any(record.failed for record in records))
+
+
+def _print_table(records: list[Record]) -> None:
+    names = [r.name if r.name.isprintable() else repr(r.name) for r in records]
+    width = max(map(len, names))
+    for name, record in zip(names, records, strict=True):
+        print(f"{name:{width}}  {record.status:10}  {_finding(record)}".rstrip())
+    counts = Counter(record.status for record in records)
+    print(", ".join(f"{count} {status}" for status, count in counts.most_common()))
+
+
+def _finding(record: Record) -> str:
+    if record.failed:
+        return str(record.error).removeprefix(f"{record.name}: ")
+    if record.status == "infeasible":
+        return ""
+    lower = "-inf" if record.lower_bound is None else record.lower_bound
+    upper = "inf" if record.upper_bound is None else record.upper_bound
+    return f"[{lower}, {upper}]"

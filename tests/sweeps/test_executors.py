@@ -1,0 +1,134 @@
+import os
+import signal
+import socket
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import dask
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+from sweeps.hazards import by_name
+from threadpoolctl import threadpool_info
+
+import lrdecomp as lr
+
+HAZARDOUS = {"ordering": by_name, "relaxation": "chordal"}
+
+
+def parabolas(*variables):
+    """The k-th has the minimum −k²/100."""
+    return [lr.Problem(f"{v}^2 - {k}/5*{v}") for k, v in enumerate(variables)]
+
+
+def assert_outcomes(records, statuses):
+    assert [record.status for record in records] == statuses.split()
+    for k, record in enumerate(records):
+        assert record.failed or record.lower_bound == pytest.approx(-(k**2) / 100, abs=1e-5)
+
+
+@pytest.fixture(scope="module")
+def client():
+    # Dask gives up at the first death, which blames the innocent tasks beside the guilty one.
+    settings = {"distributed.scheduler.allowed-failures": 0}
+    threads = {"OMP_NUM_THREADS": 2, "OPENBLAS_NUM_THREADS": 2}
+    with (
+        dask.config.set(settings | {"distributed.nanny.pre-spawn-environ": threads}),
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        for name in threads:  # Dask sets them in this process too
+            patch.setenv(name, "2")
+        with (
+            LocalCluster(
+                n_workers=1,
+                threads_per_worker=3,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            ) as cluster,
+            Client(cluster, set_as_default=False) as client,
+        ):
+            yield client
+
+
+def test_every_executor_gives_the_same_bounds(client):
+    problems = [lr.Problem(lr.generate("opposed", 2, 3, seed=seed)) for seed in range(3)]
+    problems += [lr.build_ir(problems[0]), lr.Problem("x*y", constraints="x + y == 1")]
+    threads = [library["num_threads"] for library in threadpool_info()]
+
+    def bounds(executor):
+        records = lr.solve_many(problems, executor, relaxation="chordal")
+        return [(record.lower_bound, record.upper_bound) for record in records]
+
+    serial = bounds("serial")
+    for problem, found in zip(problems, serial, strict=True):
+        result = lr.solve(problem, relaxation="chordal")
+        assert found == pytest.approx((result.lower_bound, result.upper_bound))
+    with ThreadPoolExecutor(2) as pool:
+        for executor in (None, pool, client.scheduler.address):
+            assert bounds(executor) == serial
+    assert [library["num_threads"] for library in threadpool_info()][: len(threads)] == threads
+
+
+def test_a_killed_dask_worker_costs_one_problem(client):
+    records = lr.solve_many(parabolas("x", "fatal", "faulty", "y"), client, **HAZARDOUS)
+    assert_outcomes(records, "optimal died error optimal")
+
+
+def test_a_killed_process_costs_one_problem_and_is_retried(tmp_path, monkeypatch):
+    monkeypatch.setenv("HAZARD_MARK", str(tmp_path / "mark"))
+    problems = parabolas("x", "once", "faulty", "greedy", "y")
+    first = lr.solve_many(problems, workers=2, output=tmp_path / "out", **HAZARDOUS)
+    assert_outcomes(first, "optimal died error died optimal")
+    assert "signal 9" in first[1].error
+    assert first[2].error == "RuntimeError: two lines"
+    second = lr.solve_many(problems, "serial", output=tmp_path / "out", **HAZARDOUS)
+    assert_outcomes(second, "optimal optimal error died optimal")
+    assert second[0] == first[0]
+
+
+def test_what_a_broken_pool_leaves_is_finished():
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        records = lr.solve_many(parabolas("fatal", "x"), pool, **HAZARDOUS)
+    assert_outcomes(records, "died optimal")
+
+
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_script_leaves_no_workers_and_a_whole_file(tmp_path, blow):
+    script = tmp_path / "unguarded.py"
+    script.write_text(
+        "import lrdecomp as lr\nfrom sweeps.hazards import by_name\n"
+        "problems = ['missing', lr.Problem('stuck^2'), lr.Problem('x')]\n"
+        "lr.solve_many(problems, workers=1, ordering=by_name, output='out')\n"
+    )
+    with subprocess.Popen(
+        [sys.executable, script],
+        cwd=tmp_path,
+        env={**os.environ, "PYTHONPATH": str(Path(__file__).parents[1])},
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as sweep:
+        worker = psutil.Process(int(sweep.stderr.readline().split()[-1]))
+        sweep.send_signal(blow)
+        sweep.communicate(timeout=60)  # the pipe ends only when the worker lets go of it too
+    assert blow == signal.SIGKILL or not worker.is_running()
+    assert (tmp_path / "out").read_text().count("\n") == 1
+
+
+def test_an_unreachable_scheduler_is_one_line(command, monkeypatch):
+    monkeypatch.setattr("lrdecomp.sweeps.cluster._CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        status, _, error = command("batch", "a.json", "--scheduler", address)
+    assert (status, error.count("\n")) == (2, 1)
+    assert error.startswith(f"lrdecomp: scheduler '{address}': cannot connect")
+
+
+def test_missing_dask_names_the_install_command(client, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(lr.MissingDependencyError, match=r"pip install 'lrdecomp\[dask\]'"):
+        lr.solve_many([], client.scheduler.address)

@@ -1,14 +1,63 @@
 import subprocess
 import sys
+import threading
 
 import cvxpy
+import ecos
 import pytest
-from references import PAPER_FACTORS, assert_valid
+from references import PAPER_FACTORS
 
 import lrdecomp as lr
+from lrdecomp.solving.backend import Settings
+from lrdecomp.testing import BackendTests, ValidityTests
 
 PAPER = lr.Problem(lr.CPPolynomial(PAPER_FACTORS))
 BACKENDS = ["clarabel", "cvxpy", "native"]
+
+
+class TestClarabel(BackendTests):
+    backend = "clarabel"
+    iteration_option = "max_iter"
+
+
+class TestNative(BackendTests):
+    backend = "native"
+    iteration_option = "max_iter"
+
+
+class TestCvxpy(BackendTests):
+    backend = "cvxpy"
+    iteration_option = "max_iter"
+
+    def test_a_stop_is_honoured(self, monkeypatch):
+        assert_a_stop_abandons_the_solver(self.backend, cvxpy.Problem, monkeypatch)
+
+
+class TestEcos(ValidityTests):
+    backend = "ecos"
+    iteration_option = "max_iters"
+
+    @pytest.mark.xfail(
+        run=False, reason="ECOS crashes the interpreter on a program with no moments"
+    )
+    def test_a_constant_problem(self): ...
+
+    def test_a_stop_is_honoured(self, monkeypatch):
+        assert_a_stop_abandons_the_solver(self.backend, ecos, monkeypatch)
+
+
+def assert_a_stop_abandons_the_solver(backend, owner, monkeypatch):
+    """The solver ``owner.solve`` has no callback, so the backend must leave without it."""
+    started, released = threading.Event(), threading.Event()
+
+    def hang(*arguments, **options):
+        started.set()
+        released.wait(timeout=30)
+
+    monkeypatch.setattr(owner, "solve", hang)
+    with pytest.raises(TimeoutError, match="stopped"):
+        lr.get_backend(backend).solve(lr.relax(PAPER), Settings(stop=started.is_set))
+    released.set()
 
 
 @pytest.mark.parametrize(("relaxation", "order"), [("pushforward", 1), ("chordal", 2)])
@@ -20,29 +69,6 @@ def test_the_backends_agree(family, relaxation, order):
     for result in results[1:]:
         assert result.relaxation_bound == pytest.approx(results[0].relaxation_bound, rel=1e-6)
         assert result.relaxed.moments[:3] == pytest.approx(results[0].relaxed.moments[:3], abs=1e-2)
-
-
-@pytest.mark.parametrize("backend", BACKENDS)
-def test_three_iterations_still_give_a_valid_bound(backend):
-    options = {"max_iter": 3}
-    result = lr.solve(PAPER, backend=backend, relaxation="chordal", order=2, options=options)
-    assert result.steps[0].iterations == 3
-    assert result.relaxation_bound < -180.001
-
-
-@pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("options", [{"max_itre": 3}, {"max_iter": "many"}])
-def test_a_wrong_option_is_named(backend, options):
-    with pytest.raises(lr.InputError, match=next(iter(options))):
-        lr.solve(PAPER, backend=backend, options=options)
-
-
-@pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("box", [(-1, 1), (0.5, 0.5)])
-def test_a_constant_problem_is_solved(backend, box):
-    result = lr.solve(lr.Problem(lr.CPPolynomial([[[3], [2]]]), box), backend=backend)
-    assert result.relaxation_bound == pytest.approx(6)
-    assert_valid(result, 6)
 
 
 def test_cvxpy_reaches_other_solvers():

@@ -1,0 +1,1 @@
+"""An ordering and a backend that lrdecomp finds through entry points."""

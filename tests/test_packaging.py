@@ -1,0 +1,53 @@
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+from packaging.requirements import Requirement
+
+import lrdecomp as lr
+
+ROOT = Path(__file__).parents[1]
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+SETUPTOOLS = PYPROJECT["tool"]["setuptools"]
+
+
+def source_files():
+    """Each file of the two packages, with the name of the package that holds it."""
+    for name, folder in SETUPTOOLS["package-dir"].items():
+        for path in (ROOT / folder).rglob("[!.]*.*"):
+            if path.suffix != ".pyc":
+                yield ".".join([name, *path.parent.relative_to(ROOT / folder).parts]), path
+
+
+def python(*arguments):
+    return subprocess.check_output([sys.executable, *arguments], text=True)
+
+
+def test_the_listed_packages_are_the_folders():
+    assert sorted(SETUPTOOLS["packages"]) == sorted({package for package, _ in source_files()})
+
+
+def test_every_data_file_is_shipped():
+    patterns = ["*.py", *SETUPTOOLS["package-data"]["*"]]
+    assert [path for _, path in source_files() if not any(map(path.match, patterns))] == []
+
+
+def test_the_lower_bounds_are_the_versions_that_are_run():
+    project = PYPROJECT["project"]
+    extras = [project["optional-dependencies"][name] for name in ("dask", "goatd", "plot")]
+    bounds = {Requirement(line) for lines in [project["dependencies"], *extras] for line in lines}
+    pins = re.findall(r"^(\S+)==(\S+)$", (ROOT / ".ci/lowest.txt").read_text(), re.MULTILINE)
+    assert bounds == {Requirement(f"{name}>={version}") for name, version in pins}
+
+
+def test_the_version_is_the_same_everywhere():
+    assert python("-m", "lrdecomp", "--version").split() == ["lrdecomp", lr.__version__]
+    assert f"\nversion: {lr.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+def test_importing_the_package_loads_nothing_optional():
+    loaded = python("-c", "import sys, lrdecomp; print(*sys.modules)").split()
+    optional = {"distributed", "goatd", "lrdecomp.testing", "matplotlib", "pytest", "sympy"}
+    assert not optional.intersection(loaded)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -47,6 +48,8 @@ class Cone:
         self.shape = (len(blocks), blocks[0].size, blocks[0].size)
         self.basis = np.ascontiguousarray(evaluate(blocks[0].basis, points).T)
         """(points, size)"""
+        self.unit = _arcsine_gram(blocks[0].basis)
+        """What the identity matrix would be if the basis were orthonormal."""
         # An inequality has its own coefficients at each node, and is alone in its cone.
         self._varying = blocks[0] if blocks[0].localizer.inequality is not None else None
         self._terms = [evaluate(block.weight.exponents, points) for block in blocks]
@@ -81,6 +84,13 @@ def cones_of(family: Family, points: Floats) -> list[Cone]:
     for number, block in enumerate(family.blocks):
         groups.setdefault((block.localizer.degrees, block.localizer.inequality), []).append(number)
     return [Cone(family, numbers, points) for numbers in groups.values()]
+
+
+def _arcsine_gram(basis: Integers) -> Floats:
+    """The moment matrix of the measure under which Chebyshev polynomials are orthogonal."""
+    degrees = range(2 * basis.max(initial=0) + 1)
+    moments = np.array([0 if j % 2 else math.comb(j, j // 2) / 2**j for j in degrees])
+    return moments[basis[:, None] + basis].prod(axis=2)
 
 
 def _as_matrix(blocks: Sequence[Block]) -> Any:

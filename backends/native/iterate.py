@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,6 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.relaxation.program import Solution
 
-from .batched import diagonals
 from .layout import Batch, Layout
 
 Blocks = list[list[Floats]]
@@ -22,7 +22,7 @@ _FIRST_GRAM = 0.03
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """The slacks are F(moments) + margin·I.
+    """The slacks are F(moments) + margin·unit.
 
     The early stages of a chain reach too few states for F(y) to be positive definite, and then
     the Gram matrices grow without limit. The margin gives the cones an interior. It falls in step
@@ -72,21 +72,17 @@ def coefficients_of(batch: Batch, grams: list[Floats]) -> Floats:
 
 
 def starting_point(layout: Layout) -> Iterate:
-    """Multiples of the identity, which are perfectly centred, though not feasible."""
-    moments = np.zeros(len(layout.program.objective))
+    """Multiples of the units and of their inverses: perfectly centred, though not feasible."""
 
-    def identities(scale: float) -> Blocks:
+    def filled(matrix: Callable[[Floats], Floats]) -> Blocks:
         return [
-            [
-                np.tile(scale * np.eye(c.shape[1]), (len(b.members), c.shape[0], 1, 1))
-                for c in b.cones
-            ]
+            [np.tile(matrix(c.unit), (len(b.members), c.shape[0], 1, 1)) for c in b.cones]
             for b in layout.batches
         ]
 
-    return Iterate(
-        moments, 1.0, identities(1.0), np.zeros(len(layout.right)), identities(_FIRST_GRAM)
-    )
+    slacks, grams = filled(np.copy), filled(lambda unit: _FIRST_GRAM * np.linalg.inv(unit))
+    moments, multipliers = np.zeros(len(layout.program.objective)), np.zeros(len(layout.right))
+    return Iterate(moments, 1.0, slacks, multipliers, grams)
 
 
 def as_solution(layout: Layout, point: Iterate) -> Solution:
@@ -102,8 +98,11 @@ def as_solution(layout: Layout, point: Iterate) -> Solution:
     return Solution(point.moments, multipliers, grams)
 
 
-def trace(blocks: Blocks) -> float:
-    return float(sum(diagonals(stack).sum() for stacks in blocks for stack in stacks))
+def trace(layout: Layout, grams: Blocks) -> float:
+    """Σ ⟨unit, Z⟩: what a unit of margin takes off the objective."""
+    cones = (cone for batch in layout.batches for cone in batch.cones)
+    pairs = zip(cones, itertools.chain(*grams), strict=True)
+    return float(sum(np.vdot(cone.unit, stack.sum(axis=(0, 1))) for cone, stack in pairs))
 
 
 def dual_residual(layout: Layout, target: Floats, point: Iterate) -> Floats:

@@ -18,6 +18,8 @@ from .step import Stepper
 
 _SHARE = 0.1
 """The share of the tolerance that the solver uses. The rest is for the relaxation's own gap."""
+_ROUGH = 0.1
+"""The tolerance of a rough solve, relative to what its bound lacks."""
 _PATIENCE = 8
 """Iterations without progress before the method gives up."""
 _SETBACK = 4
@@ -38,6 +40,8 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
         if bound > best_bound:
             best, best_bound = point, bound
         tolerance = max(settings.tolerance, settings.relative_tolerance * abs(best_bound))
+        if settings.rough and settings.cutoff < math.inf:
+            tolerance = max(tolerance, _ROUGH * (settings.cutoff - best_bound))
         status = "almost" if least_gap <= tolerance else "stalled"
         settings.report(iteration)
         if gap <= _SHARE * tolerance or (
@@ -78,5 +82,7 @@ def _bound(layout: Layout, point: Iterate, residuals: Residuals) -> float:
 
 def _uncertainty(layout: Layout, point: Iterate, residuals: Residuals) -> float:
     """How far the bound may be below the relaxation's value."""
-    infeasibility = point.margin * trace(point.grams) + abs(residuals.primal @ point.multipliers)
+    infeasibility = point.margin * trace(layout, point.grams) + abs(
+        residuals.primal @ point.multipliers
+    )
     return float(residuals.complementarity + infeasibility + np.abs(residuals.dual).sum())

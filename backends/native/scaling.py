@@ -39,8 +39,8 @@ class Scaling:
         return [symmetrised(inverse @ (step @ gram)) for inverse, step, gram in triples]
 
     def widening(self) -> list[Floats]:
-        """``product`` for dS = I."""
-        return [symmetrised(w @ gram) for w, gram in zip(self.inverses, self.grams, strict=True)]
+        """``product`` for a unit step of the margin."""
+        return self.product([cone.unit for cone in self.batch.cones])
 
     def schur_blocks(self, part: slice) -> Floats:
         """Of some of the batch's nodes: shape (nodes, points, points)."""

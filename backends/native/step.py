@@ -82,7 +82,7 @@ class Stepper:
     ) -> Iterate:
         """Solve A·dy = primal, Aᵀ·dλ + Fᵀ(dZ) = dual, dZ = target − sym(S⁻¹·F(dy)·Z).
 
-        Then dS = F(dy) + margin·I. No targets stands for zeros.
+        Then dS = F(dy) + margin·unit. No targets stands for zeros.
         """
         batches, right = self._layout.batches, -dual
         for batch, target in zip(batches, targets or (), strict=False):
@@ -91,8 +91,9 @@ class Stepper:
         slacks = [blocks_of(batch, moments) for batch in batches]
         products = list(map(Scaling.product, self._scalings, slacks))
         grams = combined((-1, products), *([(1, targets)] if targets else []))
-        for slack in itertools.chain(*slacks):
-            diagonals(slack)[...] += margin
+        for batch, stacks in zip(batches, slacks, strict=True):
+            for cone, slack in zip(batch.cones, stacks, strict=True):
+                slack += margin * cone.unit
         return Iterate(moments, margin, slacks, multipliers, grams)
 
     def _refined(self, step: Iterate, allowed: float) -> Iterate:

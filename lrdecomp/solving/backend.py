@@ -36,6 +36,8 @@ class Settings:
     """... as is this gap relative to the objective."""
     cutoff: float = math.inf
     """A bound this high is enough too, since it closes the gap to a known point."""
+    rough: bool = False
+    """Whether a bound that cannot reach the cutoff need only be known roughly."""
     stop: Callable[[], bool] = lambda: False
     """Ask once an iteration. It turns true at the time limit and on Ctrl-C."""
     report: Callable[[int], None] = lambda iteration: None

@@ -67,7 +67,7 @@ class Climb:
 
     def _take(self, ladder: Ladder, rung: Rung) -> None:
         start = self.control.elapsed
-        outcome = self.runner.run(rung, self.tol)
+        outcome = self.runner.run(rung)
         seconds = self.control.elapsed - start
         ladder.take(rung, outcome.in_doubt)
         best = self.bounds.add(outcome.region.bound)
@@ -159,9 +159,13 @@ class Climb:
 
 def _beats(rung: Rung, splitter: Splitter | None) -> bool:
     """Splits go first while they halve the gap quickly, or have cost little next to the rung."""
-    if splitter is None or rung.estimate.seconds <= splitter.seconds_each:
+    if splitter is None:
         return True
-    return not splitter.gains(0.5, 3) and 3 * splitter.seconds_spent > rung.estimate.seconds
+    if splitter.is_tight and rung.cost is not splitter.rung.cost:
+        return False
+    cheaper = rung.estimate.seconds <= splitter.seconds_each
+    due = 3 * splitter.seconds_spent > rung.estimate.seconds
+    return cheaper or (due and not splitter.gains(0.5, 3))
 
 
 def _advice(rung: Rung | None, elapsed: float) -> str:

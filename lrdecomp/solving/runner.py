@@ -40,15 +40,15 @@ class Runner:
     bounds: Bounds
     control: Control
 
-    def run(self, rung: Rung, accuracy: float) -> Outcome:
-        """Solve to a relative ``accuracy``. A failure of the solver is an outcome too."""
+    def run(self, rung: Rung) -> Outcome:
+        """A failure of the solver is an outcome too."""
         control, lifted = self.control, rung.plan.ir.lifted
         try:
             with control.stage("assemble"):
                 program = assemble(rung.plan, rung.cost.order)
             unit = power_of_two(program.exponent)
             with control.stage("solver"):
-                solution = rung.backend.solve(program, self._settings(rung, accuracy, unit))
+                solution = rung.backend.solve(program, self._settings(rung, unit))
             with control.stage("certify"):
                 dual = certify(program, solution)
                 moments = np.asarray(solution.moments, float).reshape(program.objective.shape)
@@ -71,15 +71,14 @@ class Runner:
             status in ("almost", "stalled") and not 4 * solution.accuracy < shortfall,
         )
 
-    def _settings(self, rung: Rung, accuracy: float, unit: Fraction) -> Settings:
+    def _settings(self, rung: Rung, unit: Fraction) -> Settings:
         value, tol = self.bounds.search.value, self.settings.relative_tolerance
         size = float(
             min(max(self.bounds.floor, abs(value or Fraction(0))) / unit, Fraction(2**300))
         )
         return dataclasses.replace(
             self.settings,
-            tolerance=accuracy * size,
-            relative_tolerance=accuracy,
+            tolerance=tol * size,
             cutoff=math.inf if value is None else float(value / unit) - _CUTOFF_SHARE * tol * size,
             stop=self.control.stop,
             report=lambda iteration: self.control.show(f"{rung}: iteration {iteration}"),

@@ -83,10 +83,10 @@ def solve(
             irs = _allowed(problem, relaxation, order, ordering)
             ir = next(iter(irs.values()))
             enclosure = interval_bound(problem, ir.lifted)
-        settings = Settings(dict(options or {}), solver, relative_tolerance=tol)
+        may_split = relaxation == "auto" and order is None
+        settings = Settings(dict(options or {}), solver, relative_tolerance=tol, rough=may_split)
         climb = Climb(ir, enclosure, settings, control)
         limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
-        may_split = relaxation == "auto" and order is None
         climb.run(Ladder(irs, order, backends), limit, named, may_split)
     if control.interrupted:
         raise Interrupted(climb.result())

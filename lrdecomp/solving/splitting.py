@@ -12,6 +12,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 
 from lrdecomp.certificates.regions import Bound, Region, Split
 from lrdecomp.ir import CliqueTreeIR
@@ -28,7 +29,7 @@ from lrdecomp.solving.runner import Outcome, Runner
 _WIDE_STATE = 0.03
 """The variance, on its first range scaled to [−1, 1], above which a state is split."""
 _LEAST_VARIANCE = 1e-4
-"""Added to each variance, so that where all measures are points the widest range is split."""
+"""Below this a measure is a point. Where all are, the widest range is split."""
 _EDGE = 0.8
 """A cut stays this far inside [−1, 1], so that both sides shrink."""
 _PATIENCE = 12
@@ -53,6 +54,13 @@ class Splitter:
         """Whether the last few splits took this share off the gap. True until there are so many."""
         return len(self._gaps) <= splits or self._gaps[-1] < (1 - share) * self._gaps[-1 - splits]
 
+    @cached_property
+    def is_tight(self) -> bool:
+        """Whether the relaxation found one point. Then a stronger one would only round worse."""
+        relaxed = self.outcome.relaxed
+        found = marginals(relaxed.dual.program, relaxed.moments) if relaxed else {}
+        return all(marginal.variance < _LEAST_VARIANCE for marginal in found.values())
+
     @property
     def worthwhile(self) -> bool:
         return bool(self._open) and self.count < MAX_SPLITS and self.gains(0.1, _PATIENCE)
@@ -65,18 +73,16 @@ class Splitter:
         if not found:
             return
         name = _choose(found, region.lifted, self.outcome.region.lifted)
-        at = unscale(min(max(found[name].mean, -_EDGE), _EDGE), region.lifted.ranges[name])
+        at = unscale(_cut(found[name]), region.lifted.ranges[name])
         if name in region.lifted.originals:
             at = Fraction(float_below(at))
-        # Each side need only be solved to a fraction of the gap that is left.
-        accuracy = max(runner.settings.relative_tolerance, min(0.1 * self._gaps[-1], 1e-2))
         sides = []
         for lifted in split_ranges(region.lifted, name, at):
             with runner.control.stage("plan"):
                 planned = plan(
                     CliqueTreeIR(lifted, self.rung.plan.ir.tree), self.rung.plan.relaxation
                 )
-            outcome = runner.run(dataclasses.replace(self.rung, plan=planned), accuracy)
+            outcome = runner.run(dataclasses.replace(self.rung, plan=planned))
             self.iterations += outcome.iterations
             self.status = outcome.status
             self._push(outcome, bound)
@@ -93,6 +99,18 @@ class Splitter:
         if outcome.relaxed is not None and not outcome.region.empty:
             bound = max(inherited, outcome.region.bound)
             heapq.heappush(self._open, (bound, next(self._ties), outcome.region, outcome.relaxed))
+
+
+def _cut(marginal: Marginal) -> float:
+    """At the mean, to part the points that the measure mixes.
+
+    If it is one point already, the gap is rounding, which falls with the size of the objective on
+    the region. Then the cut goes beside the point, and takes most of the range away from it.
+    """
+    mean = marginal.mean
+    if marginal.variance < _LEAST_VARIANCE:
+        mean -= math.copysign(1 - _EDGE, mean)
+    return min(max(mean, -_EDGE), _EDGE)
 
 
 def _choose(found: dict[str, Marginal], lifted: LiftedProblem, root: LiftedProblem) -> str:

@@ -77,3 +77,18 @@ def test_auto_hands_a_stalled_solve_to_the_other_backend(monkeypatch):
     result = lr.solve(lr.Problem(lr.generate("opposed", 2, 100)), relaxation="pushforward", order=1)
     assert [step.backend for step in result.steps] == ["native", "clarabel"]
     assert result.status == "optimal"
+
+
+def test_a_gap_that_is_only_rounding_closes_by_narrowing_the_box():
+    rosenbrock = "1 - 2*x + x^2 + 100*x^4 - 200*x^2*y + 100*y^2"  # expanded, so intervals fail
+    result = lr.solve(lr.Problem(rosenbrock, box=(-20, 30)))
+    assert (result.status, result.steps[-1].splits > 0) == ("optimal", True)
+    assert result.lower_bound <= 0
+
+
+def test_factors_of_degree_10():
+    factors = np.random.default_rng(10).normal(size=(2, 3, 11)) / np.arange(1, 12)
+    problem = lr.Problem(lr.CPPolynomial(factors, basis="chebyshev"))
+    result = lr.solve(problem, backend="native", tol=1e-5)
+    assert result.status == "optimal"
+    assert_valid(result, brute_force(problem, points=41))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -57,14 +58,17 @@ class CliqueTreeIR:
     def bags(self) -> tuple[Bag, ...]:
         """The bags, numbered as in the tree. A part goes to the highest that can hold it."""
         lifted, tree = self.lifted, self.tree
-        held: list[list[tuple[Any, ...]]] = [[(), (), (), ()] for _ in tree.bags]
+        held: list[defaultdict[int, list[Any]]] = [defaultdict(list) for _ in range(4)]
         kinds: list[tuple[Polynomial | Definition, ...]]
         kinds = [lifted.objective, lifted.definitions, lifted.equalities, lifted.inequalities]
         for kind, parts in enumerate(kinds):
             for part in parts:
                 scope = part.scope if isinstance(part, Definition) else part.variables
-                held[tree.bag_holding(scope)][kind] += (part,)
-        return tuple(Bag(tree.sorted_bag(bag), *parts) for bag, parts in enumerate(held))
+                held[kind][tree.bag_holding(scope)].append(part)
+        return tuple(
+            Bag(tree.sorted_bag(bag), *(tuple(by_bag.get(bag, ())) for by_bag in held))
+            for bag in range(len(tree.bags))
+        )
 
     def to_json(self) -> str:
         """The IR as versioned JSON. Every number is kept exactly."""

@@ -18,6 +18,9 @@ from lrdecomp.relaxation.monomials import count_monomials
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.shape import Profile, Shape
 
+MAX_COST_DIGITS = 4000
+"""The digits of a size in JSON. Python neither writes nor reads an integer of more than 4,300."""
+
 _BYTES_PER_CONE_ENTRY = 50
 """What a general interior-point solver holds for each entry of a cone's dense scaling block: the
 block, its copies in the KKT matrix and its factor, and their indices. Fitted to Clarabel."""
@@ -42,8 +45,8 @@ class Cost:
         """The number of PSD blocks of each size, largest first."""
         counts: Counter[int] = Counter()
         for shape, nodes in self.shapes.items():
-            for size in shape.block_sizes:
-                counts[size] += nodes
+            for size, count in shape.block_counts.items():
+                counts[size] += count * nodes
         return dict(sorted(counts.items(), reverse=True))
 
     @property
@@ -79,7 +82,7 @@ class Cost:
         return self.program_memory + _BYTES_PER_CONE_ENTRY * self.cone_sum(2)
 
     def check_memory(self, needed: int) -> None:
-        """Refuse this relaxation if ``needed`` bytes are more than the process may use."""
+        """Refuse this relaxation if ``needed`` bytes are more than the process has left."""
         if needed > (budget := memory_budget()):
             raise TooLargeError(
                 f"{self.relaxation} at order {self.order}: blocks of size up to "
@@ -89,6 +92,11 @@ class Cost:
             )
 
     def to_dict(self) -> dict[str, Any]:
+        if max(self.work, self.memory, self.equalities) >= 10**MAX_COST_DIGITS:
+            raise TooLargeError(
+                f"{self.relaxation} at order {self.order}: its sizes pass the limit of "
+                f"{MAX_COST_DIGITS:,} digits in JSON; the printed report rounds them"
+            )
         return {
             "relaxation": self.relaxation,
             "order": self.order,

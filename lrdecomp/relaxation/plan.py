@@ -11,7 +11,7 @@ from lrdecomp.lifting.ranges import constants_of
 from lrdecomp.polynomials.affine import Exponents
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.relaxation.monomials import Degrees
-from lrdecomp.relaxation.shape import Profile
+from lrdecomp.relaxation.shape import LONGEST_REDUCED_BASIS, Profile
 
 RELAXATIONS = ("chordal", "pushforward", "dense")
 
@@ -172,6 +172,8 @@ class _Planner:
 
     def _leading(self, equality: Polynomial, variables: tuple[str, ...]) -> Exponents | None:
         """The leading monomial in the lexicographic order that ranks later variables higher."""
+        if len(variables) >= LONGEST_REDUCED_BASIS:  # it would be as long, and never used
+            return None
         if not equality.degree or not set(variables).issuperset(equality.variables):
             return None
         leading = dict(

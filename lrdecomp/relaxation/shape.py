@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,8 +13,8 @@ from lrdecomp.arrays import Integers
 from lrdecomp.polynomials.affine import Exponents
 from lrdecomp.relaxation.monomials import Degrees, count_monomials, monomials
 
-_MAX_REDUCED_BASIS = 5000
-"""A longer basis is counted without reduction: no solver could take it either way."""
+LONGEST_REDUCED_BASIS = 5000
+"""A measure with a longer basis is counted without reduction: no solver could take it anyway."""
 
 
 class Profile(NamedTuple):
@@ -90,7 +91,8 @@ class Shape:
 
     @property
     def equality_count(self) -> int:
-        return sum(count_monomials(self.groups, degrees) for degrees in self.multiplier_degrees)
+        alike = Counter(self.multiplier_degrees).items()
+        return sum(count * count_monomials(self.groups, degrees) for degrees, count in alike)
 
     def basis(self, degrees: Degrees) -> Integers:
         """The basis of a block, shape (size, variables).
@@ -109,13 +111,28 @@ class Shape:
         return basis
 
     @functools.cached_property
+    def block_counts(self) -> Counter[int]:
+        """The number of blocks of each size. A wide measure has too many ``localizers`` to list."""
+        ones = [tuple(row) for row in np.eye(len(self.groups), dtype=int).tolist()]
+        spent = Counter(tuple((e + 1) // 2 for e in used) for used in self.inequalities)
+        spent[(0,) * len(self.groups)] += 1
+        for group, (one, size) in enumerate(zip(ones, self.groups, strict=True)):
+            spent[one] += size
+            if group:
+                spent[tuple(map(int.__add__, ones[0], one))] += self.groups[0] * size
+        longest = count_monomials(self.groups, self.degrees)
+        reduced = self.equalities and longest <= LONGEST_REDUCED_BASIS
+        counts: Counter[int] = Counter()
+        for used, count in (+spent).items():
+            degrees = _less(self.degrees, used)
+            size = len(self.basis(degrees)) if reduced else count_monomials(self.groups, degrees)
+            counts[size] += count
+        return counts
+
+    @property
     def block_sizes(self) -> tuple[int, ...]:
-        sizes = {}
-        for degrees in {block.degrees for block in self.localizers}:
-            full = count_monomials(self.groups, degrees)
-            reduced = self.equalities and full <= _MAX_REDUCED_BASIS
-            sizes[degrees] = len(self.basis(degrees)) if reduced else full
-        return tuple(sizes[block.degrees] for block in self.localizers)
+        """The size of each block, largest first."""
+        return tuple(sorted(self.block_counts.elements(), reverse=True))
 
 
 def _less(degrees: Degrees, used: Degrees) -> Degrees:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.limits import check_memory
 
 _TYPOGRAPHY = {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": " "}
 _STRING_OR_TYPOGRAPHY = re.compile(rf'"[^"\\]*(?:\\.[^"\\]*)*"?|[{"".join(_TYPOGRAPHY)}]')
@@ -16,6 +17,9 @@ _HINTS = (  # by the text at which the parser stopped
     (re.compile(r"['‘’“”„]"), '; use plain double quotes, "'),
     (re.compile(r",\s*[]}]"), "; remove the comma after the last item"),
 )
+
+_BYTES_PER_MARK = {"[": 90, "{": 200, ",": 40, '"': 30}
+"""What Python takes for a list, an object, an item, and half a string."""
 
 
 def parse_json(text: str) -> Any:
@@ -26,6 +30,7 @@ def parse_json(text: str) -> Any:
     >>> parse_json('[−1, "−"]')
     [-1, '−']
     """
+    check_memory("reading the JSON", sum(text.count(m) * b for m, b in _BYTES_PER_MARK.items()))
     if not text.isascii():
         text = _STRING_OR_TYPOGRAPHY.sub(lambda match: _TYPOGRAPHY.get(match[0], match[0]), text)
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import mmap
 import os
 from pathlib import Path
 
@@ -13,6 +14,9 @@ MAX_DEGREE = 200
 
 MAX_COEFFICIENTS = 20_000_000
 """The coefficients of one polynomial in tensor form, padded to its highest degree."""
+
+MAX_LIFTED_VARIABLES = 1_000_000
+"""The variables that lifting defines. A CP polynomial needs one for each factor."""
 
 MAX_EXPRESSION_ITEMS = 2_000_000
 """The numbers, names and operators of one expression."""
@@ -38,7 +42,11 @@ MAX_FILE_BYTES = 256 * 2**20
 MAX_EXPONENT = 10_000_000
 """The binary exponent of an exact number."""
 
+MAX_POWER_BITS = 250_000
+"""The degree of a polynomial, from 3 up, times the bits of the range on which it is enclosed."""
+
 _ASSUMED_MEMORY = 8 * 2**30  # where the system does not say
+_NEGLIGIBLE_MEMORY = 10**6  # asking the system would take longer than the work
 
 
 def check_limit(what: str, size: int, limit: int) -> None:
@@ -48,16 +56,38 @@ def check_limit(what: str, size: int, limit: int) -> None:
         raise TooLargeError(f"{what}: {shown} is past the limit of {limit:,}")
 
 
+def check_memory(what: str, needed: int) -> None:
+    """Refuse work that would take ``needed`` bytes, if the process has fewer left."""
+    if needed > _NEGLIGIBLE_MEMORY and needed > (budget := memory_budget()):
+        raise TooLargeError(
+            f"{what} needs about {needed // 10**6:,} MB of memory, "
+            f"and there are {budget // 10**6:,} MB"
+        )
+
+
 def memory_budget() -> int:
-    """The bytes this process may use: the least of the machine's, its container's and its own."""
+    """The bytes this process may still take, under the machine's, its container's and its own cap.
+
+    What it already holds is counted, because a compiled solver aborts when an allocation fails.
+    """
+    mapped, resident = _memory_in_use()
     caps = []
     with contextlib.suppress(AttributeError, ValueError, OSError):
-        caps.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+        caps.append((os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), resident))
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with contextlib.suppress(ValueError, OSError):
-            caps.append(int(Path("/sys/fs/cgroup", name).read_text()))
+            caps.append((int(Path("/sys/fs/cgroup", name).read_text()), resident))
     with contextlib.suppress(ImportError):
         import resource
 
-        caps.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    return min((cap for cap in caps if cap > 0), default=_ASSUMED_MEMORY)
+        caps.append((resource.getrlimit(resource.RLIMIT_AS)[0], mapped))
+    return min((max(cap - used, 0) for cap, used in caps if cap > 0), default=_ASSUMED_MEMORY)
+
+
+def _memory_in_use() -> tuple[int, int]:
+    """The bytes of address space and of physical memory; zeros where the system does not say."""
+    try:
+        mapped, resident = map(int, Path("/proc/self/statm").read_text().split()[:2])
+    except (OSError, ValueError):
+        return 0, 0
+    return mapped * mmap.PAGESIZE, resident * mmap.PAGESIZE

@@ -60,16 +60,20 @@ def identity_bound(
     for number, node in enumerate(nodes):
         if node["parent"] is not None:
             children[_index(node["parent"], len(nodes), f"nodes[{number}].parent")].append(node)
-    total, shares = 0, []
+    shares = []
     for number, node in enumerate(nodes):
         with at(f"nodes[{number}]"):
             shares.append(checker.polynomial(node["objective"]))
-            share = shares[-1] * Polynomial.constant(weight / unit)
+    # Before any is expanded, which is slow for a share of high degree.
+    if Polynomial.sum(shares) != Polynomial.sum(lifted.objective).substitute(checker.constants):
+        raise CheckError("the nodes' objectives do not add up to the problem's")
+    total = 0
+    for number, node in enumerate(nodes):
+        with at(f"nodes[{number}]"):
+            share = shares[number] * Polynomial.constant(weight / unit)
             residual = checker.residual(node, share, children[number])
         least = sum(-abs(c) if monomial else c for monomial, c in residual.numerators.items())
         total += least * _GRID // residual.denominator
-    if Polynomial.sum(shares) != Polynomial.sum(lifted.objective).substitute(checker.constants):
-        raise CheckError("the nodes' objectives do not add up to the problem's")
     return Fraction(total, _GRID) * unit
 
 

@@ -9,8 +9,8 @@ from lrdecomp.decomposition.collector import collector_paused
 from lrdecomp.decomposition.graph import Graph, Vertex
 from lrdecomp.errors import TooLargeError
 
-# A frozenset spends up to 100 bytes on a member: 2 GB at this size.
-MAX_BAG_ENTRIES = 20_000_000
+# A frozenset spends up to 100 bytes on a member: 1 GB at this size.
+MAX_BAG_ENTRIES = 10_000_000
 
 
 def eliminate(graph: Graph, order: Sequence[int]) -> Iterator[set[int]]:

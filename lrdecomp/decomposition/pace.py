@@ -19,6 +19,7 @@ from itertools import chain
 from numbers import Integral
 
 from lrdecomp.decomposition.clique_tree import CliqueTree
+from lrdecomp.decomposition.elimination import MAX_BAG_ENTRIES
 from lrdecomp.decomposition.graph import MAX_EDGES, MAX_VERTICES, Graph, GraphLike, Vertex, as_graph
 from lrdecomp.decomposition.pace_lines import (
     Line,
@@ -37,7 +38,6 @@ from lrdecomp.textfiles import PathLike, naming
 
 # A graph and a tree that are both at their limits are read and checked within 2 GB.
 MAX_BAGS = MAX_VERTICES
-MAX_TD_ENTRIES = 10_000_000
 
 _GRAPH_HEADER = "p tw VERTICES EDGES"
 _TD_HEADER = "s td BAGS LARGEST_BAG VERTICES"
@@ -123,7 +123,7 @@ def parse_td(text: str, graph: GraphLike) -> CliqueTree:
 
     Raises:
         InputError: The text is malformed. The message names the line.
-        TooLargeError: It passes ``MAX_VERTICES``, ``MAX_BAGS`` or ``MAX_TD_ENTRIES``.
+        TooLargeError: It passes ``MAX_VERTICES``, ``MAX_BAGS`` or ``MAX_BAG_ENTRIES``.
         CheckError: It is well-formed, but not a tree decomposition of ``graph``.
     """
     graph = as_graph(graph)
@@ -183,14 +183,14 @@ def _read_bags(
     for number, line in lines:
         if line[0] not in "bB":
             return bags, bag_lines, chain([(number, line)], lines)
-        words = line.split(maxsplit=MAX_TD_ENTRIES + 2)  # One word more fails the limit below.
+        words = line.split(maxsplit=MAX_BAG_ENTRIES + 2)  # One word more fails the limit below.
         if len(words[0]) > 1 or len(words) < 2:
             raise InputError(f"line {number}: expected 'b BAG VERTEX ...', got {brief(line)}")
         bag = read_index(words[1], number, "bag", count)
         if bag_lines[bag]:
             raise InputError(f"line {number}: bag {bag + 1} is already on line {bag_lines[bag]}")
         entries += len(words) - 2
-        check_limit(f"line {number}: the total size of the bags", entries, MAX_TD_ENTRIES)
+        check_limit(f"line {number}: the total size of the bags", entries, MAX_BAG_ENTRIES)
         # A bag is a set, and some solvers do list a vertex twice.
         members = {labels[read_index(word, number, "vertex", len(labels))] for word in words[2:]}
         bags[bag], bag_lines[bag] = frozenset(members), number

@@ -9,6 +9,7 @@ atom       := number | name | "(" sum ")"
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Callable, Collection, Iterator
 from decimal import Decimal
@@ -83,10 +84,12 @@ class _Parser:
         self.token = next(self._tokens)
 
     def _scan(self) -> Iterator[_Token]:
-        for count, match in enumerate(_TOKEN.finditer(self.text)):
+        # Counting is many times faster than parsing, so it comes first.
+        for match in itertools.islice(_TOKEN.finditer(self.text), MAX_EXPRESSION_ITEMS, None):
+            cause = f"past the limit of {MAX_EXPRESSION_ITEMS:,} items"
+            self.fail(_Token("symbol", match[0], match.start()), cause, TooLargeError)
+        for match in _TOKEN.finditer(self.text):
             token = _Token(str(match.lastgroup), _SPELLINGS.get(match[0], match[0]), match.start())
-            if count >= MAX_EXPRESSION_ITEMS:
-                self.fail(token, f"past the limit of {MAX_EXPRESSION_ITEMS:,} items", TooLargeError)
             if token.kind == "superscript":
                 yield _Token("symbol", "^", token.start)
                 digits = "".join(str(_SUPERSCRIPTS.index(digit)) for digit in token.text)

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from lrdecomp.errors import InputError, at, brief, unknown_name
 from lrdecomp.files.spreadsheet import DELIMITERS, Row, is_number, read_numbers, read_rows
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
-from lrdecomp.polynomials.cp import CPPolynomial
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit, check_memory
+from lrdecomp.polynomials.cp import CPPolynomial, check_factor_count
 from lrdecomp.problem import Problem
 
+_BYTES_PER_CELL = 400  # its text, its place and its value
 _SAMPLE_CHARACTERS, _SAMPLE_ROWS = 50_000, 50  # enough to pass any title, and tell the delimiter
 
 _INDEX = r"([0-9]{1,9}(?:[.,][0-9]+(?:e\+?0?[0-9])?)?)"  # numpy.savetxt writes 1.200e+01
@@ -58,6 +59,7 @@ def problem_from_table(text: str) -> Problem:
     (((1.0,), (0.5, -1.0)),)
     """
     delimiter = max(DELIMITERS, key=lambda candidate: _score(text, candidate))
+    check_memory("reading the table", _BYTES_PER_CELL * text.count(delimiter))
     layout, rows = _body(list(read_rows(text, delimiter)))
     cells: dict[str, str] = {}
     places: dict[tuple[int, int], list[str]] = {}
@@ -81,6 +83,7 @@ def problem_from_table(text: str) -> Problem:
     variables = _variables(rows, layout, terms[0], {variable for _, variable in places})
     size = len(terms) * len(variables) * max(map(len, places.values()))
     check_limit("the number of coefficients", size, MAX_COEFFICIENTS)
+    check_factor_count("the table", len(terms), len(variables))
     factors = {key: [values[place] for place in own] for key, own in places.items()}
     one = [1.0]
     return Problem(CPPolynomial([[factors.get((t, i), one) for i in variables] for t in terms]))

@@ -15,7 +15,8 @@ import numpy as np
 from lrdecomp.documents import fields, fold
 from lrdecomp.errors import InputError, at, brief
 from lrdecomp.files.problem_json import OBJECTIVE_KEYS, problem_from_dict
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FILE_BYTES, check_limit
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FILE_BYTES, check_limit, check_memory
+from lrdecomp.polynomials.cp import check_factor_count
 from lrdecomp.problem import Problem
 
 NPY_MAGIC = b"\x93NUMPY"
@@ -25,6 +26,7 @@ MAX_ARRAYS = 100_000
 """The arrays of one archive."""
 
 _MAX_HEADER_BYTES = 10_000  # NumPy's own limit, which it applies only after reading the header
+_BYTES_PER_LIST, _BYTES_PER_ENTRY = 120, 48
 _CORE = re.compile(r"(?:tt|cores?)_?([0-9]{1,9})")
 _PROBLEM_KEYS = ("objective", "box", "sense", "constraints", "format", "version")
 
@@ -105,8 +107,11 @@ def _read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]
 def _problem(arrays: dict[str, Any]) -> Problem:
     named = {key: array for key, array in arrays.items() if not _CORE.fullmatch(key)}
     fields(named, "archive", [], [*OBJECTIVE_KEYS, *_PROBLEM_KEYS])
-    if "cp" in named and (shape := named["cp"].shape)[2:] == ():
-        raise InputError(f"cp: expected the shape (rank, n, degree + 1), got {shape}")
+    if "cp" in named:
+        if len(shape := named["cp"].shape) < 3:
+            raise InputError(f"cp: expected the shape (rank, n, degree + 1), got {shape}")
+        check_factor_count("cp", *shape[:2])
+    check_memory("reading the arrays", sum(map(_bytes_as_lists, arrays.values())))
     content = {key: array.tolist() for key, array in named.items()}
     if cores := _cores(arrays):
         if "tt" in content:
@@ -116,6 +121,12 @@ def _problem(arrays: dict[str, Any]) -> Problem:
     if tensor and "objective" in content:
         raise InputError(f"give either 'objective' or {next(iter(tensor))!r}, not both")
     return problem_from_dict({"objective": tensor, **content})
+
+
+def _bytes_as_lists(array: Any) -> int:
+    """What the nested lists take, with the tuples that a polynomial makes of them."""
+    lists = sum(math.prod(array.shape[:axis]) for axis in range(array.ndim))
+    return _BYTES_PER_LIST * lists + _BYTES_PER_ENTRY * int(array.size)
 
 
 def _cores(arrays: dict[str, Any]) -> list[Any]:

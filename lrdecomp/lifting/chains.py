@@ -9,9 +9,13 @@ from typing import NamedTuple
 
 from lrdecomp.errors import InputError, brief
 from lrdecomp.lifting.lifted import Definition
+from lrdecomp.limits import MAX_EXPONENT, MAX_LIFTED_VARIABLES, check_limit, check_memory
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import ONE, Polynomial
+
+_BYTES_PER_TERM = 400
+"""What a definition takes for each of its terms."""
 
 
 class Link(NamedTuple):
@@ -31,6 +35,7 @@ class Chains:
         self.ranges = dict(box)
         self.stages = {name: stage for stage, name in enumerate(box)}
         """For each variable, the position of the last original one that it depends on."""
+        self._bytes = 0
         self._counts = {"t": 0, "s": 0}
         clashes = (re.fullmatch(r"(_*)[st]\d+_\d+", name) for name in box)
         self._prefix = "_" * max((len(clash[1]) + 1 for clash in clashes if clash), default=0)
@@ -55,7 +60,21 @@ class Chains:
         self.definitions.append(definition)
         self.stages[name] = self.stage(ordered)
         self.ranges[name] = definition.enclose(self.ranges).rounded()
+        self._check_growth(definition)
         return Polynomial.variable(name)
+
+    def _check_growth(self, definition: Definition) -> None:
+        """Whenever the definitions and ranges have doubled, there must be room for as much again.
+
+        The length of a range can grow along a chain, so its memory is not known beforehand.
+        """
+        bits, polynomial = self.ranges[definition.variable].bit_length, definition.polynomial
+        check_limit("the number of lifted variables", len(self.definitions), MAX_LIFTED_VARIABLES)
+        check_limit(f"{definition.variable}: the bits of its range", bits, MAX_EXPONENT)
+        before = self._bytes
+        self._bytes += bits // 4 + _BYTES_PER_TERM * len(polynomial.numerators)
+        if self._bytes.bit_length() > before.bit_length():
+            check_memory(f"lifting beyond {definition.variable}", self._bytes)
 
     def product(self, links: Iterable[Link]) -> Polynomial:
         """t_j = t_{j−1} · p_j / q_j, in the order of the variables."""

@@ -12,10 +12,14 @@ from lrdecomp.lifting.formulas import FormulaLifter
 from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, Rule
 from lrdecomp.lifting.ranges import narrow
 from lrdecomp.lifting.tensors import lift_cp, lift_train
+from lrdecomp.limits import check_memory
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Polynomial
-from lrdecomp.problem import Problem
+from lrdecomp.problem import Objective, Problem
+
+_BYTES_PER_PIECE = 2000
+"""What lifting takes for a variable, a factor of low degree, or a term of an expression."""
 
 
 def lift(problem: Problem, rule: Rule = DEFAULT_RULE) -> LiftedProblem:
@@ -26,6 +30,7 @@ def lift(problem: Problem, rule: Rule = DEFAULT_RULE) -> LiftedProblem:
     t1_1 = 1 + 2*x1; t1_2 = t1_1*x2; [-3, 3]
     """
     f = problem.objective
+    check_memory("objective: lifting it", _BYTES_PER_PIECE * (len(problem.box) + _pieces(f)))
     chains = Chains(
         {x: Interval.of(*ends) for x, ends in zip(f.variables, problem.box, strict=True)}
     )
@@ -50,6 +55,14 @@ def lift(problem: Problem, rule: Rule = DEFAULT_RULE) -> LiftedProblem:
         problem.sense,
         rule,
     )
+
+
+def _pieces(f: Objective) -> int:
+    if isinstance(f, Formula):
+        return len(f.form.terms)
+    if isinstance(f, CPPolynomial):
+        return f.rank * f.n
+    return sum(len(core[0][0]) for core in f.cores)
 
 
 def interval_bound(problem: object, lifted: LiftedProblem) -> Interval:

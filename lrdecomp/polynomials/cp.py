@@ -10,7 +10,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers, as_list, as_numbers
 from lrdecomp.errors import InputError
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, MAX_LIFTED_VARIABLES, check_limit
 from lrdecomp.polynomials.bases import basis_values, check_basis
 from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbered
 
@@ -109,12 +109,18 @@ class CPPolynomial:
         return f"<CPPolynomial: rank {self.rank}, n {self.n}, degree {self.degree}, {self.basis}>"
 
 
+def check_factor_count(place: str, rank: int, n: int) -> None:
+    """Refuse a polynomial that has too many factors to be lifted."""
+    check_limit(f"{place}: the number of factors", rank * n, MAX_LIFTED_VARIABLES)
+
+
 def _as_factors(factors: object, place: str) -> Factors:
     terms = [
         as_list(term, f"{place}[{row}]", "factors")
         for row, term in enumerate(as_list(factors, place, "terms"))
     ]
     n = max(map(len, terms))
+    check_factor_count(place, len(terms), n)
     for row, term in enumerate(terms):
         if len(term) < n:
             raise InputError(

@@ -9,7 +9,7 @@ import numpy as np
 from lrdecomp.arrays import Floats, as_count
 from lrdecomp.errors import unknown_name
 from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
-from lrdecomp.polynomials.cp import CPPolynomial
+from lrdecomp.polynomials.cp import CPPolynomial, check_factor_count
 
 Shape = tuple[int, int, int]
 
@@ -63,4 +63,5 @@ def generate(family: str, rank: int, n: int, degree: int = 2, seed: int = 0) -> 
     shape = (as_count(rank, "rank"), as_count(n, "n"), as_count(degree, "degree", 0) + 1)
     check_limit("degree", degree, MAX_DEGREE)
     check_limit("the number of coefficients", shape[0] * shape[1] * shape[2], MAX_COEFFICIENTS)
+    check_factor_count(family, *shape[:2])
     return FAMILIES[family](np.random.default_rng(as_count(seed, "seed", 0)), shape)

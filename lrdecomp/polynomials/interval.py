@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
+from lrdecomp.limits import MAX_EXPONENT, check_limit
+
 
 @dataclass(frozen=True, slots=True)
 class Interval:
@@ -42,6 +44,12 @@ class Interval:
         """The largest absolute value."""
         return max(-self.lower, self.upper)
 
+    @property
+    def bit_length(self) -> int:
+        """Of the longest integer in it."""
+        ends = (*self.lower.as_integer_ratio(), *self.upper.as_integer_ratio())
+        return max(map(int.bit_length, ends))
+
     def __add__(self, other: Interval) -> Interval:
         return Interval(self.lower + other.lower, self.upper + other.upper)
 
@@ -58,6 +66,7 @@ class Interval:
     def __pow__(self, power: int) -> Interval:
         if power == 1:
             return self
+        check_limit("the bits of a power of a range", power * self.bit_length, MAX_EXPONENT)
         low, high = sorted((self.lower**power, self.upper**power))
         touches_zero = power > 0 and power % 2 == 0 and self.lower < 0 < self.upper
         return Interval(Fraction(0) if touches_zero else low, high)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
+from lrdecomp.limits import MAX_POWER_BITS, check_limit
 from lrdecomp.polynomials.interval import Interval
 
 _TOLERANCE = 2.0**-46
@@ -26,6 +27,7 @@ def polynomial_range(numerators: Sequence[int], denominator: int, domain: Interv
     >>> print(polynomial_range([0, -1, 1], 1, Interval.of(-1, 1)))
     [-0.25, 2]
     """
+    _check_power(len(numerators) - 1, domain)
     if domain.is_point:
         value = _value(numerators, denominator, domain.lower)
         return Interval(value, value)
@@ -48,6 +50,7 @@ def quotient_range(top: Sequence[int], bottom: Sequence[int], domain: Interval) 
     if the denominator cannot be told from zero somewhere on the domain.
     """
     degree = max(len(top), len(bottom)) - 1
+    _check_power(degree, domain)
     p, q = (bernstein_form(c, degree, domain) for c in (top, bottom))
     if q[0] < 0:
         p, q = [-c for c in p], [-c for c in q]
@@ -91,6 +94,13 @@ def bisect(coefficients: list[int]) -> tuple[list[int], list[int]]:
         right.append(coefficients[-1] << shift)
         coefficients = [a + b for a, b in pairwise(coefficients)]
     return left, right[::-1]
+
+
+def _check_power(degree: int, domain: Interval) -> None:
+    """Nested powers multiply the length of a range's ends, and the work grows with its square."""
+    if degree > 2:
+        what = f"the bits of a range to the power {degree}"
+        check_limit(what, degree * domain.bit_length, MAX_POWER_BITS)
 
 
 def _value(numerators: Sequence[int], denominator: int, x: Fraction) -> Fraction:

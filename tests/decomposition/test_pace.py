@@ -135,7 +135,7 @@ def test_bad_decompositions(tmp_path, old, new, error, message):
 
 
 def test_bags_are_limited_as_they_are_read(monkeypatch):
-    monkeypatch.setattr(pace, "MAX_TD_ENTRIES", 5)
+    monkeypatch.setattr(pace, "MAX_BAG_ENTRIES", 5)
     with pytest.raises(TooLargeError, match="line 3: the total size of the bags"):
         pace.parse_td(TD, GRAPH)
 

@@ -12,7 +12,7 @@ OPTIONS = {"relaxation": "chordal", "order": 2, "backend": "native", "progress":
 
 
 def speed_up(quick: bool) -> None:
-    count, n = (4, 3) if quick else (40, 24)
+    count, n = (4, 3) if quick else (40, 20)
     problems = [lr.Problem(lr.generate("opposed", 2, n, seed=seed)) for seed in range(count)]
     print(f"{count} random problems of rank 2 in {n} variables, chordal order 2.\n")
     table("executor, seconds, speed-up over 1 process, bounds", _rows(problems))

@@ -66,11 +66,9 @@ def open_results(path: PathLike | None) -> Iterator[ResultsFile]:
 
 def parse_records(content: bytes) -> list[Record]:
     """The records in a file's content, without a last line that was only half written."""
-    lines = decode(content).split("\n")
     # After a power cut, the unwritten end of a file can read as zeros.
-    while lines and not lines[-1].strip("\0 \t"):
-        lines.pop()
-    if content and not lines and b"\0" in content:
+    lines = decode(content).rstrip("\0").split("\n")
+    if content and not content.strip(b"\0"):
         raise InputError("it holds only zeros")
     records = []
     for number, line in enumerate(lines, 1):
@@ -79,7 +77,8 @@ def parse_records(content: bytes) -> list[Record]:
         try:
             data = parse_json(line)
         except InputError as error:
-            if number == len(lines) and _OPENING.startswith(line.rstrip("\0")[: len(_OPENING)]):
+            has_line_end = number < len(lines)
+            if not has_line_end and _OPENING.startswith(line[: len(_OPENING)]):
                 break
             cause = str(error).removeprefix("line 1, ")
             raise InputError(f"line {number}: {cause}") from None

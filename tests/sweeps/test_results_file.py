@@ -67,12 +67,13 @@ def test_a_file_saved_by_an_editor_resumes(output, encoding):
         b"\0" * 64,
         b"[1]\n",
         SAMPLE + b"a note",
+        SAMPLE[:-1] + b",\n",
         SAMPLE[:40] + b"\n" + SAMPLE,
         SAMPLE.replace(b'"version": 1', b'"version": 2'),
         SAMPLE.replace(b'"value": -1.0', b'"value": NaN'),
         SAMPLE.replace(b'"gap"', b'"gaps"'),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_any_other_file_is_refused_untouched(output, content):
     output.write_bytes(content)

@@ -21,9 +21,10 @@ from lrdecomp.relaxation.shape import Profile, Shape
 MAX_COST_DIGITS = 4000
 """The digits of a size in JSON. Python neither writes nor reads an integer of more than 4,300."""
 
-_BYTES_PER_CONE_ENTRY = 50
+_BYTES_PER_CONE_ENTRY = 85
 """What a general interior-point solver holds for each entry of a cone's dense scaling block: the
-block, its copies in the KKT matrix and its factor, and their indices. Fitted to Clarabel."""
+block, its copies in the KKT matrix and its factor, and their indices. Clarabel was measured at 77
+bytes of address space, and aborts the process if an allocation fails, so this leaves a margin."""
 
 _BYTES_PER_BLOCK_ENTRY = 400
 """What the program itself takes for each entry of a block, with its flat form and a solution."""

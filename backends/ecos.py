@@ -56,17 +56,17 @@ class EcosBackend(Backend):
         flat = flatten(program)
         pieces = {size: _minors(size) for size in set(flat.sizes)}
         minors = sparse.block_diag([pieces[size] for size in flat.sizes], format="csr")
-        # ECOS wants a variable and an equality, so a last variable is fixed at zero.
-        cones = sparse.hstack([-minors @ flat.F, sparse.csr_array((minors.shape[0], 1))])
-        equalities = sparse.block_diag([flat.A, sparse.eye_array(1)])
+        # ECOS crashes on an empty matrix, so a first variable is fixed at zero, and at most 1.
+        cones = sparse.block_diag([sparse.eye_array(1), -minors @ flat.F])
+        equalities = sparse.block_diag([sparse.eye_array(1), flat.A])
         found = until_stopped(
             lambda: ecos.solve(
-                np.append(flat.c, 0),
+                np.append(0, flat.c),
                 sparse.csc_matrix(cones),
-                minors @ flat.f,
-                {"l": 0, "q": [3] * (minors.shape[0] // 3)},
+                np.append(1, minors @ flat.f),
+                {"l": 1, "q": [3] * (minors.shape[0] // 3)},
                 sparse.csc_matrix(equalities),
-                np.append(flat.b, 0),
+                np.append(0, flat.b),
                 **options,
             ),
             settings.stop,
@@ -75,8 +75,8 @@ class EcosBackend(Backend):
         if info["exitFlag"] == _INTERRUPTED:  # ECOS takes Ctrl-C for itself
             signal.raise_signal(signal.SIGINT)
         status = _STATUS.get(info["exitFlag"], "stalled")
-        z = minors.T @ found["z"]
-        return flat.solution(found["x"][:-1], -found["y"][:-1], z, status, info["iter"])
+        z = minors.T @ found["z"][1:]
+        return flat.solution(found["x"][1:], -found["y"][1:], z, status, info["iter"])
 
 
 def _minors(size: int) -> sparse.csr_array:

@@ -30,7 +30,7 @@ def connect(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError as error:
         raise MissingDependencyError(
-            "a scheduler needs the package distributed: pip install 'lrdecomp[dask]'"
+            "a scheduler needs the package distributed: pip install distributed"
         ) from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

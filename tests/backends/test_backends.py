@@ -37,11 +37,6 @@ class TestEcos(ValidityTests):
     backend = "ecos"
     iteration_option = "max_iters"
 
-    @pytest.mark.xfail(
-        run=False, reason="ECOS crashes the interpreter on a program with no moments"
-    )
-    def test_a_constant_problem(self): ...
-
     def test_a_stop_is_honoured(self, monkeypatch):
         assert_a_stop_abandons_the_solver(self.backend, ecos, monkeypatch)
 

@@ -130,5 +130,5 @@ def test_an_unreachable_scheduler_is_one_line(command, monkeypatch):
 
 def test_missing_dask_names_the_install_command(client, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(lr.MissingDependencyError, match=r"pip install 'lrdecomp\[dask\]'"):
+    with pytest.raises(lr.MissingDependencyError, match=r"pip install distributed"):
         lr.solve_many([], client.scheduler.address)

@@ -1,7 +1,9 @@
-"""One sweep on each kind of executor. The times include starting the workers."""
+"""One sweep on each kind of executor. Times include starting local workers, but not a cluster."""
 
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from functools import partial
 
 from distributed import Client, LocalCluster
 
@@ -15,21 +17,22 @@ def speed_up(quick: bool) -> None:
     count, n = (4, 3) if quick else (40, 20)
     problems = [lr.Problem(lr.generate("opposed", 2, n, seed=seed)) for seed in range(count)]
     print(f"{count} random problems of rank 2 in {n} variables, chordal order 2.\n")
-    table("executor, seconds, speed-up over 1 process, bounds", _rows(problems))
+    table("Executor, Seconds, Speed-up over 1 process, Bounds", _rows(problems))
 
 
 def _rows(problems: list[lr.Problem]) -> Iterator[tuple[str, ...]]:
-    sweeps = {
-        "1 process": lambda: lr.solve_many(problems, workers=1, **OPTIONS),
-        "2 processes": lambda: lr.solve_many(problems, workers=2, **OPTIONS),
-        "serial": lambda: lr.solve_many(problems, "serial", **OPTIONS),
-        "Dask, 2 workers": lambda: _on_dask(problems),
+    executors = {
+        "1 process": (nullcontext, {"workers": 1}),
+        "2 processes": (nullcontext, {"workers": 2}),
+        "serial": (partial(nullcontext, "serial"), {}),
+        "Dask, 2 workers": (_dask, {}),
     }
     baseline = None
-    for name, sweep in sweeps.items():
-        start = time.perf_counter()
-        records = sweep()
-        seconds = time.perf_counter() - start
+    for name, (context, options) in executors.items():
+        with context() as executor:
+            start = time.perf_counter()
+            records = lr.solve_many(problems, executor, **options, **OPTIONS)
+            seconds = time.perf_counter() - start
         bounds = [(record.lower_bound, record.upper_bound) for record in records]
         baseline = baseline or (seconds, bounds)
         if bounds != baseline[1] or any(record.failed for record in records):
@@ -37,7 +40,8 @@ def _rows(problems: list[lr.Problem]) -> Iterator[tuple[str, ...]]:
         yield name, f"{seconds:.1f}", f"{baseline[0] / seconds:.2f}", "identical"
 
 
-def _on_dask(problems: list[lr.Problem]) -> list:
+@contextmanager
+def _dask() -> Iterator[Client]:
     with (
         LocalCluster(
             n_workers=2,
@@ -48,4 +52,4 @@ def _on_dask(problems: list[lr.Problem]) -> list:
         ) as cluster,
         Client(cluster) as client,
     ):
-        return lr.solve_many(problems, client, **OPTIONS)
+        yield client

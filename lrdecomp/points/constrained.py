@@ -14,6 +14,7 @@ from lrdecomp.points.polish import box_minimize
 
 _SLSQP_SIZE = 60
 """Variables, and constraints. SLSQP is dense, and beyond this the slower of the two."""
+_NO_DESCENT = 8
 _MAX_UPDATES = 25
 _FIRST_PENALTY = 10.0
 _CONVERGED = 1e-9
@@ -52,7 +53,12 @@ def _by_slsqp(model: FloatModel, start: State, scale: float) -> State | None:
         constraints=[{"type": kind, **functions(w)} for kind, w in kinds.items() if len(w)],
         options={"ftol": 1e-14, "maxiter": 200},
     )
-    return model.at(found.x.clip(-1, 1)) if found.success else None
+    end = model.at(found.x.clip(-1, 1))
+    # At this ftol, a solved problem often ends in a line search that finds no more descent.
+    solved = found.success or (
+        found.status == _NO_DESCENT and _worst(model, end) < 1e3 * _CONVERGED
+    )
+    return end if solved else None
 
 
 def _by_multipliers(

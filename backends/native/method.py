@@ -82,7 +82,5 @@ def _bound(layout: Layout, point: Iterate, residuals: Residuals) -> float:
 
 def _uncertainty(layout: Layout, point: Iterate, residuals: Residuals) -> float:
     """How far the bound may be below the relaxation's value."""
-    infeasibility = point.margin * trace(layout, point.grams) + abs(
-        residuals.primal @ point.multipliers
-    )
-    return float(residuals.complementarity + infeasibility + np.abs(residuals.dual).sum())
+    primal = point.margin * trace(layout, point.grams) + abs(residuals.primal @ point.multipliers)
+    return float(residuals.complementarity + primal + np.abs(residuals.dual).sum())

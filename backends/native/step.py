@@ -113,11 +113,8 @@ class Stepper:
         layout = self._layout
         primal = self._residuals.primal - layout.equalities @ step.moments
         dual = dual_residual(layout, self._residuals.dual, step)
-        return (
-            primal,
-            dual,
-            float(np.abs(dual).sum() + np.abs(primal * self._point.multipliers).sum()),
-        )
+        error = np.abs(dual).sum() + np.abs(primal * self._point.multipliers).sum()
+        return primal, dual, float(error)
 
     def _lengths(self, step: Iterate, exact: bool) -> list[float]:
         """How far the slacks, and the Gram matrices, can go before one is singular."""

@@ -52,10 +52,8 @@ class Climb:
         while not (self.closed or control.interrupted):
             with control.stage("plan"):
                 rung = ladder.next()
-            left, splitter = time_limit - control.elapsed, self._splitter
-            if not (
-                may_split and splitter and splitter.worthwhile and splitter.seconds_each < left
-            ):
+            left, splitter = time_limit - control.elapsed, self._splitter if may_split else None
+            if splitter and not (splitter.worthwhile and splitter.seconds_each < left):
                 splitter = None
             if rung and rung.fits and rung.estimate.seconds < left and _beats(rung, splitter):
                 self._take(ladder, rung)

@@ -6,7 +6,8 @@ import contextlib
 import importlib
 import pickle
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from lrdecomp.solving.solve import solve
@@ -16,8 +17,9 @@ from lrdecomp.sweeps.record import Outcome, failure
 class _OneThread:
     """Holds BLAS to one thread while any solve runs.
 
-    The limit belongs to the process, and a Dask worker runs solves in several threads. So the
-    first to enter sets it, and the last to leave lifts it.
+    OpenBLAS's limit belongs to the process, and a Dask worker runs solves in several threads. So
+    the first to enter sets it, and the last to leave lifts it. Only the thread that set it may
+    lift it, so a keeper thread does both.
     """
 
     def __init__(self) -> None:
@@ -25,20 +27,26 @@ class _OneThread:
         self._solves = 0
         self._limit = contextlib.ExitStack()
 
-    def __enter__(self) -> None:
+    @contextlib.contextmanager
+    def held(self) -> Iterator[None]:
         from threadpoolctl import threadpool_limits
 
         importlib.import_module("scipy.linalg")  # its BLAS can be limited only once it is loaded
         with self._lock:
             if self._solves == 0:
-                self._limit.enter_context(threadpool_limits(1))
+                keeper = self._limit.enter_context(ThreadPoolExecutor(1))
+                kept = contextlib.ExitStack()
+                keeper.submit(lambda: kept.enter_context(threadpool_limits(1))).result()
+                self._limit.callback(lambda: keeper.submit(kept.close).result())
             self._solves += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self._lock:
-            self._solves -= 1
-            if self._solves == 0:
-                self._limit.close()
+        try:
+            with threadpool_limits(1):  # OpenMP's limit belongs to each thread
+                yield
+        finally:
+            with self._lock:
+                self._solves -= 1
+                if self._solves == 0:
+                    self._limit.close()
 
 
 _ONE_THREAD = _OneThread()
@@ -47,7 +55,7 @@ _ONE_THREAD = _OneThread()
 def attempt(options: Mapping[str, Any], payload: bytes) -> Outcome:
     """Solve a job's problem. An error is an outcome too."""
     try:
-        with _ONE_THREAD:
+        with _ONE_THREAD.held():
             return solve(pickle.loads(payload), progress=False, **options).to_dict()
     except MemoryError:
         return failure("died", "out of memory")

@@ -57,7 +57,7 @@ def client():
 def test_every_executor_gives_the_same_bounds(client):
     problems = [lr.Problem(lr.generate("opposed", 2, 3, seed=seed)) for seed in range(3)]
     problems += [lr.build_ir(problems[0]), lr.Problem("x*y", constraints="x + y == 1")]
-    threads = [library["num_threads"] for library in threadpool_info()]
+    threads = {library["filepath"]: library["num_threads"] for library in threadpool_info()}
 
     def bounds(executor):
         records = lr.solve_many(problems, executor, relaxation="chordal")
@@ -70,7 +70,8 @@ def test_every_executor_gives_the_same_bounds(client):
     with ThreadPoolExecutor(2) as pool:
         for executor in (None, pool, client.scheduler.address):
             assert bounds(executor) == serial
-    assert [library["num_threads"] for library in threadpool_info()][: len(threads)] == threads
+    after = {library["filepath"]: library["num_threads"] for library in threadpool_info()}
+    assert {path: after[path] for path in threads} == threads
 
 
 def test_a_killed_dask_worker_costs_one_problem(client):

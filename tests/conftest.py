@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -38,3 +40,17 @@ def tool():
         return path
 
     return find
+
+
+@pytest.fixture
+def under_two_hash_seeds():
+    """The two outputs of a script, from interpreters that hash strings differently."""
+
+    def run(script):
+        command = [sys.executable, "-c", script]
+        return [
+            subprocess.check_output(command, env={**os.environ, "PYTHONHASHSEED": seed})
+            for seed in "12"
+        ]
+
+    return run

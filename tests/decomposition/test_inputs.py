@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-
 import igraph
 import networkx as nx
 import numpy as np
@@ -57,18 +53,13 @@ def test_a_path_is_read_as_a_pace_file(tmp_path):
     assert is_decomposition(nx.Graph({1: [2], 3: [], 4: [5]}), tree.bags, tree.parents)
 
 
-def test_sets_give_the_same_tree_under_any_hash_seed():
+def test_sets_give_the_same_tree_under_any_hash_seed(under_two_hash_seeds):
     script = (
         "from lrdecomp import decompose\n"
         "ring = [*'abcdef', 1, None, ('g', 2), frozenset('hij')]\n"
         "print(decompose({frozenset((ring[i - 1], ring[i])) for i in range(10)}).to_json())"
     )
-    first, second = (
-        subprocess.check_output(
-            [sys.executable, "-c", script], env={**os.environ, "PYTHONHASHSEED": seed}
-        )
-        for seed in "12"
-    )
+    first, second = under_two_hash_seeds(script)
     assert first == second
 
 

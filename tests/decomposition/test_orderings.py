@@ -1,6 +1,3 @@
-import os
-import subprocess
-import sys
 from collections import Counter
 from fractions import Fraction
 
@@ -101,7 +98,7 @@ def test_an_ordering_that_fills_memory_is_stopped(monkeypatch):
         decompose(nx.complete_bipartite_graph(10, 10))
 
 
-def test_result_does_not_depend_on_string_hashing():
+def test_result_does_not_depend_on_string_hashing(under_two_hash_seeds):
     script = (
         "from lrdecomp.decomposition import *\n"
         "for name in [name for name in ordering_names() if name != 'goatd']:\n"
@@ -111,12 +108,7 @@ def test_result_does_not_depend_on_string_hashing():
         "graph = nx.relabel_nodes(nx.gnm_random_graph(70, 180, seed=0), str)\n"
         "print(decompose(graph, 'best', time_limit=0.1).elimination_order)\n"
     )
-    first, second = (
-        subprocess.check_output(
-            [sys.executable, "-c", script], env={**os.environ, "PYTHONHASHSEED": seed}
-        )
-        for seed in "12"
-    )
+    first, second = under_two_hash_seeds(script)
     assert first == second
 
 

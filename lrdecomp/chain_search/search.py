@@ -50,9 +50,6 @@ _FIRST_LOOKBACK, _LATER_LOOKBACK = 100_000_000, 10_000_000
 """The multiplications that looking back may take, on the whole domain and on each later piece."""
 _LEAST_WIDTH = 4
 """A narrower beam gains too little for its overhead."""
-_RATIO = 4
-"""Of the widths of neighbouring cells around the best point. The solver can bear a ratio that grows
-with the length of the chain, since one stage then matters less to the next state."""
 _SHORTEST_SUM = 32
 """The logarithms of fewer factors add up to a set that is too far from convex."""
 _LONG_SUM = 500
@@ -133,7 +130,7 @@ class ChainSearch:
             left = [node] if must_solve and is_closed else self._below_cutoff(node)
             if left and is_first:
                 rise = _SOLVER_SHARE * self._tolerance * self._unit / self._chain.n
-                ratio = max(_RATIO, self._chain.n / _RATIO) if log_splits is None else _RATIO
+                ratio = _ratio(self._chain.n, by_logs=log_splits is not None)
                 centre = (self.points.places, self.points.reaches(rise), ratio)
                 left = left[0].take(around(self._chain, node.piece.cells, *centre))
         for node in left:
@@ -265,3 +262,11 @@ class ChainSearch:
 
     def _settle(self, node: Node) -> None:
         self._settled = min(self._settled, node.piece.low[-1, 0])
+
+
+def _ratio(n: int, by_logs: bool) -> float:
+    """Of the widths of neighbouring cells around the best point, as measured on ``opposed``.
+
+    It may grow with the length of the chain, since one stage then matters less to the next state.
+    """
+    return max(4, min(n / 64, 16) if by_logs else n / 4)

@@ -27,7 +27,7 @@ _LARGEST_LOG = 600
 _EDGE = 0.3
 """A cut stays this share of a box's width from its ends."""
 _SMOOTHING = 0.02
-"""Of a stage's minimum, as a share of the gap that is expected."""
+"""Of a stage's minimum, as a share of the gap that is expected or, if less, that is left."""
 
 
 class Found(NamedTuple):
@@ -66,6 +66,8 @@ def find_boxes(
         worst = (np.sqrt(ends.prod(axis=1)) * (high - low) ** 2 / 8) * (logs.signs < 0)
         inside = ((y - low) / (high - low)).clip(0, 1)
         gaps, total = cutoff - value, worst.sum(axis=1)
+        if gaps.max() > enough:  # smoothing that is coarse beside the gap would be what leaves it
+            bound.temperature = min(bound.temperature, _SMOOTHING * gaps.max())
         floor = max(floor, gaps.max(where=total < gaps / 2, initial=0) / 2)
         cut = (gaps > 0) & (total > floor)
         if cut.any() and (len(tree) + 3 * len(ends) > most or stop()):

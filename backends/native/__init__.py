@@ -7,19 +7,14 @@ stop.
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import os
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from lrdecomp.arrays import as_count
 from lrdecomp.chains.program import ChainProgram, ChainSolution
-from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import unknown_name
 from lrdecomp.relaxation.cost import Cost
 from lrdecomp.relaxation.program import ConicProgram, Solution
@@ -27,8 +22,8 @@ from lrdecomp.solving.backend import Backend, Estimate, Settings
 
 from .layout import Layout
 from .method import interior_point
-from .newton import Map
 from .stages.method import solve_chain
+from .threads import workers
 
 _OPTIONS = ("max_iter", "threads")
 _MAX_ITERATIONS = 100
@@ -72,7 +67,7 @@ class NativeBackend(Backend):
             blas_threads, threads = threads, 1
         else:
             blas_threads = 1
-        with blas.limit(limits=blas_threads), _workers(threads) as each:
+        with blas.limit(limits=blas_threads), workers(threads) as each:
             return interior_point(Layout(program), settings, limit, each)
 
     def solve_chain(
@@ -99,21 +94,3 @@ def _blas() -> ThreadpoolController:
 
 def _moment_sum(cost: Cost, power: int) -> int:
     return sum(shape.moment_count**power * nodes for shape, nodes in cost.shapes.items())
-
-
-@contextlib.contextmanager
-def _workers(threads: int) -> Iterator[Map]:
-    if threads == 1:
-        yield lambda function, items: _collected(map(function, items))
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        yield lambda function, items: _collected(pool.map(function, items))
-
-
-def _collected(results: Iterable[Any]) -> list[Any]:
-    """A large relaxation can pass the time limit by far within one iteration."""
-    collected = []
-    for result in results:
-        collected.append(result)
-        checkpoint()
-    return collected

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 from scipy.linalg.lapack import dpbtrf
 
@@ -13,9 +11,6 @@ _SUBSTITUTION_SIZE = 6
 _LAPACK_SIZE = 24
 _MANY = 48
 """With this many matrices, a numpy operation on one row of them all beats LAPACK on each."""
-
-_SAMPLED = 12
-"""The blocks of each stack whose eigenvalues are computed first."""
 
 SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-11, 1e-9, 1e-6)
 """Relative shifts of the diagonal, tried in turn when rounding makes a matrix indefinite."""
@@ -84,31 +79,3 @@ def banded_cholesky(band: Floats) -> Floats:
         if not failed:
             return factor
     raise np.linalg.LinAlgError("a banded system is not positive definite")
-
-
-def steepest_descent(whiteners: Iterable[Floats], steps: Iterable[Floats], exact: bool) -> float:
-    """The largest eigenvalue of any −L⁻¹·step·L⁻ᵀ, or 0.9 if that is more: a full step.
-
-    Eigenvalues are dear, so each matrix is first bounded by its trace and its norm, and the worst
-    few are computed. That is enough for a prediction. To be ``exact`` to 1%, one Cholesky
-    factorisation then clears all the rest.
-    """
-    worst = 0.9
-    pairs = zip(whiteners, steps, strict=True)
-    for whitener, step in sorted(pairs, key=lambda pair: -pair[1].size):
-        size = step.shape[-1]
-        scaled = (whitener @ step @ transposed(whitener).copy()).reshape(-1, size, size)
-        mean = np.einsum("nii->n", scaled) / size
-        variance = (np.einsum("nij,nij->n", scaled, scaled) / size - mean**2).clip(min=0)
-        bounds = np.sqrt(variance * (size - 1)) - mean
-        suspects = np.argsort(-bounds)[: np.count_nonzero(bounds > worst)]
-        if not len(suspects):
-            continue
-        worst = -np.linalg.eigvalsh(scaled[suspects[:_SAMPLED]]).min(initial=-worst)
-        rest = scaled[suspects[_SAMPLED:][bounds[suspects[_SAMPLED:]] > worst]]
-        if exact and len(rest):
-            try:
-                np.linalg.cholesky(rest + 1.005 * worst * np.eye(size))
-            except np.linalg.LinAlgError:
-                worst = -np.linalg.eigvalsh(rest).min(initial=-worst)
-    return float(worst)

@@ -12,9 +12,12 @@ from lrdecomp.arrays import Floats
 from lrdecomp.relaxation.program import Solution
 
 from .layout import Batch, Layout
+from .threads import Map
 
-Blocks = list[list[Floats]]
-"""[batch][cone], each (nodes, blocks, size, size)."""
+Stacks = list[Floats]
+"""For each cone of a batch, an array (nodes, blocks, size, size)."""
+Blocks = list[Stacks]
+"""For each batch."""
 
 _FIRST_GRAM = 0.03
 """Measured: 1 costs two or three iterations, and 0.001 often blocks the first steps."""
@@ -39,22 +42,25 @@ class Iterate:
     multipliers: Floats
     grams: Blocks
 
-    def moved(self, step: Iterate, primal: float, dual: float) -> Iterate:
+    def moved(self, step: Iterate, primal: float, dual: float, each: Map) -> Iterate:
+        def along(length: float, starts: Blocks, steps: Blocks) -> Blocks:
+            return each(lambda start, step: combined((length, step), (1, start)), starts, steps)
+
         return Iterate(
             self.moments + primal * step.moments,
             self.margin + primal * step.margin,
-            combined((primal, step.slacks), (1, self.slacks)),
+            along(primal, self.slacks, step.slacks),
             self.multipliers + dual * step.multipliers,
-            combined((dual, step.grams), (1, self.grams)),
+            along(dual, self.grams, step.grams),
         )
 
 
-def combined(*terms: tuple[float, Blocks]) -> Blocks:
-    """Σ weight · blocks"""
+def combined(*terms: tuple[float, Stacks]) -> Stacks:
+    """Σ weight · stacks"""
     (weight, first), *rest = terms
-    total = [[weight * stack for stack in stacks] for stacks in first]
-    for weight, blocks in rest:
-        for into, stack in zip(itertools.chain(*total), itertools.chain(*blocks), strict=True):
+    total = [weight * stack for stack in first]
+    for weight, stacks in rest:
+        for into, stack in zip(total, stacks, strict=True):
             into += stack if weight == 1 else weight * stack
     return total
 
@@ -63,13 +69,13 @@ def inner(left: Blocks, right: Blocks) -> float:
     return float(sum(map(np.vdot, itertools.chain(*left), itertools.chain(*right))))
 
 
-def blocks_of(batch: Batch, moments: Floats) -> list[Floats]:
+def blocks_of(batch: Batch, moments: Floats) -> Stacks:
     """F(y), for one batch."""
     local = moments[batch.columns]
     return [cone.apply(local, batch.members) for cone in batch.cones]
 
 
-def coefficients_of(batch: Batch, grams: list[Floats]) -> Floats:
+def coefficients_of(batch: Batch, grams: Stacks) -> Floats:
     """Fᵀ(Z), for one batch: shape (nodes, m)."""
     first, *rest = (c.adjoint(g, batch.members) for c, g in zip(batch.cones, grams, strict=True))
     return sum(rest, first)

@@ -13,8 +13,9 @@ from lrdecomp.solving.backend import Settings
 
 from .iterate import Iterate, Residuals, as_solution, starting_point, trace
 from .layout import Layout
-from .newton import Map, NewtonSystem
+from .newton import NewtonSystem
 from .step import Stepper
+from .threads import Map
 
 _SHARE = 0.1
 """The share of the tolerance that the solver uses. The rest is for the relaxation's own gap."""

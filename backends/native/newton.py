@@ -10,8 +10,6 @@ block, so the levels are eliminated from the leaves to the root in time linear i
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dpbtrs
@@ -21,9 +19,7 @@ from lrdecomp.arrays import Floats, Integers
 from .batched import banded_cholesky, diagonals, invert_lower, shifted_cholesky, transposed
 from .layout import Batch, Joint, Layout, Level
 from .scaling import Scaling
-
-Map = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
-"""Like ``map``, perhaps on several threads."""
+from .threads import Map
 
 Updates = list[tuple[Integers, Floats]]
 """Places in a batch, and for each a matrix R such that RᵀR is added to its Schur block."""
@@ -80,17 +76,14 @@ class NewtonSystem:
     def factor(self, scalings: list[Scaling]) -> None:
         updates: list[Updates] = [[] for _ in scalings]
         self._bands.clear()
+
+        def compute(job: tuple[int, slice]) -> None:
+            number, part = job
+            self._factors[number].compute(scalings[number], updates[number], part)
+
         for level in self._layout.levels:
-            self.each(
-                lambda job: self._factors[job[0]].compute(
-                    scalings[job[0]], updates[job[0]], job[1]
-                ),
-                [
-                    (number, part)
-                    for number in level.batches
-                    for part in self._factors[number].chunks
-                ],
-            )
+            jobs = [(k, part) for k in level.batches for part in self._factors[k].chunks]
+            self.each(compute, jobs)
             self._bands.append(banded_cholesky(self._band(level)))
             for joint in level.joints:
                 roots = _top_link(self._bands[-1], joint, level) @ transposed(joint.constraints)

@@ -32,15 +32,13 @@ class Scaling:
         """L⁻¹, where S = L·Lᵀ."""
         self.gram_whiteners = [invert_lower(np.linalg.cholesky(gram)) for gram in grams]
         self.inverses: list[Floats] = [transposed(w).copy() @ w for w in self.slack_whiteners]
+        self.widening = self.product([cone.unit for cone in batch.cones])
+        """``product`` for a unit step of the margin."""
 
     def product(self, slack_steps: list[Floats], grams: list[Floats] | None = None) -> list[Floats]:
         """sym(S⁻¹ · dS · Z), with the iterate's own Z by default."""
         triples = zip(self.inverses, slack_steps, grams or self.grams, strict=True)
         return [symmetrised(inverse @ (step @ gram)) for inverse, step, gram in triples]
-
-    def widening(self) -> list[Floats]:
-        """``product`` for a unit step of the margin."""
-        return self.product([cone.unit for cone in self.batch.cones])
 
     def schur_blocks(self, part: slice) -> Floats:
         """Of some of the batch's nodes: shape (nodes, points, points)."""

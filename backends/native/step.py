@@ -1,4 +1,7 @@
-"""One step of Mehrotra's predictor-corrector method."""
+"""One step of Mehrotra's predictor-corrector method (SIAM J. Optim. 2, 1992).
+
+Whatever touches the blocks is done batch by batch, through ``each``.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +11,12 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 
-from .batched import diagonals, steepest_descent
+from .batched import diagonals
 from .iterate import (
     Blocks,
     Iterate,
     Residuals,
+    Stacks,
     blocks_of,
     coefficients_of,
     combined,
@@ -23,12 +27,14 @@ from .iterate import (
 from .layout import Layout
 from .newton import NewtonSystem
 from .scaling import Scaling
+from .step_length import steepest_descent, step_fraction
 
 _MARGIN_PER_MU = 30.0
 """The cones' margin over the mean complementarity. It bounds the Gram matrices along directions in
 which the cones have no interior; much less costs accuracy, and much more costs iterations."""
 
 _REFINEMENTS = 2
+"""Of one step. Each costs a solve, and a step that two do not mend has met rounding."""
 _HARMLESS = 1e-2
 """The error of a step, relative to the gap that it aims at, that needs no refinement."""
 
@@ -40,45 +46,55 @@ class Stepper:
         self, layout: Layout, point: Iterate, residuals: Residuals, system: NewtonSystem
     ) -> None:
         self._layout, self._point, self._residuals = layout, point, residuals
-        parts = zip(layout.batches, point.slacks, point.grams, strict=True)
-        self._scalings: list[Scaling] = system.each(lambda part: Scaling(*part), parts)
-        self._system = system
+        self._system, self._each = system, system.each
+        self._scalings = self._each(Scaling, layout.batches, point.slacks, point.grams)
         system.factor(self._scalings)
 
     def step(self) -> Iterate:
         """The next iterate."""
         point, residuals = self._point, self._residuals
-        widened = [scaling.widening() for scaling in self._scalings]
-        targets = combined((point.margin, widened), (-1, point.grams))
+
+        def towards_optimum(scaling: Scaling) -> Stacks:
+            return combined((point.margin, scaling.widening), (-1, scaling.grams))
+
+        targets = self._each(towards_optimum, self._scalings)
         affine = self._direction(targets, -point.margin, residuals.primal, residuals.dual)
         primal, dual = (min(1.0, length) for length in self._lengths(affine, exact=False))
+        mu, margin, aim = self._centre(affine, primal, dual)
+
+        def corrected(scaling: Scaling, target: Stacks, slacks: Stacks, grams: Stacks) -> Stacks:
+            second_order = scaling.product(slacks, grams)
+            return combined(
+                (1, target), (mu, scaling.inverses), (-margin, scaling.widening), (-1, second_order)
+            )
+
+        targets = self._each(corrected, self._scalings, targets, affine.slacks, affine.grams)
+        step = self._direction(targets, margin - point.margin, residuals.primal, residuals.dual)
+        step, fraction = self._refined(step, _HARMLESS * aim), step_fraction(min(primal, dual))
+        primal, dual = (min(1.0, fraction * length) for length in self._lengths(step, exact=True))
+        return point.moved(step, primal, dual, self._each)
+
+    def _centre(self, affine: Iterate, primal: float, dual: float) -> tuple[float, float, float]:
+        """What the corrector aims at: the mean complementarity, the margin, and the gap.
+
+        The shorter the predictor's step, the more it centres. Mehrotra's exponent is 3; this one
+        lies between 1 and 2.
+        """
+        point, now = self._point, self._residuals.complementarity
         reached = (
-            residuals.complementarity
+            now
             + primal * inner(affine.slacks, point.grams)
             + dual * inner(point.slacks, affine.grams)
             + primal * dual * inner(affine.slacks, affine.grams)
         )
-        # The shorter the predictor's step, the more the corrector centres and keeps its distance.
-        progress = min(primal, dual)
-        centring = np.clip(reached / residuals.complementarity, 0, 1) ** max(1, 2 * progress**2)
-        aim = centring * residuals.complementarity
+        aim = now * np.clip(reached / now, 0, 1) ** max(1, 2 * min(primal, dual) ** 2)
         mu = aim / sum(diagonals(slack).size for slacks in point.slacks for slack in slacks)
         margin = min(point.margin, _MARGIN_PER_MU * mu)
         if self._layout.high_degree:
             # Gram matrices of high degree can be large, and then the margin takes more off the
             # objective than the whole gap that is aimed at, which blocks the steps.
             margin = min(margin, aim / trace(self._layout, point.grams))
-        targets = combined(
-            (1, targets),
-            (mu, [scaling.inverses for scaling in self._scalings]),
-            (-margin, widened),
-            (-1, list(map(Scaling.product, self._scalings, affine.slacks, affine.grams))),
-        )
-        step = self._direction(targets, margin - point.margin, residuals.primal, residuals.dual)
-        step = self._refined(step, _HARMLESS * aim)
-        fraction = 0.9 + 0.09 * progress
-        primal, dual = (min(1.0, fraction * length) for length in self._lengths(step, exact=True))
-        return point.moved(step, primal, dual)
+        return mu, margin, aim
 
     def _direction(
         self, targets: Blocks | None, margin: float, primal: Floats, dual: Floats
@@ -88,15 +104,20 @@ class Stepper:
         Then dS = F(dy) + margin·unit. No targets stands for zeros.
         """
         batches, right = self._layout.batches, -dual
-        for batch, target in zip(batches, targets or (), strict=False):
-            right[batch.columns] += coefficients_of(batch, target)
+        parts = self._each(coefficients_of, batches, targets or ())
+        for batch, part in zip(batches, parts, strict=False):
+            right[batch.columns] += part
         moments, multipliers = self._system.solve(right, primal)
-        slacks = [blocks_of(batch, moments) for batch in batches]
-        products = list(map(Scaling.product, self._scalings, slacks))
-        grams = combined((-1, products), *([(1, targets)] if targets else []))
-        for batch, stacks in zip(batches, slacks, strict=True):
-            for cone, slack in zip(batch.cones, stacks, strict=True):
+
+        def in_cones(scaling: Scaling, target: Stacks | None) -> tuple[Stacks, Stacks]:
+            slacks = blocks_of(scaling.batch, moments)
+            grams = combined((-1, scaling.product(slacks)), *([(1, target)] if target else []))
+            for cone, slack in zip(scaling.batch.cones, slacks, strict=True):
                 slack += margin * cone.unit
+            return slacks, grams
+
+        steps = self._each(in_cones, self._scalings, targets or itertools.repeat(None))
+        slacks, grams = map(list, zip(*steps, strict=True))
         return Iterate(moments, margin, slacks, multipliers, grams)
 
     def _refined(self, step: Iterate, allowed: float) -> Iterate:
@@ -105,7 +126,7 @@ class Stepper:
         for _ in range(_REFINEMENTS):
             if error <= allowed:
                 break
-            better = step.moved(self._direction(None, 0.0, primal, dual), 1, 1)
+            better = step.moved(self._direction(None, 0.0, primal, dual), 1, 1, self._each)
             primal, dual, smaller = self._errors(better)
             if not smaller < error:
                 break
@@ -121,11 +142,10 @@ class Stepper:
 
     def _lengths(self, step: Iterate, exact: bool) -> list[float]:
         """How far the slacks, and the Gram matrices, can go before one is singular."""
-        sides = (
-            ([scaling.slack_whiteners for scaling in self._scalings], step.slacks),
-            ([scaling.gram_whiteners for scaling in self._scalings], step.grams),
-        )
-        return [
-            1 / steepest_descent(itertools.chain(*whiteners), itertools.chain(*steps), exact)
-            for whiteners, steps in sides
-        ]
+
+        def length(whiteners: Blocks, steps: Blocks) -> float:
+            return 1 / steepest_descent(itertools.chain(*whiteners), itertools.chain(*steps), exact)
+
+        of_slacks = [scaling.slack_whiteners for scaling in self._scalings]
+        of_grams = [scaling.gram_whiteners for scaling in self._scalings]
+        return self._each(length, (of_slacks, of_grams), (step.slacks, step.grams))

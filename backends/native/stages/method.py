@@ -15,7 +15,8 @@ from lrdecomp.arrays import Floats
 from lrdecomp.chains.program import ChainProgram, ChainSolution
 from lrdecomp.solving.backend import Settings
 
-from ..batched import invert_lower, steepest_descent, symmetrised, transposed
+from ..batched import invert_lower, symmetrised, transposed
+from ..step_length import steepest_descent, step_fraction
 from .cones import ChainIterate, Cones, SlackMap
 from .start import cold, warm
 from .system import ChainSystem
@@ -118,7 +119,7 @@ def _step(linear: SlackMap, system: ChainSystem, point: ChainIterate) -> ChainIt
     second_order = product(affine.moments, affine.slack)
     target = Cones(*(mu * a - b for a, b in zip(inverse, second_order, strict=True)))
     change, slack_step, step = direction(linear.gradient(target))
-    step, fraction = step.plus(1, target), 0.9 + 0.09 * min(primal, dual)
+    step, fraction = step.plus(1, target), step_fraction(min(primal, dual))
     primal = min(1.0, fraction * length(moment_whiteners, moments, step, exact=True))
     dual = min(1.0, fraction * length(slack_whiteners, slack, slack_step, exact=True))
     return ChainIterate(

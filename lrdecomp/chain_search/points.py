@@ -14,7 +14,7 @@ from lrdecomp.chain_search.samples import matrices_at, on_axes, sample
 from lrdecomp.chains.fixed import to_floats
 from lrdecomp.chains.frame import FramedChain
 from lrdecomp.chains.value import value_at
-from lrdecomp.points.polish import box_minimize
+from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.polynomials.interval import power_of_two
 
 _STARTS = 400

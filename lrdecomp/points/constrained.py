@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+import scipy
 
 from lrdecomp.arrays import Floats
 from lrdecomp.points.model import FloatModel, State
-from lrdecomp.points.polish import box_minimize
+from lrdecomp.points.quasi_newton import box_minimize
 
 _SLSQP_SIZE = 60
 """Variables, and constraints. SLSQP is dense, and beyond this the slower of the two."""
@@ -51,7 +52,7 @@ def _by_short_moves(
     """Go at most half way to each face at a time, so that no long step ends in a corner."""
     for _ in range(_SHORT_MOVES):
         lower, upper = (state.u - 1) / 2, (state.u + 1) / 2
-        state = _slsqp(model, state, scale, Bounds(lower, upper), _SHORT_ITERATIONS)[0]
+        state, _ = _slsqp(model, state, scale, (lower, upper), _SHORT_ITERATIONS)
         if stop() or (np.minimum(state.u - lower, upper - state.u) > (upper - lower) / 1e6).all():
             break
     state = _project(model, state, stop)
@@ -60,14 +61,14 @@ def _by_short_moves(
 
 def _by_slsqp(model: FloatModel, start: State, scale: float) -> State | None:
     """None if it does not converge."""
-    end, status = _slsqp(model, start, scale, Bounds(-1, 1), _SLSQP_ITERATIONS)
+    end, status = _slsqp(model, start, scale, (-1, 1), _SLSQP_ITERATIONS)
     # At its ftol, a solved problem often ends in a line search that finds no more descent.
     stalled = status == _NO_DESCENT and worst_violation(model, end) < 1e3 * _CONVERGED
     return end if status == 0 or stalled else None
 
 
 def _slsqp(
-    model: FloatModel, start: State, scale: float, bounds: Bounds, iterations: int
+    model: FloatModel, start: State, scale: float, box: tuple[Any, Any], iterations: int
 ) -> tuple[State, int]:
     at = functools.lru_cache(maxsize=1)(lambda key: model.at(np.frombuffer(key)))
     rows, split = np.eye(len(start.values)), 1 + len(model.lifted.equalities)
@@ -79,12 +80,12 @@ def _slsqp(
         }
 
     kinds = {"eq": rows[1:split], "ineq": rows[split:]}
-    found = minimize(
+    found = scipy.optimize.minimize(
         lambda u: at(u.tobytes()).values[0] / scale,
         start.u,
         jac=lambda u: model.gradient(at(u.tobytes()), rows[0] / scale),
         method="SLSQP",
-        bounds=bounds,
+        bounds=scipy.optimize.Bounds(*box),
         constraints=[{"type": kind, **functions(w)} for kind, w in kinds.items() if len(w)],
         options={"ftol": 1e-14, "maxiter": iterations},
     )

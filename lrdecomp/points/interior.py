@@ -12,7 +12,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.points.model import FloatModel, State, Table
@@ -125,7 +125,7 @@ def _sums(table: Table, terms: Any) -> Any:
     import casadi
 
     places = (table.owners, np.arange(len(table.owners)))
-    matrix = sparse.csc_matrix(
+    matrix = scipy.sparse.csc_matrix(
         (table.coefficients, places), (len(table.polynomials), terms.numel())
     )
     return casadi.mtimes(casadi.DM(matrix), terms)

@@ -15,7 +15,7 @@ from lrdecomp.points.polish import polish
 from lrdecomp.points.zoom import LocalSolver
 
 _MANY_VARIABLES = 60
-"""Beyond this, L-BFGS-B needs so many steps that second derivatives pay on a mere box."""
+"""Beyond this, L-BFGS needs so many steps that second derivatives pay on a mere box."""
 _MAX_NESTING = 8
 """A longer chain of products varies by too many orders of magnitude for IPOPT, whose tolerances
 on the lifted variables are absolute."""

@@ -13,10 +13,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial.chebyshev import chebder
-from scipy import sparse
-from scipy.linalg.lapack import dtbtrs
-from scipy.sparse.linalg import spsolve_triangular
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.lifting.lifted import LiftedProblem
@@ -258,11 +256,13 @@ class FloatModel:
         if not size:
             return right
         if size * self._band > _MAX_BAND_ENTRIES:
-            matrix = sparse.csr_array((entries, (self._rows, self._columns)), shape=(size, size))
-            return spsolve_triangular(matrix.T if transposed else matrix, right, not transposed)
+            matrix = scipy.sparse.csr_array((entries, (self._rows, self._columns)), (size, size))
+            matrix = matrix.T if transposed else matrix
+            return scipy.sparse.linalg.spsolve_triangular(matrix, right, not transposed)
         slots = self._columns * self._band + self._rows - self._columns
         band = np.bincount(slots, entries, size * self._band).reshape(size, -1).T
-        return dtbtrs(band, right, uplo="L", trans="T" if transposed else "N")[0]
+        solved, _ = scipy.linalg.lapack.dtbtrs(band, right, "L", "T" if transposed else "N")
+        return solved
 
 
 def _doubles_in(interval: Interval) -> tuple[float, float]:

@@ -5,21 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
 from lrdecomp.arrays import Floats
 from lrdecomp.points.model import FloatModel, State, factor_values
+from lrdecomp.points.quasi_newton import box_minimize
 
 _GRID = np.linspace(-1, 1, 65)
 _NEGLIGIBLE = 1e-13
 """A relative gain this small is rounding."""
 _MAX_ROUNDS = 8
 _MAX_MOVES = 40
-_MAX_ITERATIONS = 10_000
 
 
 def polish(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
-    """Alternate global moves along coordinates with L-BFGS-B, until neither gains."""
+    """Alternate global moves along coordinates with L-BFGS, until neither gains."""
     state = model.at(u.clip(-1, 1))
     for _ in range(_MAX_ROUNDS):
         start = state
@@ -68,34 +67,3 @@ def _descend(model: FloatModel, state: State, stop: Callable[[], bool]) -> State
 
     end = model.at(box_minimize(objective, state.u, stop))
     return end if end.values[0] < state.values[0] else state
-
-
-def box_minimize(
-    objective: Callable[[Floats], tuple[float, Floats]],
-    u: Floats,
-    stop: Callable[[], bool],
-    unit: Floats | float = 1.0,
-) -> Floats:
-    """L-BFGS-B on [−1, 1]^n to full precision, for an objective of size 1 and its gradient.
-
-    ``unit`` is the distance over which the objective changes by its own size.
-    """
-
-    def in_units(v: Floats) -> tuple[float, Floats]:
-        value, gradient = objective(v * unit)
-        return value, gradient * unit
-
-    def check(_: Floats) -> None:
-        if stop():
-            raise StopIteration
-
-    found = minimize(
-        in_units,
-        u / unit,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=Bounds(-1 / unit, 1 / unit),
-        callback=check,
-        options={"ftol": 1e-15, "gtol": 1e-13, "maxiter": _MAX_ITERATIONS},
-    )
-    return (found.x * unit).clip(-1, 1)

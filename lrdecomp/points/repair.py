@@ -11,8 +11,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import lsmr
+import scipy
 
 from lrdecomp.arrays import Floats
 from lrdecomp.deadline import checkpoint
@@ -98,7 +97,7 @@ class _Slopes:
 
     def __init__(self, model: FloatModel, x: Floats) -> None:
         self.model, self.state = model, model.at(model.coordinates(x))
-        self._rows: dict[int, tuple[sparse.csr_array, Fraction]] = {}
+        self._rows: dict[int, tuple[scipy.sparse.csr_array, Fraction]] = {}
 
     def holds_at(self, x: Floats) -> bool:
         return bool(np.abs(self.model.coordinates(x) - self.state.u).max() < _SAME_SLOPES)
@@ -106,7 +105,7 @@ class _Slopes:
     def step(self, x: Floats, changes: dict[int, Fraction]) -> Floats:
         """The shortest move that changes these constraints by these amounts, within the box."""
         rows, units = zip(*map(self._row, changes), strict=True)
-        matrix = sparse.vstack(rows, format="csr")
+        matrix = scipy.sparse.vstack(rows, format="csr")
         # No move is longer than the box, which also keeps the quotient within a double.
         wanted = [
             max(-2, min(c / unit, 2)) for c, unit in zip(changes.values(), units, strict=True)
@@ -116,9 +115,9 @@ class _Slopes:
         lower, upper = self.model.box
         free = lower < upper
         for _ in range(_MAX_FREEZES):
-            columns = matrix @ sparse.diags_array(free.astype(float))
+            columns = matrix @ scipy.sparse.diags_array(free.astype(float))
             checkpoint()
-            move, _, steps, *_ = lsmr(
+            move, _, steps, *_ = scipy.sparse.linalg.lsmr(
                 columns, right, atol=1e-14, btol=1e-14, conlim=0, maxiter=20 + 4 * len(x)
             )
             self.model.effort.multiply(2 * steps, columns.nnz)
@@ -128,7 +127,7 @@ class _Slopes:
             free &= ~blocked
         return move * float(size) * self.model.radius
 
-    def _row(self, number: int) -> tuple[sparse.csr_array, Fraction]:
+    def _row(self, number: int) -> tuple[scipy.sparse.csr_array, Fraction]:
         """The gradient with a largest entry of 1, and that entry in the constraint's units."""
         if number not in self._rows:
             checkpoint()
@@ -136,5 +135,5 @@ class _Slopes:
             gradient = np.nan_to_num(self.model.gradient(self.state, weights))
             largest = float(np.abs(gradient).max()) or 1.0
             unit = Fraction(largest) * self.model.units[number + 1]
-            self._rows[number] = sparse.csr_array(gradient[None] / largest), unit
+            self._rows[number] = scipy.sparse.csr_array(gradient[None] / largest), unit
         return self._rows[number]

@@ -19,6 +19,7 @@ from lrdecomp.certificates.writing.tree import ProofStep
 from lrdecomp.errors import CheckError, TooLargeError
 from lrdecomp.expressions.form import Factor
 from lrdecomp.lifting.encoding import encode_ranges
+from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.polynomials.affine import AffineMap, change_variables
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval
@@ -32,6 +33,8 @@ _MAX_CELLS = 64
 """For one variable. Each bisection near a maximum divides the slack there by four."""
 _GRID, _ZOOMS = 33, 7
 """A univariate maximum is found on a grid, which is drawn in around its best point."""
+_STEPS, _STEPS_PER_ROW = 50, 10
+"""The dual has kinks, at which a quasi-Newton method would never end by itself."""
 _MAX_MULTIPLIER = 1e6
 """In units that give each constraint's terms a size near 1."""
 _MAX_CONSTRAINTS = 20
@@ -129,8 +132,6 @@ def _minimise_dual(
     is_free: Sequence[bool],
 ) -> tuple[list[float], dict[str, Fraction]]:
     """The λ that make Σ_i max (log f_i + λ·g_i) + λ·g_0 least, and where those maxima are."""
-    from scipy.optimize import minimize
-
     names = list(dict.fromkeys([*factors, *(name for parts in rows for name in parts if name)]))
     maps = {name: AffineMap.onto(piece.ranges[name]) for name in names}
     padded = [factors.get(name, Factor(name, Polynomial.constant(1))) for name in names]
@@ -152,16 +153,17 @@ def _minimise_dual(
         value = values[best, each].sum() + constants @ (scaled / sizes)
         return u, float(value), (parts[:, best, each].sum(axis=1) + constants) / sizes
 
-    bounds = [(-_MAX_MULTIPLIER * free, _MAX_MULTIPLIER) for free in is_free]
-    options = {"ftol": 1e-15, "gtol": 1e-8, "maxfun": 100 + 20 * len(rows)}
+    # The multipliers' ranges are scaled onto [−1, 1].
+    radii = np.where(is_free, _MAX_MULTIPLIER, _MAX_MULTIPLIER / 2)
+    centres, budget = _MAX_MULTIPLIER - radii, iter(range(_STEPS + _STEPS_PER_ROW * len(rows)))
+
+    def dual(u: Floats) -> tuple[float, Floats]:
+        _, value, slopes = peaks(centres + radii * u)
+        return value, slopes * radii
+
     with np.errstate(all="ignore"):
-        found = minimize(
-            lambda scaled: peaks(scaled)[1:],
-            np.zeros(len(rows)),
-            jac=True,
-            bounds=bounds,
-            options=options,
-        ).x
+        end = box_minimize(dual, -centres / radii, lambda: next(budget, None) is None, 1 / radii)
+        found = centres + radii * end
         multipliers = np.nan_to_num(found / sizes)
         places = peaks(found)[0].tolist()
     return multipliers.tolist(), {

@@ -8,7 +8,7 @@ from typing import Any
 
 import clarabel
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.deadline import is_abandoned
 from lrdecomp.errors import InputError, brief, unknown_name
@@ -62,8 +62,11 @@ class ClarabelBackend(Backend):
         flat = flatten(program)
         (rows, moments), entries = flat.A.shape, len(flat.f)
         # The unknowns are (λ, z): Aᵀλ + Fᵀz = c, and the slack z lies in the cones.
-        matrix = sparse.block_array(
-            [[flat.A.T, flat.F.T], [sparse.csc_array((entries, rows)), -sparse.eye_array(entries)]],
+        matrix = scipy.sparse.block_array(
+            [
+                [flat.A.T, flat.F.T],
+                [scipy.sparse.csc_array((entries, rows)), -scipy.sparse.eye_array(entries)],
+            ],
             format="csc",
         )
         cones = [clarabel.ZeroConeT(moments)]
@@ -76,7 +79,7 @@ class ClarabelBackend(Backend):
                 else map(clarabel.PSDTriangleConeT, sizes)
             )
         solver = clarabel.DefaultSolver(
-            sparse.csc_array((rows + entries, rows + entries)),
+            scipy.sparse.csc_array((rows + entries, rows + entries)),
             np.concatenate([-flat.b, flat.f]),
             matrix,
             np.concatenate([flat.c, np.zeros(entries)]),
@@ -105,7 +108,7 @@ def clarabel_settings(options: Mapping[str, Any]) -> Any:
         try:
             setattr(settings, name, value)
             # Clarabel checks some values only as it builds a solver.
-            empty = sparse.csc_array((1, 1))
+            empty = scipy.sparse.csc_array((1, 1))
             cones = [clarabel.NonnegativeConeT(1)]
             clarabel.DefaultSolver(empty, np.zeros(1), empty, np.ones(1), cones, settings)
         except Exception as error:

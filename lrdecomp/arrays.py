@@ -42,8 +42,8 @@ def as_number(value: object, place: str) -> float:
 
 def as_numbers(value: object, place: str) -> tuple[float, ...]:
     """A non-empty list of finite real numbers."""
-    items = as_list(value, place, "numbers")
-    if all(type(item) is float and math.isfinite(item) for item in items):
+    items = value if type(value) is list and value else as_list(value, place, "numbers")
+    if set(map(type, items)) == {float} and all(map(math.isfinite, items)):
         return tuple(items)
     return tuple(as_number(item, f"{place}[{j}]") for j, item in enumerate(items))
 
@@ -70,3 +70,18 @@ def as_array(value: object, place: str, axes: int, shape: str) -> Floats:
         for index in np.ndindex(array.shape):  # to name the entry that is at fault
             as_number(array.item(index), place + "".join(f"[{k}]" for k in index))
     return array.astype(float)
+
+
+def distinct_rows(table: Integers) -> tuple[Integers, Integers]:
+    """The distinct rows in order, and the number of each row among them.
+
+    ``np.unique`` with an axis gives the same, in ten times the time.
+
+    >>> [part.tolist() for part in distinct_rows(np.array([[2, 0], [1, 5], [2, 0]]))]
+    [[[1, 5], [2, 0]], [1, 0, 1]]
+    """
+    order = np.lexsort(table.T[::-1])
+    is_new, numbers = np.ones(len(table), dtype=bool), np.empty(len(table), dtype=np.int64)
+    is_new[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)
+    numbers[order] = np.cumsum(is_new) - 1
+    return table[order[is_new]], numbers

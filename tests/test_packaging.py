@@ -81,6 +81,13 @@ def test_the_version_is_printed_without_importing_numpy():
     assert python("-c", script).split() == ["lrdecomp", lr.__version__, "False"]
 
 
+def test_a_long_sum_of_products_is_solved_and_verified_without_scipys_slow_imports():
+    script = "import sys, lrdecomp as lr; p = lr.Problem(lr.generate('opposed', 2, 200));"
+    script += "lr.verify(p, lr.solve(p).certificate()); print(*sys.modules)"
+    slow = {"scipy.linalg", "scipy.optimize", "scipy.sparse"}
+    assert not slow.intersection(python("-c", script).split())
+
+
 def test_every_name_and_package_is_reached_from_a_bare_import():
     script = "import lrdecomp as lr; print(lr.relaxation.cost.Cost.__name__, 'solve' in dir(lr))"
     assert python("-c", script).split() == ["Cost", "True"]

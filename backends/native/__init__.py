@@ -8,6 +8,7 @@ stop.
 from __future__ import annotations
 
 import functools
+import importlib
 import os
 
 import numpy as np
@@ -89,6 +90,7 @@ def _iteration_limit(settings: Settings) -> int:
 @functools.cache
 def _blas() -> ThreadpoolController:
     """Finding the libraries takes longer than a small solve."""
+    importlib.import_module("scipy.linalg")  # it brings a BLAS of its own
     return ThreadpoolController().select(user_api="blas")
 
 

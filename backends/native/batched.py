@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrf
+import scipy
 
 from lrdecomp.arrays import Floats
 
@@ -75,7 +75,12 @@ def banded_cholesky(band: Floats) -> Floats:
     diagonal = np.maximum(band[:, 0], np.finfo(float).tiny ** 0.5)
     for shift in SHIFTS[1:]:
         band[:, 0] = diagonal * (1 + shift)
-        factor, failed = dpbtrf(band.T, lower=1)
+        factor, failed = scipy.linalg.lapack.dpbtrf(band.T, lower=1)
         if not failed:
             return factor
     raise np.linalg.LinAlgError("a banded system is not positive definite")
+
+
+def banded_solve(factor: Floats, right: Floats) -> Floats:
+    """With a factor from ``banded_cholesky``."""
+    return scipy.linalg.lapack.dpbtrs(factor, right, lower=1)[0]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.relaxation.monomials import Flags, evaluate
@@ -118,5 +118,5 @@ def _as_matrix(blocks: Sequence[Block]) -> Any:
     owners = np.repeat(np.arange(len(blocks)), [len(block.positions) for block in blocks])
     entries = (area * owners[:, None] + np.arange(area)).ravel()
     shape = (blocks[0].moment_count, area * len(blocks))
-    matrix = sparse.csr_array((values, (rows, entries)), shape=shape)
+    matrix = scipy.sparse.csr_array((values, (rows, entries)), shape=shape)
     return matrix.toarray() if matrix.shape[0] * matrix.shape[1] <= _MAX_DENSE_MAP else matrix

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 
 import numpy as np
-from scipy.linalg import lu
+import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
@@ -45,4 +45,4 @@ def _leja_points(exponents: Integers) -> Floats:
     for powers, angle in zip(exponents.T, angles.T, strict=True):
         checkpoint()
         chebyshev *= np.cos(np.outer(angle, np.arange(powers.max() + 1)))[:, powers]
-    return np.cos(angles[lu(chebyshev, p_indices=True)[0] < count])
+    return np.cos(angles[scipy.linalg.lu(chebyshev, p_indices=True)[0] < count])

@@ -12,7 +12,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
@@ -66,7 +66,7 @@ class Level:
     rows: slice
     batches: list[int]
     joints: list[Joint]
-    upward: sparse.csr_array
+    upward: scipy.sparse.csr_array
     """The part of this level's rows that reads the moments of the level above."""
 
 
@@ -88,7 +88,7 @@ class Layout:
         )
         given = program.equalities.tocoo()
         rows = np.concatenate([self.program_rows[given.row], self.mass_rows])
-        self.equalities = sparse.csr_array(
+        self.equalities = scipy.sparse.csr_array(
             (
                 np.append(given.data, np.ones(len(nodes))),
                 (rows, np.append(given.col, program.masses)),
@@ -158,7 +158,7 @@ class Layout:
         outside = np.ones(len(self.program.objective))
         for number in batches:
             outside[self.batches[number].columns] = 0
-        upward = self.equalities[rows] @ sparse.diags_array(outside)
+        upward = self.equalities[rows] @ scipy.sparse.diags_array(outside)
         upward.eliminate_zeros()
         return Level(rows, batches, joints, upward)
 

@@ -12,11 +12,17 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrs
 
 from lrdecomp.arrays import Floats, Integers
 
-from .batched import banded_cholesky, diagonals, invert_lower, shifted_cholesky, transposed
+from .batched import (
+    banded_cholesky,
+    banded_solve,
+    diagonals,
+    invert_lower,
+    shifted_cholesky,
+    transposed,
+)
 from .layout import Batch, Joint, Layout, Level
 from .scaling import Scaling
 from .threads import Map
@@ -123,10 +129,10 @@ class NewtonSystem:
             for number, part in zip(level.batches, self.each(whiten, level.batches), strict=True):
                 reduced -= np.bincount(layout.batches[number].rows.ravel(), part.ravel(), len(r))
             if level.joints:
-                g += level.upward.T @ dpbtrs(band, reduced[level.rows], lower=1)[0]
+                g += level.upward.T @ banded_solve(band, reduced[level.rows])
         for level, band in zip(layout.levels[::-1], self._bands[::-1], strict=True):
             right = reduced[level.rows] - level.upward @ moments
-            multipliers[level.rows] = dpbtrs(band, right, lower=1)[0]
+            multipliers[level.rows] = banded_solve(band, right)
             self.each(recover, level.batches)
         for number, factor in enumerate(self._factors):
             batch = layout.batches[number]

@@ -112,15 +112,15 @@ def rough_enclosure(framed: FramedChain) -> Interval:
     """About what intervals would prove of the chain's values in this frame."""
     chain = framed.chain
     matrices = sample(chain, to_floats(framed.cores, framed.bits), 2).matrices
-    centre, radius, exponent = np.eye(chain.rank)[0], np.zeros(chain.rank), 0
-    for stage, sizes in zip(matrices, np.abs(matrices), strict=True):
-        middle, spread = centre @ stage, radius @ sizes
-        low, high = (middle - spread).min(axis=0), (middle + spread).max(axis=0)
-        shift = math.frexp(max(high.max(), -low.min()))[1]
-        centre, radius = np.ldexp([high + low, high - low], -shift - 1)
-        exponent += shift
+    # Each stage maps (lower ends, −upper ends) to the same, at every sample.
+    plus, minus = matrices.clip(min=0), -matrices.clip(max=0)
+    ends, exponent = np.outer([1, -1], np.eye(chain.rank)[0]).ravel(), 0
+    for stage in np.block([[plus, minus], [minus, plus]]):
+        ends = np.minimum.reduce(ends @ stage)
+        shift = math.frexp(min(ends.tolist()))[1]
+        ends, exponent = np.ldexp(ends, -shift), exponent + shift
     unit = Interval.of(framed.objective(1 << framed.bits) * power_of_two(exponent))
-    return Interval.of(centre[0] - radius[0], centre[0] + radius[0]) * unit
+    return Interval.of(ends[0], -ends[chain.rank]) * unit
 
 
 def _triangle(rows: Floats) -> Any:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import Floats, Integers, distinct_rows
 from lrdecomp.chain_search.reading import Reading
 from lrdecomp.chains.cells import Cells
 from lrdecomp.chains.chain import Chain
@@ -47,7 +47,7 @@ def first_cuts(chain: Chain) -> Cut:
     positions = (shares * chain.lasts[stages]).astype(np.int64)
     owned = np.where(chain.listed, chain.lasts + 1, 1)
     cells = (np.cumsum(owned) - owned)[stages]
-    return Cut(*np.unique(np.array([cells, positions]), axis=1))
+    return Cut(*distinct_rows(np.column_stack([cells, positions]))[0].T)
 
 
 def around(chain: Chain, cells: Cells, places: Floats, reaches: Floats, ratio: float) -> Cut:
@@ -65,7 +65,7 @@ def around(chain: Chain, cells: Cells, places: Floats, reaches: Floats, ratio: f
 
 def cuts_at(chain: Chain, cells: Cells, stages: Integers, positions: Floats) -> Cut:
     """The cuts after those of these positions that lie inside cells."""
-    stages, whole = np.unique(np.array([stages, positions.astype(np.int64)]), axis=1)
+    stages, whole = distinct_rows(np.column_stack([stages, positions.astype(np.int64)]))[0].T
     order = np.lexsort((np.append(cells.lower, whole), np.append(cells.stages, stages)))
     is_cut = order >= len(cells)
     numbers = (np.cumsum(~is_cut) - 1)[is_cut]

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import Floats, Integers, distinct_rows
 from lrdecomp.chains.chain import doubled, transformed
 from lrdecomp.chains.fixed import Exact, integers, zeros
 from lrdecomp.chains.frame import FramedChain
@@ -104,9 +104,9 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
     size = max(1, _BATCH_ENTRIES // ((degree + 1) * max(degree + 1, rank**2)))
     for part in (others[k : k + size] for k in range(0, len(others), size)):
         ends = np.column_stack([lower[part], upper[part], chain.lasts[stages[part]]])
-        distinct, numbers = np.unique(ends, axis=0, return_inverse=True)
+        distinct, numbers = distinct_rows(ends)
         weights, tails = _restriction(integers(distinct), degree, framed.cell_degree, framed.bits)
-        series, numbers = framed.cores[stages[part], : degree + 1], numbers.ravel()
+        series = framed.cores[stages[part], : degree + 1]
         exact = transformed(weights[numbers], series)
         controls[part] = exact >> framed.bits
         rounded = (exact & (1 << framed.bits) - 1).astype(bool).any(axis=1)

@@ -39,7 +39,8 @@ def bit_lengths(values: Exact) -> NDArray[np.int64]:
 
 def shifted(values: Exact, shifts: Any) -> Exact:
     """⌊values·2^shifts⌋, for shifts of either sign."""
-    return values << integers(np.maximum(shifts, 0)) >> integers(np.maximum(-shifts, 0))
+    raised = values << integers(np.maximum(shifts, 0))
+    return raised >> integers(np.maximum(-shifts, 0)) if np.any(shifts < 0) else raised
 
 
 def from_floats(values: Floats, bits: int) -> Exact:
@@ -101,14 +102,16 @@ def logarithms(values: Exact, bits: Any) -> Exact:
     exponents = bit_lengths(values * 3) - 2  # so that each mantissa lies in [2/3, 4/3)
     mantissas = shifted(values, LOG_BITS - exponents)
     ratios = ((mantissas - one) << LOG_BITS) // (mantissas + one)
-    series, is_small = zeros(*ratios.shape), abs(ratios) < one >> 10
-    series[is_small], series[~is_small] = _atanh(ratios[is_small], 3), _atanh(ratios[~is_small], 14)
-    return 2 * (series + integers(exponents - bits) * _atanh(one // 3, 32))
+    series, is_large = _atanh(ratios, 3), abs(ratios) >= one >> 10
+    series[is_large] = _atanh(ratios[is_large], 14)
+    powers, numbers = np.unique(exponents - bits, return_inverse=True)
+    whole = integers(powers) * 2 * _atanh(one // 3, 32)  # that is ln 2
+    return (series << 1) + whole[numbers.reshape(series.shape)]
 
 
 def _atanh(ratio: Any, terms: int) -> Any:
     """ln((1 + ratio) / (1 − ratio)) / 2, by its series."""
-    square, total = ratio * ratio >> LOG_BITS, 0
-    for k in reversed(range(terms)):
+    square, total = ratio * ratio >> LOG_BITS, (1 << LOG_BITS) // (2 * terms - 1)
+    for k in reversed(range(terms - 1)):
         total = (total * square >> LOG_BITS) + (1 << LOG_BITS) // (2 * k + 1)
     return total * ratio >> LOG_BITS

@@ -163,9 +163,9 @@ def monomials_in_chebyshev(
     numerators: Exact, denominators: Exact, spans: Sequence[Interval]
 ) -> tuple[Exact, Exact]:
     """Coefficients (n, length, ·, ·) of powers of x_i, rewritten on the spans, in place."""
-    alike = defaultdict(list)
-    for stage, span in enumerate(spans):
-        alike[span].append(stage)
+    alike = defaultdict[Interval, list[int]](list)
+    for span, run in itertools.groupby(range(len(spans)), spans.__getitem__):  # hashing is slow
+        alike[span] += run
     for span, stages in alike.items():
         matrix, denominator = powers_in_chebyshev(span, numerators.shape[1] - 1)
         numerators[stages] = transformed(matrix, numerators[stages])

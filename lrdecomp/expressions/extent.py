@@ -93,8 +93,8 @@ def stated_ends(
         warn(f"no box was given, so the integer {next(iter(whole))} lies in the default [-1, 1]")
     if box is None or is_one_pair(box):
         _warn_of_lost_values(dict(zip(names, ends, strict=True)), domains)
-    filled = (_filled(own, listed.get(name, OPEN)) for name, own in zip(names, ends, strict=True))
-    return tuple(filled), source
+    pairs = zip(names, ends, strict=True)
+    return tuple(_filled(own, listed[v]) if v in listed else own for v, own in pairs), source
 
 
 def _listed_ends(domains: Mapping[str, Domain]) -> dict[str, Ends]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.files.conic import prepare
 from lrdecomp.relaxation.program import ConicProgram
@@ -21,7 +21,8 @@ def export_sdpa(program: ConicProgram, path: PathLike) -> str:
     places = np.hstack([places, [0 * diagonal + len(flat.sizes), diagonal, diagonal]])
     scale = np.append(scale, np.ones(len(diagonal)))
     constant = np.concatenate([-flat.f, flat.b, -flat.b])[:, None]
-    entries = sparse.hstack([constant, sparse.vstack([flat.F, flat.A, -flat.A])]).tocsc().tocoo()
+    linear = scipy.sparse.vstack([flat.F, flat.A, -flat.A])
+    entries = scipy.sparse.hstack([constant, linear]).tocsc().tocoo()
     rows, values = places[:, entries.row] + 1, entries.data / scale[entries.row]
 
     sizes = flat.sizes + [-len(diagonal)] * bool(len(diagonal))

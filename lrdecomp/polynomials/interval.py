@@ -127,7 +127,9 @@ def float_below(number: Fraction) -> float:
         nearest = float(number)
     except OverflowError:
         return sys.float_info.max if number > 0 else -math.inf
-    return nearest if nearest <= number else math.nextafter(nearest, -math.inf)
+    top, bottom = nearest.as_integer_ratio()  # comparing a float with a fraction is slow
+    is_below = top * number.denominator <= number.numerator * bottom
+    return nearest if is_below else math.nextafter(nearest, -math.inf)
 
 
 def float_above(number: Fraction) -> float:

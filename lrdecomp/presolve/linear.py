@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.certificates.checker.presolve import Reduction
 from lrdecomp.polynomials.implied_box import Monomial
@@ -39,7 +39,9 @@ class OpenProgram:
             values += [_tame(c * self._scales[k]) for c in g.values()]
             places += [self._columns.setdefault(m, len(self._columns)) for m in g]
         starts = np.cumsum([0, *map(len, self._rows.values())])
-        matrix = sparse.csr_array((values, places, starts), (len(self._rows), len(self._columns)))
+        matrix = scipy.sparse.csr_array(
+            (values, places, starts), (len(self._rows), len(self._columns))
+        )
         extents = {m: extent(m, state.box) for m in self._columns}
         self._open = {m for m, ends in extents.items() if any(map(is_open, ends))}
         ends = np.array([[*map(_tame, pair)] for pair in extents.values()])

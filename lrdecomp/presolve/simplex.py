@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from lrdecomp.arrays import Floats
 from lrdecomp.deadline import checkpoint
@@ -39,7 +39,7 @@ class Answer(NamedTuple):
 class Simplex:
     def __init__(
         self,
-        matrix: sparse.csr_array,
+        matrix: scipy.sparse.csr_array,
         is_equality: NDArray[np.bool_],
         slack: Floats,
         ends: Floats,

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.relaxation.cost import Cost, cost_of
@@ -72,7 +72,7 @@ class _Assembler:
             self.row_offsets,
             self.objective,
             self.exponent,
-            sparse.csr_array((values, (rows, columns)), shape=shape),
+            scipy.sparse.csr_array((values, (rows, columns)), shape=shape),
             self.row_errors,
         )
 

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.relaxation.program import ConicProgram, Solution
@@ -26,9 +26,9 @@ class FlatProgram:
     program: ConicProgram
     offset: float
     c: Floats
-    A: sparse.csr_array
+    A: scipy.sparse.csr_array
     b: Floats
-    F: sparse.csr_array
+    F: scipy.sparse.csr_array
     f: Floats
     sizes: list[int]
 
@@ -72,7 +72,7 @@ def flatten(program: ConicProgram) -> FlatProgram:
             columns.append(read.ravel())
             sizes += [block.size] * count
             start += entries.size
-    cones = sparse.csc_array(
+    cones = scipy.sparse.csc_array(
         (np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))),
         shape=(start, len(program.objective)),
     )

@@ -16,7 +16,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.relaxation.cost import Cost
@@ -58,10 +58,10 @@ class Block:
         return weighted.reshape(len(grams), -1) @ self._gather
 
     @cached_property
-    def _gather(self) -> sparse.csr_array:
+    def _gather(self) -> scipy.sparse.csr_array:
         count = self.positions.size
         entries = (np.ones(count), self.positions.ravel(), np.arange(count + 1))
-        return sparse.csr_array(entries, shape=(count, self.moment_count))
+        return scipy.sparse.csr_array(entries, shape=(count, self.moment_count))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +99,7 @@ class ConicProgram:
     """Likewise for rows: a node's own equalities, then those that tie it to its parent."""
     objective: Floats
     exponent: int
-    equalities: sparse.csr_array
+    equalities: scipy.sparse.csr_array
     row_errors: Floats
     """Bounds on |row · y| at the moments of a feasible point, since the rows are rounded."""
 

@@ -15,6 +15,7 @@ from lrdecomp.chain_search.start import start
 from lrdecomp.chains.program import ChainProgram, ChainSolution
 from lrdecomp.chains.tensors import chain_of, tensor_of
 from lrdecomp.decomposition import CliqueTree
+from lrdecomp.decomposition.graphs.lifted import LiftedShape
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import interval_bound
 from lrdecomp.limits import memory_budget
@@ -25,7 +26,7 @@ from lrdecomp.solving.backend import Settings, get_backend
 from lrdecomp.solving.bounds import Bounds
 from lrdecomp.solving.conclusion import conclude
 from lrdecomp.solving.control import Control
-from lrdecomp.solving.result import Relaxed, Result, Step
+from lrdecomp.solving.result import Relaxed, Result, Step, TreeSize
 from lrdecomp.solving.trace import Trace, chain_trace
 
 _RELAXATION, _ORDER = "pushforward", 1
@@ -68,6 +69,14 @@ class ChainWorkings:
     @cached_property
     def tree(self) -> CliqueTree:
         return tensor_tree(tensor_of(self.problem))
+
+    @property
+    def tree_size(self) -> TreeSize:
+        """That of G_{r,n} is known, and building it takes a fifth of a long solve."""
+        if not isinstance(f := tensor_of(self.problem), CPPolynomial):
+            return TreeSize.of(self.tree)
+        shape = LiftedShape(f.rank, f.n)
+        return TreeSize("column", shape.column_width, shape.column_bag_count)
 
     @cached_property
     def ir(self) -> CliqueTreeIR:
@@ -164,7 +173,7 @@ class ChainClimb:
             self._status if by_solver else "solved",
             self._iterations - sum(other.iterations for other in others),
             seconds + (earlier.seconds if earlier else 0),
-            search.splits if others else 0,
+            0 if by_solver and not others else search.splits,  # that bound came before its split
             search.solves + search.rounds - 1,
         )
         self._steps = [*others, step]

@@ -81,6 +81,18 @@ class Relaxed(NamedTuple):
     moments: Floats
 
 
+class TreeSize(NamedTuple):
+    """What a result prints of its tree."""
+
+    ordering: str
+    width: int
+    bag_count: int
+
+    @staticmethod
+    def of(tree: CliqueTree) -> TreeSize:
+        return TreeSize(tree.ordering, tree.width, len(tree.bags))
+
+
 class Workings(Protocol):
     """What a solve ran on. A part may be made only when it is asked for."""
 
@@ -89,6 +101,9 @@ class Workings(Protocol):
 
     @property
     def tree(self) -> CliqueTree: ...
+
+    @property
+    def tree_size(self) -> TreeSize: ...
 
     @property
     def ir(self) -> CliqueTreeIR: ...
@@ -112,6 +127,10 @@ class TreeWorkings(NamedTuple):
     @property
     def tree(self) -> CliqueTree:
         return self.ir.tree
+
+    @property
+    def tree_size(self) -> TreeSize:
+        return TreeSize.of(self.tree)
 
     @property
     def trace(self) -> Trace:
@@ -210,12 +229,12 @@ class Result:
     @property
     def ordering(self) -> str:
         """The name of the ordering that gave the tree."""
-        return self.workings.tree.ordering
+        return self.workings.tree_size.ordering
 
     @property
     def width(self) -> int:
         """Of that tree."""
-        return self.workings.tree.width
+        return self.workings.tree_size.width
 
     def matrices(self, bag: int) -> Matrices:
         """The moment and Gram matrices at bag number ``bag`` of ``self.ir``, in monomials."""
@@ -275,9 +294,7 @@ class Result:
             rows.append(("violation", f"{self.violation:.1e}"))
         if self.box_source != "given":
             rows.append(("box", _BOXES[self.box_source]))
-        rows.append(
-            ("tree", f"{self.ordering}, width {self.width}, {len(self.workings.tree.bags)} bags")
-        )
+        rows.append(("tree", "{}, width {}, {} bags".format(*self.workings.tree_size)))
         if self.relaxation is not None:
             ran = f"{self.relaxation} order {self.order}, by {self.backend}"
             rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))

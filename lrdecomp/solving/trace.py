@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -94,7 +96,11 @@ def chain_trace(problem: Problem, search: ChainSearch) -> Trace:
 
 
 def _ends(ranges: Iterable[tuple[str, Interval]]) -> dict[str, tuple[float, float]]:
-    return {name: (0.0 - float_above(-r.lower), float_above(r.upper)) for name, r in ranges}
+    rounded: dict[str, tuple[float, float]] = {}
+    for span, run in itertools.groupby(ranges, key=operator.itemgetter(1)):  # most are alike
+        ends = (0.0 - float_above(-span.lower), float_above(span.upper))
+        rounded.update((name, ends) for name, _ in run)
+    return rounded
 
 
 def _spreads(variances: Iterable[tuple[str, float]]) -> dict[str, float]:

@@ -179,3 +179,11 @@ def test_a_result_pickles_and_gives_the_matrices_of_its_bags():
     assert lr.verify(problem, result.certificate()).bound == result.lower_bound
     named = lr.solve(result.ir, relaxation="pushforward", order=1, backend="clarabel")
     assert result.matrices(0).moments[0] == pytest.approx(named.matrices(0).moments[0], abs=1e-2)
+
+
+@pytest.mark.parametrize("rank", [1, 2, 3, 5])
+@pytest.mark.parametrize("n", [1, 2, 3, 6])
+def test_a_result_prints_the_size_of_the_tree_that_it_would_build(rank, n):
+    result = lr.solve(lr.Problem(lr.generate("bernstein", rank, n)))
+    tree = result.ir.tree
+    assert f"{tree.ordering}, width {tree.width}, {len(tree.bags)} bags" in str(result)

@@ -14,7 +14,8 @@ def result():
 
 def test_splits_close_a_gap_that_the_relaxation_leaves(result):
     assert result.status == "optimal"
-    assert result.steps[0].bound < result.lower_bound - 1e-4
+    whole_box = lr.solve(LOOSE, relaxation="pushforward", order=1)
+    assert whole_box.lower_bound < result.lower_bound - 1e-4
     assert (result.order, result.steps[-1].splits > 0) == (1, True)
     assert result.value >= lr.verify(LOOSE, result.certificate()).bound >= result.lower_bound
 

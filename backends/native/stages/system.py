@@ -10,12 +10,18 @@ tridiagonal matrix.
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrs
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.chains.program import ChainProgram
 
-from ..batched import banded_cholesky, diagonals, invert_lower, shifted_cholesky, transposed
+from ..batched import (
+    banded_cholesky,
+    banded_solve,
+    diagonals,
+    invert_lower,
+    shifted_cholesky,
+    transposed,
+)
 
 _CHUNK_ENTRIES = 150_000
 """Stages are taken this many entries of work space at a time, to stay in the processor's cache."""
@@ -89,7 +95,7 @@ class ChainSystem:
         right = 2 * values[:n, a, b] - pushed[:, :p]
         right[1:] -= pushed[:-1, p:]
         found = np.zeros((n + 1, p))
-        found[:n] = dpbtrs(self._band, (right * self._free).ravel(), lower=1)[0].reshape(n, p)
+        found[:n] = banded_solve(self._band, (right * self._free).ravel()).reshape(n, p)
         both = np.hstack([found[:-1], found[1:]])[program.stages]
         whitened -= np.einsum("njp,np->nj", self._coupling, both)
         step = np.zeros_like(values)

@@ -94,11 +94,20 @@ class LiftedShape:
                     yield vertices[position - height], x
                     yield vertices[position - height], vertices[position]
 
+    @property
+    def column_width(self) -> int:
+        """Of the column ordering's tree."""
+        # With two columns no t has both a fill edge and a predecessor, which saves one.
+        return self.rank + 1 if self.n >= 3 else max(self.rank, 2) if self.n == 2 else 1
+
+    @property
+    def column_bag_count(self) -> int:
+        """In that tree."""
+        return self.rank * (self.n - 1) + min(self.rank, 2) if self.n > 1 else self.rank
+
     def narrower_ordering(self) -> str:
         """``"column"`` or ``"row"``, whichever has the smaller width; the former on a tie."""
-        # With two columns no t has both a fill edge and a predecessor, which saves one.
-        column_width = self.rank + 1 if self.n >= 3 else max(self.rank, 2)
-        return "row" if 1 < self.n < column_width else "column"
+        return "row" if 1 < self.n < self.column_width else "column"
 
 
 def lifted_graph(rank: int, n: int) -> networkx.Graph:

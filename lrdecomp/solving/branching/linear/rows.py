@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from lrdecomp.arrays import Floats
 from lrdecomp.lifting.facts import Fact
@@ -77,20 +77,24 @@ class Rows:
         """No entry is a sum of more numbers."""
         self._set_scaling()
 
-    def at(self, lower: Floats, width: Floats, cutoff: float) -> tuple[sparse.csr_array, Floats]:
+    def at(
+        self, lower: Floats, width: Floats, cutoff: float
+    ) -> tuple[scipy.sparse.csr_array, Floats]:
         """The rows where x = lower + width·u, and for each the sum of the sizes of its parts."""
         both = np.concatenate([lower, width, [1.0]])
         values, shape = both[self._factors].prod(axis=1), (len(self.columns),) * 2
-        scaling = sparse.csr_array((values, self._divisors, self._starts), shape=shape)
-        facts = self._facts @ scaling + sparse.csr_array(([cutoff], ([0], [0])), self._facts.shape)
+        scaling = scipy.sparse.csr_array((values, self._divisors, self._starts), shape=shape)
+        facts = self._facts @ scaling + scipy.sparse.csr_array(
+            ([cutoff], ([0], [0])), self._facts.shape
+        )
         sizes = abs(self._facts) @ np.add.reduceat(np.abs(values), self._starts[:-1])
         sizes[0] += abs(cutoff)
         linear = facts[:, : len(self.names) + 1].tocsr()
         row, source, column, target, sign = self._shifts
         entries = sign * np.ravel(linear[source, column]) if len(row) else np.zeros(0)
-        multiples = sparse.csr_array((entries, (row, target)), (len(self._sources), shape[0]))
+        multiples = scipy.sparse.csr_array((entries, (row, target)), (len(self._sources), shape[0]))
         return (
-            sparse.vstack([facts, multiples, self._fixed], format="csr"),
+            scipy.sparse.vstack([facts, multiples, self._fixed], format="csr"),
             np.concatenate([sizes, 2 * sizes[self._sources], np.zeros(self._fixed.shape[0])]),
         )
 
@@ -108,11 +112,11 @@ class Rows:
 
     def _matrix(
         self, rows: Sequence[dict[Column, Fraction] | dict[Column, float]]
-    ) -> sparse.csr_array:
+    ) -> scipy.sparse.csr_array:
         values = [float(c) for row in rows for c in row.values()]
         columns = [self.columns[column] for row in rows for column in row]
         starts = np.cumsum([0, *map(len, rows)])
-        return sparse.csr_array((values, columns, starts), (len(rows), len(self.columns)))
+        return scipy.sparse.csr_array((values, columns, starts), (len(rows), len(self.columns)))
 
     def _multiples(self, terms: Sequence[dict[Column, Fraction]]) -> Iterator[tuple[int, int]]:
         """A linear fact and a variable, if at least half of their monomials are there already."""

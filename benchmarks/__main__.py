@@ -10,6 +10,7 @@ from benchmarks import (
     growth,
     memory,
     models,
+    native_rate,
     paper,
     peers,
     release,
@@ -19,6 +20,7 @@ from benchmarks import (
 
 SECTIONS = {
     "backends": solvers.same_relaxation,
+    "native": native_rate.share_of_the_processor,
     "default": solvers.default_climb,
     "peers": peers.against_peers,
     "models": models.fitted_models,

@@ -85,11 +85,15 @@ def _mean(runs: list[Run]) -> float:
 
 
 def _solve_row(old: Path, new: Path, rank: int, n: int) -> tuple[object, ...]:
-    """Geometric means over the seeds. The certificate is that of the first."""
+    """Geometric means over the seeds, of runs that take turns."""
     paths = [_problem(new.parent, rank, n, seed) for seed in _SEEDS]
-    before, now = ([_run(t, ["solve", path, "--json"]) for path in paths] for t in (old, new))
-    single = [_run(new, ["solve", path, "--json"], threads=1) for path in paths]
-    proof = new.parent / "proof.json"
+    setups = [(old, 2), (new, 2), (new, 1)]
+    turns = [
+        [_run(target, ["solve", path, "--json"], threads) for target, threads in setups]
+        for path in paths
+    ]
+    before, now, single = map(list, zip(*turns, strict=True))
+    proof = new.parent / "proof.json"  # of the first seed
     _run(new, ["solve", paths[0], "--certificate", proof])
     closed = (sum(json.loads(r.output)["status"] == "optimal" for r in rs) for rs in (before, now))
     return (

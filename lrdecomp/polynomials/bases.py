@@ -42,15 +42,11 @@ def exact_factor(
     """
     if basis == "index":
         raise InputError("objective: the entries of a table are no coefficients of a polynomial")
-    ratios = [coefficient.as_integer_ratio() for coefficient in coefficients]
-    denominator = max(bottom for _, bottom in ratios)  # all are powers of two
-    numerators = [top * (denominator // bottom) for top, bottom in ratios]
+    numerators, denominator = over_one_denominator(coefficients)
     if basis != "monomial":
-        assert lower is not None  # only the monomials allow an open end
-        assert upper is not None
-        matrix = _to_monomials(basis, len(ratios) - 1)
+        matrix = to_monomials(basis, len(coefficients) - 1)
         *powers, highest = (sum(map(int.__mul__, row, numerators)) for row in matrix)
-        shift, slope, bottom = _onto_unit(lower, upper)
+        shift, slope, bottom = onto_unit(lower, upper)
         numerators, scale = [highest], 1
         for coefficient in reversed(powers):  # Horner's rule
             scale *= bottom
@@ -60,8 +56,15 @@ def exact_factor(
     return Polynomial({((name, j),) if j else (): c for j, c in enumerate(numerators)}, denominator)
 
 
+def over_one_denominator(doubles: Sequence[float]) -> tuple[list[int], int]:
+    """Their numerators, and that denominator."""
+    ratios = [double.as_integer_ratio() for double in doubles]
+    denominator = max(bottom for _, bottom in ratios)  # all are powers of two
+    return [top * (denominator // bottom) for top, bottom in ratios], denominator
+
+
 @functools.lru_cache(maxsize=256)
-def _to_monomials(basis: str, degree: int) -> list[list[int]]:
+def to_monomials(basis: str, degree: int) -> list[list[int]]:
     """The matrix [power][basis function] of the basis on [0, 1], where it is integral."""
 
     def size(k: int, j: int) -> int:
@@ -76,8 +79,12 @@ def _to_monomials(basis: str, degree: int) -> list[list[int]]:
 
 
 @functools.lru_cache(maxsize=256)
-def _onto_unit(lower: float | Fraction, upper: float | Fraction) -> tuple[int, int, int]:
+def onto_unit(
+    lower: float | Fraction | None, upper: float | Fraction | None
+) -> tuple[int, int, int]:
     """Integers such that (shift + slope·x) / denominator carries the interval onto [0, 1]."""
+    assert lower is not None  # only the monomials allow an open end
+    assert upper is not None
     slope = 1 / (Fraction(upper) - Fraction(lower))
     shift = -Fraction(lower) * slope
     denominator = math.lcm(slope.denominator, shift.denominator)

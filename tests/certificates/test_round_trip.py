@@ -129,3 +129,11 @@ def test_a_compressed_file(tmp_path):
     path.write_bytes(path.read_bytes()[:-20])
     with pytest.raises(lr.InputError, match="gz: the compressed data is damaged"):
         lr.verify(problem, path)
+
+
+@pytest.mark.parametrize("basis", ["monomial", "bernstein", "chebyshev", "legendre"])
+def test_a_tensor_has_the_fingerprint_of_its_expansion(basis):
+    f = lr.CPPolynomial([[[0.3, -2, 0.5, 7], [1, 1e-3]], [[4], [0.25, 0, -1]]], [1, -3], basis)
+    problem = lr.Problem(f, box=[(-0.5, 3), (2, 2.25)])
+    assert fingerprint(problem) == fingerprint(lr.build_ir(problem).lifted)
+    assert fingerprint(problem) != fingerprint(lr.Problem(f, box=[(-0.5, 3), (2, 2.5)]))

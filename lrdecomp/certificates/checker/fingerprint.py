@@ -6,11 +6,14 @@ import functools
 import hashlib
 import itertools
 import json
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 
 from lrdecomp.certificates.checker.statement import Subject, ends_of, read
 from lrdecomp.lifting.encoding import encode_domains, encode_ends
+from lrdecomp.polynomials.bases import onto_unit, over_one_denominator, to_monomials
 from lrdecomp.polynomials.interpolation import Indices
 from lrdecomp.polynomials.sparse import Monomial, Polynomial
 
@@ -39,7 +42,15 @@ def fingerprint(subject: Subject) -> str:
                 total[monomial] += scale * numerator
         return Polynomial(total)
 
-    objective, equalities, inequalities, _ = read(subject, shorten, select)
+    def expand(
+        numbers: Sequence[float], basis: str, name: str, *ends: Fraction | None
+    ) -> Polynomial:
+        numerators, denominator = over_one_denominator(numbers)
+        values = _basis_at(basis, len(numbers), point[name], *ends)
+        total = sum(map(operator.mul, numerators, values)) * inverse(denominator)
+        return Polynomial.constant(total % _PRIME)
+
+    objective, equalities, inequalities, _ = read(subject, shorten, select, expand)
     values = [
         [value_at(p, point) for p in part] for part in ([objective], equalities, inequalities)
     ]
@@ -47,6 +58,21 @@ def fingerprint(subject: Subject) -> str:
     discrete = [encode_domains(domains)] if domains else []
     text = json.dumps([subject.sense, encode_ends(box), values, *discrete])
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+@functools.lru_cache(maxsize=1024)
+def _basis_at(
+    basis: str, length: int, x: int, lower: Fraction | None, upper: Fraction | None
+) -> list[int]:
+    """The value of each function of a basis. All the entries of a core share them."""
+    if basis != "monomial":
+        shift, slope, bottom = onto_unit(lower, upper)
+        x = (shift + slope * x) * inverse(bottom) % _PRIME
+    powers = [*itertools.accumulate([x] * (length - 1), lambda a, b: a * b % _PRIME, initial=1)]
+    if basis == "monomial":
+        return powers
+    columns = zip(*to_monomials(basis, length - 1), strict=True)
+    return [sum(map(operator.mul, column, powers)) % _PRIME for column in columns]
 
 
 @functools.lru_cache(maxsize=1024)

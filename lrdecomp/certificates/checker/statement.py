@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.expressions.form import Sum, Term
@@ -25,6 +26,9 @@ Shorten = Callable[[Polynomial, Polynomial | None], Polynomial]
 
 Select = Callable[[str, Indices, Sequence[Polynomial]], Polynomial]
 """From a variable, its indices and a case for each, to a stand-in for their interpolant."""
+
+Expand = Callable[[Sequence[float], str, str, Fraction | None, Fraction | None], Polynomial]
+"""From the arguments of ``exact_factor``, to a stand-in for that factor."""
 
 _Factor = Callable[[Sequence[float], str], Polynomial]
 """From the numbers of a tensor's factor, and its variable, to the factor."""
@@ -51,7 +55,9 @@ def box_of(subject: Subject) -> dict[str, Interval]:
     return {name: ends.finite(name) for name, ends in ends_of(subject).items()}
 
 
-def read(subject: Subject, shorten: Shorten, select: Select = interpolant) -> Statement:
+def read(
+    subject: Subject, shorten: Shorten, select: Select = interpolant, expand: Expand = exact_factor
+) -> Statement:
     """Each partial product and partial sum passes through ``shorten``, in the variables' order."""
     if isinstance(subject, LiftedProblem):
         return _read_lifted(subject, shorten, select)
@@ -59,9 +65,9 @@ def read(subject: Subject, shorten: Shorten, select: Select = interpolant) -> St
     if isinstance(f, Formula):
         objective = reader.flat(f.form)
     elif isinstance(f, CPPolynomial):
-        objective = _read_cp(f, _factors(subject, f.basis, select), shorten)
+        objective = _read_cp(f, _factors(subject, f.basis, select, expand), shorten)
     else:
-        objective = _read_train(f, _factors(subject, f.basis, select), shorten)
+        objective = _read_train(f, _factors(subject, f.basis, select, expand), shorten)
     equalities, inequalities = (
         [reader.nested(c.formula.form) for c in subject.constraints if c.is_equality == kind]
         for kind in (True, False)
@@ -103,14 +109,14 @@ class FormReader:
         return links[-1][0] if links else -1, Polynomial.constant(term.coefficient) * state
 
 
-def _factors(problem: Problem, basis: str, select: Select) -> _Factor:
+def _factors(problem: Problem, basis: str, select: Select, expand: Expand) -> _Factor:
     box, indices = dict(zip(problem.variables, problem.ends, strict=True)), problem.indices
 
     def factor(numbers: Sequence[float], name: str) -> Polynomial:
         if name in indices:
             cases = [Polynomial.constant(numbers[j]) for j in indices[name]]
             return select(name, indices[name], cases)
-        return exact_factor(numbers, basis, name, *box[name])
+        return expand(numbers, basis, name, *box[name])
 
     return factor
 

@@ -28,13 +28,13 @@ from lrdecomp.files.cbf import export_cbf
 from lrdecomp.files.dispatch import load, save
 from lrdecomp.files.sdpa import export_sdpa
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.planning.build import build_ir, cost, relax
-from lrdecomp.planning.comparison import compare
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.generators import generate
 from lrdecomp.polynomials.models import from_tensorly
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Problem
+from lrdecomp.selection.build import build_ir, cost, relax
+from lrdecomp.selection.comparison import compare
 from lrdecomp.solving.backend import Backend, get_backend
 from lrdecomp.solving.forecast import forecast
 from lrdecomp.solving.result import Interrupted, Result

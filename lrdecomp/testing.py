@@ -19,9 +19,9 @@ import pytest
 from lrdecomp.certificates.bound import certify
 from lrdecomp.certificates.verify import verify
 from lrdecomp.errors import InputError
-from lrdecomp.planning.build import build_ir, relax
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.problem import Problem
+from lrdecomp.selection.build import build_ir, relax
 from lrdecomp.solving.backend import Backend, Settings, get_backend
 from lrdecomp.solving.result import Result
 from lrdecomp.solving.solve import solve

@@ -87,7 +87,7 @@ def test_too_many_factors_are_refused_before_they_are_made(tmp_path):
 
 
 def test_lifted_variables_of_an_expression_are_counted(monkeypatch):
-    monkeypatch.setattr("lrdecomp.lifting.chains.MAX_LIFTED_VARIABLES", 10)
+    monkeypatch.setattr("lrdecomp.lifting.partials.MAX_LIFTED_VARIABLES", 10)
     with pytest.raises(lr.TooLargeError, match="lifted variables: 11"):
         lr.build_ir(lr.Problem("*".join(f"x{i}" for i in range(1, 20))))
 

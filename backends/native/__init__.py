@@ -1,8 +1,7 @@
-"""The native backend: a primal-dual interior-point method that works on the tree.
+"""The native backend: primal-dual interior-point methods that use the problem's structure.
 
-``layout`` cuts the tree into paths and batches, ``scaling`` forms each node's Schur block,
-``newton`` eliminates the separators, ``step`` moves the iterate and ``method`` decides when to
-stop.
+``on_tree`` solves a conic program and ``on_chain`` a chain program. Both work on ``stacked``
+matrices, and take the same ``step_length``.
 """
 
 from __future__ import annotations
@@ -15,15 +14,15 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from lrdecomp.arrays import as_count
-from lrdecomp.chains.program import ChainProgram, ChainSolution
+from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
 from lrdecomp.errors import unknown_name
 from lrdecomp.relaxation.cost import Cost
 from lrdecomp.relaxation.program import ConicProgram, Solution
 from lrdecomp.solving.backend import Backend, Estimate, Settings
 
-from .layout import Layout
-from .method import interior_point
-from .stages.method import solve_chain
+from .on_chain.chain_method import solve_chain
+from .on_tree.batches import Layout
+from .on_tree.tree_method import interior_point
 from .threads import workers
 
 _OPTIONS = ("max_iter", "threads")

@@ -8,7 +8,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 
-from .batched import transposed
+from .stacked import transposed
 
 _SHORTEST, _LONGEST = 0.9, 0.99
 """The shares of the way to the cones' boundary that a step may take."""

@@ -10,14 +10,14 @@ from typing import Any
 
 from lrdecomp.arrays import as_number
 from lrdecomp.certificates.certificate import Certificate
-from lrdecomp.certificates.chains import check_chain
+from lrdecomp.certificates.chain_proof import check_chain
 from lrdecomp.certificates.checker.fingerprint import fingerprint
-from lrdecomp.certificates.checker.lifted import check_lifted
+from lrdecomp.certificates.checker.lifted_proof import check_lifted
 from lrdecomp.certificates.checker.piece import Bound
-from lrdecomp.certificates.checker.presolve import check_presolve, is_open_ended
+from lrdecomp.certificates.checker.presolve_steps import check_presolve, is_open_ended
 from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.certificates.checker.unlifting import unlifted
-from lrdecomp.certificates.tables import check_tables
+from lrdecomp.certificates.table_proof import check_tables
 from lrdecomp.certificates.version1.check import check_version1
 from lrdecomp.certificates.version1.rounded_box import on_exact_box
 from lrdecomp.decomposition.graphs.collector import collector_paused

@@ -11,7 +11,7 @@ from lrdecomp.arrays import Floats, Integers, distinct_rows
 from lrdecomp.chain_search.reading import Reading
 from lrdecomp.chains.cells import Cells
 from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.steps import Cut
+from lrdecomp.chains.chain_steps import Cut
 
 _DEGREES_PER_CELL = 2
 _FINEST = 1e-8

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chain_search.relaxation import PieceProgram
+from lrdecomp.chain_search.piece_program import PieceProgram
 from lrdecomp.chain_search.samples import places_of
-from lrdecomp.chains.program import ChainSolution
+from lrdecomp.chains.chain_program import ChainSolution
 
 _TINY = 1e-100
 """Stands in for a chance of zero, where one is divided by."""

@@ -13,21 +13,21 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
+from lrdecomp.chain_search.leaves import Node
+from lrdecomp.chain_search.log_rounds import first_parts, take_round
 from lrdecomp.chain_search.mesh import EAGER, SPARING, Losses, around
-from lrdecomp.chain_search.nodes import Node
-from lrdecomp.chain_search.products import first_parts, take_round
+from lrdecomp.chain_search.piece_program import PieceProgram, influential
 from lrdecomp.chain_search.reading import Reading
-from lrdecomp.chain_search.relaxation import PieceProgram, influential
 from lrdecomp.chain_search.splits import Splitter
 from lrdecomp.chain_search.start import Start
 from lrdecomp.chain_search.term_boxes import is_in_range
 from lrdecomp.chain_search.warm import WarmStart
+from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
+from lrdecomp.chains.chain_steps import Backwards, Branch, Dual, Forwards, Norms, SplitState
 from lrdecomp.chains.dual import by_dual
+from lrdecomp.chains.logarithmic import logs_of
 from lrdecomp.chains.lookback import DEPTH, MAX_LOOKBACK_WIDTH
-from lrdecomp.chains.piece import Piece
-from lrdecomp.chains.products import logs_of
-from lrdecomp.chains.program import ChainProgram, ChainSolution
-from lrdecomp.chains.steps import Backwards, Branch, Dual, Forwards, Norms, SplitState
 from lrdecomp.polynomials.interval import Interval, gap_floor
 
 _CUTOFF_SHARE = Fraction(1, 10)

@@ -11,10 +11,10 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.chain_search.mesh import cuts_at
 from lrdecomp.chain_search.reading import Reading
+from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_steps import Cut, SplitCells, SplitState
 from lrdecomp.chains.dual import all_kept
 from lrdecomp.chains.fixed import Exact, from_floats, to_floats
-from lrdecomp.chains.piece import Piece
-from lrdecomp.chains.steps import Cut, SplitCells, SplitState
 
 _DOMINANT = 0.2
 """A variable with this share of all that the variables' spreads cost is split before any state."""

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lrdecomp.chain_search.best_point import ChainPoints
 from lrdecomp.chain_search.frames import principal_frame, rough_enclosure, stored_frame, wedge_frame
 from lrdecomp.chain_search.mesh import first_cuts
-from lrdecomp.chain_search.points import ChainPoints
 from lrdecomp.chains.chain import Chain
+from lrdecomp.chains.chain_piece import Piece, whole
+from lrdecomp.chains.chain_steps import Cut
 from lrdecomp.chains.frame import MAX_CHAIN_BITS, FramedChain
-from lrdecomp.chains.piece import Piece, whole
-from lrdecomp.chains.steps import Cut
 from lrdecomp.polynomials.interval import exponent_of, gap_floor
 
 _BITS = 88

@@ -1,4 +1,4 @@
-"""Finding the boxes and the multipliers of the rule in ``chains.products``.
+"""Finding the boxes and the multipliers of the rule in ``chains.logarithmic``.
 
 Boxes are cut breadth first, many at a time. Each one's multipliers come from Newton's method on
 its bound, with the minimum over each stage's controls smoothed.
@@ -14,7 +14,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.chains.fixed import LOG_BITS, to_floats
-from lrdecomp.chains.products import MULTIPLIER_BITS, Logs, TermBoxes
+from lrdecomp.chains.logarithmic import MULTIPLIER_BITS, Logs, TermBoxes
 
 _ITERATIONS = 14
 _WORK, _LEAST_BOXES = 60_000_000, 200

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from lrdecomp.arrays import Floats
+from lrdecomp.chain_search.piece_program import PieceProgram
 from lrdecomp.chain_search.reading import Reading
-from lrdecomp.chain_search.relaxation import PieceProgram
+from lrdecomp.chains.chain_program import ChainSolution
 from lrdecomp.chains.dual import all_kept
 from lrdecomp.chains.fixed import to_floats
-from lrdecomp.chains.program import ChainSolution
 
 _BITS = 64
 _LEAST_RATIO = 1e-9

@@ -20,8 +20,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrdecomp.arrays import Floats, Integers
+from lrdecomp.chains.chain_piece import Piece
 from lrdecomp.chains.fixed import Exact, from_floats, root_above, zeros
-from lrdecomp.chains.piece import Piece
 from lrdecomp.chains.scaled import Scaled, scaled
 from lrdecomp.chains.trimming import trimmed
 from lrdecomp.errors import CheckError

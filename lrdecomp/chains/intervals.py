@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from lrdecomp.chains.chain_piece import Piece, image
 from lrdecomp.chains.fixed import root_above
 from lrdecomp.chains.lookback import Lookback
-from lrdecomp.chains.piece import Piece, image
 
 
 def forwards(piece: Piece, width: int = 0) -> Piece | None:

@@ -18,8 +18,8 @@ import numpy as np
 
 from lrdecomp.arrays import Integers
 from lrdecomp.chains.cells import Cells
+from lrdecomp.chains.chain_piece import centred
 from lrdecomp.chains.fixed import Exact, integers
-from lrdecomp.chains.piece import centred
 from lrdecomp.chains.scaled import scaled
 
 _BITS = 26

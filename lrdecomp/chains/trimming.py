@@ -8,8 +8,8 @@ import numpy as np
 
 from lrdecomp.arrays import Integers
 from lrdecomp.chains.cells import cells_on
+from lrdecomp.chains.chain_piece import Piece
 from lrdecomp.chains.fixed import Exact, integers
-from lrdecomp.chains.piece import Piece
 
 _PARTS = 16
 """A cell is narrowed to a run of this many equal parts."""

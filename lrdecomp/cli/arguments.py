@@ -8,7 +8,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from lrdecomp.cli.orderings import add_ordering, read_ordering
+from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.errors import InputError, brief
 from lrdecomp.textfiles import write_file
 

@@ -11,11 +11,11 @@ from __future__ import annotations
 import argparse
 
 from lrdecomp.cli.arguments import add_json, print_json
-from lrdecomp.cli.forecast import add_costed_relaxation, forecast_for
-from lrdecomp.cli.orderings import add_ordering_options, named_ordering
+from lrdecomp.cli.forecast_flags import add_costed_relaxation, forecast_for
+from lrdecomp.cli.ordering_flags import add_ordering_options, named_ordering
 from lrdecomp.cli.subject import add_subject, read_subject
 from lrdecomp.decomposition import CliqueTree
-from lrdecomp.planning.comparison import compare
+from lrdecomp.selection.comparison import compare
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

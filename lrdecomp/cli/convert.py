@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import argparse
 
-from lrdecomp.cli.model import add_model_flags, load_problem
+from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 from lrdecomp.files.dispatch import save
 
 

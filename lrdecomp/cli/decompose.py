@@ -14,7 +14,7 @@ from __future__ import annotations
 import argparse
 
 from lrdecomp.cli.arguments import emit
-from lrdecomp.cli.orderings import add_ordering, read_ordering
+from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.cli.subject import add_subject, decomposed, read_subject, tree_of
 
 

@@ -10,11 +10,11 @@ from __future__ import annotations
 import argparse
 
 from lrdecomp.cli.arguments import add_relaxation
-from lrdecomp.cli.orderings import add_ordering, read_ordering
+from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.files.cbf import export_cbf
 from lrdecomp.files.dispatch import load
 from lrdecomp.files.sdpa import export_sdpa
-from lrdecomp.planning.build import relax
+from lrdecomp.selection.build import relax
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

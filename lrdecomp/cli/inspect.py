@@ -11,14 +11,14 @@ from __future__ import annotations
 import argparse
 
 from lrdecomp.cli.arguments import add_json, print_json
-from lrdecomp.cli.forecast import add_costed_relaxation, forecast_for
-from lrdecomp.cli.orderings import add_ordering, read_ordering
+from lrdecomp.cli.forecast_flags import add_costed_relaxation, forecast_for
+from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.cli.subject import add_subject, decomposed, read_subject, tree_of
 from lrdecomp.decomposition import CliqueTree, lower_bound
 from lrdecomp.errors import warn
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.planning.build import cost, is_named
 from lrdecomp.relaxation.cost import Cost, cost_of_tree
+from lrdecomp.selection.build import cost, is_named
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from lrdecomp import pictures
-from lrdecomp.cli.orderings import add_ordering, named_ordering, read_ordering
+from lrdecomp.cli.ordering_flags import add_ordering, named_ordering, read_ordering
 from lrdecomp.cli.subject import add_subject, decomposed, read_subject, tree_of
 from lrdecomp.errors import InputError, unknown_name
 from lrdecomp.pictures.figures.canvas import pyplot

@@ -12,7 +12,7 @@ import contextlib
 import sys
 
 from lrdecomp.cli.arguments import add_json, add_solve_options, print_json, solve_options
-from lrdecomp.cli.model import add_model_flags, load_problem
+from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 from lrdecomp.errors import LrdecompError
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import solve

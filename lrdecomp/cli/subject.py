@@ -18,8 +18,8 @@ from lrdecomp.files.dispatch import parse_file
 from lrdecomp.files.mat5 import is_mat
 from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.planning.build import as_lifted, build_ir, is_named
 from lrdecomp.problem import Problem
+from lrdecomp.selection.build import as_lifted, build_ir, is_named
 from lrdecomp.textfiles import decode, naming, read_bytes
 
 Subject = Problem | CliqueTreeIR | Graph | CliqueTree

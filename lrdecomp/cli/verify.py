@@ -12,7 +12,7 @@ import math
 
 from lrdecomp.certificates.verify import verify
 from lrdecomp.cli.arguments import add_json, print_json
-from lrdecomp.cli.model import add_model_flags, load_problem
+from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

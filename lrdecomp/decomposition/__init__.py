@@ -12,7 +12,7 @@ from lrdecomp.decomposition.formats.graph_files import read_graph
 from lrdecomp.decomposition.formats.pace import read_td
 from lrdecomp.decomposition.graphs.conversion import as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
-from lrdecomp.decomposition.graphs.lifted import lifted_graph
+from lrdecomp.decomposition.graphs.lifted_graph import lifted_graph
 from lrdecomp.decomposition.orderings.registry import Ordering, decompose, ordering_names
 from lrdecomp.decomposition.orderings.search.lower_bounds import (
     degeneracy,
@@ -22,8 +22,8 @@ from lrdecomp.decomposition.orderings.search.lower_bounds import (
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.merging import merge_cliques
 from lrdecomp.decomposition.treewidth.bounds import TreewidthBounds, treewidth_bounds
-from lrdecomp.decomposition.treewidth.lifted_proof import TreewidthProof, check_treewidth
 from lrdecomp.decomposition.treewidth.minors import check_clique_minor
+from lrdecomp.decomposition.treewidth.witnesses import TreewidthProof, check_treewidth
 
 __all__ = [
     "CliqueTree",

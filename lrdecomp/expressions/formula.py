@@ -11,8 +11,8 @@ from fractions import Fraction
 import numpy as np
 
 from lrdecomp.errors import InputError, brief
+from lrdecomp.expressions.as_text import constraint_text, expression_text
 from lrdecomp.expressions.form import Factor, Sum
-from lrdecomp.expressions.printing import constraint_text, expression_text
 from lrdecomp.polynomials.enclosure import collect
 from lrdecomp.polynomials.interval import float_below
 from lrdecomp.polynomials.sparse import Polynomial

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable
 
 from lrdecomp.expressions.form import Sum, Term
-from lrdecomp.lifting.chains import Chains, Link
 from lrdecomp.lifting.lifted import Part, Rule
+from lrdecomp.lifting.partials import Chains, Link
 from lrdecomp.polynomials.sparse import Polynomial
 
 _MAX_EXPANDED_TERMS = 2000

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from lrdecomp.expressions.formula import Formula
-from lrdecomp.lifting.chains import Chains
 from lrdecomp.lifting.facts import list_facts
 from lrdecomp.lifting.formulas import FormulaLifter
 from lrdecomp.lifting.lifted import DEFAULT_RULE, ByCases, LiftedProblem, Part, Rule
+from lrdecomp.lifting.partials import Chains
 from lrdecomp.lifting.ranges import carry_back
 from lrdecomp.lifting.tensors import lift_cp, lift_table, lift_train
 from lrdecomp.limits import check_memory

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from lrdecomp.decomposition import Graph
-from lrdecomp.lifting.chains import Chains, Link
 from lrdecomp.lifting.lifted import ByCases
 from lrdecomp.lifting.norms import StateNorms
+from lrdecomp.lifting.partials import Chains, Link
 from lrdecomp.polynomials.bases import exact_factor
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.interpolation import Indices

@@ -4,7 +4,7 @@ from lrdecomp.pictures.dot import to_dot
 from lrdecomp.pictures.explorer import to_html
 from lrdecomp.pictures.figures.canvas import save_figure
 from lrdecomp.pictures.figures.charts import plot_blocks, plot_climb, plot_comparison
-from lrdecomp.pictures.figures.elimination import plot_elimination, plot_pattern
+from lrdecomp.pictures.figures.fill import plot_elimination, plot_pattern
 from lrdecomp.pictures.figures.graphs import plot_graph, plot_minor
 from lrdecomp.pictures.figures.overview import plot_overview
 from lrdecomp.pictures.figures.trees import plot_tree

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from lrdecomp.arrays import Floats
-from lrdecomp.points.model import FloatModel, State
+from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.quasi_newton import box_minimize
 
 _SLSQP_SIZE = 60

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.points.sweep import GRID, Schedule, Values
+from lrdecomp.points.beam import GRID, Schedule, Values
 from lrdecomp.polynomials.affine import AffineMap
 from lrdecomp.relaxation.monomials import Flags, evaluate_along
 from lrdecomp.relaxation.program import ConicProgram

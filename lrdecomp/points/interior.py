@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 
 from lrdecomp.deadline import checkpoint
-from lrdecomp.points.model import FloatModel, State, Table
+from lrdecomp.points.float_model import FloatModel, State, Table
 
 _OPTIONS = {
     "print_level": 0,

@@ -9,8 +9,8 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.constrained import polish_constrained, worst_violation
+from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.interior import polish_interior
-from lrdecomp.points.model import FloatModel, State
 from lrdecomp.points.polish import polish
 from lrdecomp.points.zoom import LocalSolver
 

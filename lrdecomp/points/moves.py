@@ -10,7 +10,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.lifting.grids import Grid
-from lrdecomp.points.model import FloatModel, State
+from lrdecomp.points.float_model import FloatModel, State
 
 _NEGLIGIBLE = 1e-12
 """A violation in the model's units that may be rounding."""

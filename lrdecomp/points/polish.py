@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.points.model import FloatModel, State, factor_values
+from lrdecomp.points.float_model import FloatModel, State, factor_values
 from lrdecomp.points.quasi_newton import box_minimize
 
 _GRID = np.linspace(-1, 1, 65)

@@ -17,8 +17,8 @@ from lrdecomp.arrays import Floats
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import TooLargeError
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.points.exact import ROUNDING, ExactPoint
-from lrdecomp.points.model import FloatModel
+from lrdecomp.points.exact_point import ROUNDING, ExactPoint
+from lrdecomp.points.float_model import FloatModel
 
 _MAX_STEPS = 12
 _MARGIN_GROWTH = 4

@@ -15,8 +15,8 @@ from lrdecomp.arrays import Floats
 from lrdecomp.errors import TooLargeError
 from lrdecomp.lifting.ranges import propagate
 from lrdecomp.points.constrained import worst_violation
-from lrdecomp.points.exact import ExactPoint
-from lrdecomp.points.model import FloatModel, State
+from lrdecomp.points.exact_point import ExactPoint
+from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.repair import repair
 from lrdecomp.polynomials.interval import Interval
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.presolve import Reduction
+from lrdecomp.certificates.checker.presolve_steps import Reduction
 from lrdecomp.lifting.encoding import encode_number, encode_polynomial
 from lrdecomp.polynomials.enclosure import collect
 from lrdecomp.polynomials.open_ranges import is_open

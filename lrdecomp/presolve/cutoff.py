@@ -8,10 +8,10 @@ from __future__ import annotations
 import contextlib
 from fractions import Fraction
 
-from lrdecomp.certificates.checker.presolve import Reduction
+from lrdecomp.certificates.checker.presolve_steps import Reduction
 from lrdecomp.errors import InputError
 from lrdecomp.lifting.lift import lift
-from lrdecomp.points.rounding import point_search
+from lrdecomp.points.discrete_search import point_search
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.open_ranges import is_open
 from lrdecomp.presolve.narrowing import Narrower

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.presolve import Reduction, take_step
+from lrdecomp.certificates.checker.presolve_steps import Reduction, take_step
 from lrdecomp.lifting.encoding import encode_number
 from lrdecomp.polynomials.interval import float_above
 from lrdecomp.polynomials.open_ranges import End, Span, is_open

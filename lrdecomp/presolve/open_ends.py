@@ -11,8 +11,8 @@ from lrdecomp.polynomials.open_ranges import is_open
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import Eliminations, combination, without_cross_terms
 from lrdecomp.presolve.cutoff import find_cutoff
-from lrdecomp.presolve.linear import OpenProgram
 from lrdecomp.presolve.narrowing import Narrower
+from lrdecomp.presolve.polytopes import OpenProgram
 
 _MAX_FAILURES = 200
 """So many linear programs that bound nothing end a round of them."""

@@ -11,9 +11,9 @@ from lrdecomp.certificates.certificate import Evidence
 from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.expressions.formula import Formula
-from lrdecomp.presolve.definitions import join_opposites, remove_fixed, use_definitions
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.open_ends import close_ends
+from lrdecomp.presolve.simplification import join_opposites, remove_fixed, use_definitions
 from lrdecomp.problem import Problem
 
 

@@ -13,8 +13,8 @@ from lrdecomp.arrays import Floats, Integers
 from lrdecomp.relaxation.cost import Cost, cost_of
 from lrdecomp.relaxation.lines import Line
 from lrdecomp.relaxation.monomials import Flags, MonomialIndex, Stack, count_monomials, monomials
+from lrdecomp.relaxation.multiplication import count_parts, localize, times, times_function
 from lrdecomp.relaxation.plan import Plan, link_flags
-from lrdecomp.relaxation.products import count_parts, localize, times, times_function
 from lrdecomp.relaxation.program import Block, ConicProgram, Family
 from lrdecomp.relaxation.scaling import ScaledNode, scale
 from lrdecomp.relaxation.shape import Localizer, Shape

@@ -12,7 +12,7 @@ from lrdecomp.ir import Bag, CliqueTreeIR
 from lrdecomp.lifting.ranges import constants_of
 from lrdecomp.polynomials.affine import Exponents
 from lrdecomp.polynomials.sparse import Polynomial
-from lrdecomp.relaxation.domains import domain_facts
+from lrdecomp.relaxation.discrete_measures import domain_facts
 from lrdecomp.relaxation.lines import choose_lines
 from lrdecomp.relaxation.monomials import Degrees
 from lrdecomp.relaxation.shape import LONGEST_REDUCED_BASIS, Profile

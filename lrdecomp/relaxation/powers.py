@@ -9,7 +9,7 @@ from numpy.polynomial.chebyshev import cheb2poly, poly2cheb
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.relaxation.monomials import Flags, MonomialIndex, Stack
-from lrdecomp.relaxation.products import localize
+from lrdecomp.relaxation.multiplication import localize
 from lrdecomp.relaxation.program import Block, Family
 
 

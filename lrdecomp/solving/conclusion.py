@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from lrdecomp.certificates.certificate import Evidence
-from lrdecomp.solving.bounds import Bounds
 from lrdecomp.solving.control import Control
+from lrdecomp.solving.gap import Bounds
 from lrdecomp.solving.result import Result, Step, Workings
 
 

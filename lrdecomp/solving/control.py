@@ -14,7 +14,7 @@ from typing import Any
 
 from lrdecomp.deadline import abandoned_on
 from lrdecomp.decomposition.graphs.collector import collector_paused
-from lrdecomp.solving.bounds import Bounds
+from lrdecomp.solving.gap import Bounds
 from lrdecomp.solving.progress import Log
 from lrdecomp.solving.result import Milestone
 

@@ -8,20 +8,20 @@ from fractions import Fraction
 from typing import Any
 
 from lrdecomp.chain_search.memory import search_memory
-from lrdecomp.chains.tensors import chain_of
+from lrdecomp.chains.from_tensor import chain_of
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.planning.tables import TABLES
 from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import show_bytes, show_count, show_rows
-from lrdecomp.solving.branching.search import starts_linear
+from lrdecomp.selection.table_trees import TABLES
+from lrdecomp.solving.by_climb.branching.piece_search import starts_linear
+from lrdecomp.solving.by_climb.ladder import Rung
+from lrdecomp.solving.by_tables import plan_tables
 from lrdecomp.solving.control import Control
-from lrdecomp.solving.ladder import Rung
 from lrdecomp.solving.route import Route, choose_route
 from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT
-from lrdecomp.solving.tables import plan_tables
 from lrdecomp.tables.sizes import table_cost, value_counts
 
 # Fitted to measured peaks; `python -m benchmarks memory` checks them.

@@ -6,20 +6,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from lrdecomp.chains.tensors import is_chain
+from lrdecomp.chains.from_tensor import is_chain
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.planning.build import build_irs, is_named
-from lrdecomp.planning.tables import TABLES, has_tables
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import check_order
 from lrdecomp.relaxation.plan import RELAXATIONS
+from lrdecomp.selection.build import build_irs, is_named
+from lrdecomp.selection.table_trees import TABLES, has_tables
 from lrdecomp.solving.backend import Backend, get_backend
-from lrdecomp.solving.chains import ChainBackend
-from lrdecomp.solving.ladder import Ladder
+from lrdecomp.solving.by_chain import ChainBackend
+from lrdecomp.solving.by_climb.ladder import Ladder
 
 _MAX_DENSE_VARIABLES = 100
 """``auto`` does not size the dense relaxation of a larger problem."""

@@ -13,14 +13,14 @@ from lrdecomp.lifting.lift import interval_bound, lift
 from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
 from lrdecomp.solving.backend import Backend, Settings
-from lrdecomp.solving.chains import ChainClimb
-from lrdecomp.solving.climb import Climb
+from lrdecomp.solving.by_chain import ChainClimb
+from lrdecomp.solving.by_climb.climb import Climb
+from lrdecomp.solving.by_tables import Tabulated, tabulate
 from lrdecomp.solving.control import Control
 from lrdecomp.solving.doubts import warn_about_box
 from lrdecomp.solving.restoring import restored
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.route import Route, choose_route, form_of
-from lrdecomp.solving.tables import Tabulated, tabulate
 
 DEFAULT_TIME_LIMIT = 60.0
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lrdecomp.arrays import Floats
-from lrdecomp.certificates.writing.tree import RegionTree
+from lrdecomp.certificates.writing.piece_tree import RegionTree
 from lrdecomp.chain_search.search import ChainSearch
-from lrdecomp.chains.steps import SplitCells, SplitState
+from lrdecomp.chains.chain_steps import SplitCells, SplitState
 from lrdecomp.polynomials.interval import Interval, float_above
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.marginals import marginals

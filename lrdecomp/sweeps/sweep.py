@@ -8,9 +8,9 @@ from typing import Any
 
 from lrdecomp.sweeps.executors import open_runner
 from lrdecomp.sweeps.jobs import Job, Source, Sources, make_job, name_sources
-from lrdecomp.sweeps.options import checked_options, describe_options
 from lrdecomp.sweeps.record import Record, failure
 from lrdecomp.sweeps.results_file import ResultsFile, open_results
+from lrdecomp.sweeps.shared_options import checked_options, describe_options
 from lrdecomp.textfiles import PathLike
 
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from lrdecomp.limits import MAX_CONSTANT_BITS, check_limit
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Monomial, Polynomial
-from lrdecomp.tables.effort import Effort
+from lrdecomp.tables.allowance import Effort
 
 Array = NDArray[Any]
 """Of machine integers, or of Python's."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrdecomp.tables.effort import WORDS_PER_ROW, Effort
+from lrdecomp.tables.allowance import WORDS_PER_ROW, Effort
 from lrdecomp.tables.numbers import Array
 
 _COLUMNS_PER_WORD = 2

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from lrdecomp_backends.native.batched import invert_lower
+from lrdecomp_backends.native.stacked import invert_lower
 from references import assert_valid
 
 import lrdecomp as lr

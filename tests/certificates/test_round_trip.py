@@ -10,7 +10,7 @@ import pytest
 import lrdecomp as lr
 from lrdecomp.certificates.certificate import make_certificate
 from lrdecomp.certificates.checker.fingerprint import fingerprint
-from lrdecomp.certificates.writing.tree import Region, RegionTree
+from lrdecomp.certificates.writing.piece_tree import Region, RegionTree
 from lrdecomp.lifting.lift import lift
 from lrdecomp.lifting.lifted import Definition, LiftedProblem, Rule
 from lrdecomp.polynomials.interval import Interval

@@ -9,7 +9,7 @@ import pytest
 from numpy.polynomial import chebyshev
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker import identity, products, ranges
+from lrdecomp.certificates.checker import identity, product_steps
 from lrdecomp.certificates.checker.layout import read_layout
 from lrdecomp.certificates.checker.piece import Lifting, Piece
 from lrdecomp.certificates.checker.squares import Squares
@@ -78,10 +78,10 @@ def test_moves_cutoffs_and_interval_bounds_keep_every_point(seed):
     points = list(feasible_points(lifted, 5))
     values = sorted(lifted.sign * sum(value(p, x) for p in lifted.objective) for x in points)
     cutoff = math.nextafter(float(values[len(values) // 4]), math.inf) if values else 0.0
-    ranges.cutoff(piece, {"value": cutoff})
+    interval_steps.cutoff(piece, {"value": cutoff})
     moves = [[i, name] for i, fact in enumerate(piece.facts) for name in fact.variables] * 3
-    ranges.intervals(piece, {"moves": [moves[i] for i in random.permutation(len(moves))]})
-    ranges.objective(piece, {})
+    interval_steps.intervals(piece, {"moves": [moves[i] for i in random.permutation(len(moves))]})
+    interval_steps.objective(piece, {})
     assert assert_holds(piece, points) >= len(values) // 4
     for fact in piece.facts:
         assert not (points and fact.is_refuted(piece.ranges))
@@ -98,7 +98,7 @@ def test_moves_cutoffs_and_interval_bounds_keep_every_point(seed):
 )
 def test_a_power_is_solved_for_its_base(constraint, box, expected):
     _, piece = whole_piece(lr.Problem("x", box, constraints=[constraint]))
-    ranges.intervals(piece, {"moves": [[1, "x"]]})
+    interval_steps.intervals(piece, {"moves": [[1, "x"]]})
     found = piece.ranges["x"]
     assert (found.lower, found.upper) == pytest.approx(expected, rel=1e-14, abs=0)
 
@@ -113,7 +113,7 @@ def test_norms_keep_every_state(seed):
         [d.variable for d in g]
         for _, g in itertools.groupby(lifted.definitions, lambda d: d.inputs)
     ]
-    ranges.norms(piece, {"states": states})
+    interval_steps.norms(piece, {"states": states})
     assert piece.ranges == lifted.ranges
     assert assert_holds(piece, feasible_points(lifted, 3)) == 81
 
@@ -134,7 +134,7 @@ def test_any_multipliers_and_tangents_bound_a_product(seed):
         cells = {v: [*random.uniform(0.7, 2, 1 + 2 * random.integers(3))] for v in "xyz"}
         multipliers = [[len(piece.facts) - k, random.uniform(0, 1)] for k in (1, 2)]
         step = {"variable": name, "power": power, "multipliers": multipliers, "cells": cells}
-        products.product(piece, step)
+        product_steps.product(piece, step)
     assert 0 < piece.ranges[name].lower < piece.ranges[name].upper < 1e9
     assert assert_holds(piece, points)
 
@@ -161,7 +161,7 @@ def test_any_factor_and_direction_give_a_bound_and_a_range(seed):
     factor = np.array([[-1.0, 0, 0], [2, -1, 0], [0, 1, 0]]) + noise * random.normal(size=(3, 3))
     identity.identity(piece, identity_step(factor))
     assert -50 * noise < piece.bound
-    ranges.cutoff(piece, {"value": 0.1})
+    interval_steps.cutoff(piece, {"value": 0.1})
     directions = np.array([[0.5, 0, 0], [0.5, 1, 0]]) + noise * random.normal(size=(2, 3))
     identity.ellipsoids(piece, {"cuts": [[0, 0], [0, 1]], "directions": pack([directions])})
     assert assert_holds(piece, feasible_points(lifted, 21))

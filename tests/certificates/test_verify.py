@@ -8,7 +8,7 @@ from references import PAPER_FACTORS, brute_force, random_problem
 
 import lrdecomp as lr
 from lrdecomp.certificates.certificate import make_certificate
-from lrdecomp.certificates.writing.tree import Region, RegionTree, identity_step
+from lrdecomp.certificates.writing.piece_tree import Region, RegionTree, identity_step
 
 PAPER = lr.Problem(lr.CPPolynomial(PAPER_FACTORS))
 SAMPLES = Path(__file__).parents[1] / "samples"

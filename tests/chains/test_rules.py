@@ -12,15 +12,23 @@ from numpy.polynomial import chebyshev
 import lrdecomp as lr
 from lrdecomp.chain_search.frames import principal_frame, stored_frame
 from lrdecomp.chain_search.mesh import cuts_at, first_cuts
-from lrdecomp.chain_search.relaxation import PieceProgram
+from lrdecomp.chain_search.piece_program import PieceProgram
 from lrdecomp.chain_search.term_boxes import find_boxes
 from lrdecomp.chains import fixed
+from lrdecomp.chains.chain_piece import whole
+from lrdecomp.chains.chain_steps import (
+    Backwards,
+    Dual,
+    Forwards,
+    Norms,
+    Products,
+    SplitCells,
+    SplitState,
+)
 from lrdecomp.chains.dual import ValueFunctions
 from lrdecomp.chains.frame import FramedChain
-from lrdecomp.chains.piece import whole
-from lrdecomp.chains.products import logs_of
-from lrdecomp.chains.steps import Backwards, Dual, Forwards, Norms, Products, SplitCells, SplitState
-from lrdecomp.chains.tensors import chain_of
+from lrdecomp.chains.from_tensor import chain_of
+from lrdecomp.chains.logarithmic import logs_of
 from lrdecomp.solving.backend import Settings
 
 BITS, LAST = 64, 2**60

@@ -9,7 +9,7 @@ from references import assert_valid, brute_force, cp_value, factor_value
 import lrdecomp as lr
 from lrdecomp.chain_search.frames import rough_enclosure
 from lrdecomp.chain_search.start import start
-from lrdecomp.chains.tensors import chain_of
+from lrdecomp.chains.from_tensor import chain_of
 
 
 def fit(function, degree):

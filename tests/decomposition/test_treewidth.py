@@ -12,7 +12,7 @@ from lrdecomp.decomposition import (
     decompose,
     lifted_graph,
 )
-from lrdecomp.decomposition.treewidth import lifted_proof
+from lrdecomp.decomposition.treewidth import witnesses
 from lrdecomp.errors import CheckError, InputError, TooLargeError
 
 
@@ -78,7 +78,7 @@ def test_corrupted_minor_is_rejected_with_the_cause(branches, error, message):
     ],
 )
 def test_proof_rests_on_its_witnesses(monkeypatch, name, witness, message):
-    monkeypatch.setattr(lifted_proof, name, witness)
+    monkeypatch.setattr(witnesses, name, witness)
     with pytest.raises(CheckError, match=message):
         check_treewidth(2, 5)
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import lrdecomp as lr
 from lrdecomp.lifting.lift import interval_bound, lift
 from lrdecomp.lifting.lifted import Rule
-from lrdecomp.points.exact import exact_value
+from lrdecomp.points.exact_point import exact_value
 
 SYMBOLS = sympy.symbols("x1:6")
 

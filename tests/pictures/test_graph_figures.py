@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from lrdecomp import decompose
-from lrdecomp.decomposition.graphs.lifted import lifted_graph
-from lrdecomp.decomposition.treewidth.lifted_proof import check_treewidth
+from lrdecomp.decomposition.graphs.lifted_graph import lifted_graph
+from lrdecomp.decomposition.treewidth.witnesses import check_treewidth
 from lrdecomp.errors import InputError
 from lrdecomp.pictures.figures.canvas import math_label, save_figure
-from lrdecomp.pictures.figures.elimination import plot_elimination, plot_pattern
+from lrdecomp.pictures.figures.fill import plot_elimination, plot_pattern
 from lrdecomp.pictures.figures.graphs import plot_graph, plot_minor
-from lrdecomp.pictures.geometry.layout import VERTEX_RADIUS
+from lrdecomp.pictures.geometry.graph_layout import VERTEX_RADIUS
 
 
 @pytest.fixture(autouse=True)

@@ -6,8 +6,8 @@ import pytest
 from scipy.spatial import KDTree
 
 from lrdecomp.decomposition import Graph, as_graph
-from lrdecomp.decomposition.graphs.lifted import lifted_graph
-from lrdecomp.pictures.geometry.layout import VERTEX_RADIUS, graph_layout
+from lrdecomp.decomposition.graphs.lifted_graph import lifted_graph
+from lrdecomp.pictures.geometry.graph_layout import VERTEX_RADIUS, graph_layout
 
 
 @pytest.mark.parametrize(

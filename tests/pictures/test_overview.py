@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 import lrdecomp as lr
 from lrdecomp import pictures
-from lrdecomp.pictures.geometry.overview import overview_of
+from lrdecomp.pictures.geometry.dot_layout import overview_of
 
 GRAPHS = {
     "one bag": nx.path_graph(2),

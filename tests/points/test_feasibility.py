@@ -8,9 +8,9 @@ import pytest
 
 import lrdecomp as lr
 from lrdecomp.lifting.lift import interval_bound, lift
-from lrdecomp.points.exact import ExactPoint
-from lrdecomp.points.search import PointSearch
-from lrdecomp.solving.bounds import Bounds
+from lrdecomp.points.exact_point import ExactPoint
+from lrdecomp.points.point_search import PointSearch
+from lrdecomp.solving.gap import Bounds
 
 
 def search_from_the_centre(*arguments):

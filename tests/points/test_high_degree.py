@@ -4,8 +4,8 @@ from numpy.polynomial.chebyshev import chebder, chebval
 
 import lrdecomp as lr
 from lrdecomp.lifting.lift import lift
-from lrdecomp.points.model import FloatModel
-from lrdecomp.points.search import PointSearch
+from lrdecomp.points.float_model import FloatModel
+from lrdecomp.points.point_search import PointSearch
 
 SERIES = np.random.default_rng(0).normal(size=(3, 81))
 

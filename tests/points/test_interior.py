@@ -5,7 +5,7 @@ import pytest
 
 import lrdecomp as lr
 from lrdecomp.lifting.lift import lift
-from lrdecomp.points.search import PointSearch
+from lrdecomp.points.point_search import PointSearch
 
 
 def search_of(*arguments):

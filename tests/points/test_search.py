@@ -5,9 +5,9 @@ from scipy.optimize import approx_fprime
 
 import lrdecomp as lr
 from lrdecomp.lifting.lift import lift
-from lrdecomp.points.exact import exact_value
-from lrdecomp.points.model import FloatModel
-from lrdecomp.points.search import PointSearch
+from lrdecomp.points.exact_point import exact_value
+from lrdecomp.points.float_model import FloatModel
+from lrdecomp.points.point_search import PointSearch
 from lrdecomp.solving.backend import Settings
 
 

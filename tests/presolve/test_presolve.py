@@ -12,7 +12,7 @@ import pytest
 from scipy.optimize import linprog
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker.presolve import RULES, check_presolve
+from lrdecomp.certificates.checker.presolve_steps import RULES, check_presolve
 from lrdecomp.polynomials.open_ranges import ceilings, largest
 from lrdecomp.presolve.presolved import presolve
 

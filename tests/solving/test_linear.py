@@ -14,9 +14,9 @@ from lrdecomp.certificates.checker.steps import take_step
 from lrdecomp.certificates.packing import pack
 from lrdecomp.errors import CheckError
 from lrdecomp.lifting.facts import list_facts
-from lrdecomp.planning.build import as_lifted
-from lrdecomp.solving.branching.linear.narrowing import LinearBounds
-from lrdecomp.solving.branching.screen import Screen
+from lrdecomp.selection.build import as_lifted
+from lrdecomp.solving.by_climb.branching.screen import Screen
+from lrdecomp.solving.by_climb.linear.linear_bounds import LinearBounds
 
 
 def value(polynomial, point):

@@ -11,9 +11,10 @@ import threading
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.points.search import PointSearch
-from lrdecomp.solving import control, hunt, ladder
+from lrdecomp.points.point_search import PointSearch
+from lrdecomp.solving import control
 from lrdecomp.solving.backend import Estimate
+from lrdecomp.solving.by_climb import hunt, ladder
 from lrdecomp.solving.control import Control
 
 CAMEL = "4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4"

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats, as_count
-from lrdecomp.certificates.checker.discrete import fact_of_run
+from lrdecomp.certificates.checker.discrete_steps import fact_of_run
 from lrdecomp.certificates.checker.layout import Node
 from lrdecomp.certificates.checker.piece import Piece, pick
 from lrdecomp.certificates.checker.series import UNIT, Basis, Series

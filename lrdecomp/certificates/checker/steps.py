@@ -7,7 +7,13 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from lrdecomp.certificates.checker import discrete, identity, linear, products, ranges
+from lrdecomp.certificates.checker import (
+    discrete_steps,
+    identity,
+    interval_steps,
+    linear_steps,
+    product_steps,
+)
 from lrdecomp.certificates.checker.piece import Bound, Piece
 from lrdecomp.documents import fields, peek, string
 from lrdecomp.errors import CheckError, at, brief, unknown_name
@@ -34,19 +40,19 @@ def _split(piece: Piece, step: dict[str, Any]) -> list[Piece]:
 _IDENTITY_KEYS = ("layout", "exponent", "scales", "numbers")
 
 RULES = {
-    "cutoff": Rule(ranges.cutoff, ("value",)),
-    "intervals": Rule(ranges.intervals, ("moves", "ranges")),
-    "norms": Rule(ranges.norms, ("states", "ranges")),
+    "cutoff": Rule(interval_steps.cutoff, ("value",)),
+    "intervals": Rule(interval_steps.intervals, ("moves", "ranges")),
+    "norms": Rule(interval_steps.norms, ("states", "ranges")),
     "ellipsoids": Rule(identity.ellipsoids, ("cuts", "directions", "ranges")),
-    "product": Rule(products.product, ("variable", "power", "multipliers", "cells", "ranges")),
-    "linear": Rule(linear.linear, ("products", "goals", "weights", "ranges")),
-    "objective": Rule(ranges.objective),
+    "product": Rule(product_steps.product, ("variable", "power", "multipliers", "cells", "ranges")),
+    "linear": Rule(linear_steps.linear, ("products", "goals", "weights", "ranges")),
+    "objective": Rule(interval_steps.objective),
     "identity": Rule(identity.identity, _IDENTITY_KEYS),
-    "empty": Rule(ranges.empty, ("fact",)),
+    "empty": Rule(interval_steps.empty, ("fact",)),
     "contradiction": Rule(identity.contradiction, _IDENTITY_KEYS),
-    "domains": Rule(discrete.domains, ("variables", "ranges")),
-    "multiples": Rule(discrete.multiples),
-    "tables": Rule(discrete.tables, ("groups",)),
+    "domains": Rule(discrete_steps.domains, ("variables", "ranges")),
+    "multiples": Rule(discrete_steps.multiples),
+    "tables": Rule(discrete_steps.tables, ("groups",)),
     "split": Rule(_split, ("variable", "at")),
     "leaf": Rule(lambda piece, step: []),
 }

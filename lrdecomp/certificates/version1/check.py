@@ -13,7 +13,7 @@ from typing import Any
 
 from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.certificates.checker.statement import Subject
-from lrdecomp.certificates.version1.identity import identity_bound
+from lrdecomp.certificates.version1.expansion import identity_bound
 from lrdecomp.documents import fields, string
 from lrdecomp.errors import CheckError, InputError, at, brief
 from lrdecomp.lifting.encoding import decode_number, decode_ranges, decode_rule, encode_ranges

@@ -15,7 +15,7 @@ from lrdecomp.certificates.bound import DualBound
 from lrdecomp.certificates.packing import pack
 from lrdecomp.lifting.facts import Fact
 from lrdecomp.lifting.ranges import constants_of
-from lrdecomp.relaxation.domains import domain_facts
+from lrdecomp.relaxation.discrete_measures import domain_facts
 from lrdecomp.relaxation.monomials import monomials
 from lrdecomp.relaxation.program import ConicProgram
 from lrdecomp.relaxation.scaling import scale

@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
-from lrdecomp.certificates.checker import ranges as rules
+from lrdecomp.certificates.checker import interval_steps as rules
 from lrdecomp.certificates.checker.piece import Lifting, Piece
 from lrdecomp.certificates.checker.statement import box_of
 from lrdecomp.errors import CheckError

@@ -13,7 +13,7 @@ from lrdecomp.decomposition.formats.order_files import read_ordering
 from lrdecomp.decomposition.graphs.collector import collector_paused
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
-from lrdecomp.decomposition.graphs.lifted import (
+from lrdecomp.decomposition.graphs.lifted_graph import (
     column_ordering,
     in_lifted_order,
     lifted_shape,
@@ -27,8 +27,8 @@ from lrdecomp.decomposition.orderings.greedy import (
     min_fill_ordering,
     weighted_min_fill_ordering,
 )
-from lrdecomp.decomposition.orderings.options import Options
 from lrdecomp.decomposition.orderings.search.portfolio import DEFAULT_SECONDS, Cost, best_tree
+from lrdecomp.decomposition.orderings.tuning import Options
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.elimination import clique_tree
 from lrdecomp.errors import InputError, MissingDependencyError, brief, unknown_name

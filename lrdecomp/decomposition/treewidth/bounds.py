@@ -8,15 +8,15 @@ from typing import Literal
 
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
-from lrdecomp.decomposition.graphs.lifted import lifted_shape
+from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.decomposition.orderings.exact.obstructions import Obstruction
 from lrdecomp.decomposition.orderings.exact.prover import close_bounds
-from lrdecomp.decomposition.orderings.options import Options
 from lrdecomp.decomposition.orderings.registry import decompose
 from lrdecomp.decomposition.orderings.search.budget import Budget
+from lrdecomp.decomposition.orderings.tuning import Options
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
-from lrdecomp.decomposition.treewidth.lifted_proof import check_treewidth
 from lrdecomp.decomposition.treewidth.minors import contracted
+from lrdecomp.decomposition.treewidth.witnesses import check_treewidth
 from lrdecomp.errors import CheckError
 
 DEFAULT_SECONDS = 10

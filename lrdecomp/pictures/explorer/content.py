@@ -10,8 +10,8 @@ from lrdecomp.decomposition import CliqueTree, Graph
 from lrdecomp.display import label_parts
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.pictures.geometry.layout import graph_layout
-from lrdecomp.pictures.geometry.overview import overview_of
+from lrdecomp.pictures.geometry.dot_layout import overview_of
+from lrdecomp.pictures.geometry.graph_layout import graph_layout
 from lrdecomp.pictures.outline.shading import work_shares
 from lrdecomp.pictures.palette import RAMP
 from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count

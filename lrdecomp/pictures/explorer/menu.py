@@ -7,12 +7,12 @@ from typing import TypeAlias
 
 from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
 from lrdecomp.decomposition.graphs.conversion import GraphLike
-from lrdecomp.decomposition.graphs.lifted import lifted_shape
+from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.errors import InputError
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.limits import check_limit
-from lrdecomp.planning.build import Source, build_ir, is_named
-from lrdecomp.planning.comparison import compare
+from lrdecomp.selection.build import Source, build_ir, is_named
+from lrdecomp.selection.comparison import compare
 from lrdecomp.solving.result import Result, TreeWorkings
 
 Subject: TypeAlias = "Source | Result | CliqueTree | GraphLike"

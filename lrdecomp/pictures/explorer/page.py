@@ -13,9 +13,9 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.pictures import palette
 from lrdecomp.pictures.explorer.content import page_content
 from lrdecomp.pictures.explorer.menu import Orderings, Subject, choose_trees
-from lrdecomp.pictures.explorer.solved import measures_content, solved_content
-from lrdecomp.planning.build import is_named
+from lrdecomp.pictures.explorer.solve_data import measures_content, solved_content
 from lrdecomp.problem import Problem
+from lrdecomp.selection.build import is_named
 from lrdecomp.solving.forecast import forecast
 from lrdecomp.solving.result import Result
 from lrdecomp.solving.trace import measures_of

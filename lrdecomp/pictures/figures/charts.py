@@ -14,7 +14,7 @@ from lrdecomp.relaxation.cost import Cost, show_count
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lrdecomp.planning.comparison import Comparison
+    from lrdecomp.selection.comparison import Comparison
     from lrdecomp.solving.result import Result
 
 _MAX_BARS = 16

@@ -12,7 +12,7 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.decomposition.graphs.graph import Vertex
 from lrdecomp.pictures.figures.canvas import math_label, pyplot
-from lrdecomp.pictures.geometry.layout import VERTEX_RADIUS
+from lrdecomp.pictures.geometry.graph_layout import VERTEX_RADIUS
 from lrdecomp.pictures.geometry.scene import Scene
 from lrdecomp.pictures.palette import INK
 

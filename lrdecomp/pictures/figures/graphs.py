@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Vertex
-from lrdecomp.decomposition.graphs.lifted import lifted_shape
+from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
-from lrdecomp.decomposition.treewidth.lifted_proof import TreewidthProof
+from lrdecomp.decomposition.treewidth.witnesses import TreewidthProof
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label
 from lrdecomp.pictures.figures.drawing import Drawing, Look, Stroke
 from lrdecomp.pictures.geometry.scene import Scene

@@ -11,7 +11,7 @@ from lrdecomp.decomposition import CliqueTree
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label
-from lrdecomp.pictures.geometry.overview import overview_of
+from lrdecomp.pictures.geometry.dot_layout import overview_of
 from lrdecomp.pictures.outline.captions import tree_title
 from lrdecomp.pictures.outline.shading import Shading, by_cost, by_size
 from lrdecomp.pictures.palette import BLUE, GREY, INK, RAMP, tint

@@ -11,7 +11,7 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.limits import check_limit
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label, pyplot
 from lrdecomp.pictures.figures.overview import as_tree, plot_overview
-from lrdecomp.pictures.figures.solved import plot_solved
+from lrdecomp.pictures.figures.report import plot_solved
 from lrdecomp.pictures.geometry.tree_layout import Point, Size, place_tree
 from lrdecomp.pictures.outline.captions import Caption, Lines, caption_tree, tree_title
 from lrdecomp.pictures.palette import BLUE, GREY, INK, ORANGE, tint

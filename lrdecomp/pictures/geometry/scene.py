@@ -9,8 +9,8 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
-from lrdecomp.decomposition.graphs.lifted import LiftedShape, lifted_shape
-from lrdecomp.pictures.geometry.layout import (
+from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape, lifted_shape
+from lrdecomp.pictures.geometry.graph_layout import (
     VERTEX_RADIUS,
     column_spacing,
     graph_layout,

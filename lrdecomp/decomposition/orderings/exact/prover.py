@@ -5,7 +5,7 @@ from __future__ import annotations
 from random import Random
 
 from lrdecomp.decomposition.graphs.graph import Graph
-from lrdecomp.decomposition.graphs.lifted import column_ordering, lifted_shape, row_ordering
+from lrdecomp.decomposition.graphs.lifted_graph import column_ordering, lifted_shape, row_ordering
 from lrdecomp.decomposition.orderings.custom import joined_tree
 from lrdecomp.decomposition.orderings.exact.minor import Minor
 from lrdecomp.decomposition.orderings.exact.obstructions import (

@@ -7,7 +7,7 @@ from random import Random
 from typing import Any, TypeAlias
 
 from lrdecomp.decomposition.graphs.graph import Graph
-from lrdecomp.decomposition.graphs.lifted import (
+from lrdecomp.decomposition.graphs.lifted_graph import (
     LiftedShape,
     column_ordering,
     lifted_shape,

@@ -1,0 +1,90 @@
+"""The iteration: it keeps the iterate with the best bound, and stops on the certified gap."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+import numpy as np
+
+from lrdecomp.certificates.bound import certify
+from lrdecomp.relaxation.program import Solution
+from lrdecomp.solving.backend import Settings
+
+from ..threads import Map
+from .batches import Layout
+from .iterate import Iterate, Residuals, as_solution, starting_point, trace
+from .newton import NewtonSystem
+from .step import Stepper
+
+_SHARE = 0.1
+"""The share of the tolerance that the solver uses. The rest is for the relaxation's own gap."""
+_ROUGH = 0.1
+"""The tolerance of a rough solve, relative to what its bound lacks."""
+_PATIENCE = 8
+"""Iterations without progress before the method gives up."""
+_SETBACK = 4
+"""A gap that grows by this factor shows that rounding has taken over."""
+
+
+def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) -> Solution:
+    program, system = layout.program, NewtonSystem(layout, each)
+    ceiling = float(np.abs(program.objective).sum())  # no feasible point has a larger objective
+    best = point = starting_point(layout)
+    best_bound, least_gap, idle = -math.inf, math.inf, 0
+    for iteration in range(limit + 1):
+        residuals = Residuals(layout, point)
+        bound, gap = _bound(layout, point, residuals), _uncertainty(layout, point, residuals)
+        rising = bound > best_bound + 0.1 * least_gap
+        idle = 0 if rising or gap < 0.99 * least_gap else idle + 1
+        least_gap = min(least_gap, gap)
+        if bound > best_bound:
+            best, best_bound = point, bound
+        tolerance = max(settings.tolerance, settings.relative_tolerance * abs(best_bound))
+        if settings.rough and settings.cutoff < math.inf:
+            tolerance = max(tolerance, _ROUGH * (settings.cutoff - best_bound))
+        status = "almost" if least_gap <= tolerance else "stalled"
+        settings.report(iteration)
+        if gap <= _SHARE * tolerance or (
+            bound >= settings.cutoff and _confirmed(layout, best, settings)
+        ):
+            status = "solved"
+            break
+        if (
+            bound > 2 * ceiling
+            and certify(program, as_solution(layout, best)).proves_infeasibility()
+        ):
+            status = "infeasible"
+            break
+        if iteration == limit or settings.stop():
+            status = "stopped"
+            break
+        lost = not gap < _SETBACK * least_gap and not residuals.complementarity > gap / _SETBACK
+        if idle >= _PATIENCE or (lost and not rising):
+            break
+        try:
+            point = Stepper(layout, point, residuals, system).step()
+        except np.linalg.LinAlgError:
+            break
+        except TimeoutError:
+            status = "stopped"
+            break
+    found = as_solution(layout, best)
+    return dataclasses.replace(found, status=status, iterations=iteration, accuracy=least_gap)
+
+
+def _confirmed(layout: Layout, point: Iterate, settings: Settings) -> bool:
+    return certify(layout.program, as_solution(layout, point)).scaled >= settings.cutoff
+
+
+def _bound(layout: Layout, point: Iterate, residuals: Residuals) -> float:
+    """What the core will certify, but for its term for rounding."""
+    masses = residuals.dual[layout.program.masses]
+    constant = point.multipliers[layout.mass_rows].sum() + masses.sum()
+    return float(constant - np.abs(residuals.dual).sum() + np.abs(masses).sum())
+
+
+def _uncertainty(layout: Layout, point: Iterate, residuals: Residuals) -> float:
+    """How far the bound may be below the relaxation's value."""
+    primal = point.margin * trace(layout, point.grams) + abs(residuals.primal @ point.multipliers)
+    return float(residuals.complementarity + primal + np.abs(residuals.dual).sum())

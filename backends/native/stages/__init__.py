@@ -1,1 +1,0 @@
-"""The native solver of chain programs."""

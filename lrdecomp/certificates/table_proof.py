@@ -1,0 +1,36 @@
+"""A proof of kind ``tables``: ranges are narrowed, and then all variables are eliminated."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lrdecomp.certificates.checker.lifted_proof import check_lifted
+from lrdecomp.certificates.checker.piece import Bound
+from lrdecomp.certificates.checker.statement import Subject
+from lrdecomp.certificates.writing.piece_tree import ProofStep, Region, RegionTree
+from lrdecomp.documents import fields, items
+from lrdecomp.lifting.encoding import PART_KEYS
+from lrdecomp.lifting.lifted import LiftedProblem
+
+
+def check_tables(subject: Subject, proof: Mapping[str, Any]) -> Bound:
+    """The exact minimum of sign·objective. The tables are computed again, not read."""
+    content = dict(fields(proof, "proof", ("kind", *PART_KEYS, "steps", "groups")))
+    ending = [{"kind": "tables", "groups": content.pop("groups")}, {"kind": "leaf"}]
+    steps = [*items(content["steps"], "steps"), *ending]
+    return check_lifted(subject, {**content, "layouts": [], "steps": steps})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TableEvidence:
+    subject: LiftedProblem
+    narrowing: list[ProofStep]
+    groups: list[list[str]]
+    split_count = 0
+
+    def proof(self) -> dict[str, Any]:
+        lifted = RegionTree(self.subject, None, [Region(self.narrowing)]).proof()
+        parts = {key: lifted[key] for key in PART_KEYS}
+        return {"kind": "tables", **parts, "steps": lifted["steps"][:-1], "groups": self.groups}

@@ -1,0 +1,229 @@
+"""The best feasible point so far, and the ways to look for a better one."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.points.beam import Guide, Schedule, sweep
+from lrdecomp.points.effort import Effort
+from lrdecomp.points.exact_point import ExactPoint
+from lrdecomp.points.float_model import FloatModel, State
+from lrdecomp.points.guides import ExtremeStates, MomentSupport
+from lrdecomp.points.local import local_solver
+from lrdecomp.points.zoom import LocalSolver, feasible_points
+from lrdecomp.polynomials.interval import float_above
+from lrdecomp.relaxation.marginals import marginals, unscale
+from lrdecomp.relaxation.program import ConicProgram
+
+_POLISHED = 3
+"""How many of a sweep's points are polished."""
+
+RANDOM_STARTS = 48
+_RANDOM_WORK = 1.0
+"""The predicted seconds after which one call makes no more random starts."""
+_BLIND_WORK, _HINTED_WORK = 0.25, 1.0
+"""The same for one source of points, without and with a hint from a relaxation ..."""
+_TERMS_PER_ALLOWANCE = 5000
+"""... and as much again for so many terms."""
+_ZOOM_WORK = 0.4
+"""What ever smaller boxes around a nearly feasible point may take besides."""
+_GROWTH = 1.5
+"""Each random start that runs out of work leaves the next this many times as much."""
+
+_MAX_VISITS = 4
+_PLACE_DIGITS = 4
+"""A place that only seems feasible draws start after start, so it is examined just a few times."""
+_SAME_VALUE = 1e-12
+"""A relative gain this small comes from the local solver's violations."""
+_OUTSIDE_HANDICAP = Fraction(1, 10**9)
+"""A point that misses an inequality by rounding must be this much better, relatively, to win."""
+
+
+class _Found(NamedTuple):
+    x: Floats
+    value: Fraction
+    violation: Fraction
+    merit: Fraction
+    """What points are compared by."""
+    rough_value: float
+    """In the model, which screens the next points: their exact evaluation is the dear part."""
+
+
+class PointSearch:
+    """Each ``try_`` method is one source of points. ``value`` bounds sign·objective at ``x``."""
+
+    def __init__(self, lifted: LiftedProblem, stop: Callable[[], bool]) -> None:
+        """``stop`` is the clock. Each source also ends, by itself, after a fixed amount of work."""
+        self.lifted, self._is_time_up = lifted, stop
+        self.effort = Effort()
+        self._allowed, self._random_work = 0.0, _BLIND_WORK
+        self._random, self._drawn = np.random.default_rng(0), 0
+        self._constrained = bool(lifted.equalities or lifted.inequalities)
+        self._found: list[_Found] = []
+        """Each better than the last. The earlier ones stand in if a bound refutes it."""
+        self._visits: Counter[bytes] = Counter()
+        self._bound: Fraction | float = -math.inf
+
+    @property
+    def x(self) -> Floats | None:
+        return self._found[-1].x if self._found else None
+
+    @property
+    def value(self) -> Fraction | None:
+        return self._found[-1].value if self._found else None
+
+    @property
+    def violation(self) -> float | None:
+        """The largest of any constraint at ``x``."""
+        return float_above(self._found[-1].violation) if self._found else None
+
+    def drop_below(self, bound: Fraction | float) -> None:
+        """Forget, and refuse from now on, the points that a certified bound proves infeasible."""
+        self._bound = max(self._bound, bound)
+        self._found = [found for found in self._found if found.value >= bound]
+
+    @cached_property
+    def _model(self) -> FloatModel:
+        return FloatModel(self.lifted, self.effort)
+
+    @cached_property
+    def _polish(self) -> LocalSolver:
+        return local_solver(self._model)
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        return Schedule(self._model)
+
+    def _allow(self, work: float) -> None:
+        """Begin a source."""
+        size = 1 + self._model.term_count / _TERMS_PER_ALLOWANCE
+        self._allowed = self.effort.seconds + work * size
+
+    def _stop(self) -> bool:
+        return self.effort.seconds >= self._allowed or self._is_time_up()
+
+    def try_plain_centre(self) -> None:
+        """The centre as it is. That needs no model, so there is always time for it."""
+        ranges = map(self.lifted.ranges.__getitem__, self.lifted.originals)
+        x = np.array([float((r.lower + r.upper) / 2) for r in ranges])
+        with contextlib.suppress(ZeroDivisionError):
+            point = ExactPoint(self.lifted, x)
+            if not (self._found or point.violation) and point.is_feasible:
+                self._found = [_Found(x, point.value, point.violation, point.value, math.inf)]
+                self.drop_below(self._bound)
+
+    def try_centre(self) -> None:
+        self._allow(_BLIND_WORK)
+        self._offer([np.zeros(self._model.n)])
+
+    def try_means(self, program: ConicProgram, moments: Floats) -> None:
+        """The first moments: the minimiser, when it is unique and the relaxation tight."""
+        self._allow(_HINTED_WORK)
+        self._offer([self._means(program, moments)])
+
+    def try_point(self, x: Floats) -> None:
+        """A point that may be optimal already, so it is tried as it is before it is polished."""
+        self._allow(_HINTED_WORK)
+        with np.errstate(all="ignore"):
+            self._consider(self._model.at(start := self._model.coordinates(x)))
+        self._offer([start])
+
+    def _means(self, program: ConicProgram, moments: Floats) -> Floats:
+        """In the model's units. The program may cover only a part of the box."""
+        found, ranges = marginals(program, moments), program.plan.ir.lifted.ranges
+        names = self.lifted.originals
+        means = np.array([found[name].mean if name in found else 0.0 for name in names])
+        for i, name in enumerate(names):
+            if ranges[name] is not (whole := self.lifted.ranges[name]):
+                means[i] = 2 * (unscale(means[i], ranges[name]) - whole.lower) / whole.width - 1
+        return means
+
+    def try_support(self, program: ConicProgram, moments: Floats) -> None:
+        with np.errstate(all="ignore"):
+            guide = MomentSupport(self._schedule, program, moments, self._means(program, moments))
+        self._sweep(guide, _HINTED_WORK)
+
+    def try_extremes(self) -> None:
+        self._sweep(ExtremeStates(), _BLIND_WORK)
+
+    def _sweep(self, guide: Guide, work: float) -> None:
+        self.effort.sweep(len(self._model.names))
+        with np.errstate(all="ignore"):
+            starts = sweep(self._schedule, guide, _POLISHED, self._is_time_up)
+        self._allow(work)
+        self._offer(starts)
+
+    def try_random(self, starts: int = RANDOM_STARTS) -> None:
+        """The next random starts. Every second one first descends on a randomly reweighted
+        objective, which reaches basins where other terms dominate."""
+        model, end = self._model, self.effort.seconds + _RANDOM_WORK
+        for _ in range(starts):
+            u: Floats = self._random.uniform(-1, 1, model.n)
+            self._drawn += 1
+            if self._drawn % 2 == 0:
+                self._allow(self._random_work)
+                with np.errstate(all="ignore"):
+                    u = self._polish(model.tilted(self._random), u, self._stop).u
+            self._allow(self._random_work)
+            self._offer([u])
+            if self.effort.seconds >= self._allowed:
+                self._random_work *= _GROWTH
+            if self.effort.seconds >= end or self._is_time_up():
+                break
+
+    def _offer(self, starts: Iterable[Floats]) -> None:
+        for start in starts:
+            with np.errstate(all="ignore"):
+                end = self._polish(self._model, start, self._stop)
+                if self._constrained and self._is_time_up():
+                    break  # with more time this point would not be seen, and it might be better
+                if not self._consider(end):
+                    self._consider(self._model.at(start))
+            if self._stop():
+                break
+
+    def _consider(self, state: State) -> bool:
+        """Keep the best feasible point near ``state``. False if there turned out to be none."""
+        if self._found and state.values[0] >= self._found[-1].rough_value:
+            return True
+        points = [point for point in self._points(state) if point.value >= self._bound]
+        for point in points:
+            merit = point.value + (0 if point.is_inside else _OUTSIDE_HANDICAP * abs(point.value))
+            if not self._found or merit < self._found[-1].merit:
+                rough = state.values[0]
+                if self._constrained:  # the repair may have gone far
+                    rough = self._model.at(self._model.coordinates(point.x)).values[0]
+                    rough -= _SAME_VALUE * abs(rough)
+                self._found.append(_Found(point.x, point.value, point.violation, merit, rough))
+        return bool(points)
+
+    def _points(self, state: State) -> Iterable[ExactPoint]:
+        if not np.isfinite(state.u).all():
+            return []
+        if self._constrained:
+            place = (state.u.round(_PLACE_DIGITS) + 0.0).tobytes()
+            self._visits[place] += 1
+            if self._visits[place] > _MAX_VISITS:
+                return []
+            end = self.effort.seconds + _ZOOM_WORK
+
+            def stop() -> bool:
+                return self.effort.seconds >= end or self._is_time_up()
+
+            return feasible_points(self._model, state, self._polish, stop)
+        self.effort.evaluate_exactly(self._model.term_count)
+        try:
+            point = ExactPoint(self.lifted, self._model.point(state.u))
+        except ZeroDivisionError:
+            return []
+        return [point] if point.is_feasible else []

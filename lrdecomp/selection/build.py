@@ -1,0 +1,139 @@
+"""From a problem to its IR, to the cost of a relaxation, and to the relaxation itself."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+
+from lrdecomp.decomposition import CliqueTree, Ordering, decompose
+from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
+from lrdecomp.decomposition.orderings.registry import takes_option
+from lrdecomp.errors import InputError, brief
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.lifting.tensors import outline
+from lrdecomp.polynomials.cp import CPPolynomial
+from lrdecomp.polynomials.train import TensorTrain
+from lrdecomp.presolve.presolved import presolve
+from lrdecomp.problem import Problem
+from lrdecomp.relaxation.assemble import assemble
+from lrdecomp.relaxation.cost import Cost, cost_of
+from lrdecomp.relaxation.plan import Plan, plan
+from lrdecomp.relaxation.program import ConicProgram
+from lrdecomp.selection.choices import candidate_irs, cheapest_lifting, stage_tree, work
+from lrdecomp.selection.table_trees import TABLES, has_tables, table_trees, tables_of
+
+Source = Problem | LiftedProblem | CliqueTreeIR
+
+
+def is_named(ordering: Ordering, name: str) -> bool:
+    return isinstance(ordering, str) and ordering == name
+
+
+def as_lifted(problem: Source) -> LiftedProblem:
+    if not isinstance(problem, Source):
+        raise InputError(f"problem: expected a Problem or an IR, got {brief(problem)}")
+    if isinstance(problem, Problem):
+        return cheapest_lifting(presolve(problem).problem)
+    return problem.lifted if isinstance(problem, CliqueTreeIR) else problem
+
+
+def build_ir(problem: Source, ordering: Ordering = "auto") -> CliqueTreeIR:
+    """Lift a problem and decompose its sparsity graph.
+
+    ``ordering`` is as for ``decompose``, except that ``best`` minimises the cost of the chordal
+    relaxation rather than the width, and that ``stage`` follows the original variables one by one.
+    An IR keeps its tree unless an ordering is named. Where all variables are discrete, the cost is
+    the size of the tables.
+
+    >>> from lrdecomp import generate
+    >>> build_ir(Problem(generate("opposed", rank=2, n=5)), ordering="column")
+    <CliqueTreeIR: 15 variables in 10 bags, width 3, ordering column>
+    """
+    method = TABLES if has_tables(problem) else "chordal"
+    return build_irs(problem, ordering, [method])[method]
+
+
+def build_irs(
+    problem: Source, ordering: Ordering, relaxations: Sequence[str], order: int | None = None
+) -> dict[str, CliqueTreeIR]:
+    """The IR for each relaxation. Under ``auto`` their trees can differ."""
+    if isinstance(problem, CliqueTreeIR) and is_named(ordering, "auto"):
+        return dict.fromkeys(relaxations, problem)
+    lifted = as_lifted(problem)
+    if list(relaxations) == [TABLES] and has_tables(lifted):
+        return {TABLES: CliqueTreeIR(lifted, table_trees(lifted, ordering)[0])}
+    if is_named(ordering, "auto"):
+        candidates = candidate_irs(lifted)
+        if len(candidates) == 1:
+            return dict.fromkeys(relaxations, candidates[0])
+        return {name: _cheapest(candidates, name, order) for name in relaxations}
+
+    def tree_work(tree: CliqueTree) -> int:
+        return work(CliqueTreeIR(lifted, tree), relaxations[0], order)
+
+    if is_named(ordering, "stage"):
+        tree = stage_tree(lifted.graph, lifted.stages)
+    else:
+        tree = decompose(
+            lifted.graph, ordering, cost=tree_work if takes_option(ordering, "cost") else None
+        )
+    return dict.fromkeys(relaxations, CliqueTreeIR(lifted, tree))
+
+
+def tensor_tree(f: CPPolynomial | TensorTrain) -> CliqueTree:
+    """The tree that follows a tensor's variables one by one, found without lifting it."""
+    graph, stages = outline(f)
+    return stage_tree(graph, stages) if lifted_shape(graph) is None else decompose(graph, "column")
+
+
+def _cheapest(candidates: list[CliqueTreeIR], relaxation: str, order: int | None) -> CliqueTreeIR:
+    """Of the proven orderings, ``chordal`` takes the narrower and ``pushforward`` the column."""
+    if candidates[0].tree.ordering == "row":
+        return candidates[relaxation == "pushforward"]
+    if relaxation == "dense":
+        return candidates[0]
+    return min(candidates, key=lambda ir: work(ir, relaxation, order))
+
+
+def cost(
+    problem: Source,
+    relaxation: str = "pushforward",
+    order: int | None = None,
+    ordering: Ordering = "auto",
+) -> Cost:
+    """The sizes of what ``relax`` would build from the same arguments, however large.
+
+    Where all variables are discrete, ``tables`` has those of dynamic programming too.
+
+    >>> from lrdecomp import generate
+    >>> cost(Problem(generate("opposed", rank=8, n=100)), "chordal", order=3).largest_block
+    285
+    """
+    if not has_tables(problem):
+        return cost_of(_plan(problem, relaxation, order, ordering), order)
+    if isinstance(problem, Problem):
+        problem = as_lifted(problem)
+    if isinstance(ordering, Iterator):
+        ordering = list(ordering)
+    report = cost_of(_plan(problem, relaxation, order, ordering), order)
+    return dataclasses.replace(report, tables=tables_of(build_ir(problem, ordering)))
+
+
+def relax(
+    problem: Source,
+    relaxation: str = "pushforward",
+    order: int | None = None,
+    ordering: Ordering = "auto",
+) -> ConicProgram:
+    """Assemble a relaxation without solving it. ``order`` defaults to the lowest that fits.
+
+    >>> from lrdecomp import generate
+    >>> relax(Problem(generate("opposed", rank=2, n=100))).cost.largest_block
+    9
+    """
+    return assemble(_plan(problem, relaxation, order, ordering), order)
+
+
+def _plan(problem: Source, relaxation: str, order: int | None, ordering: Ordering) -> Plan:
+    return plan(build_irs(problem, ordering, [relaxation], order)[relaxation], relaxation)

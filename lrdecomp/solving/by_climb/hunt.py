@@ -1,0 +1,93 @@
+"""The share of a solve that goes to the search for a point."""
+
+from __future__ import annotations
+
+import functools
+from collections import deque
+from collections.abc import Callable
+
+from lrdecomp.points.point_search import RANDOM_STARTS, PointSearch
+from lrdecomp.solving.control import Control
+from lrdecomp.solving.gap import Bounds
+from lrdecomp.solving.result import Relaxed
+
+Source = Callable[[], None]
+
+_HEAD_START = 0.1
+"""The predicted seconds that each kind of start may take, whatever the bound has had."""
+_SHARE, _LATE_SHARE, _EMPTY_HANDED_SHARE = 0.3, 0.04, 0.7
+"""Their work for each unit of the bound's: at first; once ``RANDOM_STARTS`` in a row have been in
+vain; and while no feasible point is known."""
+_LAST_WORK = 1.5
+"""What blind starts may take in all, where the bound leaves them no share to wait for."""
+
+
+class Hunt:
+    """Hinted starts come from a piece's relaxation and cannot wait. Blind ones take turns."""
+
+    def __init__(self, bounds: Bounds[PointSearch], tol: float, control: Control) -> None:
+        self._bounds, self._points, self._tol, self._control = bounds, bounds.search, tol, control
+        self.bound_work = 0.0
+        """What relaxations and searches have had, as the schedule counts it."""
+        self._blind_work = self._hinted_work = 0.0
+        self._waiting = deque[Source]([self._points.try_centre, self._points.try_extremes])
+        self._in_vain, self._has_begun = 0, False
+
+    def follow(self, relaxed: Relaxed) -> None:
+        """A relaxation of the whole box is the best hint there is, so it is always taken."""
+        arguments = (relaxed.dual.program, relaxed.moments)
+        self._run(functools.partial(self._points.try_means, *arguments))
+        self._waiting.appendleft(functools.partial(self._points.try_support, *arguments))
+
+    def look(self, source: Source) -> None:
+        """Take a hint, unless hints have had their share."""
+        if self._hinted_work <= _HEAD_START + self._share(is_late=False) * self.bound_work:
+            self._hinted_work += self._run(source)
+
+    def is_due(self, coming: float = 0.0) -> bool:
+        """Whether a blind start is owed. ``coming`` is work that the bound is about to have."""
+        share = self._share(self._in_vain >= RANDOM_STARTS)
+        owed = share * self.bound_work + min(_SHARE * max(coming, 0), _LAST_WORK)
+        return self._is_wanted and self._blind_work < _HEAD_START + owed
+
+    @property
+    def has_more(self) -> bool:
+        """Whether a blind start is worth making when the bound has nothing left to do."""
+        is_fresh = self._in_vain < RANDOM_STARTS and self._blind_work < _LAST_WORK
+        return self._is_wanted and (bool(self._waiting) or is_fresh)
+
+    @property
+    def has_opening(self) -> bool:
+        """Whether one of the starts that may spare the first relaxation is left."""
+        return bool(self._waiting) and self.is_due() and self._has_time
+
+    def advance(self) -> None:
+        """Make one blind start."""
+        points, before = self._points, self._points.value
+        source = self._waiting.popleft() if self._waiting else lambda: points.try_random(1)
+        self._blind_work += self._run(source)
+        self._in_vain = self._in_vain + 1 if points.value == before else 0
+
+    @property
+    def _has_time(self) -> bool:
+        """There always is for one start."""
+        return not (self._has_begun and self._control.stop())
+
+    @property
+    def _is_wanted(self) -> bool:
+        return not self._bounds.point_is_settled(self._tol)
+
+    def _share(self, is_late: bool) -> float:
+        if self._points.value is None:
+            return _EMPTY_HANDED_SHARE
+        return _LATE_SHARE if is_late else _SHARE
+
+    def _run(self, source: Source) -> float:
+        """The work that it took."""
+        before = self._points.effort.seconds
+        if self._is_wanted and self._has_time:
+            self._has_begun = True
+            with self._control.stage("point"), self._control.abandoning():
+                source()
+            self._bounds.check_range()
+        return self._points.effort.seconds - before

@@ -24,7 +24,7 @@ TUNED_OPTIONS = {
     "direct_solve_method": "qdldl",
     # The blocks are dense and already small.
     "chordal_decomposition_enable": False,
-    # The certified bound pays for the residual of every stage, so the defaults lose 1e-5.
+    # The certified bound pays for the residual of every node, so the defaults lose 1e-5.
     "tol_gap_abs": 1e-11,
     "tol_gap_rel": 1e-11,
     "tol_feas": 1e-11,

@@ -17,7 +17,7 @@ from lrdecomp.arrays import Integers, as_count
 from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.certificates.packing import Packed, pack
 from lrdecomp.chains.chain import GRID_BITS, Chain
-from lrdecomp.chains.chain_piece import Piece, whole
+from lrdecomp.chains.chain_piece import ChainPiece, whole
 from lrdecomp.chains.chain_steps import (
     Backwards,
     Branch,
@@ -144,7 +144,7 @@ def _encode(step: ChainStep) -> dict[str, Any]:
     return {"kind": _NAMES[type(step)], **content}
 
 
-def _decode(data: object, piece: Piece) -> ChainStep:
+def _decode(data: object, piece: ChainPiece) -> ChainStep:
     if (name := string(peek(data, "kind"), "kind")) not in _KINDS:
         raise unknown_name("kind", name, [*_KINDS, "leaf"])
     kind, chain = _KINDS[name], piece.framed.chain
@@ -187,7 +187,7 @@ def _decode_cut(step: Mapping[str, Any]) -> Cut:
     return Cut(cells, _integers(positions, "positions", 0, 1 << GRID_BITS))
 
 
-def _decode_functions(step: Mapping[str, Any], piece: Piece) -> ValueFunctions:
+def _decode_functions(step: Mapping[str, Any], piece: ChainPiece) -> ValueFunctions:
     kept = np.ones(piece.low[1:-1].shape, dtype=bool)
     kept.flat[_integers(step["dropped"], "dropped", 0, kept.size - 1)] = False
     count, size = len(kept), int(kept.sum(axis=1).max(initial=1))

@@ -9,7 +9,7 @@ from typing import Any
 from lrdecomp.certificates.checker.lifted_proof import check_lifted
 from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.certificates.checker.statement import Subject
-from lrdecomp.certificates.writing.piece_tree import ProofStep, Region, RegionTree
+from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree, ProofStep
 from lrdecomp.documents import fields, items
 from lrdecomp.lifting.encoding import PART_KEYS
 from lrdecomp.lifting.lifted import LiftedProblem
@@ -31,6 +31,6 @@ class TableEvidence:
     split_count = 0
 
     def proof(self) -> dict[str, Any]:
-        lifted = RegionTree(self.subject, None, [Region(self.narrowing)]).proof()
+        lifted = PieceTree(self.subject, None, [PieceSteps(self.narrowing)]).proof()
         parts = {key: lifted[key] for key in PART_KEYS}
         return {"kind": "tables", **parts, "steps": lifted["steps"][:-1], "groups": self.groups}

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chain_search.coordinates import Rounding
+from lrdecomp.chain_search.coordinates import Coordinates
 from lrdecomp.chain_search.samples import matrices_at, on_axes, sample
 from lrdecomp.chains.fixed import to_floats
 from lrdecomp.chains.frame import FramedChain
@@ -44,7 +44,7 @@ class ChainPoints:
         self._cores = to_floats(framed.cores, framed.bits)
         self._slopes = _derivative(self._cores)
         self._grid = sample(self.chain, self._cores, 6)
-        self._bends, self._rounding = _derivative(self._slopes), Rounding(self.chain)
+        self._bends, self._rounding = _derivative(self._slopes), Coordinates(self.chain)
         self._seen: list[Floats] = []
         (n, count), random = self._grid.places.shape, np.random.default_rng(0)
         allowed = min(_STARTS, _START_STAGES // n, _START_ENTRIES // self._grid.matrices.size)

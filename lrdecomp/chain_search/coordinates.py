@@ -9,11 +9,11 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.chains.chain import Axis, Chain
 from lrdecomp.chains.fixed import Exact, integers
-from lrdecomp.polynomials.dyadic import split_doubles
+from lrdecomp.polynomials.dyadic import as_dyadic
 from lrdecomp.polynomials.interval import float_above, float_below
 
 
-class Rounding:
+class Coordinates:
     def __init__(self, chain: Chain) -> None:
         self._chain, known = chain, dict[int, tuple[float, float, int, int, int]]()
         for axis in chain.axes:  # they are often one object, and hashing a fraction is slow
@@ -29,7 +29,7 @@ class Rounding:
         chain, least, most = self._chain, self._least, self._most
         x = least * ((1 - places) / 2) + most * ((1 + places) / 2)
         x = np.where(chain.discrete, np.rint(x), x).clip(least, most)
-        mantissas, exponents = split_doubles(x)
+        mantissas, exponents = as_dyadic(x)
         up, down = integers(exponents.clip(min=0)), integers((-exponents).clip(min=0))
         top = (2 * mantissas * self._unit << up) - (self._lower + self._upper << down)
         bottom = self._upper - self._lower << down

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.chain_search.leaves import Node
+from lrdecomp.chain_search.leaves import Leaf
 from lrdecomp.chain_search.mesh import cuts_at
 from lrdecomp.chain_search.samples import places_of
-from lrdecomp.chain_search.term_boxes import Found, find_boxes
+from lrdecomp.chain_search.term_boxes import FoundBoxes, find_boxes
 from lrdecomp.chains.cells import Cells
-from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.chain_steps import Cut, Products, SplitCells
 from lrdecomp.chains.fixed import LOG_BITS
 from lrdecomp.chains.logarithmic import Logs, by_logs
@@ -25,12 +25,12 @@ _NEGLIGIBLE = 50
 
 
 class Round(NamedTuple):
-    left: list[Node]
-    """The narrowed node, unless no point is left."""
-    piece: Piece
+    left: list[Leaf]
+    """The narrowed leaf, unless no point is left."""
+    piece: ChainPiece
     """As it was before."""
     logs: Logs
-    found: Found
+    found: FoundBoxes
 
     @property
     def places(self) -> Floats:
@@ -38,49 +38,49 @@ class Round(NamedTuple):
         positions = self.piece.cells.positions[self.found.choices, None]
         return places_of(self.piece.framed.chain, positions)
 
-    def cuts(self, node: Node) -> Cut:
+    def cuts(self, leaf: Leaf) -> Cut:
         """Of the cells whose controls stand off their stage by more than their slack."""
         cells, logs, chain = self.piece.cells, self.logs, self.piece.framed.chain
         wide = np.flatnonzero(cells.lower < cells.upper)
         members = np.searchsorted(logs.owners, wide)[:, None] + np.arange(cells.distinct.shape[1])
         bends = np.abs(np.diff(logs.steps[members], 2, axis=1)).max(axis=1, initial=0) / 4
         bends = np.ldexp(bends + logs.errors[members].max(axis=1), logs.shift - LOG_BITS)
-        offsets, gap = bends @ self.found.weights, node.gap / (1 << self.piece.framed.bits)
+        offsets, gap = bends @ self.found.weights, leaf.gap / (1 << self.piece.framed.bits)
         is_near = self.found.slacks[members].min(axis=1) < offsets
-        return _parted(node, cells, wide[is_near & (offsets > gap / chain.n / _NEGLIGIBLE)])
+        return _parted(leaf, cells, wide[is_near & (offsets > gap / chain.n / _NEGLIGIBLE)])
 
-    def split(self, node: Node) -> list[Node]:
+    def split(self, leaf: Leaf) -> list[Leaf]:
         """Part the controls of the stage that the weakest box mixes most."""
         found, stage = self.found, self.found.torn
         first, second = self.piece.cells.positions[[found.choices[stage], found.rival]]
         middle = np.array([(first + second) / 2])
-        (node,) = node.take(
-            cuts_at(node.piece.framed.chain, node.piece.cells, np.array([stage]), middle)
+        (leaf,) = leaf.take(
+            cuts_at(leaf.piece.framed.chain, leaf.piece.cells, np.array([stage]), middle)
         )
-        cells = node.piece.cells
+        cells = leaf.piece.cells
         numbers = np.arange(*cells.starts[stage : stage + 2])
-        return node.take(SplitCells(stage, numbers[cells.upper[numbers] <= int(middle[0])]))
+        return leaf.take(SplitCells(stage, numbers[cells.upper[numbers] <= int(middle[0])]))
 
 
-def first_parts(node: Node) -> Cut:
+def first_parts(leaf: Leaf) -> Cut:
     """For a short chain, where one stage moves the terms so far that a whole range is too wide."""
-    cells = node.piece.cells
-    return _parted(node, cells, np.flatnonzero(cells.upper - cells.lower > _PARTS))
+    cells = leaf.piece.cells
+    return _parted(leaf, cells, np.flatnonzero(cells.upper - cells.lower > _PARTS))
 
 
 def take_round(
-    node: Node, logs: Logs, expected: float, enough: float, stop: Callable[[], bool]
+    leaf: Leaf, logs: Logs, expected: float, enough: float, stop: Callable[[], bool]
 ) -> Round:
     """The two gaps are as for ``find_boxes``, in units of the last state."""
-    piece = node.piece
+    piece = leaf.piece
     found = find_boxes(logs, piece.high[-1, 0] / (1 << piece.framed.bits), expected, enough, stop)
-    left = node.record(Products(found.boxes), [by_logs(piece, logs, found.boxes)])
+    left = leaf.record(Products(found.boxes), [by_logs(piece, logs, found.boxes)])
     return Round(left, piece, logs, found)
 
 
-def _parted(node: Node, cells: Cells, chosen: Integers) -> Cut:
+def _parted(leaf: Leaf, cells: Cells, chosen: Integers) -> Cut:
     shares = np.linspace(0, 1, _PARTS + 1)[1:-1]
     widths = (cells.upper - cells.lower)[chosen].astype(float)
     positions = np.outer(widths, shares) + cells.lower[chosen, None].astype(float)
     stages = np.repeat(cells.stages[chosen], _PARTS - 1)
-    return cuts_at(node.piece.framed.chain, node.piece.cells, stages, positions.ravel())
+    return cuts_at(leaf.piece.framed.chain, leaf.piece.cells, stages, positions.ravel())

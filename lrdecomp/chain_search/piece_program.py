@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.chain_program import Booleans, ChainProgram, ChainSolution
 from lrdecomp.chains.dual import ValueFunctions, all_kept, mixed_stages, scaled_piece
 from lrdecomp.chains.fixed import bit_lengths, to_floats
@@ -31,7 +31,7 @@ _POINT_BITS = 4
 class PieceProgram:
     """The relaxation of a piece. Its objective is the last state, scaled onto [−1, 1]."""
 
-    piece: Piece
+    piece: ChainPiece
     kept: Booleans
     """As in ``ValueFunctions``."""
 
@@ -81,7 +81,7 @@ class PieceProgram:
         full, starts = self.full, np.searchsorted(self.needed, self.full.starts)
         return dataclasses.replace(full, controls=full.controls[self.needed], starts=starts)
 
-    def shrinkage(self, narrowed: Piece) -> float:
+    def shrinkage(self, narrowed: ChainPiece) -> float:
         """The mean bits by which the ranges in this relaxation are shorter in ``narrowed``."""
         old, new = (piece.box[1][1:-1][self.kept] for piece in (self.piece, narrowed))
         return (
@@ -130,7 +130,7 @@ class PieceProgram:
         return ValueFunctions(self.kept, solution.values[1:-1, 0, 1:], roots, lifts, multipliers)
 
 
-def influential(piece: Piece, negligible: int) -> Booleans:
+def influential(piece: ChainPiece, negligible: int) -> Booleans:
     """The entries of inner states whose ranges can move the last by more than ``negligible``."""
     cells = piece.cells
     sizes = np.abs(to_floats(cells.controls, piece.framed.bits)).max(axis=1).clip(max=_HUGE)

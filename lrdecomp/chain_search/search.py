@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.chain_search.leaves import Node
+from lrdecomp.chain_search.leaves import Leaf
 from lrdecomp.chain_search.log_rounds import first_parts, take_round
 from lrdecomp.chain_search.mesh import EAGER, SPARING, Losses, around
 from lrdecomp.chain_search.piece_program import PieceProgram, influential
@@ -22,7 +22,7 @@ from lrdecomp.chain_search.splits import Splitter
 from lrdecomp.chain_search.start import Start
 from lrdecomp.chain_search.term_boxes import is_in_range
 from lrdecomp.chain_search.warm import WarmStart
-from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
 from lrdecomp.chains.chain_steps import Backwards, Branch, Dual, Forwards, Norms, SplitState
 from lrdecomp.chains.dual import by_dual
@@ -68,7 +68,7 @@ class Solver(Protocol):
 class _Open(NamedTuple):
     bound: int
     number: int
-    node: Node
+    leaf: Leaf
     warm: WarmStart | None
     log_splits: int | None
     """How often the bound by logarithms may still split it; None once the solver has it."""
@@ -98,17 +98,17 @@ class ChainSearch:
         self._open: list[_Open] = []
         self._numbers, self._settled = itertools.count(), math.inf
 
-        node = Node(begun.piece, self.root)
-        self._looks_back = not begun.is_diagonal and self._has_wide_states(node)
-        overgrown = node.piece.enclosure.magnitude > _OVERGROWN * abs(self.points.value)
+        leaf = Leaf(begun.piece, self.root)
+        self._looks_back = not begun.is_diagonal and self._has_wide_states(leaf)
+        overgrown = leaf.piece.enclosure.magnitude > _OVERGROWN * abs(self.points.value)
         if self._looks_back and overgrown:
-            (node,) = node.take(Norms())
-        if width := self._width(node.piece, _FIRST_LOOKBACK):
-            (node,) = node.take(Forwards(width))
-        self.enclosure = node.piece.enclosure | Interval.of(max(begun.size, self.points.value))
-        self._first_radii = node.piece.box[1]
+            (leaf,) = leaf.take(Norms())
+        if width := self._width(leaf.piece, _FIRST_LOOKBACK):
+            (leaf,) = leaf.take(Forwards(width))
+        self.enclosure = leaf.piece.enclosure | Interval.of(max(begun.size, self.points.value))
+        self._first_radii = leaf.piece.box[1]
         is_sum = begun.is_diagonal and self._chain.n >= _SHORTEST_SUM
-        self._push([node], None, _SPLITS_BY_LOGS if is_sum else None)
+        self._push([leaf], None, _SPLITS_BY_LOGS if is_sum else None)
 
     @property
     def bound(self) -> Fraction:
@@ -125,49 +125,49 @@ class ChainSearch:
     def advance(self, must_solve: bool = False) -> None:
         """Bound the piece with the weakest bound once more, and narrow, cut or split it."""
         is_first, is_closed = not self.solves + self.rounds, self.is_closed
-        _, _, node, warm, log_splits = heapq.heappop(self._open)
+        _, _, leaf, warm, log_splits = heapq.heappop(self._open)
         with self._timed("narrow"):
-            left = [node] if must_solve and is_closed else self._below_cutoff(node)
+            left = [leaf] if must_solve and is_closed else self._below_cutoff(leaf)
             if left and is_first:
                 rise = _SOLVER_SHARE * self._tolerance * self._unit / self._chain.n
                 ratio = _ratio(self._chain.n, by_logs=log_splits is not None)
                 centre = (self.points.places, self.points.reaches(rise), ratio)
-                left = left[0].take(around(self._chain, node.piece.cells, *centre))
-        for node in left:
+                left = left[0].take(around(self._chain, leaf.piece.cells, *centre))
+        for leaf in left:
             if log_splits is None or must_solve:
-                self._by_solver(node, warm)
+                self._by_solver(leaf, warm)
             else:
-                self._by_logs(node, log_splits)
+                self._by_logs(leaf, log_splits)
 
     @property
     def _tolerance(self) -> int:
         """The gap that is small enough, in the fixed point of the last state."""
         return max(int(self._tol * max(abs(self.points.value), self._floor) / self._unit), 1)
 
-    def _below_cutoff(self, node: Node) -> list[Node]:
+    def _below_cutoff(self, leaf: Leaf) -> list[Leaf]:
         """Set aside what is no better than the best point."""
         cutoff = int(self.points.value / self._unit - _CUTOFF_SHARE * self._tolerance)
-        if node.piece.low[-1, 0] >= cutoff:
-            self._settle(node)
+        if leaf.piece.low[-1, 0] >= cutoff:
+            self._settle(leaf)
             return []
-        if node.piece.high[-1, 0] > cutoff:
-            node, worse = node.take(SplitState(self._chain.n, 0, cutoff))
+        if leaf.piece.high[-1, 0] > cutoff:
+            leaf, worse = leaf.take(SplitState(self._chain.n, 0, cutoff))
             self._settle(worse)
-        return [node]
+        return [leaf]
 
-    def _by_logs(self, node: Node, log_splits: int) -> None:
-        one, is_first = 1 << node.piece.framed.bits, not self.rounds
+    def _by_logs(self, leaf: Leaf, log_splits: int) -> None:
+        one, is_first = 1 << leaf.piece.framed.bits, not self.rounds
         with self._timed("assemble"):
-            logs = logs_of(node.piece)
+            logs = logs_of(leaf.piece)
             if logs is not None and is_first and self._chain.n < _LONG_SUM:
-                (node,) = node.take(first_parts(node))
-                logs = logs_of(node.piece)
+                (leaf,) = leaf.take(first_parts(leaf))
+                logs = logs_of(leaf.piece)
         if logs is None or not is_in_range(logs):
-            self._by_solver(node, None)
+            self._by_solver(leaf, None)
             return
-        expected = node.gap / one / (self._chain.n if is_first else 8)
+        expected = leaf.gap / one / (self._chain.n if is_first else 8)
         with self._timed("logarithms"):
-            done = take_round(node, logs, expected, self._tolerance / one / 100, self._stop)
+            done = take_round(leaf, logs, expected, self._tolerance / one / 100, self._stop)
         self.rounds += 1
         self.splits += len(done.found.boxes.cuts)
         for narrowed in done.left:
@@ -176,7 +176,7 @@ class ChainSearch:
             with self._timed("narrow"):
                 if narrowed.gap < (1 - _CUTOFF_SHARE) * self._tolerance:
                     self._push([narrowed], None, log_splits)
-                elif 2 * narrowed.gap < node.gap:
+                elif 2 * narrowed.gap < leaf.gap:
                     self._push(narrowed.take(done.cuts(narrowed)), None, log_splits)
                 elif log_splits and not (is_first or done.found.is_cut_short):
                     self.splits += 1
@@ -184,10 +184,10 @@ class ChainSearch:
                 else:
                     self._push([narrowed], None, None)
 
-    def _by_solver(self, node: Node, warm: WarmStart | None) -> None:
+    def _by_solver(self, leaf: Leaf, warm: WarmStart | None) -> None:
         with self._timed("narrow"):
-            left = node.take(Backwards(self._chain.n))
-            width = self._width(node.piece, _LATER_LOOKBACK) if self.solves else 0
+            left = leaf.take(Backwards(self._chain.n))
+            width = self._width(leaf.piece, _LATER_LOOKBACK) if self.solves else 0
             left = [part for narrowed in left for part in narrowed.take(Forwards(width))]
         if not left:
             return
@@ -218,50 +218,50 @@ class ChainSearch:
                 parts = [narrowed] if is_near else self._divided(narrowed, reading)
                 self._push(parts, WarmStart(reading), None)
 
-    def _divided(self, node: Node, reading: Reading) -> list[Node]:
+    def _divided(self, leaf: Leaf, reading: Reading) -> list[Leaf]:
         """What follows a solve that left a gap: finer cells, or a split."""
-        gap, losses = (node.gap + 1) / reading.relaxed.piece.box[1][-1, 0], Losses(reading)
+        gap, losses = (leaf.gap + 1) / reading.relaxed.piece.box[1][-1, 0], Losses(reading)
         by_mesh = losses.total > _MESH_SHARE * gap
-        cuts = losses.cuts(node.piece.cells, gap, EAGER if by_mesh else SPARING)
-        (node,) = node.take(cuts)
-        if (by_mesh and len(cuts.cells)) or reading.relaxed.shrinkage(node.piece) > _SHRINKAGE:
-            return [node]
+        cuts = losses.cuts(leaf.piece.cells, gap, EAGER if by_mesh else SPARING)
+        (leaf,) = leaf.take(cuts)
+        if (by_mesh and len(cuts.cells)) or reading.relaxed.shrinkage(leaf.piece) > _SHRINKAGE:
+            return [leaf]
         splitter = Splitter(reading)
-        choice = splitter.choose(node.piece, self._first_radii)
+        choice = splitter.choose(leaf.piece, self._first_radii)
         if choice is None:
-            self._settle(node)
+            self._settle(leaf)
             return []
         self.splits += 1
         if isinstance(choice, SplitState):
-            sides = node.take(choice)
+            sides = leaf.take(choice)
             return [part for side in sides for part in side.take(Backwards(choice.boundary))]
-        (node,) = node.take(splitter.preparation(node.piece, choice))
-        return node.take(splitter.halves(node.piece, choice))
+        (leaf,) = leaf.take(splitter.preparation(leaf.piece, choice))
+        return leaf.take(splitter.halves(leaf.piece, choice))
 
-    def _negligible(self, node: Node) -> int:
+    def _negligible(self, leaf: Leaf) -> int:
         """What one entry of one state may cost, if it is left out."""
-        gap = min(node.gap, self.points.value / self._unit - node.piece.low[-1, 0])
+        gap = min(leaf.gap, self.points.value / self._unit - leaf.piece.low[-1, 0])
         allowed = max(_DROPPED_SHARE * self._tolerance, _DROPPED_GAP_SHARE * gap)
         return int(allowed / (self._chain.n * self._chain.rank))
 
-    def _has_wide_states(self, node: Node) -> bool:
+    def _has_wide_states(self, leaf: Leaf) -> bool:
         """Whether a state has several entries that matter. On one, intervals are exact."""
-        negligible = min(self._negligible(node), _FLAT * self._tolerance)
-        return bool(np.any(influential(node.piece, negligible).sum(axis=1) > 1))
+        negligible = min(self._negligible(leaf), _FLAT * self._tolerance)
+        return bool(np.any(influential(leaf.piece, negligible).sum(axis=1) > 1))
 
-    def _width(self, piece: Piece, budget: int) -> int:
+    def _width(self, piece: ChainPiece, budget: int) -> int:
         rank, depth = self._chain.rank, min(DEPTH, self._chain.n / 2)
         each = int(piece.cells.distinct.sum()) * 2 * rank * (rank + 1) ** 2 * depth
         width = min(int(budget / each), MAX_LOOKBACK_WIDTH)
         return width if self._looks_back and width >= _LEAST_WIDTH else 0
 
-    def _push(self, nodes: list[Node], warm: WarmStart | None, log_splits: int | None) -> None:
-        for node in nodes:
-            entry = _Open(node.piece.low[-1, 0], next(self._numbers), node, warm, log_splits)
+    def _push(self, leaves: list[Leaf], warm: WarmStart | None, log_splits: int | None) -> None:
+        for leaf in leaves:
+            entry = _Open(leaf.piece.low[-1, 0], next(self._numbers), leaf, warm, log_splits)
             heapq.heappush(self._open, entry)
 
-    def _settle(self, node: Node) -> None:
-        self._settled = min(self._settled, node.piece.low[-1, 0])
+    def _settle(self, leaf: Leaf) -> None:
+        self._settled = min(self._settled, leaf.piece.low[-1, 0])
 
 
 def _ratio(n: int, by_logs: bool) -> float:

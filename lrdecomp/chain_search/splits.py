@@ -11,7 +11,7 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.chain_search.mesh import cuts_at
 from lrdecomp.chain_search.reading import Reading
-from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.chain_steps import Cut, SplitCells, SplitState
 from lrdecomp.chains.dual import all_kept
 from lrdecomp.chains.fixed import Exact, from_floats, to_floats
@@ -30,7 +30,7 @@ class Splitter:
         self._reading, program = reading, reading.program
         self._deviations = program.controls - reading.expected(program.controls)[program.stages]
 
-    def choose(self, narrowed: Piece, first_radii: Exact) -> SplitState | int | None:
+    def choose(self, narrowed: ChainPiece, first_radii: Exact) -> SplitState | int | None:
         """A split of a state, or a stage to split, or None if the piece is one point."""
         cells = narrowed.cells
         lengths = (cells.upper - cells.lower)[cells.starts[:-1]]
@@ -42,12 +42,12 @@ class Splitter:
             return split
         return int(np.where(divisible, costs, -1).argmax())
 
-    def preparation(self, piece: Piece, stage: int) -> Cut:
+    def preparation(self, piece: ChainPiece, stage: int) -> Cut:
         """The cut that ``halves`` needs first."""
         position = np.array([self._position(piece, stage)])
         return cuts_at(self._reading.chain, piece.cells, np.array([stage]), position)
 
-    def halves(self, piece: Piece, stage: int) -> SplitCells:
+    def halves(self, piece: ChainPiece, stage: int) -> SplitCells:
         """A range is parted at its mean. A table's entries have no order, and are parted across the
         direction in which they differ most."""
         numbers = np.arange(*piece.cells.starts[stage : stage + 2])
@@ -59,7 +59,7 @@ class Splitter:
             chosen = np.arange(len(numbers)) < len(numbers) // 2
         return SplitCells(stage, numbers[chosen])
 
-    def _position(self, piece: Piece, stage: int) -> float:
+    def _position(self, piece: ChainPiece, stage: int) -> float:
         first, last = piece.cells.starts[stage], piece.cells.starts[stage + 1] - 1
         lower, upper = float(piece.cells.lower[first]), float(piece.cells.upper[last])
         margin = (1 - _EDGE) / 2 * (upper - lower)
@@ -84,7 +84,7 @@ class Splitter:
         weighted = reading.state_moments[stages] @ moves @ curvatures[stages]
         return reading.expected(np.einsum("nij,nij->n", moves, weighted)).clip(min=0)
 
-    def _state(self, narrowed: Piece, first_radii: Exact) -> SplitState | None:
+    def _state(self, narrowed: ChainPiece, first_radii: Exact) -> SplitState | None:
         reading = self._reading
         centres, radii = reading.relaxed.piece.box
         kept = all_kept(reading.relaxed.kept)[:-1]

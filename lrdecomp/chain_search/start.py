@@ -12,7 +12,7 @@ from lrdecomp.chain_search.best_point import ChainPoints
 from lrdecomp.chain_search.frames import principal_frame, rough_enclosure, stored_frame, wedge_frame
 from lrdecomp.chain_search.mesh import first_cuts
 from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.chain_piece import Piece, whole
+from lrdecomp.chains.chain_piece import ChainPiece, whole
 from lrdecomp.chains.chain_steps import Cut
 from lrdecomp.chains.frame import MAX_CHAIN_BITS, FramedChain
 from lrdecomp.polynomials.interval import exponent_of, gap_floor
@@ -33,7 +33,7 @@ _FAR_TIGHTER = 1000
 
 class Start(NamedTuple):
     first: Cut
-    piece: Piece
+    piece: ChainPiece
     points: ChainPoints
     size: Fraction
     """Nearly the largest magnitude that the chain takes, where that bears on the tolerance."""

@@ -30,7 +30,7 @@ _SMOOTHING = 0.02
 """Of a stage's minimum, as a share of the gap that is expected or, if less, that is left."""
 
 
-class Found(NamedTuple):
+class FoundBoxes(NamedTuple):
     boxes: TermBoxes
     slacks: Floats
     """(N,): how near each control comes to its stage's least, in any box that is left."""
@@ -45,15 +45,15 @@ class Found(NamedTuple):
 
 
 def is_in_range(logs: Logs) -> bool:
-    return bool(np.abs(_Bound(logs, 1.0).whole).max() < _LARGEST_LOG)
+    return bool(np.abs(_BoxBound(logs, 1.0).whole).max() < _LARGEST_LOG)
 
 
 def find_boxes(
     logs: Logs, cutoff: float, expected: float, enough: float, stop: Callable[[], bool]
-) -> Found:
+) -> FoundBoxes:
     """Cut until the secants of the negative terms are no longer what leaves the gap, or that is
     below ``enough``. ``expected`` is a guess at the gap that will be left."""
-    bound = _Bound(logs, _SMOOTHING * expected)
+    bound = _BoxBound(logs, _SMOOTHING * expected)
     whole = np.exp(bound.whole + np.array([[-1e-9], [1e-9]]))
     ends, starts = whole[None], np.sqrt(whole.prod(axis=0))[None] * logs.signs
     tree: list[tuple[int, float, int]] = []
@@ -88,13 +88,13 @@ def find_boxes(
 
 
 def _written(
-    bound: _Bound,
+    bound: _BoxBound,
     whole: Floats,
     tree: list[tuple[int, float, int]],
     multipliers: Floats,
     values: Floats,
     cutoff: float,
-) -> Found:
+) -> FoundBoxes:
     order, waiting = [], [0]
     while waiting:
         order.append(number := waiting.pop())
@@ -116,12 +116,12 @@ def _written(
     # Mixing two controls gains about the square of their difference, less the slack between them.
     differences = bound.steps - bound.steps[best][bound.stages]
     rival = int((np.square(differences) @ np.abs(weakest) / (own + bound.temperature)).argmax())
-    return Found(
+    return FoundBoxes(
         boxes, slacks, np.abs(left).max(axis=0), best, int(bound.stages[rival]), rival, False
     )
 
 
-class _Bound:
+class _BoxBound:
     """The bound of a box, as a function of its multipliers."""
 
     def __init__(self, logs: Logs, temperature: float) -> None:

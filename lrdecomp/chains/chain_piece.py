@@ -19,7 +19,7 @@ from lrdecomp.polynomials.interval import Interval
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Piece:
+class ChainPiece:
     """The points whose variables lie in these cells, and whose states lie in these ranges.
 
     A rule that finds no point left returns None in place of a piece.
@@ -44,16 +44,16 @@ class Piece:
     def box(self) -> tuple[Exact, Exact]:
         return centred(self.low, self.high)
 
-    def with_cells(self, cells: Cells) -> Piece | None:
+    def with_cells(self, cells: Cells) -> ChainPiece | None:
         counts = np.bincount(cells.stages, minlength=self.framed.chain.n)
         return dataclasses.replace(self, cells=cells) if counts.all() else None
 
-    def within(self, low: Exact, high: Exact) -> Piece | None:
+    def within(self, low: Exact, high: Exact) -> ChainPiece | None:
         low, high = np.maximum(self.low, low), np.minimum(self.high, high)
         return None if (low > high).any() else dataclasses.replace(self, low=low, high=high)
 
     def __repr__(self) -> str:
-        return f"<Piece: {len(self.cells)} cells, bound {float(self.bound):.9g}>"
+        return f"<ChainPiece: {len(self.cells)} cells, bound {float(self.bound):.9g}>"
 
 
 def centred(low: Exact, high: Exact) -> tuple[Exact, Exact]:
@@ -71,7 +71,7 @@ def image(
     return least >> bits + 1, -(-most >> bits + 1)
 
 
-def whole(framed: FramedChain, numbers: Integers, positions: Integers) -> Piece:
+def whole(framed: FramedChain, numbers: Integers, positions: Integers) -> ChainPiece:
     """The whole domain, cut as by ``cut``, with the ranges that intervals give."""
     cells = _cut(framed, whole_cells(framed), numbers, positions)
     low, high = zeros(2, framed.chain.n + 1, framed.chain.rank)
@@ -79,10 +79,10 @@ def whole(framed: FramedChain, numbers: Integers, positions: Integers) -> Piece:
     for i, part in enumerate(map(slice, cells.starts[:-1], cells.starts[1:])):
         lows, highs = image(low[i], high[i], cells.controls[part], cells.errors[part], framed.bits)
         low[i + 1], high[i + 1] = lows.min(axis=0), highs.max(axis=0)
-    return Piece(framed, cells, low, high)
+    return ChainPiece(framed, cells, low, high)
 
 
-def cut(piece: Piece, numbers: Integers, positions: Integers) -> Piece:
+def cut(piece: ChainPiece, numbers: Integers, positions: Integers) -> ChainPiece:
     """Cut each numbered cell after a position. The piece holds the same points."""
     return dataclasses.replace(piece, cells=_cut(piece.framed, piece.cells, numbers, positions))
 
@@ -105,13 +105,15 @@ def _cut(framed: FramedChain, cells: Cells, numbers: Integers, positions: Intege
     return cells[np.delete(np.arange(len(cells)), touched)].merged(parts)
 
 
-def split_cells(piece: Piece, chosen: NDArray[np.bool_], stage: int) -> list[Piece | None]:
+def split_cells(
+    piece: ChainPiece, chosen: NDArray[np.bool_], stage: int
+) -> list[ChainPiece | None]:
     """Two pieces: with only the chosen cells of one stage, and with only its others."""
     elsewhere = piece.cells.stages != stage
     return [piece.with_cells(piece.cells[elsewhere | side]) for side in (chosen, ~chosen)]
 
 
-def split_state(piece: Piece, boundary: int, entry: int, at: int) -> list[Piece | None]:
+def split_state(piece: ChainPiece, boundary: int, entry: int, at: int) -> list[ChainPiece | None]:
     """Two pieces: where one entry of one state is at most ``at``, and where it is at least that."""
     high, low = piece.high.copy(), piece.low.copy()
     high[boundary, entry] = low[boundary, entry] = at

@@ -12,12 +12,12 @@ import numpy as np
 
 from lrdecomp.arrays import Integers
 from lrdecomp.chains import dual, intervals, logarithmic
-from lrdecomp.chains.chain_piece import Piece, cut, split_cells, split_state
+from lrdecomp.chains.chain_piece import ChainPiece, cut, split_cells, split_state
 from lrdecomp.chains.dual import ValueFunctions
 from lrdecomp.chains.logarithmic import TermBoxes
 from lrdecomp.errors import CheckError
 
-Pieces = list[Piece | None]
+Pieces = list[ChainPiece | None]
 
 
 class Cut(NamedTuple):
@@ -26,7 +26,7 @@ class Cut(NamedTuple):
     cells: Integers
     positions: Integers
 
-    def apply(self, piece: Piece) -> Pieces:
+    def apply(self, piece: ChainPiece) -> Pieces:
         return [cut(piece, self.cells, self.positions)]
 
 
@@ -35,14 +35,14 @@ class Forwards(NamedTuple):
 
     width: int
 
-    def apply(self, piece: Piece) -> Pieces:
+    def apply(self, piece: ChainPiece) -> Pieces:
         return [intervals.forwards(piece, self.width)]
 
 
 class Norms(NamedTuple):
     """Bound the length of each state."""
 
-    def apply(self, piece: Piece) -> Pieces:
+    def apply(self, piece: ChainPiece) -> Pieces:
         return [intervals.by_norms(piece)]
 
 
@@ -51,7 +51,7 @@ class Backwards(NamedTuple):
 
     boundary: int
 
-    def apply(self, piece: Piece) -> Pieces:
+    def apply(self, piece: ChainPiece) -> Pieces:
         return [intervals.backwards(piece, self.boundary)]
 
 
@@ -60,7 +60,7 @@ class Dual(NamedTuple):
 
     functions: ValueFunctions
 
-    def apply(self, piece: Piece) -> Pieces:
+    def apply(self, piece: ChainPiece) -> Pieces:
         stages = dual.scaled_piece(piece, self.functions.kept)
         return [dual.by_dual(piece, self.functions, stages)]
 
@@ -70,7 +70,7 @@ class Products(NamedTuple):
 
     boxes: TermBoxes
 
-    def apply(self, piece: Piece) -> Pieces:
+    def apply(self, piece: ChainPiece) -> Pieces:
         if (logs := logarithmic.logs_of(piece)) is None:
             raise CheckError("the piece is not a sum of products of factors that keep their signs")
         return [logarithmic.by_logs(piece, logs, self.boxes)]
@@ -82,7 +82,7 @@ class SplitCells(NamedTuple):
     stage: int
     cells: Integers
 
-    def apply(self, piece: Piece) -> Pieces:
+    def apply(self, piece: ChainPiece) -> Pieces:
         return split_cells(piece, np.isin(np.arange(len(piece.cells)), self.cells), self.stage)
 
 
@@ -96,7 +96,7 @@ class SplitState(NamedTuple):
     entry: int
     at: int
 
-    def apply(self, piece: Piece) -> Pieces:
+    def apply(self, piece: ChainPiece) -> Pieces:
         return split_state(piece, self.boundary, self.entry, self.at)
 
 

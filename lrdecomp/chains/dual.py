@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.fixed import Exact, from_floats, root_above, zeros
 from lrdecomp.chains.scaled import Scaled, scaled
 from lrdecomp.chains.trimming import trimmed
@@ -42,7 +42,7 @@ class ValueFunctions(NamedTuple):
     """(N, m), non-negative: of the 1 − u_j², for each control."""
 
 
-def scaled_piece(piece: Piece, kept: NDArray[np.bool_]) -> Scaled:
+def scaled_piece(piece: ChainPiece, kept: NDArray[np.bool_]) -> Scaled:
     return scaled(piece.cells, *piece.box, all_kept(kept), piece.framed.bits)
 
 
@@ -52,12 +52,12 @@ def all_kept(kept: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return np.vstack([first, kept, np.arange(kept.shape[1]) == 0])
 
 
-def mixed_stages(piece: Piece) -> NDArray[np.bool_]:
+def mixed_stages(piece: ChainPiece) -> NDArray[np.bool_]:
     cells = piece.cells
     return np.logical_or.reduceat(cells.lower < cells.upper, cells.starts[:-1])
 
 
-def by_dual(piece: Piece, functions: ValueFunctions, stages: Scaled) -> Piece | None:
+def by_dual(piece: ChainPiece, functions: ValueFunctions, stages: Scaled) -> ChainPiece | None:
     """Raise the piece's bound, and narrow it. ``stages`` is its ``scaled_piece``."""
     cells, bits = piece.cells, piece.framed.bits
     if functions.multipliers.shape != stages.noise[:, 1:].shape:

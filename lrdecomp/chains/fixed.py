@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lrdecomp.arrays import Floats
-from lrdecomp.polynomials.dyadic import split_doubles
+from lrdecomp.polynomials.dyadic import as_dyadic
 
 Exact = NDArray[Any]
 """An array of dtype ``object`` that holds Python integers."""
@@ -45,7 +45,7 @@ def shifted(values: Exact, shifts: Any) -> Exact:
 
 def from_floats(values: Floats, bits: int) -> Exact:
     """⌊values·2^bits⌋"""
-    mantissas, exponents = split_doubles(values)
+    mantissas, exponents = as_dyadic(values)
     return shifted(mantissas, exponents + bits)
 
 

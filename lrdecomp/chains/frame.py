@@ -14,7 +14,7 @@ from lrdecomp.arrays import Floats, Integers
 from lrdecomp.chains.chain import Chain
 from lrdecomp.chains.fixed import Exact, integers, inverse
 from lrdecomp.errors import CheckError
-from lrdecomp.polynomials.dyadic import split_doubles
+from lrdecomp.polynomials.dyadic import as_dyadic
 from lrdecomp.polynomials.interval import power_of_two
 
 MAX_CHAIN_BITS = 20_000
@@ -64,7 +64,7 @@ class FramedChain:
         denominators = denominators << integers(-least)
         if matrices is None:
             return _divided(cores, denominators)
-        mantissas, powers = split_doubles(matrices)
+        mantissas, powers = as_dyadic(matrices)
         powers = powers * (matrices != 0)
         units = -powers.min(axis=(1, 2), initial=0)
         turns = mantissas << integers(powers + units[:, None, None])

@@ -18,7 +18,7 @@ from lrdecomp.limits import check_limit, check_memory
 from lrdecomp.polynomials.bases import exact_factor
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.domains import Domain
-from lrdecomp.polynomials.dyadic import split_doubles
+from lrdecomp.polynomials.dyadic import as_dyadic
 from lrdecomp.polynomials.indices import INDEX
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.train import TensorTrain
@@ -136,7 +136,7 @@ def _train_coefficients(f: TensorTrain) -> tuple[Floats, Integers]:
 
 def _over_one_denominator(values: Floats) -> tuple[Exact, Exact]:
     """Doubles (n, ...) as integers, with a denominator for each of the n."""
-    mantissas, exponents = split_doubles(values)
+    mantissas, exponents = as_dyadic(values)
     exponents = np.where(values == 0, 0, exponents)
     least = exponents.min(axis=tuple(range(1, values.ndim)), keepdims=True, initial=0)
     return mantissas << integers(exponents - least), 1 << integers(-least.ravel())

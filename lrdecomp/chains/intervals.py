@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from lrdecomp.chains.chain_piece import Piece, image
+from lrdecomp.chains.chain_piece import ChainPiece, image
 from lrdecomp.chains.fixed import root_above
 from lrdecomp.chains.lookback import Lookback
 
 
-def forwards(piece: Piece, width: int = 0) -> Piece | None:
+def forwards(piece: ChainPiece, width: int = 0) -> ChainPiece | None:
     """Narrow each state to the image of the one before it, and drop the cells that miss it.
 
     With a ``width``, the ends of each range are also sought over several stages at once.
@@ -29,10 +29,10 @@ def forwards(piece: Piece, width: int = 0) -> Piece | None:
             lookback.advance(cells[part][meets], low[i : i + 2], high[i : i + 2])
             if (low[i + 1] > high[i + 1]).any():
                 return None
-    return Piece(piece.framed, cells if alive.all() else cells[alive], low, high)
+    return ChainPiece(piece.framed, cells if alive.all() else cells[alive], low, high)
 
 
-def by_norms(piece: Piece) -> Piece | None:
+def by_norms(piece: ChainPiece) -> ChainPiece | None:
     """Narrow each state to a ball. Under rotations intervals grow exponentially, and balls do not.
 
     |z·C|² ≤ |z|² times the largest absolute row sum of C·Cᵀ, and a mixture is no longer than its
@@ -49,7 +49,7 @@ def by_norms(piece: Piece) -> Piece | None:
     return piece.within(-radii[:, None], radii[:, None])
 
 
-def backwards(piece: Piece, boundary: int) -> Piece | None:
+def backwards(piece: ChainPiece, boundary: int) -> ChainPiece | None:
     """Narrow the states before ``boundary`` to those that can reach it, while that gains."""
     cells, bits = piece.cells, piece.framed.bits
     low, high = piece.low.copy(), piece.high.copy()
@@ -73,4 +73,4 @@ def backwards(piece: Piece, boundary: int) -> Piece | None:
             return None
         if not gained:
             break
-    return Piece(piece.framed, cells, low, high)
+    return ChainPiece(piece.framed, cells, low, high)

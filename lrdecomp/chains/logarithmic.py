@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.fixed import (
     LOG_BITS,
     LOG_ERROR,
@@ -27,7 +27,7 @@ from lrdecomp.chains.fixed import (
 )
 from lrdecomp.chains.trimming import trimmed
 from lrdecomp.errors import CheckError
-from lrdecomp.polynomials.dyadic import split_doubles
+from lrdecomp.polynomials.dyadic import as_dyadic
 
 MULTIPLIER_BITS = 24
 _STEP_BITS = 32
@@ -65,7 +65,7 @@ class TermBoxes(NamedTuple):
     """(uncut boxes, r), to be multiplied by 2^exponent."""
 
 
-def logs_of(piece: Piece) -> Logs | None:
+def logs_of(piece: ChainPiece) -> Logs | None:
     """None unless the chain is diagonal, and each factor keeps its sign on the piece."""
     cells, n, rank = piece.cells, piece.framed.chain.n, piece.framed.chain.rank
     first, last = cells.stages == 0, cells.stages == n - 1
@@ -103,7 +103,7 @@ def logs_of(piece: Piece) -> Logs | None:
     )
 
 
-def by_logs(piece: Piece, logs: Logs, boxes: TermBoxes) -> Piece | None:
+def by_logs(piece: ChainPiece, logs: Logs, boxes: TermBoxes) -> ChainPiece | None:
     """Raise the piece's bound to the least of the boxes', and narrow it to what those leave."""
     multipliers, bits = boxes.multipliers, piece.framed.bits
     # Until the end, numbers are in units of 2^exponent, with LOG_BITS fractional bits.
@@ -141,7 +141,7 @@ def _terms_part(logs: Logs, boxes: TermBoxes) -> Exact:
         raise CheckError("the boxes do not cover the range of a term")
     ends, numbers = np.unique(_uncut(boxes)[:, :, negative], return_inverse=True)
     numbers = numbers.reshape(len(a), 2, -1)
-    mantissas, exponents = split_doubles(ends)
+    mantissas, exponents = as_dyadic(ends)
     sizes = shifted(mantissas, exponents + LOG_BITS - boxes.exponent) + 1
     at_ends = -sizes[numbers] - a[:, None, negative] * _logs_of_doubles(ends)[numbers]
     slopes = a[:, ~negative]
@@ -170,5 +170,5 @@ def _uncut(boxes: TermBoxes) -> Floats:
 
 
 def _logs_of_doubles(values: Floats) -> Exact:
-    mantissas, exponents = split_doubles(values)
+    mantissas, exponents = as_dyadic(values)
     return logarithms(mantissas, -exponents)

@@ -8,14 +8,14 @@ import numpy as np
 
 from lrdecomp.arrays import Integers
 from lrdecomp.chains.cells import cells_on
-from lrdecomp.chains.chain_piece import Piece
+from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.fixed import Exact, integers
 
 _PARTS = 16
 """A cell is narrowed to a run of this many equal parts."""
 
 
-def trimmed(piece: Piece, surplus: Exact, owners: Integers) -> Piece | None:
+def trimmed(piece: ChainPiece, surplus: Exact, owners: Integers) -> ChainPiece | None:
     """Keep the parts of cells on which the mixture of the controls' ``surplus`` can be ≤ 0.
 
     ``surplus`` is given for the distinct controls, and ``owners`` holds the cell of each.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from lrdecomp.cli.arguments import add_relaxation
-from lrdecomp.cli.subject import Subject
+from lrdecomp.cli.subject import Loaded
 from lrdecomp.decomposition import Ordering
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
@@ -19,7 +19,7 @@ def add_costed_relaxation(parser: argparse.ArgumentParser) -> None:
 
 
 def forecast_for(
-    subject: Subject, options: argparse.Namespace, ordering: Ordering
+    subject: Loaded, options: argparse.Namespace, ordering: Ordering
 ) -> Forecast | None:
     """None for a bare graph or tree."""
     if not isinstance(subject, Problem | CliqueTreeIR):

@@ -22,7 +22,7 @@ from lrdecomp.problem import Problem
 from lrdecomp.selection.build import as_lifted, build_ir, is_named
 from lrdecomp.textfiles import decode, naming, read_bytes
 
-Subject = Problem | CliqueTreeIR | Graph | CliqueTree
+Loaded = Problem | CliqueTreeIR | Graph | CliqueTree
 
 
 def add_subject(parser: argparse.ArgumentParser, with_tree: bool = True) -> None:
@@ -44,7 +44,7 @@ def add_subject(parser: argparse.ArgumentParser, with_tree: bool = True) -> None
     )
 
 
-def read_subject(options: argparse.Namespace, only_bags: bool = False) -> Subject:
+def read_subject(options: argparse.Namespace, only_bags: bool = False) -> Loaded:
     """What the arguments name. A caller that uses ``only_bags`` does not miss a .td's graph."""
     given = [value is not None for value in (options.file, options.rank, options.n)]
     if given == [False, True, True]:
@@ -64,7 +64,7 @@ def read_subject(options: argparse.Namespace, only_bags: bool = False) -> Subjec
     return CliqueTreeIR(lifted, read_tree(options.tree, lifted.graph))
 
 
-def _parse(content: bytes, suffix: str, moralise: bool, only_bags: bool) -> Subject:
+def _parse(content: bytes, suffix: str, moralise: bool, only_bags: bool) -> Loaded:
     """An edge list has no mark of its own, so a file is one only if it is not a problem."""
     if content.startswith((NPY_MAGIC, ZIP_MAGIC)) or is_mat(content):
         return parse_file(content, suffix)
@@ -92,7 +92,7 @@ def _is_tree(text: str) -> bool:
     return fold(peek(parse_json(text), "format")) == TREE_FORMAT
 
 
-def graph_of(subject: Subject) -> Graph:
+def graph_of(subject: Loaded) -> Graph:
     """The graph itself, the one that a tree decomposes, or that of a lifted problem."""
     if isinstance(subject, Graph):
         return subject
@@ -103,7 +103,7 @@ def tree_of(subject: CliqueTreeIR | CliqueTree) -> CliqueTree:
     return subject.tree if isinstance(subject, CliqueTreeIR) else subject
 
 
-def decomposed(subject: Subject, ordering: Ordering) -> CliqueTreeIR | CliqueTree:
+def decomposed(subject: Loaded, ordering: Ordering) -> CliqueTreeIR | CliqueTree:
     """The IR of a problem or the tree of a graph. A saved one is kept under ``auto``."""
     if isinstance(subject, CliqueTree) and is_named(ordering, "auto"):
         return subject

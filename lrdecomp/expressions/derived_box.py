@@ -13,7 +13,7 @@ from lrdecomp.expressions.formula import Constraint
 from lrdecomp.expressions.rewriting import multiplied_out
 from lrdecomp.polynomials.enclosure import collect
 from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.implied_box import Terms, implied_box
+from lrdecomp.polynomials.implied_box import NumberedPolynomial, implied_box
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.univariate import quotient_range
 
@@ -86,7 +86,9 @@ def _cut(ends: Ends, factor: Factor, is_equality: bool) -> Ends:
     )
 
 
-def _inequalities(names: Sequence[str], constraints: Sequence[Constraint]) -> Iterator[Terms]:
+def _inequalities(
+    names: Sequence[str], constraints: Sequence[Constraint]
+) -> Iterator[NumberedPolynomial]:
     position = {name: i for i, name in enumerate(names)}
     for constraint in constraints:
         if (g := multiplied_out(constraint.formula.form)) is not None:

@@ -74,16 +74,18 @@ class Constraint:
 def _linearise(total: Sum, point: Point) -> tuple[float, dict[str, float]]:
     value, gradient = 0.0, defaultdict[str, float](float)
     for term in total.terms:
-        pieces = [_linearise_factor(factor, point) for factor in term.factors]
+        multiplicands = [_linearise_factor(factor, point) for factor in term.factors]
         for inner, exponent in term.powers:
             base, slopes = _linearise(inner, point)
             lowered = np.float64(base) ** (exponent - 1)
-            pieces.append((lowered * base, {v: exponent * lowered * s for v, s in slopes.items()}))
-        values = [piece for piece, _ in pieces]
+            multiplicands.append(
+                (lowered * base, {v: exponent * lowered * s for v, s in slopes.items()})
+            )
+        values = [multiplicand for multiplicand, _ in multiplicands]
         before = np.cumprod([_float(term.coefficient), *values])
         after = np.cumprod([1.0, *reversed(values)])[::-1]
         value += float(before[-1])
-        for i, (_, slopes) in enumerate(pieces):
+        for i, (_, slopes) in enumerate(multiplicands):
             for name, slope in slopes.items():
                 gradient[name] += float(before[i] * slope * after[i + 1])
     return value, gradient

@@ -17,17 +17,17 @@ def multiplied_out(total: Sum) -> Polynomial | None:
     """None for a quotient, or for a product that is too long."""
     parts = []
     for term in total.terms:
-        pieces = [f.numerator if f.denominator is None else None for f in term.factors]
+        multiplicands = [f.numerator if f.denominator is None else None for f in term.factors]
         for inner, exponent in term.powers:
-            pieces += [multiplied_out(inner)] * exponent
+            multiplicands += [multiplied_out(inner)] * exponent
         product = Polynomial.constant(term.coefficient)
-        for piece in pieces:
-            if piece is None or (
+        for multiplicand in multiplicands:
+            if multiplicand is None or (
                 product.degree
-                and len(product.numerators) * len(piece.numerators) > _MAX_PRODUCT_TERMS
+                and len(product.numerators) * len(multiplicand.numerators) > _MAX_PRODUCT_TERMS
             ):
                 return None
-            product *= piece
+            product *= multiplicand
         parts.append(product)
     return Polynomial.sum(parts)
 
@@ -72,7 +72,7 @@ def as_sum(polynomial: Polynomial) -> Sum:
 def substituted(total: Sum, values: Mapping[str, Sum]) -> Sum:
     """Replace variables by expressions. Those in a quotient are left as they are."""
 
-    def piece(f: Factor) -> Sum:
+    def multiplicand(f: Factor) -> Sum:
         if f.variable in values and f.denominator is None:
             powers = ((c, m[0][1] if m else 0) for m, c in f.numerator.terms())
             value = values[f.variable]
@@ -83,7 +83,7 @@ def substituted(total: Sum, values: Mapping[str, Sum]) -> Sum:
         form.multiply(
             [
                 form.constant(term.coefficient),
-                *map(piece, term.factors),
+                *map(multiplicand, term.factors),
                 *(form.power(substituted(s, values), Fraction(e)) for s, e in term.powers),
             ]
         )

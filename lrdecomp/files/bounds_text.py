@@ -32,7 +32,7 @@ _DIGIT = re.compile(r"[0-9¼-¾⅐-⅞]")
 _BINARY = frozenset(map(Fraction, (0, 1)))
 
 
-class Bound(NamedTuple):
+class WrittenBound(NamedTuple):
     """What one statement says of some variables."""
 
     line: int
@@ -44,7 +44,7 @@ class Bound(NamedTuple):
     values: frozenset[Fraction] | None = None
     """Those that are listed."""
 
-    def typed(self, word: str) -> Bound:
+    def typed(self, word: str) -> WrittenBound:
         """With ``integer``, ``binary`` or ``free`` said of its variables."""
         if not self.names:
             raise InputError(f"expected the variables that are {word}")
@@ -55,16 +55,16 @@ class Bound(NamedTuple):
         return self._replace(values=_BINARY if self.values is None else _BINARY & self.values)
 
 
-def grouped(pieces: Sequence[Passage]) -> Iterator[Sequence[Passage]]:
+def grouped(clauses: Sequence[Passage]) -> Iterator[Sequence[Passage]]:
     """A comma joins names, as in ``x, y >= 0``, or parts statements, as in ``x = 1, y = 2``."""
     start = 0
-    for end in range(1, len(pieces) + 1):
-        if end == len(pieces) or not _runs_on(pieces[start], pieces[end - 1], pieces[end]):
-            yield pieces[start:end]
+    for end in range(1, len(clauses) + 1):
+        if end == len(clauses) or not _runs_on(clauses[start], clauses[end - 1], clauses[end]):
+            yield clauses[start:end]
             start = end
 
 
-def read_bound(group: Sequence[Passage], word: str = "") -> Bound:
+def read_bound(group: Sequence[Passage], word: str = "") -> WrittenBound:
     """After ``word``, which is ``integer`` or ``binary``, a list of names is enough."""
     line, text = group[0].line, _text(group)
     words = [word] if word else []
@@ -73,16 +73,16 @@ def read_bound(group: Sequence[Passage], word: str = "") -> Bound:
     with at(f"line {line}"):
         bound = _listed(line, text) or _bound(line, text)
         if bound is None and words and _names(text):
-            bound = Bound(line, _names(text), {})
+            bound = WrittenBound(line, _names(text), {})
         if bound is None:
             raise InputError(
                 f"expected {'names, ' * bool(word)}'[lo, hi]', 'x, y in [lo, hi]', 'lo <= x <= hi' "
                 f"or 'x in {{a, b}}', got {brief(_text(group))}"
             )
-        return functools.reduce(Bound.typed, words, bound)
+        return functools.reduce(WrittenBound.typed, words, bound)
 
 
-def bound_among_constraints(group: Sequence[Passage]) -> Bound | None:
+def bound_among_constraints(group: Sequence[Passage]) -> WrittenBound | None:
     """A statement under ``subject to``, if it is spelt as only a bound can be."""
     text = _text(group)
     parts = _RELATION.split(text)
@@ -102,7 +102,7 @@ def bound_among_constraints(group: Sequence[Passage]) -> Bound | None:
     return bound
 
 
-def spelt_out(bound: Bound) -> Iterator[str]:
+def spelt_out(bound: WrittenBound) -> Iterator[str]:
     """Its ends, as constraints without lists of names or intervals."""
     lower, upper = (bound.ends.get(side) for side in _SIDES)
     for name in bound.names:
@@ -113,11 +113,11 @@ def spelt_out(bound: Bound) -> Iterator[str]:
 
 
 def _text(group: Sequence[Passage]) -> str:
-    return " ".join(",".join(piece.text for piece in group).split())
+    return " ".join(",".join(clause.text for clause in group).split())
 
 
 def domains_of(
-    bounds: Iterable[Bound], variables: Sequence[str]
+    bounds: Iterable[WrittenBound], variables: Sequence[str]
 ) -> tuple[list[str], dict[str, frozenset[Fraction]]]:
     """The integer variables, and the values of those that list them."""
     integers, known = [], set(variables)
@@ -136,7 +136,7 @@ def domains_of(
 
 
 def box_of(
-    bounds: Iterable[Bound], variables: Sequence[str], listed: Container[str]
+    bounds: Iterable[WrittenBound], variables: Sequence[str], listed: Container[str]
 ) -> dict[str, Ends]:
     """An end that a variable is not given comes from the interval without names, unless its
     values are ``listed``. Otherwise it is open."""
@@ -166,7 +166,7 @@ def box_of(
 def _runs_on(first: Passage, last: Passage, following: Passage) -> bool:
     """Whether a list of names is open after ``last``, and ``following`` continues it."""
     opening, (*before, name), (next_name, *after) = (
-        _RELATION.split(piece.text) for piece in (first, last, following)
+        _RELATION.split(clause.text) for clause in (first, last, following)
     )
     if not _names(name) or _TYPE_AFTER.fullmatch(_text([last])):
         return False
@@ -191,7 +191,7 @@ def _names(text: str) -> tuple[str, ...]:
     return tuple(map(name_of, names))
 
 
-def _listed(line: int, text: str) -> Bound | None:
+def _listed(line: int, text: str) -> WrittenBound | None:
     """As in ``x in {0.5, 1, 2}``, or ``x in {1, ..., 9}`` for a run of integers."""
     if not (match := _SET.fullmatch(text)) or not (names := _names(match[1])):
         return None
@@ -200,14 +200,14 @@ def _listed(line: int, text: str) -> Bound | None:
         for run in _ELLIPSIS.split(match[2])
     ]
     if len(runs) == 1:
-        return Bound(line, names, {}, values=frozenset(runs[0]))
+        return WrittenBound(line, names, {}, values=frozenset(runs[0]))
     consecutive = all(b - a == 1 for run in runs for a, b in pairwise(run))
     if not (all(runs) and consecutive) or any(value % 1 for run in runs for value in run):
         raise InputError("'...' stands for consecutive integers; list any other values in full")
-    return Bound(line, names, {"lower": runs[0][0], "upper": runs[-1][-1]}, is_integer=True)
+    return WrittenBound(line, names, {"lower": runs[0][0], "upper": runs[-1][-1]}, is_integer=True)
 
 
-def _bound(line: int, text: str) -> Bound | None:
+def _bound(line: int, text: str) -> WrittenBound | None:
     if interval := _INTERVAL.fullmatch(text):
         listed, opening, lower, upper, closing = interval.groups()
         if not (names := _names(listed or "")) and listed:
@@ -216,7 +216,7 @@ def _bound(line: int, text: str) -> Bound | None:
         for bracket, end in zip(opening + closing, ends.values(), strict=True):
             if bracket in "()" and end is not None:
                 raise InputError("an open interval may have no optimum; write [lo, hi]")
-        return Bound(line, names, ends)
+        return WrittenBound(line, names, ends)
     parts = _RELATION.split(text)
     places = [k for k in range(0, len(parts), 2) if not _is_number(parts[k])]
     if len(parts) not in (3, 5) or len(places) != 1 or (len(parts), places[0]) in ((5, 0), (5, 4)):
@@ -231,7 +231,7 @@ def _bound(line: int, text: str) -> Bound | None:
             if side in ends:
                 return None
             ends[side] = _end(parts[k + 2 * step], side)
-    return Bound(line, names, ends)
+    return WrittenBound(line, names, ends)
 
 
 def _is_number(text: str) -> bool:

@@ -43,7 +43,7 @@ def _entries(variables: dict[str, Any]) -> list[tuple[str, Any]]:
     """Each value with its key. The fields of a struct count as variables."""
     if variables.keys() >= _TT_TENSOR:
         rest = {k: v for k, v in variables.items() if k not in _TT_TENSOR | _TT_TENSOR_REDUNDANT}
-        return [("tt", _split_tt_tensor(variables)), *_entries(rest)]
+        return [("tt", _tt_tensor_cores(variables)), *_entries(rest)]
     entries = []
     for name, value in variables.items():
         key = _SYNONYMS.get(fold(name), fold(name))
@@ -77,7 +77,7 @@ def _cores(cell: list[Any]) -> list[Any]:
     return [_with_axes(core, 3) for core in cell]
 
 
-def _split_tt_tensor(tensor: dict[str, Any]) -> list[Any]:
+def _tt_tensor_cores(tensor: dict[str, Any]) -> list[Any]:
     """``core`` holds the cores one after another, each in column-major order."""
     ranks, sizes, entries = (
         as_array(_without_unit_axis(tensor[key]), key, 1, "of a vector").tolist()

@@ -17,7 +17,12 @@ from lrdecomp.expressions.arithmetic import check_name
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.limits import MAX_DEGREE, MAX_EXPRESSION_ITEMS, check_limit
 from lrdecomp.polynomials.box import numbered
-from lrdecomp.polynomials.implied_box import Monomial, Terms, holds_on, implied_box
+from lrdecomp.polynomials.implied_box import (
+    NumberedMonomial,
+    NumberedPolynomial,
+    holds_on,
+    implied_box,
+)
 from lrdecomp.problem import Problem, with_derived_box
 
 _DESCRIPTIVE = ("name", "author", "doc", "uuid", "version", "url", "ref", "reference", "keywords")
@@ -52,7 +57,7 @@ def problem_from_poema(data: object) -> Problem:
         for condition in _conditions(given, f"constraints[{k}]", len(names))
     ]
     opposites = [_affine(g, -1) for g, is_equality in conditions if is_equality]
-    units: list[Terms] = [{((i, 1),): Fraction(1)} for i in binaries]
+    units: list[NumberedPolynomial] = [{((i, 1),): Fraction(1)} for i in binaries]
     opposites += [*units, *(_affine(x, -1, 1) for x in units)]
     box = implied_box(len(names), [g for g, _ in conditions] + opposites)
     for i in integers + binaries:  # outwards, so that a solve is what proves infeasibility
@@ -102,7 +107,7 @@ def _discrete(types: object, names: Sequence[str]) -> tuple[list[int], list[int]
     return integers, binaries
 
 
-def _statement(data: object, place: str, n: int) -> tuple[object, Terms]:
+def _statement(data: object, place: str, n: int) -> tuple[object, NumberedPolynomial]:
     content = fields(data, place, ["set", "polynomial"])
     place += ".polynomial"
     polynomial = fields(content["polynomial"], place, ["terms"], ["coeftype", "nvar", "nterm"])
@@ -114,7 +119,7 @@ def _statement(data: object, place: str, n: int) -> tuple[object, Terms]:
     kind = string(polynomial.get("coeftype", "Float64"), f"{place}.coeftype")
     if not re.match("(big|u)?(int|float|rational)", fold(kind)):
         raise InputError(f"{place}.coeftype: expected a type of real numbers, got {brief(kind)}")
-    terms: dict[Monomial, Fraction] = defaultdict(Fraction)
+    terms: dict[NumberedMonomial, Fraction] = defaultdict(Fraction)
     for j, term in enumerate(listed):
         here = f"{place}.terms[{j}]"
         if not 1 <= len(items(term, here)) <= 3:
@@ -123,7 +128,7 @@ def _statement(data: object, place: str, n: int) -> tuple[object, Terms]:
     return content["set"], {monomial: c for monomial, c in terms.items() if c}
 
 
-def _monomial(lists: list[object], place: str, n: int) -> Monomial:
+def _monomial(lists: list[object], place: str, n: int) -> NumberedMonomial:
     if not lists:
         return ()
     indices = items(lists[1], place) if len(lists) == 2 else range(1, n + 1)
@@ -148,7 +153,7 @@ def _number(data: object, place: str) -> Fraction:
     return Fraction(data if isinstance(data, int) else repr(double))
 
 
-def _conditions(data: object, place: str, n: int) -> Iterator[tuple[Terms, bool]]:
+def _conditions(data: object, place: str, n: int) -> Iterator[tuple[NumberedPolynomial, bool]]:
     """Pairs (g, whether g = 0 rather than g ≥ 0)."""
     given, g = _statement(data, place, n)
     lower: Fraction | int | None
@@ -168,14 +173,14 @@ def _conditions(data: object, place: str, n: int) -> Iterator[tuple[Terms, bool]
         yield _affine(g, -1, upper), False
 
 
-def _affine(g: Terms, sign: int, shift: Fraction | int = 0) -> Terms:
+def _affine(g: NumberedPolynomial, sign: int, shift: Fraction | int = 0) -> NumberedPolynomial:
     terms = {monomial: sign * c for monomial, c in g.items()}
     terms[()] = terms.get((), Fraction(0)) + shift
     return {monomial: c for monomial, c in terms.items() if c}
 
 
-def _formula(g: Terms, names: Sequence[str]) -> Formula:
-    def product(monomial: Monomial, c: Fraction) -> form.Sum:
+def _formula(g: NumberedPolynomial, names: Sequence[str]) -> Formula:
+    def product(monomial: NumberedMonomial, c: Fraction) -> form.Sum:
         powers = (form.power(form.variable(names[i]), Fraction(k)) for i, k in monomial)
         return form.multiply([form.constant(c), *powers])
 

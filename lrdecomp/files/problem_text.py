@@ -11,7 +11,7 @@ from lrdecomp.expressions.parser import parse_constraints, parse_expression
 from lrdecomp.expressions.slips import warn_of_joined_names
 from lrdecomp.expressions.tokens import NAME
 from lrdecomp.files.bounds_text import (
-    Bound,
+    WrittenBound,
     bound_among_constraints,
     box_of,
     domains_of,
@@ -58,10 +58,10 @@ def problem_from_text(text: str) -> Problem:
 
 
 def _groups(lines: list[Passage]) -> Iterator[Sequence[Passage]]:
-    return (group for pieces in statements(lines) for group in grouped(pieces))
+    return (group for clauses in statements(lines) for group in grouped(clauses))
 
 
-def _constraints(lines: list[Passage]) -> tuple[list[Constraint], list[Bound]]:
+def _constraints(lines: list[Passage]) -> tuple[list[Constraint], list[WrittenBound]]:
     """A bound here is a constraint like any other; it only has more spellings."""
     constraints, bounds = [], []
     for group in _groups(lines):
@@ -74,7 +74,7 @@ def _constraints(lines: list[Passage]) -> tuple[list[Constraint], list[Bound]]:
     return constraints, bounds
 
 
-def _declarations(found: Mapping[str, list[Passage]]) -> Iterator[Bound]:
+def _declarations(found: Mapping[str, list[Passage]]) -> Iterator[WrittenBound]:
     for word in ("integer", "binary"):
         yield from (read_bound(group, word) for group in _groups(found[word]))
     for passage in found["declarations"]:

@@ -135,14 +135,14 @@ def statements(lines: list[Passage]) -> Iterator[list[Passage]]:
 
 
 def _cut(passage: Passage) -> Iterator[list[Passage]]:
-    pieces: list[Passage] = []
+    clauses: list[Passage] = []
     start = depth = 0
     for mark in _BRACKET_OR_SEPARATOR.finditer(passage.text + ";"):
         depth += (mark[0] in "([{") - (mark[0] in ")]}")
         if (mark[0] in ",;" and depth <= 0) or mark.start() == len(passage.text):
             if passage.text[start : mark.start()].strip():
-                pieces.append(passage.part(start, mark.start()))
+                clauses.append(passage.part(start, mark.start()))
             start = mark.end()
-            if mark[0] == ";" and pieces:
-                yield pieces
-                pieces = []
+            if mark[0] == ";" and clauses:
+                yield clauses
+                clauses = []

@@ -12,7 +12,7 @@ from lrdecomp.arrays import as_count, as_number
 from lrdecomp.documents import fields, fold, items, peek, string
 from lrdecomp.errors import InputError, brief
 from lrdecomp.expressions.form import Factor, Sum, Term
-from lrdecomp.lifting.lifted import DEFAULT_RULE, ByCases, Definition, LiftedProblem, Rule
+from lrdecomp.lifting.lifted import DEFAULT_RULE, ByCases, Definition, LiftedProblem, LiftingRule
 from lrdecomp.limits import MAX_DEGREE, MAX_EXPONENT, MAX_MODE_SIZE, MAX_NESTING, check_limit
 from lrdecomp.polynomials.domains import INTEGERS, Domain
 from lrdecomp.polynomials.ends import Ends
@@ -151,9 +151,9 @@ def decode_lifted(content: Mapping[str, Any]) -> LiftedProblem:
     return lifted
 
 
-def decode_rule(data: object) -> Rule:
-    content = fields(data, "lifting", Rule._fields)
-    return Rule(*(as_count(content[key], f"lifting.{key}") for key in Rule._fields))
+def decode_rule(data: object) -> LiftingRule:
+    content = fields(data, "lifting", LiftingRule._fields)
+    return LiftingRule(*(as_count(content[key], f"lifting.{key}") for key in LiftingRule._fields))
 
 
 def _encode_definition(definition: Definition) -> dict[str, Any]:

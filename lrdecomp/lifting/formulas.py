@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable
 
 from lrdecomp.expressions.form import Sum, Term
-from lrdecomp.lifting.lifted import Part, Rule
-from lrdecomp.lifting.partials import Chains, Link
+from lrdecomp.lifting.lifted import LiftingRule, Part
+from lrdecomp.lifting.partials import Link, Partials
 from lrdecomp.polynomials.sparse import Polynomial
 
 _MAX_EXPANDED_TERMS = 2000
@@ -15,8 +15,8 @@ _MAX_EXPANDED_TERMS = 2000
 
 
 class FormulaLifter:
-    def __init__(self, chains: Chains, rule: Rule, place: str) -> None:
-        self.chains, self.rule, self.place = chains, rule, place
+    def __init__(self, partials: Partials, rule: LiftingRule, place: str) -> None:
+        self.partials, self.rule, self.place = partials, rule, place
 
     def parts(self, total: Sum) -> list[Polynomial]:
         """Polynomials in a few variables each, which add up to ``total``."""
@@ -29,35 +29,35 @@ class FormulaLifter:
             return Polynomial.sum(parts)
         constants = [part for part in parts if not part.degree]
         return Polynomial.sum(
-            [self.chains.sum([part for part in parts if part.degree]), *constants]
+            [self.partials.sum([part for part in parts if part.degree]), *constants]
         )
 
     def _term(self, term: Term) -> Polynomial:
         links = []
         for factor in term.factors:
             if factor.denominator is not None:
-                self.chains.check_denominator(factor.denominator, factor.variable, self.place)
+                self.partials.check_denominator(factor.denominator, factor.variable, self.place)
             links.append(Link((factor.variable,), factor.numerator, factor.denominator))
         for inner, exponent in term.powers:
             base = self.short(inner)
             if exponent > 1 and not self._expands([base] * exponent):
-                base = self.chains.sum([base])
+                base = self.partials.sum([base])
             links.append(Link(base.variables, base**exponent))
-        pieces, weight = [link.numerator for link in links], Polynomial.constant(term.coefficient)
+        factors, weight = [link.numerator for link in links], Polynomial.constant(term.coefficient)
         rational = any(link.denominator is not None for link in links)
-        if rational or not (len(pieces) <= 1 or self._expands(pieces)):
-            return weight * self.chains.product(links)
-        return math.prod(pieces, start=weight)
+        if rational or not (len(factors) <= 1 or self._expands(factors)):
+            return weight * self.partials.product(links)
+        return math.prod(factors, start=weight)
 
     def _keeps(self, part: Part) -> bool:
-        self.chains.weighed.add(part)
+        self.partials.weighed.add(part)
         return self.rule.keeps(part)
 
-    def _expands(self, pieces: list[Polynomial]) -> bool:
-        degree, span = sum(piece.degree for piece in pieces), _span(pieces)
+    def _expands(self, factors: list[Polynomial]) -> bool:
+        degree, span = sum(factor.degree for factor in factors), _span(factors)
         if not self._keeps((degree, span)):
             return False
-        terms = math.prod(len(piece.numerators) for piece in pieces)
+        terms = math.prod(len(factor.numerators) for factor in factors)
         return min(terms, math.comb(span + degree, degree)) <= _MAX_EXPANDED_TERMS
 
 

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.lifting.facts import list_facts
 from lrdecomp.lifting.formulas import FormulaLifter
-from lrdecomp.lifting.lifted import DEFAULT_RULE, ByCases, LiftedProblem, Part, Rule
-from lrdecomp.lifting.partials import Chains
+from lrdecomp.lifting.lifted import DEFAULT_RULE, ByCases, LiftedProblem, LiftingRule, Part
+from lrdecomp.lifting.partials import Partials
 from lrdecomp.lifting.ranges import carry_back
 from lrdecomp.lifting.tensors import lift_cp, lift_table, lift_train
 from lrdecomp.limits import check_memory
@@ -22,14 +22,14 @@ from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Objective, Problem
 
-_BYTES_PER_PIECE = 2000
+_BYTES_PER_ITEM = 2000
 """What lifting takes for a variable, a factor of low degree, or a term of an expression."""
 
 _BYTES_PER_ENTRY = 400
 """What it takes for an entry of a factor or a core, under the basis ``index``."""
 
 
-def lift(problem: Problem, rule: Rule = DEFAULT_RULE) -> LiftedProblem:
+def lift(problem: Problem, rule: LiftingRule = DEFAULT_RULE) -> LiftedProblem:
     """Name the partial products and sums, and enclose the range of each.
 
     >>> lifted = lift(Problem(CPPolynomial([[[1, 2], [0, 1]]])))
@@ -39,9 +39,9 @@ def lift(problem: Problem, rule: Rule = DEFAULT_RULE) -> LiftedProblem:
     return _lift(problem, rule)[0]
 
 
-def liftings(problem: Problem, rules: Iterable[Rule]) -> Iterator[LiftedProblem]:
+def liftings(problem: Problem, rules: Iterable[LiftingRule]) -> Iterator[LiftedProblem]:
     """Under each rule, except those that would only repeat an earlier one."""
-    done: list[tuple[Rule, set[Part]]] = []
+    done: list[tuple[LiftingRule, set[Part]]] = []
     for rule in rules:
         if all(any(rule.keeps(p) != other.keeps(p) for p in parts) for other, parts in done):
             lifted, parts = _lift(problem, rule)
@@ -49,33 +49,32 @@ def liftings(problem: Problem, rules: Iterable[Rule]) -> Iterator[LiftedProblem]
             yield lifted
 
 
-def _lift(problem: Problem, rule: Rule) -> tuple[LiftedProblem, set[Part]]:
+def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]]:
     f = problem.objective
-    check_memory("objective: lifting it", _BYTES_PER_PIECE * (len(problem.box) + _pieces(f)))
-    chains = Chains({name: ends.finite(name) for name, ends in problem.hulls.items()})
-    box = [(interval.lower, interval.upper) for interval in problem.ranges]
+    check_memory("objective: lifting it", _BYTES_PER_ITEM * (len(problem.box) + _item_count(f)))
+    partials = Partials({name: ends.finite(name) for name, ends in problem.hulls.items()})
     if isinstance(f, Formula):
-        objective = FormulaLifter(chains, rule, "objective").parts(f.form)
+        objective = FormulaLifter(partials, rule, "objective").parts(f.form)
     elif problem.indices:
         check_memory("objective: lifting it", _BYTES_PER_ENTRY * _entries(f))
-        objective = lift_table(f, problem.indices, chains)
+        objective = lift_table(f, problem.indices, partials)
     elif isinstance(f, CPPolynomial):
-        objective = lift_cp(f, box, chains)
+        objective = lift_cp(f, problem.ranges, partials)
     else:
-        objective = lift_train(f, box, chains)
+        objective = lift_train(f, problem.ranges, partials)
     equalities: list[Polynomial] = []
     inequalities: list[Polynomial] = []
     for number, constraint in enumerate(problem.constraints):
-        lifter = FormulaLifter(chains, rule, f"constraints[{number}]")
+        lifter = FormulaLifter(partials, rule, f"constraints[{number}]")
         kind = equalities if constraint.is_equality else inequalities
         kind.append(lifter.short(constraint.formula.form))
-    ranges = dict(chains.ranges)
+    ranges = dict(partials.ranges)
     if problem.constraints:
-        plain = [d for d in chains.definitions if not isinstance(d, ByCases)]
-        carry_back(list_facts(plain, equalities, inequalities), chains.ranges, ranges)
+        plain = [d for d in partials.definitions if not isinstance(d, ByCases)]
+        carry_back(list_facts(plain, equalities, inequalities), partials.ranges, ranges)
     lifted = LiftedProblem(
         ranges,
-        tuple(chains.definitions),
+        tuple(partials.definitions),
         tuple(objective),
         tuple(equalities),
         tuple(inequalities),
@@ -83,10 +82,10 @@ def _lift(problem: Problem, rule: Rule) -> tuple[LiftedProblem, set[Part]]:
         rule,
         problem.domains,
     )
-    return lifted, chains.weighed
+    return lifted, partials.weighed
 
 
-def _pieces(f: Objective) -> int:
+def _item_count(f: Objective) -> int:
     if isinstance(f, Formula):
         return len(f.form.terms)
     if isinstance(f, CPPolynomial):

@@ -25,7 +25,7 @@ Part = tuple[int | None, int]
 """The degree of a product, or None for a sum, and the number of its variables."""
 
 
-class Rule(NamedTuple):
+class LiftingRule(NamedTuple):
     """Which parts of an expression are left unlifted."""
 
     degree: int
@@ -38,7 +38,7 @@ class Rule(NamedTuple):
         return span <= self.span if degree is None else degree <= self.degree and span <= max(self)
 
 
-DEFAULT_RULE = Rule(degree=4, span=3)
+DEFAULT_RULE = LiftingRule(degree=4, span=3)
 
 _SHOWN_CASES = 3
 
@@ -147,7 +147,7 @@ class LiftedProblem:
     equalities: tuple[Polynomial, ...] = ()
     inequalities: tuple[Polynomial, ...] = ()
     sense: str = "min"
-    rule: Rule = field(default=DEFAULT_RULE, compare=False)
+    rule: LiftingRule = field(default=DEFAULT_RULE, compare=False)
     """How it was lifted, which a certificate of version 1 needs to know."""
     domains: Mapping[str, Domain] = field(default_factory=dict)
     """The discrete original variables. Each takes the values of its domain that lie in its range,

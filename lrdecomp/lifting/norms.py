@@ -77,10 +77,10 @@ def _control_matrices(
 
     def controls(entry: Polynomial) -> list[int]:
         numerators = [c * (common // entry.denominator) for c in collect(entry, name).get((), [])]
-        pieces = [bernstein_form(numerators, degree, domain)]
+        segments = [bernstein_form(numerators, degree, domain)]
         for _ in range(_BISECTIONS):
-            pieces = [half for piece in pieces for half in bisect(piece)]
-        return [pieces[0][0], *(c for piece in pieces for c in piece[1:])]
+            segments = [half for segment in segments for half in bisect(segment)]
+        return [segments[0][0], *(c for segment in segments for c in segment[1:])]
 
     entries = np.array([[controls(entry) for entry in row] for row in core], dtype=object)
     scale = common * bernstein_scale(degree, domain) << (degree * _BISECTIONS)

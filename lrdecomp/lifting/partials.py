@@ -26,7 +26,7 @@ class Link(NamedTuple):
     denominator: Polynomial | None = None
 
 
-class Chains:
+class Partials:
     """Partial products are named t{chain}_{step}, and partial sums s{chain}_{step}."""
 
     def __init__(self, box: Mapping[str, Interval]) -> None:

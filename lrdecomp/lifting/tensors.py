@@ -3,83 +3,84 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 
 from lrdecomp.decomposition import Graph
 from lrdecomp.lifting.lifted import ByCases
 from lrdecomp.lifting.norms import StateNorms
-from lrdecomp.lifting.partials import Chains, Link
+from lrdecomp.lifting.partials import Link, Partials
 from lrdecomp.polynomials.bases import exact_factor
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.interpolation import Indices
+from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import ONE, Polynomial
 from lrdecomp.polynomials.train import Core, TensorTrain
 
-Box = Sequence[tuple[Fraction, Fraction]]
 
-
-def lift_cp(f: CPPolynomial, box: Box, chains: Chains) -> list[Polynomial]:
+def lift_cp(f: CPPolynomial, box: Sequence[Interval], partials: Partials) -> list[Polynomial]:
     """t_{l,i} = t_{l,i−1} · f_{l,i}(x_i)."""
     objective = []
     for row, (weight, term) in enumerate(zip(f.weights, f.factors, strict=True)):
         links = []
-        for i, (name, factor, ends) in enumerate(zip(f.variables, term, box, strict=True)):
+        for i, (name, factor, span) in enumerate(zip(f.variables, term, box, strict=True)):
             below = None
             if f.denominators is not None:
-                below = exact_factor(f.denominators[row][i], f.basis, name, *ends)
-                chains.check_denominator(below, name, f"denominators[{row}][{i}]")
-            above = exact_factor(factor, f.basis, name, *ends)
+                below = exact_factor(f.denominators[row][i], f.basis, name, span.lower, span.upper)
+                partials.check_denominator(below, name, f"denominators[{row}][{i}]")
+            above = exact_factor(factor, f.basis, name, span.lower, span.upper)
             if below is not None and not below.degree:
                 above, below = above * Polynomial.constant(1 / below.constant_term), None
             links.append(Link((name,), above, below))
-        objective.append(Polynomial.constant(weight) * chains.product(links))
+        objective.append(Polynomial.constant(weight) * partials.product(links))
     return objective
 
 
-def lift_train(f: TensorTrain, box: Box, chains: Chains) -> list[Polynomial]:
+def lift_train(f: TensorTrain, box: Sequence[Interval], partials: Partials) -> list[Polynomial]:
     """t_{·,i} = t_{·,i−1} · G_i(x_i), with the states bounded by intervals and by norms."""
-    rows = [chains.new_chain("t") for _ in range(f.rank)]
+    rows = [partials.new_chain("t") for _ in range(f.rank)]
     state, norms = [ONE], StateNorms()
-    for step, (name, core, ends) in enumerate(zip(f.variables, f.cores, box, strict=True), 1):
+    for step, (name, core, span) in enumerate(zip(f.variables, f.cores, box, strict=True), 1):
         matrix = [
-            [exact_factor(c, f.basis, name, *ends) for c in zip(*row, strict=True)] for row in core
+            [exact_factor(c, f.basis, name, span.lower, span.upper) for c in zip(*row, strict=True)]
+            for row in core
         ]
         inputs = (*(v for entry in state for v in entry.variables), name)
         names = [f"{row}_{step}" for row in rows[: len(matrix[0])]]
         state = [
-            chains.define(new, inputs, Polynomial.sum(map(Polynomial.__mul__, state, column)))
+            partials.define(new, inputs, Polynomial.sum(map(Polynomial.__mul__, state, column)))
             for new, column in zip(names, zip(*matrix, strict=True), strict=True)
         ]
-        narrowed = norms.advance(matrix, name, chains.box[name], [chains.ranges[v] for v in names])
-        chains.ranges.update(zip(names, narrowed, strict=True))
+        narrowed = norms.advance(
+            matrix, name, partials.box[name], [partials.ranges[v] for v in names]
+        )
+        partials.ranges.update(zip(names, narrowed, strict=True))
     return state
 
 
 def lift_table(
-    f: CPPolynomial | TensorTrain, indices: Mapping[str, Indices], chains: Chains
+    f: CPPolynomial | TensorTrain, indices: Mapping[str, Indices], partials: Partials
 ) -> list[Polynomial]:
     """A tensor of entries has the same states, each defined by cases on its variable's index."""
     if isinstance(f, TensorTrain):
-        return _lift_cores(f.cores, indices, chains, f.rank)
+        return _lift_cores(f.cores, indices, partials, f.rank)
     terms = ([(tuple(zip(factor)),) for factor in term] for term in f.factors)
     return [
-        Polynomial.constant(weight) * _lift_cores(cores, indices, chains, 1)[0]
+        Polynomial.constant(weight) * _lift_cores(cores, indices, partials, 1)[0]
         for weight, cores in zip(f.weights, terms, strict=True)
     ]
 
 
 def _lift_cores(
-    cores: Sequence[Core], indices: Mapping[str, Indices], chains: Chains, rank: int
+    cores: Sequence[Core], indices: Mapping[str, Indices], partials: Partials, rank: int
 ) -> list[Polynomial]:
-    rows, state = [chains.new_chain("t") for _ in range(rank)], [ONE]
+    rows, state = [partials.new_chain("t") for _ in range(rank)], [ONE]
     for step, ((name, own), core) in enumerate(zip(indices.items(), cores, strict=True), 1):
-        inputs = chains.in_order([*(v for entry in state for v in entry.variables), name])
+        inputs = partials.in_order([*(v for entry in state for v in entry.variables), name])
         columns = [
             [_combination(state, [row[j][k] for row in core]) for j in own]
             for k in range(len(core[0][0]))
         ]
         state = [
-            chains.add(ByCases(f"{row}_{step}", inputs, own, cases))
+            partials.add(ByCases(f"{row}_{step}", inputs, own, cases))
             for row, cases in zip(rows, columns, strict=False)
         ]
     return state

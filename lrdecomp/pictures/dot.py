@@ -38,12 +38,12 @@ def _tree(tree: CliqueTree, fold: bool | None) -> Iterator[str]:
     yield f'node [shape=plain, color="{INK}"]'
     yield f'edge [color="{GREY}", fontcolor="{BLUE}", fontsize=11]'
     captions = caption_tree(tree, fold)
-    names = [f"b{caption.box.bags[0]}" for caption in captions]
+    names = [f"b{caption.card.bags[0]}" for caption in captions]
     for name, caption in zip(names, captions, strict=True):
         yield f"{name} [label=<{_table(caption)}>]"
-        if caption.box.parent is not None:
+        if caption.card.parent is not None:
             label = f" [label=< {_lines(caption.edge)}>]" if caption.edge else ""
-            yield f"{names[caption.box.parent]} -- {name}{label}"
+            yield f"{names[caption.card.parent]} -- {name}{label}"
 
 
 def _table(caption: Caption) -> str:

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.points.float_model import FloatModel, Term, factor_values
+from lrdecomp.points.float_model import FloatModel, FloatTerm, factor_values
 
 GRID = np.linspace(-1, 1, 41)
 
@@ -27,7 +27,7 @@ class Guide(Protocol):
         """The survivors, as flat indices into ``total``: the objective so far."""
 
 
-class Schedule:
+class BeamOrder:
     """At which step each lifted variable and objective term can be computed."""
 
     def __init__(self, model: FloatModel) -> None:
@@ -35,7 +35,7 @@ class Schedule:
         self.known_at = list(range(model.n))
         self.last_use = list(range(len(model.names)))
         self.definitions: list[list[int]] = [[] for _ in range(model.n)]
-        self.objective: list[list[Term]] = [[] for _ in range(model.n)]
+        self.objective: list[list[FloatTerm]] = [[] for _ in range(model.n)]
         for number, terms in enumerate(model.definitions.polynomials, model.n):
             step = self._use([v for _, factors in terms for v, _ in factors if v != number])
             self.known_at.append(step)
@@ -51,10 +51,12 @@ class Schedule:
         return step
 
 
-def sweep(schedule: Schedule, guide: Guide, count: int, stop: Callable[[], bool]) -> list[Floats]:
+def beam_search(
+    order: BeamOrder, guide: Guide, count: int, stop: Callable[[], bool]
+) -> list[Floats]:
     """The ``count`` best points that reach the end; none if stopped on the way."""
-    model = schedule.model
-    keep_until = list(schedule.last_use)
+    model = order.model
+    keep_until = list(order.last_use)
     for step in range(model.n):
         for v in guide.reads(step):
             keep_until[v] = max(keep_until[v], step)
@@ -66,10 +68,10 @@ def sweep(schedule: Schedule, guide: Guide, count: int, stop: Callable[[], bool]
         candidates = np.append(guide.candidates(step), model.fine_grid(step))
         blank = np.zeros((len(total), len(candidates)))
         values = {v: array[:, None] for v, array in values.items()} | {step: candidates}
-        for number in schedule.definitions[step]:
+        for number in order.definitions[step]:
             values[number] = _define(number, model, values) + blank
-        totals = blank + total[:, None] + sum(_term(t, values) for t in schedule.objective[step])
-        live = [v for v in values if schedule.last_use[v] > step]
+        totals = blank + total[:, None] + sum(_term(t, values) for t in order.objective[step])
+        live = [v for v in values if order.last_use[v] > step]
         chosen = guide.select(step, values, live, totals)
         parents, picks = np.divmod(chosen, len(candidates))
         values = {v: (a + blank).ravel()[chosen] for v, a in values.items() if keep_until[v] > step}
@@ -83,7 +85,7 @@ def sweep(schedule: Schedule, guide: Guide, count: int, stop: Callable[[], bool]
     return list(points)
 
 
-def _term(term: Term, values: Values, without: int = -1) -> Floats | float:
+def _term(term: FloatTerm, values: Values, without: int = -1) -> Floats | float:
     product: Floats | float = term[0]
     for v, power in term[1]:
         if v != without:

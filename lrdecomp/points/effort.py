@@ -32,5 +32,5 @@ class Effort:
         """A sparse matrix with vectors."""
         self.seconds += products * (3e-5 + 2e-9 * entries)
 
-    def sweep(self, variables: int) -> None:
+    def beam_search(self, variables: int) -> None:
         self.seconds += 2e-4 * variables

@@ -30,7 +30,7 @@ from lrdecomp.polynomials.interval import (
 )
 from lrdecomp.polynomials.sparse import Polynomial
 
-Term = tuple[float, list[tuple[int, int]]]
+FloatTerm = tuple[float, list[tuple[int, int]]]
 """A coefficient, and pairs of a variable's number and its power. A power −e stands for T_e."""
 
 _HIGH_DEGREE = 10
@@ -55,10 +55,10 @@ def factor_values(u: Floats, power: Integers | int) -> Floats:
     return np.where(np.less(power, 0), np.cos(power * angle), u ** np.maximum(power, 0))
 
 
-class Table:
+class TermTable:
     """Many polynomials as arrays of terms, evaluated all at once."""
 
-    def __init__(self, polynomials: list[list[Term]], variables: int) -> None:
+    def __init__(self, polynomials: list[list[FloatTerm]], variables: int) -> None:
         self.polynomials = polynomials
         terms = [term for polynomial in polynomials for term in polynomial]
         width = max((len(factors) for _, factors in terms), default=0) or 1
@@ -117,7 +117,7 @@ class FloatModel:
         self.number = {name: i for i, name in enumerate(self.names)}
         self.maps = {name: AffineMap.onto(lifted.ranges[name]) for name in lifted.originals}
         self.maps |= {name: _unit(lifted.ranges[name]) for name in self.names[self.n :]}
-        self.definitions = Table(
+        self.definitions = TermTable(
             [self._terms([d.equality()])[0] for d in lifted.definitions], len(self.names)
         )
         objective = lifted.objective if lifted.sign == 1 else [-p for p in lifted.objective]
@@ -126,7 +126,7 @@ class FloatModel:
         objective = [_varying(p.substitute(fixed) if fixed else p) for p in objective]
         constraints = [self._terms([p]) for p in (*lifted.equalities, *lifted.inequalities)]
         functions = [self._terms(objective), *constraints]
-        self.functions = Table([terms for terms, _ in functions], len(self.names))
+        self.functions = TermTable([terms for terms, _ in functions], len(self.names))
         self.units = [unit for _, unit in functions]
         """What the objective and each constraint were divided by."""
         self.box = np.array([_doubles_in(lifted.ranges[name]) for name in lifted.originals]).T
@@ -149,7 +149,7 @@ class FloatModel:
         self._factor_count = self.functions.variables.size + self.definitions.variables.size
         self.effort.build(self.term_count)
 
-    def _terms(self, parts: Sequence[Polynomial]) -> tuple[list[Term], Fraction]:
+    def _terms(self, parts: Sequence[Polynomial]) -> tuple[list[FloatTerm], Fraction]:
         """The terms of Σ parts over a power of two that brings the largest near 1; that power."""
         local = [(names := p.variables, self._scaled(p, names)) for p in parts]
         exponent = max((p.exponent for _, p in local if any(p.numerators.values())), default=0)
@@ -161,7 +161,7 @@ class FloatModel:
         return terms, power_of_two(exponent)
 
     def _scaled(self, p: Polynomial, names: Sequence[str]) -> LocalPolynomial:
-        """In the model's variables, with the powers of ``Term``."""
+        """In the model's variables, with the powers of ``FloatTerm``."""
         plain = change_variables(p, names, self.maps)
         degrees = zip(names, map(max, zip(*plain.numerators, strict=True)), strict=True)
         flags = [self.number[v] < self.n and degree >= _HIGH_DEGREE for v, degree in degrees]
@@ -245,7 +245,7 @@ class FloatModel:
             total += np.bincount(slots, (rest * scale[table.owners]).ravel(), len(total))
         return total.reshape(-1, width)[: self.n]
 
-    def _spread(self, table: Table, slopes: Floats, weights: Floats) -> Floats:
+    def _spread(self, table: TermTable, slopes: Floats, weights: Floats) -> Floats:
         weighted = (slopes * weights[table.owners]).ravel()
         total = np.bincount(table.variables.ravel(), weighted, len(self.names) + 1)
         return total[:-1].astype(float, copy=False)

@@ -1,4 +1,4 @@
-"""Two ways to prune the beam of a sweep: by the geometry of the states, or by the moments."""
+"""Two ways to prune a beam search: by the geometry of the states, or by the moments."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.points.beam import GRID, Schedule, Values
+from lrdecomp.points.beam import GRID, BeamOrder, Values
 from lrdecomp.polynomials.affine import AffineMap
 from lrdecomp.relaxation.monomials import Flags, evaluate_along
 from lrdecomp.relaxation.program import ConicProgram
@@ -65,9 +65,9 @@ class MomentSupport:
     """
 
     def __init__(
-        self, schedule: Schedule, program: ConicProgram, moments: Floats, means: Floats
+        self, order: BeamOrder, program: ConicProgram, moments: Floats, means: Floats
     ) -> None:
-        self.schedule, self.means, model = schedule, means, schedule.model
+        self.order, self.means, model = order, means, order.model
         self._measures: dict[int, tuple[list[int], list[tuple[Integers, Flags, Floats]]]] = {}
         self._scores: Floats = np.zeros(1)
         richest = [-1] * model.n  # each variable uses the measure that knows most of its past
@@ -79,7 +79,7 @@ class MomentSupport:
                 for j, step in enumerate(numbers):
                     if step >= model.n:
                         continue
-                    known = sum(schedule.known_at[v] <= step for v in numbers)
+                    known = sum(order.known_at[v] <= step for v in numbers)
                     if known > richest[step]:
                         richest[step] = known
                         used = [
@@ -90,7 +90,7 @@ class MomentSupport:
 
     def reads(self, step: int) -> list[int]:
         numbers = self._measures[step][0] if step in self._measures else []
-        return [v for v in numbers if self.schedule.known_at[v] <= step]
+        return [v for v in numbers if self.order.known_at[v] <= step]
 
     def candidates(self, step: int) -> Floats:
         return np.append(GRID, self.means[step])
@@ -108,7 +108,7 @@ class MomentSupport:
 
     def _scaled(self, number: int, value: Floats) -> Floats:
         """From the model's units to the relaxation's."""
-        model = self.schedule.model
+        model = self.order.model
         if number < model.n:
             return value
         name = model.names[number]

@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 
 from lrdecomp.deadline import checkpoint
-from lrdecomp.points.float_model import FloatModel, State, Table
+from lrdecomp.points.float_model import FloatModel, State, TermTable
 
 _OPTIONS = {
     "print_level": 0,
@@ -39,7 +39,7 @@ _OPTIONS = {
 _AT_END = 1e-9
 """A coordinate this near an end that pushes on it is held off only by the barrier."""
 
-_PROGRAMS: WeakKeyDictionary[Table, _Program] = WeakKeyDictionary()
+_PROGRAMS: WeakKeyDictionary[TermTable, _Program] = WeakKeyDictionary()
 """By a model's definitions, which its tilted copies share."""
 
 
@@ -111,7 +111,7 @@ class _Program:
         return model.at(np.where(at_end, np.sign(u), u).clip(-1, 1))
 
 
-def _terms(table: Table, z: Any) -> Any:
+def _terms(table: TermTable, z: Any) -> Any:
     """The column of the table's monomials in the symbols z."""
     import casadi
 
@@ -121,7 +121,7 @@ def _terms(table: Table, z: Any) -> Any:
     return terms
 
 
-def _sums(table: Table, terms: Any) -> Any:
+def _sums(table: TermTable, terms: Any) -> Any:
     import casadi
 
     places = (table.owners, np.arange(len(table.owners)))

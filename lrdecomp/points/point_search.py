@@ -14,7 +14,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.points.beam import Guide, Schedule, sweep
+from lrdecomp.points.beam import BeamOrder, Guide, beam_search
 from lrdecomp.points.effort import Effort
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
@@ -26,7 +26,7 @@ from lrdecomp.relaxation.marginals import marginals, unscale
 from lrdecomp.relaxation.program import ConicProgram
 
 _POLISHED = 3
-"""How many of a sweep's points are polished."""
+"""How many of a beam search's points are polished."""
 
 RANDOM_STARTS = 48
 _RANDOM_WORK = 1.0
@@ -101,8 +101,8 @@ class PointSearch:
         return local_solver(self._model)
 
     @cached_property
-    def _schedule(self) -> Schedule:
-        return Schedule(self._model)
+    def _order(self) -> BeamOrder:
+        return BeamOrder(self._model)
 
     def _allow(self, work: float) -> None:
         """Begin a source."""
@@ -150,16 +150,16 @@ class PointSearch:
 
     def try_support(self, program: ConicProgram, moments: Floats) -> None:
         with np.errstate(all="ignore"):
-            guide = MomentSupport(self._schedule, program, moments, self._means(program, moments))
-        self._sweep(guide, _HINTED_WORK)
+            guide = MomentSupport(self._order, program, moments, self._means(program, moments))
+        self._search_beam(guide, _HINTED_WORK)
 
     def try_extremes(self) -> None:
-        self._sweep(ExtremeStates(), _BLIND_WORK)
+        self._search_beam(ExtremeStates(), _BLIND_WORK)
 
-    def _sweep(self, guide: Guide, work: float) -> None:
-        self.effort.sweep(len(self._model.names))
+    def _search_beam(self, guide: Guide, work: float) -> None:
+        self.effort.beam_search(len(self._model.names))
         with np.errstate(all="ignore"):
-            starts = sweep(self._schedule, guide, _POLISHED, self._is_time_up)
+            starts = beam_search(self._order, guide, _POLISHED, self._is_time_up)
         self._allow(work)
         self._offer(starts)
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 
-Objective = Callable[[Floats], tuple[float, Floats]]
+SmoothFunction = Callable[[Floats], tuple[float, Floats]]
 """Gives the value and the gradient."""
 
 _MEMORY = 10
@@ -36,7 +36,7 @@ class _Point(NamedTuple):
 
 
 def box_minimize(
-    objective: Objective, u: Floats, stop: Callable[[], bool], unit: Floats | float = 1.0
+    objective: SmoothFunction, u: Floats, stop: Callable[[], bool], unit: Floats | float = 1.0
 ) -> Floats:
     """A local minimum on [−1, 1]^n near u, to full precision, for an objective of size 1.
 

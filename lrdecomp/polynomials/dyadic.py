@@ -17,7 +17,7 @@ LongIntegers = NDArray[np.object_]
 _MANTISSA_BITS = 53
 
 
-def split_doubles(values: Floats) -> tuple[LongIntegers, NDArray[np.int64]]:
+def as_dyadic(values: Floats) -> tuple[LongIntegers, NDArray[np.int64]]:
     """Integers m and e with values = m·2^e, exactly."""
     fractions, exponents = np.frexp(values)
     mantissas = np.asarray(np.ldexp(fractions, _MANTISSA_BITS).astype(np.int64)).astype(object)
@@ -30,7 +30,7 @@ def to_integers(array: Floats) -> tuple[LongIntegers, int]:
     >>> to_doubles(*to_integers(np.array([0.1, -3e200, 0]))).tolist()
     [0.1, -3e+200, 0.0]
     """
-    mantissas, exponents = split_doubles(array)
+    mantissas, exponents = as_dyadic(array)
     least = int(exponents.min(initial=-_MANTISSA_BITS))
     return mantissas << (exponents - least).astype(object), least
 

@@ -11,33 +11,33 @@ from lrdecomp.errors import unknown_name
 from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
 from lrdecomp.polynomials.cp import CPPolynomial, check_factor_count
 
-Shape = tuple[int, int, int]
+_Dimensions = tuple[int, int, int]
 
 
-def _decaying(random: np.random.Generator, shape: Shape) -> Floats:
+def _decaying(random: np.random.Generator, shape: _Dimensions) -> Floats:
     return random.standard_normal(shape) * 0.7 ** np.arange(shape[2])
 
 
-def _gaussian(random: np.random.Generator, shape: Shape) -> CPPolynomial:
+def _gaussian(random: np.random.Generator, shape: _Dimensions) -> CPPolynomial:
     coefficients = _decaying(random, shape)
     return CPPolynomial(coefficients / np.abs(coefficients).sum(axis=2, keepdims=True))
 
 
-def _bernstein(random: np.random.Generator, shape: Shape) -> CPPolynomial:
+def _bernstein(random: np.random.Generator, shape: _Dimensions) -> CPPolynomial:
     n = shape[1]
     coefficients = random.uniform(1 + 1 / n, 1 + 2 / n, shape)
     coefficients[:, :, 0] = 1
     return CPPolynomial(coefficients, basis="bernstein")
 
 
-def _opposed(random: np.random.Generator, shape: Shape) -> CPPolynomial:
+def _opposed(random: np.random.Generator, shape: _Dimensions) -> CPPolynomial:
     coefficients = _decaying(random, shape) * 2 / shape[1]
     coefficients[:, :, 0] += 1
     coefficients[1::2, 0] *= -1
     return CPPolynomial(coefficients)
 
 
-FAMILIES: dict[str, Callable[[np.random.Generator, Shape], CPPolynomial]] = {
+FAMILIES: dict[str, Callable[[np.random.Generator, _Dimensions], CPPolynomial]] = {
     "gaussian": _gaussian,
     "bernstein": _bernstein,
     "opposed": _opposed,

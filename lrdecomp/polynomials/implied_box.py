@@ -13,10 +13,10 @@ from typing import Any, cast
 
 from lrdecomp.polynomials.interval import float_above
 
-Monomial = tuple[tuple[int, int], ...]
+NumberedMonomial = tuple[tuple[int, int], ...]
 """Pairs (variable, power), with variables counted from 0."""
-Terms = Mapping[Monomial, Fraction]
-Box = list[list[float]]
+NumberedPolynomial = Mapping[NumberedMonomial, Fraction]
+FloatEnds = list[list[float]]
 """A pair of ends for each variable. An end that is not known is infinite."""
 
 _Univariate = dict[int, Fraction]
@@ -29,7 +29,7 @@ MAX_ELLIPSOID_VARIABLES = 30
 _REVISITS = 4  # how often one end sets off propagation, which could else converge for ever
 
 
-def implied_box(n: int, inequalities: Sequence[Terms]) -> Box:
+def implied_box(n: int, inequalities: Sequence[NumberedPolynomial]) -> FloatEnds:
     """Propagate bounds through the inequalities.
 
     >>> implied_box(1, [{(): Fraction(4), ((0, 2),): Fraction(-1)}])
@@ -54,23 +54,23 @@ def implied_box(n: int, inequalities: Sequence[Terms]) -> Box:
     return box
 
 
-def curved_ceilings(g: Terms, box: Sequence[Sequence[Any]]) -> Iterator[_Ceiling]:
+def curved_ceilings(g: NumberedPolynomial, box: Sequence[Sequence[Any]]) -> Iterator[_Ceiling]:
     """What ``implied_box`` takes from one inequality. The ends of the box may be fractions."""
     yield from _ellipsoid(g)
-    yield from _propagate(g, cast(Box, box))
+    yield from _propagate(g, cast(FloatEnds, box))
 
 
-def holds_on(g: Terms, box: Box) -> bool:
+def holds_on(g: NumberedPolynomial, box: FloatEnds) -> bool:
     """Whether interval arithmetic proves g ≥ 0 on the whole box."""
     violation = _termwise({monomial: -c for monomial, c in g.items()}, box)
     return violation is not None and violation <= 0
 
 
-def _variables(g: Terms) -> list[int]:
+def _variables(g: NumberedPolynomial) -> list[int]:
     return sorted({i for monomial in g for i, _ in monomial})
 
 
-def _tighten(box: Box, i: int, sign: int, end: float) -> bool:
+def _tighten(box: FloatEnds, i: int, sign: int, end: float) -> bool:
     """Ends never cross: any box holds an empty set, and it is for a solver to certify that."""
     side = int(sign > 0)
     end = max(end, sign * box[i][1 - side])
@@ -80,7 +80,7 @@ def _tighten(box: Box, i: int, sign: int, end: float) -> bool:
     return True
 
 
-def _propagate(g: Terms, box: Box) -> Iterator[_Ceiling]:
+def _propagate(g: NumberedPolynomial, box: FloatEnds) -> Iterator[_Ceiling]:
     """With g = Σ p_i(x_i) + rest, each p_i(x_i) + (the most that all else can be) ≥ 0."""
     parts: dict[int, _Univariate] = defaultdict(dict)
     for monomial, c in g.items():
@@ -102,7 +102,7 @@ def _reflected(p: _Univariate, sign: int) -> _Univariate:
     return {k: c * sign**k for k, c in p.items()}
 
 
-def _termwise(g: Terms, box: Box) -> Fraction | None:
+def _termwise(g: NumberedPolynomial, box: FloatEnds) -> Fraction | None:
     """An upper bound of g on the box, or None if a term has none."""
     total = Fraction(0)
     for monomial, c in g.items():
@@ -170,7 +170,7 @@ def _root_above(number: Fraction, k: int) -> Fraction:
     return high / scale
 
 
-def _ellipsoid(g: Terms) -> Iterator[_Ceiling]:
+def _ellipsoid(g: NumberedPolynomial) -> Iterator[_Ceiling]:
     """For g = c + 2bᵀx − xᵀAx with A ≻ 0 and z = A⁻¹b: (x_i − z_i)² ≤ (c + bᵀz)·(A⁻¹)_ii."""
     variables = _variables(g)
     m = len(variables)

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.implied_box import Monomial, Terms, curved_ceilings
+from lrdecomp.polynomials.implied_box import NumberedMonomial, NumberedPolynomial, curved_ceilings
 
-End = Fraction | float
+ExtendedReal = Fraction | float
 """It is a float only when infinite."""
-Span = tuple[End, End]
+Span = tuple[ExtendedReal, ExtendedReal]
 
 _MAX_AXES = 6
 """An inequality in so many other powers is solved at each corner of their ranges."""
@@ -23,7 +23,7 @@ def span_of(ends: Ends) -> Span:
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
 
-def ceilings(g: Terms, box: Sequence[Span]) -> Iterator[tuple[int, int, End]]:
+def ceilings(g: NumberedPolynomial, box: Sequence[Span]) -> Iterator[tuple[int, int, ExtendedReal]]:
     """Each (i, sign, c) says that sign·x_i ≤ c wherever g ≥ 0 in the box.
 
     >>> g = {(): Fraction(6), ((0, 1), (1, 1)): Fraction(-1)}  # x·y ≤ 6
@@ -37,13 +37,13 @@ def ceilings(g: Terms, box: Sequence[Span]) -> Iterator[tuple[int, int, End]]:
                 yield i, sign, Fraction(end)
 
 
-def largest(g: Terms, box: Sequence[Span]) -> End:
+def largest(g: NumberedPolynomial, box: Sequence[Span]) -> ExtendedReal:
     """An upper bound of g on the box, term by term."""
     peaks = [_peak(monomial, c, box) for monomial, c in g.items()]
     return math.inf if any(map(is_open, peaks)) else sum(peaks, Fraction(0))
 
 
-def extent(monomial: Monomial, box: Sequence[Span]) -> Span:
+def extent(monomial: NumberedMonomial, box: Sequence[Span]) -> Span:
     """The range of a monomial."""
     total = None
     for i, power in monomial:
@@ -61,32 +61,32 @@ def extent(monomial: Monomial, box: Sequence[Span]) -> Span:
     return total or (Fraction(1), Fraction(1))
 
 
-def _peak(monomial: Monomial, coefficient: Fraction, box: Sequence[Span]) -> End:
+def _peak(monomial: NumberedMonomial, coefficient: Fraction, box: Sequence[Span]) -> ExtendedReal:
     return _times(coefficient, extent(monomial, box)[not _is_negative(coefficient)])
 
 
-def _is_negative(end: End) -> bool:
+def _is_negative(end: ExtendedReal) -> bool:
     """Comparing fractions is slow."""
     return (end if isinstance(end, float) else end.numerator) < 0
 
 
-def is_open(end: End) -> bool:
+def is_open(end: ExtendedReal) -> bool:
     return isinstance(end, float)
 
 
-def _times(a: End, b: End) -> End:
+def _times(a: ExtendedReal, b: ExtendedReal) -> ExtendedReal:
     if is_open(a) or is_open(b):
         return Fraction(0) if not (a and b) else math.inf if (a > 0) == (b > 0) else -math.inf
     return a * b
 
 
-def _uncoupled(g: Terms, box: Sequence[Span]) -> Terms:
+def _uncoupled(g: NumberedPolynomial, box: Sequence[Span]) -> NumberedPolynomial:
     """A polynomial that is at least g on the box. Where an open variable has a power of its own,
     its products with bounded variables become powers of it too, which that one may outgrow."""
     curved = {m[0][0] for m in g if len(m) == 1 and m[0][1] > 1 and any(map(is_open, box[m[0][0]]))}
     if not curved:
         return g
-    upper = defaultdict[Monomial, Fraction](Fraction)
+    upper = defaultdict[NumberedMonomial, Fraction](Fraction)
     spreads = defaultdict[tuple[int, int], Fraction](Fraction)
     for monomial, c in g.items():
         own = [pair for pair in monomial if any(map(is_open, box[pair[0]]))]
@@ -110,7 +110,9 @@ def _uncoupled(g: Terms, box: Sequence[Span]) -> Terms:
     return {monomial: c for monomial, c in upper.items() if c}
 
 
-def _by_slope(g: Terms, box: Sequence[Span]) -> Iterator[tuple[int, int, End]]:
+def _by_slope(
+    g: NumberedPolynomial, box: Sequence[Span]
+) -> Iterator[tuple[int, int, ExtendedReal]]:
     """Where g = a·x_i + b and a keeps one sign, ∓x_i ≤ b / |a|."""
     peaks = {monomial: _peak(monomial, c, box) for monomial, c in g.items()}
     unbounded = {monomial for monomial, peak in peaks.items() if is_open(peak)}
@@ -137,7 +139,9 @@ def _by_slope(g: Terms, box: Sequence[Span]) -> Iterator[tuple[int, int, End]]:
             yield i, 1 if highest < 0 else -1, end
 
 
-def _at_corners(g: Terms, i: int, box: Sequence[Span]) -> tuple[int, int, End] | None:
+def _at_corners(
+    g: NumberedPolynomial, i: int, box: Sequence[Span]
+) -> tuple[int, int, ExtendedReal] | None:
     """The same, with no loss where a variable occurs in several terms.
 
     Each power of a variable counts as a variable of its own. Then b/|a| is monotone along each

@@ -13,7 +13,7 @@ from lrdecomp.polynomials.dyadic import to_doubles, to_integers
 
 _BYTES_PER_INDEX = 24
 
-Level = tuple[Integers, Integers]
+_Layer = tuple[Integers, Integers]
 """For each prefix of an index: the number of the prefix one shorter, and its last entry."""
 
 
@@ -68,7 +68,7 @@ def _numbers(shape: tuple[int, ...], indices: Integers, axes: range) -> Integers
     return np.unique(codes, return_inverse=True)[1]
 
 
-def _prefixes(indices: Integers) -> list[Level]:
+def _prefixes(indices: Integers) -> list[_Layer]:
     """The distinct prefixes of each length from 1 up, in lexicographic order."""
     levels, numbers = [], np.zeros(len(indices), dtype=np.int64)
     for entries in indices.T:
@@ -78,7 +78,7 @@ def _prefixes(indices: Integers) -> list[Level]:
     return levels
 
 
-def _carriers(levels: list[Level], matrices: Sequence[Floats]) -> list[Floats]:
+def _carriers(levels: list[_Layer], matrices: Sequence[Floats]) -> list[Floats]:
     """The cores that extend each prefix by one entry."""
     cores = []
     for (parents, entries), matrix in zip(levels, matrices, strict=False):

@@ -15,16 +15,16 @@ from lrdecomp.polynomials.interval import Interval, exponent_of
 _TOLERANCE = 2.0**-46
 """Relative slack of an enclosure: a product of a million factors still loses under 1e-7."""
 
-_MAX_SPLITS = 400
+_MAX_BISECTIONS = 400
 """Ends the refinement at a very flat extremum, where the enclosure is then a little wider."""
 
-_SPLITS_PER_BIT = 8
+_BISECTIONS_PER_BIT = 8
 """More for each doubling of a wide domain, since it takes a bisection to undo."""
 
 _FLOAT_BITS = 900
 """Quotients below 2 to this power are far from overflowing a float."""
 
-Piece = tuple[list[int], list[int]]
+_Segment = tuple[list[int], list[int]]
 """The Bernstein coefficients of a numerator and of a positive denominator on one subinterval."""
 
 
@@ -70,20 +70,20 @@ def quotient_range(top: Sequence[int], bottom: Sequence[int], domain: Interval) 
     # The search steers by floats, so bring the quotient near 1 first.
     shift = max(c.bit_length() for c in p) - max(c.bit_length() for c in q)
     up, down = max(-shift, 0), max(shift, 0)
-    splits = _MAX_SPLITS + _SPLITS_PER_BIT * max(exponent_of(domain.width), 0)
+    bisections = _MAX_BISECTIONS + _BISECTIONS_PER_BIT * max(exponent_of(domain.width), 0)
     common = math.gcd(*p, *q)  # most of their length, if the ends of the domain are long
     whole = [c // common << up for c in p], [c // common << down for c in q]
-    pieces = _positive_pieces(whole, splits)
+    segments = _positive_segments(whole, bisections)
     # Where the denominator is least, the quotient can still be huge. No bisection makes it larger.
     largest = max(
-        a.bit_length() - b.bit_length() for p, q in pieces for a, b in zip(p, q, strict=True)
+        a.bit_length() - b.bit_length() for p, q in segments for a, b in zip(p, q, strict=True)
     )
     if largest > _FLOAT_BITS:
-        pieces = [(p, [c << largest - _FLOAT_BITS for c in q]) for p, q in pieces]
+        segments = [(p, [c << largest - _FLOAT_BITS for c in q]) for p, q in segments]
         down += largest - _FLOAT_BITS
-    negated = [([-c for c in p], q) for p, q in pieces]
+    negated = [([-c for c in p], q) for p, q in segments]
     scale = Fraction(1 << down, 1 << up)
-    return Interval(_minimum(pieces, splits) * scale, -_minimum(negated, splits) * scale)
+    return Interval(_minimum(segments, bisections) * scale, -_minimum(negated, bisections) * scale)
 
 
 def bernstein_form(coefficients: Sequence[int], degree: int, domain: Interval) -> list[int]:
@@ -138,39 +138,39 @@ def _value(numerators: Sequence[int], denominator: int, x: Fraction) -> Fraction
     return Fraction(total, denominator * scale)
 
 
-def _halves(piece: Piece) -> list[Piece]:
-    return list(zip(bisect(piece[0]), bisect(piece[1]), strict=True))
+def _halves(segment: _Segment) -> list[_Segment]:
+    return list(zip(bisect(segment[0]), bisect(segment[1]), strict=True))
 
 
-def _positive_pieces(whole: Piece, splits: int) -> list[Piece]:
+def _positive_segments(whole: _Segment, bisections: int) -> list[_Segment]:
     done, pending = [], [whole]
-    for count in range(2 * splits):
-        piece = pending.pop()
-        if piece[1][0] <= 0 or piece[1][-1] <= 0:
+    for count in range(2 * bisections):
+        segment = pending.pop()
+        if segment[1][0] <= 0 or segment[1][-1] <= 0:
             break
         # A denominator of even size steers the search better; in the end any positive one will do.
-        if min(piece[1]) << 200 > (max(piece[1]) if count < _MAX_SPLITS else 0):
-            done.append(piece)
+        if min(segment[1]) << 200 > (max(segment[1]) if count < _MAX_BISECTIONS else 0):
+            done.append(segment)
         else:
-            pending += _halves(piece)
+            pending += _halves(segment)
         if not pending:
             return done
     raise ZeroDivisionError
 
 
-def _minimum(pieces: list[Piece], splits: int) -> Fraction:
-    heap: list[tuple[float, Piece]] = []
+def _minimum(segments: list[_Segment], bisections: int) -> Fraction:
+    heap: list[tuple[float, _Segment]] = []
     attained, size = math.inf, 0.0
-    for splits_left in range(splits, -1, -1):
-        for piece in pieces:
-            ratios = [p / q for p, q in zip(*piece, strict=True)]
+    for left in range(bisections, -1, -1):
+        for segment in segments:
+            ratios = [p / q for p, q in zip(*segment, strict=True)]
             attained = min(attained, ratios[0], ratios[-1])
             size = max(size, abs(ratios[0]), abs(ratios[-1]))
-            heapq.heappush(heap, (min(ratios), piece))
+            heapq.heappush(heap, (min(ratios), segment))
         slack = _TOLERANCE * max(abs(attained), _TOLERANCE * size)
-        if attained - heap[0][0] <= slack or not splits_left:
+        if attained - heap[0][0] <= slack or not left:
             break
-        pieces = _halves(heapq.heappop(heap)[1])
+        segments = _halves(heapq.heappop(heap)[1])
     # Division rounds monotonically, so the exact minimum is among the ties for the least float.
-    ties = [piece for key, piece in heap if key == heap[0][0]]
-    return min(Fraction(p, q) for piece in ties for p, q in zip(*piece, strict=True))
+    ties = [segment for key, segment in heap if key == heap[0][0]]
+    return min(Fraction(p, q) for segment in ties for p, q in zip(*segment, strict=True))

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.presolve_steps import Reduction
+from lrdecomp.certificates.checker.presolve_steps import PresolveState
 from lrdecomp.lifting.encoding import encode_number, encode_polynomial
 from lrdecomp.polynomials.enclosure import collect
 from lrdecomp.polynomials.open_ranges import is_open
@@ -36,7 +36,7 @@ class Eliminations:
     If h = a·w + b and h′ = a′·w + b′, then a′·h − a·h′ does not hold w.
     """
 
-    def __init__(self, state: Reduction) -> None:
+    def __init__(self, state: PresolveState) -> None:
         self._state, self._tried = state, set[tuple[int, int, str]]()
         stated = enumerate(state.facts[: len(state.problem.constraints) + 1])
         self._equalities = {
@@ -71,7 +71,7 @@ def _slope(polynomial: Polynomial, name: str) -> Polynomial | None:
     return Polynomial({m: p[1] for m, p in parts.items() if p[1:]}, polynomial.denominator)
 
 
-def without_cross_terms(state: Reduction, number: int) -> dict[str, Any] | None:
+def without_cross_terms(state: PresolveState, number: int) -> dict[str, Any] | None:
     """Add |c|·(x ∓ y)²/2 to a fact for each term c·x·y in an open variable, which cancels it."""
     squares = []
     for monomial, c in state.facts[number].polynomial.terms():

@@ -8,7 +8,7 @@ from __future__ import annotations
 import contextlib
 from fractions import Fraction
 
-from lrdecomp.certificates.checker.presolve_steps import Reduction
+from lrdecomp.certificates.checker.presolve_steps import PresolveState
 from lrdecomp.errors import InputError
 from lrdecomp.lifting.lift import lift
 from lrdecomp.points.discrete_search import point_search
@@ -24,7 +24,7 @@ _MARGIN = Fraction(1, 64)
 the point, and an optimum on the edge of a range is harder to find."""
 
 
-def find_cutoff(state: Reduction) -> Fraction | None:
+def find_cutoff(state: PresolveState) -> Fraction | None:
     """For sign·objective. None if no feasible point is found."""
     problem = state.problem
     for reach in _REACHES:
@@ -43,7 +43,7 @@ def find_cutoff(state: Reduction) -> Fraction | None:
     return None
 
 
-def _trial_box(state: Reduction, reach: int) -> list[Interval] | None:
+def _trial_box(state: PresolveState, reach: int) -> list[Interval] | None:
     """Open ends are closed one variable at a time, so that the variables which others determine
     get ranges of their own size. None if the constraints turn out not to hold in it."""
     trial, count = Narrower(state.problem), len(state.problem.variables)

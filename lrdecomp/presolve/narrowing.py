@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.presolve_steps import Reduction, take_step
+from lrdecomp.certificates.checker.presolve_steps import PresolveState, take_step
 from lrdecomp.lifting.encoding import encode_number
 from lrdecomp.polynomials.interval import float_above
-from lrdecomp.polynomials.open_ranges import End, Span, is_open
+from lrdecomp.polynomials.open_ranges import ExtendedReal, Span, is_open
 from lrdecomp.problem import Problem
 
 _WORTHWHILE = Fraction(9, 10)
@@ -32,7 +32,7 @@ class Narrower:
     """A reduction, and the steps that have led to it."""
 
     def __init__(self, problem: Problem) -> None:
-        self.state = Reduction(problem)
+        self.state = PresolveState(problem)
         self.steps: list[dict[str, Any]] = []
         self.is_refuted = False
         """Whether some fact has left no point."""
@@ -123,7 +123,7 @@ def _is_short(end: Fraction) -> bool:
     return max(end.numerator.bit_length(), end.denominator.bit_length()) <= _SHORT_BITS
 
 
-def _above(end: End) -> End:
+def _above(end: ExtendedReal) -> ExtendedReal:
     """An end beyond the doubles is as good as open."""
     if is_open(end) or _is_short(Fraction(end)):
         return end

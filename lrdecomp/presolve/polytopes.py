@@ -13,9 +13,9 @@ from fractions import Fraction
 import numpy as np
 import scipy
 
-from lrdecomp.certificates.checker.presolve_steps import Reduction
-from lrdecomp.polynomials.implied_box import Monomial
-from lrdecomp.polynomials.open_ranges import End, extent, is_open
+from lrdecomp.certificates.checker.presolve_steps import PresolveState
+from lrdecomp.polynomials.implied_box import NumberedMonomial
+from lrdecomp.polynomials.open_ranges import ExtendedReal, extent, is_open
 from lrdecomp.presolve.simplex import Simplex
 
 _NEGLIGIBLE = 1e-9
@@ -27,10 +27,10 @@ _HUGE = 10**19
 
 
 class OpenProgram:
-    def __init__(self, state: Reduction) -> None:
+    def __init__(self, state: PresolveState) -> None:
         self._rows = {k: fact.sides[0] for k, fact in enumerate(state.facts) if fact.polynomial}
         self._is_equality = {k: state.facts[k].is_equality for k in self._rows}
-        self._columns: dict[Monomial, int] = {(): 0}
+        self._columns: dict[NumberedMonomial, int] = {(): 0}
         self._scales: dict[int, Fraction] = {}
         values, places = [], []
         for k, g in self._rows.items():
@@ -68,10 +68,10 @@ class OpenProgram:
         return {k: y for k, y in exact.items() if y} if is_valid else None
 
     def _corrected(
-        self, weights: Mapping[int, Fraction], target: Monomial | None
+        self, weights: Mapping[int, Fraction], target: NumberedMonomial | None
     ) -> dict[int, Fraction]:
         """Gaussian elimination. A weight that is no pivot keeps its value."""
-        columns: dict[Monomial, dict[int, Fraction]] = defaultdict(dict)
+        columns: dict[NumberedMonomial, dict[int, Fraction]] = defaultdict(dict)
         for k in weights:
             for monomial, c in self._rows[k].items():
                 if monomial in self._open and monomial != target:
@@ -94,5 +94,5 @@ class OpenProgram:
         return exact
 
 
-def _tame(number: End) -> float:
+def _tame(number: ExtendedReal) -> float:
     return float(number if is_open(number) else max(min(number, _HUGE), -_HUGE))

@@ -25,7 +25,7 @@ _PIVOTS_PER_LINE = 5
 """For each row and each column. A solve that takes more is given up."""
 
 
-class Answer(NamedTuple):
+class SimplexAnswer(NamedTuple):
     duals: Floats
     """A weight for each row: of the optimum, or of a contradiction."""
     columns: Floats | None
@@ -74,7 +74,7 @@ class Simplex:
         """Of an inequality."""
         self._highs.changeRowBounds(row, -slack, np.inf)
 
-    def minimise(self, goal: Floats) -> Answer | None:
+    def minimise(self, goal: Floats) -> SimplexAnswer | None:
         """None if the goal is unbounded, or the solver fails."""
         highs = self._highs
         highs.changeColsCost(len(goal), np.arange(len(goal), dtype=np.int32), goal)
@@ -87,9 +87,9 @@ class Simplex:
                 break
         if status == "kInfeasible":
             _, has_ray, ray = highs.getDualRay()
-            answer = Answer(np.array(ray, dtype=float), None) if has_ray else None
+            answer = SimplexAnswer(np.array(ray, dtype=float), None) if has_ray else None
         elif status == "kUnbounded" or not (found := highs.getSolution()).dual_valid:
             return None
         else:
-            answer = Answer(np.array(found.row_dual), np.array(found.col_value))
+            answer = SimplexAnswer(np.array(found.row_dual), np.array(found.col_value))
         return answer if answer is not None and np.isfinite(answer.duals).all() else None

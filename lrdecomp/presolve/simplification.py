@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from lrdecomp.certificates.checker.presolve_steps import Reduction, direction, solved_for
+from lrdecomp.certificates.checker.presolve_steps import PresolveState, direction, solved_for
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
@@ -70,7 +70,7 @@ def _fits(row: Polynomial, name: str, value: Polynomial) -> bool:
     return len(added) <= 1 and max(degrees) <= row.degree <= _MAX_DEGREE
 
 
-def _coupled_in_objective(state: Reduction) -> set[str]:
+def _coupled_in_objective(state: PresolveState) -> set[str]:
     """The objective is not rewritten, so these would stay in their bags anyway."""
     f = state.problem.objective
     if not isinstance(f, Formula):

@@ -13,16 +13,21 @@ from lrdecomp.errors import TooLargeError
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import lift, liftings
-from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, Rule
+from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, LiftingRule
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import cost_of, cost_of_tree
 from lrdecomp.relaxation.plan import plan
 
-_RULES = (Rule(degree=8, span=8), Rule(degree=6, span=3), Rule(degree=4, span=8), DEFAULT_RULE)
+_RULES = (
+    LiftingRule(degree=8, span=8),
+    LiftingRule(degree=6, span=3),
+    LiftingRule(degree=4, span=8),
+    DEFAULT_RULE,
+)
 """From least lifting to most. Terms up to degree 4 always stay: lifting them is cheaper, but it
 gives much weaker bounds."""
 
-_WHOLE_ROWS = Rule(degree=4, span=40)
+_WHOLE_ROWS = LiftingRule(degree=4, span=40)
 """Tried under constraints. A longer row would make a bag that is too wide even for order 1."""
 
 _LIFTING_GAIN, _SLIGHT_WORK = 16, 10**6

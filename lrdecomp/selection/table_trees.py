@@ -9,7 +9,7 @@ from lrdecomp.decomposition.orderings.registry import takes_option
 from lrdecomp.errors import TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.grids import is_discrete
-from lrdecomp.lifting.lifted import LiftedProblem, Rule
+from lrdecomp.lifting.lifted import LiftedProblem, LiftingRule
 from lrdecomp.problem import Problem
 from lrdecomp.selection.choices import candidate_irs, crossing_width, stage_tree
 from lrdecomp.tables.sizes import TableCost, is_bound_exact, table_cost, value_counts
@@ -17,7 +17,7 @@ from lrdecomp.tables.sizes import TableCost, is_bound_exact, table_cost, value_c
 TABLES = "tables"
 """The name of the method, where one of a relaxation can stand."""
 
-TABLE_RULE = Rule(degree=8, span=3)
+TABLE_RULE = LiftingRule(degree=8, span=3)
 """A table does not mind the degree of a term. Long sums are lifted, so that rows which break a
 constraint are dropped early."""
 

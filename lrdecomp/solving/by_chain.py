@@ -9,7 +9,7 @@ from typing import Protocol, runtime_checkable
 
 from lrdecomp.certificates.bound import certify
 from lrdecomp.certificates.chain_proof import ChainEvidence
-from lrdecomp.certificates.writing.piece_tree import Region, RegionTree
+from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree
 from lrdecomp.chain_search.search import ChainSearch
 from lrdecomp.chain_search.start import start
 from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
@@ -98,14 +98,14 @@ class ChainClimb:
     ) -> None:
         self._problem, self._backend, self._control = problem, backend, control
         self._settings, self._tol = settings, settings.relative_tolerance
-        with control.stage("ir"):
+        with control.phase("ir"):
             chain = chain_of(problem)
-        with control.stage("point"):
+        with control.phase("point"):
             self._start = start(chain, control.stop)
-        with control.stage("narrow"):
+        with control.phase("narrow"):
             tol = min(max(self._tol, _FINEST), 1.0)
             self._search = search = ChainSearch(
-                self._start, tol, self._solve, control.stage, control.stop
+                self._start, tol, self._solve, control.phase, control.stop
             )
         sign = 1 if problem.sense == "min" else -1
         enclosure = search.enclosure if sign == 1 else -search.enclosure
@@ -116,7 +116,7 @@ class ChainClimb:
         self._status, self._iterations = "solved", 0
         self._advice: str | None = None
 
-    def _by_exact_ranges(self) -> RegionTree | None:
+    def _by_exact_ranges(self) -> PieceTree | None:
         """Take the interval bound of the lifted problem, if that closes the gap.
 
         A cell's controls stray a little below a factor's zero, and a large product magnifies that.
@@ -132,7 +132,7 @@ class ChainClimb:
         if exact.gap > self._tol:
             return None
         self._bounds = exact
-        return RegionTree(lifted, None, [Region([{"kind": "objective"}])])
+        return PieceTree(lifted, None, [PieceSteps([{"kind": "objective"}])])
 
     def run(self, time_limit: float, named: bool) -> None:
         """If the user ``named`` the backend, the interval bound does not end the search early."""

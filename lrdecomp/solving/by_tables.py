@@ -31,7 +31,7 @@ from lrdecomp.solving.conclusion import conclude
 from lrdecomp.solving.control import Control
 from lrdecomp.solving.gap import Bounds
 from lrdecomp.solving.result import Result, TreeWorkings
-from lrdecomp.tables.allowance import WORDS_PER_LISTED_ROW, WORDS_PER_SECOND, Effort
+from lrdecomp.tables.allowance import WORDS_PER_LISTED_ROW, WORDS_PER_SECOND, Allowance
 from lrdecomp.tables.sizes import elimination_groups, is_bound_exact, table_cost, value_counts
 
 _SHARE = 0.5
@@ -98,13 +98,13 @@ def plan_tables(
     problem: Problem | CliqueTreeIR, ordering: Ordering, control: Control, time_limit: float | None
 ) -> TablePlan:
     """All but the elimination. Raises ``TooLargeError`` if it is plain that it will not fit."""
-    with control.stage("ir"):
+    with control.phase("ir"):
         # An ordering that is named may list the variables of the usual lifting.
         if isinstance(problem, Problem) and is_named(ordering, "auto"):
             lifted = lift(problem, TABLE_RULE)
         else:
             lifted = as_lifted(problem)
-    with control.stage("narrow"):
+    with control.phase("narrow"):
         facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
         lifting = Lifting(lifted.sign, lifted.definitions, lifted.objective, domains=lifted.domains)
         piece = Piece(lifting, dict(lifted.ranges), facts)
@@ -112,7 +112,7 @@ def plan_tables(
         changed = lifted.ranges if lifted.equalities or lifted.inequalities else ()
         narrowing = propagator.run(piece, changed) + round_to_domains(piece, propagator)
         narrowed = dataclasses.replace(lifted, ranges=piece.ranges)
-    with control.stage("plan"):
+    with control.phase("plan"):
         if isinstance(problem, CliqueTreeIR) and is_named(ordering, "auto"):
             ordering = problem.tree
         with at(TABLES):
@@ -127,8 +127,8 @@ def _tabulate(
     lifted, _, piece, narrowing, tree, groups, budget = plan_tables(
         problem, ordering, control, time_limit
     )
-    with control.stage(TABLES), at(TABLES):
-        optimum = eliminate(piece, groups, Effort(budget, control.stop))
+    with control.phase(TABLES), at(TABLES):
+        optimum = eliminate(piece, groups, Allowance(budget, control.stop))
     best = _Minimiser()
     if optimum is not None:
         x = np.array([float(optimum.point[name]) for name in lifted.originals])

@@ -111,8 +111,8 @@ class Control:
                 raise
 
     @contextlib.contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        """Time a stage. Those of the core build many small objects, and no cycles to collect."""
+    def phase(self, name: str) -> Iterator[None]:
+        """Time a phase. Those of the core build many small objects, and no cycles to collect."""
         self.show(name)
         start = self.elapsed
         try:
@@ -123,7 +123,7 @@ class Control:
             self.note()
 
     def watch(self, bounds: Bounds[Any], open_pieces: Callable[[], int]) -> None:
-        """Take the history and the log's numbers from these, after every stage."""
+        """Take the history and the log's numbers from these, after every phase."""
         self._watched = bounds, open_pieces
         self.note()
 

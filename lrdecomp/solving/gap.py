@@ -34,14 +34,14 @@ class Incumbent(Protocol):
         """Forget the points that beat a certified bound, and so cannot be feasible."""
 
 
-Search = TypeVar("Search", bound=Incumbent)
+_Incumbent = TypeVar("_Incumbent", bound=Incumbent)
 
 
-class Bounds(Generic[Search]):
+class Bounds(Generic[_Incumbent]):
     """Everything here is for sign·objective, which is minimised."""
 
     def __init__(
-        self, enclosure: Interval, sign: int, search: Search, is_refuted: bool = False
+        self, enclosure: Interval, sign: int, search: _Incumbent, is_refuted: bool = False
     ) -> None:
         """``enclosure`` is of the objective itself. ``is_refuted``: intervals leave no point."""
         self.sign, self.search = sign, search

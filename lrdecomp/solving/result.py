@@ -161,7 +161,7 @@ class Result:
     ``box_source``
         ``given``, ``default``, or ``derived`` from the constraints. An IR's ranges are given.
     ``seconds``, ``timings``
-        The time in all, and by stage.
+        The time in all, and by phase.
     ``steps``
         Each relaxation that was tried, with the branch and bound below it.
     ``history``
@@ -300,8 +300,8 @@ class Result:
             rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
         if self.evidence.split_count:
             rows.append(("splits", str(self.evidence.split_count)))
-        stages = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.timings.items())
-        rows.append(("seconds", f"{self.seconds:.2f}  ({stages})"))
+        phases = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.timings.items())
+        rows.append(("seconds", f"{self.seconds:.2f}  ({phases})"))
         return rows + ([("next", self.advice)] if self.advice else [])
 
     def _repr_html_(self) -> str:

@@ -88,7 +88,7 @@ def solve(
         )
         presolved = None
         if isinstance(problem, Problem):
-            with control.stage("ir"):
+            with control.phase("ir"):
                 problem = (presolved := presolve(problem, route.may_simplify, control.stop)).problem
         climb: Climb | ChainClimb | Tabulated | None = None
         if route.tries_tables(problem):
@@ -97,7 +97,7 @@ def solve(
             climb = ChainClimb(problem, by, settings, control)
             climb.run(limit, route.is_named)
         elif climb is None:
-            with control.stage("ir"):
+            with control.phase("ir"):
                 irs = _allowed_in_time(problem, route, control)
                 ir = next(iter(irs.values()))
                 enclosure = interval_bound(problem, ir.lifted)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from lrdecomp.arrays import Floats
-from lrdecomp.certificates.writing.piece_tree import RegionTree
+from lrdecomp.certificates.writing.piece_tree import PieceTree
 from lrdecomp.chain_search.search import ChainSearch
 from lrdecomp.chains.chain_steps import SplitCells, SplitState
 from lrdecomp.polynomials.interval import Interval, float_above
@@ -52,8 +52,8 @@ def measures_of(plan: Plan, order: int) -> tuple[Measure, ...]:
     return tuple(Measure(node.bags, blocks[node.profile]) for node in plan.nodes)
 
 
-def split_counts(evidence: RegionTree) -> dict[str, int]:
-    return dict(Counter(r.steps[-1]["variable"] for r in evidence.regions if r.halves))
+def split_counts(evidence: PieceTree) -> dict[str, int]:
+    return dict(Counter(r.steps[-1]["variable"] for r in evidence.pieces if r.halves))
 
 
 def lifted_trace(

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from lrdecomp.solving.solve import solve
-from lrdecomp.sweeps.record import Outcome, failure
+from lrdecomp.sweeps.record import Fields, failure
 
 
 class _OneThread:
@@ -52,7 +52,7 @@ class _OneThread:
 _ONE_THREAD = _OneThread()
 
 
-def attempt(options: Mapping[str, Any], payload: bytes) -> Outcome:
+def attempt(options: Mapping[str, Any], payload: bytes) -> Fields:
     """Solve a job's problem. An error is an outcome too."""
     try:
         with _ONE_THREAD.held():

@@ -12,7 +12,7 @@ from typing import Any
 from lrdecomp.errors import InputError, MissingDependencyError, brief
 from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.jobs import Job
-from lrdecomp.sweeps.record import Outcome, failure
+from lrdecomp.sweeps.record import Fields, failure
 
 _CONNECT_SECONDS = 5
 """Dask's own 30 is a long wait to learn of a mistyped port."""
@@ -43,7 +43,7 @@ def connect(address: str) -> Iterator[Any]:
 
 def on_cluster(
     jobs: Sequence[Job], options: Mapping[str, Any], client: Any
-) -> Generator[tuple[Job, Outcome], None, None]:
+) -> Generator[tuple[Job, Fields], None, None]:
     """Yield each outcome as it comes.
 
     Dask blames a death on every task that the worker held. So a task that it gives up on is run
@@ -62,7 +62,7 @@ def on_cluster(
 
 def _together(
     jobs: Sequence[Job], options: Mapping[str, Any], client: Any
-) -> Generator[tuple[Job, Outcome], None, None]:
+) -> Generator[tuple[Job, Fields], None, None]:
     from distributed import as_completed
 
     if client.status != "running":
@@ -80,7 +80,7 @@ def _together(
             future.release()
 
 
-def _outcome(future: Any, client: Any) -> Outcome:
+def _outcome(future: Any, client: Any) -> Fields:
     from distributed import KilledWorker
 
     try:

@@ -14,9 +14,9 @@ from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.cluster import connect, is_client, on_cluster
 from lrdecomp.sweeps.jobs import Job
 from lrdecomp.sweeps.processes import on_processes
-from lrdecomp.sweeps.record import Outcome, failure
+from lrdecomp.sweeps.record import Fields, failure
 
-Finished: TypeAlias = Generator[tuple[Job, Outcome], None, None]
+Finished: TypeAlias = Generator[tuple[Job, Fields], None, None]
 Runner: TypeAlias = Callable[[Sequence[Job], Mapping[str, Any]], Finished]
 
 
@@ -51,7 +51,7 @@ def _serially(jobs: Sequence[Job], options: Mapping[str, Any]) -> Finished:
 
 def _on_executor(jobs: Sequence[Job], options: Mapping[str, Any], executor: Executor) -> Finished:
     """One death breaks a standard pool for good, so local processes finish what it leaves."""
-    futures: dict[Future[Outcome], Job] = {}
+    futures: dict[Future[Fields], Job] = {}
     left = {job.position: job for job in jobs}
     try:
         with contextlib.suppress(BrokenExecutor):

@@ -22,7 +22,7 @@ from typing import Any
 from lrdecomp.errors import InputError, show_warnings_as_lines
 from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.jobs import Job
-from lrdecomp.sweeps.record import Outcome, failure
+from lrdecomp.sweeps.record import Fields, failure
 
 _PROGRAM = (  # Ctrl-C is the client's to handle, and replies need a pipe that nothing prints to
     "import os, signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
@@ -37,7 +37,7 @@ _THREAD_COUNTS = (
 
 def on_processes(
     jobs: Sequence[Job], options: Mapping[str, Any], workers: int | None
-) -> Generator[tuple[Job, Outcome], None, None]:
+) -> Generator[tuple[Job, Fields], None, None]:
     """Yield each outcome as it comes. However this ends, no worker is left."""
     count = min(workers or _cores(), len(jobs))
     pool = _Pool(_pickle_options(options))
@@ -61,7 +61,7 @@ class _Pool:
         self._lock = threading.Lock()
         self._closed = False
 
-    def run(self, payload: bytes) -> Outcome:
+    def run(self, payload: bytes) -> Fields:
         worker = self._worker()
         assert worker.stdin is not None
         assert worker.stdout is not None

@@ -11,7 +11,7 @@ from lrdecomp.errors import InputError, brief, unknown_name
 
 SWEEP_FORMAT = "lrdecomp-sweep"
 
-Outcome = dict[str, Any]
+Fields = dict[str, Any]
 """A record without its name and digest: ``Result.to_dict()``, or a ``failure``."""
 
 _ANSWERS = ("optimal", "bounded", "infeasible")
@@ -94,7 +94,7 @@ class Record(Mapping[str, Any]):
         return f"<Record {self.name!r}: {self.status}, {found}>"
 
 
-def failure(status: str, cause: str | BaseException) -> Outcome:
+def failure(status: str, cause: str | BaseException) -> Fields:
     """The outcome of a problem that gave no result."""
     if isinstance(cause, BaseException) and not isinstance(cause, InputError):
         cause = f"{type(cause).__name__}: {cause}"

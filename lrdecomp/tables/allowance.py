@@ -20,7 +20,7 @@ WORDS_PER_SECOND = 150_000_000
 
 
 @dataclass
-class Effort:
+class Allowance:
     """Work is counted in machine words that are written."""
 
     budget: float = math.inf

@@ -21,7 +21,7 @@ import numpy as np
 from lrdecomp.lifting.lifted import Definition
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Polynomial
-from lrdecomp.tables.allowance import Effort
+from lrdecomp.tables.allowance import Allowance
 from lrdecomp.tables.numbers import (
     Array,
     Numbers,
@@ -58,12 +58,14 @@ class _Constraint(NamedTuple):
     is_equality: bool
 
 
-def minimise(listing: Listing, groups: Sequence[Sequence[str]], effort: Effort) -> Optimum | None:
+def minimise(
+    listing: Listing, groups: Sequence[Sequence[str]], effort: Allowance
+) -> Optimum | None:
     """None if no point is feasible. ``groups`` partitions the variables.
 
     >>> x, y = Polynomial.variable("x"), Polynomial.variable("y")
     >>> values = dict.fromkeys("xy", [Fraction(-1), Fraction(2)])
-    >>> minimise(Listing(values, [], {}, [x * y], [], [x - y]), [["x"], ["y"]], Effort())
+    >>> minimise(Listing(values, [], {}, [x * y], [], [x - y]), [["x"], ["y"]], Allowance())
     Optimum(value=Fraction(-2, 1), point={'y': Fraction(-1, 1), 'x': Fraction(2, 1)})
     """
     return _Elimination(listing, groups, effort).run()
@@ -72,7 +74,9 @@ def minimise(listing: Listing, groups: Sequence[Sequence[str]], effort: Effort) 
 class _Elimination:
     """Every table satisfies all the constraints whose variables are among its columns."""
 
-    def __init__(self, listing: Listing, groups: Sequence[Sequence[str]], effort: Effort) -> None:
+    def __init__(
+        self, listing: Listing, groups: Sequence[Sequence[str]], effort: Allowance
+    ) -> None:
         self._listing, self._groups, self._effort = listing, groups, effort
         self._turns = {name: turn for turn, group in enumerate(groups) for name in group}
         self._values = {name: Numbers.of(own, effort) for name, own in listing.values.items()}

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from lrdecomp.limits import MAX_CONSTANT_BITS, check_limit
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Monomial, Polynomial
-from lrdecomp.tables.allowance import Effort
+from lrdecomp.tables.allowance import Allowance
 
 Array = NDArray[Any]
 """Of machine integers, or of Python's."""
@@ -41,7 +41,7 @@ class Numbers:
     denominator: int
 
     @staticmethod
-    def of(numbers: Iterable[Fraction], effort: Effort) -> Numbers:
+    def of(numbers: Iterable[Fraction], effort: Allowance) -> Numbers:
         listed, common = list(numbers), 1
         for denominator in {number.denominator for number in listed}:
             common = math.lcm(common, denominator)
@@ -94,7 +94,7 @@ def evaluate(
     values: Mapping[str, Numbers],
     columns: Mapping[str, Array],
     rows: int,
-    effort: Effort,
+    effort: Allowance,
 ) -> Array:
     """Terms in numerators, at each row. A column holds positions in its variable's ``values``."""
     magnitude = magnitude_of(terms, values)

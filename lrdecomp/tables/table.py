@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrdecomp.tables.allowance import WORDS_PER_ROW, Effort
+from lrdecomp.tables.allowance import WORDS_PER_ROW, Allowance
 from lrdecomp.tables.numbers import Array
 
 _COLUMNS_PER_WORD = 2
@@ -34,7 +34,9 @@ def positions(column: Array, count: int) -> Array:
     return column.astype(np.min_scalar_type(count))
 
 
-def join(left: Table, right: Table, counts: Mapping[str, int], effort: Effort, words: int) -> Table:
+def join(
+    left: Table, right: Table, counts: Mapping[str, int], effort: Allowance, words: int
+) -> Table:
     """Every pair of rows that agree, with the sum of their costs, which takes ``words``."""
     shared = [name for name in left.columns if name in right.columns]
     width = len(left.columns) + len(right.columns) - len(shared)
@@ -64,7 +66,9 @@ def _product(left: Table, right: Table) -> Table:
     return Table(columns, np.add.outer(short.costs, long.costs).ravel())
 
 
-def cheapest(table: Table, kept: Sequence[str], counts: Mapping[str, int], effort: Effort) -> Table:
+def cheapest(
+    table: Table, kept: Sequence[str], counts: Mapping[str, int], effort: Allowance
+) -> Table:
     """One row of least cost for each assignment to the ``kept`` variables."""
     keys, size = _keys([table], kept, counts, effort)
     least = np.zeros(size, table.costs.dtype)
@@ -77,7 +81,7 @@ def cheapest(table: Table, kept: Sequence[str], counts: Mapping[str, int], effor
 
 
 def _keys(
-    tables: Sequence[Table], names: Iterable[str], counts: Mapping[str, int], effort: Effort
+    tables: Sequence[Table], names: Iterable[str], counts: Mapping[str, int], effort: Allowance
 ) -> tuple[Array, int]:
     """For the rows of all the tables, numbers that are equal just where the rows agree on
     ``names``; and a number above them all."""

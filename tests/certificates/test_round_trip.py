@@ -10,9 +10,9 @@ import pytest
 import lrdecomp as lr
 from lrdecomp.certificates.certificate import make_certificate
 from lrdecomp.certificates.checker.fingerprint import fingerprint
-from lrdecomp.certificates.writing.piece_tree import Region, RegionTree
+from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree
 from lrdecomp.lifting.lift import lift
-from lrdecomp.lifting.lifted import Definition, LiftedProblem, Rule
+from lrdecomp.lifting.lifted import Definition, LiftedProblem, LiftingRule
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Polynomial
 
@@ -49,7 +49,7 @@ def test_random_expressions_under_any_lifting(seed, tmp_path):
     random = np.random.default_rng(seed)
     constraints = [f"{expression(random, 2)} <= 1e6"] * (seed % 2)
     problem = lr.Problem(expression(random, 3) + " + x1", (-1, 1), constraints=constraints)
-    lifted = lift(problem, Rule(*random.integers(1, 7, 2).tolist()))
+    lifted = lift(problem, LiftingRule(*random.integers(1, 7, 2).tolist()))
     certificate = interval_certificate(lifted)
     lr.save(problem, tmp_path / "problem.json")
     subjects = (problem, lr.load(tmp_path / "problem.json"), lr.build_ir(lift(problem)))
@@ -59,7 +59,7 @@ def test_random_expressions_under_any_lifting(seed, tmp_path):
 
 
 def interval_certificate(lifted):
-    tree = RegionTree(lifted, None, [Region([{"kind": "objective"}])])
+    tree = PieceTree(lifted, None, [PieceSteps([{"kind": "objective"}])])
     return lr.Certificate.from_json(make_certificate(tree, "bound", None).to_json())
 
 

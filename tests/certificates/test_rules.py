@@ -9,14 +9,14 @@ import pytest
 from numpy.polynomial import chebyshev
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker import identity, product_steps
+from lrdecomp.certificates.checker import identity, interval_steps, product_steps
 from lrdecomp.certificates.checker.layout import read_layout
 from lrdecomp.certificates.checker.piece import Lifting, Piece
 from lrdecomp.certificates.checker.squares import Squares
 from lrdecomp.certificates.packing import pack
 from lrdecomp.lifting.facts import list_facts
 from lrdecomp.lifting.lift import lift
-from lrdecomp.lifting.lifted import Rule
+from lrdecomp.lifting.lifted import LiftingRule
 from lrdecomp.polynomials.interval import Interval
 
 
@@ -25,7 +25,7 @@ def value(polynomial, point):
 
 
 def whole_piece(problem, layouts=()):
-    lifted = lift(problem, Rule(degree=2, span=2))
+    lifted = lift(problem, LiftingRule(degree=2, span=2))
     lifting = Lifting(lifted.sign, lifted.definitions, lifted.objective, None, layouts)
     facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
     return lifted, Piece(lifting, dict(lifted.ranges), facts)

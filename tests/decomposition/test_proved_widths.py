@@ -84,9 +84,9 @@ def test_a_separator_is_cut_only_if_both_sides_contract_to_its_clique():
     assert sides(nx.complete_bipartite_graph(3, 2)) == []  # One vertex gives no triangle.
     graph = nx.complete_bipartite_graph(3, 4)
     graph.add_edges_from([(3, 4), (5, 6)])
-    (piece,) = sides(graph)
-    assert (len(piece), piece.edge_count) == (5, 10)
-    branches = [frozenset(branch) for branch in piece.branches.values()]
+    (atom,) = sides(graph)
+    assert (len(atom), atom.edge_count) == (5, 10)
+    branches = [frozenset(branch) for branch in atom.branches.values()]
     assert minor_of(graph, branches).number_of_edges() == 10
 
 

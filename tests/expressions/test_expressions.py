@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import lrdecomp as lr
 from lrdecomp.lifting.lift import interval_bound, lift
-from lrdecomp.lifting.lifted import Rule
+from lrdecomp.lifting.lifted import LiftingRule
 from lrdecomp.points.exact_point import exact_value
 
 SYMBOLS = sympy.symbols("x1:6")
@@ -37,7 +37,7 @@ def build(tree, x):
     return left + right if operator == "+" else left - right if operator == "-" else left * right
 
 
-@given(trees, st.sampled_from([Rule(2, 2), Rule(4, 3), Rule(8, 8)]))
+@given(trees, st.sampled_from([LiftingRule(2, 2), LiftingRule(4, 3), LiftingRule(8, 8)]))
 def test_every_way_in_and_every_lifting_gives_sympys_function(tree, rule):
     reference = sympy.sympify(build(tree, SYMBOLS))
     x, box = [0.5, -0.75, 1.25, 2.0, -0.125], {f"x{i}": (-1, 2) for i in range(1, 6)}

@@ -20,23 +20,23 @@ GRAPHS = {
 
 @pytest.mark.parametrize("fold", [True, False])
 @pytest.mark.parametrize("name", GRAPHS)
-def test_boxes_partition_the_bags_and_follow_the_tree(name, fold):
+def test_cards_partition_the_bags_and_follow_the_tree(name, fold):
     tree = lr.decompose(GRAPHS[name], "min-fill")
-    boxes = fold_tree(tree, fold)
-    assert sorted(bag for box in boxes for bag in box.bags) == list(range(len(tree.bags)))
-    assert len(boxes) <= 30 if fold else len(boxes) == len(tree.bags)
-    for box in boxes[1:]:
-        outside = {tree.parents[bag] for bag in box.bags} - set(box.bags)
-        assert outside == {boxes[box.parent].bags[-1]}
+    cards = fold_tree(tree, fold)
+    assert sorted(bag for card in cards for bag in card.bags) == list(range(len(tree.bags)))
+    assert len(cards) <= 30 if fold else len(cards) == len(tree.bags)
+    for card in cards[1:]:
+        outside = {tree.parents[bag] for bag in card.bags} - set(card.bags)
+        assert outside == {cards[card.parent].bags[-1]}
 
 
 @pytest.mark.parametrize("rank", [2, 3, 5])
 def test_a_repeat_spells_out_every_bag_that_it_folds(rank):
     tree = lr.decompose(lr.lifted_graph(rank, 40), "column")
-    (caption,) = (c for c in caption_tree(tree, None) if c.box.repeat)
-    repeat = caption.box.repeat
+    (caption,) = (c for c in caption_tree(tree, None) if c.card.repeat)
+    repeat = caption.card.repeat
     assert (repeat.period, repeat.times) == (rank, 38)
-    for number, bag in enumerate(caption.box.bags):
+    for number, bag in enumerate(caption.card.bags):
         turn, row = divmod(number, rank)
         i = repeat.origin + turn * repeat.shift
         terms = [term for cell in caption.rows[row] for line in cell for term in line]
@@ -49,6 +49,6 @@ def test_a_repeat_spells_out_every_bag_that_it_folds(rank):
 
 def test_like_leaves_and_unpatterned_paths_fold():
     star = fold_tree(lr.decompose(nx.star_graph(50)))
-    assert [(box.kind, len(box.bags)) for box in star] == [("bag", 1), ("leaves", 49)]
+    assert [(card.kind, len(card.bags)) for card in star] == [("bag", 1), ("leaves", 49)]
     path = fold_tree(lr.decompose([(f"at {k}", f"at {k + 1}") for k in range(50)]))
-    assert [(box.kind, len(box.bags)) for box in path] == [("bag", 1), ("path", 48), ("bag", 1)]
+    assert [(card.kind, len(card.bags)) for card in path] == [("bag", 1), ("path", 48), ("bag", 1)]

@@ -12,7 +12,7 @@ from lrdecomp.documents import items
 from lrdecomp.errors import CheckError, brief
 from lrdecomp.lifting.facts import Fact
 from lrdecomp.limits import MAX_DEGREE, MAX_LISTED_VALUES, check_limit
-from lrdecomp.tables.allowance import Effort
+from lrdecomp.tables.allowance import Allowance
 from lrdecomp.tables.dynamic_programming import Listing, Optimum, minimise
 
 
@@ -49,10 +49,10 @@ def multiples(piece: Piece, step: dict[str, Any]) -> None:
 def tables(piece: Piece, step: dict[str, Any]) -> None:
     """The exact minimum on the piece, by dynamic programming."""
     groups = [distinct_names(group, "groups") for group in items(step["groups"], "groups")]
-    eliminate(piece, groups, Effort())
+    eliminate(piece, groups, Allowance())
 
 
-def eliminate(piece: Piece, groups: list[list[str]], effort: Effort) -> Optimum | None:
+def eliminate(piece: Piece, groups: list[list[str]], effort: Allowance) -> Optimum | None:
     """Raise the bound to the minimum over the ranges and the domains. Returns that minimum."""
     lifting = piece.lifting
     if sorted(name for group in groups for name in group) != sorted(

@@ -21,7 +21,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, as_count
 from lrdecomp.certificates.checker.discrete_steps import fact_of_run
-from lrdecomp.certificates.checker.layout import Node
+from lrdecomp.certificates.checker.layout import StatedNode
 from lrdecomp.certificates.checker.piece import Piece, pick
 from lrdecomp.certificates.checker.series import UNIT, Basis, Series
 from lrdecomp.certificates.checker.squares import as_integers
@@ -38,7 +38,7 @@ _GRID = 2**600
 """Each node's bound is rounded down to a multiple of 1/_GRID, which keeps the sum short."""
 
 
-class _Terms(NamedTuple):
+class _NodeNumbers(NamedTuple):
     """The numbers of one node."""
 
     scales: list[Fraction]
@@ -53,8 +53,8 @@ class _Expanded(NamedTuple):
     bound: Fraction
     unit: Fraction
     ranges: dict[str, Interval]
-    nodes: list[Node]
-    terms: list[_Terms]
+    nodes: list[StatedNode]
+    terms: list[_NodeNumbers]
 
 
 def identity(piece: Piece, step: dict[str, Any]) -> None:
@@ -109,7 +109,7 @@ def ellipsoids(piece: Piece, step: dict[str, Any]) -> None:
 
 
 def _expand(piece: Piece, step: dict[str, Any], weight: int) -> _Expanded:
-    nodes: list[Node] = pick(piece.lifting.layouts, step["layout"], "layout")
+    nodes: list[StatedNode] = pick(piece.lifting.layouts, step["layout"], "layout")
     if sorted(i for node in nodes for i in node.objective) != [
         *range(len(piece.lifting.objective))
     ]:
@@ -118,7 +118,7 @@ def _expand(piece: Piece, step: dict[str, Any], weight: int) -> _Expanded:
     scales = map(_power, items(step["scales"], "scales", sum(len(node.facts) for node in nodes)))
     terms = [_read_terms(node, numbers, scales) for node in nodes]
     numbers.finish()
-    messages: list[list[tuple[Node, Floats]]] = [[] for _ in nodes]
+    messages: list[list[tuple[StatedNode, Floats]]] = [[] for _ in nodes]
     for node, own, received in zip(nodes, terms, messages, strict=True):
         if node.parent is not None:
             received.append((node, -own.message))
@@ -131,7 +131,7 @@ def _expand(piece: Piece, step: dict[str, Any], weight: int) -> _Expanded:
     return _Expanded(Fraction(total, _GRID) * unit, unit, dict(piece.ranges), nodes, terms)
 
 
-def _read_terms(node: Node, numbers: Packed, scales: Iterator[Fraction]) -> _Terms:
+def _read_terms(node: StatedNode, numbers: Packed, scales: Iterator[Fraction]) -> _NodeNumbers:
     multipliers = [numbers.take(len(pattern)) for pattern in node.family.multipliers]
     message, factors = numbers.take(len(node.message)), list[Floats]()
     for size in (len(block.pattern) for block in node.family.blocks):
@@ -140,11 +140,15 @@ def _read_terms(node: Node, numbers: Packed, scales: Iterator[Fraction]) -> _Ter
         entries = numbers.take(size * size if is_full else size * (size + 1) // 2)
         factors.append(np.zeros((size, size)))
         factors[-1][np.tri(size, k=size if is_full else 0, dtype=bool)] = entries
-    return _Terms([next(scales) for _ in node.facts], multipliers, message, factors)
+    return _NodeNumbers([next(scales) for _ in node.facts], multipliers, message, factors)
 
 
 def _residual(
-    piece: Piece, node: Node, terms: _Terms, messages: list[tuple[Node, Floats]], weight: Fraction
+    piece: Piece,
+    node: StatedNode,
+    terms: _NodeNumbers,
+    messages: list[tuple[StatedNode, Floats]],
+    weight: Fraction,
 ) -> Series:
     scope, family = _Scope(piece, node), node.family
     objective = Polynomial.sum(piece.lifting.objective[i] for i in node.objective)
@@ -171,7 +175,7 @@ def _residual(
 class _Scope:
     """The variables that a node may read, as polynomials in its own scaled ones."""
 
-    def __init__(self, piece: Piece, node: Node) -> None:
+    def __init__(self, piece: Piece, node: StatedNode) -> None:
         self._piece, self._powers = piece, dict[str, list[Series]]()
         self._scaled = dict(zip(node.variables, _units(tuple(node.family.chebyshev)), strict=True))
         for name, u in self._scaled.items():
@@ -211,7 +215,7 @@ class _Scope:
             powers.append(powers[-1].times(powers[1]))
         return powers[power]
 
-    def message(self, sender: Node, coefficients: Floats) -> Series:
+    def message(self, sender: StatedNode, coefficients: Floats) -> Series:
         """A polynomial in the sender's separator. It is the same function at both ends."""
         pattern, tables = sender.message, []
         for j, (name, is_chebyshev) in enumerate(

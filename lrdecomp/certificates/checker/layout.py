@@ -39,7 +39,7 @@ class Pattern:
         return Squares(self.exponents, self.chebyshev)
 
 
-class Block(NamedTuple):
+class StatedBlock(NamedTuple):
     """A sum of squares, times factors from the ranges of a node's variables, and some facts."""
 
     pattern: Pattern
@@ -48,15 +48,15 @@ class Block(NamedTuple):
     facts: list[int]
 
 
-class Family(NamedTuple):
+class StatedFamily(NamedTuple):
     chebyshev: list[bool]
     multipliers: list[Pattern]
     """For the first facts of a node, which are equalities."""
-    blocks: list[Block]
+    blocks: list[StatedBlock]
 
 
-class Node(NamedTuple):
-    family: Family
+class StatedNode(NamedTuple):
+    family: StatedFamily
     parent: int | None
     variables: list[str]
     substituted: list[str]
@@ -67,7 +67,7 @@ class Node(NamedTuple):
     """Numbers of facts, or runs of a discrete variable's values."""
 
 
-def read_layout(data: object) -> list[Node]:
+def read_layout(data: object) -> list[StatedNode]:
     content = fields(data, "layout", ("patterns", "families", "nodes"))
     patterns = [Pattern(pattern) for pattern in items(content["patterns"], "patterns")]
     families = [_family(family, patterns) for family in items(content["families"], "families")]
@@ -75,10 +75,10 @@ def read_layout(data: object) -> list[Node]:
     for number, row in enumerate(rows):
         with at(f"nodes[{number}]"):
             family, parent, *names, message, objective, facts = items(
-                row, "node", len(Node._fields)
+                row, "node", len(StatedNode._fields)
             )
             variables, substituted, separator = (distinct_names(n, "variables") for n in names)
-            node = Node(
+            node = StatedNode(
                 pick(families, family, "family"),
                 None if parent is None else pick(range(len(rows)), parent, "parent"),
                 variables,
@@ -95,12 +95,12 @@ def read_layout(data: object) -> list[Node]:
     return nodes
 
 
-def _family(data: object, patterns: list[Pattern]) -> Family:
-    content = fields(data, "families", Family._fields)
+def _family(data: object, patterns: list[Pattern]) -> StatedFamily:
+    content = fields(data, "families", StatedFamily._fields)
     chebyshev = _flags(content["chebyshev"])
     multipliers = [pick(patterns, p, "pattern") for p in items(content["multipliers"], "families")]
     blocks = [
-        Block(
+        StatedBlock(
             pick(patterns, pattern, "pattern"),
             [*map(_span, items(ranges, "ranges"))],
             _counts(facts, "facts"),
@@ -111,7 +111,7 @@ def _family(data: object, patterns: list[Pattern]) -> Family:
     ]
     if any(p.chebyshev != chebyshev for p in (*multipliers, *(b.pattern for b in blocks))):
         raise InputError("families: a pattern is in another basis than its family")
-    return Family(chebyshev, multipliers, blocks)
+    return StatedFamily(chebyshev, multipliers, blocks)
 
 
 def _span(data: object) -> tuple[int, int]:

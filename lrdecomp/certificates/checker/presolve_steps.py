@@ -28,7 +28,7 @@ from lrdecomp.expressions.rewriting import (
 )
 from lrdecomp.lifting.encoding import decode_number, decode_polynomial
 from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.implied_box import Terms
+from lrdecomp.polynomials.implied_box import NumberedPolynomial
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.open_ranges import Span, ceilings, is_open, largest, span_of
 from lrdecomp.polynomials.sparse import Polynomial
@@ -37,7 +37,7 @@ from lrdecomp.problem import Problem, restated
 _NOTHING = Polynomial({})
 
 
-class Row:
+class StatedFact:
     """``body`` = 0, or ≥ 0."""
 
     def __init__(
@@ -51,14 +51,14 @@ class Row:
         return (multiplied_out(self.body) or _NOTHING) if isinstance(self.body, Sum) else self.body
 
     @cached_property
-    def sides(self) -> list[Terms]:
+    def sides(self) -> list[NumberedPolynomial]:
         """Inequalities g ≥ 0 that are equivalent to ``polynomial``'s, in numbered variables."""
         terms = self.polynomial.terms()
         g = {tuple(sorted((self._numbers[v], k) for v, k in m)): c for m, c in terms}
         return [g, {m: -c for m, c in g.items()}] if self.is_equality else [g]
 
 
-class Reduction:
+class PresolveState:
     """Each feasible point with sign·objective ≤ ``cutoff`` lies in ``box`` and meets ``facts``.
 
     Fact 0 is the cutoff. The equalities and the inequalities follow, then what steps have added.
@@ -70,7 +70,7 @@ class Reduction:
         self.box: list[Span] = ends_of(problem)
         self.domains = {self.numbers[name]: domain for name, domain in problem.domains.items()}
         self.cutoff: Bound = math.inf
-        self.facts = [Row(_NOTHING, False, self.numbers)]
+        self.facts = [StatedFact(_NOTHING, False, self.numbers)]
         self.readers: dict[str, set[int]] = defaultdict(set)
         """The constraints that hold each variable, or once did."""
         self._stated = sorted(problem.constraints, key=lambda c: not c.is_equality)
@@ -80,14 +80,14 @@ class Reduction:
                 self.readers[name].add(number)
 
     def add(self, body: Sum | Polynomial, is_equality: bool) -> None:
-        self.facts.append(Row(body, is_equality, self.numbers))
+        self.facts.append(StatedFact(body, is_equality, self.numbers))
 
     def number(self, name: object) -> int:
         if string(name, "variable") not in self.numbers:
             raise CheckError(f"{brief(name)} is not a variable")
         return self.numbers[str(name)]
 
-    def implied(self, fact: Row) -> dict[int, Span] | None:
+    def implied(self, fact: StatedFact) -> dict[int, Span] | None:
         """The ranges that one fact narrows. None if it leaves no point."""
         found: dict[int, Span] = {}
         for g in fact.sides:
@@ -109,7 +109,7 @@ class Reduction:
             fact = self.facts[number]
             assert isinstance(fact.body, Sum)
             body = substituted(fact.body, values)
-            self.facts[number] = Row(body, fact.is_equality, self.numbers)
+            self.facts[number] = StatedFact(body, fact.is_equality, self.numbers)
             for factor in factors_of(body):
                 self.readers[factor.variable].add(number)
 
@@ -142,16 +142,16 @@ def is_open_ended(problem: Problem) -> bool:
     return any(ends.is_open for ends in problem.ends)
 
 
-def _cutoff(state: Reduction, step: dict[str, Any]) -> None:
+def _cutoff(state: PresolveState, step: dict[str, Any]) -> None:
     """Set aside the points where sign·objective is above a value."""
     if not isinstance(f := state.problem.objective, Formula):
         raise CheckError("the objective is not an expression")
     state.cutoff = min(state.cutoff, value := decode_number(step["value"], "value"))
     lowered = form.negate(f.form) if state.problem.sense == "min" else f.form
-    state.facts[0] = Row(form.add([form.constant(value), lowered]), False, state.numbers)
+    state.facts[0] = StatedFact(form.add([form.constant(value), lowered]), False, state.numbers)
 
 
-def _intervals(state: Reduction, step: dict[str, Any]) -> None:
+def _intervals(state: PresolveState, step: dict[str, Any]) -> None:
     """Each claimed range contains what one fact implies. If that is no point, any range does."""
     implied = state.implied(pick(state.facts, step["fact"], "fact"))
     if not isinstance(step["ranges"], dict):
@@ -169,7 +169,7 @@ def _intervals(state: Reduction, step: dict[str, Any]) -> None:
         state.box[i] = both
 
 
-def _combination(state: Reduction, step: dict[str, Any]) -> None:
+def _combination(state: PresolveState, step: dict[str, Any]) -> None:
     """Add the fact Σ weight·fact + Σ weight·square. Only an equality's weight is any polynomial."""
     parts, is_equality = [], not step["squares"]
     for number, data in (items(term, "terms", 2) for term in items(step["terms"], "terms")):
@@ -184,7 +184,7 @@ def _combination(state: Reduction, step: dict[str, Any]) -> None:
     state.add(Polynomial.sum(parts), is_equality)
 
 
-def _parts(state: Reduction, step: dict[str, Any]) -> None:
+def _parts(state: PresolveState, step: dict[str, Any]) -> None:
     """Name the parts of a fact #1, #2, …; add their definitions, and then the fact in them."""
 
     def name(numerator: Polynomial, denominator: Polynomial) -> Polynomial:
@@ -201,7 +201,7 @@ def _parts(state: Reduction, step: dict[str, Any]) -> None:
     state.add(with_parts_named(fact.body, name), fact.is_equality)
 
 
-def _fix(state: Reduction, step: dict[str, Any]) -> None:
+def _fix(state: PresolveState, step: dict[str, Any]) -> None:
     """Replace variables whose range is a point by their values."""
     values = {}
     for name in items(step["variables"], "variables"):
@@ -212,7 +212,7 @@ def _fix(state: Reduction, step: dict[str, Any]) -> None:
     state.substitute(values)
 
 
-def _opposites(state: Reduction, step: dict[str, Any]) -> None:
+def _opposites(state: PresolveState, step: dict[str, Any]) -> None:
     """Of the constraints g ≥ 0 and −c·g ≥ 0, the first becomes an equality and the other goes."""
     stated = state.facts[: len(state.problem.constraints) + 1]
     numbers = items(step["facts"], "facts", 2)
@@ -220,8 +220,8 @@ def _opposites(state: Reduction, step: dict[str, Any]) -> None:
     g = direction(first.polynomial)
     if 0 in numbers or not g or g != -direction(second.polynomial):
         raise CheckError(f"facts {brief(numbers)} are not opposite constraints")
-    state.facts[numbers[0]] = Row(first.body, True, state.numbers)
-    state.facts[numbers[1]] = Row(Sum(()), False, state.numbers)
+    state.facts[numbers[0]] = StatedFact(first.body, True, state.numbers)
+    state.facts[numbers[1]] = StatedFact(Sum(()), False, state.numbers)
 
 
 def direction(polynomial: Polynomial) -> Polynomial:
@@ -229,7 +229,7 @@ def direction(polynomial: Polynomial) -> Polynomial:
     return Polynomial(polynomial.numerators, math.gcd(*polynomial.numerators.values()) or 1)
 
 
-def _define(state: Reduction, step: dict[str, Any]) -> None:
+def _define(state: PresolveState, step: dict[str, Any]) -> None:
     """Solve an equality constraint for a variable, and replace it in the other constraints."""
     fact = pick(state.facts[: len(state.problem.constraints) + 1], step["fact"], "fact")
     name = string(step["variable"], "variable")
@@ -247,14 +247,14 @@ def solved_for(equality: Polynomial, name: str) -> Polynomial | None:
     return Polynomial(rest) * Polynomial.constant(Fraction(-1, a))
 
 
-def _polynomial(state: Reduction, data: object) -> Polynomial:
+def _polynomial(state: PresolveState, data: object) -> Polynomial:
     polynomial = decode_polynomial(data, "polynomial")
     for name in polynomial.variables:
         state.number(name)
     return polynomial
 
 
-RULES: dict[str, tuple[Callable[[Reduction, dict[str, Any]], None], tuple[str, ...]]] = {
+RULES: dict[str, tuple[Callable[[PresolveState, dict[str, Any]], None], tuple[str, ...]]] = {
     "cutoff": (_cutoff, ("value",)),
     "intervals": (_intervals, ("fact", "ranges")),
     "combination": (_combination, ("terms", "squares")),
@@ -265,7 +265,7 @@ RULES: dict[str, tuple[Callable[[Reduction, dict[str, Any]], None], tuple[str, .
 }
 
 
-def take_step(state: Reduction, data: object) -> None:
+def take_step(state: PresolveState, data: object) -> None:
     if (kind := string(peek(data, "kind"), "kind")) not in RULES:
         raise unknown_name("kind", kind, RULES)
     rule, keys = RULES[kind]
@@ -274,7 +274,7 @@ def take_step(state: Reduction, data: object) -> None:
 
 def check_presolve(problem: Problem, steps: object) -> tuple[Problem, Bound]:
     """The problem that the steps lead to, and the cutoff, above which they prove nothing."""
-    state = Reduction(problem)
+    state = PresolveState(problem)
     for number, step in enumerate(items(steps, "presolve")):
         with at(f"presolve[{number}]"):
             take_step(state, step)

@@ -21,7 +21,7 @@ from lrdecomp.lifting.encoding import decode_number, decode_ranges
 from lrdecomp.polynomials.interval import Interval, show
 
 
-class Rule(NamedTuple):
+class StepRule(NamedTuple):
     apply: Callable[[Piece, dict[str, Any]], list[Piece] | None]
     """Adds to what is known of a piece; or returns pieces that cover it, none for a leaf."""
     keys: tuple[str, ...] = ()
@@ -40,21 +40,23 @@ def _split(piece: Piece, step: dict[str, Any]) -> list[Piece]:
 _IDENTITY_KEYS = ("layout", "exponent", "scales", "numbers")
 
 RULES = {
-    "cutoff": Rule(interval_steps.cutoff, ("value",)),
-    "intervals": Rule(interval_steps.intervals, ("moves", "ranges")),
-    "norms": Rule(interval_steps.norms, ("states", "ranges")),
-    "ellipsoids": Rule(identity.ellipsoids, ("cuts", "directions", "ranges")),
-    "product": Rule(product_steps.product, ("variable", "power", "multipliers", "cells", "ranges")),
-    "linear": Rule(linear_steps.linear, ("products", "goals", "weights", "ranges")),
-    "objective": Rule(interval_steps.objective),
-    "identity": Rule(identity.identity, _IDENTITY_KEYS),
-    "empty": Rule(interval_steps.empty, ("fact",)),
-    "contradiction": Rule(identity.contradiction, _IDENTITY_KEYS),
-    "domains": Rule(discrete_steps.domains, ("variables", "ranges")),
-    "multiples": Rule(discrete_steps.multiples),
-    "tables": Rule(discrete_steps.tables, ("groups",)),
-    "split": Rule(_split, ("variable", "at")),
-    "leaf": Rule(lambda piece, step: []),
+    "cutoff": StepRule(interval_steps.cutoff, ("value",)),
+    "intervals": StepRule(interval_steps.intervals, ("moves", "ranges")),
+    "norms": StepRule(interval_steps.norms, ("states", "ranges")),
+    "ellipsoids": StepRule(identity.ellipsoids, ("cuts", "directions", "ranges")),
+    "product": StepRule(
+        product_steps.product, ("variable", "power", "multipliers", "cells", "ranges")
+    ),
+    "linear": StepRule(linear_steps.linear, ("products", "goals", "weights", "ranges")),
+    "objective": StepRule(interval_steps.objective),
+    "identity": StepRule(identity.identity, _IDENTITY_KEYS),
+    "empty": StepRule(interval_steps.empty, ("fact",)),
+    "contradiction": StepRule(identity.contradiction, _IDENTITY_KEYS),
+    "domains": StepRule(discrete_steps.domains, ("variables", "ranges")),
+    "multiples": StepRule(discrete_steps.multiples),
+    "tables": StepRule(discrete_steps.tables, ("groups",)),
+    "split": StepRule(_split, ("variable", "at")),
+    "leaf": StepRule(lambda piece, step: []),
 }
 
 

@@ -43,7 +43,7 @@ _NODE_KEYS = (
 _GRID = 2**600
 """Each node's bound is rounded down to a multiple of 1/_GRID, which keeps the sum short."""
 
-Pattern = list[tuple[int, ...]]
+Monomials = list[tuple[int, ...]]
 
 
 def identity_bound(
@@ -79,7 +79,7 @@ def identity_bound(
 
 class _Checker:
     def __init__(
-        self, lifted: LiftedProblem, ranges: Mapping[str, Interval], patterns: list[Pattern]
+        self, lifted: LiftedProblem, ranges: Mapping[str, Interval], patterns: list[Monomials]
     ) -> None:
         self.ranges, self.patterns, self.constants = ranges, patterns, constants_of(ranges)
         self.definitions = {d.variable: d for d in lifted.definitions if d.denominator is None}
@@ -93,7 +93,7 @@ class _Checker:
             )
             for name, r in ranges.items()
         }
-        self._products: dict[int, tuple[Pattern, Any]] = {}
+        self._products: dict[int, tuple[Monomials, Any]] = {}
 
     def residual(
         self, node: dict[str, Any], objective: Polynomial, children: list[dict[str, Any]]
@@ -147,7 +147,7 @@ class _Checker:
                 images[name] = centred * Polynomial.constant(2 / (upper - lower))
         return self._combination(sender["message"], separator).substitute(images)
 
-    def _basis(self, number: object, variables: Sequence[str], length: int) -> Pattern:
+    def _basis(self, number: object, variables: Sequence[str], length: int) -> Monomials:
         pattern = self.patterns[_index(number, len(self.patterns), "monomials")]
         if len(pattern) != length or (pattern and len(pattern[0]) != len(variables)):
             raise InputError("monomials: they do not match the variables or the coefficients")
@@ -179,7 +179,7 @@ class _Checker:
 
 
 def _named(
-    pattern: Pattern, numerators: list[int], denominator: int, names: Sequence[str]
+    pattern: Monomials, numerators: list[int], denominator: int, names: Sequence[str]
 ) -> Polynomial:
     order = sorted(range(len(names)), key=names.__getitem__)
     terms: dict[Monomial, int] = {}
@@ -196,7 +196,7 @@ def _integers(data: list[Any]) -> tuple[list[int], int]:
     return [top * (denominator // bottom) for top, bottom in ratios], denominator
 
 
-def _pattern(data: object) -> Pattern:
+def _pattern(data: object) -> Monomials:
     rows = items(data, "patterns")
     width = len(items(rows[0], "patterns")) if rows else 0
     pattern = [

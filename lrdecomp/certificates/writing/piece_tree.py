@@ -34,7 +34,7 @@ def identity_step(identity: DualBound | Identity, empty: bool) -> ProofStep:
 
 
 @dataclass(eq=False, repr=False)
-class Region:
+class PieceSteps:
     """The steps on one piece. If the last is a split, ``halves`` numbers the two that follow."""
 
     steps: list[ProofStep] = field(default_factory=list)
@@ -42,25 +42,25 @@ class Region:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RegionTree:
-    """The evidence for a bound on a lifted problem. The whole box is region 0."""
+class PieceTree:
+    """The evidence for a bound on a lifted problem. The whole box is piece 0."""
 
     subject: LiftedProblem
     form: Sum | None
     """The objective as it was written, if that was as an expression."""
-    regions: list[Region]
+    pieces: list[PieceSteps]
 
     @property
     def split_count(self) -> int:
-        return len(self.regions) // 2
+        return len(self.pieces) // 2
 
     def proof(self) -> dict[str, Any]:
         lifted = self.subject
         facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
         steps, layouts, waiting = premises(lifted, facts), dict[str, int](), [0]
         while waiting:
-            region = self.regions[waiting.pop()]
-            for step in region.steps:
+            piece = self.pieces[waiting.pop()]
+            for step in piece.steps:
                 if (identity := step.get("identity")) is None:
                     steps.append(step)
                     continue
@@ -68,9 +68,9 @@ class RegionTree:
                     identity = encode_identity(identity, facts)
                 layout = layouts.setdefault(identity.layout, len(layouts))
                 steps.append({"kind": step["kind"], **identity._asdict(), "layout": layout})
-            if not region.halves:
+            if not piece.halves:
                 steps.append({"kind": "leaf"})
-            waiting += reversed(region.halves)
+            waiting += reversed(piece.halves)
         proof = {"kind": "lifted", **encode_parts(lifted)}
         if self.form is not None and any(step["kind"] == "objective" for step in steps):
             proof["form"] = encode_form(self.form)

@@ -5,7 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from lrdecomp.decomposition.formats.pace_lines import Line, content_lines, read_header, read_index
+from lrdecomp.decomposition.formats.pace_lines import (
+    NumberedLine,
+    content_lines,
+    read_header,
+    read_index,
+)
 from lrdecomp.decomposition.graphs.arcs import Arcs
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES, MAX_VERTICES
 from lrdecomp.errors import InputError, brief
@@ -47,7 +52,7 @@ def parse_dimacs(text: str) -> Arcs:
     return Arcs(range(1, vertex_count + 1), pairs, kind in _DIRECTED)
 
 
-def _pairs(lines: Iterator[Line], count: int) -> Iterator[tuple[int, int]]:
+def _pairs(lines: Iterator[NumberedLine], count: int) -> Iterator[tuple[int, int]]:
     for found, (number, line) in enumerate(lines, start=1):
         check_limit(f"line {number}: the number of lines", found, 2 * MAX_EDGES)
         keyword, *ends = line.lower().split(maxsplit=3)

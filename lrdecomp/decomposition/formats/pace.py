@@ -19,7 +19,7 @@ from itertools import chain
 from numbers import Integral
 
 from lrdecomp.decomposition.formats.pace_lines import (
-    Line,
+    NumberedLine,
     content_lines,
     read_edge,
     read_header,
@@ -185,8 +185,8 @@ def _check_count(header: int, what: str, declared: int, found: int) -> None:
 
 
 def _read_bags(
-    lines: Iterator[Line], count: int, labels: Sequence[Vertex]
-) -> tuple[list[frozenset[Vertex]], list[int], Iterator[Line]]:
+    lines: Iterator[NumberedLine], count: int, labels: Sequence[Vertex]
+) -> tuple[list[frozenset[Vertex]], list[int], Iterator[NumberedLine]]:
     """The bags, the line of each (0 where it has none), and the lines that follow them."""
     bags: list[frozenset[Vertex]] = [frozenset()] * count
     bag_lines = [0] * count
@@ -208,7 +208,7 @@ def _read_bags(
     return bags, bag_lines, lines
 
 
-def _read_tree_edges(lines: Iterator[Line], bag_count: int) -> list[tuple[int, int, int]]:
+def _read_tree_edges(lines: Iterator[NumberedLine], bag_count: int) -> list[tuple[int, int, int]]:
     """Each edge as its line and its two bags."""
     edges: list[tuple[int, int, int]] = []
     for number, line in lines:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from lrdecomp.errors import InputError, brief
 from lrdecomp.textfiles import PathLike, decode, read_bytes
 
-Line = tuple[int, str]
+NumberedLine = tuple[int, str]
 """The number of a line, counted from 1, and its text."""
 
 # Also skipped: the marks that joining files leaves at a line's start, and the DOS end-of-file mark.
@@ -29,7 +29,7 @@ def read_pace_text(path: PathLike) -> str:
     return data.decode("utf-8", "replace")
 
 
-def content_lines(text: str) -> Iterator[Line]:
+def content_lines(text: str) -> Iterator[NumberedLine]:
     """The lines that are neither blank nor comments, stripped, and found one at a time.
 
     >>> list(content_lines("c a path\\r\\n\\r\\n  p tw 2 1 \\r\\n1 2"))
@@ -46,7 +46,7 @@ def starts_like(line: str, form: str) -> bool:
     return [word.lower() for word in line.split(maxsplit=2)[:2]] == form.split()[:2]
 
 
-def read_header(lines: Iterator[Line], form: str) -> tuple[int, list[int]]:
+def read_header(lines: Iterator[NumberedLine], form: str) -> tuple[int, list[int]]:
     """Take the first line, which must be a header like ``form``: its number and its counts.
 
     >>> read_header(content_lines("p tw 5 4"), "p tw VERTICES EDGES")

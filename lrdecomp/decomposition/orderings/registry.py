@@ -27,7 +27,7 @@ from lrdecomp.decomposition.orderings.greedy import (
     min_fill_ordering,
     weighted_min_fill_ordering,
 )
-from lrdecomp.decomposition.orderings.search.portfolio import DEFAULT_SECONDS, Cost, best_tree
+from lrdecomp.decomposition.orderings.search.portfolio import DEFAULT_SECONDS, TreeScore, best_tree
 from lrdecomp.decomposition.orderings.tuning import Options
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.elimination import clique_tree
@@ -95,7 +95,7 @@ def decompose(
     seed: int | None = None,
     time_limit: float | None = None,
     weights: Mapping[Vertex, float] | None = None,
-    cost: Cost | None = None,
+    cost: TreeScore | None = None,
 ) -> CliqueTree:
     """The tree of maximal cliques of the chordal completion that ``ordering`` gives ``graph``.
 

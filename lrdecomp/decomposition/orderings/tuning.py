@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from random import Random
 
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
-from lrdecomp.decomposition.orderings.search.portfolio import Cost
+from lrdecomp.decomposition.orderings.search.portfolio import TreeScore
 from lrdecomp.errors import InputError, brief
 
 
@@ -21,7 +21,7 @@ class Options:
     seed: int | None
     time_limit: float | None
     weights: Mapping[Vertex, float] | None
-    cost: Cost | None
+    cost: TreeScore | None
 
     def __post_init__(self) -> None:
         if self.seed is not None and not _is_natural(self.seed):

@@ -20,7 +20,7 @@ from lrdecomp.solving.result import Result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MAX_BOXES = 500
+_MAX_CARDS = 500
 """More would make a figure that is metres wide."""
 
 # In points.
@@ -58,10 +58,10 @@ class _Text:
 
 
 class _Table:
-    """A box: for each bag a row of residual and separator, and the notes underneath."""
+    """A card: for each bag a row of residual and separator, and the notes underneath."""
 
     def __init__(self, caption: Caption) -> None:
-        self.folded = caption.box.kind != "bag"
+        self.folded = caption.card.kind != "bag"
         self.rows = [[_Text.of(cell, _FONT) for cell in row] for row in caption.rows]
         self.notes = _Text(caption.notes, _SMALL_FONT)
         sizes = [[cell.size(_PADDING) for cell in row] for row in self.rows]
@@ -121,7 +121,7 @@ class _Pen:
 def plot_tree(
     tree: CliqueTree | CliqueTreeIR | Result, ax: Axes | None = None, fold: bool | None = None
 ) -> Axes:
-    """Draw the bags as boxes, residual beside separator, with the separators on the edges.
+    """Draw the bags as cards, residual beside separator, with the separators on the edges.
 
     The root is at the top, and long chains wind to and fro. A large tree is folded, unless
     ``fold`` is False: a pile of cards then stands for the bags that it counts. A new figure
@@ -135,15 +135,15 @@ def plot_tree(
         return plot_solved(tree, ax)
     tree = as_tree(tree)
     captions = caption_tree(tree, fold)
-    left_out = sum(len(caption.box.bags) for caption in captions if caption.box.kind == "rest")
+    left_out = sum(len(caption.card.bags) for caption in captions if caption.card.kind == "rest")
     if fold is None and 2 * left_out > len(tree.bags):
         return plot_overview(tree, ax)
-    check_limit("tree: the number of bags drawn without folding", len(captions), _MAX_BOXES)
+    check_limit("tree: the number of bags drawn without folding", len(captions), _MAX_CARDS)
     pyplot()  # Measuring needs matplotlib, and this says so if it is missing.
     tables = [_Table(caption) for caption in captions]
     labels = [_Text.of(caption.edge, _SMALL_FONT) for caption in captions]
     places, size = place_tree(
-        [caption.box.parent for caption in captions],
+        [caption.card.parent for caption in captions],
         [table.size for table in tables],
         [label.size(2) for label in labels],
     )

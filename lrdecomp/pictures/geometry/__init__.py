@@ -1,1 +1,1 @@
-"""Where vertices, edges and boxes go. Nothing here draws."""
+"""Where vertices, edges and cards go. Nothing here draws."""

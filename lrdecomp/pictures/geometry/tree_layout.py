@@ -1,4 +1,4 @@
-"""Where the boxes of a tree go: chains wind to and fro, and branches hang side by side."""
+"""Where the cards of a tree go: chains wind to and fro, and branches hang side by side."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Size(NamedTuple):
 
 
 class Place(NamedTuple):
-    """The centre of a box, the corners of the edge from its parent, and that edge's label."""
+    """The centre of a card, the corners of the edge from its parent, and that edge's label."""
 
     centre: Point
     edge: tuple[Point, ...]
@@ -44,16 +44,16 @@ class _Chain:
 
 
 def place_tree(
-    parents: Sequence[int | None], boxes: Sequence[Size], labels: Sequence[Size]
+    parents: Sequence[int | None], cards: Sequence[Size], labels: Sequence[Size]
 ) -> tuple[list[Place], Size]:
-    """Place boxes and edge labels so that none overlap. In points, with y downwards from 0.
+    """Place cards and edge labels so that none overlap. In points, with y downwards from 0.
 
-    Each box comes after its parent. The second value is the size of the whole.
+    Each card comes after its parent. The second value is the size of the whole.
     """
     children: list[list[int]] = [[] for _ in parents]
-    for box, parent in enumerate(parents):
+    for card, parent in enumerate(parents):
         if parent is not None:
-            children[parent].append(box)
+            children[parent].append(card)
     chains: dict[int, _Chain] = {}
     below: dict[int, list[int]] = {}
     for top, parent in reversed(list(enumerate(parents))):
@@ -62,7 +62,7 @@ def place_tree(
             while len(children[path[-1]]) == 1:
                 path += children[path[-1]]
             below[top] = children[path[-1]]
-            chain = chains[top] = _wind(path, boxes, labels, sole=parent is None)
+            chain = chains[top] = _wind(path, cards, labels, sole=parent is None)
             chain.span = max(chain.size.width, _span([chains[child] for child in below[top]]))
 
     places: dict[int, Place] = {}
@@ -72,16 +72,16 @@ def place_tree(
         top, middle, fork, start = pending.pop()
         chain = chains[top]
         left = middle - chain.size.width / 2
-        centres = {box: (left + x, start + y) for box, (x, y) in chain.centres.items()}
+        centres = {card: (left + x, start + y) for card, (x, y) in chain.centres.items()}
         x = centres[top][0]
         edge: tuple[Point, ...] = ()
         if (parent := parents[top]) is not None:
             source = places[parent].centre
             edge = (source, (source[0], fork), (x, fork), centres[top])
         places[top] = Place(centres[top], edge, (x, (fork + start) / 2))
-        for before, box in pairwise(centres):
-            label = _between(centres[before], boxes[before], centres[box], boxes[box])
-            places[box] = Place(centres[box], (centres[before], centres[box]), label)
+        for before, card in pairwise(centres):
+            label = _between(centres[before], cards[before], centres[card], cards[card])
+            places[card] = Place(centres[card], (centres[before], centres[card]), label)
         bottom = start + chain.size.height
         height = max(height, bottom)
         drop = max((labels[child].height for child in below[top]), default=0) + 2 * _STUB
@@ -90,7 +90,7 @@ def place_tree(
             span = chains[child].span
             pending.append((child, left + span / 2, bottom + _GAP, bottom + _GAP + drop))
             left += span + _GAP
-    return [places[box] for box in range(len(parents))], Size(chains[0].span, height)
+    return [places[card] for card in range(len(parents))], Size(chains[0].span, height)
 
 
 def _span(chains: Sequence[_Chain]) -> float:
@@ -105,25 +105,25 @@ def _between(start: Point, first: Size, end: Point, second: Size) -> Point:
     return (x0 + x1) / 2 + math.copysign(1, x1 - x0) * (first.width - second.width) / 4, y0
 
 
-def _wind(path: list[int], boxes: Sequence[Size], labels: Sequence[Size], sole: bool) -> _Chain:
+def _wind(path: list[int], cards: Sequence[Size], labels: Sequence[Size], sole: bool) -> _Chain:
     """A chain on the grid nearest in shape to a page; or to a column, if it has neighbours."""
     aspect = _ASPECT if sole else 1 / _ASPECT
     most = 1 if len(path) <= 4 else math.isqrt(len(path)) + 1
-    grids = (_grid(path, boxes, labels, columns) for columns in range(1, most + 1))
+    grids = (_grid(path, cards, labels, columns) for columns in range(1, most + 1))
     return min(grids, key=lambda grid: max(grid.size.width, aspect * grid.size.height))
 
 
-def _grid(path: list[int], boxes: Sequence[Size], labels: Sequence[Size], columns: int) -> _Chain:
-    """Rows that run right and left in turn. Even tracks hold boxes, and odd ones labels."""
+def _grid(path: list[int], cards: Sequence[Size], labels: Sequence[Size], columns: int) -> _Chain:
+    """Rows that run right and left in turn. Even tracks hold cards, and odd ones labels."""
     cells = []
     for number in range(len(path)):
         row, step = divmod(number, columns)
         cells.append((2 * (columns - 1 - step if row % 2 else step), 2 * row))
     widths, heights = [0.0] * (2 * columns - 1), [0.0] * (cells[-1][1] + 1)
-    for box, (column, row), before in zip(path, cells, [cells[0], *cells], strict=False):
-        label = labels[box]
-        widths[column] = max(widths[column], boxes[box].width)
-        heights[row] = max(heights[row], boxes[box].height)
+    for card, (column, row), before in zip(path, cells, [cells[0], *cells], strict=False):
+        label = labels[card]
+        widths[column] = max(widths[column], cards[card].width)
+        heights[row] = max(heights[row], cards[card].height)
         if before[0] != column:
             track = (before[0] + column) // 2
             widths[track] = max(widths[track], label.width + 2 * _GAP)
@@ -133,7 +133,7 @@ def _grid(path: list[int], boxes: Sequence[Size], labels: Sequence[Size], column
             if row:
                 heights[row - 1] = label.height + 2 * _STUB
     xs, ys = _middles(widths), _middles(heights)
-    centres = {box: (xs[column], ys[row]) for box, (column, row) in zip(path, cells, strict=True)}
+    centres = {card: (xs[column], ys[row]) for card, (column, row) in zip(path, cells, strict=True)}
     return _Chain(centres, Size(sum(widths), sum(heights)))
 
 

@@ -1,1 +1,1 @@
-"""A large tree in a few captioned boxes, for figures and DOT alike."""
+"""A large tree in a few captioned cards, for figures and DOT alike."""

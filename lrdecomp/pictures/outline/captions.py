@@ -1,4 +1,4 @@
-"""What the boxes of a tree say, in a figure and in DOT alike."""
+"""What the cards of a tree say, in a figure and in DOT alike."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from typing import TypeAlias
 from lrdecomp.decomposition import CliqueTree
 from lrdecomp.decomposition.graphs.graph import Vertex
 from lrdecomp.display import label_parts
-from lrdecomp.pictures.outline.folding import Box, fold_tree
-from lrdecomp.pictures.outline.repeats import Repeat, split_index
+from lrdecomp.pictures.outline.folding import Card, fold_tree
+from lrdecomp.pictures.outline.repeats import Repeat, parse_index
 
 Term: TypeAlias = tuple[str, str | None]
 """A symbol and its subscript, or plain text and None, as from ``label_parts``."""
@@ -27,9 +27,9 @@ _LINE_CHARACTERS = 24
 
 @dataclass(frozen=True)
 class Caption:
-    """The text of one box, and of the edge to its parent."""
+    """The text of one card, and of the edge to its parent."""
 
-    box: Box
+    card: Card
     rows: tuple[tuple[Lines, Lines], ...]
     """The residual and the separator of each bag that is spelled out."""
     notes: tuple[str, ...]
@@ -48,12 +48,12 @@ def counted(number: int, noun: str) -> str:
 
 
 def caption_tree(tree: CliqueTree, fold: bool | None) -> list[Caption]:
-    """A caption for each box of ``fold_tree``. Long bags are abridged, unless ``fold`` is False."""
+    """One for each card of ``fold_tree``. Long bags are abridged, unless ``fold`` is False."""
     limit = len(tree.graph.vertices) if fold is False else _MAX_TERMS
-    return [_caption(tree, box, limit) for box in fold_tree(tree, fold)]
+    return [_caption(tree, card, limit) for card in fold_tree(tree, fold)]
 
 
-def _caption(tree: CliqueTree, box: Box, limit: int) -> Caption:
+def _caption(tree: CliqueTree, card: Card, limit: int) -> Caption:
     def spell(vertices: Collection[Vertex], repeat: Repeat | None = None) -> Lines:
         ordered = sorted(vertices, key=tree.graph.index.__getitem__)
         shown = ordered if len(ordered) <= limit else ordered[:_ABRIDGED_TERMS]
@@ -61,27 +61,27 @@ def _caption(tree: CliqueTree, box: Box, limit: int) -> Caption:
         more = len(ordered) - len(shown)
         return (*lines, ((f"+ {more:,} more", None),)) if more else lines
 
-    spelled = min(box.repeat.period, _MAX_ROWS) if box.repeat else box.kind in ("bag", "leaves")
+    spelled = min(card.repeat.period, _MAX_ROWS) if card.repeat else card.kind in ("bag", "leaves")
     rows = tuple(
-        (spell(tree.residuals[bag], box.repeat), spell(tree.separators[bag], box.repeat))
-        for bag in box.bags[:spelled]
+        (spell(tree.residuals[bag], card.repeat), spell(tree.separators[bag], card.repeat))
+        for bag in card.bags[:spelled]
     )
     # One edge may stand for several. It is labelled only if they have the same separator.
-    above = tree.parents[box.bags[0]]
-    separators = {tree.separators[bag] for bag in box.bags if tree.parents[bag] == above}
+    above = tree.parents[card.bags[0]]
+    separators = {tree.separators[bag] for bag in card.bags if tree.parents[bag] == above}
     edge: Lines = ()
     if above is not None and len(separators) == 1:
         edge = spell(separators.pop()) or ((("∅", None),),)
-    return Caption(box, rows, _notes(tree, box), edge)
+    return Caption(card, rows, _notes(tree, card), edge)
 
 
-def _notes(tree: CliqueTree, box: Box) -> tuple[str, ...]:
-    count = len(box.bags)
-    if box.kind == "bag":
-        return () if tree.bags[box.bags[0]] else ("∅",)
-    if box.kind == "leaves":
+def _notes(tree: CliqueTree, card: Card) -> tuple[str, ...]:
+    count = len(card.bags)
+    if card.kind == "bag":
+        return () if tree.bags[card.bags[0]] else ("∅",)
+    if card.kind == "leaves":
         return (f"one of {count:,} like leaves",)
-    if repeat := box.repeat:
+    if repeat := card.repeat:
         first, second, last = (repeat.origin + k * repeat.shift for k in (0, 1, repeat.times - 1))
         unseen = repeat.period - _MAX_ROWS
         return (
@@ -91,17 +91,17 @@ def _notes(tree: CliqueTree, box: Box) -> tuple[str, ...]:
             if repeat.period > 1
             else f"{count:,} bags",
         )
-    sizes = [len(tree.bags[bag]) for bag in box.bags]
+    sizes = [len(tree.bags[bag]) for bag in card.bags]
     least, most = min(sizes), max(sizes)
     return (
-        f"path of {count:,} bags" if box.kind == "path" else counted(count, "more bag"),
+        f"path of {count:,} bags" if card.kind == "path" else counted(count, "more bag"),
         f"of size {most}" if least == most else f"of sizes {least} to {most}",
     )
 
 
 def _term(vertex: Vertex, repeat: Repeat | None) -> Term:
     """A vertex's label; in a repeat, with its last index in terms of i."""
-    if repeat is None or (part := split_index(vertex)) is None:
+    if repeat is None or (part := parse_index(vertex)) is None:
         return label_parts(vertex)
     offset = part.last - repeat.origin
     index = f"i{offset:+}".replace("-", "−") if offset else "i"

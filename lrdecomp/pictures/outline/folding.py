@@ -1,4 +1,4 @@
-"""A clique tree as a few boxes. Every bag is in exactly one of them."""
+"""A clique tree as a few cards. Every bag is in exactly one of them."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ _MAX_FORKS = 5
 """The forks on a way down a folded tree, which decide the height."""
 
 _MAX_CHAIN = 9
-"""The boxes between two forks."""
+"""The cards between two forks."""
 
 _LEAST_FOLDED = 5
 """Fewer leaves, or a shorter path, are drawn in full."""
 
 
 @dataclass(frozen=True)
-class Box:
+class Card:
     """One bag, or several folded into one.
 
     A ``repeat`` is a periodic path, a ``path`` any other, ``leaves`` are siblings of one size,
@@ -38,15 +38,15 @@ class Box:
     bags: tuple[int, ...]
     """Each after its parent."""
     parent: int | None = None
-    """The position of the parent box, which comes earlier."""
+    """The position of the parent card, which comes earlier."""
     repeat: Repeat | None = None
 
 
-def fold_tree(tree: CliqueTree, fold: bool | None = None) -> tuple[Box, ...]:
-    """The boxes that show ``tree``, the root first. By default only a large tree is folded.
+def fold_tree(tree: CliqueTree, fold: bool | None = None) -> tuple[Card, ...]:
+    """The cards that show ``tree``, the root first. By default only a large tree is folded.
 
     >>> from lrdecomp import decompose, lifted_graph
-    >>> [len(box.bags) for box in fold_tree(decompose(lifted_graph(3, 1000), "column"))]
+    >>> [len(card.bags) for card in fold_tree(decompose(lifted_graph(3, 1000), "column"))]
     [1, 2994, 1, 1, 1, 1]
     """
     if fold is None:
@@ -55,7 +55,7 @@ def fold_tree(tree: CliqueTree, fold: bool | None = None) -> tuple[Box, ...]:
         return _Folder(tree).fold()
     position = {bag: number for number, bag in enumerate(tree.preorder)}
     return tuple(
-        Box("bag", (bag,), None if (parent := tree.parents[bag]) is None else position[parent])
+        Card("bag", (bag,), None if (parent := tree.parents[bag]) is None else position[parent])
         for bag in tree.preorder
     )
 
@@ -65,7 +65,7 @@ class _Folder:
 
     def __init__(self, tree: CliqueTree) -> None:
         self.tree = tree
-        self.boxes: list[Box] = []
+        self.cards: list[Card] = []
         self.position = {bag: number for number, bag in enumerate(tree.preorder)}
         self.sizes = [1] * len(tree.bags)
         self.leaves = [int(not children) for children in tree.children]
@@ -74,16 +74,16 @@ class _Folder:
                 self.sizes[parent] += self.sizes[bag]
                 self.leaves[parent] += self.leaves[bag]
 
-    def fold(self) -> tuple[Box, ...]:
+    def fold(self) -> tuple[Card, ...]:
         self._descend(self.tree.root, None, _MAX_BRANCHES, _MAX_FORKS)
-        return tuple(self.boxes)
+        return tuple(self.cards)
 
     def _descend(self, top: int, parent: int | None, branches: int, forks: int) -> None:
         chain = [top]
         while len(children := self.tree.children[chain[-1]]) == 1:
             chain.append(children[0])
-        for box in _fold_chain(self.tree, chain):
-            parent = self._add(box, parent)
+        for card in _fold_chain(self.tree, chain):
+            parent = self._add(card, parent)
         groups = self._group(children)
         room = branches if forks else 1
         hidden: list[int] = []
@@ -95,13 +95,13 @@ class _Folder:
             if len(group) == 1:
                 self._descend(group[0], parent, share, forks - 1)
             else:
-                self._add(Box("leaves", group), parent)
+                self._add(Card("leaves", group), parent)
         if hidden:
-            self._add(Box("rest", tuple(hidden)), parent)
+            self._add(Card("rest", tuple(hidden)), parent)
 
-    def _add(self, box: Box, parent: int | None) -> int:
-        self.boxes.append(replace(box, parent=parent))
-        return len(self.boxes) - 1
+    def _add(self, card: Card, parent: int | None) -> int:
+        self.cards.append(replace(card, parent=parent))
+        return len(self.cards) - 1
 
     def _below(self, tops: Sequence[int]) -> list[int]:
         """The bags of the subtrees at ``tops``. Each subtree is one slice of the preorder."""
@@ -131,23 +131,25 @@ class _Folder:
         return shares
 
 
-def _fold_chain(tree: CliqueTree, chain: Sequence[int]) -> list[Box]:
+def _fold_chain(tree: CliqueTree, chain: Sequence[int]) -> list[Card]:
     """Fold a path without forks. The last bag stays, so that its children hang from a bag."""
     repeats = find_repeats(tree, chain[:-1])
-    pieces, start = [], 0
+    stretches, start = [], 0
     while start < len(chain):
         repeat = repeats.get(start)
         end = start + (repeat.period * repeat.times if repeat else 1)
-        pieces.append(Box("repeat" if repeat else "bag", tuple(chain[start:end]), repeat=repeat))
+        stretches.append(
+            Card("repeat" if repeat else "bag", tuple(chain[start:end]), repeat=repeat)
+        )
         start = end
-    boxes: list[Box] = []
-    for kind, group in groupby(pieces, key=lambda box: box.kind):
+    cards: list[Card] = []
+    for kind, group in groupby(stretches, key=lambda card: card.kind):
         run = list(group)
-        boxes += _abridge(run, 1) if kind == "bag" and len(run) >= _LEAST_FOLDED else run
-    return _abridge(boxes, 2) if len(boxes) > _MAX_CHAIN else boxes
+        cards += _abridge(run, 1) if kind == "bag" and len(run) >= _LEAST_FOLDED else run
+    return _abridge(cards, 2) if len(cards) > _MAX_CHAIN else cards
 
 
-def _abridge(boxes: list[Box], kept: int) -> list[Box]:
-    """All but ``kept`` boxes at each end become one."""
-    middle = tuple(bag for box in boxes[kept:-kept] for bag in box.bags)
-    return [*boxes[:kept], Box("path", middle), *boxes[-kept:]]
+def _abridge(cards: list[Card], kept: int) -> list[Card]:
+    """All but ``kept`` cards at each end become one."""
+    middle = tuple(bag for card in cards[kept:-kept] for bag in card.bags)
+    return [*cards[:kept], Card("path", middle), *cards[-kept:]]

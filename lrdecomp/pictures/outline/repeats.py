@@ -38,7 +38,7 @@ class _Form(NamedTuple):
     origin: int
 
 
-def split_index(label: object) -> Indexed | None:
+def parse_index(label: object) -> Indexed | None:
     """The label split at its last index, if it has one."""
     if isinstance(label, int) and not isinstance(label, bool):
         return Indexed("", "", label)
@@ -65,7 +65,7 @@ def find_repeats(tree: CliqueTree, chain: Sequence[int]) -> dict[int, Repeat]:
 def _form(tree: CliqueTree, bag: int) -> _Form:
     """A bag with its indices counted from its origin, so that shifted copies are equal."""
     residual = tree.residuals[bag]
-    parts = {label: split_index(label) for label in tree.bags[bag]}
+    parts = {label: parse_index(label) for label in tree.bags[bag]}
     origin = min((part.last for label in residual if (part := parts[label])), default=0)
     pattern = frozenset(
         (label in residual, label, None)

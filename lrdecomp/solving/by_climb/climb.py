@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from lrdecomp.certificates.writing.piece_tree import Region, RegionTree
+from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree
 from lrdecomp.expressions.form import Sum
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.facts import list_facts
 from lrdecomp.points.discrete_search import point_search
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.solving.backend import Settings
-from lrdecomp.solving.by_climb.branching.piece_search import UNSOLVED, Search, starts_linear
+from lrdecomp.solving.by_climb.branching.piece_search import UNSOLVED, PieceSearch, starts_linear
 from lrdecomp.solving.by_climb.hunt import Hunt
 from lrdecomp.solving.by_climb.ladder import Ladder, Rung
 from lrdecomp.solving.by_climb.runner import Runner
@@ -51,8 +51,8 @@ class Climb:
         self._hunt = Hunt(self.bounds, self.tol, control)
         self.steps: list[Step] = []
         self.advice: str | None = None
-        self._best: tuple[Step, Search] | None = None
-        self._searched: WeakKeyDictionary[Search, Step] = WeakKeyDictionary()
+        self._best: tuple[Step, PieceSearch] | None = None
+        self._searched: WeakKeyDictionary[PieceSearch, Step] = WeakKeyDictionary()
 
     @property
     def closed(self) -> bool:
@@ -69,7 +69,7 @@ class Climb:
         schedule = Schedule(ladder, hunt, self.bounds, may_split)
         control.watch(self.bounds, lambda: 0 if self.closed else schedule.open_pieces)
         self.bounds.check_range()
-        with control.stage("point"):
+        with control.phase("point"):
             self.bounds.search.try_plain_centre()
         is_cut_short = True
         with control.abandoning():
@@ -87,11 +87,11 @@ class Climb:
             hunt.advance()
         if not named and (self.closed or control.interrupted):
             return
-        with control.stage("plan"):
+        with control.phase("plan"):
             first = ladder.first(must_fit=not may_split)
             cheapest = first or ladder.next()
         if not named and cheapest is not None and starts_linear(cheapest):
-            schedule.add(Search(self.runner, cheapest, UNSOLVED, hunt.look))
+            schedule.add(PieceSearch(self.runner, cheapest, UNSOLVED, hunt.look))
             return
         if first is None:
             return
@@ -105,9 +105,9 @@ class Climb:
         """True if it is the clock or Ctrl-C that ends it."""
         control, hunt, spare = self.control, self._hunt, _SHARPENING
         while not control.stop():
-            move: Rung | Search | Hunt | None = hunt if self.closed and hunt.has_more else None
+            move: Rung | PieceSearch | Hunt | None = hunt if self.closed and hunt.has_more else None
             if not self.closed:
-                with control.stage("plan"):
+                with control.phase("plan"):
                     move = schedule.next()
             elif move is None and spare and (move := self._to_sharpen()) is not None:
                 spare -= 1
@@ -115,13 +115,13 @@ class Climb:
                 return False
             if isinstance(move, Hunt):
                 move.advance()
-            elif isinstance(move, Search):
+            elif isinstance(move, PieceSearch):
                 self._advance(move)
             else:
                 self._take(ladder, move, schedule)
         return True
 
-    def _to_sharpen(self) -> Search | None:
+    def _to_sharpen(self) -> PieceSearch | None:
         """The best search, if the gap is closed only by the floor of its denominator."""
         bounds, search = self.bounds, self._best[1] if self._best else None
         if search is None or search.obstacle or not self.runner.settings.rough or bounds.infeasible:
@@ -135,13 +135,13 @@ class Climb:
         best = self.bounds.add(outcome.bound)
         if outcome.relaxed is not None:
             self._hunt.follow(outcome.relaxed)
-        search = Search(self.runner, rung, outcome, self._hunt.look)
+        search = PieceSearch(self.runner, rung, outcome, self._hunt.look)
         schedule.add(search)
         step = self._step(search, outcome.iterations, self.control.elapsed - start)
         self._record(step, search, best)
         self._log(step)
 
-    def _advance(self, search: Search) -> None:
+    def _advance(self, search: PieceSearch) -> None:
         """All the work of one search is one step, which moves to the end of the list."""
         start = self.control.elapsed
         search.advance()
@@ -157,7 +157,7 @@ class Climb:
         if self.closed or self.control.is_quiet:
             self._log(step)
 
-    def _step(self, search: Search, iterations: int, seconds: float) -> Step:
+    def _step(self, search: PieceSearch, iterations: int, seconds: float) -> Step:
         rung, bound = search.rung, search.bound
         conic = rung.plan.relaxation, rung.cost.order, rung.backend.name, rung.cost.largest_block
         return Step(
@@ -171,7 +171,7 @@ class Climb:
             search.narrowings,
         )
 
-    def _record(self, step: Step, search: Search, best: bool) -> None:
+    def _record(self, step: Step, search: PieceSearch, best: bool) -> None:
         self.steps.append(step)
         if best:
             self._best = (step, search)
@@ -187,7 +187,7 @@ class Climb:
         ending = (self.steps, step, self.advice, workings, evidence)
         return conclude(self.bounds, self.tol, self.control, *ending)
 
-    def _evidence(self, search: Search | None) -> RegionTree:
+    def _evidence(self, search: PieceSearch | None) -> PieceTree:
         if search is not None and self.bounds.source == "relaxation":
             return search.tree
         lifted, step = self.ir.lifted, dict[str, Any](kind="objective")
@@ -197,4 +197,4 @@ class Climb:
                 i for i, f in enumerate(facts) if not f.definition and f.is_refuted(lifted.ranges)
             )
             step = {"kind": "empty", "fact": next(refuted)}
-        return RegionTree(lifted, self.runner.form, [Region([step])])
+        return PieceTree(lifted, self.runner.form, [PieceSteps([step])])

@@ -11,7 +11,7 @@ from lrdecomp.solving.control import Control
 from lrdecomp.solving.gap import Bounds
 from lrdecomp.solving.result import Relaxed
 
-Source = Callable[[], None]
+PointSource = Callable[[], None]
 
 _HEAD_START = 0.1
 """The predicted seconds that each kind of start may take, whatever the bound has had."""
@@ -30,7 +30,7 @@ class Hunt:
         self.bound_work = 0.0
         """What relaxations and searches have had, as the schedule counts it."""
         self._blind_work = self._hinted_work = 0.0
-        self._waiting = deque[Source]([self._points.try_centre, self._points.try_extremes])
+        self._waiting = deque[PointSource]([self._points.try_centre, self._points.try_extremes])
         self._in_vain, self._has_begun = 0, False
 
     def follow(self, relaxed: Relaxed) -> None:
@@ -39,7 +39,7 @@ class Hunt:
         self._run(functools.partial(self._points.try_means, *arguments))
         self._waiting.appendleft(functools.partial(self._points.try_support, *arguments))
 
-    def look(self, source: Source) -> None:
+    def look(self, source: PointSource) -> None:
         """Take a hint, unless hints have had their share."""
         if self._hinted_work <= _HEAD_START + self._share(is_late=False) * self.bound_work:
             self._hinted_work += self._run(source)
@@ -82,12 +82,12 @@ class Hunt:
             return _EMPTY_HANDED_SHARE
         return _LATE_SHARE if is_late else _SHARE
 
-    def _run(self, source: Source) -> float:
+    def _run(self, source: PointSource) -> float:
         """The work that it took."""
         before = self._points.effort.seconds
         if self._is_wanted and self._has_time:
             self._has_begun = True
-            with self._control.stage("point"), self._control.abandoning():
+            with self._control.phase("point"), self._control.abandoning():
                 source()
             self._bounds.check_range()
         return self._points.effort.seconds - before

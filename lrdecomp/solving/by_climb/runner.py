@@ -70,12 +70,12 @@ class Runner:
         the best value is still found in full, since a better point may follow."""
         control = self.control
         try:
-            with control.stage("assemble"):
+            with control.phase("assemble"):
                 program = assemble(rung.plan, rung.cost.order)
             unit = power_of_two(program.exponent)
-            with control.stage("solver"):
+            with control.phase("solver"):
                 solution = rung.backend.solve(program, self._settings(rung, unit, trusts_value))
-            with control.stage("certify"), abandoned_on(lambda: False):
+            with control.phase("certify"), abandoned_on(lambda: False):
                 dual = certify(program, solution)
                 moments = np.asarray(solution.moments, float).reshape(program.objective.shape)
                 empty = (

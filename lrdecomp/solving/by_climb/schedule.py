@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from lrdecomp.points.point_search import PointSearch
-from lrdecomp.solving.by_climb.branching.piece_search import Search
+from lrdecomp.solving.by_climb.branching.piece_search import PieceSearch
 from lrdecomp.solving.by_climb.hunt import Hunt
 from lrdecomp.solving.by_climb.ladder import Ladder, Rung
 from lrdecomp.solving.gap import Bounds
@@ -38,13 +38,13 @@ class Schedule:
         self._ladder, self._hunt, self._bounds, self._may_split = ladder, hunt, bounds, may_split
         self._coming: Rung | None = None
         """The quickest relaxation left, when that was last asked."""
-        self._searches: list[Search] = []
+        self._searches: list[PieceSearch] = []
         self._climbed = self._searched_before = self._credit = 0.0
         self._head_start = 0.0
         """The work of the older search when the newer one began."""
         self._obstacle: str | None = None
 
-    def add(self, search: Search) -> None:
+    def add(self, search: PieceSearch) -> None:
         """Count the relaxation that was just solved, and search below it if that is allowed."""
         if search.is_linear:
             self._searches.append(search)
@@ -63,7 +63,7 @@ class Schedule:
         leader = self._leader
         return 1 if leader is None else leader.open_count
 
-    def next(self) -> Rung | Search | Hunt | None:
+    def next(self) -> Rung | PieceSearch | Hunt | None:
         """None if nothing is left to try."""
         self._hunt.bound_work = self._credit + self._searched
         self._obstacle = next((s.obstacle for s in self._searches if s.obstacle), self._obstacle)
@@ -117,18 +117,18 @@ class Schedule:
         return "try a higher order or another backend, or accept a larger tol"
 
     @property
-    def _leader(self) -> Search | None:
+    def _leader(self) -> PieceSearch | None:
         return max(self._searches, key=lambda s: (s.bound, -s.work_each), default=None)
 
     @property
     def _searched(self) -> float:
         return self._searched_before + sum(search.work for search in self._searches)
 
-    def _keep(self, searches: list[Search]) -> None:
+    def _keep(self, searches: list[PieceSearch]) -> None:
         self._searched_before += sum(s.work for s in self._searches if s not in searches)
         self._searches = searches
 
-    def _is_due(self, rung: Rung, leader: Search) -> bool:
+    def _is_due(self, rung: Rung, leader: PieceSearch) -> bool:
         value = self._bounds.search.value
         is_retry = rung.cost is leader.rung.cost
         goes_first = leader.is_tight or leader.has_lost_values
@@ -142,7 +142,7 @@ class Schedule:
         return self._climbed + rung.estimate.seconds <= _RUNG_SHARE * self._searched
 
 
-def _is_outdone(search: Search, leader: Search | None) -> bool:
+def _is_outdone(search: PieceSearch, leader: PieceSearch | None) -> bool:
     """Whether a relaxation costs as much as the leader's, and is hardly stronger."""
     if leader is None or search.work_each < leader.work_each or search.bound > leader.bound:
         return False

@@ -27,11 +27,11 @@ from lrdecomp.errors import TooLargeError
 MAX_EXACT_SECONDS = 30
 """The work of the ``exact`` ordering where no time limit is given, as :class:`Budget` counts it."""
 
-_FIRST_TURN = 10_000  # units of work for each method, enough to settle most small pieces
+_FIRST_TURN = 10_000  # units of work for each method, enough to settle most small atoms
 _TURN_GROWTH = 1.4  # after a round in which no bound moved
 _LEAST_WIDTH_SHARE = 0.25  # of a turn of the complete search, for raising the lower bound by one
-_SPLITTING_SHARE = 0.25  # of the work left, at most, for one pass over the separators
-_MAX_SEARCHED_VERTICES = 2000  # A piece's bit masks take space quadratic in this.
+_SEPARATING_SHARE = 0.25  # of the work left, at most, for one pass over the separators
+_MAX_SEARCHED_VERTICES = 2000  # An atom's bit masks take space quadratic in this.
 
 
 def exact_tree(graph: Graph, random: Random, seconds: float) -> CliqueTree:
@@ -81,7 +81,7 @@ def _greedy_tree(graph: Graph, budget: Budget) -> CliqueTree:
     return min(reversed(trees), key=lambda tree: tree.width)
 
 
-class _Piece:
+class _Atom:
     """A minor that is still to be decomposed, with its narrowest tree and its running searches."""
 
     def __init__(self, minor: Minor, order: list[int], turn: float) -> None:
@@ -99,8 +99,8 @@ class _Piece:
     def _tree_of(self, order: list[int]) -> CliqueTree:
         return clique_tree(self.graph, [self.graph.index[vertex] for vertex in order], "exact")
 
-    def parts(self, minors: list[Minor]) -> list[_Piece]:
-        """Minors of this piece, none wider than it: each vertex goes when its last member did."""
+    def parts(self, minors: list[Minor]) -> list[_Atom]:
+        """Minors of this atom, none wider than it: each vertex goes when its last member did."""
         steps = {vertex: step for step, vertex in enumerate(self.tree.order)}
         parts = []
         for minor in minors:
@@ -108,18 +108,18 @@ class _Piece:
                 vertex: max(steps.get(member, -1) for member in branch)
                 for vertex, branch in minor.branches.items()
             }
-            parts.append(_Piece(minor, sorted(last, key=last.__getitem__), self.turn))
+            parts.append(_Atom(minor, sorted(last, key=last.__getitem__), self.turn))
         return parts
 
 
 class _Prover:
-    """The graph as pieces and finished bags, which all join along cliques."""
+    """The graph as atoms and finished bags, which all join along cliques."""
 
     def __init__(self, graph: Graph, order: list[int], random: Random, budget: Budget) -> None:
         self._random, self._budget = random, budget
         whole = Minor.whole(graph)
         self.lower = densest_minor(whole, random, budget)
-        self._pieces = [_Piece(whole, order, _FIRST_TURN)]
+        self._atoms = [_Atom(whole, order, _FIRST_TURN)]
         self._finished: list[frozenset[int]] = []
 
     @property
@@ -127,20 +127,20 @@ class _Prover:
         return max(map(len, self.bags()), default=0) - 1
 
     def bags(self) -> list[frozenset[int]]:
-        return [*self._finished, *(bag for piece in self._pieces for bag in piece.tree.bags)]
+        return [*self._finished, *(bag for atom in self._atoms for bag in atom.tree.bags)]
 
     def run(self) -> None:
-        """Only the widest piece counts, so it gets all the work until another takes its place."""
-        while self._pieces and not self._budget.exhausted:
-            piece = max(self._pieces, key=lambda piece: piece.tree.width)
-            self._budget.spend(len(self._pieces) / 5)
-            bounds = self.lower.bound, piece.tree.width
+        """Only the widest atom counts, so it gets all the work until another takes its place."""
+        while self._atoms and not self._budget.exhausted:
+            atom = max(self._atoms, key=lambda atom: atom.tree.width)
+            self._budget.spend(len(self._atoms) / 5)
+            bounds = self.lower.bound, atom.tree.width
             # Each method starts with a pass that takes about as long as a greedy ordering.
-            if bounds[0] >= bounds[1] or self._budget.remaining < greedy_work(piece.tree):
+            if bounds[0] >= bounds[1] or self._budget.remaining < greedy_work(atom.tree):
                 return
-            if piece.reduced_for != bounds:
-                piece.reduced_for = bounds
-                if self._reduce(piece) or self._split(piece):
+            if atom.reduced_for != bounds:
+                atom.reduced_for = bounds
+                if self._reduce(atom) or self._separate(atom):
                     continue
             for method in (
                 self._narrow,
@@ -148,21 +148,21 @@ class _Prover:
                 self._search_minors,
                 self._search_whole,
             ):
-                allowance = self._budget.take(piece.turn + greedy_work(piece.tree))
-                method(piece, allowance)
+                allowance = self._budget.take(atom.turn + greedy_work(atom.tree))
+                method(atom, allowance)
                 self._budget.take_back(allowance)
-                if self._budget.exhausted or bounds != (self.lower.bound, piece.tree.width):
+                if self._budget.exhausted or bounds != (self.lower.bound, atom.tree.width):
                     break
             else:
-                piece.turn *= _TURN_GROWTH
+                atom.turn *= _TURN_GROWTH
 
-    def _reduce(self, piece: _Piece) -> bool:
+    def _reduce(self, atom: _Atom) -> bool:
         """Eliminate the safe vertices and part the components. Whether that changed anything."""
-        reduction = reduce_graph(piece.graph, self.lower.bound)
-        self._budget.spend(greedy_work(piece.tree))
+        reduction = reduce_graph(atom.graph, self.lower.bound)
+        self._budget.spend(greedy_work(atom.tree))
         if not reduction.eliminated and len(reduction.kernels) == 1:
             return False
-        minor, labels = piece.minor, piece.graph.vertices
+        minor, labels = atom.minor, atom.graph.vertices
         for vertex in map(labels.__getitem__, reduction.eliminated):
             bag = frozenset({vertex, *minor.neighbours[vertex]})
             if len(bag) - 1 > self.lower.bound:  # Only a simplicial vertex goes at such a degree.
@@ -170,57 +170,57 @@ class _Prover:
             self._finished.append(bag)
             minor.absorb(vertex)
         kernels = [[labels[vertex] for vertex in kernel.vertices] for kernel in reduction.kernels]
-        self._replace(piece, [minor.induced(kernel) for kernel in kernels])
+        self._replace(atom, [minor.induced(kernel) for kernel in kernels])
         return True
 
-    def _split(self, piece: _Piece) -> bool:
-        """Cut the piece at the safe separators of its tree. Whether there were any."""
-        allowance = self._budget.split(_SPLITTING_SHARE)
-        sides = list(cut_off(piece.minor, piece.tree, self.lower.bound, self._random, allowance))
+    def _separate(self, atom: _Atom) -> bool:
+        """Cut the atom at the safe separators of its tree. Whether there were any."""
+        allowance = self._budget.portion(_SEPARATING_SHARE)
+        sides = list(cut_off(atom.minor, atom.tree, self.lower.bound, self._random, allowance))
         self._budget.take_back(allowance)
         if sides:
             self._finished += [bag for side in sides if isinstance(side, list) for bag in side]
-            self._replace(piece, [piece.minor, *(s for s in sides if isinstance(s, Minor))])
+            self._replace(atom, [atom.minor, *(s for s in sides if isinstance(s, Minor))])
         return bool(sides)
 
-    def _replace(self, piece: _Piece, minors: list[Minor]) -> None:
-        self._pieces.remove(piece)
-        for part in piece.parts(minors):
+    def _replace(self, atom: _Atom, minors: list[Minor]) -> None:
+        self._atoms.remove(atom)
+        for part in atom.parts(minors):
             self._budget.spend_on(part.tree)
-            self._pieces.append(part)
+            self._atoms.append(part)
 
-    def _narrow(self, piece: _Piece, budget: Budget) -> None:
-        piece.local = piece.local or LocalSearch(piece.graph, self._random, budget)
-        while piece.local.width >= piece.tree.width and not budget.exhausted:
-            piece.local.step(budget)
-        if piece.local.width < piece.tree.width:
-            piece.offer(piece.local.elimination_order())
+    def _narrow(self, atom: _Atom, budget: Budget) -> None:
+        atom.local = atom.local or LocalSearch(atom.graph, self._random, budget)
+        while atom.local.width >= atom.tree.width and not budget.exhausted:
+            atom.local.step(budget)
+        if atom.local.width < atom.tree.width:
+            atom.offer(atom.local.elimination_order())
 
-    def _narrow_regions(self, piece: _Piece, budget: Budget) -> None:
-        if piece.regional is None or piece.regional.width > piece.tree.width:
-            piece.regional = RegionSearch(piece.tree)
-        if piece.regional.narrow(self._random, budget):
-            piece.offer(piece.regional.elimination_order())
+    def _narrow_regions(self, atom: _Atom, budget: Budget) -> None:
+        if atom.regional is None or atom.regional.width > atom.tree.width:
+            atom.regional = RegionSearch(atom.tree)
+        if atom.regional.narrow(self._random, budget):
+            atom.offer(atom.regional.elimination_order())
 
-    def _search_minors(self, piece: _Piece, budget: Budget) -> None:
+    def _search_minors(self, atom: _Atom, budget: Budget) -> None:
         size = len(self.lower.minor)
-        found = search_minors(piece.minor, self.lower.bound, size, self._random, budget)
+        found = search_minors(atom.minor, self.lower.bound, size, self._random, budget)
         self.lower = found or self.lower
 
-    def _search_whole(self, piece: _Piece, budget: Budget) -> None:
+    def _search_whole(self, atom: _Atom, budget: Budget) -> None:
         """Decide the width just below the tree's, which can end it all, and the cheaper least."""
-        if len(piece.minor) > _MAX_SEARCHED_VERTICES:
+        if len(atom.minor) > _MAX_SEARCHED_VERTICES:
             return
-        piece.searches = {
-            width: piece.searches.get(width) or BlockSearch(piece.graph, width)
-            for width in (self.lower.bound, piece.tree.width - 1)
+        atom.searches = {
+            width: atom.searches.get(width) or BlockSearch(atom.graph, width)
+            for width in (self.lower.bound, atom.tree.width - 1)
         }
-        for width, search in piece.searches.items():
-            allowance = budget.split(_LEAST_WIDTH_SHARE if width < piece.tree.width - 1 else 1)
+        for width, search in atom.searches.items():
+            allowance = budget.portion(_LEAST_WIDTH_SHARE if width < atom.tree.width - 1 else 1)
             verdict = search.run(allowance)
             budget.take_back(allowance)
             if verdict:
-                piece.offer(search.elimination_order())
+                atom.offer(search.elimination_order())
                 return
             if verdict is False:
-                self.lower = Obstruction(width + 1, piece.minor.copy(), "search")
+                self.lower = Obstruction(width + 1, atom.minor.copy(), "search")

@@ -50,8 +50,8 @@ def cut_off(
             continue
         if size <= bound + 1:
             yield bags
-        elif (piece := _piece(minor, separator, side, random, budget)) is not None:
-            yield piece
+        elif (atom := _atom(minor, separator, side, random, budget)) is not None:
+            yield atom
         else:
             continue
         del below[node]
@@ -61,18 +61,18 @@ def cut_off(
             minor.delete(vertex)
 
 
-def _piece(
+def _atom(
     minor: Minor, separator: frozenset[int], side: set[int], random: Random, budget: Budget
 ) -> Minor | None:
     """``side`` with its separator as a clique, if the rest of ``minor`` contracts to that."""
     outer = _route(minor, separator, lambda vertex: vertex not in side, random, budget)
     if outer is None:
         return None
-    piece = minor.induced({*side, *separator, *(vertex for vertex, _ in outer)})
-    budget.spend(len(piece) + piece.edge_count / 4)
+    atom = minor.induced({*side, *separator, *(vertex for vertex, _ in outer)})
+    budget.spend(len(atom) + atom.edge_count / 4)
     for vertex, target in outer:
-        piece.contract(vertex, target)
-    return piece
+        atom.contract(vertex, target)
+    return atom
 
 
 def _route(

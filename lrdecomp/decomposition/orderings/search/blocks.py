@@ -239,7 +239,7 @@ class _Sieve:
         entries past the limit may come too.
         """
         self._store()
-        query = self._split([border, inner])
+        query = self._as_words([border, inner])
         united = self._folded[: self._stored] | np.bitwise_or.reduce(query[0])
         (small,) = (np.bitwise_count(united) <= limit).nonzero()
         holding = (self._components[small] & query[1] == query[1]).all(axis=1)
@@ -251,12 +251,12 @@ class _Sieve:
             self._folded = np.resize(self._folded, 2 * end)
             self._components = np.resize(self._components, (2 * end, self._words))
         if end > start:
-            words = self._split([mask for entry in self._entries[start:] for mask in entry])
+            words = self._as_words([mask for entry in self._entries[start:] for mask in entry])
             self._folded[start:end] = np.bitwise_or.reduce(words[::2], axis=1)
             self._components[start:end] = words[1::2]
             self._stored = end
 
-    def _split(self, masks: list[int]) -> np.ndarray:
+    def _as_words(self, masks: list[int]) -> np.ndarray:
         """Shape (masks, words)."""
         data = b"".join([mask.to_bytes(8 * self._words, "little") for mask in masks])
         return np.frombuffer(data, np.uint64).reshape(-1, self._words)

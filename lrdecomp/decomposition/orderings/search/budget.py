@@ -44,7 +44,7 @@ class Budget:
         """Count work that was done."""
         self.remaining -= units
 
-    def split(self, share: float) -> Budget:
+    def portion(self, share: float) -> Budget:
         """Move a share of the remaining work to a new budget with the same backstop."""
         return self.take(self.remaining * share)
 

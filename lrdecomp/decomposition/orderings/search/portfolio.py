@@ -25,7 +25,7 @@ from lrdecomp.decomposition.trees.elimination import clique_tree
 from lrdecomp.errors import TooLargeError
 
 # The result is anything that ``<`` compares, such as a number or a tuple of numbers.
-Cost: TypeAlias = Callable[[CliqueTree], Any]
+TreeScore: TypeAlias = Callable[[CliqueTree], Any]
 _Algorithm: TypeAlias = Callable[[Graph], list[int]]
 
 DEFAULT_SECONDS = 1.0
@@ -40,7 +40,7 @@ _COST_FINALISTS = 3  # those of them that it is called on
 _WIDER_ORDERING_ENTRIES = 1_000_000
 
 
-def best_tree(graph: Graph, random: Random, seconds: float, cost: Cost | None) -> CliqueTree:
+def best_tree(graph: Graph, random: Random, seconds: float, cost: TreeScore | None) -> CliqueTree:
     """The narrowest tree found in about ``seconds``, or the cheapest if there is a ``cost``.
 
     The result is never worse than min-fill's or min-degree's, whose time comes on top of a limit
@@ -52,7 +52,7 @@ def best_tree(graph: Graph, random: Random, seconds: float, cost: Cost | None) -
     CliqueTree(width=2, bags=2, ordering='best')
     """
     budget = Budget(seconds)
-    cleaning = budget.split(_CLEANING_SHARE)
+    cleaning = budget.portion(_CLEANING_SHARE)
 
     shape = lifted_shape(graph)
     algorithms = _plain_orderings(shape, priced=cost is not None)
@@ -126,7 +126,7 @@ def _try_exact(kernel: Graph, bound: int, budget: Budget) -> CliqueTree | None:
     """A tree of a small kernel that is optimal or within ``bound``, if one is found in time."""
     if len(kernel.vertices) > _EXACT_VERTICES:
         return None
-    allowance = budget.split(_EXACT_SHARE)
+    allowance = budget.portion(_EXACT_SHARE)
     tree = clique_tree(kernel, min_fill_ordering(kernel), "best")
     allowance.spend_on(tree)
     verdict: bool | None = True
@@ -154,7 +154,7 @@ def _distinct(trees: list[CliqueTree]) -> list[CliqueTree]:
     return list(first.values())
 
 
-def _cheapest(trees: list[CliqueTree], cost: Cost) -> CliqueTree:
+def _cheapest(trees: list[CliqueTree], cost: TreeScore) -> CliqueTree:
     priced, refusals = [], []
     for tree in sorted(_distinct(trees), key=_size):
         try:

@@ -42,7 +42,7 @@ def random_greedy_tree(graph: Graph, random: Random, budget: Budget) -> CliqueTr
 
 
 def mass(bags: Iterable[frozenset[int]]) -> int:
-    """Σ 3^|bag|. Unlike the width, it falls with each large bag that is split."""
+    """Σ 3^|bag|. Unlike the width, it falls with each large bag that is broken up."""
     return sum(3 ** len(bag) for bag in bags)
 
 

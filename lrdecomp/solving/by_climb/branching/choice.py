@@ -86,7 +86,7 @@ def _cut(marginal: Marginal) -> float:
     """At the mean, to part the points that the measure mixes.
 
     If it is one point already, the gap is rounding, which falls with the size of the objective on
-    the region. Then the cut goes beside the point, and takes most of the range away from it.
+    the piece. Then the cut goes beside the point, and takes most of the range away from it.
     """
     mean = marginal.mean
     if marginal.variance < LEAST_VARIANCE:

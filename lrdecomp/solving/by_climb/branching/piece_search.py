@@ -17,9 +17,9 @@ from lrdecomp.certificates.checker.piece import Bound, Lifting, Piece
 from lrdecomp.certificates.checker.steps import take_step
 from lrdecomp.certificates.writing.identities import encode_identity
 from lrdecomp.certificates.writing.piece_tree import (
+    PieceSteps,
+    PieceTree,
     ProofStep,
-    Region,
-    RegionTree,
     identity_step,
     size_of,
 )
@@ -73,7 +73,7 @@ UNSOLVED = Outcome(None, "solved", 0, in_doubt=False)
 
 @dataclass(eq=False, repr=False)
 class _Leaf:
-    region: int
+    number: int
     piece: Piece
     solved_on: Mapping[str, Interval]
     found: Mapping[str, Marginal]
@@ -82,7 +82,7 @@ class _Leaf:
     """Its latest identity, if no other step reads it."""
 
 
-class Search:
+class PieceSearch:
     """Each call of ``advance`` works on the piece with the weakest bound."""
 
     def __init__(
@@ -95,7 +95,7 @@ class Search:
         """``look`` tries a source of points, if a better one could still help."""
         self.runner, self.rung, self.outcome, self._look = runner, rung, outcome, look
         self._lifted = lifted = rung.plan.ir.lifted
-        self.tree = RegionTree(lifted, runner.form, [Region(outcome.steps())])
+        self.tree = PieceTree(lifted, runner.form, [PieceSteps(outcome.steps())])
         self.bound: Bound = outcome.bound
         self.status = outcome.status
         """The solver's, on the latest piece."""
@@ -160,7 +160,7 @@ class Search:
     def _start(self) -> None:
         lifted, relaxed = self._lifted, self.outcome.relaxed
         found = {} if relaxed is None else marginals(relaxed.dual.program, relaxed.moments)
-        with self.runner.control.stage("narrow"):
+        with self.runner.control.phase("narrow"):
             self._facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
             parts = (lifted.sign, lifted.definitions, lifted.objective, self.runner.form)
             lifting = Lifting(*parts, domains=lifted.domains)
@@ -174,7 +174,7 @@ class Search:
         for peaks in self._products.peaks:
             x = np.array([float(peaks.get(v, piece.ranges[v].lower)) for v in lifted.originals])
             self._look(partial(self.runner.bounds.search.try_point, x))
-        with self.runner.control.stage("narrow"):
+        with self.runner.control.phase("narrow"):
             if relaxed is not None:
                 self._narrow_by_dual(leaf, relaxed.dual)
             self._linear = LinearBounds(piece) if has_linear_relaxation(lifted) else None
@@ -183,7 +183,7 @@ class Search:
         self._push(leaf)
 
     def _split(self, leaf: _Leaf) -> None:
-        regions, piece = self.tree.regions, leaf.piece
+        pieces, piece = self.tree.pieces, leaf.piece
         if self._lifted.domains and self._settle(leaf):
             self._push(leaf)
             return
@@ -193,12 +193,12 @@ class Search:
             return
         step = {"kind": "split", "variable": chosen[0], "at": encode_number(chosen[1])}
         self._record(leaf, [step])
-        regions[leaf.region].halves = (len(regions), len(regions) + 1)
-        regions += [Region(), Region()]
+        pieces[leaf.number].halves = (len(pieces), len(pieces) + 1)
+        pieces += [PieceSteps(), PieceSteps()]
         improved = []
-        for number, half in zip(regions[leaf.region].halves, take_step(piece, step), strict=True):
+        for number, half in zip(pieces[leaf.number].halves, take_step(piece, step), strict=True):
             side = _Leaf(number, half, leaf.solved_on, leaf.found)
-            with self.runner.control.stage("narrow"):
+            with self.runner.control.phase("narrow"):
                 self._narrow(side, [chosen[0]])
             self._solve(side)
             self._push(side)
@@ -246,7 +246,7 @@ class Search:
             return False
         self._assume_cutoff(leaf)
         ranges = dict(piece.ranges)
-        with runner.control.stage("narrow"):
+        with runner.control.phase("narrow"):
             steps, relaxed = self._linear.run(piece, lambda: self._is_closed(piece))
             self._record(leaf, steps)
             if steps and steps[0]["ranges"] and not self._is_closed(piece):
@@ -263,7 +263,7 @@ class Search:
     def _solve_conic(self, leaf: _Leaf) -> None:
         runner, piece = self.runner, leaf.piece
         leaf.solved_on, leaf.found = dict(piece.ranges), {}
-        with runner.control.stage("plan"):
+        with runner.control.phase("plan"):
             lifted = dataclasses.replace(self._lifted, ranges=leaf.solved_on)
             planned = plan(CliqueTreeIR(lifted, self.rung.plan.ir.tree), self.rung.plan.relaxation)
         outcome = runner.run(dataclasses.replace(self.rung, plan=planned))
@@ -277,7 +277,7 @@ class Search:
             return
         leaf.found = marginals(relaxed.dual.program, relaxed.moments)
         if is_better := outcome.bound > piece.bound:
-            with runner.control.stage("certify"):
+            with runner.control.phase("certify"):
                 identity = encode_identity(relaxed.dual, self._facts)
             self._drop_spare(leaf)
             leaf.spare = identity_step(identity, outcome.empty)
@@ -287,7 +287,7 @@ class Search:
             points = runner.bounds.search
             self._look(partial(points.try_means, relaxed.dual.program, relaxed.moments))
         if is_better:
-            with runner.control.stage("narrow"):
+            with runner.control.phase("narrow"):
                 self._narrow_by_dual(leaf, relaxed.dual)
 
     def _narrow_by_dual(self, leaf: _Leaf, dual: DualBound) -> None:
@@ -349,18 +349,18 @@ class Search:
     def _push(self, leaf: _Leaf) -> None:
         self._record(leaf, round_bound(leaf.piece))
         if leaf.piece.bound < math.inf:
-            heapq.heappush(self._open, (leaf.piece.bound, leaf.region, leaf))
+            heapq.heappush(self._open, (leaf.piece.bound, leaf.number, leaf))
 
     def _record(self, leaf: _Leaf, steps: list[ProofStep]) -> None:
-        self.tree.regions[leaf.region].steps += steps
+        self.tree.pieces[leaf.number].steps += steps
         self.narrowings += sum("ranges" in step for step in steps)
         self._bytes += sum(map(size_of, steps))
 
     def _drop_spare(self, leaf: _Leaf) -> None:
         """Forget an identity that better bounds have replaced."""
         if (spare := leaf.spare) is not None:
-            region = self.tree.regions[leaf.region]
-            region.steps = [step for step in region.steps if step is not spare]
+            number = self.tree.pieces[leaf.number]
+            number.steps = [step for step in number.steps if step is not spare]
             self._bytes -= size_of(spare)
             leaf.spare = None
 

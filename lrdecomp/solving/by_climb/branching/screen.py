@@ -15,7 +15,7 @@ from lrdecomp.polynomials.interval import Interval
 _MAX_DEGREE = 6
 """Higher powers cancel too much for floating point to tell."""
 
-_Term = tuple[float, list[int]]
+_FloatMonomial = tuple[float, list[int]]
 """A coefficient, and the places of its variables, each as often as its power."""
 
 
@@ -25,14 +25,14 @@ class Screen:
         self._names, self._margin = fact.variables, margin
         self._signs = (1, -1) if fact.is_equality else (1,)
         places, polynomial = {name: j for j, name in enumerate(self._names)}, fact.polynomial
-        self._terms: list[_Term] = []
+        self._terms: list[_FloatMonomial] = []
         if polynomial.degree <= _MAX_DEGREE:
             largest = max(map(abs, polynomial.numerators.values()), default=1)
             self._terms = [
                 (c / largest, [places[v] for v, power in monomial for _ in range(power)])
                 for monomial, c in polynomial.numerators.items()
             ]
-        self._holding: list[list[_Term]] = [[] for _ in places]
+        self._holding: list[list[_FloatMonomial]] = [[] for _ in places]
         for term in self._terms:
             for j in set(term[1]):
                 self._holding[j].append(term)
@@ -67,7 +67,7 @@ class Screen:
         return value
 
 
-def _value(terms: list[_Term], point: list[float]) -> float:
+def _value(terms: list[_FloatMonomial], point: list[float]) -> float:
     total = 0.0
     for value, places in terms:
         for j in places:

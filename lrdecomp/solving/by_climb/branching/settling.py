@@ -16,7 +16,7 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.grids import is_discrete
 from lrdecomp.points.discrete_search import RoundingSearch
 from lrdecomp.solving.by_climb.runner import Runner
-from lrdecomp.tables.allowance import WORDS_PER_LISTED_ROW, WORDS_PER_SECOND, Effort
+from lrdecomp.tables.allowance import WORDS_PER_LISTED_ROW, WORDS_PER_SECOND, Allowance
 from lrdecomp.tables.sizes import elimination_groups, table_cost, value_counts
 
 _WORTH_SOLVES = 8
@@ -41,9 +41,9 @@ def settle(
     budget = WORDS_PER_SECOND * min(_WORTH_SOLVES * solve_work, _LONGEST)
     if WORDS_PER_LISTED_ROW * table_cost(lifted, ir.tree, value_counts(lifted)).rows > budget:
         return [], 0.0
-    groups, effort = elimination_groups(lifted, ir.tree), Effort(stop=runner.control.stop)
+    groups, effort = elimination_groups(lifted, ir.tree), Allowance(stop=runner.control.stop)
     try:
-        with runner.control.stage("tables"):
+        with runner.control.phase("tables"):
             optimum = eliminate(piece, groups, effort)
     except (TooLargeError, TimeoutError):
         return [], effort.spent / WORDS_PER_SECOND
@@ -56,5 +56,5 @@ def settle(
 def _offer(point: Iterable[Fraction], runner: Runner) -> None:
     points = runner.bounds.search
     assert isinstance(points, RoundingSearch)
-    with runner.control.stage("point"):
+    with runner.control.phase("point"):
         points.try_assignment(np.array([float(x) for x in point]))

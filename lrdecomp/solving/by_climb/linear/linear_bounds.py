@@ -19,7 +19,7 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.relaxation.marginals import Marginal
-from lrdecomp.solving.by_climb.linear.linear_program import Dual, Program
+from lrdecomp.solving.by_climb.linear.linear_program import LinearDual, LinearProgram
 from lrdecomp.solving.by_climb.linear.rows import SAFE_SIZE, Rows, is_suitable
 
 _WORTHWHILE = 0.02
@@ -29,10 +29,10 @@ _NARROWING_WORK = 0.25
 _LEAST_PULL = 1e-3
 """Relative to the largest. A column's error counts a little even where the duals ignore it."""
 
-_Goal = tuple[str | None, int, Dual]
+_Goal = tuple[str | None, int, LinearDual]
 
 
-class Relaxed(NamedTuple):
+class LinearSolution(NamedTuple):
     """What the linear program says of a piece."""
 
     marginals: dict[str, Marginal]
@@ -69,10 +69,10 @@ class LinearBounds:
 
     def run(
         self, piece: Piece, is_closed: Callable[[], bool]
-    ) -> tuple[list[ProofStep], Relaxed | None]:
+    ) -> tuple[list[ProofStep], LinearSolution | None]:
         """Bound ``piece``. Unless that closes it, narrow its nonlinear variables."""
         cutoff = None if isinstance(piece.cutoff, float) else piece.cutoff
-        program = Program(self._rows, piece.ranges, cutoff, self._basis)
+        program = LinearProgram(self._rows, piece.ranges, cutoff, self._basis)
         goals: list[_Goal] = []
         claims: dict[str, Interval] = {}
         dual, pull = program.bound_objective()
@@ -91,7 +91,9 @@ class LinearBounds:
         piece.ranges.update(claims)
         return [self._step(goals, claims)], relaxed
 
-    def _read(self, program: Program, solution: Floats, pull: Floats) -> tuple[Relaxed, Floats]:
+    def _read(
+        self, program: LinearProgram, solution: Floats, pull: Floats
+    ) -> tuple[LinearSolution, Floats]:
         names = self._rows.names
         errors = np.abs(solution[self._columns] - solution[self._factors].prod(axis=1))
         pull = pull[self._columns]
@@ -103,10 +105,10 @@ class LinearBounds:
         marginals = map(Marginal, (2 * u - 1).tolist(), blame.tolist())
         point = dict(zip(names, (program.lower + program.width * u).tolist(), strict=True))
         found = {n: m for n, m, w in zip(names, marginals, program.width, strict=True) if w}
-        return Relaxed(found, point, bool(errors.max(initial=0) < 1e-6)), blame
+        return LinearSolution(found, point, bool(errors.max(initial=0) < 1e-6)), blame
 
     def _narrow(
-        self, piece: Piece, program: Program, blame: Floats, claims: dict[str, Interval]
+        self, piece: Piece, program: LinearProgram, blame: Floats, claims: dict[str, Interval]
     ) -> list[_Goal]:
         """The most blamed variables come first. An end that some solution is near cannot move."""
         names, goals = self._rows.names, list[_Goal]()

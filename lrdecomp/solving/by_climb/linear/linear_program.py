@@ -25,14 +25,14 @@ _WORK_PER_SOLVE, _WORK_PER_PIVOT, _WORK_PER_ENTRY = 4e-4, 2e-5, 1e-8
 """Predicted seconds. Each pivot also pays for each entry of the matrix."""
 
 
-class Dual(NamedTuple):
+class LinearDual(NamedTuple):
     bound: float
     """On the goal, with a term for all rounding. Infinite if no point is feasible."""
     weights: Floats
     """Of the rows, unscaled."""
 
 
-class Program:
+class LinearProgram:
     def __init__(
         self, rows: Rows, ranges: Mapping[str, Interval], cutoff: Fraction | None, basis: Any
     ) -> None:
@@ -64,7 +64,7 @@ class Program:
         each = _WORK_PER_PIVOT + _WORK_PER_ENTRY * self.matrix.nnz
         return (5 + self.simplex.solves) * _WORK_PER_SOLVE + self.simplex.pivots * each
 
-    def bound_objective(self) -> tuple[Dual | None, Floats]:
+    def bound_objective(self) -> tuple[LinearDual | None, Floats]:
         """On the objective less the cutoff. Also how much each column's error would cost."""
         goal = -self.matrix[[0]].toarray()[0]
         dual = self._minimise(goal, float(self._errors[0]))
@@ -75,22 +75,22 @@ class Program:
         stated = len(self.rows.facts)
         pull = abs(self.matrix[:stated]).T @ np.abs(dual.weights / self._scales)[:stated]
         unit = 1 / self._scales[0]
-        return Dual(dual.bound * unit, dual.weights * unit), np.abs(goal) + pull
+        return LinearDual(dual.bound * unit, dual.weights * unit), np.abs(goal) + pull
 
-    def bound_variable(self, number: int, side: int) -> Dual | None:
+    def bound_variable(self, number: int, side: int) -> LinearDual | None:
         """On side·u, at the points that meet the cutoff. It comes after ``bound_objective``."""
         return self._minimise(side * np.eye(1, self.matrix.shape[1], number + 1)[0], 0.0)
 
-    def _minimise(self, goal: Floats, error: float) -> Dual | None:
+    def _minimise(self, goal: Floats, error: float) -> LinearDual | None:
         if (answer := self.simplex.minimise(np.append(0, goal[1:]))) is None:
             return None
         if answer.columns is None:
             dual = self._certify(0 * goal, 0.0, answer.duals)
-            return Dual(math.inf, dual.weights) if dual and dual.bound > 0 else None
+            return LinearDual(math.inf, dual.weights) if dual and dual.bound > 0 else None
         self.solution = answer.columns.clip(0, 1)
         return self._certify(goal, error, answer.duals)
 
-    def _certify(self, goal: Floats, error: float, y: Floats) -> Dual | None:
+    def _certify(self, goal: Floats, error: float, y: Floats) -> LinearDual | None:
         """The bound of ``checker.linear``, less what rounding may have added to it."""
         if y.shape != self._scales.shape or not (largest := np.abs(y).max()) < 1 / _UNDERFLOW:
             return None
@@ -102,4 +102,4 @@ class Program:
         rounding = EPSILON * summands * (sizes @ self._norms + np.abs(goal).sum())
         loss = -rest[1:].clip(max=0).sum() + rounding + sizes @ self._errors + error
         bound = rest[0] - loss * (1 + EPSILON * (len(rest) + summands))
-        return Dual(math.nextafter(bound, -math.inf), y * self._scales)
+        return LinearDual(math.nextafter(bound, -math.inf), y * self._scales)

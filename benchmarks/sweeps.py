@@ -2,12 +2,11 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from functools import partial
 
-from distributed import Client, LocalCluster
-
 import lrdecomp as lr
+from benchmarks.local_cluster import local_client
 from benchmarks.measure import table
 
 OPTIONS = {"relaxation": "chordal", "order": 2, "backend": "native", "progress": False}
@@ -25,7 +24,7 @@ def _rows(problems: list[lr.Problem]) -> Iterator[tuple[str, ...]]:
         "1 process": (nullcontext, {"workers": 1}),
         "2 processes": (nullcontext, {"workers": 2}),
         "serial": (partial(nullcontext, "serial"), {}),
-        "Dask, 2 workers": (_dask, {}),
+        "Dask, 2 workers": (partial(local_client, workers=2, threads=1), {}),
     }
     baseline = None
     for name, (context, options) in executors.items():
@@ -38,18 +37,3 @@ def _rows(problems: list[lr.Problem]) -> Iterator[tuple[str, ...]]:
         if bounds != baseline[1] or any(record.failed for record in records):
             raise SystemExit(f"{name}: a problem failed, or the bounds differ from 1 process")
         yield name, f"{seconds:.1f}", f"{baseline[0] / seconds:.2f}", "identical"
-
-
-@contextmanager
-def _dask() -> Iterator[Client]:
-    with (
-        LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        ) as cluster,
-        Client(cluster) as client,
-    ):
-        yield client

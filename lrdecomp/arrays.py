@@ -6,7 +6,7 @@ import math
 import numbers
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeGuard, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,9 +48,15 @@ def as_numbers(value: object, place: str) -> tuple[float, ...]:
     return tuple(as_number(item, f"{place}[{j}]") for j, item in enumerate(items))
 
 
+def is_integer(value: object, least: float = -math.inf, below: float = math.inf) -> TypeGuard[int]:
+    """Whether it is an integer in this range, Python's or numpy's. ``True`` is none."""
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    return is_whole and least <= cast(int, value) < below
+
+
 def as_count(value: object, place: str, least: int = 1) -> int:
     """An integer that is at least ``least``."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+    if not is_integer(value, least):
         raise InputError(f"{place}: expected an integer of at least {least}, got {brief(value)}")
     return int(value)
 

@@ -23,10 +23,12 @@ from lrdecomp.solving.backend import Backend, Estimate, Settings
 from .on_chain.chain_method import solve_chain
 from .on_tree.batches import Layout
 from .on_tree.tree_method import interior_point
+from .prediction import predict, schur_entries
 from .threads import workers
 
 _OPTIONS = ("max_iter", "threads")
 _MAX_ITERATIONS = 100
+"""A solve that converges takes a few dozen."""
 _MAX_THREADS = 4
 """More threads only queue for Python's lock."""
 _WORTH_THREADS = 500_000
@@ -39,27 +41,13 @@ class NativeBackend(Backend):
     name = "native"
 
     def estimate(self, cost: Cost) -> Estimate:
-        squares, cubes = _moment_sum(cost, 2), _moment_sum(cost, 3)
-        operations = cubes + 7000 * squares + 200_000_000 * len(cost.shapes)
-        operations += 6 * sum(  # at high degree the blocks are large, and forming H counts
-            nodes * shape.moment_count**2 * size * count
-            for shape, nodes in cost.shapes.items()
-            if any(shape.chebyshev)
-            for size, count in shape.block_counts.items()
-        )
-        operations += sum(  # a product of lines is set up once, and adds to each node's H
-            shape.lines.count(sum(shape.groups)) * (600_000 + 3 * nodes * shape.moment_count**2)
-            for shape, nodes in cost.shapes.items()
-        )
-        largest = max(shape.moment_count for shape in cost.shapes)
-        memory = cost.program_memory + 40 * squares + 150 * largest**2
-        return Estimate(3e-10 * min(operations, 10**100), memory)
+        return predict(cost)
 
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
         limit = _iteration_limit(settings)
         blas = _blas()
         allowed = [library["num_threads"] for library in blas.info()] or [os.cpu_count() or 1]
-        worthwhile = _moment_sum(program.cost, 2) >= _WORTH_THREADS
+        worthwhile = schur_entries(program.cost) >= _WORTH_THREADS
         default = min(*allowed, _MAX_THREADS) if worthwhile else 1
         threads = as_count(settings.options.get("threads", default), "option threads")
         # Many small matrices are shared out by batch. A single large one is left to BLAS.
@@ -91,7 +79,3 @@ def _blas() -> ThreadpoolController:
     """Finding the libraries takes longer than a small solve."""
     importlib.import_module("scipy.linalg")  # it brings a BLAS of its own
     return ThreadpoolController().select(user_api="blas")
-
-
-def _moment_sum(cost: Cost, power: int) -> int:
-    return sum(shape.moment_count**power * nodes for shape, nodes in cost.shapes.items())

@@ -7,10 +7,14 @@ import scipy
 
 from lrdecomp.arrays import Floats
 
-_SUBSTITUTION_SIZE = 6
-_LAPACK_SIZE = 24
+_SUBSTITUTION_SIZE, _LAPACK_SIZE = 6, 24
+"""Up to these sizes, many triangles are inverted row by row, and few by LAPACK. Larger ones are
+halved, since matrix products are quicker than either."""
 _MANY = 48
 """With this many matrices, a numpy operation on one row of them all beats LAPACK on each."""
+
+_PARTS = 8
+"""numpy does not say which matrix of a stack failed, so the stack is tried in so many parts."""
 
 SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-11, 1e-9, 1e-6)
 """Relative shifts of the diagonal, tried in turn when rounding makes a matrix indefinite."""
@@ -38,7 +42,7 @@ def shifted_cholesky(matrices: Floats) -> Floats:
     except np.linalg.LinAlgError:
         if len(matrices) > 1:
             return np.concatenate(
-                [shifted_cholesky(m) for m in np.array_split(matrices, min(len(matrices), 8))]
+                [shifted_cholesky(m) for m in np.array_split(matrices, min(len(matrices), _PARTS))]
             )
     for shift in SHIFTS[1:]:
         diagonals(matrices)[...] *= 1 + shift
@@ -72,6 +76,7 @@ def invert_lower(factors: Floats) -> Floats:
 
 def banded_cholesky(band: Floats) -> Floats:
     """Dependent equalities make the matrix singular; a shift then picks some multipliers."""
+    # The floor lets an empty row be factored, and its square does not underflow.
     diagonal = np.maximum(band[:, 0], np.finfo(float).tiny ** 0.5)
     for shift in SHIFTS[1:]:
         band[:, 0] = diagonal * (1 + shift)

@@ -13,7 +13,7 @@ from .stacked import transposed
 _SHORTEST, _LONGEST = 0.9, 0.99
 """The shares of the way to the cones' boundary that a step may take."""
 _SAMPLED = 12
-"""The blocks of each stack whose eigenvalues are computed first. The worst is nearly always one."""
+"""The blocks of each stack whose eigenvalues are computed first."""
 _OVERLOOKED = 1.005
 """A block may be steeper by this factor than what is reported. ``_LONGEST`` leaves room for it."""
 

@@ -19,7 +19,7 @@ from fractions import Fraction
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.polynomials.interval import power_of_two
+from lrdecomp.polynomials.interval import power_of_two, show
 from lrdecomp.relaxation.assemble import EPSILON
 from lrdecomp.relaxation.program import ConicProgram, Solution
 
@@ -45,6 +45,9 @@ class DualBound:
     def value(self) -> Fraction:
         """A lower bound on sign·objective, in the user's units."""
         return Fraction(self.scaled) * power_of_two(self.program.exponent)
+
+    def __repr__(self) -> str:
+        return f"<DualBound: sign*objective >= about {show(self.value, 10)}>"
 
     def proves_infeasibility(self) -> bool:
         """Whether the same multipliers bound the zero function above zero."""
@@ -74,6 +77,8 @@ def rigorous_bound(
     residual = objective - equalities.T @ multipliers
     # A sum of N rounded terms is off by at most N·EPSILON/2 times the sum of their sizes.
     sizes = np.abs(objective) + abs(equalities).T @ np.abs(multipliers)
+    # A moment sums its entries of the equalities, and one term for each block. Three more roundings
+    # are those of the objective's coefficient, of each product, and of the difference.
     summands = np.bincount(equalities.indices, minlength=len(objective)) + 3
     rounding = float(np.abs(multipliers) @ program.row_errors)
     for family, roots in zip(program.families, factors, strict=True):
@@ -93,6 +98,7 @@ def rigorous_bound(
     rounding += EPSILON * float(summands @ sizes) + _UNDERFLOW
     constants = residual[program.masses]
     residual[program.masses] = 0
+    # The 1-norm rounds once for each entry. fsum rounds only once, which the step down undoes.
     loss = (float(np.abs(residual).sum()) + rounding) * (1 + EPSILON * len(residual))
     return math.nextafter(math.fsum([*constants.tolist(), -loss]), -math.inf)
 

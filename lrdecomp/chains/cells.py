@@ -111,6 +111,8 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
         controls[part] = exact >> framed.bits
         rounded = (exact & (1 << framed.bits) - 1).astype(bool).any(axis=1)
         left_out = transformed(tails[numbers, None], abs(series))[:, 0]
+        # Each coefficient's error passes through a |T_j| ≤ 1. Rounding the controls adds a unit,
+        # and what the cell's degree leaves out is rounded up.
         errors[part] = (degree + 1) * errors[part] + rounded - (-left_out >> framed.bits)
     return Cells(stages, lower, upper, controls, errors)
 

@@ -70,3 +70,6 @@ class ChainSolution:
     """(N, q, q): the moment matrix of the state, weighted by the chance of each control."""
     status: str = "solved"
     iterations: int = 0
+
+    def __repr__(self) -> str:
+        return f"<ChainSolution: {self.status} after {self.iterations} iterations, not certified>"

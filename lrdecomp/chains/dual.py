@@ -73,6 +73,7 @@ def by_dual(piece: ChainPiece, functions: ValueFunctions, stages: Scaled) -> Cha
     low, high = piece.low.copy(), piece.high.copy()
     centre, radius = centres[-1, 0], radii[-1, 0]
     low[-1, 0] = centre + (radius * least.sum() >> bits)
+    # The piece's highest value, scaled and rounded up, less the bound.
     gap = ((high[-1, 0] - centre) << bits) // radius + 1 - least.sum()
     if gap < 0:
         return None
@@ -114,7 +115,8 @@ def _differences(
     form = (half @ controls.swapaxes(1, 2) >> bits) - (values[owners] << bits)
     form[:, 0, 0] -= multipliers.sum(axis=1) << bits
     form[:, range(1, size), range(1, size)] += multipliers << bits
-    # V(u·A + e) − V(u·A) = 2·u·A·V·eᵀ + e·V·eᵀ
+    # V(u·A + e) − V(u·A) = 2·u·A·V·eᵀ + e·V·eᵀ. Rounding that costs a unit, and so does each of the
+    # size² entries of the form.
     reach = 2 * abs(half).sum(axis=1) + (noise[:, None] @ abs(after))[:, 0]
     cost = ((reach * noise).sum(axis=1) >> bits) + 1 + size**2
 

@@ -96,7 +96,7 @@ def logs_of(piece: ChainPiece) -> Logs | None:
         signs.prod(axis=0),
         logs[starts].sum(axis=0),
         (steps >> shift).astype(np.int64),
-        (bends >> shift).astype(np.int64) + 2,
+        (bends >> shift).astype(np.int64) + 2,  # the shift rounds a step and a bend, each by a unit
         shift,
         owners,
         starts,

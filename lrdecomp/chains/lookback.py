@@ -62,6 +62,7 @@ class Lookback:
         shift = max(abs(controls).max(), noise.max()).bit_length() - _BITS
         ends = ((np.array([low[0], high[0] + 1]) - centres[0]) << _BITS) // radii[0]
         middle, half = centred(ends[0], ends[1] + 1)
+        # The shift rounds the noise by under a unit, and each of the q controls in its column too.
         stage = _Stage(
             (controls >> shift).astype(np.int64),
             (noise >> shift).astype(np.int64) + 1 + controls.shape[1],

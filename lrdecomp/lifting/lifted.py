@@ -6,14 +6,15 @@ import functools
 import operator
 import sys
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lrdecomp.decomposition import Graph
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.lifting.stages import Stages
 from lrdecomp.polynomials.domains import Domain
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interpolation import MAX_INTERPOLATED, Indices, interpolant
@@ -40,7 +41,7 @@ class LiftingRule(NamedTuple):
 
 DEFAULT_RULE = LiftingRule(degree=4, span=3)
 
-_SHOWN_CASES = 3
+_SHOWN_CASES, _SHOWN_PARTS = 3, 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,11 +183,11 @@ class LiftedProblem:
         return {name: self.ranges[name] for name in self.originals}
 
     @cached_property
-    def stages(self) -> dict[str, int]:
+    def stages(self) -> Stages:
         """For each variable, the position of the last original one that it depends on."""
-        stages = {name: stage for stage, name in enumerate(self.originals)}
+        stages = Stages.of_originals(self.originals)
         for definition in self.definitions:
-            stages[definition.variable] = max((stages[v] for v in definition.inputs), default=0)
+            stages.define(definition.variable, definition.inputs)
         return stages
 
     @cached_property
@@ -224,6 +225,22 @@ class LiftedProblem:
             f"<LiftedProblem: {len(self.originals)} variables, {len(self.definitions)} "
             f"definitions, {len(self.equalities) + len(self.inequalities)} constraints>"
         )
+
+    def __str__(self) -> str:
+        objective = " + ".join(_abridged(self.objective)).replace("+ -", "- ")
+        rows = [
+            *_abridged(self.originals, lambda name: f"{name} in {self.ranges[name]}"),
+            *_abridged(self.definitions, lambda d: f"{d}, in {self.ranges[d.variable]}"),
+            *_abridged(self.equalities, "{} == 0".format),
+            *_abridged(self.inequalities, "{} >= 0".format),
+        ]
+        return "\n  ".join([f"{self.sense} {objective or 0}", *rows])
+
+
+def _abridged(parts: Sequence[Any], show: Callable[[Any], str] = str) -> list[str]:
+    if len(parts) <= _SHOWN_PARTS:
+        return [*map(show, parts)]
+    return [*map(show, parts[: _SHOWN_PARTS - 2]), "...", show(parts[-1])]
 
 
 def check_parts(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from lrdecomp.errors import InputError, brief
 from lrdecomp.lifting.lifted import Definition, Part
+from lrdecomp.lifting.stages import Stages
 from lrdecomp.limits import MAX_EXPONENT, MAX_LIFTED_VARIABLES, check_limit, check_memory
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval
@@ -33,17 +34,13 @@ class Partials:
         self.box = box
         self.definitions: list[Definition] = []
         self.ranges = dict(box)
-        self.stages = {name: stage for stage, name in enumerate(box)}
-        """For each variable, the position of the last original one that it depends on."""
+        self.stages = Stages.of_originals(box)
         self.weighed: set[Part] = set()
         """What the rule was asked. Any rule with the same answers gives the same lifting."""
         self._bytes = 0
         self._counts = {"t": 0, "s": 0}
         clashes = (re.fullmatch(r"(_*)[st]\d+_\d+", name) for name in box)
         self._prefix = "_" * max((len(clash[1]) + 1 for clash in clashes if clash), default=0)
-
-    def stage(self, names: Iterable[str]) -> int:
-        return max((self.stages[name] for name in names), default=0)
 
     def new_chain(self, letter: str) -> str:
         self._counts[letter] += 1
@@ -66,7 +63,7 @@ class Partials:
     def add(self, definition: Definition) -> Polynomial:
         name = definition.variable
         self.definitions.append(definition)
-        self.stages[name] = self.stage(definition.inputs)
+        self.stages.define(name, definition.inputs)
         self.ranges[name] = definition.enclose(self.ranges).rounded()
         self._check_growth(definition)
         return Polynomial.variable(name)
@@ -89,7 +86,9 @@ class Partials:
     def product(self, links: Iterable[Link]) -> Polynomial:
         """t_j = t_{j−1} · p_j / q_j, in the order of the variables."""
         chain, state = self.new_chain("t"), ONE
-        for step, link in enumerate(sorted(links, key=lambda link: self.stage(link.reads)), 1):
+        for step, link in enumerate(
+            sorted(links, key=lambda link: self.stages.last_of(link.reads)), 1
+        ):
             inputs = (*state.variables, *link.reads)
             state = self.define(f"{chain}_{step}", inputs, state * link.numerator, link.denominator)
         return state
@@ -98,7 +97,7 @@ class Partials:
         """s_j = s_{j−1} + the parts that end at the j-th variable."""
         by_stage = defaultdict(list)
         for part in parts:
-            by_stage[self.stage(part.variables)].append(part)
+            by_stage[self.stages.last_of(part.variables)].append(part)
         chain, state = self.new_chain("s"), Polynomial({})
         for step, stage in enumerate(sorted(by_stage), 1):
             total = Polynomial.sum([state, *by_stage[stage]])

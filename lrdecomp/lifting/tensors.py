@@ -8,6 +8,7 @@ from lrdecomp.decomposition import Graph
 from lrdecomp.lifting.lifted import ByCases
 from lrdecomp.lifting.norms import StateNorms
 from lrdecomp.lifting.partials import Link, Partials
+from lrdecomp.lifting.stages import Stages
 from lrdecomp.polynomials.bases import exact_factor
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.interpolation import Indices
@@ -90,18 +91,17 @@ def _combination(state: Sequence[Polynomial], weights: Sequence[float]) -> Polyn
     return Polynomial.sum(map(Polynomial.__mul__, state, map(Polynomial.constant, weights)))
 
 
-def outline(f: CPPolynomial | TensorTrain) -> tuple[Graph, dict[str, int]]:
+def outline(f: CPPolynomial | TensorTrain) -> tuple[Graph, Stages]:
     """The ``graph`` and the ``stages`` that the lifted problem would have."""
-    stages, scopes = {name: i for i, name in enumerate(f.variables)}, []
+    stages, scopes = Stages.of_originals(f.variables), []
     if isinstance(f, CPPolynomial):
         rows = [[[f"t{k}_{i}"] for i in range(1, f.n + 1)] for k in range(1, f.rank + 1)]
     else:
         ranks = [len(core[0][0]) for core in f.cores]
         rows = [[[f"t{k + 1}_{i}" for k in range(rank)] for i, rank in enumerate(ranks, 1)]]
     for states in rows:
-        for i, (name, before, state) in enumerate(
-            zip(f.variables, [[], *states], states, strict=False)
-        ):
-            stages |= dict.fromkeys(state, i)
-            scopes += [(*before, name, entry) for entry in state]
+        for name, before, state in zip(f.variables, [[], *states], states, strict=False):
+            for entry in state:
+                stages.define(entry, [name])
+                scopes.append((*before, name, entry))
     return Graph.from_cliques(stages, scopes), stages

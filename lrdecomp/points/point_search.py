@@ -21,8 +21,9 @@ from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.guides import ExtremeStates, MomentSupport
 from lrdecomp.points.local import local_solver
 from lrdecomp.points.zoom import LocalSolver, feasible_points
+from lrdecomp.polynomials.affine import from_unit, to_unit
 from lrdecomp.polynomials.interval import float_above
-from lrdecomp.relaxation.marginals import marginals, unscale
+from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.program import ConicProgram
 
 _POLISHED = 3
@@ -145,7 +146,7 @@ class PointSearch:
         means = np.array([found[name].mean if name in found else 0.0 for name in names])
         for i, name in enumerate(names):
             if ranges[name] is not (whole := self.lifted.ranges[name]):
-                means[i] = 2 * (unscale(means[i], ranges[name]) - whole.lower) / whole.width - 1
+                means[i] = to_unit(from_unit(means[i], ranges[name]), whole)
         return means
 
     def try_support(self, program: ConicProgram, moments: Floats) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.deadline import checkpoint
@@ -33,6 +34,21 @@ class AffineMap(NamedTuple):
 
 
 IDENTITY = AffineMap(0, 1, 1)
+
+
+def to_unit(value: Fraction, interval: Interval) -> Fraction:
+    """Where a value lies, once an interval that is no point is scaled onto [−1, 1]."""
+    return 2 * (value - interval.lower) / interval.width - 1
+
+
+def from_unit(u: float | Fraction, interval: Interval) -> Fraction:
+    """The inverse of ``to_unit``, and the value of ``AffineMap.onto(interval)`` at u.
+
+    >>> interval = Interval.of(2, 10)
+    >>> print(from_unit(-0.5, interval), to_unit(from_unit(-0.5, interval), interval))
+    4 -1/2
+    """
+    return (interval.lower + interval.upper + Fraction(u) * interval.width) / 2
 
 
 class LocalPolynomial(NamedTuple):

@@ -1,16 +1,27 @@
-"""``presolve``, and the way back from its problem to the one that was written."""
+"""``presolve``, and the way back from its problem to the one that was written.
+
+Presolve keeps the variables and the objective, so a point and its value need no conversion. Each of
+its steps is taken by the rule that checks it, in ``certificates.checker.presolve_steps``.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
+from lrdecomp.arrays import Floats
 from lrdecomp.certificates.certificate import Evidence
 from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.certificates.checker.statement import Subject
+from lrdecomp.errors import InputError, brief
+from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
+from lrdecomp.polynomials.interval import float_above
+from lrdecomp.polynomials.open_ranges import span_of
+from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.open_ends import close_ends
 from lrdecomp.presolve.simplification import join_opposites, remove_fixed, use_definitions
@@ -31,6 +42,35 @@ class Presolved:
         """A variable that was written with an open end."""
         named = zip(self.written.variables, self.written.ends, strict=True)
         return next((name for name, ends in named if ends.is_open), None)
+
+    @property
+    def box_source(self) -> str:
+        return self.written.box_source if self.first_open is None else "derived"
+
+    def check_bound(self, bound: float) -> None:
+        """Refuse a bound on sign·objective that need not hold for the problem as written."""
+        if bound > self.cutoff:
+            raise InputError(
+                f"box: the range of {brief(self.first_open)} rests on a point that is feasible "
+                "only to rounding, and the problem may be infeasible; give finite ends"
+            )
+
+    def violation(self, x: Floats | None, found: float | None) -> float | None:
+        """Of the constraints as written, at a point that violates the new ones by ``found``."""
+        written = self.written
+        if x is None or self.problem.constraints == written.constraints:
+            return found
+        ranges = zip(written.variables, x.tolist(), map(span_of, written.ends), strict=True)
+        point = {name: Fraction(min(max(v, lower), upper)) for name, v, (lower, upper) in ranges}
+        values = ((_value(c.formula.form, point), c.is_equality) for c in written.constraints)
+        return float_above(max(max(-g, g * is_equality) for g, is_equality in values))
+
+    def evidence(self, inner: Evidence) -> Evidence:
+        """For the problem as written, from that for the new one."""
+        return PresolvedEvidence(self.steps, inner) if self.steps else inner
+
+    def __repr__(self) -> str:
+        return f"<Presolved: {len(self.steps)} steps to {self.problem!r}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,3 +122,15 @@ def presolve(
     if not narrower.steps:
         return unchanged
     return Presolved(problem, state.result(), narrower.steps, state.cutoff)
+
+
+def _value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:
+    def at(p: Polynomial) -> Fraction:
+        return sum((c * math.prod(point[v] ** k for v, k in m) for m, c in p.terms()), Fraction(0))
+
+    parts = (
+        math.prod((at(f.numerator) / at(f.below) for f in term.factors), start=term.coefficient)
+        * math.prod(_value(inner, point) ** exponent for inner, exponent in term.powers)
+        for term in total.terms
+    )
+    return sum(parts, Fraction(0))

@@ -32,6 +32,10 @@ class FlatProgram:
     f: Floats
     sizes: list[int]
 
+    def __repr__(self) -> str:
+        sizes = f"{len(self.c)} unknowns, {len(self.b)} equalities, {len(self.sizes)} cones"
+        return f"<FlatProgram: {sizes}>"
+
     def solution(
         self, y: Floats, multipliers: Floats, z: Floats, status: str, iterations: int = 0
     ) -> Solution:

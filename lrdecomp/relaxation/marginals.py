@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.polynomials.interval import Interval
 from lrdecomp.relaxation.monomials import MonomialIndex
 from lrdecomp.relaxation.program import ConicProgram
 
@@ -33,7 +31,3 @@ def marginals(program: ConicProgram, moments: Floats) -> dict[str, Marginal]:
         for node, *rows in zip(family.nodes, means.tolist(), variances.tolist(), strict=True):
             found.update(zip(program.plan.nodes[node].variables, map(Marginal, *rows), strict=True))
     return found
-
-
-def unscale(u: float, interval: Interval) -> Fraction:
-    return (interval.lower + interval.upper + Fraction(u) * (interval.upper - interval.lower)) / 2

@@ -43,6 +43,9 @@ class Block:
     def size(self) -> int:
         return len(self.basis)
 
+    def __repr__(self) -> str:
+        return f"<Block: size {self.size}, with a weight of {len(self.positions)} terms>"
+
     def matrices(self, moments: Floats, members: Integers | slice = _ALL) -> Floats:
         """From moments (nodes, m) to blocks (nodes, size, size), at some members of the family."""
         weights = self.weight.coefficients[members]
@@ -84,6 +87,10 @@ class Family:
     def __post_init__(self) -> None:
         if not self.chebyshev:
             object.__setattr__(self, "chebyshev", (False,) * self.monomials.shape[1])
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.monomials)} moments and {len(self.blocks)} blocks"
+        return f"<Family: {len(self.nodes)} nodes, each with {sizes}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,7 +140,14 @@ class ConicProgram:
         return link_flags(self.plan, [flags[node] for node in range(len(flags))])
 
     def __repr__(self) -> str:
-        return f"<ConicProgram: {self.cost!r}>"
+        cost = self.cost
+        return (
+            f"<ConicProgram: {cost.relaxation} at order {cost.order}, {len(self.plan.nodes)} "
+            f"measures, {cost.moments} moments, blocks of size up to {cost.largest_block}>"
+        )
+
+    def __str__(self) -> str:
+        return str(self.cost)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -152,3 +166,6 @@ class Solution:
     iterations: int = 0
     accuracy: float = math.inf
     """How far below the program's optimum it thinks that its dual objective may be."""
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.status} after {self.iterations} iterations, not certified>"

@@ -1,4 +1,8 @@
-"""The polynomials of each measure in its basis on [−1, 1]: exact, then rounded once."""
+"""The polynomials of each measure in its basis on [−1, 1]: exact, then rounded once.
+
+The way back is ``from_unit`` for a variable, and ``DualBound.value`` for a bound. The check of an
+identity scales again, from the ranges that the proof has shown.
+"""
 
 from __future__ import annotations
 

@@ -105,7 +105,7 @@ def crossing_width(lifted: LiftedProblem) -> int:
     stages = lifted.stages
     last = dict(stages)
     for scope in lifted.scopes():
-        end = max((stages[name] for name in scope), default=0)
+        end = stages.last_of(scope)
         for name in scope:
             last[name] = max(last[name], end)
     changes = [0] * len(lifted.originals)

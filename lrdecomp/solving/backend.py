@@ -15,6 +15,9 @@ from lrdecomp.relaxation.program import ConicProgram, Solution
 
 ENTRY_POINT_GROUP = "lrdecomp.backends"
 
+MOST_OPERATIONS = 10**100
+"""An estimate counts no more, so that its seconds fit a double."""
+
 
 class Estimate(NamedTuple):
     seconds: float
@@ -58,7 +61,7 @@ class Backend(abc.ABC):
     def estimate(self, cost: Cost) -> Estimate:
         """Predict a solve. The default is fitted to Clarabel, a general interior-point solver."""
         operations = 2 * cost.cone_sum(3) + 1000 * cost.cone_sum(2) + 5000 * cost.cone_sum(1)
-        return Estimate(3e-9 * min(operations, 10**100), cost.memory)
+        return Estimate(3e-9 * min(operations, MOST_OPERATIONS), cost.memory)
 
 
 def backend_names() -> list[str]:

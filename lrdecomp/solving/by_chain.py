@@ -92,7 +92,7 @@ class ChainWorkings:
         return Relaxed(certify(program, solution), solution.moments.clip(-1, 1))
 
 
-class ChainClimb:
+class ChainSolve:
     def __init__(
         self, problem: Problem, backend: ChainBackend, settings: Settings, control: Control
     ) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,15 +11,14 @@ from lrdecomp.decomposition import Ordering, decompose
 from lrdecomp.errors import InputError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import interval_bound, lift
-from lrdecomp.presolve.presolved import presolve
+from lrdecomp.presolve.presolved import Presolved, presolve
 from lrdecomp.problem import Problem
 from lrdecomp.solving.backend import Backend, Settings
-from lrdecomp.solving.by_chain import ChainClimb
+from lrdecomp.solving.by_chain import ChainSolve
 from lrdecomp.solving.by_climb.climb import Climb
 from lrdecomp.solving.by_tables import Tabulated, tabulate
 from lrdecomp.solving.control import Control
 from lrdecomp.solving.doubts import warn_about_box
-from lrdecomp.solving.restoring import restored
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.route import Route, choose_route, form_of
 
@@ -79,38 +79,59 @@ def solve(
     """
     route = choose_route(backend, relaxation, order, ordering, solver, options)
     tol = _non_negative(tol, "tol")
+    settings = Settings(dict(options or {}), solver, relative_tolerance=tol, rough=route.may_split)
+    presolved = None
     with Control(progress) as control:
         if time_limit is not None:
             control.deadline = _non_negative(time_limit, "time_limit")
         limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
-        settings = Settings(
-            dict(options or {}), solver, relative_tolerance=tol, rough=route.may_split
-        )
-        presolved = None
         if isinstance(problem, Problem):
             with control.phase("ir"):
-                problem = (presolved := presolve(problem, route.may_simplify, control.stop)).problem
-        climb: Climb | ChainClimb | Tabulated | None = None
-        if route.tries_tables(problem):
-            climb = tabulate(problem, ordering, control, None if route.must_tabulate else limit)
-        if climb is None and isinstance(problem, Problem) and (by := route.chain_backend(problem)):
-            climb = ChainClimb(problem, by, settings, control)
-            climb.run(limit, route.is_named)
-        elif climb is None:
-            with control.phase("ir"):
-                irs = _allowed_in_time(problem, route, control)
-                ir = next(iter(irs.values()))
-                enclosure = interval_bound(problem, ir.lifted)
-            climb = Climb(ir, enclosure, form_of(problem), settings, control)
-            climb.run(route.ladder(problem, irs), limit, route.is_named, route.may_split)
-    result = climb.result()
+                presolved = presolve(problem, route.may_simplify, control.stop)
+            problem = presolved.problem
+        finished = _by_route(problem, route, settings, control, limit)
+    result = finished.result()
     if presolved is not None:
-        problem = presolved.written
-        result = restored(result, presolved)
-        warn_about_box(problem, result)
+        result = _as_written(result, presolved)
+        warn_about_box(presolved.written, result)
     if control.interrupted:
         raise Interrupted(result)
     return result
+
+
+def _by_route(
+    problem: Problem | CliqueTreeIR,
+    route: Route,
+    settings: Settings,
+    control: Control,
+    limit: float,
+) -> Tabulated | ChainSolve | Climb:
+    """Run the first of the three ways that suits the problem."""
+    if route.tries_tables(problem):
+        allowed = None if route.must_tabulate else limit
+        if (tabulated := tabulate(problem, route.ordering, control, allowed)) is not None:
+            return tabulated
+    if isinstance(problem, Problem) and (backend := route.chain_backend(problem)):
+        on_chain = ChainSolve(problem, backend, settings, control)
+        on_chain.run(limit, route.is_named)
+        return on_chain
+    with control.phase("ir"):
+        irs = _allowed_in_time(problem, route, control)
+        ir = next(iter(irs.values()))
+        enclosure = interval_bound(problem, ir.lifted)
+    climb = Climb(ir, enclosure, form_of(problem), settings, control)
+    climb.run(route.ladder(problem, irs), limit, route.is_named, route.may_split)
+    return climb
+
+
+def _as_written(result: Result, presolved: Presolved) -> Result:
+    presolved.check_bound(result.lower_bound if result.sense == "min" else -result.upper_bound)
+    return dataclasses.replace(
+        result,
+        box_source=presolved.box_source,
+        violation=presolved.violation(result.x, result.violation),
+        evidence=presolved.evidence(result.evidence),
+    )
 
 
 def _allowed_in_time(

@@ -90,7 +90,7 @@ def test_any_weights_give_valid_bounds(seed):
     goals = [[name, side, [*range(6)]] for name, side in [(None, 1), ("x", 1), ("y", -1)]]
     weights = pack([random.exponential(0.1, 18)])
     step = {"products": products, "goals": goals, "weights": weights}
-    lr.certificates.checker.linear.linear(piece, step)
+    lr.certificates.checker.linear_steps.linear(piece, step)
     assert piece.bound > -math.inf
     assert_keeps(piece, points)
 

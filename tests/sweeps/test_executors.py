@@ -10,11 +10,11 @@ from pathlib import Path
 import dask
 import psutil
 import pytest
-from distributed import Client, LocalCluster
 from sweeps.hazards import by_name
 from threadpoolctl import threadpool_info
 
 import lrdecomp as lr
+from benchmarks.local_cluster import local_client
 
 HAZARDOUS = {"ordering": by_name, "relaxation": "chordal"}
 
@@ -41,16 +41,7 @@ def client():
     ):
         for name in threads:  # Dask sets them in this process too
             patch.setenv(name, "2")
-        with (
-            LocalCluster(
-                n_workers=1,
-                threads_per_worker=3,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            ) as cluster,
-            Client(cluster, set_as_default=False) as client,
-        ):
+        with local_client(workers=1, threads=3) as client:
             yield client
 
 

@@ -25,6 +25,12 @@ _ROUGH = 0.06
 """The tolerance of a rough solve, relative to what its bound lacks."""
 _PATIENCE = 6
 """Iterations without progress before the method gives up."""
+_FALL = 0.95
+"""Progress is a gap, or an infeasibility, below this share of the least so far."""
+_SPENT = 0.01
+"""With a complementarity below this share of the tolerance, what is left of the gap is rounding."""
+_CENTRING = 3
+"""Mehrotra's exponent: μ falls by this power of what the predictor achieves."""
 
 
 def solve_chain(
@@ -52,7 +58,7 @@ def _iterate(
         bound, errors = float(np.vdot(linear.objective, point.values)), _errors(linear, point)
         if bound > best_bound:
             best, best_bound = point, bound
-        idle = 0 if (errors[:2] < 0.95 * least).any() else idle + 1
+        idle = 0 if (errors[:2] < _FALL * least).any() else idle + 1
         least = np.minimum(least, errors[:2])
         tolerance = settings.tolerance
         if settings.rough and settings.cutoff < np.inf:
@@ -63,7 +69,7 @@ def _iterate(
         if iteration == limit or settings.stop():
             status = "stopped"
             break
-        if idle >= _PATIENCE or errors[2] < tolerance / 100:
+        if idle >= _PATIENCE or errors[2] < _SPENT * tolerance:
             break
         try:
             point = _step(linear, system, point)
@@ -115,7 +121,7 @@ def _step(linear: SlackMap, system: ChainSystem, point: ChainIterate) -> ChainIt
     dual = min(1.0, length(slack_whiteners, slack, affine.slack, exact=False))
     now = moments.dot(slack)
     reached = moments.plus(primal, affine.moments).dot(slack.plus(dual, affine.slack))
-    mu = np.clip(reached / now, 0, 1) ** 3 * now / slack.order
+    mu = np.clip(reached / now, 0, 1) ** _CENTRING * now / slack.order
     second_order = product(affine.moments, affine.slack)
     target = Cones(*(mu * a - b for a, b in zip(inverse, second_order, strict=True)))
     change, slack_step, step = direction(linear.gradient(target))

@@ -16,6 +16,7 @@ lie in a subspace, across which the curvature would otherwise grow without end."
 _BACKING = 4
 """A warm start backs away from the cones' boundaries by this many times what its bound lacks."""
 _LEAST_LACK = 1e-7
+"""Relative to the objective's size. It keeps a start that lacks nothing off the boundaries."""
 _CAUTION = 0.3
 """The share by which it backs further where the program has changed under it."""
 
@@ -32,13 +33,14 @@ def cold(linear: SlackMap) -> ChainIterate:
     units = np.append(np.full(n - 1, size / n**0.5), size)
     values = np.zeros((n + 1, q, q))
     diagonals(values)[:-1] = -(units[0] / 2 / _growth(program))[:, None] * linear.curved
-    values[n, 0, 1] = values[n, 1, 0] = 0.5
+    values[n, 0, 1] = values[n, 1, 0] = 0.5  # the last value function is u_1
     values[:n, 0, 0] = -np.cumsum((units * (q + 1))[::-1])[::-1] - size
     multipliers = np.repeat(units[stages, None], q - 1, axis=1)
     slack = _with_walls(linear, values, multipliers, _STEEPEST * size)
     chances = 1 / np.diff(program.starts)
     walls = np.zeros_like(slack.walls)
     diagonals(walls)[...] = (units[0] * chances)[:, None, None] / diagonals(slack.walls)
+    # Each control is as likely as the others, and each u_j has the arcsine law, of variance 1/2.
     blocks = chances[stages, None, None] * np.diag([1] + [0.5] * (q - 1))
     return ChainIterate(values, slack, Cones(blocks, walls, diagonals(blocks)[:, 1:].copy()))
 

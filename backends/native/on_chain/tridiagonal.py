@@ -25,6 +25,9 @@ from ..stacked import (
 
 _CHUNK_ENTRIES = 150_000
 """Stages are taken this many entries of work space at a time, to stay in the processor's cache."""
+_FINE_CLASSES, _COARSE_CLASSES = 2, 0.5
+"""Groups of stages for each doubling of their controls. In a large program padding costs most, and
+in a small one numpy's calls do."""
 
 
 class ChainSystem:
@@ -106,7 +109,8 @@ class ChainSystem:
 def _chunks(starts: Integers, entries: int) -> list[tuple[Integers, Integers, np.ndarray]]:
     """Stages with about as many controls each; their controls, padded; and which are real."""
     counts, chunks = np.diff(starts), []
-    classes = np.ceil(np.log2(counts) * (2 if starts[-1] * entries > _CHUNK_ENTRIES else 0.5))
+    per_doubling = _FINE_CLASSES if starts[-1] * entries > _CHUNK_ENTRIES else _COARSE_CLASSES
+    classes = np.ceil(np.log2(counts) * per_doubling)
     for size in np.unique(classes):
         alike = np.flatnonzero(classes == size)
         longest = counts[alike].max()

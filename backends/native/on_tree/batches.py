@@ -24,7 +24,7 @@ from .cones import Cone, cones_of
 from .unisolvent import unisolvent_points
 
 _LARGE_NODE = 200
-"""In moments."""
+"""In moments. A larger node takes so long that the time limit is checked at each."""
 _BATCH_MOMENTS = 40_000
 """The moments of one batch: enough to hide Python's overhead, and to keep temporaries small."""
 

@@ -23,6 +23,11 @@ _ROUGH = 0.1
 """The tolerance of a rough solve, relative to what its bound lacks."""
 _PATIENCE = 8
 """Iterations without progress before the method gives up."""
+_RISE, _FALL = 0.1, 0.99
+"""Progress is a bound that rises by this share of the least gap, or a gap below this share of it.
+Either is more than an iterate drifts once rounding has taken over."""
+_BEYOND = 2
+"""A bound this many times the largest objective is worth the dear test for infeasibility."""
 _SETBACK = 4
 """A gap that grows by this factor shows that rounding has taken over."""
 
@@ -35,8 +40,8 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
     for iteration in range(limit + 1):
         residuals = Residuals(layout, point)
         bound, gap = _bound(layout, point, residuals), _uncertainty(layout, point, residuals)
-        rising = bound > best_bound + 0.1 * least_gap
-        idle = 0 if rising or gap < 0.99 * least_gap else idle + 1
+        rising = bound > best_bound + _RISE * least_gap
+        idle = 0 if rising or gap < _FALL * least_gap else idle + 1
         least_gap = min(least_gap, gap)
         if bound > best_bound:
             best, best_bound = point, bound
@@ -51,7 +56,7 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
             status = "solved"
             break
         if (
-            bound > 2 * ceiling
+            bound > _BEYOND * ceiling
             and certify(program, as_solution(layout, best)).proves_infeasibility()
         ):
             status = "infeasible"

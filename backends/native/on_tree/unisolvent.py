@@ -13,6 +13,7 @@ from lrdecomp.relaxation.monomials import monomials
 from lrdecomp.relaxation.shape import Shape
 
 _CANDIDATES_PER_POINT = 4
+"""The random sample from which points are picked. A larger one conditions better, and is slower."""
 
 
 def unisolvent_points(shape: Shape) -> Floats:

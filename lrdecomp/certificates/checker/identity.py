@@ -30,7 +30,7 @@ from lrdecomp.documents import items
 from lrdecomp.errors import CheckError, at, brief
 from lrdecomp.lifting.norms import root_above
 from lrdecomp.limits import MAX_EXPONENT, check_limit
-from lrdecomp.polynomials.affine import AffineMap
+from lrdecomp.polynomials.affine import AffineMap, from_unit
 from lrdecomp.polynomials.interval import Interval, power_of_two
 from lrdecomp.polynomials.sparse import Polynomial
 
@@ -102,9 +102,8 @@ def ellipsoids(piece: Piece, step: dict[str, Any]) -> None:
                 reach += abs(coefficient)
         if slope:
             u = Interval(-reach - offset, reach - offset) * Interval.of(1 / slope)
-            whole = known.ranges[name]
-            centre = Interval.of((whole.lower + whole.upper) / 2)
-            piece.narrow(name, centre + u * Interval.of(whole.width / 2))
+            ends = (from_unit(end, known.ranges[name]) for end in (u.lower, u.upper))
+            piece.narrow(name, Interval(*ends))
     directions.finish()
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from lrdecomp.expressions.form import Sum, Term
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.lifting.lifted import ByCases, LiftedProblem
+from lrdecomp.lifting.stages import Stages
 from lrdecomp.polynomials.bases import exact_factor
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.ends import Ends
@@ -79,7 +80,7 @@ class FormReader:
     """Reads expressions. The stage of a part is the position of its last variable."""
 
     def __init__(self, box: Iterable[str], shorten: Shorten) -> None:
-        self._positions = {name: position for position, name in enumerate(box)}
+        self._stages = Stages.of_originals(box)
         self._shorten = shorten
 
     def flat(self, total: Sum) -> Polynomial:
@@ -98,7 +99,7 @@ class FormReader:
         return max(parts, default=-1), self._shorten(Polynomial.sum([state, *constants]), None)
 
     def _term(self, term: Term) -> tuple[int, Polynomial]:
-        links = [(self._positions[f.variable], f.numerator, f.denominator) for f in term.factors]
+        links = [(self._stages[f.variable], f.numerator, f.denominator) for f in term.factors]
         for inner, exponent in term.powers:
             stage, base = self._sum(inner)
             links.append((stage, base**exponent, None))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from lrdecomp.errors import InputError, brief
 
 if TYPE_CHECKING:
+    import igraph
     import networkx
 
 # Any hashable label. Not typed Hashable, so that callers get their own type back without a cast.
@@ -94,6 +95,20 @@ class Graph:
             for neighbour in neighbours:
                 if vertex < neighbour:
                     yield self.vertices[vertex], self.vertices[neighbour]
+
+    def to_igraph(self, numbers: Sequence[int] | None = None) -> igraph.Graph:
+        """A new igraph graph without labels, whose vertices keep their positions.
+
+        Parameters
+        ----------
+        numbers
+            A permutation, which gives each vertex another position instead.
+        """
+        import igraph
+
+        new = range(len(self.vertices)) if numbers is None else numbers
+        edges = [(new[u], new[v]) for u, near in enumerate(self.adjacency) for v in near if u < v]
+        return igraph.Graph(len(new), edges)
 
     def to_networkx(self) -> networkx.Graph:
         """A new networkx graph with the same labels in the same order."""

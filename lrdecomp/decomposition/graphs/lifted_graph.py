@@ -9,10 +9,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 from operator import eq
 from typing import TYPE_CHECKING, TypeVar
 
+from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.graphs.collector import collector_paused
 from lrdecomp.decomposition.graphs.graph import Graph
 from lrdecomp.errors import InputError, TooLargeError, brief
@@ -218,6 +218,6 @@ def _count_labels(graph: Graph, pattern: str) -> int:
 
 
 def _positive_integer(name: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+    if not is_integer(value, 1):
         raise InputError(f"{name}: expected a positive integer, got {brief(value)}")
     return int(value)

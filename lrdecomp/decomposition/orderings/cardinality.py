@@ -18,14 +18,6 @@ def mcs_ordering(graph: Graph, random: Random | None = None) -> list[int]:
     >>> mcs_ordering(Graph.from_cliques("abc", ["ab", "bc"]))
     [2, 1, 0]
     """
-    import igraph
-
     ranks = tie_ranks(len(graph.vertices), random)
-    edges = [
-        (ranks[vertex], ranks[other])
-        for vertex, adjacent in enumerate(graph.adjacency)
-        for other in adjacent
-        if vertex < other
-    ]
-    steps, _ = igraph.Graph(len(ranks), edges).maximum_cardinality_search()
+    steps, _ = graph.to_igraph(ranks).maximum_cardinality_search()
     return sorted(range(len(ranks)), key=lambda vertex: steps[ranks[vertex]])

@@ -6,9 +6,10 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from numbers import Integral, Real
+from numbers import Real
 from random import Random
 
+from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.orderings.search.portfolio import TreeScore
 from lrdecomp.errors import InputError, brief
@@ -24,7 +25,7 @@ class Options:
     cost: TreeScore | None
 
     def __post_init__(self) -> None:
-        if self.seed is not None and not _is_natural(self.seed):
+        if self.seed is not None and not is_integer(self.seed, 0):
             raise InputError(f"seed: expected a non-negative integer, got {brief(self.seed)}")
         if self.time_limit is not None and not _is_positive(self.time_limit):
             raise InputError(
@@ -58,10 +59,6 @@ class Options:
             weights[graph.index[label]] = Fraction(float(weight))
         scale = math.lcm(*{weight.denominator for weight in weights})
         return [int(weight * scale) for weight in weights]
-
-
-def _is_natural(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0
 
 
 def _is_positive(value: object) -> bool:

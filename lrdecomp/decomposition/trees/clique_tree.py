@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING
 
+from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees import completion, exports, traversal
@@ -168,7 +168,7 @@ class CliqueTree:
     def rerooted(self, bag: int) -> CliqueTree:
         """The same bags, under the same indices, with ``bag`` as the root. Linear time."""
         count = len(self.bags)
-        if isinstance(bag, bool) or not isinstance(bag, Integral) or not 0 <= bag < count:
+        if not is_integer(bag, 0, count):
             raise InputError(f"bag: expected an index from 0 to {count - 1}, got {brief(bag)}")
         edges = traversal.edges_of(self.parents)
         return replace(self, parents=traversal.parents_from(int(bag), count, edges))
@@ -289,7 +289,7 @@ def _read_parents(parents: object) -> tuple[int | None, ...]:
         raise InputError(f"parents: expected a sequence of bag indices, got {brief(parents)}")
     indices = []
     for number, parent in enumerate(parents):
-        if isinstance(parent, bool) or not (parent is None or isinstance(parent, Integral)):
+        if not (parent is None or is_integer(parent)):
             raise InputError(
                 f"parents[{number}]: expected a bag index or None, got {brief(parent)}"
             )

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.graphs.graph import Vertex
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.completion import EliminationStep
@@ -117,7 +117,7 @@ def _checked_steps(steps: Iterable[int], total: int) -> list[int]:
         raise InputError(f"steps: expected a sequence of indices, got {brief(steps)}")
     chosen = list(steps)
     for step in chosen:
-        if isinstance(step, bool) or not isinstance(step, Integral) or not 0 <= step < total:
+        if not is_integer(step, 0, total):
             raise InputError(f"steps: expected indices in range({total}), got {brief(step)}")
     return chosen
 

@@ -55,10 +55,7 @@ def grid_layout(shape: LiftedShape) -> Floats:
 
 
 def _free_layout(graph: Graph) -> Floats:
-    import igraph
-
-    edges = [(u, v) for u, others in enumerate(graph.adjacency) for v in others if u < v]
-    whole = igraph.Graph(len(graph.vertices), edges)
+    whole = graph.to_igraph()
     components = sorted(whole.connected_components(), key=len, reverse=True)
     parts = [_component_layout(whole.induced_subgraph(members)) for members in components]
     positions = np.empty((len(graph.vertices), 2))

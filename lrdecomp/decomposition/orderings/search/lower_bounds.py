@@ -32,16 +32,7 @@ def degeneracy(graph: GraphLike) -> int:
     >>> degeneracy(networkx.grid_2d_graph(5, 5))
     2
     """
-    import igraph
-
-    adjacency = as_graph(graph).adjacency
-    edges = [
-        (vertex, other)
-        for vertex, adjacent in enumerate(adjacency)
-        for other in adjacent
-        if vertex < other
-    ]
-    return max(igraph.Graph(len(adjacency), edges).coreness(), default=-1)
+    return max(as_graph(graph).to_igraph().coreness(), default=-1)
 
 
 def minor_min_width(graph: GraphLike) -> int:

@@ -13,8 +13,9 @@ from fractions import Fraction
 
 from lrdecomp.lifting.grids import Grid, grid_of
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.polynomials.affine import from_unit, to_unit
 from lrdecomp.polynomials.interval import Interval
-from lrdecomp.relaxation.marginals import Marginal, unscale
+from lrdecomp.relaxation.marginals import Marginal
 
 LEAST_VARIANCE = 1e-4
 """Below this a measure is a point. Where all are, the widest range is split."""
@@ -53,11 +54,11 @@ class Chooser:
                 continue
             mean, variance = found.get(name, _UNIFORM)
             stretch = float(min(solved_on[name].width / whole.width, Fraction(2**100)))
-            centre = 2 * (unscale(mean, solved_on[name]) - whole.lower) / whole.width - 1
+            centre = to_unit(from_unit(mean, solved_on[name]), whole)
             marginal = Marginal(
                 float(min(max(centre, Fraction(-1)), Fraction(1))), min(variance * stretch**2, 1)
             )
-            cut = Interval.of(unscale(_cut(marginal), whole), whole.upper).rounded().lower
+            cut = Interval.of(from_unit(_cut(marginal), whole), whole.upper).rounded().lower
             if name in root.domains and (grid := grid_of(root.domains[name], whole)).count > 1:
                 cut, doubts[name] = _between_values(grid, marginal, whole)
             if whole.lower < cut < whole.upper:
@@ -96,8 +97,10 @@ def _cut(marginal: Marginal) -> float:
 
 def _between_values(grid: Grid, marginal: Marginal, whole: Interval) -> tuple[Fraction, Fraction]:
     """A cut in the gap at the mean, and how far the measure is from being on one value."""
-    mean = unscale(marginal.mean, whole)
-    gap = grid.gap_at(mean if grid.count <= _FEW_VALUES else unscale(_inside(marginal.mean), whole))
+    mean = from_unit(marginal.mean, whole)
+    gap = grid.gap_at(
+        mean if grid.count <= _FEW_VALUES else from_unit(_inside(marginal.mean), whole)
+    )
     variance = Fraction(max(marginal.variance, 0)) * (whole.width / 2) ** 2
     distance = variance + (mean - grid[grid.nearest(mean)]) ** 2
     return (gap.lower + gap.upper) / 2, distance / gap.width**2

@@ -14,15 +14,18 @@ from lrdecomp.certificates.checker.piece import Piece
 from lrdecomp.certificates.packing import pack
 from lrdecomp.certificates.writing.piece_tree import ProofStep
 from lrdecomp.lifting.encoding import encode_ranges
+from lrdecomp.polynomials.affine import from_unit
 from lrdecomp.polynomials.interval import Interval, float_above, power_of_two
 from lrdecomp.relaxation.assemble import EPSILON
-from lrdecomp.relaxation.marginals import unscale
 
 _RIDGES = (1e-6, 1e-3, 1e-1, 1.0)
 """Times the gap. A larger ridge leans less on the ellipsoid and more on the box."""
 
 _WORTHWHILE = 0.95
 """The relative width above which a cut does not pay for its place in the certificate."""
+
+_LEAST_SLOPE = 1e-3
+"""The regression aims at a slope of 1. With less than this, it has not found the variable."""
 
 _MARGIN = 1 + 1e-9
 """Covers the relative rounding of the few sums, roots and quotients that give an end."""
@@ -50,7 +53,7 @@ def narrow_by_dual(piece: Piece, dual: DualBound) -> ProofStep | None:
                         best[name] = (*ends, [node, positions[j]], directions[member, :, j])
     scaled_on, claims = program.plan.ir.lifted.ranges, {}
     for name, cut in best.items():
-        implied = Interval(*(unscale(end, scaled_on[name]) for end in cut[:2]))
+        implied = Interval(*(from_unit(end, scaled_on[name]) for end in cut[:2]))
         both = implied.rounded() & piece.ranges[name]
         if not both.is_empty and both.width < Fraction(_WORTHWHILE) * piece.ranges[name].width:
             claims[name] = both
@@ -81,9 +84,11 @@ def _cuts(factors: Floats, rows: Integers, gap: float) -> Iterator[tuple[Floats,
         p = factors @ w
         offset, slope = p[:, 0].copy(), p[:, rows, columns]
         p[:, 0] = p[:, rows, columns] = 0
+        # An entry of L·w sums ``size`` products, so it is off by at most size·EPSILON/2 times that
+        # of |L|·|w|. Each multiplies a function of size at most 1. The rest covers this very line.
         rounding = EPSILON * (size + 4) * (np.abs(factors) @ np.abs(w)).sum(axis=1)
         reach = np.linalg.norm(w, axis=1) * math.sqrt(gap) + np.abs(p).sum(axis=1) + rounding
-        usable = slope > 1e-3
+        usable = slope > _LEAST_SLOPE
         lower = np.where(usable, (-_MARGIN * reach - offset) / slope, -1)
         upper = np.where(usable, (_MARGIN * reach - offset) / slope, 1)
         yield lower.clip(-1, 1), upper.clip(-1, 1), w

@@ -20,11 +20,10 @@ from lrdecomp.errors import CheckError, TooLargeError
 from lrdecomp.expressions.form import Factor
 from lrdecomp.lifting.encoding import encode_ranges
 from lrdecomp.points.quasi_newton import box_minimize
-from lrdecomp.polynomials.affine import AffineMap, change_variables
+from lrdecomp.polynomials.affine import AffineMap, change_variables, from_unit
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Polynomial
-from lrdecomp.relaxation.marginals import unscale
 from lrdecomp.solving.by_climb.branching.propagation import WORTHWHILE
 
 _SLACK = 1e-9
@@ -167,7 +166,7 @@ def _minimise_dual(
         multipliers = np.nan_to_num(found / sizes)
         places = peaks(found)[0].tolist()
     return multipliers.tolist(), {
-        name: unscale(u, piece.ranges[name]) for name, u in zip(names, places, strict=True)
+        name: from_unit(u, piece.ranges[name]) for name, u in zip(names, places, strict=True)
     }
 
 

@@ -91,15 +91,18 @@ class LinearProgram:
         return self._certify(goal, error, answer.duals)
 
     def _certify(self, goal: Floats, error: float, y: Floats) -> LinearDual | None:
-        """The bound of ``checker.linear``, less what rounding may have added to it."""
+        """The bound of ``checker.linear_steps``, less what rounding may have added to it."""
         if y.shape != self._scales.shape or not (largest := np.abs(y).max()) < 1 / _UNDERFLOW:
             return None
         y = np.where(self.rows.is_equality, y, y.clip(min=0))
         y[0] *= self._has_cutoff
         y[np.abs(y) < max(_NEGLIGIBLE * largest, _UNDERFLOW)] = 0
         rest, sizes = goal - self._transpose @ y, np.abs(y)
+        # An entry of ``rest`` sums a product for each weight, and the goal; the norms round too.
+        # All those errors add up to the 1-norms of the parts, since every column lies in [0, 1].
         summands = np.count_nonzero(y) + 3
         rounding = EPSILON * summands * (sizes @ self._norms + np.abs(goal).sum())
         loss = -rest[1:].clip(max=0).sum() + rounding + sizes @ self._errors + error
+        # The sums in ``loss`` round once for each term, and the step down covers the difference.
         bound = rest[0] - loss * (1 + EPSILON * (len(rest) + summands))
         return LinearDual(math.nextafter(bound, -math.inf), y * self._scales)

@@ -1,0 +1,45 @@
+"""The time and the memory of a solve on the tree, predicted from the sizes of the program.
+
+The constants are fitted to whole solves. They decide which relaxation and which backend come
+next, and no bound depends on them.
+"""
+
+from __future__ import annotations
+
+from lrdecomp.relaxation.cost import Cost
+from lrdecomp.solving.backend import MOST_OPERATIONS, Estimate
+
+_SECONDS_PER_OPERATION = 3e-10
+"""For all the iterations together. The unit is one of the m³ that factor a node of m moments."""
+_PER_SCHUR_ENTRY = 7000
+"""Small matrices are limited by memory, so each of the m² entries costs far more."""
+_PER_SHAPE = 200_000_000
+"""numpy's calls on one batch, however few nodes it holds."""
+_PER_CHEBYSHEV_ENTRY = 6
+"""For each entry and each row of a block. At high degree, forming large blocks counts."""
+_PER_LINE, _PER_LINE_ENTRY = 600_000, 3
+"""A product of lines is set up once, and adds to each entry of each node's Schur block."""
+
+_BYTES_PER_SCHUR_ENTRY = 40
+"""Its factor, the whitened equalities and the band, which are kept for every node."""
+_BYTES_PER_LARGEST_ENTRY = 150
+"""The interpolation points and the work space of the largest node."""
+
+
+def predict(cost: Cost) -> Estimate:
+    entries, operations = schur_entries(cost), _PER_SHAPE * len(cost.shapes)
+    for shape, nodes in cost.shapes.items():
+        m, lines = shape.moment_count, shape.lines.count(sum(shape.groups))
+        rows = sum(size * count for size, count in shape.block_counts.items())
+        per_entry = m + _PER_SCHUR_ENTRY + _PER_LINE_ENTRY * lines
+        per_entry += _PER_CHEBYSHEV_ENTRY * rows * any(shape.chebyshev)
+        operations += nodes * m**2 * per_entry + _PER_LINE * lines
+    largest = max(shape.moment_count for shape in cost.shapes)
+    memory = _BYTES_PER_SCHUR_ENTRY * entries + _BYTES_PER_LARGEST_ENTRY * largest**2
+    seconds = _SECONDS_PER_OPERATION * min(operations, MOST_OPERATIONS)
+    return Estimate(seconds, cost.program_memory + memory)
+
+
+def schur_entries(cost: Cost) -> int:
+    """Of all the nodes' Schur blocks."""
+    return sum(shape.moment_count**2 * nodes for shape, nodes in cost.shapes.items())

@@ -7,17 +7,17 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
-Answer = TypeVar("Answer")
+_Answer = TypeVar("_Answer")
 
 _POLL_SECONDS = 0.05
 
 
-def until_stopped(work: Callable[[], Answer], stop: Callable[[], bool]) -> Answer:
+def until_stopped(work: Callable[[], _Answer], stop: Callable[[], bool]) -> _Answer:
     """Run ``work`` in a thread. On a stop it is abandoned, and finishes unheard.
 
     The core reads the ``TimeoutError`` that is then raised as a stop, not as a failure.
     """
-    outcome: Future[Answer] = Future()
+    outcome: Future[_Answer] = Future()
 
     def run() -> None:
         try:

@@ -41,7 +41,16 @@ class Bag:
 
 @dataclass(frozen=True, repr=False)
 class CliqueTreeIR:
-    """A lifted problem, and a tree decomposition of its sparsity graph."""
+    """A lifted problem, laid out on a clique tree. It holds no order, and nothing of a solver.
+
+    Attributes
+    ----------
+    lifted
+        Variables with ranges; definitions, terms of the objective and constraints, each in a few
+        variables.
+    tree
+        A tree decomposition of that problem's sparsity graph. It is validated.
+    """
 
     lifted: LiftedProblem
     tree: CliqueTree
@@ -52,6 +61,7 @@ class CliqueTreeIR:
 
     @property
     def width(self) -> int:
+        """Of the tree."""
         return self.tree.width
 
     @cached_property

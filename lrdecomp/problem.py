@@ -47,46 +47,61 @@ Objective = CPPolynomial | TensorTrain | Formula
 
 @dataclass(frozen=True, init=False, repr=False)
 class Problem:
-    """Minimise or maximise ``objective`` on a box, subject to polynomial constraints.
+    """Minimise or maximise a polynomial on a box, subject to polynomial constraints.
 
-    ``objective``
+    Parameters
+    ----------
+    objective
         A ``CPPolynomial``, a ``TensorTrain``, a fitted model, or an expression: a string, a SymPy
         expression, or arithmetic on ``variables(n)``. A model is a list of cores, a pair (weights,
-        factor matrices), a Tucker pair (core, factor matrices), or a TensorLy tensor.
-        A Pyomo ``ConcreteModel`` is a whole problem, and takes no other argument.
-    ``box``
+        factor matrices), a Tucker pair (core, factor matrices), or a TensorLy tensor. A Pyomo
+        ``ConcreteModel`` is a whole problem, and takes no other argument.
+    box
         One pair for all variables, a list of pairs, or a mapping from name to pair. The variables
         of an expression are ordered by name, x9 before x10. An end is exact: an integer, a
-        ``Fraction``, a string such as ``"0.3"``, or a float, which is the double that it is.
-        An end is open if it is ``None`` or infinite, or if a mapping leaves the variable out.
-        With no box each variable lies in [−1, 1], unless a constraint on one variable reaches
-        outside that; then all ranges are derived from the constraints.
-    ``constraints``
+        ``Fraction``, a string such as ``"0.3"``, or a float, which is the double that it is. An end
+        is open if it is None or infinite, or if a mapping leaves the variable out. With no box each
+        variable lies in [−1, 1], unless a constraint on one variable reaches outside that; then all
+        ranges are derived from the constraints.
+    sense
+        ``"min"`` or ``"max"``.
+    constraints
         Strings with ``<=``, ``>=`` or ``==``, SymPy relations, or comparisons of expressions.
-    ``integers``, ``choices``
-        The variables that take whole numbers, and a mapping from a variable to the few values
-        that it takes, such as ``{"z": [0, 1]}``. Listed values need no box; one that is given
-        leaves out those beyond it. SymPy's ``integer=True`` counts too.
-    ``basis``, ``nodes``
-        What a model's entries are: coefficients in ``basis``, or values at ``nodes``. With neither,
-        they are read as *coefficients of monomials*. Nodes are ``chebyshev1``, ``chebyshev2`` or
-        ``uniform``, perhaps with ``-descending``; ``teneva``; or numbers in the box. Under the
-        basis ``index`` the model is a table of entries, and each variable an index from 0. That
-        needs no box; one that is given restricts the indices.
+    basis
+        That in which a model's entries are coefficients: ``"monomial"``, ``"chebyshev"``,
+        ``"legendre"`` or ``"bernstein"``. With neither this nor ``nodes``, they are read as
+        *coefficients of monomials*. Under ``"index"`` the model is a table of entries, and each
+        variable an index from 0. That needs no box; one that is given restricts the indices.
+    nodes
+        Those at which a model's entries are values: ``"chebyshev1"``, ``"chebyshev2"`` or
+        ``"uniform"``, perhaps with ``-descending``; ``"teneva"``; or numbers in the box.
+    integers
+        The variables that take whole numbers. SymPy's ``integer=True`` counts too.
+    choices
+        A mapping from a variable to the few values that it takes, such as ``{"z": [0, 1]}``. Listed
+        values need no box; one that is given leaves out those beyond it.
 
+    Attributes
+    ----------
+    ends
+        The box as it was stated, exactly, in the order of ``variables``. An end may be open.
+    domains
+        The discrete variables. Each takes the values of its domain that lie between its ends.
+    box_source
+        ``"given"``, ``"default"``, or ``"derived"`` from the constraints.
+
+    Examples
+    --------
     >>> Problem("x*y", box=(0, 2), sense="max", constraints=["x + y <= 1"]).variables
     ('x', 'y')
     """
 
     objective: Objective
     ends: tuple[Ends, ...]
-    """The box as it was stated, exactly, in the order of ``variables``. An end may be open."""
     sense: str
     constraints: tuple[Constraint, ...]
     domains: Mapping[str, Domain] = field(hash=False)
-    """The discrete variables. Each takes the values of its domain that lie between its ends."""
     box_source: str = field(compare=False)
-    """``given``, ``default``, or ``derived`` from the constraints."""
 
     def __init__(
         self,
@@ -186,6 +201,7 @@ class Problem:
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """Their names, in the order of a point."""
         return self.objective.variables
 
     def evaluate(self, x: PointLike) -> float:

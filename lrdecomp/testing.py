@@ -60,16 +60,23 @@ class ValidityTests:
     """The tests for a backend whose bounds may be loose, such as one without a PSD cone.
 
     Subclass it under a name that starts with ``Test``, and set the attributes that apply.
+
+    Attributes
+    ----------
+    backend
+        A registered name, or an instance.
+    accuracy
+        How close to a tight optimum the certified bound must come, relative to its size.
+    iteration_option
+        The solver's option that limits its iterations, if there is one.
+    can_stop
+        False if the solver has no callback, and so cannot ask ``Settings.stop``.
     """
 
     backend: str | Backend
-    """A registered name, or an instance."""
     accuracy = 1e-6
-    """How close to a tight optimum the certified bound must come, relative to its size."""
     iteration_option: str | None = None
-    """The solver's option that limits its iterations, if there is one."""
     can_stop = True
-    """False if the solver has no callback, and so cannot ask ``Settings.stop``."""
 
     @_each_case
     @_each_relaxation

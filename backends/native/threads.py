@@ -9,11 +9,11 @@ from typing import Any, Protocol, TypeVar
 
 from lrdecomp.deadline import checkpoint
 
-Answer = TypeVar("Answer")
+_Answer = TypeVar("_Answer")
 
 
 class Map(Protocol):
-    def __call__(self, function: Callable[..., Answer], *items: Iterable[Any]) -> list[Answer]:
+    def __call__(self, function: Callable[..., _Answer], *items: Iterable[Any]) -> list[_Answer]:
         """Like ``map``. The answers do not depend on the number of threads."""
 
 
@@ -22,7 +22,7 @@ def workers(threads: int) -> Iterator[Map]:
     with ThreadPoolExecutor(threads) as pool:
         mapped: Any = map if threads == 1 else pool.map
 
-        def each(function: Callable[..., Answer], *items: Iterable[Any]) -> list[Answer]:
+        def each(function: Callable[..., _Answer], *items: Iterable[Any]) -> list[_Answer]:
             answers = []
             for answer in mapped(function, *items):
                 answers.append(answer)

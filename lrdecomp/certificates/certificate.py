@@ -40,19 +40,28 @@ class Evidence(Protocol):
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """A claim about one problem, with its proof, as JSON data. ``verify`` checks it."""
+    """A claim about one problem, with its proof. ``verify`` checks it.
+
+    Attributes
+    ----------
+    content
+        The JSON data, without its format and version.
+    """
 
     content: Mapping[str, Any]
 
     @property
     def version(self) -> int:
+        """Of the format: 2, or 1 for a file of the first release."""
         return 2 if "proof" in self.content else 1
 
     def to_json(self) -> str:
+        """The text of its file."""
         return dump_json(CERTIFICATE_FORMAT, self.version, self.content)
 
     @staticmethod
     def from_json(text: str) -> Certificate:
+        """The inverse of ``to_json``. Only ``verify`` checks the proof."""
         data = parse_json(text)
         check_format(data, CERTIFICATE_FORMAT, 2)
         is_first = peek(data, "version") == 1

@@ -41,14 +41,22 @@ PROOF_KINDS: dict[str, Callable[[Subject, Mapping[str, Any]], Bound]] = {
 
 @dataclass(frozen=True, repr=False)
 class Proof:
-    """What ``verify`` proved."""
+    """What ``verify`` proved.
+
+    Attributes
+    ----------
+    sense
+        ``"min"`` or ``"max"``.
+    exact
+        A lower bound on a minimum, an upper bound on a maximum; None if it is infeasible.
+    """
 
     sense: str
     exact: Fraction | None
-    """A lower bound on a minimum, an upper bound on a maximum; None if it is infeasible."""
 
     @property
     def infeasible(self) -> bool:
+        """Whether it is proved that no point is feasible."""
         return self.exact is None
 
     @property
@@ -65,10 +73,29 @@ class Proof:
 
 
 def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike) -> Proof:
-    """Prove the certificate's claim about ``problem``, or raise ``CheckError``.
+    """Prove a certificate's claim about a problem, with no solver.
 
     Every step of the proof is checked against the problem as it is written, in exact arithmetic.
 
+    Parameters
+    ----------
+    problem
+        A ``Problem``, or an IR from ``build_ir`` or ``load``.
+    certificate
+        From ``Result.certificate``, or the path of one that was saved.
+
+    Returns
+    -------
+    Proof
+        The bound that is proved, which is never weaker than the one claimed.
+
+    Raises
+    ------
+    CheckError
+        The claim is not proved, or is about another problem.
+
+    Examples
+    --------
     >>> from lrdecomp import solve
     >>> problem = Problem("x*y*z + x", box=(-1, 2))
     >>> round(verify(problem, solve(problem).certificate()).bound, 5)

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from lrdecomp import __version__
+from lrdecomp.cli.words import explained
 from lrdecomp.errors import CheckError, InputError, LrdecompError, show_warnings_as_lines
 from lrdecomp.textfiles import check_writable
 
@@ -40,6 +41,10 @@ _EXIT_STATUS = """exit status:
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see '{self.prog} --help')")
+
+    def format_help(self) -> str:
+        text = super().format_help()
+        return f"{text}\n{words}\n" if (words := explained(text)) else text
 
 
 def _parser(first_word: str) -> argparse.ArgumentParser:

@@ -18,25 +18,34 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 
 def add_rank_and_n(parser: argparse.ArgumentParser, required: bool) -> None:
-    parser.add_argument("--rank", type=int, required=required, help="the number of terms")
+    parser.add_argument("--rank", type=int, required=required, help="the number of products summed")
     parser.add_argument("--n", type=int, required=required, help="the number of variables")
 
 
 def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
     tables = "; or tables, for discrete variables" if default == "auto" else ""
+    climb = ", from the cheapest up, with branch and bound" if default == "auto" else ""
     parser.add_argument(
         "--relaxation",
         default=default,
-        help=f"chordal, pushforward or dense{tables} (default: {default})",
+        help=f"chordal, pushforward or dense{tables} (default: {default}{climb})",
     )
-    parser.add_argument("--order", type=int, metavar="K", help="the order of the relaxation")
+    parser.add_argument(
+        "--order",
+        type=int,
+        metavar="K",
+        help="the order of the relaxation (default: the lowest that fits the degree)",
+    )
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--backend", default="auto", help="auto, native, clarabel, cvxpy, ecos, ..."
+        "--backend",
+        default="auto",
+        help="native, our own solver; clarabel; cvxpy, for any solver that it reaches; ecos, whose "
+        "bounds are weaker; or a plugin's (default: auto, the quicker of the first two)",
     )
-    parser.add_argument("--solver", help="the solver that the cvxpy backend calls")
+    parser.add_argument("--solver", help="the solver that the cvxpy backend calls, such as MOSEK")
     add_relaxation(parser, "auto")
     add_ordering(parser, "--ordering-time-limit")
     parser.add_argument("--tol", type=float, default=1e-6, help="the gap to reach (default: 1e-6)")

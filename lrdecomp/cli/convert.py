@@ -14,7 +14,9 @@ from lrdecomp.files.dispatch import save
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", help="a problem file")
-    parser.add_argument("-o", "--output", metavar="FILE.json", required=True)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE.json", required=True, help="the file to write"
+    )
     add_model_flags(parser)
 
 

@@ -30,8 +30,10 @@ def add_ordering(parser: argparse.ArgumentParser, time_flag: str = "--time-limit
     parser.add_argument(
         "--ordering",
         default="auto",
-        help=f"{', '.join(ordering_names())}; {_STAGE}, for a problem; your own MODULE:FUNCTION or "
-        "FILE.py:FUNCTION; or a file of the vertices in order, or of a tree",
+        help=f"the ordering: {', '.join(ordering_names())}; {_STAGE}, which follows a problem's "
+        "variables one by one; your own MODULE:FUNCTION or FILE.py:FUNCTION; or a file of the "
+        "vertices in order, or of a tree. column and row suit a sum of products, min-* and mcs are "
+        "greedy, best searches, and exact proves (default: auto)",
     )
     add_ordering_options(parser, time_flag)
 
@@ -48,7 +50,7 @@ def add_ordering_options(parser: argparse.ArgumentParser, time_flag: str = "--ti
 
 
 def read_ordering(options: argparse.Namespace) -> Ordering:
-    """What :func:`add_ordering` was given, as one value for any ``ordering`` argument."""
+    """What ``add_ordering`` was given, as one value for any ``ordering`` argument."""
     word, seed, time_limit = options.ordering, options.seed, options.ordering_time_limit
     ordering = named_ordering(word)
     if seed is None and time_limit is None:

@@ -31,7 +31,13 @@ _OF_BAGS = ("tree", "overview")
 def configure(parser: argparse.ArgumentParser) -> None:
     add_subject(parser)
     add_ordering(parser)
-    parser.add_argument("--figure", choices=_FIGURES, default="tree", help="(default: tree)")
+    parser.add_argument(
+        "--figure",
+        choices=_FIGURES,
+        default="tree",
+        help="the bags; the graph with its fill; each bag as a dot; the steps of the ordering; "
+        "or the adjacency matrix (default: tree)",
+    )
     parser.add_argument("--beside", metavar="ORDERING", help="a second ordering, in an overview")
     parser.add_argument(
         "--colour", "--color", choices=("size", "cost"), help="of an overview (default: size)"

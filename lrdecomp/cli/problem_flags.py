@@ -37,7 +37,7 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         metavar=("LO", "HI"),
         help="the interval of every variable; or repeat it, once for each",
     )
-    group.add_argument("--sense", choices=SENSES)
+    group.add_argument("--sense", choices=SENSES, help="whether to minimise or maximise")
 
 
 def load_problem(options: argparse.Namespace) -> Problem | CliqueTreeIR:

@@ -1,7 +1,7 @@
 """Tree decompositions of graphs. Nothing here knows of polynomials or solvers.
 
 A graph and an elimination ordering give a chordal completion, whose maximal cliques are the bags
-of a :class:`CliqueTree`.
+of a ``CliqueTree``.
 
 >>> tree = decompose(lifted_graph(rank=2, n=5))
 >>> tree.ordering, tree.width, len(tree.bags), len(tree.fill_edges)

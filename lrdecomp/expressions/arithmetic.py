@@ -131,8 +131,17 @@ def check_name(name: object) -> str:
 
 
 def variables(n: int, name: str = "x") -> tuple[Expression, ...]:
-    """The variables x1 … xn.
+    """Variables to build expressions and constraints from.
 
+    Parameters
+    ----------
+    n
+        How many.
+    name
+        They are named by this and a number from 1: x1 … xn by default.
+
+    Examples
+    --------
     >>> x = variables(3)
     >>> (1 + x[0]) * (2 - x[1]) + x[2] ** 2
     (1 + x1)*(2 - x2) + (x3^2)

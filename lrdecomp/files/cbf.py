@@ -12,10 +12,21 @@ from lrdecomp.textfiles import PathLike, write_file
 
 
 def export_cbf(program: ConicProgram, path: PathLike) -> str:
-    """Write "minimise c·y such that A y − b = 0 and each Σ y_j H_j + D is PSD" in CBF.
+    """Write a relaxation in the Conic Benchmark Format.
 
-    Here y are the moments. Returns the formula that turns the solver's value into the problem's
-    units; the file begins with it.
+    It is "minimise c·y such that A y − b = 0 and each Σ y_j H_j + D is PSD", y being the moments.
+
+    Parameters
+    ----------
+    program
+        From ``relax``.
+    path
+        The file, which is written atomically.
+
+    Returns
+    -------
+    str
+        The formula that turns the solver's value into the problem's units. The file begins with it.
     """
     flat, (block, column, row), scales, formula, heading = prepare(program)  # the lower triangle
     n, m = len(flat.c), len(flat.b)

@@ -36,11 +36,20 @@ def load(
     box: BoxLike | None = None,
     sense: str | None = None,
 ) -> Problem | CliqueTreeIR:
-    """Read an IR, or a problem: JSON (ours or POEMA's), text, LP, PIP, CSV, .npy, .npz or .mat.
+    """Read a problem or an IR.
 
-    The keywords are those of ``Problem``, for a file of arrays that does not hold them. With
-    neither ``basis`` nor ``nodes``, its entries are read as coefficients of monomials; for a table
-    of entries, give the basis ``index``.
+    Parameters
+    ----------
+    path
+        An IR, or a problem: JSON (ours or POEMA's), text, LP, PIP, CSV, .npy, .npz or .mat.
+    basis, nodes, box, sense
+        As for ``Problem``, for a file of arrays that does not hold them. With neither ``basis`` nor
+        ``nodes``, its entries are read as coefficients of monomials.
+
+    Raises
+    ------
+    InputError
+        The file is missing or malformed. The message names the place and the cause.
     """
     given = {"basis": basis, "nodes": nodes, "box": box, "sense": sense}
     with naming(path), collector_paused():
@@ -98,7 +107,15 @@ def _parse_document(text: str) -> Problem | CliqueTreeIR:
 
 
 def save(value: Problem | CliqueTreeIR, path: PathLike) -> None:
-    """Write a problem or an IR as versioned JSON, atomically."""
+    """Write a problem or an IR as versioned JSON, atomically.
+
+    Parameters
+    ----------
+    value
+        A ``Problem`` or a ``CliqueTreeIR``.
+    path
+        The file, which ``load`` reads back.
+    """
     if not isinstance(value, Problem | CliqueTreeIR):
         raise InputError(f"save: expected a Problem or an IR, got {brief(value)}")
     write_file(path, problem_to_json(value) if isinstance(value, Problem) else value.to_json())

@@ -11,10 +11,22 @@ from lrdecomp.textfiles import PathLike, write_file
 
 
 def export_sdpa(program: ConicProgram, path: PathLike) -> str:
-    """Write "minimise c·y such that Σ y_i F_i − F_0 is PSD", y being the moments.
+    """Write a relaxation in the SDPA sparse format.
 
-    The format has no equalities, so each is two inequalities in a last, diagonal block. Returns
-    the formula that turns the solver's value into the problem's units; the file begins with it.
+    It is "minimise c·y such that Σ y_i F_i − F_0 is PSD", y being the moments. The format has no
+    equalities, so each is two inequalities in a last, diagonal block.
+
+    Parameters
+    ----------
+    program
+        From ``relax``.
+    path
+        The file, which is written atomically.
+
+    Returns
+    -------
+    str
+        The formula that turns the solver's value into the problem's units. The file begins with it.
     """
     flat, places, scale, formula, heading = prepare(program)
     diagonal = np.arange(2 * len(flat.b))

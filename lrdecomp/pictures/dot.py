@@ -9,15 +9,26 @@ from lrdecomp.decomposition import CliqueTree, Graph, as_graph
 from lrdecomp.decomposition.graphs.conversion import GraphLike
 from lrdecomp.display import label_parts
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.pictures.outline.captions import Caption, Lines, Term, caption_tree, tree_title
+from lrdecomp.pictures.outline.captions import (
+    Caption,
+    Symbol,
+    SymbolLines,
+    caption_tree,
+    tree_title,
+)
 from lrdecomp.pictures.palette import BLUE, GREY, INK, ORANGE, tint
 
 
 def to_dot(subject: CliqueTree | CliqueTreeIR | GraphLike, fold: bool | None = None) -> str:
-    """The DOT text of a tree, of an IR's tree, or of a graph.
+    """The text of a tree or a graph in Graphviz's DOT language.
 
-    A tree is folded as by ``plot_tree``, and a node is named after its first bag. A graph is
-    never folded, and a node is named after its vertex's position.
+    Parameters
+    ----------
+    subject
+        A tree or an IR, whose nodes are named after their first bags; or a graph, whose nodes are
+        named after their vertices' positions.
+    fold
+        As for ``plot_tree``. A graph is never folded.
     """
     if isinstance(subject, CliqueTreeIR):
         subject = subject.tree
@@ -62,11 +73,11 @@ def _table(caption: Caption) -> str:
     return f'<table border="0" cellborder="1" cellspacing="0" cellpadding="4">{body}</table>'
 
 
-def _lines(lines: Lines) -> str:
+def _lines(lines: SymbolLines) -> str:
     return "<br/>".join(", ".join(map(_term, line)) for line in lines)
 
 
-def _term(term: Term) -> str:
+def _term(term: Symbol) -> str:
     symbol, subscript = term
     return _escape(symbol) if subscript is None else f"<i>{symbol}</i><sub>{subscript}</sub>"
 

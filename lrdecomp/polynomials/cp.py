@@ -27,16 +27,24 @@ _USE_MATRICES = "for a matrix per variable, as in TensorLy, use CPPolynomial.fro
 class CPPolynomial:
     """f(x) = Σ_l weights[l] · Π_i f_{l,i}(x_i), in the variables x1 … xn.
 
-    ``factors[l][i]`` holds the coefficients of f_{l,i}, lowest degree first; degrees may differ.
-    ``basis`` is ``monomial`` (in x itself), or ``bernstein``, ``chebyshev`` or ``legendre`` (on
-    the variable's interval). ``denominators``, shaped like ``factors``, makes them quotients.
+    Parameters
+    ----------
+    factors
+        ``factors[l][i]`` holds the coefficients of f_{l,i}, lowest degree first; degrees may
+        differ. The first index is the term. TensorLy's ``cp.factors`` has a matrix for each
+        *variable*, and goes to ``from_matrices``. A list of NumPy matrices could be either, so it
+        draws a warning.
+    weights
+        One for each term; 1 by default.
+    basis
+        ``"monomial"``, in x itself; or ``"bernstein"``, ``"chebyshev"`` or ``"legendre"``, on the
+        variable's interval. Under ``"index"`` the tensor is a table of entries:
+        ``factors[l][i][j]`` is the value of f_{l,i} at x_i = j, counted from 0.
+    denominators
+        Shaped like ``factors``. They make each factor a quotient.
 
-    The numbers are read as *coefficients* unless ``basis`` is ``index``. Then the tensor is a table
-    of entries: ``factors[l][i][j]`` is the value of f_{l,i} at x_i = j, counted from 0.
-
-    The first index is the term. TensorLy's ``cp.factors`` has a matrix for each *variable*, and
-    goes to ``from_matrices``. A list of NumPy matrices could be either, so it draws a warning.
-
+    Examples
+    --------
     >>> f = CPPolynomial([[[0, 1], [1, 0, 1]]], weights=[3])  # 3·x1·(1 + x2²)
     >>> f([2, 1]), f.gradient([2, 1])
     (12.0, array([ 6., 12.]))
@@ -103,10 +111,12 @@ class CPPolynomial:
 
     @property
     def rank(self) -> int:
+        """The number of terms."""
         return len(self.factors)
 
     @property
     def n(self) -> int:
+        """The number of variables."""
         return len(self.factors[0])
 
     @property
@@ -121,6 +131,7 @@ class CPPolynomial:
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
+        """Their names, x1 … xn."""
         return numbered(self.n)
 
     def evaluate(self, x: PointLike, box: BoxLike = (-1, 1)) -> float:

@@ -45,16 +45,27 @@ FAMILIES: dict[str, Callable[[np.random.Generator, _Dimensions], CPPolynomial]] 
 
 
 def generate(family: str, rank: int, n: int, degree: int = 2, seed: int = 0) -> CPPolynomial:
-    """Draw a polynomial. The first two families are those of arXiv 2512.08394.
+    """Draw a random polynomial for the box [−1, 1]^n.
 
-    ``gaussian``
-        Coefficient j is N(0, 0.7^2j); each factor is then scaled to ℓ1 norm 1.
-    ``bernstein``
-        Bernstein coefficients 1, then uniform in [1 + 1/n, 1 + 2/n]. The minimum is the rank.
-    ``opposed``
-        Each factor is 1 plus coefficients N(0, 0.7^2j)·2/n, and every second term is negated,
-        so that the terms pull against each other.
+    Parameters
+    ----------
+    family
+        The first two are those of arXiv 2512.08394.
 
+        - ``"gaussian"``: coefficient j is N(0, 0.7^2j); each factor is then scaled to ℓ1 norm 1.
+        - ``"bernstein"``: Bernstein coefficients 1, then uniform in [1 + 1/n, 1 + 2/n]. The minimum
+          is the rank.
+        - ``"opposed"``: each factor is 1 plus coefficients N(0, 0.7^2j)·2/n, and every second term
+          is negated, so that the terms pull against each other.
+    rank, n
+        The numbers of terms and of variables.
+    degree
+        Of each factor.
+    seed
+        The same one gives the same polynomial.
+
+    Examples
+    --------
     >>> generate("bernstein", rank=3, n=10)([-1] * 10)
     3.0
     """

@@ -78,12 +78,16 @@ def from_tucker(core: object, matrices: object, meaning: Meaning) -> TensorTrain
 
 
 def from_tensorly(tensor: Any, basis: str = "monomial") -> CPPolynomial | TensorTrain:
-    """The polynomial whose *coefficients* are a ``CPTensor``, ``TTTensor`` or ``TuckerTensor``.
+    """The polynomial whose *coefficients* a TensorLy tensor holds.
 
-    Entry (j_1, …, j_n) of the tensor is the coefficient of φ_{j_1}(x_1) ⋯ φ_{j_n}(x_n) in
-    ``basis``; it is not a value of the function. For a table, whose least entry is wanted, give
-    the basis ``index``. For a tensor of values on a grid, see ``nodes`` in ``Problem``.
-    A Tucker tensor becomes a train, in which one core is rounded.
+    Parameters
+    ----------
+    tensor
+        A ``CPTensor``, a ``TTTensor`` or a ``TuckerTensor``. Entry (j_1, …, j_n) is the coefficient
+        of φ_{j_1}(x_1) ⋯ φ_{j_n}(x_n), and not a value of the function. For values on a grid, see
+        ``nodes`` in ``Problem``. A Tucker tensor becomes a train, in which one core is rounded.
+    basis
+        The φ, as for ``CPPolynomial``. For a table, whose least entry is wanted, give ``"index"``.
     """
     return from_model(unpack(tensor), Meaning(basis))
 

@@ -22,13 +22,19 @@ Core = tuple[tuple[tuple[float, ...], ...], ...]
 class TensorTrain:
     """f(x) = G_1(x_1) · G_2(x_2) ⋯ G_n(x_n), in the variables x1 … xn.
 
-    ``cores[i]`` has shape (left rank, degree + 1, right rank), lowest degree first. The first left
-    rank and the last right rank are 1. ``basis`` is as for ``CPPolynomial``.
+    Parameters
+    ----------
+    cores
+        ``cores[i]`` has shape (left rank, degree + 1, right rank), lowest degree first. The first
+        left rank and the last right rank are 1. The entries are *coefficients*; for values on a
+        grid, see ``nodes`` in ``Problem``.
+    basis
+        ``"monomial"``, in x itself; or ``"bernstein"``, ``"chebyshev"`` or ``"legendre"``, on the
+        variable's interval. teneva's ``func_int`` gives ``"chebyshev"``. Under ``"index"`` the
+        train is a table of entries, and G_i(j) is ``cores[i][:, j, :]``.
 
-    The entries are read as *coefficients*, of monomials unless ``basis`` says otherwise: teneva's
-    ``func_int`` gives ``chebyshev``. For a table of entries give the basis ``index``: then
-    G_i(j) is ``cores[i][:, j, :]``. For values on a grid, see ``nodes`` in ``Problem``.
-
+    Examples
+    --------
     >>> f = TensorTrain([[[[1, 0], [0, 1]]], [[[0], [1]], [[1], [0]]]])  # x2 + x1
     >>> f([2, 3]), f.gradient([2, 3])
     (5.0, array([1., 1.]))
@@ -62,10 +68,12 @@ class TensorTrain:
 
     @property
     def n(self) -> int:
+        """The number of variables."""
         return len(self.cores)
 
     @property
     def degree(self) -> int:
+        """The highest degree of a core."""
         return max(len(core[0]) for core in self.cores) - 1
 
     @cached_property
@@ -75,6 +83,7 @@ class TensorTrain:
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
+        """Their names, x1 … xn."""
         return numbered(self.n)
 
     def evaluate(self, x: PointLike, box: BoxLike = (-1, 1)) -> float:

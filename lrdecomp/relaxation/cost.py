@@ -34,16 +34,25 @@ Each Chebyshev variable doubles it."""
 
 @dataclass(frozen=True, repr=False)
 class Cost:
-    """The sizes of one relaxation. The assembler works from the same shapes."""
+    """The sizes of one relaxation. The assembler works from the same shapes.
+
+    Attributes
+    ----------
+    relaxation, order
+        What is sized.
+    shapes
+        How many measures have each shape.
+    links
+        The equalities that tie neighbouring measures.
+    tables
+        Where all variables are discrete, the sizes of dynamic programming in its place.
+    """
 
     relaxation: str
     order: int
     shapes: Mapping[Shape, int]
-    """How many measures have each shape."""
     links: int
-    """The equalities that tie neighbouring measures."""
     tables: TableCost | None = None
-    """Where all variables are discrete, the sizes of dynamic programming in its place."""
 
     @cached_property
     def blocks(self) -> dict[int, int]:
@@ -56,14 +65,17 @@ class Cost:
 
     @property
     def largest_block(self) -> int:
+        """The number of rows of the largest PSD block."""
         return max(self.blocks)
 
     @property
     def moments(self) -> int:
+        """Of all measures. A moment on a separator counts on both sides."""
         return sum(shape.moment_count * nodes for shape, nodes in self.shapes.items())
 
     @property
     def equalities(self) -> int:
+        """Those within each measure, and the ``links``."""
         local = sum(shape.equality_count * nodes for shape, nodes in self.shapes.items())
         return local + self.links
 
@@ -101,6 +113,7 @@ class Cost:
             )
 
     def to_dict(self) -> dict[str, Any]:
+        """As JSON data."""
         if max(self.work, self.memory, self.equalities) >= 10**MAX_COST_DIGITS:
             raise TooLargeError(
                 f"{self.relaxation} at order {self.order}: its sizes pass the limit of "

@@ -14,13 +14,22 @@ from lrdecomp.relaxation.program import ConicProgram, Solution
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FlatProgram:
-    """The moment side and the sum-of-squares side of a program:
+    """The moment side and the sum-of-squares side of a program, as sparse matrices.
 
-        minimise  offset + c·y    such that  A y = b,  F y + f in the cones;
-        maximise  offset + b·λ − f·z    such that  Aᵀλ + Fᵀz = c,  z in the cones.
+    The two sides are::
 
-    Here y lacks the masses. A cone of size s is the upper triangle of a PSD matrix, by column,
-    with the off-diagonal entries times √2.
+        minimise  offset + c·y          such that  A y = b,  F y + f in the cones
+        maximise  offset + b·λ − f·z    such that  Aᵀλ + Fᵀz = c,  z in the cones
+
+    Attributes
+    ----------
+    program
+        What was flattened.
+    offset, c, A, b, F, f
+        As above. Here y lacks the masses.
+    sizes
+        Of the cones. One of size s is the upper triangle of a PSD matrix, by column, with the
+        off-diagonal entries times √2.
     """
 
     program: ConicProgram
@@ -57,12 +66,25 @@ class FlatProgram:
 
 
 def triangle(size: int) -> tuple[Integers, Integers, Floats]:
-    """The row, the column and the scale of each entry of a cone."""
+    """The row, the column and the scale of each entry of a cone.
+
+    Parameters
+    ----------
+    size
+        The number of rows of its matrix.
+    """
     j, i = np.tril_indices(size)
     return i, j, np.where(i == j, 1.0, math.sqrt(2))
 
 
 def flatten(program: ConicProgram) -> FlatProgram:
+    """Write a program as a few sparse matrices. ``FlatProgram.solution`` is the way back.
+
+    Parameters
+    ----------
+    program
+        As a backend receives it.
+    """
     values, rows, columns, sizes = [], [], [], []
     start = 0
     for family in program.families:

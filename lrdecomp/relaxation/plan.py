@@ -68,7 +68,7 @@ def plan(ir: CliqueTreeIR, relaxation: str) -> Plan:
     """Lay a relaxation out on the tree of ``ir``.
 
     ``chordal`` puts one measure on each bag. ``pushforward`` merges neighbouring bags that hold
-    the same original variables, which makes a stage of each column, and substitutes the stage's
+    the same original variables, which on a chain are those of one stage, and substitutes their
     definitions away. ``dense`` merges all bags and substitutes every polynomial definition, which
     undoes the lifting. A variable whose range is a point is a constant in all three.
     """

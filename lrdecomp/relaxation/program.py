@@ -1,12 +1,4 @@
-"""The conic program that every backend receives, and the solution that it hands back.
-
-Each node of the tree has its own vector of moments; y is all of them in a row. The program is
-
-    minimise  objective · y
-    such that equalities · y = 0,  y[masses] = 1,  every block is PSD.
-
-Its dual has a multiplier for each equality and a Gram matrix for each block.
-"""
+"""The conic program that every backend receives, and the solution that it hands back."""
 
 from __future__ import annotations
 
@@ -29,18 +21,31 @@ _ALL = slice(None)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Block:
-    """One PSD block at every node of a family: the matrix L(weight · basis · basisᵀ)."""
+    """One PSD block at every node of a family: the matrix L(weight · basis · basisᵀ).
+
+    Attributes
+    ----------
+    localizer
+        What the weight is: 1, a product of ranges, or inequalities.
+    basis
+        Exponents, of shape (size, variables).
+    weight
+        Its exponents, and its coefficients at each node.
+    positions
+        (terms, size, size): the moment that each term of the weight reads in each entry.
+    moment_count
+        Of a node.
+    """
 
     localizer: Localizer
     basis: Integers
-    """(size, variables) exponents."""
     weight: Stack
     positions: Integers
-    """(terms, size, size): the moment that each term of the weight reads in each entry."""
     moment_count: int
 
     @property
     def size(self) -> int:
+        """The number of its rows."""
         return len(self.basis)
 
     def __repr__(self) -> str:
@@ -69,20 +74,30 @@ class Block:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Family:
-    """The nodes of one shape. They share every index pattern, so they are treated as a batch."""
+    """The nodes of one shape. They share every index pattern, so they are treated as a batch.
+
+    Attributes
+    ----------
+    nodes
+        Their numbers in the plan.
+    monomials
+        (m, variables): the exponents of the moments, the constant first.
+    columns
+        (nodes, m): where those moments are in y.
+    blocks
+        The moment matrix comes first.
+    chebyshev
+        One flag for each variable. An exponent e of a flagged variable u means the Chebyshev
+        polynomial T_e(u), and not u^e: in the moments, in the bases and the weights of the blocks,
+        and in the multipliers q of the rows L(q·h) = 0. The residual of a bound is measured in this
+        basis. The rows that tie two nodes have their own flags, ``ConicProgram.link_chebyshev``.
+    """
 
     nodes: Integers
     monomials: Integers
-    """(m, variables): the exponents of the moments, the constant first."""
     columns: Integers
-    """(nodes, m): where those moments are in y."""
     blocks: tuple[Block, ...]
-    """The moment matrix comes first."""
     chebyshev: tuple[bool, ...] = ()
-    """One flag for each variable. An exponent e of a flagged variable u means the Chebyshev
-    polynomial T_e(u), and not u^e: in the moments, in the bases and the weights of the blocks, and
-    in the multipliers q of the rows L(q·h) = 0. The residual of a bound is measured in this basis.
-    The rows that tie two nodes have their own flags, ``ConicProgram.link_chebyshev``."""
 
     def __post_init__(self) -> None:
         if not self.chebyshev:
@@ -95,20 +110,40 @@ class Family:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ConicProgram:
-    """A relaxation in scaled variables: sign · (the user's objective) = 2^exponent · objective."""
+    """A relaxation, in variables that are scaled onto [−1, 1].
+
+    Each node of the tree has its own vector of moments, and y is all of them in a row. The program
+    is to minimise objective·y such that equalities·y = 0, y[masses] = 1, and every block is PSD.
+
+    Attributes
+    ----------
+    plan
+        The tree of nodes, with the variables of each.
+    cost
+        Its sizes.
+    families
+        The nodes by shape, with their blocks.
+    column_offsets
+        Node b owns ``y[column_offsets[b] : column_offsets[b + 1]]``.
+    row_offsets
+        Likewise for rows: a node's own equalities, then those that tie it to its parent.
+    objective, exponent
+        ``sign`` times the user's objective is 2^exponent times objective·y.
+    equalities
+        A sparse matrix.
+    row_errors
+        Bounds on the size of row·y at the moments of a feasible point, since the rows are rounded.
+    """
 
     plan: Plan
     cost: Cost
     families: tuple[Family, ...]
     column_offsets: Integers
-    """Node b owns y[column_offsets[b] : column_offsets[b + 1]]."""
     row_offsets: Integers
-    """Likewise for rows: a node's own equalities, then those that tie it to its parent."""
     objective: Floats
     exponent: int
     equalities: scipy.sparse.csr_array
     row_errors: Floats
-    """Bounds on |row · y| at the moments of a feasible point, since the rows are rounded."""
 
     def __post_init__(self) -> None:
         # The bound is certified against these arrays, so a backend must not change them.
@@ -127,6 +162,7 @@ class ConicProgram:
 
     @property
     def sign(self) -> int:
+        """1 for a minimum, and −1 for a maximum."""
         return self.plan.ir.lifted.sign
 
     @cached_property
@@ -152,20 +188,32 @@ class ConicProgram:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """What a backend found. It is not trusted: any numbers here lead to a valid bound."""
+    """What a backend found. It is not trusted: any numbers here lead to a valid bound.
+
+    Attributes
+    ----------
+    moments
+        y.
+    multipliers
+        One for each row of the equalities.
+    grams
+        ``grams[family][block]`` has shape (nodes, size, size). At the optimum, on all but the
+        masses, objective = equalitiesᵀ·multipliers + Σ block.adjoint(gram).
+    status
+        The solver's opinion: ``"solved"``, ``"almost"``, ``"stalled"``, ``"stopped"`` or
+        ``"infeasible"``.
+    iterations
+        How many it took.
+    accuracy
+        How far below the program's optimum it thinks that its dual objective may be.
+    """
 
     moments: Floats
-    """y."""
     multipliers: Floats
-    """One for each row of the equalities."""
     grams: list[list[Floats]]
-    """[family][block], each (nodes, size, size). At the optimum, on all but the masses,
-    objective = equalitiesᵀ · multipliers + Σ block.adjoint(gram)."""
     status: str = "solved"
-    """``solved``, ``almost``, ``stalled``, ``stopped`` or ``infeasible``: the solver's opinion."""
     iterations: int = 0
     accuracy: float = math.inf
-    """How far below the program's optimum it thinks that its dual objective may be."""
 
     def __repr__(self) -> str:
         return f"<Solution: {self.status} after {self.iterations} iterations, not certified>"

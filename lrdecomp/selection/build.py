@@ -23,29 +23,44 @@ from lrdecomp.relaxation.program import ConicProgram
 from lrdecomp.selection.choices import candidate_irs, cheapest_lifting, stage_tree, work
 from lrdecomp.selection.table_trees import TABLES, has_tables, table_trees, tables_of
 
-Source = Problem | LiftedProblem | CliqueTreeIR
+Liftable = Problem | LiftedProblem | CliqueTreeIR
 
 
 def is_named(ordering: Ordering, name: str) -> bool:
     return isinstance(ordering, str) and ordering == name
 
 
-def as_lifted(problem: Source) -> LiftedProblem:
-    if not isinstance(problem, Source):
+def as_lifted(problem: Liftable) -> LiftedProblem:
+    if not isinstance(problem, Liftable):
         raise InputError(f"problem: expected a Problem or an IR, got {brief(problem)}")
     if isinstance(problem, Problem):
         return cheapest_lifting(presolve(problem).problem)
     return problem.lifted if isinstance(problem, CliqueTreeIR) else problem
 
 
-def build_ir(problem: Source, ordering: Ordering = "auto") -> CliqueTreeIR:
+def build_ir(problem: Liftable, ordering: Ordering = "auto") -> CliqueTreeIR:
     """Lift a problem and decompose its sparsity graph.
 
-    ``ordering`` is as for ``decompose``, except that ``best`` minimises the cost of the chordal
-    relaxation rather than the width, and that ``stage`` follows the original variables one by one.
-    An IR keeps its tree unless an ordering is named. Where all variables are discrete, the cost is
-    the size of the tables.
+    Parameters
+    ----------
+    problem
+        A ``Problem``, or an IR from ``build_ir`` or ``load``. An IR keeps its tree unless an
+        ordering is named.
+    ordering
+        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
+        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
+        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
+        ``decompose`` takes: vertices in order, bags, a tree or a function. Here ``"best"``
+        minimises the work of the chordal relaxation rather than the width; or, where all variables
+        are discrete, the size of the tables.
 
+    Returns
+    -------
+    CliqueTreeIR
+        The lifted problem on its clique tree.
+
+    Examples
+    --------
     >>> from lrdecomp import generate
     >>> build_ir(Problem(generate("opposed", rank=2, n=5)), ordering="column")
     <CliqueTreeIR: 15 variables in 10 bags, width 3, ordering column>
@@ -55,7 +70,7 @@ def build_ir(problem: Source, ordering: Ordering = "auto") -> CliqueTreeIR:
 
 
 def build_irs(
-    problem: Source, ordering: Ordering, relaxations: Sequence[str], order: int | None = None
+    problem: Liftable, ordering: Ordering, relaxations: Sequence[str], order: int | None = None
 ) -> dict[str, CliqueTreeIR]:
     """The IR for each relaxation. Under ``auto`` their trees can differ."""
     if isinstance(problem, CliqueTreeIR) and is_named(ordering, "auto"):
@@ -97,15 +112,41 @@ def _cheapest(candidates: list[CliqueTreeIR], relaxation: str, order: int | None
 
 
 def cost(
-    problem: Source,
+    problem: Liftable,
     relaxation: str = "pushforward",
     order: int | None = None,
     ordering: Ordering = "auto",
 ) -> Cost:
-    """The sizes of what ``relax`` would build from the same arguments, however large.
+    """Size what ``relax`` would build from the same arguments, however large it is.
 
-    Where all variables are discrete, ``tables`` has those of dynamic programming too.
+    Parameters
+    ----------
+    problem
+        A ``Problem``, or an IR from ``build_ir`` or ``load``.
+    relaxation
+        Where the measures live.
 
+        - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
+          away. Order 1 fits any degree.
+        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
+        - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+    order
+        The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
+        the degree.
+    ordering
+        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
+        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
+        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
+        ``decompose`` takes: vertices in order, bags, a tree or a function.
+
+    Returns
+    -------
+    Cost
+        Its ``blocks``, ``largest_block``, ``moments``, ``equalities``, ``work`` and ``memory``.
+        Where all variables are discrete, ``tables`` has the sizes of dynamic programming too.
+
+    Examples
+    --------
     >>> from lrdecomp import generate
     >>> cost(Problem(generate("opposed", rank=8, n=100)), "chordal", order=3).largest_block
     285
@@ -121,13 +162,47 @@ def cost(
 
 
 def relax(
-    problem: Source,
+    problem: Liftable,
     relaxation: str = "pushforward",
     order: int | None = None,
     ordering: Ordering = "auto",
 ) -> ConicProgram:
-    """Assemble a relaxation without solving it. ``order`` defaults to the lowest that fits.
+    """Assemble a relaxation without solving it.
 
+    Parameters
+    ----------
+    problem
+        A ``Problem``, or an IR from ``build_ir`` or ``load``.
+    relaxation
+        Where the measures live.
+
+        - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
+          away. Order 1 fits any degree.
+        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
+        - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+    order
+        The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
+        the degree.
+    ordering
+        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
+        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
+        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
+        ``decompose`` takes: vertices in order, bags, a tree or a function.
+
+    Returns
+    -------
+    ConicProgram
+        For a backend, or for ``export_cbf`` and ``export_sdpa``.
+
+    Raises
+    ------
+    InputError
+        The order is too low for the degree.
+    TooLargeError
+        The program does not fit in memory. ``cost`` tells beforehand.
+
+    Examples
+    --------
     >>> from lrdecomp import generate
     >>> relax(Problem(generate("opposed", rank=2, n=100))).cost.largest_block
     9
@@ -135,5 +210,5 @@ def relax(
     return assemble(_plan(problem, relaxation, order, ordering), order)
 
 
-def _plan(problem: Source, relaxation: str, order: int | None, ordering: Ordering) -> Plan:
+def _plan(problem: Liftable, relaxation: str, order: int | None, ordering: Ordering) -> Plan:
     return plan(build_irs(problem, ordering, [relaxation], order)[relaxation], relaxation)

@@ -20,7 +20,7 @@ from lrdecomp.errors import InputError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count, show_rows
 from lrdecomp.relaxation.plan import plan
-from lrdecomp.selection.build import Source, as_lifted, build_irs
+from lrdecomp.selection.build import Liftable, as_lifted, build_irs
 from lrdecomp.selection.table_trees import TABLES, has_tables, tables_of
 
 _HEURISTICS = ("min-degree", "min-fill", "mcs", "best")
@@ -31,7 +31,17 @@ _MAX_ROW_COLUMNS = 50
 
 @dataclass(frozen=True)
 class Candidate:
-    """One ordering's tree, the cost of a relaxation on it, and the time that the tree took."""
+    """One row of a ``Comparison``.
+
+    Attributes
+    ----------
+    name, tree
+        Of the ordering.
+    cost
+        Of the relaxation on that tree.
+    seconds
+        The time that the tree took.
+    """
 
     name: str
     tree: CliqueTree
@@ -44,6 +54,7 @@ class Candidate:
         return self.cost.work if self.cost.tables is None else self.cost.tables.rows
 
     def to_dict(self) -> dict[str, Any]:
+        """As JSON data."""
         return {
             "ordering": self.name,
             "width": self.tree.width,
@@ -57,11 +68,18 @@ class Candidate:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """What ``compare`` returns. Iterate over it, or index it by name."""
+    """What ``compare`` returns. Iterate over it, or index it by name.
+
+    Attributes
+    ----------
+    candidates
+        One for each ordering.
+    lower_bound
+        No ordering has a smaller width.
+    """
 
     candidates: tuple[Candidate, ...]
     lower_bound: int
-    """No ordering has a smaller width."""
 
     def __iter__(self) -> Iterator[Candidate]:
         return iter(self.candidates)
@@ -71,10 +89,12 @@ class Comparison:
 
     @property
     def cheapest(self) -> Candidate:
+        """The candidate with the least ``work``."""
         return min(self, key=lambda candidate: candidate.work)
 
     @property
     def caption(self) -> str:
+        """What the table's columns mean."""
         cost = self.cheapest.cost
         measure = "rows of the" if cost.tables else "work of"
         return (
@@ -117,6 +137,7 @@ class Comparison:
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """As JSON data."""
         return {"lower_bound": self.lower_bound, "orderings": [c.to_dict() for c in self]}
 
     def _repr_html_(self) -> str:
@@ -131,7 +152,7 @@ class Comparison:
 
 
 def compare(
-    subject: Source | GraphLike,
+    subject: Liftable | GraphLike,
     orderings: Sequence[Ordering] | Mapping[str, Ordering] | None = None,
     *,
     relaxation: str = "chordal",
@@ -141,16 +162,32 @@ def compare(
 ) -> Comparison:
     """Decompose a problem or a graph by several orderings, and size a relaxation on each tree.
 
-    ``orderings`` is a list, or a mapping that names its entries; by default, the built-in ones
-    that apply. A bare graph is costed as a chordal relaxation with no constraints but the
-    ranges, at order 2 by default. ``seed`` and ``time_limit`` go to the orderings that use them.
     A problem whose variables are all discrete is ranked by the rows of its tables.
 
+    Parameters
+    ----------
+    subject
+        A problem, an IR, or anything that ``as_graph`` takes. A bare graph is costed as a chordal
+        relaxation with no constraints but the ranges, at order 2 by default.
+    orderings
+        A list, or a mapping that names its entries. By default, the built-in ones that apply.
+    relaxation, order
+        As for ``cost``.
+    seed, time_limit
+        They go to the orderings that use them.
+
+    Returns
+    -------
+    Comparison
+        It prints as a table.
+
+    Examples
+    --------
     >>> from lrdecomp import lifted_graph
     >>> [c.tree.width for c in compare(lifted_graph(rank=2, n=5), ["column", "row"])]
     [3, 5]
     """
-    lifted = as_lifted(subject) if isinstance(subject, Source) else None
+    lifted = as_lifted(subject) if isinstance(subject, Liftable) else None
     graph = as_graph(subject) if lifted is None else lifted.graph
     least = lower_bound(graph)  # First, since it imports igraph, which some orderings use.
     method = TABLES if has_tables(lifted) else relaxation

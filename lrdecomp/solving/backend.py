@@ -20,39 +20,67 @@ MOST_OPERATIONS = 10**100
 
 
 class Estimate(NamedTuple):
+    """What a backend predicts of one solve.
+
+    Attributes
+    ----------
+    seconds
+        Its time. Steps are chosen by this, not by the clock.
+    memory
+        Its bytes at the peak.
+    """
+
     seconds: float
     memory: int
-    """In bytes."""
 
 
 @dataclass(frozen=True)
 class Settings:
-    """What the caller asks of one solve."""
+    """What the caller asks of one solve.
+
+    Attributes
+    ----------
+    options
+        The solver's own options. A backend raises ``InputError`` for one that it does not know.
+    solver
+        Which solver, for a backend that reaches several.
+    tolerance
+        A gap, in the program's scaled objective, that is good enough.
+    relative_tolerance
+        A gap, relative to the objective, that is good enough too.
+    cutoff
+        A bound this high is also enough, since it closes the gap to a known point.
+    rough
+        Whether a bound that cannot reach the cutoff need only be known roughly.
+    stop
+        Ask once an iteration. It turns true at the time limit and on Ctrl-C.
+    report
+        Call once an iteration, with its number, to show progress.
+    """
 
     options: Mapping[str, Any] = field(default_factory=dict)
-    """The solver's own options. A backend raises ``InputError`` for one that it does not know."""
     solver: str | None = None
-    """Which solver, for a backend that reaches several."""
     tolerance: float = 1e-9
-    """The gap, in the program's scaled objective, that is good enough ..."""
     relative_tolerance: float = 1e-6
-    """... as is this gap relative to the objective."""
     cutoff: float = math.inf
-    """A bound this high is enough too, since it closes the gap to a known point."""
     rough: bool = False
-    """Whether a bound that cannot reach the cutoff need only be known roughly."""
     stop: Callable[[], bool] = lambda: False
-    """Ask once an iteration. It turns true at the time limit and on Ctrl-C."""
     report: Callable[[int], None] = lambda iteration: None
-    """Call once an iteration, to show progress."""
 
 
 class Backend(abc.ABC):
-    """Solves a conic program. Its answer is certified by the core, never trusted."""
+    """Solves a conic program. Its answer is certified by the core, never trusted.
+
+    Attributes
+    ----------
+    name
+        As a result shows it.
+    chooses_solver
+        Whether ``Settings.solver`` means anything to it.
+    """
 
     name = "custom"
     chooses_solver = False
-    """Whether ``Settings.solver`` means anything to it."""
 
     @abc.abstractmethod
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
@@ -70,7 +98,14 @@ def backend_names() -> list[str]:
 
 
 def get_backend(backend: str | Backend) -> Backend:
-    """The backend registered under a name. Only that one is imported."""
+    """An installed backend. Only that one is imported.
+
+    Parameters
+    ----------
+    backend
+        ``"native"``, ``"clarabel"``, ``"cvxpy"``, ``"ecos"``, or a name under the entry point
+        ``lrdecomp.backends``. A ``Backend`` is returned as it is.
+    """
     if isinstance(backend, Backend):
         return backend
     if not isinstance(backend, str):

@@ -37,21 +37,34 @@ _RESIDENT_SHARE = Fraction(7, 10)
 
 @dataclass(frozen=True, repr=False)
 class Forecast:
-    """A solve may end sooner, on intervals alone, or go on to stronger relaxations."""
+    """What a solve would run first. It may end sooner, or go on to stronger relaxations.
+
+    Attributes
+    ----------
+    method
+        ``"chain"``, ``"relaxation"``, ``"linear"``, ``"tables"``, or ``"none"`` if nothing can run.
+    description
+        The same in words.
+    relaxation, order, backend, largest_block
+        Of the first relaxation. On a chain, blocks are smaller where entries of a state do not
+        matter.
+    memory
+        The predicted bytes at the peak, above those at start-up.
+    rung
+        That relaxation as it is planned, for the explorer.
+    """
 
     method: str
-    """``chain``, ``relaxation``, ``linear``, ``tables``, or ``none`` if nothing can run."""
     description: str
     relaxation: str | None = None
     order: int | None = None
     backend: str | None = None
     largest_block: int | None = None
-    """On a chain, blocks are smaller where entries of a state do not matter."""
     memory: int | None = None
-    """The predicted bytes at the peak, above those at start-up."""
     rung: Rung | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """As JSON data."""
         keys = "method description relaxation order backend largest_block memory"
         return {key: getattr(self, key) for key in keys.split()}
 
@@ -69,6 +82,20 @@ def forecast(
 ) -> Forecast:
     """The first method that ``solve`` would use on the same arguments, and its memory.
 
+    Parameters
+    ----------
+    problem
+        A ``Problem``, or an IR from ``build_ir`` or ``load``.
+    relaxation, order, ordering, backend
+        As for ``solve``.
+
+    Returns
+    -------
+    Forecast
+        It prints as one sentence.
+
+    Examples
+    --------
     >>> from lrdecomp import generate
     >>> found = forecast(Problem(generate("opposed", rank=3, n=100)))
     >>> found.method, found.backend, found.largest_block

@@ -27,26 +27,41 @@ _BOXES = {
 
 @dataclass(frozen=True)
 class Step:
-    """One relaxation that was tried."""
+    """One relaxation that was tried.
+
+    Attributes
+    ----------
+    relaxation, order, backend, largest_block
+        As in ``Result``.
+    bound
+        Certified, in the problem's units; None if the solver gave nothing.
+    value
+        The best value known after this step.
+    solver_status
+        The solver's own opinion, as in ``Solution``; or why it failed.
+    iterations, seconds
+        Of the solver, and of the whole step.
+    splits
+        How many times a piece was split. The bound is then the weakest of the pieces'.
+    narrowings
+        How many times ranges were narrowed, on all the pieces together.
+    """
 
     relaxation: str
     order: int
     backend: str
     largest_block: int
     bound: float | None
-    """Certified, in the problem's units; None if the solver gave nothing."""
     value: float | None
-    """The best value known after this step."""
     solver_status: str
     iterations: int
     seconds: float
     splits: int = 0
-    """How many times a range was split. The bound is then the weakest of the pieces'."""
     narrowings: int = 0
-    """How many times ranges were narrowed, on all the pieces together."""
 
     @property
     def label(self) -> str:
+        """A few words that name it."""
         pieces = f" on {self.splits + 1} pieces" if self.splits else ""
         pieces = pieces or " on narrowed ranges" * bool(self.narrowings)
         return f"{self.relaxation} order {self.order}{pieces}"
@@ -63,13 +78,24 @@ class Milestone(NamedTuple):
 
 
 class Matrices(NamedTuple):
-    """The measure that holds a bag. Its variables are scaled from their ranges onto [−1, 1]."""
+    """The measure that holds a bag. Its variables are scaled from their ranges onto [−1, 1].
+
+    Attributes
+    ----------
+    bags
+        The numbers of the bags that the measure covers.
+    variables
+        Those that it lives on.
+    bases
+        For each block, exponents of shape (size, variables). Block 0 is the moment matrix; the
+        localizing matrices follow.
+    moments, grams
+        For each block, its two matrices.
+    """
 
     bags: tuple[int, ...]
     variables: tuple[str, ...]
     bases: list[Integers]
-    """For each block, (size, variables) exponents. Block 0 is the moment matrix; the localizing
-    matrices follow."""
     moments: list[Floats]
     grams: list[Floats]
 
@@ -140,36 +166,59 @@ class TreeWorkings(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """``lower_bound`` ≤ the optimum ≤ ``upper_bound``. One is certified, the other is ``value``.
+    """What ``solve`` found: ``lower_bound`` ≤ the optimum ≤ ``upper_bound``.
 
-    ``status``
-        ``optimal`` (gap ≤ tol), ``bounded`` (valid, gap open) or ``infeasible`` (certified).
-    ``sense``
-        ``min`` or ``max``.
-    ``x``, ``value``
-        The best feasible point, in the order of ``variables``, and the objective there, rounded
-        towards the safe side. Both are None if no point was found.
-    ``violation``
-        The largest violation of a constraint at ``x``, in that constraint's units.
-    ``gap``
-        (upper − lower) / max(|upper|, |lower|, min(1, S/100)), with S the largest magnitude in the
-        objective's interval enclosure.
-    ``bound_source``
-        ``relaxation``, ``interval``, or ``tables`` for dynamic programming.
-    ``relaxation_bound``, ``relaxation``, ``order``, ``backend``, ``largest_block``
-        The best certified bound of a relaxation, and which gave it. None if none gave one.
-    ``box_source``
-        ``given``, ``default``, or ``derived`` from the constraints. An IR's ranges are given.
-    ``seconds``, ``timings``
-        The time in all, and by phase.
-    ``steps``
-        Each relaxation that was tried, with the branch and bound below it.
-    ``history``
-        (seconds, bound, value) at each change of either. The last holds those of the result.
-    ``advice``
+    Attributes
+    ----------
+    status
+        ``"optimal"`` if the gap is at most ``tol``; ``"bounded"`` if it is still open;
+        ``"infeasible"`` if that is certified.
+    sense
+        ``"min"`` or ``"max"``.
+    lower_bound
+        Certified, for a minimum. For a maximum it is ``value``, or −∞ if there is no point.
+    upper_bound
+        Certified, for a maximum. For a minimum it is ``value``, or ∞ if there is no point.
+    value
+        The objective at ``x``, rounded towards the safe side. None if no feasible point was found.
+    x
+        The best feasible point, as an array in the order of ``variables``, or None. ``point`` gives
+        it by name.
+    gap
+        (upper − lower) / max(abs(upper), abs(lower), min(1, S/100)), with S the largest magnitude
+        in the objective's interval enclosure.
+    bound_source
+        What gave the certified bound: ``"relaxation"``, ``"interval"`` for interval arithmetic, or
+        ``"tables"`` for dynamic programming.
+    relaxation_bound
+        The best certified bound of a relaxation. It and the next four are None if none gave one.
+    relaxation
+        Which gave it: ``"pushforward"``, ``"chordal"``, ``"dense"``, ``"logarithmic"`` for the
+        bound on a sum of products, or ``"linear"`` for linear programs alone.
+    order
+        Of that relaxation.
+    backend
+        The name of what solved it.
+    largest_block
+        The number of rows of its largest PSD block.
+    seconds
+        The time of the whole solve.
+    timings
+        The seconds of each phase, such as ``"solver"`` and ``"point"``.
+    steps
+        A ``Step`` for each relaxation that was tried, with the branch and bound below it.
+    advice
         What to try next, when the gap is open.
-    ``workings``, ``evidence``
-        What ``ir`` and ``matrices`` are read from, and what ``certificate`` is written from.
+    workings
+        What ``ir`` and ``matrices`` are read from.
+    evidence
+        What ``certificate`` is written from.
+    violation
+        The largest violation of a constraint at ``x``, in that constraint's units.
+    box_source
+        ``"given"``, ``"default"``, or ``"derived"`` from the constraints. An IR's ranges are given.
+    history
+        (seconds, bound, value) at each change of either. The last holds those of the result.
     """
 
     status: str
@@ -294,7 +343,8 @@ class Result:
             rows.append(("violation", f"{self.violation:.1e}"))
         if self.box_source != "given":
             rows.append(("box", _BOXES[self.box_source]))
-        rows.append(("tree", "{}, width {}, {} bags".format(*self.workings.tree_size)))
+        ordering, width, bags = self.workings.tree_size
+        rows.append(("tree", f"{ordering}, width {width}, {bags} bag{'s' * (bags != 1)}"))
         if self.relaxation is not None:
             ran = f"{self.relaxation} order {self.order}, by {self.backend}"
             rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
@@ -316,7 +366,13 @@ class Result:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a solve. ``result`` holds the valid bounds found until then."""
+    """Ctrl-C ended a solve.
+
+    Parameters
+    ----------
+    result
+        The valid bounds found until then. It is kept as an attribute.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__(repr(result))

@@ -45,33 +45,69 @@ def solve(
     interval bound alone may be enough. If a relaxation or an order is named, no range is changed,
     and the solve ends when the next relaxation is predicted to pass the time limit.
 
-    ``problem``
+    Parameters
+    ----------
+    problem
         A ``Problem``, or an IR from ``build_ir`` or ``load``.
-    ``backend``
-        ``native``, ``clarabel``, ``cvxpy``, ``ecos``, another that is installed, or a ``Backend``.
-        ``auto`` takes whichever of the first two is predicted to be quicker.
-    ``relaxation``
-        ``chordal``, ``pushforward`` or ``dense``; or ``tables``, for dynamic programming over
-        variables that are all discrete. ``auto`` tries that first, where its tables fit.
-    ``order``
-        Of the relaxation. By default the lowest that fits the degree, and then higher ones.
-    ``ordering``
-        As for ``decompose``. The relaxation is built on that ordering's tree.
-    ``tol``
+    backend
+        What solves each relaxation. Its answer is certified, never trusted.
+
+        - ``"auto"``: ``"native"`` or ``"clarabel"``, whichever is predicted to be quicker.
+        - ``"native"``: our interior-point method, which works along the tree.
+        - ``"clarabel"``: Clarabel, called directly.
+        - ``"cvxpy"``: any semidefinite solver that cvxpy reaches.
+        - ``"ecos"``: ECOS, on the 2×2 minors of each block. Its bounds are weaker.
+        - The name of another that is installed, or a ``Backend``.
+    relaxation
+        What gives the bound.
+
+        - ``"auto"``: tables where they fit, the search on its chain for a tensor on a box, and
+          otherwise each of the next three in turn.
+        - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
+          away. Order 1 fits any degree.
+        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
+        - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+        - ``"tables"``: exact dynamic programming, for variables that are all discrete.
+    order
+        The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
+        the degree, and then higher ones.
+    ordering
+        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
+        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
+        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
+        ``decompose`` takes: vertices in order, bags, a tree or a function.
+    tol
         The relative gap at which to stop; ``Result`` defines it.
-    ``time_limit``
-        In seconds. The default is 60, and lets the first relaxation finish. With nothing named,
-        one that is predicted to take over 180 s and three times the limit is advised, not begun.
-        A limit that is given cuts anything short, lifting and planning too; the bound is still
-        valid. Steps are chosen by counted work, so the machine's load does not change them.
-    ``solver``, ``options``
-        The solver that the ``cvxpy`` backend calls, and options for the solver.
-    ``progress``
+    time_limit
+        In seconds. The default is 60, and lets the first relaxation finish. With nothing named, one
+        that is predicted to take over 180 s and three times the limit is advised, not begun. A
+        limit that is given cuts anything short, lifting and planning too; the bound is still valid.
+        Steps are chosen by counted work, so the machine's load does not change them.
+    solver
+        The solver that the ``"cvxpy"`` backend calls, such as ``"MOSEK"``. Clarabel by default.
+    options
+        The solver's own options, by name. Those of ``"native"`` are ``max_iter`` and ``threads``.
+        Under ``"auto"`` they are Clarabel's.
+    progress
         Whether to log the bound, the best value, the gap and the open pieces on standard error, at
         least once a second. By default that is done on a terminal.
 
-    Ctrl-C raises ``Interrupted``, a ``KeyboardInterrupt`` that carries the result so far.
+    Returns
+    -------
+    Result
+        The bounds, the best point, and what ran.
 
+    Raises
+    ------
+    InputError
+        An argument is malformed, or a variable has no range that can be proved.
+    TooLargeError
+        A relaxation or an order that was named does not fit in memory.
+    Interrupted
+        On Ctrl-C. It carries the result so far.
+
+    Examples
+    --------
     >>> from lrdecomp import CPPolynomial
     >>> result = solve(Problem(CPPolynomial([[[0, 1], [0, 1]], [[0, 1], [2]]])))  # x1·x2 + 2·x1
     >>> result.status, result.value, result.point

@@ -17,11 +17,11 @@ from lrdecomp.sweeps.processes import on_processes
 from lrdecomp.sweeps.record import Fields, failure
 
 Finished: TypeAlias = Generator[tuple[Job, Fields], None, None]
-Runner: TypeAlias = Callable[[Sequence[Job], Mapping[str, Any]], Finished]
+JobRunner: TypeAlias = Callable[[Sequence[Job], Mapping[str, Any]], Finished]
 
 
 @contextlib.contextmanager
-def open_runner(executor: object, workers: int | None) -> Iterator[Runner]:
+def open_runner(executor: object, workers: int | None) -> Iterator[JobRunner]:
     """What is opened here is closed here. The caller's own executor or client stays open."""
     if executor is None:
         count = None if workers is None else as_count(workers, "workers")

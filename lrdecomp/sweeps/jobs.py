@@ -17,8 +17,8 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
 from lrdecomp.textfiles import PathLike
 
-Source: TypeAlias = Problem | CliqueTreeIR | PathLike
-Sources: TypeAlias = Iterable[Source] | Mapping[Any, Source]
+Solvable: TypeAlias = Problem | CliqueTreeIR | PathLike
+Solvables: TypeAlias = Iterable[Solvable] | Mapping[Any, Solvable]
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Job:
     """The pickled problem."""
 
 
-def name_sources(problems: Sources) -> list[tuple[str, Source]]:
+def name_sources(problems: Solvables) -> list[tuple[str, Solvable]]:
     """Each problem under its key in a mapping, or else its path, or else its position.
 
     >>> [name for name, _ in name_sources(["a.json", Problem("x^2")])]
@@ -48,7 +48,7 @@ def name_sources(problems: Sources) -> list[tuple[str, Source]]:
     ]
 
 
-def make_job(position: int, name: str, source: Source, described_options: str) -> Job:
+def make_job(position: int, name: str, source: Solvable, described_options: str) -> Job:
     problem = load(source) if isinstance(source, str | os.PathLike) else source
     if isinstance(problem, Problem):
         # The JSON leaves out the names of variables that only the box mentions.

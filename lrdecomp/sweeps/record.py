@@ -26,8 +26,19 @@ _OPTIONAL = ("box_source", "violation")
 
 
 class Record(Mapping[str, Any]):
-    """``name``, ``digest``, ``error`` and the fields of ``Result.to_dict()``, by key or attribute.
+    """What a sweep keeps of one problem: a read-only mapping whose keys are also attributes.
 
+    Parameters
+    ----------
+    name
+        The key in the mapping of problems, or else the path, or else the position.
+    digest
+        Of the problem's content and the options. None if it could not be read.
+    outcome
+        The fields of ``Result.to_dict()``; or a ``status`` and its ``error``.
+
+    Examples
+    --------
     >>> record = Record("a.json", None, failure("error", "the file is empty"))
     >>> record.failed, record["error"], record.lower_bound
     (True, 'the file is empty', None)
@@ -39,6 +50,7 @@ class Record(Mapping[str, Any]):
 
     @property
     def failed(self) -> bool:
+        """Whether the status is ``"error"`` or ``"died"``."""
         return self["status"] in _FAILURES
 
     @property
@@ -52,6 +64,7 @@ class Record(Mapping[str, Any]):
 
     @staticmethod
     def from_dict(data: object) -> Record:
+        """From a parsed line of a results file."""
         if not isinstance(data, dict) or fold(peek(data, "format")) != SWEEP_FORMAT:
             raise InputError(f"expected a record with the format {SWEEP_FORMAT!r}")
         check_format(data, SWEEP_FORMAT, 1)

@@ -7,7 +7,7 @@ import sys
 from typing import Any
 
 from lrdecomp.sweeps.executors import open_runner
-from lrdecomp.sweeps.jobs import Job, Source, Sources, make_job, name_sources
+from lrdecomp.sweeps.jobs import Job, Solvable, Solvables, make_job, name_sources
 from lrdecomp.sweeps.record import Record, failure
 from lrdecomp.sweeps.results_file import ResultsFile, open_results
 from lrdecomp.sweeps.shared_options import checked_options, describe_options
@@ -15,7 +15,7 @@ from lrdecomp.textfiles import PathLike
 
 
 def solve_many(
-    problems: Sources,
+    problems: Solvables,
     executor: object = None,
     *,
     workers: int | None = None,
@@ -23,25 +23,39 @@ def solve_many(
     progress: bool | None = None,
     **options: Any,
 ) -> list[Record]:
-    """Solve each problem with the ``options`` of ``solve``, and return records in the same order.
+    """Solve many problems in parallel, under the same options.
 
     A bad problem or a dead worker gives a record that has ``failed``, and the rest go on.
 
-    ``problems``
+    Parameters
+    ----------
+    problems
         Problems, IRs or paths, in a list or in a mapping from their names.
-    ``executor``
-        None for local processes, ``workers`` of them or one for each core; ``"serial"``; a Dask
-        client or a scheduler's address; or a ``concurrent.futures.Executor``.
-    ``output``
+    executor
+        None for local processes; ``"serial"``; a Dask client or a scheduler's address; or a
+        ``concurrent.futures.Executor``.
+    workers
+        The number of local processes. By default, one for each core.
+    output
         A JSON Lines file that gets each record as it finishes. A problem that it already answers,
         with the same content and options, is not solved again.
-    ``progress``
+    progress
         Whether to show a bar on standard error. By default it is shown on a terminal.
+    **options
+        Those of ``solve``. The time limit is for each problem.
 
+    Returns
+    -------
+    list of Record
+        In the order of the problems.
+
+    Examples
+    --------
     >>> from lrdecomp import Problem
-    >>> solve_many({"line": Problem("x"), "lost": "lost.json"}, "serial")
-    [<Record 'line': optimal, [-1.0, -1.0]>, <Record 'lost': error, lost.json: No such file or directory>]
-    """  # noqa: E501
+    >>> print(*solve_many({"line": Problem("x"), "lost": "lost.json"}, "serial"), sep="\\n")
+    <Record 'line': optimal, [-1.0, -1.0]>
+    <Record 'lost': error, lost.json: No such file or directory>
+    """
     sources = name_sources(problems)
     options = checked_options(options)
     with open_runner(executor, workers) as run, open_results(output) as results:
@@ -62,7 +76,7 @@ def solve_many(
 
 
 def _sort_out(
-    sources: list[tuple[str, Source]], described_options: str, results: ResultsFile
+    sources: list[tuple[str, Solvable]], described_options: str, results: ResultsFile
 ) -> tuple[dict[int, Record], list[Job]]:
     """The records of what is unreadable or already answered, by position, and jobs for the rest."""
     records, jobs = {}, []

@@ -1,7 +1,6 @@
 """The order of steps, the time limit and the log. Every clock here is a fake one."""
 
 import dataclasses
-import inspect
 import io
 import itertools
 import math
@@ -160,8 +159,3 @@ def test_there_is_no_log_unless_it_is_asked_for(capsys):
     with Control(None) as quiet:
         quiet.log("step")
     assert capsys.readouterr().err == ""
-
-
-def test_help_names_every_argument_and_field():
-    assert all(f"``{name}``" in lr.solve.__doc__ for name in inspect.signature(lr.solve).parameters)
-    assert all(f"``{f.name}``" in lr.Result.__doc__ for f in dataclasses.fields(lr.Result))

@@ -39,16 +39,19 @@ _UNREAD_SUFFIXES = (".adjlist", ".cnf", ".dot", ".graph", ".gv", ".json", ".meti
 def read_graph(path: PathLike, *, moralise: bool = False) -> Graph:
     """The graph in a PACE, DIMACS, Matrix Market, GraphML, GEXF or GML file, or in an edge list.
 
-    Args:
-        path: The file, whose name every error carries.
-        moralise: Join every two parents of a vertex. An edge runs from its first end to its second.
+    Parameters
+    ----------
+    path
+        The file, whose name every error carries.
+    moralise
+        Join every two parents of a vertex. An edge runs from its first end to its second.
     """
     with naming(path):
         return parse_graph_file(read_pace_text(path), Path(path).suffix.lower(), moralise)
 
 
 def parse_graph_file(text: str, suffix: str, moralise: bool = False) -> Graph:
-    """Like :func:`read_graph`. What no other reader claims is taken for an edge list."""
+    """Like ``read_graph``. What no other reader claims is taken for an edge list."""
     reader = declared_reader(text, suffix)
     if reader is None and suffix in _UNREAD_SUFFIXES:
         raise InputError(

@@ -1,7 +1,7 @@
 """Graphs (.gr) and tree decompositions (.td) in the formats of the PACE challenge.
 
 What is written keeps strictly to the format. What is read may also have blank lines, extra spaces
-and keywords in capitals, and come in any encoding that :func:`lrdecomp.textfiles.decode` knows.
+and keywords in capitals, and come in any encoding that ``lrdecomp.textfiles.decode`` knows.
 
 >>> graph = parse_graph("p tw 3 2\\n1 2\\n2 3\\n")
 >>> tree = parse_td("s td 2 2 3\\nb 2 3 2\\nb 1 1 2\\n2 1\\n", graph)
@@ -62,9 +62,12 @@ def looks_like_td(text: str) -> bool:
 def parse_graph(text: str) -> Graph:
     """The graph of a .gr file, with labels 1 to n. Loops and repeated edges are dropped.
 
-    Raises:
-        InputError: The text is malformed. The message names the line.
-        TooLargeError: The header passes ``MAX_VERTICES`` or ``MAX_EDGES``.
+    Raises
+    ------
+    InputError
+        The text is malformed. The message names the line.
+    TooLargeError
+        The header passes ``MAX_VERTICES`` or ``MAX_EDGES``.
     """
     return pace_arcs(text).graph()
 
@@ -90,8 +93,15 @@ def pace_arcs(text: str) -> Arcs:
 
 
 def format_graph(graph: GraphLike) -> str:
-    """The text of a .gr file, with the vertices numbered as in :func:`numbered_vertices`.
+    """The text of a .gr file, with the vertices numbered as in ``numbered_vertices``.
 
+    Parameters
+    ----------
+    graph
+        Anything that ``as_graph`` takes.
+
+    Examples
+    --------
     >>> print(format_graph([("a", "b"), ("c", "b")]), end="")
     p tw 3 2
     1 2
@@ -118,7 +128,15 @@ def numbered_vertices(graph: Graph) -> tuple[Vertex, ...]:
 
 
 def read_td(path: PathLike, graph: GraphLike) -> CliqueTree:
-    """:func:`parse_td` on a file, whose name every error in it carries."""
+    """The validated tree in a PACE .td file. Its first bag is the root.
+
+    Parameters
+    ----------
+    path
+        The file, whose name every error carries.
+    graph
+        What it decomposes. The tree is in its labels.
+    """
     graph = as_graph(graph)
     with naming(path):
         return parse_td(read_pace_text(path), graph)
@@ -129,10 +147,14 @@ def parse_td(text: str, graph: GraphLike | None = None) -> CliqueTree:
 
     Without a ``graph``, it is the one on 1 to n that joins every two vertices of a bag.
 
-    Raises:
-        InputError: The text is malformed. The message names the line.
-        TooLargeError: It passes ``MAX_VERTICES``, ``MAX_BAGS`` or ``MAX_BAG_ENTRIES``.
-        CheckError: It is well-formed, but not a tree decomposition of ``graph``.
+    Raises
+    ------
+    InputError
+        The text is malformed. The message names the line.
+    TooLargeError
+        It passes ``MAX_VERTICES``, ``MAX_BAGS`` or ``MAX_BAG_ENTRIES``.
+    CheckError
+        It is well-formed, but not a tree decomposition of ``graph``.
     """
     graph = None if graph is None else as_graph(graph)
     lines = content_lines(text)

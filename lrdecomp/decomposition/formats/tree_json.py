@@ -38,9 +38,12 @@ def tree_to_json(tree: CliqueTree) -> str:
 def tree_from_dict(data: object) -> CliqueTree:
     """The validated tree of a parsed document.
 
-    Raises:
-        InputError: The document is malformed.
-        CheckError: The bags do not decompose the graph, or the order does not fit the bags.
+    Raises
+    ------
+    InputError
+        The document is malformed.
+    CheckError
+        The bags do not decompose the graph, or the order does not fit the bags.
     """
     check_format(data, TREE_FORMAT, TREE_VERSION)
     required = ["vertices", "edges", "bags", "parents"]

@@ -17,8 +17,10 @@ from lrdecomp.limits import check_limit
 class Arcs:
     """Labels, and pairs of positions among them, which may be iterated only once.
 
-    Attributes:
-        directed: Whether a pair can be taken to run from a parent to its child.
+    Attributes
+    ----------
+    directed
+        Whether a pair can be taken to run from a parent to its child.
     """
 
     vertices: Sequence[Vertex]

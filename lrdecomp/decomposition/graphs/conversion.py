@@ -1,4 +1,4 @@
-"""Conversion of what users hold to a :class:`Graph`: other libraries' graphs, matrices, edges."""
+"""Conversion of what users hold to a ``Graph``: other libraries' graphs, matrices, edges."""
 
 from __future__ import annotations
 
@@ -29,18 +29,26 @@ GraphLike: TypeAlias = (
 
 
 def as_graph(graph: GraphLike, *, moralise: bool = False) -> Graph:
-    """Convert any of these, keeping its vertex order. A :class:`Graph` is returned as it is.
+    """Convert any form of graph, keeping its vertex order.
 
-    - A networkx graph.
-    - An igraph graph. The labels are its ``name`` attribute, or else 0 to n − 1.
-    - A square scipy sparse matrix. The labels are 0 to n − 1, and a nonzero entry is an edge.
-    - Pairs of labels. Vertices come in order of first mention; a set is sorted first.
-    - The scopes of factors: collections of any size, each of which becomes a clique.
-    - The path of a file that ``read_graph`` takes.
+    Directions, weights, self-loops and repeated edges are dropped.
 
-    Directions, weights, self-loops and repeated edges are dropped. With ``moralise``, every two
-    parents of a vertex are joined first, as for a Bayesian network.
+    Parameters
+    ----------
+    graph
+        One of these. A ``Graph`` is returned as it is.
 
+        - A networkx graph.
+        - An igraph graph. The labels are its ``name`` attribute, or else 0 to n − 1.
+        - A square scipy sparse matrix. The labels are 0 to n − 1, and a nonzero entry is an edge.
+        - Pairs of labels. Vertices come in order of first mention; a set is sorted first.
+        - The scopes of factors: collections of any size, each of which becomes a clique.
+        - The path of a file that ``read_graph`` takes.
+    moralise
+        Whether to join every two parents of a vertex first, as for a Bayesian network.
+
+    Examples
+    --------
     >>> import networkx
     >>> as_graph(networkx.MultiDiGraph([(1, 2), (2, 1), (2, 2)]))
     Graph(vertices=2, edges=1)

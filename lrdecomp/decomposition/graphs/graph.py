@@ -23,14 +23,17 @@ MAX_EDGES = 5_000_000
 
 @dataclass(frozen=True, repr=False)
 class Graph:
-    """A simple undirected graph on labelled vertices. Build one with :meth:`from_cliques`.
+    """A simple undirected graph on labelled vertices. Build one with ``from_cliques``.
 
     Algorithms work on indices into ``vertices`` and break ties by them, so labels need not be
     comparable and no result depends on how they hash.
 
-    Attributes:
-        vertices: The labels.
-        adjacency: For each vertex, the indices of its neighbours in increasing order.
+    Attributes
+    ----------
+    vertices
+        The labels.
+    adjacency
+        For each vertex, the indices of its neighbours in increasing order.
     """
 
     vertices: tuple[Vertex, ...]
@@ -40,7 +43,7 @@ class Graph:
     def from_cliques(cls, vertices: Iterable[Vertex], cliques: Iterable[Iterable[Vertex]]) -> Graph:
         """The graph that joins every two vertices that share a clique. An edge is a clique too.
 
-        Takes O(Σ |clique|²) time, and the sorting of each vertex's neighbours.
+        Takes time quadratic in each clique, and the sorting of each vertex's neighbours.
 
         >>> graph = Graph.from_cliques("abcd", ["abc", "cd"])
         >>> list(graph.edges())

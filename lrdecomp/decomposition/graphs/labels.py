@@ -44,7 +44,7 @@ def sort_key(label: Vertex) -> tuple[Any, ...]:
 
 
 def encode_label(label: Vertex, place: str, depth: int = 0) -> Any:
-    """The JSON value from which :func:`decode_label` restores the label, type included.
+    """The JSON value from which ``decode_label`` restores the label, type included.
 
     >>> encode_label((1, frozenset("ba"), np.int8(3)), "vertex")
     [1, {'frozenset': ['a', 'b']}, {'numpy': 'int8', 'value': '3'}]
@@ -69,7 +69,7 @@ def encode_label(label: Vertex, place: str, depth: int = 0) -> Any:
 
 
 def decode_label(data: object, place: str, depth: int = 0) -> Vertex:
-    """The label that :func:`encode_label` wrote.
+    """The label that ``encode_label`` wrote.
 
     >>> decode_label([1, {"float": "inf"}], "vertex")
     (1, inf)

@@ -81,7 +81,7 @@ class LiftedShape:
         return self.edges_among(list(self.vertices()))
 
     def edges_among(self, vertices: Sequence[_Name]) -> Iterator[tuple[_Name, _Name]]:
-        """The same edges, between other names for :meth:`vertices`.
+        """The same edges, between other names for ``vertices``.
 
         They come column by column, which visits a large graph in the order of its memory.
         """
@@ -113,6 +113,13 @@ class LiftedShape:
 def lifted_graph(rank: int, n: int) -> networkx.Graph:
     """G_{r,n} as a networkx graph: n(r+1) vertices and r(3n−2) edges, built in linear time.
 
+    Parameters
+    ----------
+    rank, n
+        The numbers of terms and of variables.
+
+    Examples
+    --------
     >>> graph = lifted_graph(rank=2, n=2)
     >>> list(graph)
     ['x1', 't1_1', 't2_1', 'x2', 't1_2', 't2_2']
@@ -138,7 +145,7 @@ def lifted_shape(graph: Graph) -> LiftedShape | None:
 
 
 def in_lifted_order(graph: Graph) -> Graph:
-    """G_{r,n} with its vertices as :func:`lifted_graph` lists them; any other graph as it is."""
+    """G_{r,n} with its vertices as ``lifted_graph`` lists them; any other graph as it is."""
     found = _recognise(graph)
     if isinstance(found, str) or all(map(eq, found[1], range(len(found[1])))):
         return graph
@@ -191,7 +198,7 @@ def _recognise(graph: Graph) -> tuple[LiftedShape, list[int]] | str:
 
 
 def _match_labels(graph: Graph) -> tuple[LiftedShape, list[int]] | str:
-    """As :func:`_recognise`, but judging by the labels alone."""
+    """As ``_recognise``, but judging by the labels alone."""
     labels = graph.vertices
     # In the order of lifted_graph the last label tells the shape, and no label need be looked up.
     if labels and isinstance(labels[-1], str) and (last := _T_LABEL.fullmatch(labels[-1])):

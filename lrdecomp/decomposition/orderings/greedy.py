@@ -144,7 +144,7 @@ class MinAverageFill(MinFill):
 
 
 class WeightedMinFill:
-    """As :class:`MinFill`, with each open pair counted by the product of its two weights.
+    """As ``MinFill``, with each open pair counted by the product of its two weights.
 
     The weights are integers, so that the corrections gather no rounding error.
     """
@@ -223,7 +223,7 @@ def weighted_min_fill_ordering(
     """Always eliminate a vertex whose fill edges weigh least, then whose neighbours do.
 
     An edge weighs the product of its ends' weights (Koller and Friedman, "Probabilistic graphical
-    models", 2009). The complexity is that of :func:`min_fill_ordering`.
+    models", 2009). The complexity is that of ``min_fill_ordering``.
 
     >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])
     >>> weighted_min_fill_ordering(square, [1, 5, 1, 5])

@@ -1,4 +1,4 @@
-"""The choice of an elimination ordering, by name or by hand, and :func:`decompose`."""
+"""The choice of an elimination ordering, by name or by hand, and ``decompose``."""
 
 from __future__ import annotations
 
@@ -79,8 +79,10 @@ _TAKEN_BY = {
 
 
 def ordering_names() -> tuple[str, ...]:
-    """The names that :func:`decompose` accepts: those built in, then those registered.
+    """The names that ``decompose`` accepts: those built in, then those registered.
 
+    Examples
+    --------
     >>> ordering_names()[:5]
     ('auto', 'column', 'row', 'min-degree', 'min-fill')
     """
@@ -102,23 +104,42 @@ def decompose(
     The result is always one tree, in the graph's own labels, and the same on every run. Once the
     ordering is known, the time is linear in the filled graph.
 
-    Args:
-        graph: Anything that :func:`as_graph` takes.
-        ordering: One of :func:`ordering_names`; or the vertices, the first to be eliminated first;
-            or bags, which are kept and joined into a tree; or a :class:`CliqueTree`; or a function
-            that returns one of those three, given a networkx copy of the vertices and edges;
-            or the ``Path`` of a file that holds one.
-            ``"auto"`` is the narrower of ``"column"`` and ``"row"`` on a lifted graph G_{r,n},
-            and ``"min-fill"`` on any other.
-        seed: Breaks ties at random, in the greedy orderings, ``"mcs"``, ``"exact"`` and ``"best"``.
-        time_limit: The seconds of work for ``"best"`` (1 by default) and ``"exact"`` (30).
-        weights: Positive vertex weights for ``"weighted-min-fill"``; 1 where none is given.
-        cost: A function of a tree, which ``"best"`` then minimises in place of the width.
+    Parameters
+    ----------
+    graph
+        Anything that ``as_graph`` takes.
+    ordering
+        How to eliminate the vertices.
 
-    Raises:
-        InputError: The ordering or an option is malformed, or the ordering ignores the option.
-        CheckError: The given bags or tree do not decompose ``graph``.
+        - ``"auto"``: the narrower of the next two on a lifted graph G_{r,n}, and ``"min-fill"`` on
+          any other.
+        - ``"column"``, ``"row"``: the two proven orderings of G_{r,n}.
+        - ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``: greedy rules.
+        - ``"best"``: those, and then a search within a budget.
+        - ``"exact"``: the least width, if that can be proved in time.
+        - Another of ``ordering_names()``.
+        - The vertices, the first to be eliminated first; or bags, which are kept and joined into a
+          tree; or a ``CliqueTree``.
+        - A function that returns one of those three, given a networkx copy of the vertices and
+          edges; or the ``Path`` of a file that holds one.
+    seed
+        Breaks ties at random, in the greedy orderings, ``"exact"`` and ``"best"``.
+    time_limit
+        The seconds of work for ``"best"`` (1 by default) and ``"exact"`` (30).
+    weights
+        Positive vertex weights for ``"weighted-min-fill"``; 1 where none is given.
+    cost
+        A function of a tree, which ``"best"`` then minimises in place of the width.
 
+    Raises
+    ------
+    InputError
+        The ordering or an option is malformed, or the ordering ignores the option.
+    CheckError
+        The given bags or tree do not decompose ``graph``.
+
+    Examples
+    --------
     >>> import networkx
     >>> path = networkx.path_graph("abc")
     >>> decompose(path).width, decompose(path, ["b", "a", "c"]).width
@@ -150,7 +171,7 @@ def decompose(
 
 
 def takes_option(ordering: Ordering, option: str) -> bool:
-    """Whether ``ordering`` is one that acts on this keyword of :func:`decompose`."""
+    """Whether ``ordering`` is one that acts on this keyword of ``decompose``."""
     while isinstance(ordering, Request):
         ordering = ordering.ordering
     return isinstance(ordering, str) and ordering in _TAKEN_BY[option]

@@ -23,22 +23,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class CliqueTree:
-    """A rooted tree decomposition. Get one from ``decompose`` or :meth:`from_bags`.
+    """A rooted tree decomposition. Get one from ``decompose`` or ``from_bags``.
 
-    A bag is the disjoint union of its separator, which it shares with its parent, and its
-    residual. Bags are referred to by their index in ``bags``. Whatever derives from the
-    attributes is computed on first use and kept.
+    A bag is the disjoint union of its separator, which it shares with its parent, and its residual.
+    Bags are referred to by their index in ``bags``. Whatever derives from the attributes is
+    computed on first use and kept. In print, a bag's children are the branches ``|-`` that follow
+    it and the ``*`` below it.
 
-    Attributes:
-        graph: The graph that is decomposed.
-        bags: Sets of vertex labels. Iterate over :meth:`sorted_bag` where order matters.
-        parents: The parent of each bag; None for the root.
-        ordering: The name of the ordering that ran, or ``"custom"``.
-        elimination_order: The labels, first eliminated first, where an ordering gave the tree.
-            Many orders give one tree, so ``==`` ignores it. :attr:`order` is never None.
+    Attributes
+    ----------
+    graph
+        The graph that is decomposed.
+    bags
+        Sets of vertex labels. Iterate over ``sorted_bag`` where order matters.
+    parents
+        The parent of each bag; None for the root.
+    ordering
+        The name of the ordering that ran, or ``"custom"``.
+    elimination_order
+        The labels, first eliminated first, where an ordering gave the tree. Many orders give one
+        tree, so ``==`` ignores it. ``order`` is never None.
 
-    In print, a bag's children are the branches ``|-`` that follow it and the ``*`` below it:
-
+    Examples
+    --------
     >>> graph = Graph.from_cliques("abcde", ["ab", "bc", "bd", "de"])
     >>> print(CliqueTree.from_bags(graph, ["ab", "bc", "bd", "de"], [None, 0, 0, 2]))
     Clique tree of width 1: 4 bags, custom ordering
@@ -64,9 +71,12 @@ class CliqueTree:
     ) -> CliqueTree:
         """A validated tree with the given bags, which need not be maximal nor in any order.
 
-        Raises:
-            InputError: A bag is not a collection of labels, or a parent not an integer or None.
-            CheckError: The bags are not a tree decomposition of ``graph``.
+        Raises
+        ------
+        InputError
+            A bag is not a collection of labels, or a parent not an integer or None.
+        CheckError
+            The bags are not a tree decomposition of ``graph``.
         """
         tree = cls(as_graph(graph), _read_bags(bags), _read_parents(parents), ordering)
         tree.validate(tree.graph)
@@ -83,12 +93,12 @@ class CliqueTree:
 
     @staticmethod
     def from_json(text: str) -> CliqueTree:
-        """The validated tree, with its graph, in the text that :meth:`to_json` gave."""
+        """The validated tree, with its graph, in the text that ``to_json`` gave."""
         return CliqueTree.from_dict(parse_json(text.removeprefix("\ufeff")))
 
     @staticmethod
     def from_dict(data: object) -> CliqueTree:
-        """Like :meth:`from_json`, for a document that is parsed already."""
+        """Like ``from_json``, for a document that is parsed already."""
         from lrdecomp.decomposition.formats.tree_json import tree_from_dict
 
         return tree_from_dict(data)
@@ -156,7 +166,7 @@ class CliqueTree:
         return self.elimination_order or completion.perfect_order(self)
 
     def elimination_steps(self) -> Iterator[completion.EliminationStep]:
-        """The steps of :attr:`order`, which together add each of :attr:`fill_edges` once."""
+        """The steps of ``order``, which together add each of ``fill_edges`` once."""
         return completion.elimination_steps(self)
 
     def chordal_completion(self) -> networkx.Graph:
@@ -206,7 +216,7 @@ class CliqueTree:
         return bag
 
     def validate(self, graph: GraphLike) -> None:
-        """Raise :class:`CheckError` unless this is a tree decomposition of ``graph``. Linear time.
+        """Raise ``CheckError`` unless this is a tree decomposition of ``graph``. Linear time.
 
         The message names the property that fails (vertex coverage, edge coverage or running
         intersection) and the place.
@@ -228,7 +238,7 @@ class CliqueTree:
         return exports.tree_to_networkx(self)
 
     def to_igraph(self) -> igraph.Graph:
-        """Like :meth:`to_networkx`, as an igraph graph."""
+        """Like ``to_networkx``, as an igraph graph."""
         return exports.tree_to_igraph(self)
 
     def to_td(self) -> str:

@@ -22,10 +22,14 @@ _BYTES_PER_FILL_EDGE = 300
 class EliminationStep:
     """The removal of one vertex. All three attributes are in the graph's labels and vertex order.
 
-    Attributes:
-        vertex: The vertex that goes.
-        neighbours: Its neighbours in the completion that have not gone yet.
-        fill_edges: The edges still missing for the vertex and those neighbours to be a clique.
+    Attributes
+    ----------
+    vertex
+        The vertex that goes.
+    neighbours
+        Its neighbours in the completion that have not gone yet.
+    fill_edges
+        The edges still missing for the vertex and those neighbours to be a clique.
     """
 
     vertex: Vertex

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def tree_to_networkx(tree: CliqueTree) -> networkx.Graph:
-    """An undirected tree on the bag indices, with attributes as in :func:`tree_to_igraph`."""
+    """An undirected tree on the bag indices, with attributes as in ``tree_to_igraph``."""
     import networkx
 
     result = networkx.Graph(root=tree.root)

@@ -34,13 +34,18 @@ def merge_cliques(tree: CliqueTree, strategy: str | MergeRule = "cubic") -> Cliq
     Each edge is considered once, from the leaves up, in time linear in its two bags. Contracting an
     edge keeps a tree decomposition valid, whatever the rule. The bags that remain keep their order.
 
-    Args:
-        tree: Any tree. It is left unchanged.
-        strategy: ``"cubic"`` merges when the sum of the cubed bag sizes does not grow, which models
-            one dense factorisation for each bag. ``"width"`` merges when the width does not grow.
-            ``"contained"`` merges when one bag holds the other, which leaves the maximal bags. A
-            function of the parent's bag and the child's decides for itself.
+    Parameters
+    ----------
+    tree
+        Any tree. It is left unchanged.
+    strategy
+        ``"cubic"`` merges when the sum of the cubed bag sizes does not grow, which models one dense
+        factorisation for each bag. ``"width"`` merges when the width does not grow. ``"contained"``
+        merges when one bag holds the other, which leaves the maximal bags. A function of the
+        parent's bag and the child's decides for itself.
 
+    Examples
+    --------
     >>> edges = [(1, 2), (2, 3), (3, 1), (3, 4), (4, 5)]
     >>> tree = CliqueTree.from_bags(edges, [{1, 2, 3}, {3, 4}, {4, 5}], [None, 0, 1])
     >>> print(merge_cliques(tree, "width"))

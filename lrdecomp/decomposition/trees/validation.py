@@ -21,7 +21,7 @@ class Flaw:
 def check_decomposition(
     graph: Graph, bags: Sequence[frozenset[Vertex]], parents: Sequence[int | None]
 ) -> None:
-    """Raise :class:`CheckError` unless the bags form a tree decomposition of ``graph``.
+    """Raise ``CheckError`` unless the bags form a tree decomposition of ``graph``.
 
     The three properties are those of Robertson and Seymour, "Graph minors II" (1986):
 

@@ -24,15 +24,20 @@ DEFAULT_SECONDS = 10
 
 @dataclass(frozen=True, repr=False)
 class TreewidthBounds:
-    """What :func:`treewidth_bounds` proved.
+    """What ``treewidth_bounds`` proved.
 
-    Attributes:
-        tree: A tree decomposition, which bounds the treewidth from above.
-        lower_bound: A width that no tree decomposition goes below.
-        minor: Disjoint connected sets of vertices. Contracting each, and deleting all other
-            vertices, leaves a graph whose treewidth is at least ``lower_bound``.
-        argument: Why it is: ``"degree"`` if each of its vertices has that many neighbours,
-            ``"search"`` if a complete search found no narrower tree of it.
+    Attributes
+    ----------
+    tree
+        A tree decomposition, which bounds the treewidth from above.
+    lower_bound
+        A width that no tree decomposition goes below.
+    minor
+        Disjoint connected sets of vertices. Contracting each, and deleting all other vertices,
+        leaves a graph whose treewidth is at least ``lower_bound``.
+    argument
+        Why it is: ``"degree"`` if each of its vertices has that many neighbours, ``"search"`` if a
+        complete search found no narrower tree of it.
     """
 
     tree: CliqueTree
@@ -78,6 +83,17 @@ def treewidth_bounds(
     The tree and the minor are both checked against ``graph`` itself, so neither bound rests on the
     reductions and separators that led to them.
 
+    Parameters
+    ----------
+    graph
+        Anything that ``as_graph`` takes.
+    time_limit
+        In seconds.
+    seed
+        For the random choices; 0 by default.
+
+    Examples
+    --------
     >>> import networkx
     >>> print(treewidth_bounds(networkx.petersen_graph()))
     The treewidth is 4

@@ -10,12 +10,21 @@ from lrdecomp.errors import CheckError, InputError, brief
 
 
 def check_clique_minor(graph: GraphLike, branch_sets: Iterable[Iterable[Vertex]]) -> None:
-    """Raise :class:`CheckError` unless contracting each branch set leaves a complete graph.
+    """Raise ``CheckError`` unless contracting each branch set leaves a complete graph.
 
     The sets must be non-empty, disjoint, connected and pairwise adjacent. Treewidth does not grow
     in a minor (Robertson and Seymour, "Graph minors II", 1986), so m such sets prove that it is at
     least m − 1. The time is linear in the graph.
 
+    Parameters
+    ----------
+    graph
+        Anything that ``as_graph`` takes.
+    branch_sets
+        Collections of its vertices.
+
+    Examples
+    --------
     >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])
     >>> check_clique_minor(square, ["ab", "c", "d"])
     >>> check_clique_minor(square, ["ac", "b", "d"])
@@ -31,8 +40,10 @@ def check_clique_minor(graph: GraphLike, branch_sets: Iterable[Iterable[Vertex]]
 def contracted(graph: Graph, branch_sets: Iterable[Iterable[Vertex]]) -> Graph:
     """The minor with a vertex for each branch set, by its number. Linear time.
 
-    Raises:
-        CheckError: The sets are not non-empty, disjoint and connected.
+    Raises
+    ------
+    CheckError
+        The sets are not non-empty, disjoint and connected.
     """
     if not isinstance(branch_sets, Iterable):
         raise InputError(f"branch sets: expected sets of vertices, got {brief(branch_sets)}")

@@ -16,13 +16,18 @@ from lrdecomp.errors import CheckError, TooLargeError
 
 @dataclass(frozen=True, repr=False)
 class TreewidthProof:
-    """Two witnesses that fix the treewidth of G_{r,n}, as :func:`check_treewidth` returns them.
+    """Two witnesses that fix the treewidth of G_{r,n}, as ``check_treewidth`` returns them.
 
-    Attributes:
-        rank: The number of terms, r.
-        n: The number of variables.
-        tree: A tree decomposition, which bounds the treewidth from above.
-        minor: The branch sets of a clique minor, which bounds it from below.
+    Attributes
+    ----------
+    rank
+        The number of terms, r.
+    n
+        The number of variables.
+    tree
+        A tree decomposition, which bounds the treewidth from above.
+    minor
+        The branch sets of a clique minor, which bounds it from below.
     """
 
     rank: int
@@ -69,6 +74,13 @@ def check_treewidth(rank: int, n: int) -> TreewidthProof:
     A tree decomposition and a clique minor are both checked against the graph itself, and the
     bounds are read off them.
 
+    Parameters
+    ----------
+    rank, n
+        The numbers of terms and of variables.
+
+    Examples
+    --------
     >>> print(check_treewidth(rank=2, n=5))
     G_{2,5} has treewidth 3
       at most 3: the column ordering gives a valid tree decomposition of that width

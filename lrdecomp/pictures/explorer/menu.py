@@ -11,11 +11,11 @@ from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.errors import InputError
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.limits import check_limit
-from lrdecomp.selection.build import Source, build_ir, is_named
+from lrdecomp.selection.build import Liftable, build_ir, is_named
 from lrdecomp.selection.comparison import compare
 from lrdecomp.solving.result import Result, TreeWorkings
 
-Subject: TypeAlias = "Source | Result | CliqueTree | GraphLike"
+Explorable: TypeAlias = "Liftable | Result | CliqueTree | GraphLike"
 Orderings = Sequence[Ordering] | Mapping[str, Ordering]
 
 _HEURISTICS = ("min-degree", "min-fill", "mcs")
@@ -28,7 +28,7 @@ _SPARE_ENTRIES = 250_000
 
 
 def choose_trees(
-    subject: Subject, ordering: Ordering, orderings: Orderings | None, beside: Ordering | None
+    subject: Explorable, ordering: Ordering, orderings: Orderings | None, beside: Ordering | None
 ) -> tuple[LiftedProblem | None, dict[str, CliqueTree]]:
     """The lifted problem, if there is one, and the trees by name. The page opens on the first,
     and the last is that of ``beside``, if there is one."""
@@ -56,13 +56,13 @@ def choose_trees(
     return lifted, trees
 
 
-def _opening(subject: Subject, ordering: Ordering) -> tuple[LiftedProblem | None, CliqueTree]:
+def _opening(subject: Explorable, ordering: Ordering) -> tuple[LiftedProblem | None, CliqueTree]:
     if isinstance(subject, Result):
         if not is_named(ordering, "auto"):
             raise InputError("ordering: a result is shown on its own tree; use orderings or beside")
         workings = subject.workings  # The search on a chain lifts nothing, and neither does this.
         return workings.ir.lifted if isinstance(workings, TreeWorkings) else None, workings.tree
-    if isinstance(subject, Source):
+    if isinstance(subject, Liftable):
         ir = build_ir(subject, ordering)
         return ir.lifted, ir.tree
     if isinstance(subject, CliqueTree):

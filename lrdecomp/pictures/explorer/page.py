@@ -12,7 +12,7 @@ from lrdecomp.decomposition import Ordering
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.pictures import palette
 from lrdecomp.pictures.explorer.content import page_content
-from lrdecomp.pictures.explorer.menu import Orderings, Subject, choose_trees
+from lrdecomp.pictures.explorer.menu import Explorable, Orderings, choose_trees
 from lrdecomp.pictures.explorer.solve_data import measures_content, solved_content
 from lrdecomp.problem import Problem
 from lrdecomp.selection.build import is_named
@@ -28,23 +28,34 @@ _SCRIPTS = (
 
 
 def to_html(
-    subject: Subject,
+    subject: Explorable,
     ordering: Ordering = "auto",
     orderings: Orderings | None = None,
     beside: Ordering | None = None,
 ) -> str:
-    """An interactive page for a problem, a result, an IR, a tree or a graph. It needs no network.
+    """The explorer: one interactive page, which needs no network.
 
-    The page opens on ``ordering``; a tree or an IR keeps its own tree unless one is named. Its
-    menu also holds ``orderings``, a list or a mapping as for ``compare``: by default the quick
-    built-in ones that apply, except those whose trees would bloat the page. It opens with
-    the tree of ``beside``, if that is given, in place of the graph.
+    Parameters
+    ----------
+    subject
+        A problem, a result, an IR, a tree or a graph.
+    ordering
+        That on which the page opens. A tree or an IR keeps its own tree unless one is named.
+    orderings
+        The others in its menu, as for ``compare``. By default the quick built-in ones that apply,
+        except those whose trees would bloat the page.
+    beside
+        An ordering whose tree is shown in place of the graph.
 
+    Raises
+    ------
+    TooLargeError
+        A tree that was asked for is too large for a browser.
+
+    Examples
+    --------
     >>> to_html([("a", "b"), ("b", "c")]).startswith("<!doctype html>")
     True
-
-    Raises:
-        TooLargeError: A tree that was asked for is too large for a browser.
     """
     lifted, trees = choose_trees(subject, ordering, orderings, beside)
     content = {**page_content(lifted, trees), "opensBeside": beside is not None}

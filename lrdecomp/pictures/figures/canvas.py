@@ -39,7 +39,15 @@ def math_label(label: object) -> str:
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:
-    """Save atomically as SVG, PDF or PNG, by the suffix. Text in an SVG stays text."""
+    """Save a figure atomically. Text in an SVG stays text.
+
+    Parameters
+    ----------
+    figure
+        Such as ``ax.figure``.
+    path
+        Its suffix is ``.svg``, ``.pdf`` or ``.png``.
+    """
     kind, content = Path(path).suffix[1:].lower(), io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     style = {"svg.fonttype": "none", "svg.hashsalt": "lrdecomp", "pdf.fonttype": 42}

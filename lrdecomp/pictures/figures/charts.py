@@ -25,7 +25,20 @@ _LEAST_MARGIN = 1e-12
 
 
 def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
-    """A bar for the width of each ordering, beside it the cost, and the lower bound as a line."""
+    """A bar for the width of each ordering, beside it the cost, and the lower bound as a line.
+
+    Parameters
+    ----------
+    comparison
+        From ``compare``.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+    """
     candidates = comparison.candidates
     ax = axes_or_new(ax, (6.4, 1.4 + 0.34 * len(candidates)))
     least = comparison.cheapest.work
@@ -46,7 +59,20 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
 
 def plot_blocks(cost: Cost, ax: Axes | None = None) -> Axes:
-    """A bar for the number of PSD blocks of each size, the largest size at the top."""
+    """A bar for the number of PSD blocks of each size, the largest size at the top.
+
+    Parameters
+    ----------
+    cost
+        From ``lrdecomp.cost``.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
+    """
     sizes = list(cost.blocks)
     step = max(1, math.ceil(len(sizes) / _MAX_BARS))
     groups = [sizes[start : start + step] for start in range(0, len(sizes), step)]
@@ -65,6 +91,18 @@ def plot_climb(result: Result, ax: Axes | None = None) -> Axes:
 
     A step without a bound says so under the axis. If interval arithmetic gave the final bound,
     that is a dashed line; if no relaxation ran, the final numbers are the only step.
+
+    Parameters
+    ----------
+    result
+        From ``solve``.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
     """
     ax = axes_or_new(ax, (max(5.6, 1.6 + 1.05 * len(result.steps)), 3.6))
     side, better = ("lower", max) if result.sense == "min" else ("upper", min)

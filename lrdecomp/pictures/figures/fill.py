@@ -46,11 +46,15 @@ def plot_elimination(
     The vertex that goes is dark and the rest of its bag light. Vertices that have gone are faint.
     New fill is dashed in colour, and earlier fill in grey.
 
-    Args:
-        tree: The tree whose ``order`` is played.
-        steps: Indices into ``tree.order``; the titles count from 1. By default the first four
-            steps and two spread over the rest, or as many as there are ``axes``.
-        axes: One for each step.
+    Parameters
+    ----------
+    tree
+        The tree whose ``order`` is played.
+    steps
+        Indices into ``tree.order``; the titles count from 1. By default the first four steps and
+        two spread over the rest, or as many as there are ``axes``.
+    axes
+        One for each step.
     """
     given = None if axes is None else np.ravel(np.array(axes, dtype=object))
     total = len(tree.order)
@@ -78,6 +82,18 @@ def plot_pattern(tree: CliqueTree, ax: Axes | None = None) -> Axes:
     In a large matrix a cell stands for a square of entries. It shows an edge if it holds one, and
     otherwise fill if it holds any. Where the upper right corner is empty, an inset there shows the
     first steps entry by entry.
+
+    Parameters
+    ----------
+    tree
+        Whose ``order`` is used.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
     """
     total = len(tree.order)
     side = min(max(1.6 + 0.22 * total, 3.2), 7.0)

@@ -32,6 +32,18 @@ def plot_graph(subject: GraphLike | CliqueTree, ax: Axes | None = None) -> Axes:
 
     G_{r,n} stands on its grid, without its middle columns if it is long. Labels are left out
     where they would be too small to read.
+
+    Parameters
+    ----------
+    subject
+        A ``CliqueTree``, or anything that ``as_graph`` takes.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
     """
     graph = subject.graph if isinstance(subject, CliqueTree) else as_graph(subject)
     shape = lifted_shape(graph)
@@ -51,6 +63,18 @@ def plot_minor(proof: TreewidthProof, ax: Axes | None = None) -> Axes:
     """Draw G_{r,n} with the branch sets of its clique minor, each in a colour and a hatch.
 
     Thick edges connect a branch set. One black edge joins each pair of sets; the rest are faint.
+
+    Parameters
+    ----------
+    proof
+        From ``check_treewidth``.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
     """
     graph = proof.tree.graph
     # The sets differ from plain rows only in the first r + 1 columns.

@@ -37,9 +37,22 @@ def plot_overview(
 ) -> Axes:
     """Draw every bag as a dot, and under them a profile along the longest path.
 
-    ``colour`` sizes and colours the dots: by the ``size`` of a bag, or by its ``cost``, which is
-    its share of a general solver's work on the chordal relaxation at order 2, with ranges only.
-    A second tree is drawn ``beside`` the first on the same scale. The panels are insets of ``ax``.
+    Parameters
+    ----------
+    tree
+        A tree or an IR.
+    ax
+        The axes to draw on. By default a new figure is made. The panels are insets of them.
+    colour
+        What sizes and colours the dots: the ``"size"`` of a bag, or its ``"cost"``, which is its
+        share of a general solver's work on the chordal relaxation at order 2, with ranges only.
+    beside
+        A second tree, which is drawn on the same scale.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
     """
     if colour not in (names := {"size": by_size, "cost": by_cost}):
         raise unknown_name("colour", colour, names)

@@ -12,8 +12,8 @@ from lrdecomp.limits import check_limit
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label, pyplot
 from lrdecomp.pictures.figures.overview import as_tree, plot_overview
 from lrdecomp.pictures.figures.report import plot_solved
-from lrdecomp.pictures.geometry.tree_layout import Point, Size, place_tree
-from lrdecomp.pictures.outline.captions import Caption, Lines, caption_tree, tree_title
+from lrdecomp.pictures.geometry.tree_layout import Position, Size, place_tree
+from lrdecomp.pictures.outline.captions import Caption, SymbolLines, caption_tree, tree_title
 from lrdecomp.pictures.palette import BLUE, GREY, INK, ORANGE, tint
 from lrdecomp.solving.result import Result
 
@@ -41,7 +41,7 @@ class _Text:
     font: float
 
     @classmethod
-    def of(cls, lines: Lines, font: float) -> _Text:
+    def of(cls, lines: SymbolLines, font: float) -> _Text:
         spelled = (
             math_label(", ".join(symbol for symbol, _ in line))
             if line[0][1] is None
@@ -79,7 +79,7 @@ class _Pen:
     ax: Axes
     scale: float
 
-    def write(self, text: _Text, centre: Point, colour: str = INK) -> None:
+    def write(self, text: _Text, centre: Position, colour: str = INK) -> None:
         x, y = centre
         for number, line in enumerate(text.lines):
             # Lines sit on their baselines, a quarter of the font size below their middle.
@@ -87,12 +87,12 @@ class _Pen:
             size = text.font * self.scale
             self.ax.text(x, y + drop, line, size=size, color=colour, ha="center", zorder=4)
 
-    def rectangle(self, centre: Point, size: Size, fill: str, **style: Any) -> None:
+    def rectangle(self, centre: Position, size: Size, fill: str, **style: Any) -> None:
         corner = centre[0] - size.width / 2, centre[1] - size.height / 2
         style = {"edgecolor": INK, "linewidth": 0.7 * self.scale, "zorder": 3} | style
         self.ax.add_artist(pyplot().Rectangle(corner, *size, facecolor=fill, **style))
 
-    def table(self, table: _Table, centre: Point) -> None:
+    def table(self, table: _Table, centre: Position) -> None:
         x, y = centre
         if table.folded:  # A pile of cards.
             for offset in (4, 2):
@@ -110,7 +110,7 @@ class _Pen:
             top += height
         self.write(table.notes, (x, (top + y + table.size.height / 2) / 2))
 
-    def key(self, centre: Point) -> None:
+    def key(self, centre: Position) -> None:
         x, y = centre
         for side, name, fill in ((-1, "residual", tint(BLUE)), (1, "separator", "white")):
             text, middle = _Text((name,), _SMALL_FONT), x + side * _KEY.width / 4
@@ -123,13 +123,24 @@ def plot_tree(
 ) -> Axes:
     """Draw the bags as cards, residual beside separator, with the separators on the edges.
 
-    The root is at the top, and long chains wind to and fro. A large tree is folded, unless
-    ``fold`` is False: a pile of cards then stands for the bags that it counts. A new figure
-    takes the size of its content; on a given ``ax`` the text shrinks to fit. Where folding would
-    leave out most of the branches, the default is ``plot_overview``.
+    The root is at the top, and long chains wind to and fro.
 
-    A result is drawn as an overview that shows where its measures are spread, beside its point
-    and its bounds over time.
+    Parameters
+    ----------
+    tree
+        A tree or an IR. A ``Result`` is drawn as an overview that shows where its measures are
+        spread, beside its point and its bounds over time.
+    ax
+        The axes to draw on, where the text shrinks to fit. By default a new figure takes the size
+        of its content.
+    fold
+        Whether a pile of cards stands for a run of bags. By default a large tree is folded; or,
+        where that would leave out most of the branches, drawn by ``plot_overview``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Those that were drawn on.
     """
     if isinstance(tree, Result):
         return plot_solved(tree, ax)
@@ -164,7 +175,7 @@ def plot_tree(
     return pen.ax
 
 
-def _fit(ax: Axes | None, size: Size, corner: Point) -> _Pen:
+def _fit(ax: Axes | None, size: Size, corner: Position) -> _Pen:
     """Axes that show ``size`` points to the right of and below ``corner``."""
     axes = axes_or_new(ax, (size.width / 72, size.height / 72))
     if ax is None:

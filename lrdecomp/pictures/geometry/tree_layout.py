@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-Point: TypeAlias = tuple[float, float]
+Position: TypeAlias = tuple[float, float]
 
 _GAP = 14.0
 """Between branches, and the length of edge that shows on each side of a label."""
@@ -28,16 +28,16 @@ class Size(NamedTuple):
 class Place(NamedTuple):
     """The centre of a card, the corners of the edge from its parent, and that edge's label."""
 
-    centre: Point
-    edge: tuple[Point, ...]
-    label: Point
+    centre: Position
+    edge: tuple[Position, ...]
+    label: Position
 
 
 @dataclass
 class _Chain:
     """A path without forks. Its centres count from its own top left corner."""
 
-    centres: dict[int, Point]
+    centres: dict[int, Position]
     size: Size
     span: float = 0.0
     """The width with everything below it."""
@@ -74,7 +74,7 @@ def place_tree(
         left = middle - chain.size.width / 2
         centres = {card: (left + x, start + y) for card, (x, y) in chain.centres.items()}
         x = centres[top][0]
-        edge: tuple[Point, ...] = ()
+        edge: tuple[Position, ...] = ()
         if (parent := parents[top]) is not None:
             source = places[parent].centre
             edge = (source, (source[0], fork), (x, fork), centres[top])
@@ -97,7 +97,7 @@ def _span(chains: Sequence[_Chain]) -> float:
     return sum(chain.span + _GAP for chain in chains) - _GAP
 
 
-def _between(start: Point, first: Size, end: Point, second: Size) -> Point:
+def _between(start: Position, first: Size, end: Position, second: Size) -> Position:
     """The middle of the visible part of a level or upright edge."""
     (x0, y0), (x1, y1) = start, end
     if x0 == x1:

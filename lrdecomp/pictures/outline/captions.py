@@ -13,11 +13,11 @@ from lrdecomp.display import label_parts
 from lrdecomp.pictures.outline.folding import Card, fold_tree
 from lrdecomp.pictures.outline.repeats import Repeat, parse_index
 
-Term: TypeAlias = tuple[str, str | None]
+Symbol: TypeAlias = tuple[str, str | None]
 """A symbol and its subscript, or plain text and None, as from ``label_parts``."""
 
-Lines: TypeAlias = tuple[tuple[Term, ...], ...]
-"""A list of vertices, wrapped. In a line, either all terms have a subscript or none has."""
+SymbolLines: TypeAlias = tuple[tuple[Symbol, ...], ...]
+"""A list of vertices, wrapped. In a line, either all symbols have a subscript or none has."""
 
 _MAX_TERMS = 9
 _ABRIDGED_TERMS = 4
@@ -30,11 +30,11 @@ class Caption:
     """The text of one card, and of the edge to its parent."""
 
     card: Card
-    rows: tuple[tuple[Lines, Lines], ...]
+    rows: tuple[tuple[SymbolLines, SymbolLines], ...]
     """The residual and the separator of each bag that is spelled out."""
     notes: tuple[str, ...]
     """Lines of plain text that count what is folded."""
-    edge: Lines
+    edge: SymbolLines
 
 
 def tree_title(tree: CliqueTree) -> str:
@@ -54,10 +54,10 @@ def caption_tree(tree: CliqueTree, fold: bool | None) -> list[Caption]:
 
 
 def _caption(tree: CliqueTree, card: Card, limit: int) -> Caption:
-    def spell(vertices: Collection[Vertex], repeat: Repeat | None = None) -> Lines:
+    def spell(vertices: Collection[Vertex], repeat: Repeat | None = None) -> SymbolLines:
         ordered = sorted(vertices, key=tree.graph.index.__getitem__)
         shown = ordered if len(ordered) <= limit else ordered[:_ABRIDGED_TERMS]
-        lines = _wrap([_term(vertex, repeat) for vertex in shown])
+        lines = _wrap([_symbol(vertex, repeat) for vertex in shown])
         more = len(ordered) - len(shown)
         return (*lines, ((f"+ {more:,} more", None),)) if more else lines
 
@@ -69,7 +69,7 @@ def _caption(tree: CliqueTree, card: Card, limit: int) -> Caption:
     # One edge may stand for several. It is labelled only if they have the same separator.
     above = tree.parents[card.bags[0]]
     separators = {tree.separators[bag] for bag in card.bags if tree.parents[bag] == above}
-    edge: Lines = ()
+    edge: SymbolLines = ()
     if above is not None and len(separators) == 1:
         edge = spell(separators.pop()) or ((("∅", None),),)
     return Caption(card, rows, _notes(tree, card), edge)
@@ -99,8 +99,8 @@ def _notes(tree: CliqueTree, card: Card) -> tuple[str, ...]:
     )
 
 
-def _term(vertex: Vertex, repeat: Repeat | None) -> Term:
-    """A vertex's label; in a repeat, with its last index in terms of i."""
+def _symbol(vertex: Vertex, repeat: Repeat | None) -> Symbol:
+    """A vertex's label; in a repeat, with its last index in symbols of i."""
     if repeat is None or (part := parse_index(vertex)) is None:
         return label_parts(vertex)
     offset = part.last - repeat.origin
@@ -108,9 +108,9 @@ def _term(vertex: Vertex, repeat: Repeat | None) -> Term:
     return (part.symbol, part.prefix + index) if part.symbol else (index, None)
 
 
-def _wrap(terms: list[Term]) -> Lines:
-    lines: list[list[Term]] = []
-    for _, group in groupby(terms, key=lambda term: term[1] is None):
+def _wrap(symbols: list[Symbol]) -> SymbolLines:
+    lines: list[list[Symbol]] = []
+    for _, group in groupby(symbols, key=lambda symbol: symbol[1] is None):
         room = 0.0
         for symbol, subscript in group:
             length = len(symbol) + len(subscript or "") / 2 + 2  # Subscripts are set small.

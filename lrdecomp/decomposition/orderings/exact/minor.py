@@ -15,9 +15,12 @@ from lrdecomp.decomposition.orderings.search.reductions import labelled_graph
 class Minor:
     """A graph made from a larger one by deletions and contractions, in that one's indices.
 
-    Attributes:
-        neighbours: For each vertex that is left, its neighbours.
-        branches: For each, the connected set of the larger graph that was contracted into it.
+    Attributes
+    ----------
+    neighbours
+        For each vertex that is left, its neighbours.
+    branches
+        For each, the connected set of the larger graph that was contracted into it.
     """
 
     neighbours: dict[int, set[int]]

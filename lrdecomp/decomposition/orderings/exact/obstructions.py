@@ -23,9 +23,11 @@ _BALL_CHANCE = 0.5
 class Obstruction:
     """A minor whose treewidth is at least ``bound``.
 
-    Attributes:
-        argument: ``"degree"`` if no vertex of the minor has fewer neighbours than the bound;
-            ``"search"`` if a complete search found no narrower tree of it.
+    Attributes
+    ----------
+    argument
+        ``"degree"`` if no vertex of the minor has fewer neighbours than the bound; ``"search"`` if
+        a complete search found no narrower tree of it.
     """
 
     bound: int

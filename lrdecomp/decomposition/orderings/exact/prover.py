@@ -25,7 +25,7 @@ from lrdecomp.decomposition.trees.elimination import clique_tree
 from lrdecomp.errors import TooLargeError
 
 MAX_EXACT_SECONDS = 30
-"""The work of the ``exact`` ordering where no time limit is given, as :class:`Budget` counts it."""
+"""The work of the ``exact`` ordering where no time limit is given, as ``Budget`` counts it."""
 
 _FIRST_TURN = 10_000  # units of work for each method, enough to settle most small atoms
 _TURN_GROWTH = 1.4  # after a round in which no bound moved
@@ -37,9 +37,13 @@ _MAX_SEARCHED_VERTICES = 2000  # An atom's bit masks take space quadratic in thi
 def exact_tree(graph: Graph, random: Random, seconds: float) -> CliqueTree:
     """A tree whose width is the treewidth.
 
-    Raises:
-        TooLargeError: That is not proved within ``seconds`` of work.
+    Raises
+    ------
+    TooLargeError
+        That is not proved within ``seconds`` of work.
 
+    Examples
+    --------
     >>> utilities = Graph.from_cliques("abcxyz", [a + x for a in "abc" for x in "xyz"])
     >>> exact_tree(utilities, Random(0), seconds=1).width
     3

@@ -75,7 +75,7 @@ class BlockSearch:
         return self._root is not None
 
     def elimination_order(self) -> list[int]:
-        """The labels in an order within the width, once :meth:`run` has returned True."""
+        """The labels in an order within the width, once ``run`` has returned True."""
         assert self._root is not None
         from_root, seen, stack = [], 0, [self._root]
         while stack:

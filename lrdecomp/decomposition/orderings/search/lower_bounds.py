@@ -13,10 +13,17 @@ from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 
 
 def lower_bound(graph: GraphLike) -> int:
-    """A width that no tree decomposition of ``graph`` goes below. O(|V|·b·log |V| + |E|) time.
+    """A width that no tree decomposition of ``graph`` goes below.
 
-    The bound b is the larger of :func:`degeneracy` and :func:`minor_min_width`.
+    It is the larger of ``degeneracy`` and ``minor_min_width``, and takes their time.
 
+    Parameters
+    ----------
+    graph
+        Anything that ``as_graph`` takes.
+
+    Examples
+    --------
     >>> import networkx
     >>> lower_bound(networkx.petersen_graph())
     4
@@ -28,6 +35,13 @@ def lower_bound(graph: GraphLike) -> int:
 def degeneracy(graph: GraphLike) -> int:
     """The largest least degree of a subgraph. Linear time, by igraph's core decomposition.
 
+    Parameters
+    ----------
+    graph
+        Anything that ``as_graph`` takes.
+
+    Examples
+    --------
     >>> import networkx
     >>> degeneracy(networkx.grid_2d_graph(5, 5))
     2
@@ -39,8 +53,15 @@ def minor_min_width(graph: GraphLike) -> int:
     """The largest least degree met while contracting a vertex of least degree into a neighbour.
 
     The neighbour is one of least degree too (Gogate and Dechter, "A complete anytime algorithm for
-    treewidth", 2004). Takes O(|V|·b·log |V| + |E|) time when the result is b.
+    treewidth", 2004). On n vertices and m edges, a result b takes O(n·b·log n + m) time.
 
+    Parameters
+    ----------
+    graph
+        Anything that ``as_graph`` takes.
+
+    Examples
+    --------
     >>> import networkx
     >>> minor_min_width(networkx.grid_2d_graph(5, 5))
     4

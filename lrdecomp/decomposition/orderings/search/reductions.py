@@ -18,10 +18,14 @@ from lrdecomp.decomposition.orderings.greedy import MinFill
 class Reduction:
     """A graph's treewidth is the largest of ``bound`` and the treewidths of ``kernels``.
 
-    Attributes:
-        eliminated: The indices of the vertices that go first, in order.
-        kernels: The components of what is left, labelled by their indices in the whole graph.
-        bound: A lower bound on the treewidth, and an upper bound on the width so far.
+    Attributes
+    ----------
+    eliminated
+        The indices of the vertices that go first, in order.
+    kernels
+        The components of what is left, labelled by their indices in the whole graph.
+    bound
+        A lower bound on the treewidth, and an upper bound on the width so far.
     """
 
     eliminated: tuple[int, ...]

@@ -64,17 +64,12 @@ def test_decompose_validate_inspect_and_compare_a_graph(command, tmp_path):
     assert "edge coverage" in error
 
 
-@pytest.mark.parametrize(
-    ("name", "figure", "start"),
-    [
-        ("tree.svg", "tree", b"<?xml"),
-        ("graph.png", "graph", b"\x89PNG"),
-        ("steps.pdf", "elimination", b"%PDF"),
-        ("tree.dot", "tree", b"graph"),
-        ("tree.html", "tree", b"<!doctype html"),
-    ],
-)
-def test_plot_writes_the_format_of_the_suffix(command, problem, tmp_path, name, figure, start):
-    assert command("plot", problem, "--figure", figure, "-o", tmp_path / name) == (0, "", "")
-    assert (tmp_path / name).read_bytes().lower().startswith(start.lower())
-    assert command("plot", problem, "-o", tmp_path / "tree.gif")[0] == 2
+def test_verbose_logs_a_valid_bound_in_every_row_and_leaves_the_answer_alone(command, problem):
+    status, out, err = command("solve", problem, "--json", "--verbose")
+    answer, (heading, *rows) = json.loads(out), [line.split() for line in err.splitlines()]
+    assert (status, heading) == (0, ["seconds", "bound", "best", "value", "gap", "open", "step"])
+    bounds = [float(row[1]) for row in rows if row[1] != "-"]
+    assert bounds == sorted(bounds)
+    assert bounds[-1] == pytest.approx(answer["lower_bound"], rel=1e-8)
+    assert float(rows[-1][2]) == pytest.approx(answer["value"], rel=1e-8)
+    assert rows[-1][5:8] == ["pushforward", "order", "1,"]

@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest lint wheel notebooks pictures benchmarks
+.PHONY: demo test test-lowest lint docs wheel notebooks pictures benchmarks
 
 demo: $(VENV)/installed
 	$(BIN)/python examples/demo.py
@@ -21,6 +21,12 @@ lint: $(VENV)/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The site. The page of flags runs the command, which must be on the path.
+SITE ?= build/site
+docs: $(VENV)/with-docs
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet \
+		--conf-dir docs . $(SITE)
+
 # Builds the sdist, and the wheel from it.
 DIST ?= dist
 wheel: $(VENV)/with-build
@@ -35,8 +41,8 @@ benchmarks: $(VENV)/with-benchmarks
 	$(BIN)/python -m benchmarks $(BENCHMARK_FLAGS)
 	$(BIN)/python -m benchmarks.decomposition $(BENCHMARK_FLAGS) $(GRAPHS)
 
-pictures: $(VENV)/with-plot
-	$(BIN)/lrdecomp plot --rank 3 --n 1000 -o docs/clique-tree.png
+# The picture of the explorer needs chromium.
+pictures: $(VENV)/with-test
 	$(BIN)/python docs/draw.py
 
 $(VENV)/installed: pyproject.toml

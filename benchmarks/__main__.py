@@ -21,7 +21,6 @@ from benchmarks import (
 SECTIONS = {
     "backends": solvers.same_relaxation,
     "native": native_rate.share_of_the_processor,
-    "default": solvers.default_climb,
     "peers": peers.against_peers,
     "models": models.fitted_models,
     "discrete": discrete.discrete_problems,

@@ -7,9 +7,9 @@ from lrdecomp import pictures
 from lrdecomp.pictures.figures.canvas import pyplot
 from lrdecomp.pictures.palette import BLUE, ORANGE
 
-_PLOT = Path(__file__).parents[1] / "docs" / "scaling.png"
+_PLOT = Path(__file__).parents[1] / "docs" / "images" / "scaling.png"
 _AXES = {
-    "n (r = 2, default)": [(n, (2, n), {}) for n in (100, 300, 1000, 3000, 10_000)],
+    "n (r = 2, default)": [(n, (2, n), {}) for n in (100, 300, 1000, 3000, 30_000)],
     "r (n = 100, order 1)": [(r, (r, 100), {"order": 1}) for r in (1, 2, 3, 4, 6, 8)],
     "order (r = 2, n = 50)": [(k, (2, 50), {"order": k}) for k in (1, 2, 3)],
 }

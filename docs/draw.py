@@ -1,26 +1,51 @@
-"""Draw the pictures of pictures.md, beside this file."""
+"""Draw the pictures of the manual, into the folder ``images`` beside this file."""
 
+import shutil
+import tempfile
 from pathlib import Path
+
+from playwright.sync_api import sync_playwright
 
 import lrdecomp as lr
 from lrdecomp import pictures
 
+_FOLDER = Path(__file__).with_name("images")
 _DPI = 80
 """Enough for the width of a page."""
+_TUTORIAL = lr.CPPolynomial([[[1, 0, 1], [2, 1], [2, 1]], [[0, 1], [0, 1], [0, 1]]])
 
 
-def main() -> None:
-    graph = lr.lifted_graph(rank=4, n=30)
-    first, second = (lr.decompose(graph, name) for name in ("column", "min-degree"))
-    result = lr.solve(
-        lr.Problem(lr.generate("opposed", rank=3, n=4, degree=4, seed=2)), time_limit=60
-    )
+def draw_figures() -> None:
+    tutorial = lr.build_ir(lr.Problem(_TUTORIAL)).tree
+    small, long = lr.decompose(lr.lifted_graph(2, 5)), lr.decompose(lr.lifted_graph(3, 1000))
+    first, second = (lr.decompose(lr.lifted_graph(4, 30), by) for by in ("column", "min-degree"))
+    result = lr.solve(lr.Problem(lr.generate("opposed", rank=3, n=4, degree=4, seed=2)))
     for name, ax in {
+        "clique-tree": pictures.plot_tree(long),
+        "tutorial-graph": pictures.plot_graph(tutorial),
+        "tutorial-elimination": pictures.plot_elimination(tutorial, range(4))[0],
+        "tutorial-tree": pictures.plot_tree(tutorial),
+        "graph": pictures.plot_graph(small),
+        "elimination": pictures.plot_elimination(small)[0],
+        "tree": pictures.plot_tree(small),
+        "pattern": pictures.plot_pattern(small),
         "overview": pictures.plot_overview(first, beside=second),
         "solved": pictures.plot_tree(result),
     }.items():
-        ax.figure.savefig(Path(__file__).with_name(f"{name}.png"), dpi=_DPI, bbox_inches="tight")
+        ax.figure.savefig(_FOLDER / f"{name}.png", dpi=_DPI, bbox_inches="tight")
+
+
+def photograph_explorer() -> None:
+    problem = lr.Problem(lr.generate("opposed", rank=2, n=5))
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
+        (path := Path(folder, "tree.html")).write_text(pictures.to_html(problem), "utf-8")
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1200, "height": 640})
+        page.goto(path.as_uri())
+        page.click('[data-bag="3"]')
+        page.screenshot(path=_FOLDER / "explorer.png")
 
 
 if __name__ == "__main__":
-    main()
+    draw_figures()
+    photograph_explorer()

@@ -2,28 +2,36 @@
 
 import re
 import shlex
+from doctest import ELLIPSIS, OutputChecker
 from pathlib import Path
 
 import matplotlib
 import pytest
 
 import lrdecomp as lr
+from lrdecomp.cli import _COMMANDS
+from lrdecomp.cli.words import WORDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(
+    r"^```(python|sh)\n(.*?)^```(?:\n\n```text\n(.*?)^```)?", re.MULTILINE | re.DOTALL
+)
+"""An example, and what it prints if the page shows that."""
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_examples_run(page, command, tmp_path, monkeypatch):
+def test_examples_run(page, command, tmp_path, monkeypatch, capsys):
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "__main__"}
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
+    for language, code, shown in BLOCK.findall(page.read_text("utf-8")):
         if language == "python":
             exec(compile(code, str(page), "exec"), namespace)
+            printed = capsys.readouterr().out
+            assert not shown or OutputChecker().check_output(shown, printed, ELLIPSIS), printed
             continue
         for line in code.splitlines():
             if line.startswith("lrdecomp "):
@@ -41,3 +49,28 @@ def test_the_readme_lists_every_page_and_the_reference_every_name():
     readme, reference = (p.read_text("utf-8") for p in (PAGES[0], ROOT / "docs" / "api.md"))
     assert [page.name for page in PAGES[1:] if page.name not in readme] == []
     assert [name for name in lr.__all__ if not re.search(rf"`{name}\b", reference)] == []
+
+
+@pytest.mark.parametrize("page", ["docs/architecture.md", "CONTRIBUTING.md"])
+def test_the_files_that_a_page_names_exist(page):
+    named = re.findall(r"`((?:\w+/)+(?:\w+\.py)?)`", (ROOT / page).read_text("utf-8"))
+    missing = [n for n in named if not any((r / n).exists() for r in (ROOT, ROOT / "lrdecomp"))]
+    assert named
+    assert missing == []
+
+
+@pytest.mark.parametrize("name", _COMMANDS)
+def test_each_command_is_in_the_manual_and_explains_its_flags_and_words(name, command, capsys):
+    assert f"| `{name}` |" in (ROOT / "docs/command.md").read_text("utf-8")
+    assert f"lrdecomp {name} --help" in (ROOT / "docs/reference/flags.rst").read_text("utf-8")
+    with pytest.raises(SystemExit):
+        command(name, "--help")
+    text, _, words = capsys.readouterr().out.partition("\nwords:\n")
+    assert not re.search(r"^  -\S+( \S+)*\n(?!   )", text, re.MULTILINE), "a flag has no help"
+    for word in ("pushforward", "chordal", "IR", "certificate", "clique tree"):
+        assert f" {word}" not in text or f"  {word}  " in words
+
+
+def test_the_words_of_the_help_are_those_of_the_glossary():
+    glossary = (ROOT / "docs/glossary.md").read_text("utf-8").lower()
+    assert [word for word in WORDS if not re.search(rf"\| {word.lower()}[ ,]", glossary)] == []

@@ -38,7 +38,7 @@ def test_every_data_file_is_shipped():
 
 def test_the_lower_bounds_are_the_versions_that_are_run():
     project = PYPROJECT["project"]
-    extras = [project["optional-dependencies"][name] for name in ("dask", "goatd", "plot")]
+    extras = [project["optional-dependencies"][name] for name in ("dask", "goatd", "plot", "pyomo")]
     bounds = {Requirement(line) for lines in [project["dependencies"], *extras] for line in lines}
     pins = re.findall(r"^(\S+)==(\S+)$", (ROOT / ".ci/lowest.txt").read_text(), re.MULTILINE)
     assert {(bound.name, bound.specifier) for bound in bounds} == {

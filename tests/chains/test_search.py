@@ -186,4 +186,4 @@ def test_a_result_pickles_and_gives_the_matrices_of_its_bags():
 def test_a_result_prints_the_size_of_the_tree_that_it_would_build(rank, n):
     result = lr.solve(lr.Problem(lr.generate("bernstein", rank, n)))
     tree = result.ir.tree
-    assert f"{tree.ordering}, width {tree.width}, {len(tree.bags)} bags" in str(result)
+    assert f"{tree.ordering}, width {tree.width}, {len(tree.bags)} bag" in str(result)

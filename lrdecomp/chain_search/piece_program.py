@@ -84,11 +84,9 @@ class PieceProgram:
     def shrinkage(self, narrowed: ChainPiece) -> float:
         """The mean bits by which the ranges in this relaxation are shorter in ``narrowed``."""
         old, new = (piece.box[1][1:-1][self.kept] for piece in (self.piece, narrowed))
-        return (
-            float(np.mean([*map(math.log2, old)]) - np.mean([*map(math.log2, new)]))
-            if len(old)
-            else 0.0
-        )
+        if not len(old):
+            return 0.0
+        return float(np.mean([*map(math.log2, old)]) - np.mean([*map(math.log2, new)]))
 
     def completed(self, solution: ChainSolution) -> ChainSolution:
         """From whatever a backend returned for ``program``, a solution of ``full``."""

@@ -45,6 +45,7 @@ _HEADROOM_BITS = 900
 """The small end of a very wide range is kept this close to 1, so that it does not underflow."""
 
 _MAX_BAND_ENTRIES = 5_000_000
+"""Definitions that reach further back are solved as a sparse matrix, not as a band."""
 
 
 def factor_values(u: Floats, power: Integers | int) -> Floats:
@@ -261,7 +262,7 @@ class FloatModel:
             return scipy.sparse.linalg.spsolve_triangular(matrix, right, not transposed)
         slots = self._columns * self._band + self._rows - self._columns
         band = np.bincount(slots, entries, size * self._band).reshape(size, -1).T
-        solved, _ = scipy.linalg.lapack.dtbtrs(band, right, "L", "T" if transposed else "N")
+        solved, _ = scipy.linalg.lapack.dtbtrs(band, right, uplo="L", trans="NT"[transposed])
         return solved
 
 

@@ -29,7 +29,7 @@ _SHORT_BITS = 64
 
 
 class Narrower:
-    """A reduction, and the steps that have led to it."""
+    """The state of a presolve, and the steps that have led to it."""
 
     def __init__(self, problem: Problem) -> None:
         self.state = PresolveState(problem)

@@ -31,8 +31,10 @@ class _OneThread:
     def held(self) -> Iterator[None]:
         from threadpoolctl import threadpool_limits
 
-        importlib.import_module("scipy.linalg")  # its BLAS can be limited only once it is loaded
         with self._lock:
+            # This loads all of scipy that a solve uses. Its BLAS can be limited only then, and
+            # threads that import its packages at once may see them half made.
+            importlib.import_module("scipy.optimize")
             if self._solves == 0:
                 keeper = self._limit.enter_context(ThreadPoolExecutor(1))
                 kept = contextlib.ExitStack()

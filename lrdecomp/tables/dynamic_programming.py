@@ -59,7 +59,7 @@ class _Constraint(NamedTuple):
 
 
 def minimise(
-    listing: Listing, groups: Sequence[Sequence[str]], effort: Allowance
+    listing: Listing, groups: Sequence[Sequence[str]], allowance: Allowance
 ) -> Optimum | None:
     """None if no point is feasible. ``groups`` partitions the variables.
 
@@ -68,18 +68,18 @@ def minimise(
     >>> minimise(Listing(values, [], {}, [x * y], [], [x - y]), [["x"], ["y"]], Allowance())
     Optimum(value=Fraction(-2, 1), point={'y': Fraction(-1, 1), 'x': Fraction(2, 1)})
     """
-    return _Elimination(listing, groups, effort).run()
+    return _Elimination(listing, groups, allowance).run()
 
 
 class _Elimination:
     """Every table satisfies all the constraints whose variables are among its columns."""
 
     def __init__(
-        self, listing: Listing, groups: Sequence[Sequence[str]], effort: Allowance
+        self, listing: Listing, groups: Sequence[Sequence[str]], allowance: Allowance
     ) -> None:
-        self._listing, self._groups, self._effort = listing, groups, effort
+        self._listing, self._groups, self._allowance = listing, groups, allowance
         self._turns = {name: turn for turn, group in enumerate(groups) for name in group}
-        self._values = {name: Numbers.of(own, effort) for name, own in listing.values.items()}
+        self._values = {name: Numbers.of(own, allowance) for name, own in listing.values.items()}
         self._counts = {name: len(own) for name, own in self._values.items()}
         self._constraints: dict[str, list[_Constraint]] = defaultdict(list)
         self._cost_words = 1
@@ -115,7 +115,7 @@ class _Elimination:
                 return None
             table = Table(table.columns, table.costs + self._at_rows(objective, table))
             kept = [name for name in table.columns if self._turns[name] > turn]
-            best = cheapest(table, kept, self._counts, self._effort)
+            best = cheapest(table, kept, self._counts, self._allowance)
             decisions.append(best.columns)
             message = Table({name: best.columns[name] for name in kept}, best.costs)
             waiting[self._turn(kept)].append(message)
@@ -127,10 +127,10 @@ class _Elimination:
 
     def _define(self, definition: Definition) -> Table:
         """The rows of a definition. They also give the values that its variable can take."""
-        name, values, effort = definition.variable, self._values, self._effort
+        name, values, allowance = definition.variable, self._values, self._allowance
         parts = [p for p in (definition.polynomial, definition.denominator) if p is not None]
         inputs = list(dict.fromkeys(v for p in parts for v in p.variables))
-        effort.allocate(rows := math.prod(self._counts[v] for v in inputs), 1 + len(inputs))
+        allowance.allocate(rows := math.prod(self._counts[v] for v in inputs), 1 + len(inputs))
         columns, rest = {}, np.arange(rows)
         for v in inputs:
             rest, digit = np.divmod(rest, self._counts[v])
@@ -139,10 +139,10 @@ class _Elimination:
         parts = [on_numerators(p, values) for p in parts]
         found, *below = (Numbers(self._at_rows(p, table), p.denominator) for p in parts)
         if below:
-            effort.allocate(rows, words_for(2**63), passes=64)
-            found = Numbers.of((found[i] / below[0][i] for i in range(rows)), effort)
+            allowance.allocate(rows, words_for(2**63), passes=64)
+            found = Numbers.of((found[i] / below[0][i] for i in range(rows)), allowance)
         inside = found.within(self._listing.ranges[name])
-        effort.allocate(rows, words_for(found.magnitude), passes=rows.bit_length())
+        allowance.allocate(rows, words_for(found.magnitude), passes=rows.bit_length())
         distinct, column = np.unique(found.numerators[inside], return_inverse=True)
         values[name], self._counts[name] = Numbers(distinct, found.denominator), len(distinct)
         table = table.take(np.flatnonzero(inside))
@@ -183,7 +183,7 @@ class _Elimination:
         return joined
 
     def _join(self, left: Table, right: Table) -> Table:
-        joined = join(left, right, self._counts, self._effort, self._cost_words)
+        joined = join(left, right, self._counts, self._allowance, self._cost_words)
         return self._feasible(joined, left, right)
 
     def _feasible(self, table: Table, *parts: Table) -> Table:
@@ -200,7 +200,7 @@ class _Elimination:
     def _at_rows(self, polynomial: Polynomial, table: Table) -> Array:
         """A polynomial in numerators, times its denominator."""
         terms = polynomial.numerators
-        return evaluate(terms, self._values, table.columns, len(table), self._effort)
+        return evaluate(terms, self._values, table.columns, len(table), self._allowance)
 
     def _retrace(self, decisions: list[Mapping[str, Array]]) -> dict[str, Fraction]:
         """From the last turn back, each takes its row that agrees with what is already chosen."""

@@ -41,12 +41,12 @@ class Numbers:
     denominator: int
 
     @staticmethod
-    def of(numbers: Iterable[Fraction], effort: Allowance) -> Numbers:
+    def of(numbers: Iterable[Fraction], allowance: Allowance) -> Numbers:
         listed, common = list(numbers), 1
         for denominator in {number.denominator for number in listed}:
             common = math.lcm(common, denominator)
             check_limit("the bits of a table's denominator", common.bit_length(), MAX_CONSTANT_BITS)
-        effort.allocate(len(listed), words_for(common))
+        allowance.allocate(len(listed), words_for(common))
         numerators = [n.numerator * (common // n.denominator) for n in listed]
         largest = max(map(abs, numerators), default=0)
         return Numbers(np.array(numerators, dtype_for(largest)), common)
@@ -94,11 +94,11 @@ def evaluate(
     values: Mapping[str, Numbers],
     columns: Mapping[str, Array],
     rows: int,
-    effort: Allowance,
+    allowance: Allowance,
 ) -> Array:
     """Terms in numerators, at each row. A column holds positions in its variable's ``values``."""
     magnitude = magnitude_of(terms, values)
-    effort.allocate(rows, 2 * words_for(magnitude), 1 + sum(map(len, terms)))
+    allowance.allocate(rows, 2 * words_for(magnitude), 1 + sum(map(len, terms)))
     dtype = dtype_for(magnitude)
     total: Array = np.zeros(rows, dtype)
     for monomial, coefficient in terms.items():

@@ -35,21 +35,21 @@ def positions(column: Array, count: int) -> Array:
 
 
 def join(
-    left: Table, right: Table, counts: Mapping[str, int], effort: Allowance, words: int
+    left: Table, right: Table, counts: Mapping[str, int], allowance: Allowance, words: int
 ) -> Table:
     """Every pair of rows that agree, with the sum of their costs, which takes ``words``."""
     shared = [name for name in left.columns if name in right.columns]
     width = len(left.columns) + len(right.columns) - len(shared)
     words += WORDS_PER_ROW + width // _COLUMNS_PER_WORD
     if not shared:
-        effort.allocate(len(left) * len(right), words)
+        allowance.allocate(len(left) * len(right), words)
         return _product(left, right)
-    keys, size = _keys([left, right], shared, counts, effort)
+    keys, size = _keys([left, right], shared, counts, allowance)
     own, other = keys[: len(left)], keys[len(left) :]
     in_group = np.bincount(other, minlength=size)
     matches = in_group[own]
     total = int(matches.sum())
-    effort.allocate(total, words)
+    allowance.allocate(total, words)
     first = np.repeat(np.arange(len(left)), matches)
     shifts = np.cumsum(in_group)[own] - np.cumsum(matches)
     second = np.argsort(other, kind="stable")[np.arange(total) + shifts[first]]
@@ -67,10 +67,10 @@ def _product(left: Table, right: Table) -> Table:
 
 
 def cheapest(
-    table: Table, kept: Sequence[str], counts: Mapping[str, int], effort: Allowance
+    table: Table, kept: Sequence[str], counts: Mapping[str, int], allowance: Allowance
 ) -> Table:
     """One row of least cost for each assignment to the ``kept`` variables."""
-    keys, size = _keys([table], kept, counts, effort)
+    keys, size = _keys([table], kept, counts, allowance)
     least = np.zeros(size, table.costs.dtype)
     least[keys] = table.costs
     np.minimum.at(least, keys, table.costs)
@@ -81,7 +81,7 @@ def cheapest(
 
 
 def _keys(
-    tables: Sequence[Table], names: Iterable[str], counts: Mapping[str, int], effort: Allowance
+    tables: Sequence[Table], names: Iterable[str], counts: Mapping[str, int], allowance: Allowance
 ) -> tuple[Array, int]:
     """For the rows of all the tables, numbers that are equal just where the rows agree on
     ``names``; and a number above them all."""
@@ -97,10 +97,10 @@ def _keys(
         keys *= count
         keys += digit
         size *= count
-        effort.spent += rows
+        allowance.spent += rows
     if size <= _SPARSEST * rows:
         return keys, size
-    effort.spent += rows * rows.bit_length()
+    allowance.spent += rows * rows.bit_length()
     return _ranks(keys)
 
 

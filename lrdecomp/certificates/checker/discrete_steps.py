@@ -52,7 +52,7 @@ def tables(piece: Piece, step: dict[str, Any]) -> None:
     eliminate(piece, groups, Allowance())
 
 
-def eliminate(piece: Piece, groups: list[list[str]], effort: Allowance) -> Optimum | None:
+def eliminate(piece: Piece, groups: list[list[str]], allowance: Allowance) -> Optimum | None:
     """Raise the bound to the minimum over the ranges and the domains. Returns that minimum."""
     lifting = piece.lifting
     if sorted(name for group in groups for name in group) != sorted(
@@ -68,7 +68,7 @@ def eliminate(piece: Piece, groups: list[list[str]], effort: Allowance) -> Optim
         [fact.polynomial for fact in constraints if fact.is_equality],
         [fact.polynomial for fact in constraints if not fact.is_equality],
     )
-    optimum = minimise(listing, groups, effort)
+    optimum = minimise(listing, groups, allowance)
     piece.bound = max(piece.bound, math.inf if optimum is None else optimum.value)
     return optimum
 

@@ -100,7 +100,7 @@ def _notes(tree: CliqueTree, card: Card) -> tuple[str, ...]:
 
 
 def _symbol(vertex: Vertex, repeat: Repeat | None) -> Symbol:
-    """A vertex's label; in a repeat, with its last index in symbols of i."""
+    """A vertex's label; in a repeat, with its last index in terms of i."""
     if repeat is None or (part := parse_index(vertex)) is None:
         return label_parts(vertex)
     offset = part.last - repeat.origin

@@ -41,16 +41,16 @@ def settle(
     budget = WORDS_PER_SECOND * min(_WORTH_SOLVES * solve_work, _LONGEST)
     if WORDS_PER_LISTED_ROW * table_cost(lifted, ir.tree, value_counts(lifted)).rows > budget:
         return [], 0.0
-    groups, effort = elimination_groups(lifted, ir.tree), Allowance(stop=runner.control.stop)
+    groups, allowance = elimination_groups(lifted, ir.tree), Allowance(stop=runner.control.stop)
     try:
         with runner.control.phase("tables"):
-            optimum = eliminate(piece, groups, effort)
+            optimum = eliminate(piece, groups, allowance)
     except (TooLargeError, TimeoutError):
-        return [], effort.spent / WORDS_PER_SECOND
+        return [], allowance.spent / WORDS_PER_SECOND
     points = runner.bounds.search
     if optimum is not None and (points.value is None or optimum.value < points.value):
         _offer((optimum.point[name] for name in lifted.originals), runner)
-    return [{"kind": "tables", "groups": groups}], effort.spent / WORDS_PER_SECOND
+    return [{"kind": "tables", "groups": groups}], allowance.spent / WORDS_PER_SECOND
 
 
 def _offer(point: Iterable[Fraction], runner: Runner) -> None:

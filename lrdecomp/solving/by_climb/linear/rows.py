@@ -84,9 +84,8 @@ class Rows:
         both = np.concatenate([lower, width, [1.0]])
         values, shape = both[self._factors].prod(axis=1), (len(self.columns),) * 2
         scaling = scipy.sparse.csr_array((values, self._divisors, self._starts), shape=shape)
-        facts = self._facts @ scaling + scipy.sparse.csr_array(
-            ([cutoff], ([0], [0])), self._facts.shape
-        )
+        constant = scipy.sparse.csr_array(([cutoff], ([0], [0])), self._facts.shape)
+        facts = self._facts @ scaling + constant
         sizes = abs(self._facts) @ np.add.reduceat(np.abs(values), self._starts[:-1])
         sizes[0] += abs(cutoff)
         linear = facts[:, : len(self.names) + 1].tocsr()
@@ -163,9 +162,8 @@ class Rows:
         """Their coefficients are exact."""
         for column in (column for column in self.columns if len(column) > 1):
             choices = itertools.product((0, 1), repeat=len(column))
-            for factors in sorted({tuple(sorted(zip(column, e, strict=True))) for e in choices})[
-                1:
-            ]:
+            distinct = sorted({tuple(sorted(zip(column, e, strict=True))) for e in choices})
+            for factors in distinct[1:]:  # the first is the column itself
                 row = {(): 1.0} | dict[Column, float]()
                 for j, end in factors:
                     before, row = row, dict(row) if end else {}

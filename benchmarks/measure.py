@@ -19,8 +19,13 @@ def measure(subject: lr.Problem, in_process: bool, **options: Any) -> SimpleName
     """The result's fields, the solver's seconds and the peak megabytes of its own process."""
     if in_process:
         return _solve(subject, options)
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, get_context("spawn"), _load, (options,)) as pool:
         return pool.submit(_solve, subject, options).result()
+
+
+def _load(options: dict[str, Any]) -> None:
+    """A tiny solve, so that no row's time includes the imports."""
+    lr.solve(problem("opposed", 2, 2), **options)
 
 
 def _solve(subject: lr.Problem, options: dict[str, Any]) -> SimpleNamespace:

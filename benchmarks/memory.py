@@ -58,8 +58,10 @@ def predicted_memory(quick: bool) -> None:
             with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
                 peak = pool.submit(_peak, subject, options).result()
             method = f"{found.relaxation} {found.order}" + " on cells" * (found.method == "chain")
+            method = f"{method}, {found.backend}"
+            method = "logarithms" if "logarithms" in found.description else method
             sizes = (f"{found.memory / 1e6:.0f}", f"{peak / 1e6:.0f}", f"{found.memory / peak:.2f}")
-            yield name, n, f"{method}, {found.backend}", *sizes
+            yield name, n, method, *sizes
 
     if not Path("/proc/self/clear_refs").exists():
         print("Peaks are read from Linux's /proc.\n")

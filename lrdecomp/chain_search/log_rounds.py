@@ -18,7 +18,11 @@ from lrdecomp.chains.chain_steps import Cut, Products, SplitCells
 from lrdecomp.chains.fixed import LOG_BITS
 from lrdecomp.chains.logarithmic import Logs, by_logs
 
-_PARTS = 4
+SHORTEST_SUM = 32
+"""The logarithms of fewer factors add up to a set that is too far from convex."""
+LONG_SUM = 500
+"""With more stages, the cells around the best point are a fine enough start."""
+PARTS = 4
 """A cell is cut into so many, which takes its offset down by the square of that."""
 _NEGLIGIBLE = 50
 """Offsets that add up to this fraction of the gap are left."""
@@ -65,7 +69,7 @@ class Round(NamedTuple):
 def first_parts(leaf: Leaf) -> Cut:
     """For a short chain, where one stage moves the terms so far that a whole range is too wide."""
     cells = leaf.piece.cells
-    return _parted(leaf, cells, np.flatnonzero(cells.upper - cells.lower > _PARTS))
+    return _parted(leaf, cells, np.flatnonzero(cells.upper - cells.lower > PARTS))
 
 
 def take_round(
@@ -79,8 +83,8 @@ def take_round(
 
 
 def _parted(leaf: Leaf, cells: Cells, chosen: Integers) -> Cut:
-    shares = np.linspace(0, 1, _PARTS + 1)[1:-1]
+    shares = np.linspace(0, 1, PARTS + 1)[1:-1]
     widths = (cells.upper - cells.lower)[chosen].astype(float)
     positions = np.outer(widths, shares) + cells.lower[chosen, None].astype(float)
-    stages = np.repeat(cells.stages[chosen], _PARTS - 1)
+    stages = np.repeat(cells.stages[chosen], PARTS - 1)
     return cuts_at(leaf.piece.framed.chain, leaf.piece.cells, stages, positions.ravel())

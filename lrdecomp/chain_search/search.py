@@ -14,7 +14,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.chain_search.leaves import Leaf
-from lrdecomp.chain_search.log_rounds import first_parts, take_round
+from lrdecomp.chain_search.log_rounds import LONG_SUM, SHORTEST_SUM, first_parts, take_round
 from lrdecomp.chain_search.mesh import EAGER, SPARING, Losses, around
 from lrdecomp.chain_search.piece_program import PieceProgram, influential
 from lrdecomp.chain_search.reading import Reading
@@ -50,10 +50,6 @@ _FIRST_LOOKBACK, _LATER_LOOKBACK = 100_000_000, 10_000_000
 """The multiplications that looking back may take, on the whole domain and on each later piece."""
 _LEAST_WIDTH = 4
 """A narrower beam gains too little for its overhead."""
-_SHORTEST_SUM = 32
-"""The logarithms of fewer factors add up to a set that is too far from convex."""
-_LONG_SUM = 500
-"""With more stages, the cells around the best point are a fine enough start."""
 _SPLITS_BY_LOGS = 8
 """Below so many splits, a piece that logarithms have not closed goes to the solver."""
 
@@ -107,7 +103,7 @@ class ChainSearch:
             (leaf,) = leaf.take(Forwards(width))
         self.enclosure = leaf.piece.enclosure | Interval.of(max(begun.size, self.points.value))
         self._first_radii = leaf.piece.box[1]
-        is_sum = begun.is_diagonal and self._chain.n >= _SHORTEST_SUM
+        is_sum = begun.is_diagonal and self._chain.n >= SHORTEST_SUM
         self._push([leaf], None, _SPLITS_BY_LOGS if is_sum else None)
 
     @property
@@ -159,7 +155,7 @@ class ChainSearch:
         one, is_first = 1 << leaf.piece.framed.bits, not self.rounds
         with self._timed("assemble"):
             logs = logs_of(leaf.piece)
-            if logs is not None and is_first and self._chain.n < _LONG_SUM:
+            if logs is not None and is_first and self._chain.n < LONG_SUM:
                 (leaf,) = leaf.take(first_parts(leaf))
                 logs = logs_of(leaf.piece)
         if logs is None or not is_in_range(logs):

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from lrdecomp.chain_search.best_point import ChainPoints
 from lrdecomp.chain_search.frames import principal_frame, rough_enclosure, stored_frame, wedge_frame
 from lrdecomp.chain_search.mesh import first_cuts
@@ -38,14 +36,13 @@ class Start(NamedTuple):
     size: Fraction
     """Nearly the largest magnitude that the chain takes, where that bears on the tolerance."""
     is_diagonal: bool
-    """Whether each entry of a state depends on one entry before it, so that intervals are exact."""
+    """Whether the chain is diagonal in this frame, so that intervals are exact."""
 
 
 def start(chain: Chain, stop: Callable[[], bool]) -> Start:
     framed = FramedChain(chain, stored_frame(chain), _BITS)
     enclosure = rough_enclosure(framed)
-    inner = chain.cores[1:-1].astype(bool).any(axis=1)
-    is_diagonal = not (inner & ~np.eye(chain.rank, dtype=bool)).any()
+    is_diagonal = chain.is_diagonal
     is_plain = is_diagonal and chain.n > 2
     least_size = enclosure.magnitude * _CANCELLED * is_diagonal
     points = ChainPoints(framed, stop) if is_plain else None

@@ -85,6 +85,12 @@ class Chain:
         present = self.cores.astype(bool).any(axis=(2, 3)) & ~self.listed[:, None]
         return (present * np.arange(present.shape[1])).max(axis=1)
 
+    @cached_property
+    def is_diagonal(self) -> bool:
+        """Whether it is a sum of products: each entry of a state depends on one entry before it."""
+        inner = self.cores[1:-1].astype(bool).any(axis=1)
+        return not (inner & ~np.eye(self.rank, dtype=bool)).any()
+
     def tabulated(self, tables: Mapping[int, Axis]) -> Chain:
         """With these polynomial stages replaced by tables on these axes."""
         length = max([self.cores.shape[1], *(axis.last + 1 for axis in tables.values())])

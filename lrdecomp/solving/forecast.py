@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.chain_search.memory import search_memory
+from lrdecomp.chain_search.memory import logarithms_memory, search_memory
 from lrdecomp.chains.from_tensor import chain_of
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, TooLargeError
@@ -46,10 +46,10 @@ class Forecast:
     description
         The same in words.
     relaxation, order, backend, largest_block
-        Of the first relaxation. On a chain, blocks are smaller where entries of a state do not
-        matter.
+        Of the first semidefinite relaxation. On a chain, blocks are smaller where entries of a
+        state do not matter, and a long sum of products is first bounded by logarithms.
     memory
-        The predicted bytes at the peak, above those at start-up.
+        The predicted bytes at the peak of what runs first, above those at start-up.
     rung
         That relaxation as it is planned, for the explorer.
     """
@@ -131,10 +131,11 @@ def _by_tables(problem: Problem | CliqueTreeIR, route: Route) -> Forecast:
 def _on_chain(problem: Problem, backend: str) -> Forecast:
     chain = chain_of(problem)
     size, memory = chain.rank + 1, search_memory(chain)
-    description = (
-        f"search the chain: pushforward at order 1 on cells, by {backend}, with blocks of size up "
-        f"to {size}, where logarithms do not suffice"
-    )
+    way = f"pushforward at order 1 on cells, by {backend}, with blocks of size up to {size}"
+    if (by_logs := logarithms_memory(chain)) is not None:
+        way = f"by logarithms, with no solver (if a gap is left, {way}, in {show_bytes(memory)})"
+        memory = by_logs
+    description = f"search the chain: {way}"
     return Forecast("chain", description, "pushforward", 1, backend, size, memory)
 
 

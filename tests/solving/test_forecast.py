@@ -27,6 +27,25 @@ def test_the_first_step_of_a_solve(problem, options, method):
         assert getattr(found, key) == getattr(step, key)
 
 
+@pytest.mark.parametrize(
+    ("family", "n", "by_logs"),
+    [("opposed", 40, True), ("opposed", 12, False), ("gaussian", 40, False)],
+)
+def test_logarithms_are_forecast_where_they_run(family, n, by_logs):
+    problem = lr.Problem(lr.generate(family, 2, n))
+    step = lr.solve(problem, tol=1e-3, time_limit=20).steps[0]
+    assert (step.relaxation == "logarithmic") == by_logs
+    assert ("logarithms" in lr.forecast(problem).description) == by_logs
+
+
+def test_logarithms_take_less_memory_than_the_solver():
+    by_logs, by_solver = (
+        lr.forecast(lr.Problem(lr.generate(family, 3, 1000))) for family in ("opposed", "gaussian")
+    )
+    assert by_logs.memory < 0.6 * by_solver.memory
+    assert by_logs.relaxation == by_solver.relaxation == "pushforward"
+
+
 def test_tables():
     problem = lr.Problem("x*y - y*z", box=(0, 3), integers=["x", "y", "z"])
     assert lr.forecast(problem).method == lr.solve(problem, time_limit=20).bound_source == "tables"

@@ -28,6 +28,7 @@ from lrdecomp.chains.chain_steps import Backwards, Branch, Dual, Forwards, Norms
 from lrdecomp.chains.dual import by_dual
 from lrdecomp.chains.logarithmic import logs_of
 from lrdecomp.chains.lookback import DEPTH, MAX_LOOKBACK_WIDTH
+from lrdecomp.deadline import checkpoint
 from lrdecomp.polynomials.interval import Interval, gap_floor
 
 _CUTOFF_SHARE = Fraction(1, 10)
@@ -119,9 +120,23 @@ class ChainSearch:
         return len(self._open)
 
     def advance(self, must_solve: bool = False) -> None:
-        """Bound the piece with the weakest bound once more, and narrow, cut or split it."""
-        is_first, is_closed = not self.solves + self.rounds, self.is_closed
-        _, _, leaf, warm, log_splits = heapq.heappop(self._open)
+        """Bound the piece with the weakest bound once more, and narrow, cut or split it.
+
+        If a checkpoint raises ``TimeoutError``, that piece is left as it was.
+        """
+        is_closed, weakest = self.is_closed, heapq.heappop(self._open)
+        try:
+            self._advance(weakest, must_solve, is_closed)
+        except TimeoutError:
+            weakest.leaf.branch.step, weakest.leaf.branch.following = None, []
+            heapq.heappush(self._open, weakest)
+            raise
+
+    def _advance(self, weakest: _Open, must_solve: bool, is_closed: bool) -> None:
+        """It leaves at most one leaf to bound, and opens its parts last of all."""
+        _, _, leaf, warm, log_splits = weakest
+        is_first = not self.solves + self.rounds
+        checkpoint()
         with self._timed("narrow"):
             left = [leaf] if must_solve and is_closed else self._below_cutoff(leaf)
             if left and is_first:
@@ -170,7 +185,7 @@ class ChainSearch:
             with self._timed("point"):
                 self.points.try_from(done.places)
             with self._timed("narrow"):
-                if narrowed.gap < (1 - _CUTOFF_SHARE) * self._tolerance:
+                if self._is_left_whole(narrowed):
                     self._push([narrowed], None, log_splits)
                 elif 2 * narrowed.gap < leaf.gap:
                     self._push(narrowed.take(done.cuts(narrowed)), None, log_splits)
@@ -196,11 +211,11 @@ class ChainSearch:
             program, top = relaxed.program, (piece.high[-1, 0] - centre) / radius
         with self._timed("solver"):
             solution = relaxed.completed(self._solve(program, start, top + slack, slack))
-        self.solves += 1
-        self.largest_block = max(self.largest_block, program.controls.shape[1])
         with self._timed("certify"):
             functions = relaxed.value_functions(solution)
             left = left[0].record(Dual(functions), [by_dual(piece, functions, relaxed.scaled)])
+        self.solves += 1
+        self.largest_block = max(self.largest_block, program.controls.shape[1])
         reading = Reading(relaxed, solution)
         if not self.splits:
             self.variances = reading.variances
@@ -210,9 +225,13 @@ class ChainSearch:
             with self._timed("point"):
                 self.points.try_from(reading.places())
             with self._timed("narrow"):
-                is_near = narrowed.gap < (1 - _CUTOFF_SHARE) * self._tolerance
-                parts = [narrowed] if is_near else self._divided(narrowed, reading)
+                is_whole = self._is_left_whole(narrowed)
+                parts = [narrowed] if is_whole else self._divided(narrowed, reading)
                 self._push(parts, WarmStart(reading), None)
+
+    def _is_left_whole(self, leaf: Leaf) -> bool:
+        """Cuts and splits serve only the next bound, which may not be needed or have no time."""
+        return leaf.gap < (1 - _CUTOFF_SHARE) * self._tolerance or self._stop()
 
     def _divided(self, leaf: Leaf, reading: Reading) -> list[Leaf]:
         """What follows a solve that left a gap: finer cells, or a split."""

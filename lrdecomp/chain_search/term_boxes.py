@@ -61,7 +61,12 @@ def find_boxes(
     multipliers, values, floor = [], [], enough
     most, is_cut_short = max(_WORK // len(logs.owners), _LEAST_BOXES), False
     while len(ends):
-        a, value, y = bound.maximised(np.log(ends), starts, cutoff)
+        level = bound.maximised(np.log(ends), starts, cutoff, stop if tree else lambda: False)
+        if level is None:  # the last cuts are taken back, since their halves have no bounds
+            tree = [(term if half < len(tree) else -1, at, half) for term, at, half in tree]
+            is_cut_short = True
+            break
+        a, value, y = level
         low, high = np.log(ends).swapaxes(0, 1)
         worst = (np.sqrt(ends.prod(axis=1)) * (high - low) ** 2 / 8) * (logs.signs < 0)
         inside = ((y - low) / (high - low)).clip(0, 1)
@@ -70,7 +75,7 @@ def find_boxes(
             bound.temperature = min(bound.temperature, _SMOOTHING * gaps.max())
         floor = max(floor, gaps.max(where=total < gaps / 2, initial=0) / 2)
         cut = (gaps > 0) & (total > floor)
-        if cut.any() and (len(tree) + 3 * len(ends) > most or stop()):
+        if cut.any() and len(tree) + 3 * len(ends) > most:
             cut[:], is_cut_short = False, True
         terms = (worst * (4 * inside * (1 - inside) + 0.5)).argmax(axis=1)
         rows = np.arange(len(ends))
@@ -141,14 +146,15 @@ class _BoxBound:
         return costs - np.minimum.reduceat(costs, self.starts)[self.stages]
 
     def maximised(
-        self, ends: Floats, starts: Floats, cutoff: float
-    ) -> tuple[Floats, Floats, Floats]:
-        """For boxes (count, 2, r) of y: multipliers, their bounds, and where the stages put y."""
-        size = max(1, _BATCH_ENTRIES // len(self.stages))
-        parts = [
-            self._newton(ends[k : k + size], starts[k : k + size], cutoff)
-            for k in range(0, len(ends), size)
-        ]
+        self, ends: Floats, starts: Floats, cutoff: float, stop: Callable[[], bool]
+    ) -> tuple[Floats, Floats, Floats] | None:
+        """For boxes (count, 2, r) of y: multipliers, their bounds, and where the stages put y.
+        None if it is stopped."""
+        size, parts = max(1, _BATCH_ENTRIES // len(self.stages)), []
+        for k in range(0, len(ends), size):
+            if stop():
+                return None
+            parts.append(self._newton(ends[k : k + size], starts[k : k + size], cutoff))
         a, values, y = map(np.concatenate, zip(*parts, strict=True))
         return a, values, y
 

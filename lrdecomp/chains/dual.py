@@ -14,6 +14,7 @@ of cells, and all states outside an ellipsoid.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,11 @@ from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.fixed import Exact, from_floats, root_above, zeros
 from lrdecomp.chains.scaled import Scaled, scaled
 from lrdecomp.chains.trimming import trimmed
+from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
+
+_BATCH_PRODUCTS = 500_000
+"""Controls times the cube of their size. A batch takes about a tenth of a second."""
 
 
 class ValueFunctions(NamedTuple):
@@ -66,7 +71,15 @@ def by_dual(piece: ChainPiece, functions: ValueFunctions, stages: Scaled) -> Cha
         raise CheckError("a multiplier is negative, or a value function is not concave")
     owners = cells.stages[stages.cells]
     starts = np.searchsorted(owners, np.arange(piece.framed.chain.n))
-    squares, floors = _differences(stages, _matrices(functions, bits), functions, owners, bits)
+    values, size = _matrices(functions, bits), stages.controls.shape[1]
+    squares, floors = _in_batches(
+        lambda *part: _differences(values, bits, *part),
+        size,
+        stages.controls,
+        stages.noise,
+        from_floats(functions.multipliers, bits),
+        owners,
+    )
     least = np.minimum.reduceat(floors, starts)
 
     centres, radii = piece.box
@@ -79,7 +92,9 @@ def by_dual(piece: ChainPiece, functions: ValueFunctions, stages: Scaled) -> Cha
         return None
     excess = floors - least[owners]
     near = np.flatnonzero(excess <= gap)
-    below, above = _extents(squares[near], gap - excess[near], bits)
+    below, above = _in_batches(
+        lambda *part: _extents(bits, *part), size, squares[near], gap - excess[near]
+    )
     groups = np.searchsorted(near, starts)
     kept = all_kept(functions.kept)[:-1]
     places = np.arange(below.shape[1]) < kept.sum(axis=1)[:, None]
@@ -88,6 +103,18 @@ def by_dual(piece: ChainPiece, functions: ValueFunctions, stages: Scaled) -> Cha
     high[:-1][kept] = centre + (radius * np.maximum.reduceat(above, groups)[places] >> bits) + 1
     narrowed = piece.within(low, high)
     return narrowed and trimmed(narrowed, excess - gap, stages.cells)
+
+
+def _in_batches(
+    function: Callable[..., tuple[Exact, Exact]], size: int, *arrays: Exact | Integers
+) -> tuple[Exact, Exact]:
+    """A function of arrays that have a row for each control."""
+    count, parts = max(1, _BATCH_PRODUCTS // size**3), []
+    for k in range(0, len(arrays[0]), count):
+        checkpoint()
+        parts.append(function(*(array[k : k + count] for array in arrays)))
+    first, second = map(np.concatenate, zip(*parts, strict=True))
+    return first, second
 
 
 def _matrices(functions: ValueFunctions, bits: int) -> Exact:
@@ -104,12 +131,10 @@ def _matrices(functions: ValueFunctions, bits: int) -> Exact:
 
 
 def _differences(
-    stages: Scaled, values: Exact, functions: ValueFunctions, owners: Integers, bits: int
+    values: Exact, bits: int, controls: Exact, noise: Exact, multipliers: Exact, owners: Integers
 ) -> tuple[Exact, Exact]:
     """For each control, R (m, m + 1) and the floor. The constant is the last column of R."""
-    controls, noise, _ = stages
-    size, multipliers = controls.shape[1], from_floats(functions.multipliers, bits)
-    after = values[owners + 1]
+    size, after = controls.shape[1], values[owners + 1]
     half = controls @ after
     # The form is exact, with 3·bits fractional bits, until it is rounded here once.
     form = (half @ controls.swapaxes(1, 2) >> bits) - (values[owners] << bits)
@@ -133,7 +158,7 @@ def _differences(
     return squares, (form[:, -1, -1] - cost) >> bits
 
 
-def _extents(squares: Exact, budgets: Exact, bits: int) -> tuple[Exact, Exact]:
+def _extents(bits: int, squares: Exact, budgets: Exact) -> tuple[Exact, Exact]:
     """Bounds on each u_j, given |R·u|² ≤ budget and |u| ≤ 1: two arrays (count, m).
 
     For any matrix Y, u = Y·(R·u) + (I − Y·R)·u. Here Y is nearly the inverse of R's square part.

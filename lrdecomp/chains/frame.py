@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.chains.chain import Chain
 from lrdecomp.chains.fixed import Exact, integers, inverse
+from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
 from lrdecomp.polynomials.dyadic import as_dyadic
 from lrdecomp.polynomials.interval import power_of_two
@@ -69,6 +70,7 @@ class FramedChain:
         units = -powers.min(axis=(1, 2), initial=0)
         turns = mantissas << integers(powers + units[:, None, None])
         for i, (turn, unit) in enumerate(zip(turns, units.tolist(), strict=True)):
+            checkpoint()
             try:
                 back, determinant = inverse(turn.tolist())
             except ZeroDivisionError:

@@ -7,6 +7,7 @@ import numpy as np
 from lrdecomp.chains.chain_piece import ChainPiece, image
 from lrdecomp.chains.fixed import root_above
 from lrdecomp.chains.lookback import Lookback
+from lrdecomp.deadline import checkpoint
 
 
 def forwards(piece: ChainPiece, width: int = 0) -> ChainPiece | None:
@@ -19,6 +20,7 @@ def forwards(piece: ChainPiece, width: int = 0) -> ChainPiece | None:
     lookback = Lookback(width, bits) if width else None
     starts = cells.starts.tolist()
     for i, part in enumerate(map(slice, starts[:-1], starts[1:])):
+        checkpoint()
         lows, highs = image(low[i], high[i], cells.controls[part], cells.errors[part], bits)
         alive[part] = meets = ((lows <= high[i + 1]) & (highs >= low[i + 1])).all(axis=1)
         if not meets.any():
@@ -54,6 +56,7 @@ def backwards(piece: ChainPiece, boundary: int) -> ChainPiece | None:
     cells, bits = piece.cells, piece.framed.bits
     low, high = piece.low.copy(), piece.high.copy()
     for i in range(boundary - 1, 0, -1):
+        checkpoint()
         part = slice(cells.starts[i], cells.starts[i + 1])
         least = (cells.controls[part].min(axis=1) - cells.errors[part]).min(axis=0)
         most = (cells.controls[part].max(axis=1) + cells.errors[part]).max(axis=0)

@@ -26,6 +26,7 @@ from lrdecomp.chains.fixed import (
     shifted,
 )
 from lrdecomp.chains.trimming import trimmed
+from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
 from lrdecomp.polynomials.dyadic import as_dyadic
 
@@ -79,6 +80,7 @@ def logs_of(piece: ChainPiece) -> Logs | None:
     least, most = sizes.min(axis=1) - errors, sizes.max(axis=1)
     if not (2 * least > most).all():  # a factor that is far from constant on a cell gives nothing
         return None
+    checkpoint()
     # An error moves a logarithm by at most its own size over ``least``. And the logarithm of a
     # mixture exceeds the mixture of logarithms by at most the variance over 2·least². With
     # Bernstein weights of degree 2 or 3, that variance is at most (most − least)² times the sum of
@@ -89,7 +91,9 @@ def logs_of(piece: ChainPiece) -> Logs | None:
     bends[:, 1:-1] += (((most - least) ** 2 << LOG_BITS - 1) // least**2 + 1)[:, None]
     owners = np.nonzero(cells.distinct)[0]
     starts = np.searchsorted(owners, cells.starts[:-1])
+    checkpoint()
     logs = logarithms(sizes[cells.distinct], piece.framed.bits)
+    checkpoint()
     steps, bends = logs - logs[starts][cells.stages[owners]], bends[cells.distinct]
     shift = max(max(abs(steps).max(), bends.max()).bit_length() - _STEP_BITS, 0)
     return Logs(

@@ -11,7 +11,8 @@ from lrdecomp.certificates.bound import certify
 from lrdecomp.certificates.chain_proof import ChainEvidence
 from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree
 from lrdecomp.chain_search.search import ChainSearch
-from lrdecomp.chain_search.start import start
+from lrdecomp.chain_search.start import Start, start
+from lrdecomp.chains.chain import Chain
 from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
 from lrdecomp.chains.from_tensor import chain_of, tensor_of
 from lrdecomp.decomposition import CliqueTree
@@ -38,6 +39,8 @@ _EXACT_RANGES = 20_000
 """Factors times their squared degree. The exact ranges of no more take a fraction of a second."""
 _DWARFED = 1000
 """They are worth having if the enclosure is this many times the best value."""
+_CERTIFYING_SECONDS = 8e-7
+"""For one control, over the cube of its size. It measures 2e-7 to 6e-7, at ranks 1 to 30."""
 _RESERVE = 200 * 10**6
 """The search stops when the process has fewer bytes left, since every solve adds to its proof."""
 
@@ -92,6 +95,13 @@ class ChainWorkings:
         return Relaxed(certify(program, solution), solution.moments.clip(-1, 1))
 
 
+def _start_in_time(chain: Chain, control: Control) -> Start:
+    """If the time ends while the states are turned, they stay as they are stored."""
+    with control.abandoning(promptly=True):
+        return start(chain, control.stop)
+    return start(chain, lambda: True)
+
+
 class ChainSolve:
     def __init__(
         self, problem: Problem, backend: ChainBackend, settings: Settings, control: Control
@@ -101,7 +111,7 @@ class ChainSolve:
         with control.phase("ir"):
             chain = chain_of(problem)
         with control.phase("point"):
-            self._start = start(chain, control.stop)
+            self._start = _start_in_time(chain, control)
         with control.phase("narrow"):
             tol = min(max(self._tol, _FINEST), 1.0)
             self._search = search = ChainSearch(
@@ -138,18 +148,21 @@ class ChainSolve:
         """If the user ``named`` the backend, the interval bound does not end the search early."""
         search, control, bounds = self._search, self._control, self._bounds
         bounds.check_range()
+        has_begun = False
         while self._advice is None:
             must_run = named and not search.solves and search.open_count
             is_done = search.is_closed or self._lifted_proof or not search.open_count
             if is_done and not must_run:
                 self._advice = "the gap is down to rounding; accept a larger tol"
-            elif control.interrupted or (self._steps and control.stop()):
+            elif control.interrupted or (has_begun and control.stop()):
                 self._advice = "allow more time, or accept a larger tol"
             elif self._steps and memory_budget() < _RESERVE:
                 self._advice = "the search ran out of memory; accept a larger tol"
             else:
                 began, solves, rounds = control.elapsed, search.solves, search.rounds
-                search.advance(must_solve=bool(must_run))
+                has_begun = True
+                with control.abandoning():
+                    search.advance(must_solve=bool(must_run))
                 bounds.add(search.bound)
                 bounds.check_range()
                 control.deadline = time_limit
@@ -183,12 +196,13 @@ class ChainSolve:
     def _solve(
         self, program: ChainProgram, start: ChainSolution | None, cutoff: float, tolerance: float
     ) -> ChainSolution:
-        control = self._control
+        control, (count, size, _) = self._control, program.controls.shape
+        control.require(certifying := _CERTIFYING_SECONDS * count * size**3)
         settings = dataclasses.replace(
             self._settings,
             tolerance=tolerance,
             cutoff=cutoff,
-            stop=control.stop,
+            stop=control.stop_between_iterations(certifying),
             report=lambda iteration: control.show(f"{_RELAXATION} order 1: iteration {iteration}"),
         )
         solution = self._backend.solve_chain(program, start, settings)

@@ -74,19 +74,26 @@ class Control:
     def stop(self) -> bool:
         return self.interrupted or self._is_over or self.elapsed >= self.deadline
 
-    def stop_between_iterations(self) -> Callable[[], bool]:
+    def stop_between_iterations(self, afterwards: float = 0.0) -> Callable[[], bool]:
         """A ``stop`` for one run of a solver. It ends the solve early rather than begin an
-        iteration that, if it is as long as the last, would be overdue."""
+        iteration that would be overdue, if it is as long as the last and is followed by
+        ``afterwards`` seconds of other work."""
         asked = math.inf
 
         def stop() -> bool:
             nonlocal asked
             last, asked = max(self.elapsed - asked, 0.0), self.elapsed
-            if self.is_overdue(ahead=last):
+            if self.is_overdue(ahead=last + afterwards):
                 self._is_over = True
             return self.stop()
 
         return stop
+
+    def require(self, seconds: float) -> None:
+        """Within ``abandoning``: leave it now, if work that takes so long would be overdue."""
+        if self.is_overdue(ahead=seconds):
+            self._is_over = True
+            raise TimeoutError("stopped before the time limit")
 
     def is_overdue(self, ahead: float = 0.0) -> bool:
         """Whether, ``ahead`` seconds from now, it is too late even to wind a step up."""

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import clarabel
 import numpy as np
 import scipy
 
-from lrdecomp.deadline import is_abandoned
+from lrdecomp.arrays import Floats
 from lrdecomp.errors import InputError, brief, unknown_name
-from lrdecomp.relaxation.flat import flatten
+from lrdecomp.relaxation.flat import FlatProgram, flatten
 from lrdecomp.relaxation.program import ConicProgram, Solution
 from lrdecomp.solving.backend import Backend, Settings
 
-from .blocking import until_stopped
+from .apart import run_compiled
 
 TUNED_OPTIONS = {
     "verbose": False,
@@ -32,9 +32,6 @@ TUNED_OPTIONS = {
     "static_regularization_constant": 1e-9,
 }
 
-_LONG_SECONDS = 5.0
-"""In a solve that is predicted to take longer, the wait for one callback can be too long."""
-
 _STATUS = {
     "Solved": "solved",
     "AlmostSolved": "almost",
@@ -47,59 +44,79 @@ _STATUS = {
 }
 
 
+class Sides(NamedTuple):
+    """A flat program without its tree, which is all that a solver's process needs."""
+
+    c: Floats
+    A: scipy.sparse.csr_array
+    b: Floats
+    F: scipy.sparse.csr_array
+    f: Floats
+    sizes: list[int]
+
+    @staticmethod
+    def of(flat: FlatProgram) -> Sides:
+        return Sides(*(getattr(flat, name) for name in Sides._fields))
+
+
+Found = tuple[Floats, Floats, Floats, str, int]
+"""The arguments of ``FlatProgram.solution``."""
+
+
 class ClarabelBackend(Backend):
     """``options`` are the fields of ``clarabel.DefaultSettings``."""
 
     name = "clarabel"
 
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
-        if self.estimate(program.cost).seconds < _LONG_SECONDS:
-            return self._solve(program, settings)
-        return until_stopped(lambda: self._solve(program, settings), is_abandoned)
+        check_options(settings.options)
+        flat, estimate = flatten(program), self.estimate(program.cost)
+        return flat.solution(*run_compiled(_solve, Sides.of(flat), settings, estimate, asks=True))
 
-    def _solve(self, program: ConicProgram, settings: Settings) -> Solution:
-        options = clarabel_settings(TUNED_OPTIONS | dict(settings.options))
-        flat = flatten(program)
-        (rows, moments), entries = flat.A.shape, len(flat.f)
-        # The unknowns are (λ, z): Aᵀλ + Fᵀz = c, and the slack z lies in the cones.
-        matrix = scipy.sparse.block_array(
-            [
-                [flat.A.T, flat.F.T],
-                [scipy.sparse.csc_array((entries, rows)), -scipy.sparse.eye_array(entries)],
-            ],
-            format="csc",
+
+def _solve(flat: Sides, settings: Settings) -> Found:
+    (rows, moments), entries = flat.A.shape, len(flat.f)
+    # The unknowns are (λ, z): Aᵀλ + Fᵀz = c, and the slack z lies in the cones.
+    matrix = scipy.sparse.block_array(
+        [
+            [flat.A.T, flat.F.T],
+            [scipy.sparse.csc_array((entries, rows)), -scipy.sparse.eye_array(entries)],
+        ],
+        format="csc",
+    )
+    cones = [clarabel.ZeroConeT(moments)]
+    for size, run in itertools.groupby(flat.sizes):
+        sizes = list(run)
+        is_scalar = size == 1  # a semidefinite cone would pay for a factorisation each
+        cones += (
+            [clarabel.NonnegativeConeT(len(sizes))]
+            if is_scalar
+            else map(clarabel.PSDTriangleConeT, sizes)
         )
-        cones = [clarabel.ZeroConeT(moments)]
-        for size, run in itertools.groupby(flat.sizes):
-            sizes = list(run)
-            is_scalar = size == 1  # a semidefinite cone would pay for a factorisation each
-            cones += (
-                [clarabel.NonnegativeConeT(len(sizes))]
-                if is_scalar
-                else map(clarabel.PSDTriangleConeT, sizes)
-            )
-        solver = clarabel.DefaultSolver(
-            scipy.sparse.csc_array((rows + entries, rows + entries)),
-            np.concatenate([-flat.b, flat.f]),
-            matrix,
-            np.concatenate([flat.c, np.zeros(entries)]),
-            cones,
-            options,
-        )
+    options = clarabel.DefaultSettings()
+    for name, value in (TUNED_OPTIONS | dict(settings.options)).items():
+        setattr(options, name, value)
+    solver = clarabel.DefaultSolver(
+        scipy.sparse.csc_array((rows + entries, rows + entries)),
+        np.concatenate([-flat.b, flat.f]),
+        matrix,
+        np.concatenate([flat.c, np.zeros(entries)]),
+        cones,
+        options,
+    )
 
-        def terminate(info: Any) -> bool:
-            settings.report(info.iterations)
-            return settings.stop()
+    def terminate(info: Any) -> bool:
+        settings.report(info.iterations)
+        return settings.stop()
 
-        solver.set_termination_callback(terminate)
-        found = solver.solve()
-        x, status = np.array(found.x), _STATUS.get(str(found.status), "stalled")
-        y = np.array(found.z[:moments])
-        return flat.solution(y, x[:rows], x[rows:], status, found.iterations)
+    solver.set_termination_callback(terminate)
+    found = solver.solve()
+    x, status = np.array(found.x), _STATUS.get(str(found.status), "stalled")
+    return np.array(found.z[:moments]), x[:rows], x[rows:], status, found.iterations
 
 
-def clarabel_settings(options: Mapping[str, Any]) -> Any:
-    """``options`` as Clarabel's settings object. A wrong one is named."""
+def check_options(options: Mapping[str, Any]) -> None:
+    """Name the first that Clarabel does not take."""
     settings = clarabel.DefaultSettings()
     known = [name for name in dir(settings) if not name.startswith("_") and name != "default"]
     for name, value in options.items():
@@ -115,4 +132,3 @@ def clarabel_settings(options: Mapping[str, Any]) -> Any:
             raise InputError(
                 f"Clarabel option {name}: {brief(value)} is refused: {error}"
             ) from None
-    return settings

@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-import contextlib
-import dataclasses
 import math
 import signal
 import warnings
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 from scipy import sparse
 
+from lrdecomp.arrays import Integers
 from lrdecomp.errors import InputError, unknown_name
-from lrdecomp.relaxation.cost import Cost
-from lrdecomp.relaxation.flat import FlatProgram, flatten, triangle
+from lrdecomp.relaxation.flat import flatten, triangle
 from lrdecomp.relaxation.program import ConicProgram, Solution
-from lrdecomp.solving.backend import Backend, Estimate, Settings
+from lrdecomp.solving.backend import Backend, Settings
 
-from .blocking import until_stopped
-from .clarabel import TUNED_OPTIONS, clarabel_settings
+from .apart import run_compiled
+from .clarabel import TUNED_OPTIONS, Found, Sides, check_options
 
 _STATUS = {"optimal": "solved", "optimal_inaccurate": "almost", "user_limit": "stopped"}
-_SECONDS_PER_BLOCK = 1e-2
 
 _DEFAULTS: dict[str, dict[str, Any]] = {
     # Without this, cvxpy throws a stalled solver's iterate away, though it gives a bound.
@@ -40,10 +38,13 @@ _COMPILER_OPTIONS = ("canon_backend", "enforce_dpp", "ignore_dpp")
 
 
 class _Model(NamedTuple):
-    problem: Any
+    """cvxpy has no empty variables or constraints, so λ and the identity are padded by one."""
+
     multipliers: Any
     z: Any
     identity: Any
+    bound: Any
+    """Without the program's offset."""
 
 
 class CvxpyBackend(Backend):
@@ -57,63 +58,71 @@ class CvxpyBackend(Backend):
 
         Its value is a solver's estimate, not a certified bound.
         """
-        with _quiet():
-            return _model(flatten(program), math.ldexp(program.sign, program.exponent)).problem
-
-    def estimate(self, cost: Cost) -> Estimate:
-        seconds, memory = super().estimate(cost)
-        return Estimate(seconds + _SECONDS_PER_BLOCK * sum(cost.blocks.values()), memory)
+        flat, unit = flatten(program), math.ldexp(program.sign, program.exponent)
+        grams = [cp.Variable((size, size), PSD=True) for size in flat.sizes]
+        entries = cp.hstack([cp.vec(gram, order="F") for gram in grams])
+        pickers = {size: _triangle_picker(size) for size in set(flat.sizes)}
+        pick = sparse.block_diag([pickers[size] for size in flat.sizes], format="csr")
+        model = _model(Sides.of(flat), pick @ entries)
+        goal = (cp.Maximize if unit > 0 else cp.Minimize)(unit * (flat.offset + model.bound))
+        with warnings.catch_warnings():  # its size is not the user's doing
+            warnings.filterwarnings("ignore", ".*too many subexpressions")
+            return cp.Problem(goal, [model.identity])
 
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
-        with _quiet():
-            solver, options = _check_solver(settings)
-            flat = flatten(program)
-            model = _model(flat, 1.0)
-            until_stopped(lambda: _run(model.problem, solver, options), settings.stop)
-            if model.problem.status.startswith("unbounded"):
-                return _infeasibility(flat, solver, options, settings)
-        return _solution(flat, model, _STATUS.get(model.problem.status, "stalled"))
+        solver, options = _check_solver(settings)
+        flat, checked = flatten(program), replace(settings, solver=solver, options=options)
+        estimate = self.estimate(program.cost)
+        return flat.solution(*run_compiled(_solve, Sides.of(flat), checked, estimate, asks=False))
 
 
-def _solution(flat: FlatProgram, model: _Model, status: str) -> Solution:
-    if model.z.value is None:
-        raise RuntimeError(f"cvxpy ended with status {model.problem.status}")
-    moments = model.identity.dual_value
-    return flat.solution(
-        np.zeros(len(flat.c)) if moments is None else moments[:-1],
-        model.multipliers.value[:-1],
-        model.z.value,
+def _solve(flat: Sides, settings: Settings) -> Found:
+    z, solver, options = cp.Variable(len(flat.f)), str(settings.solver), dict(settings.options)
+    model, cones = _model(flat, z), _cones(np.array(flat.sizes), z, solver)
+    found = _run(cp.Problem(cp.Maximize(model.bound), [model.identity, *cones]), solver, options)
+    status = _STATUS.get(found.status, "stalled")
+    if found.status.startswith("unbounded"):  # cvxpy does not return the ray, so prove 0 ≥ 1
+        model, status = _model(flat._replace(c=np.zeros_like(flat.c)), z), "infeasible"
+        capped = cp.Problem(cp.Maximize(model.bound), [model.identity, model.bound <= 1, *cones])
+        found = _run(capped, solver, options)
+    if z.id not in found.primal_vars:
+        raise RuntimeError(f"cvxpy ended with status {found.status}")
+    moments = found.dual_vars.get(model.identity.id)
+    return (
+        np.zeros(len(flat.c)) if moments is None else np.ravel(moments)[:-1],
+        found.primal_vars[model.multipliers.id][:-1],
+        found.primal_vars[z.id],
         status,
-        model.problem.solver_stats.num_iters or 0,
+        found.attr.get("num_iters") or 0,
     )
 
 
-def _infeasibility(
-    flat: FlatProgram, solver: str, options: dict[str, Any], settings: Settings
-) -> Solution:
-    """cvxpy does not return the ray of an unbounded problem, so look for it: prove 0 ≥ 1."""
-    model = _model(dataclasses.replace(flat, offset=0.0, c=np.zeros_like(flat.c)), 1.0)
-    capped = cp.Problem(
-        model.problem.objective, [model.identity, model.problem.objective.expr <= 1]
-    )
-    until_stopped(lambda: _run(capped, solver, options), settings.stop)
-    return _solution(flat, model._replace(problem=capped), "infeasible")
-
-
-def _model(flat: FlatProgram, unit: float) -> _Model:
-    """cvxpy has no empty variables or constraints, so λ and the identity are padded by one."""
-    grams = [cp.Variable((size, size), PSD=True) for size in flat.sizes]
-    # One sparse matrix takes all the Gram entries to the cones: cvxpy compiles that quickly.
-    pickers = {size: _triangle_picker(size) for size in set(flat.sizes)}
-    pick = sparse.block_diag([pickers[size] for size in flat.sizes], format="csr")
-    z = pick @ cp.hstack([cp.vec(gram, order="F") for gram in grams])
+def _model(flat: Sides, z: Any) -> _Model:
     multipliers = cp.Variable(len(flat.b) + 1, name="multipliers")
     by_multiplier = sparse.block_diag([flat.A.T, sparse.eye_array(1)], format="csr")
     by_gram = sparse.vstack([flat.F.T, sparse.csr_array((1, len(flat.f)))], format="csr")
     identity = by_multiplier @ multipliers + by_gram @ z == np.append(flat.c, 0)
-    bound = unit * (flat.offset + np.append(flat.b, 0) @ multipliers - flat.f @ z)
-    goal = cp.Maximize(bound) if unit > 0 else cp.Minimize(bound)
-    return _Model(cp.Problem(goal, [identity]), multipliers, z, identity)
+    return _Model(multipliers, z, identity, np.append(flat.b, 0) @ multipliers - flat.f @ z)
+
+
+def _cones(sizes: Integers, z: Any, solver: str) -> list[Any]:
+    """One constraint for all the blocks of a size, since cvxpy takes 10 ms to compile each.
+
+    It lays such a stack out wrongly for a solver that takes full matrices, as CVXOPT does.
+    """
+    takes_stacks = getattr(SOLVER_MAP_CONIC.get(solver), "PSD_TRIANGLE_KIND", None) is not None
+    lengths, cones = sizes * (sizes + 1) // 2, []
+    for size in np.unique(sizes).tolist():
+        i, j, scale = triangle(size)
+        place = np.empty((size, size), dtype=int)
+        place[i, j] = place[j, i] = np.arange(len(i))
+        stack = (np.cumsum(lengths) - lengths)[sizes == size, None, None] + place
+        for read in [stack] if takes_stacks or size == 1 else stack:
+            weights = np.broadcast_to(1 / scale[place], read.shape).ravel("F")
+            rows = (weights, read.ravel("F"), np.arange(read.size + 1))
+            entries = sparse.csr_array(rows, shape=(read.size, z.size)) @ z
+            cones.append(entries >= 0 if size == 1 else cp.reshape(entries, read.shape, "F") >> 0)
+    return cones
 
 
 def _triangle_picker(size: int) -> sparse.csr_array:
@@ -125,7 +134,7 @@ def _check_solver(settings: Settings) -> tuple[str, dict[str, Any]]:
     """Try the solver and each option on a tiny SDP, so that a mistake is named as one."""
     solver, options = str(settings.solver or "CLARABEL").upper(), dict(settings.options)
     if solver == "CLARABEL":
-        clarabel_settings(options)
+        check_options(options)
         return solver, TUNED_OPTIONS | options
     if solver.startswith("ECOS"):
         raise InputError(
@@ -147,33 +156,17 @@ def _check_solver(settings: Settings) -> tuple[str, dict[str, Any]]:
     return solver, options
 
 
-def _run(problem: Any, solver: str, options: dict[str, Any]) -> None:
-    options = _DEFAULTS.get(solver, {}) | options
-    if solver == "SCS":
-        _run_scs(problem, options)
-    else:
-        problem.solve(solver=solver, **options)
+def _run(problem: Any, solver: str, options: dict[str, Any]) -> Any:
+    """The steps of ``Problem.solve``, which itself warns of what the certified bound shows anyway.
 
-
-def _run_scs(problem: Any, options: dict[str, Any]) -> None:
-    """SCS takes Ctrl-C for itself, which ``Problem.solve`` would report as any other failure."""
+    A filter for that would belong to the whole process, and so to other threads too.
+    """
+    options = {"canon_backend": "SCIPY"} | _DEFAULTS.get(solver, {}) | options
     verbose, warm_start = options.pop("verbose", False), options.pop("warm_start", False)
     compiling = {name: options.pop(name) for name in _COMPILER_OPTIONS if name in options}
-    data, chain, inverse = problem.get_problem_data("SCS", solver_opts=options, **compiling)
+    data, chain, inverse = problem.get_problem_data(solver, solver_opts=options, **compiling)
     answer = chain.solve_via_data(problem, data, warm_start, verbose, options)
-    if answer["info"]["status_val"] == _SCS_INTERRUPTED:
-        signal.raise_signal(signal.SIGINT)
+    if solver == "SCS" and answer["info"]["status_val"] == _SCS_INTERRUPTED:
+        signal.raise_signal(signal.SIGINT)  # SCS takes Ctrl-C for itself
         raise TimeoutError("stopped by Ctrl-C")
-    problem.unpack_results(answer, chain, inverse)
-
-
-@contextlib.contextmanager
-def _quiet() -> Iterator[None]:
-    """Inaccuracy shows in the status and the certified bound, and size is not the user's doing.
-
-    The filters belong to the whole process, so this is for the caller's thread: the solver's may
-    be abandoned, and would never restore them.
-    """
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Solution may be inaccurate|.*too many subexpressions")
-        yield
+    return chain.invert(answer, inverse)

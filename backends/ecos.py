@@ -6,6 +6,7 @@ dual, each Gram matrix is a sum of PSD 2×2 pieces.
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import signal
 from collections.abc import Mapping
@@ -21,7 +22,7 @@ from lrdecomp.relaxation.flat import flatten, triangle
 from lrdecomp.relaxation.program import ConicProgram, Solution
 from lrdecomp.solving.backend import Backend, Estimate, Settings
 
-from .blocking import until_stopped
+from .apart import run_compiled
 
 _DEFAULTS: dict[str, Any] = {
     "verbose": False,
@@ -52,31 +53,32 @@ class EcosBackend(Backend):
         return Estimate(1e-8 * min(operations, 10**100), 5 * cost.program_memory)
 
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
-        options = _DEFAULTS | _checked(settings.options)
+        checked = dataclasses.replace(settings, options=_DEFAULTS | _checked(settings.options))
         flat = flatten(program)
         pieces = {size: _minors(size) for size in set(flat.sizes)}
         minors = sparse.block_diag([pieces[size] for size in flat.sizes], format="csr")
         # ECOS crashes on an empty matrix, so a first variable is fixed at zero, and at most 1.
         cones = sparse.block_diag([sparse.eye_array(1), -minors @ flat.F])
         equalities = sparse.block_diag([sparse.eye_array(1), flat.A])
-        found = until_stopped(
-            lambda: ecos.solve(
-                np.append(0, flat.c),
-                sparse.csc_matrix(cones),
-                np.append(1, minors @ flat.f),
-                {"l": 1, "q": [3] * (minors.shape[0] // 3)},
-                sparse.csc_matrix(equalities),
-                np.append(0, flat.b),
-                **options,
-            ),
-            settings.stop,
+        data = (
+            np.append(0, flat.c),
+            sparse.csc_matrix(cones),
+            np.append(1, minors @ flat.f),
+            {"l": 1, "q": [3] * (minors.shape[0] // 3)},
+            sparse.csc_matrix(equalities),
+            np.append(0, flat.b),
         )
+        found = run_compiled(_solve, data, checked, self.estimate(program.cost), asks=False)
         info = found["info"]
         if info["exitFlag"] == _INTERRUPTED:  # ECOS takes Ctrl-C for itself
             signal.raise_signal(signal.SIGINT)
         status = _STATUS.get(info["exitFlag"], "stalled")
         z = minors.T @ found["z"][1:]
         return flat.solution(found["x"][1:], -found["y"][1:], z, status, info["iter"])
+
+
+def _solve(data: tuple[Any, ...], settings: Settings) -> dict[str, Any]:
+    return ecos.solve(*data, **settings.options)
 
 
 def _minors(size: int) -> sparse.csr_array:

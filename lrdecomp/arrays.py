@@ -91,3 +91,8 @@ def distinct_rows(table: Integers) -> tuple[Integers, Integers]:
     is_new[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)
     numbers[order] = np.cumsum(is_new) - 1
     return table[order[is_new]], numbers
+
+
+def usual_float_errors() -> np.errstate:
+    """A context with NumPy's defaults, whatever the caller has set. Underflow is expected here."""
+    return np.errstate(all="warn", under="ignore")

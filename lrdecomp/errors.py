@@ -23,6 +23,10 @@ class TooLargeError(InputError):
     """The work asked for passes a limit of size or memory, and was not started."""
 
 
+class NoRoomError(TooLargeError):
+    """It is memory that is short."""
+
+
 class CheckError(LrdecompError, ValueError):
     """A well-formed claim (a tree, a minor, a certificate) is false. The command exits with 1."""
 

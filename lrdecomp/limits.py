@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import mmap
 import os
+import re
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
-from lrdecomp.errors import TooLargeError
+from lrdecomp.errors import NoRoomError, TooLargeError
 
 MAX_DEGREE = 200
 """The degree of a factor. Monomial moments lose all accuracy long before this."""
@@ -63,6 +67,14 @@ MAX_POWER_BITS = 250_000
 _ASSUMED_MEMORY = 8 * 2**30  # where the system does not say
 _NEGLIGIBLE_MEMORY = 10**6  # asking the system would take longer than the work
 
+_FREE_SHARE = 0.8
+"""Of the memory that is free, what a solve may take unless it is told otherwise."""
+_CEILING: ContextVar[int | None] = ContextVar("ceiling", default=None)
+_CONTAINER_FILES = (  # of version 2 of control groups, and of version 1
+    ("memory.max", "memory.stat", "anon"),
+    ("memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss"),
+)
+
 
 def check_limit(what: str, size: int, limit: int) -> None:
     """Refuse ``size`` if it passes ``limit``."""
@@ -74,24 +86,46 @@ def check_limit(what: str, size: int, limit: int) -> None:
 def check_memory(what: str, needed: int) -> None:
     """Refuse work that would take ``needed`` bytes, if the process has fewer left."""
     if needed > _NEGLIGIBLE_MEMORY and needed > (budget := memory_budget()):
-        raise TooLargeError(
+        raise NoRoomError(
             f"{what} needs about {needed // 10**6:,} MB of memory, "
-            f"and there are {budget // 10**6:,} MB"
+            f"and there are {budget // 10**6:,} MB; {memory_remedy(needed)}"
         )
 
 
+def memory_remedy(needed: int) -> str:
+    """What would let work of ``needed`` more bytes run."""
+    if _CEILING.get() is None or needed > _room_in_system():
+        return "free more memory"
+    gigabytes = math.ceil((needed + resident_memory()) / 9e7) / 10  # with a tenth to spare
+    return f"raise the memory limit, as by --memory-limit {gigabytes:g}"
+
+
+@contextlib.contextmanager
+def memory_limited(limit: float | None) -> Iterator[None]:
+    """Inside, the process may grow by ``limit`` bytes, or else by a share of what is free."""
+    allowed = _FREE_SHARE * _free_memory() if limit is None else min(limit, 2**100)
+    token = _CEILING.set(resident_memory() + int(allowed))
+    try:
+        yield
+    finally:
+        _CEILING.reset(token)
+
+
 def memory_budget() -> int:
-    """The bytes this process may still take, under the machine's, its container's and its own cap.
+    """The bytes this process may still take, under every cap that holds for it.
 
     What it already holds is counted, because a compiled solver aborts when an allocation fails.
     """
-    mapped, resident = _memory_in_use()
-    caps = []
+    room, ceiling = _room_in_system(), _CEILING.get()
+    return room if ceiling is None else min(room, max(ceiling - resident_memory(), 0))
+
+
+def _room_in_system() -> int:
+    """Under the machine's size, its container's, and ``ulimit -v``."""
+    mapped, resident = _memory_in_use("self")
+    caps = [(cap, resident) for name, *_ in _CONTAINER_FILES if (cap := _in_container(name))]
     with contextlib.suppress(AttributeError, ValueError, OSError):
         caps.append((os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), resident))
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        with contextlib.suppress(ValueError, OSError):
-            caps.append((int(Path("/sys/fs/cgroup", name).read_text()), resident))
     with contextlib.suppress(ImportError):
         import resource
 
@@ -99,10 +133,36 @@ def memory_budget() -> int:
     return min((max(cap - used, 0) for cap, used in caps if cap > 0), default=_ASSUMED_MEMORY)
 
 
-def _memory_in_use() -> tuple[int, int]:
-    """The bytes of address space and of physical memory; zeros where the system does not say."""
+def _free_memory() -> int:
+    """What no process holds, on the machine and in the container. Cached files count as free."""
+    amounts = [1024 * kb for kb in [_number_in("/proc/meminfo", r"MemAvailable:\s+")] if kb]
+    for name, statistics, key in _CONTAINER_FILES:
+        if cap := _in_container(name):
+            amounts.append(max(cap - _in_container(statistics, f"{key} "), 0))
+    return min(amounts, default=_room_in_system())
+
+
+def _in_container(name: str, label: str = "") -> int:
+    return _number_in(f"/sys/fs/cgroup/{name}", label)
+
+
+def _number_in(path: str, label: str) -> int:
+    """That after ``label`` at the start of a line; 0 where the system does not say."""
+    with contextlib.suppress(OSError):
+        if found := re.search(rf"^{label}([0-9]+)", Path(path).read_text(), re.MULTILINE):
+            return int(found[1])
+    return 0
+
+
+def resident_memory(process: int | str = "self") -> int:
+    """The bytes of physical memory that a process holds; 0 where the system does not say."""
+    return _memory_in_use(process)[1]
+
+
+def _memory_in_use(process: int | str) -> tuple[int, int]:
+    """The bytes of address space and of physical memory."""
     try:
-        mapped, resident = map(int, Path("/proc/self/statm").read_text().split()[:2])
+        mapped, resident = map(int, Path(f"/proc/{process}/statm").read_text().split()[:2])
     except (OSError, ValueError):
         return 0, 0
     return mapped * mmap.PAGESIZE, resident * mmap.PAGESIZE

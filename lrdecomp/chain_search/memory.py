@@ -12,8 +12,10 @@ from lrdecomp.chain_search.log_rounds import LONG_SUM, PARTS, SHORTEST_SUM
 from lrdecomp.chain_search.mesh import first_cuts
 from lrdecomp.chain_search.samples import sample
 from lrdecomp.chains.chain import Chain
+from lrdecomp.chains.chain_program import ChainProgram
 from lrdecomp.chains.fixed import to_floats
 from lrdecomp.chains.frame import FramedChain
+from lrdecomp.limits import check_memory, memory_budget
 
 _WORKING_BYTES, _WORKING_BYTES_BY_LOGS = 18 * 10**6, 5 * 10**6
 """Batches of points, of cells and of beams, which have limits of their own."""
@@ -39,6 +41,16 @@ def logarithms_memory(chain: Chain) -> int | None:
         return None
     parts = PARTS if chain.n < LONG_SUM else 1
     return _WORKING_BYTES_BY_LOGS + _bytes_of_controls(chain, parts, _EXACT_BYTES_PER_ENTRY)
+
+
+def check_room(chain: Chain) -> None:
+    """Refuse a search whose first bound does not fit."""
+    if (needed := search_memory(chain)) > memory_budget():
+        check_memory("the search on cells", logarithms_memory(chain) or needed)
+
+
+def check_program_room(program: ChainProgram) -> None:
+    check_memory("the relaxation on cells", _SOLVER_BYTES_PER_ENTRY * program.controls.size)
 
 
 def _bytes_of_controls(chain: Chain, parts: int, per_entry: int) -> int:

@@ -29,6 +29,7 @@ from lrdecomp.chains.dual import by_dual
 from lrdecomp.chains.logarithmic import logs_of
 from lrdecomp.chains.lookback import DEPTH, MAX_LOOKBACK_WIDTH
 from lrdecomp.deadline import checkpoint
+from lrdecomp.errors import NoRoomError
 from lrdecomp.polynomials.interval import Interval, gap_floor
 
 _CUTOFF_SHARE = Fraction(1, 10)
@@ -78,6 +79,7 @@ class ChainSearch:
         self,
         begun: Start,
         tol: float,
+        floor: Fraction | None,
         solve: Solver,
         timed: Callable[[str], AbstractContextManager[None]],
         stop: Callable[[], bool],
@@ -89,7 +91,7 @@ class ChainSearch:
         """Of each variable, under the last relaxation of the whole domain."""
         self.blocks: tuple[int, Integers] | None = None
         """Their size, and their number at each stage: in that relaxation, or else in the first."""
-        self._tol, self._floor = Fraction(tol), gap_floor(begun.size)
+        self._tol, self._floor = Fraction(tol), gap_floor(begun.size) if floor is None else floor
         self._solve, self._timed, self._stop = solve, timed, stop
         self._chain, self._unit = begun.piece.framed.chain, begun.piece.framed.objective(1)
         self._open: list[_Open] = []
@@ -122,12 +124,12 @@ class ChainSearch:
     def advance(self, must_solve: bool = False) -> None:
         """Bound the piece with the weakest bound once more, and narrow, cut or split it.
 
-        If a checkpoint raises ``TimeoutError``, that piece is left as it was.
+        If time or memory runs out, that piece is left as it was.
         """
         is_closed, weakest = self.is_closed, heapq.heappop(self._open)
         try:
             self._advance(weakest, must_solve, is_closed)
-        except TimeoutError:
+        except (TimeoutError, NoRoomError):
             weakest.leaf.branch.step, weakest.leaf.branch.following = None, []
             heapq.heappush(self._open, weakest)
             raise

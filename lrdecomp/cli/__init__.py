@@ -35,7 +35,8 @@ _EXIT_STATUS = """exit status:
   0    an answer, even with an open gap
   1    a check failed, or the solver gave nothing
   2    bad input
-  130  interrupted"""
+  130  interrupted by Ctrl-C
+  143  ended by SIGTERM"""
 
 
 class _Parser(argparse.ArgumentParser):

@@ -50,6 +50,18 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
     add_ordering(parser, "--ordering-time-limit")
     parser.add_argument("--tol", type=float, default=1e-6, help="the gap to reach (default: 1e-6)")
     parser.add_argument(
+        "--abs-tol",
+        type=float,
+        metavar="E",
+        help="stop too when the bounds are within E, and put no other floor under the gap",
+    )
+    parser.add_argument(
+        "--memory-limit",
+        type=float,
+        metavar="GB",
+        help="the most that a solve may hold (default: four fifths of what is free)",
+    )
+    parser.add_argument(
         "--time-limit",
         type=float,
         metavar="SECONDS",
@@ -66,7 +78,16 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
 
 def solve_options(options: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments of ``solve``."""
-    names = ("backend", "solver", "relaxation", "order", "tol", "time_limit")
+    names = [
+        "backend",
+        "solver",
+        "relaxation",
+        "order",
+        "tol",
+        "abs_tol",
+        "time_limit",
+        "memory_limit",
+    ]
     return {name: getattr(options, name) for name in names} | {
         "ordering": read_ordering(options),
         "options": dict(map(_solver_option, options.option)),

@@ -10,12 +10,13 @@ from __future__ import annotations
 import argparse
 import contextlib
 import sys
+from typing import Any
 
 from lrdecomp.cli.arguments import add_json, add_solve_options, print_json, solve_options
 from lrdecomp.cli.problem_flags import add_model_flags, load_problem
-from lrdecomp.errors import LrdecompError
+from lrdecomp.errors import LrdecompError, warn
 from lrdecomp.solving.result import Interrupted, Result
-from lrdecomp.solving.solve import solve
+from lrdecomp.solving.solve import Unread, solve
 from lrdecomp.textfiles import check_writable
 
 
@@ -40,11 +41,14 @@ def run(options: argparse.Namespace) -> int:
         check_report(options.report)
     try:
         with contextlib.redirect_stdout(sys.stderr):  # what a solver prints is no result
-            progress = options.verbose or None
-            result = solve(load_problem(options), **solve_options(options), progress=progress)
+            unread: Any = Unread(lambda: load_problem(options))
+            result = solve(unread, **solve_options(options), progress=options.verbose or None)
         status = 1 if _solver_failed(result) else 0
     except Interrupted as interruption:
-        result, status = interruption.result, 130
+        result, status = interruption.result, 128 + interruption.signal
+    if not result.history and (options.certificate or options.report):
+        warn("the solve ended before its first bound, so no certificate or report is written")
+        options.certificate = options.report = None
     try:  # first, since printing ends the command if the reader has left
         if options.certificate is not None:
             result.certificate().save(options.certificate)

@@ -11,8 +11,8 @@ from typing import Any
 
 from lrdecomp.arrays import as_count
 from lrdecomp.decomposition import CliqueTree
-from lrdecomp.errors import InputError, TooLargeError
-from lrdecomp.limits import MAX_ORDER, check_limit, memory_budget
+from lrdecomp.errors import InputError, NoRoomError, TooLargeError
+from lrdecomp.limits import MAX_ORDER, check_limit, memory_budget, memory_remedy
 from lrdecomp.polynomials.interval import show
 from lrdecomp.relaxation.monomials import count_monomials
 from lrdecomp.relaxation.plan import Plan
@@ -105,11 +105,11 @@ class Cost:
     def check_memory(self, needed: int) -> None:
         """Refuse this relaxation if ``needed`` bytes are more than the process has left."""
         if needed > (budget := memory_budget()):
-            raise TooLargeError(
+            raise NoRoomError(
                 f"{self.relaxation} at order {self.order}: blocks of size up to "
                 f"{show_count(self.largest_block)} and {show_count(self.moments)} moments need "
                 f"about {show_bytes(needed)} of memory, and there are {show_bytes(budget)}; "
-                "lower the order or choose another relaxation"
+                f"lower the order or choose another relaxation, or {memory_remedy(needed)}"
             )
 
     def to_dict(self) -> dict[str, Any]:

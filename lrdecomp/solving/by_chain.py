@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Protocol, runtime_checkable
 
 from lrdecomp.certificates.bound import certify
 from lrdecomp.certificates.chain_proof import ChainEvidence
 from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree
+from lrdecomp.chain_search.memory import check_program_room, check_room
 from lrdecomp.chain_search.search import ChainSearch
 from lrdecomp.chain_search.start import Start, start
 from lrdecomp.chains.chain import Chain
@@ -19,7 +21,6 @@ from lrdecomp.decomposition import CliqueTree
 from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import interval_bound
-from lrdecomp.limits import memory_budget
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.problem import Problem
 from lrdecomp.selection.build import as_lifted, relax, tensor_tree
@@ -41,8 +42,6 @@ _DWARFED = 1000
 """They are worth having if the enclosure is this many times the best value."""
 _CERTIFYING_SECONDS = 8e-7
 """For one control, over the cube of its size. It measures 2e-7 to 6e-7, at ranks 1 to 30."""
-_RESERVE = 200 * 10**6
-"""The search stops when the process has fewer bytes left, since every solve adds to its proof."""
 
 
 @runtime_checkable
@@ -104,29 +103,35 @@ def _start_in_time(chain: Chain, control: Control) -> Start:
 
 class ChainSolve:
     def __init__(
-        self, problem: Problem, backend: ChainBackend, settings: Settings, control: Control
+        self,
+        problem: Problem,
+        backend: ChainBackend,
+        settings: Settings,
+        control: Control,
+        floor: Fraction | None,
     ) -> None:
         self._problem, self._backend, self._control = problem, backend, control
         self._settings, self._tol = settings, settings.relative_tolerance
         with control.phase("ir"):
             chain = chain_of(problem)
+            check_room(chain)
         with control.phase("point"):
             self._start = _start_in_time(chain, control)
         with control.phase("narrow"):
             tol = min(max(self._tol, _FINEST), 1.0)
+            own = floor and floor * Fraction(self._tol) / Fraction(tol)
             self._search = search = ChainSearch(
-                self._start, tol, self._solve, control.phase, control.stop
+                self._start, tol, own, self._solve, control.phase, control.stop
             )
         sign = 1 if problem.sense == "min" else -1
         enclosure = search.enclosure if sign == 1 else -search.enclosure
-        self._bounds = Bounds(enclosure, sign, search.points)
-        self._lifted_proof = None if search.is_closed else self._by_exact_ranges()
-        control.watch(self._bounds, lambda: search.open_count)
+        self._bounds = Bounds(enclosure, sign, search.points, floor=floor)
+        self._lifted_proof = None if search.is_closed else self._by_exact_ranges(floor)
         self._steps: list[Step] = []
         self._status, self._iterations = "solved", 0
         self._advice: str | None = None
 
-    def _by_exact_ranges(self) -> PieceTree | None:
+    def _by_exact_ranges(self, floor: Fraction | None) -> PieceTree | None:
         """Take the interval bound of the lifted problem, if that closes the gap.
 
         A cell's controls stray a little below a factor's zero, and a large product magnifies that.
@@ -138,7 +143,9 @@ class ChainSolve:
         if not (is_small and is_dwarfed) or self._problem.domains:
             return None
         lifted = as_lifted(self._problem)
-        exact = Bounds(interval_bound(self._problem, lifted), bounds.sign, bounds.search)
+        exact = Bounds(
+            interval_bound(self._problem, lifted), bounds.sign, bounds.search, False, floor
+        )
         if exact.gap > self._tol:
             return None
         self._bounds = exact
@@ -147,6 +154,7 @@ class ChainSolve:
     def run(self, time_limit: float, named: bool) -> None:
         """If the user ``named`` the backend, the interval bound does not end the search early."""
         search, control, bounds = self._search, self._control, self._bounds
+        control.watch(bounds, lambda: search.open_count)
         bounds.check_range()
         has_begun = False
         while self._advice is None:
@@ -156,8 +164,6 @@ class ChainSolve:
                 self._advice = "the gap is down to rounding; accept a larger tol"
             elif control.interrupted or (has_begun and control.stop()):
                 self._advice = "allow more time, or accept a larger tol"
-            elif self._steps and memory_budget() < _RESERVE:
-                self._advice = "the search ran out of memory; accept a larger tol"
             else:
                 began, solves, rounds = control.elapsed, search.solves, search.rounds
                 has_begun = True
@@ -197,6 +203,7 @@ class ChainSolve:
         self, program: ChainProgram, start: ChainSolution | None, cutoff: float, tolerance: float
     ) -> ChainSolution:
         control, (count, size, _) = self._control, program.controls.shape
+        check_program_room(program)
         control.require(certifying := _CERTIFYING_SECONDS * count * size**3)
         settings = dataclasses.replace(
             self._settings,
@@ -205,7 +212,7 @@ class ChainSolve:
             stop=control.stop_between_iterations(certifying),
             report=lambda iteration: control.show(f"{_RELAXATION} order 1: iteration {iteration}"),
         )
-        solution = self._backend.solve_chain(program, start, settings)
+        solution = control.within(lambda: self._backend.solve_chain(program, start, settings))
         self._status, self._iterations = solution.status, self._iterations + solution.iterations
         return solution
 

@@ -5,14 +5,12 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Floats
 from lrdecomp.certificates.checker.discrete_steps import eliminate
-from lrdecomp.certificates.checker.piece import Bound, Lifting, Piece
+from lrdecomp.certificates.checker.piece import Lifting, Piece
 from lrdecomp.certificates.table_proof import TableEvidence
 from lrdecomp.certificates.writing.piece_tree import ProofStep
 from lrdecomp.decomposition import CliqueTree, Ordering
@@ -29,7 +27,7 @@ from lrdecomp.solving.by_climb.branching.integrality import round_to_domains
 from lrdecomp.solving.by_climb.branching.propagation import Propagator
 from lrdecomp.solving.conclusion import conclude
 from lrdecomp.solving.control import Control
-from lrdecomp.solving.gap import Bounds
+from lrdecomp.solving.gap import Bounds, FeasiblePoint
 from lrdecomp.solving.result import Result, TreeWorkings
 from lrdecomp.tables.allowance import WORDS_PER_LISTED_ROW, WORDS_PER_SECOND, Allowance
 from lrdecomp.tables.sizes import elimination_groups, is_bound_exact, table_cost, value_counts
@@ -38,18 +36,6 @@ _SHARE = 0.5
 """Of the time limit, for tables that are known to fit."""
 _TRIAL_SHARE, _LONGEST_TRIAL = 0.1, 2.0
 """The same, and the most seconds, for tables that fit only if constraints rule out most rows."""
-
-
-@dataclass(frozen=True)
-class _Minimiser:
-    """An incumbent that is exactly feasible, so no bound can refute it."""
-
-    x: Floats | None = None
-    value: Fraction | None = None
-    violation: float = 0.0
-
-    def drop_below(self, bound: Bound) -> None:
-        pass
 
 
 class TablePlan(NamedTuple):
@@ -66,7 +52,7 @@ class TablePlan(NamedTuple):
 class Tabulated:
     """A problem that its tables have solved."""
 
-    bounds: Bounds[_Minimiser]
+    bounds: Bounds[FeasiblePoint]
     control: Control
     ir: CliqueTreeIR
     evidence: TableEvidence
@@ -129,10 +115,10 @@ def _tabulate(
     )
     with control.phase(TABLES), at(TABLES):
         optimum = eliminate(piece, groups, Allowance(budget, control.stop))
-    best = _Minimiser()
+    best = FeasiblePoint()
     if optimum is not None:
         x = np.array([float(optimum.point[name]) for name in lifted.originals])
-        best = _Minimiser(x, optimum.value)
+        best = FeasiblePoint(x, optimum.value)
     bounds = Bounds(interval_bound(problem, lifted), lifted.sign, best)
     bounds.add(piece.bound)
     bounds.check_range()

@@ -35,6 +35,7 @@ def conclude(
         advice = f"the solver {ending}; {remedy}"
     lower, upper = (bound, sign * math.inf if value is None else value)[::sign]
     control.note()
+    seconds, timings = control.timings()
     return Result(
         status=status,
         sense="min" if sign == 1 else "max",
@@ -49,10 +50,10 @@ def conclude(
         order=best.order if best else None,
         backend=best.backend if best else None,
         largest_block=best.largest_block if best else None,
-        seconds=control.elapsed,
-        timings=dict(control.timings),
+        seconds=seconds,
+        timings=timings,
         steps=tuple(steps),
-        advice=None if closed else advice,
+        advice=None if closed else control.shortage or advice,
         workings=workings,
         evidence=evidence,
         violation=None if x is None else bounds.search.violation,

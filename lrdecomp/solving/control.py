@@ -1,4 +1,4 @@
-"""The clock, Ctrl-C and the progress of one solve."""
+"""The limits, the signals and the progress of one solve."""
 
 from __future__ import annotations
 
@@ -10,69 +10,99 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
-from lrdecomp.deadline import abandoned_on
+from lrdecomp.arrays import usual_float_errors
+from lrdecomp.deadline import POLL_SECONDS, abandoned_on, is_abandoned, until_stopped
 from lrdecomp.decomposition.graphs.collector import collector_paused
+from lrdecomp.limits import memory_budget, memory_limited, memory_remedy, resident_memory
 from lrdecomp.solving.gap import Bounds
 from lrdecomp.solving.progress import Log
 from lrdecomp.solving.result import Milestone
+
+_Answer = TypeVar("_Answer")
 
 clock = time.perf_counter
 
 _GRACE_SECONDS, _GRACE_SHARE = 0.4, 0.04
 """How far past the limit a step may run to save its result: the larger of the two."""
+_RESERVE_BYTES, _RESERVE_SHARE = 200 * 10**6, 0.05
+"""A solve stops when less of its memory is left than the smaller of the two."""
+_UNTAKEN = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+"""A signal is taken only if the caller has no handler of its own for it."""
 
 
 class Control:
-    """A context in which Ctrl-C sets a flag, since solvers swallow exceptions from callbacks.
+    """A context in which Ctrl-C and SIGTERM set a flag, since solvers swallow exceptions from
+    callbacks. A second Ctrl-C raises ``KeyboardInterrupt`` as usual."""
 
-    A second Ctrl-C raises ``KeyboardInterrupt`` as usual.
-    """
-
-    def __init__(self, progress: bool | None) -> None:
-        self.interrupted = False
-        self.deadline = math.inf
+    def __init__(
+        self, progress: bool | None, seconds: float | None = None, memory: float | None = None
+    ) -> None:
+        """``seconds`` and ``memory``, in bytes, are the limits that the user has set."""
+        self.signal: int | None = None
+        """That which interrupted the solve."""
+        self.deadline = math.inf if seconds is None else seconds
         """In seconds from the start."""
-        self.timings: dict[str, float] = defaultdict(float)
+        self.shortage: str | None = None
+        """What there was no memory for, if that ended the solve; and the remedy."""
         self.history: list[Milestone] = []
+        self.limits_memory = memory is not None
+        self._is_strict, self._memory = self.deadline < math.inf, memory
         self._start = clock()
         if progress is None:
             progress = sys.stderr is not None and sys.stderr.isatty()
         self._log = Log(lambda: self.elapsed) if progress else None
-        self._handles, self._interrupted_at = False, math.inf
-        self._is_over = False
-        self._logged = 0.0
+        self._exits = contextlib.ExitStack()
+        self._ended_at, self._is_over = math.inf, False
+        self._timings = defaultdict[str, float](float)
+        self._phase: tuple[str | None, float] = None, 0.0
+        self._logged = self._weighed = self._reserve = 0.0
         self._watched: tuple[Bounds[Any], Callable[[], int]] | None = None
 
     def __enter__(self) -> Control:
-        self._handles = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
-        if self._handles:
-            signal.signal(signal.SIGINT, self._interrupt)
+        is_main = threading.current_thread() is threading.main_thread()
+        for number, handler in _UNTAKEN.items():
+            if is_main and signal.getsignal(number) is handler:
+                signal.signal(number, self._interrupt)
+                self._exits.callback(signal.signal, number, handler)
+        self._exits.enter_context(usual_float_errors())
+        self._exits.enter_context(memory_limited(self._memory))
+        self._reserve = min(_RESERVE_BYTES, _RESERVE_SHARE * memory_budget())
         if self._log:
             self._log.open()
+            self._exits.callback(self._log.close)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._handles:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-        if self._log:
-            self._log.close()
+        self._exits.close()
 
-    def _interrupt(self, *_: object) -> None:
-        if self.interrupted:
+    def _interrupt(self, number: int, _: object) -> None:
+        if self.interrupted and number == signal.SIGINT:
             raise KeyboardInterrupt
-        self.interrupted, self._interrupted_at = True, self.elapsed
+        self.signal = self.signal or number  # a scheduler may send its signal twice
+        self._ended_at = min(self._ended_at, self.elapsed)
+
+    @property
+    def interrupted(self) -> bool:
+        return self.signal is not None
 
     @property
     def elapsed(self) -> float:
         return clock() - self._start
 
     def stop(self) -> bool:
-        return self.interrupted or self._is_over or self.elapsed >= self.deadline
+        return self._is_over or self.elapsed >= self._end
+
+    @property
+    def _end(self) -> float:
+        """A search grows by small steps, which no forecast covers, so its memory is watched."""
+        if (now := time.monotonic()) > self._weighed + POLL_SECONDS:
+            self._weighed = now
+            if self.shortage is None and memory_budget() < self._reserve:
+                self.shortage = f"the solve ran out of memory; {memory_remedy(resident_memory())}"
+                self._ended_at = -math.inf
+        return min(self.deadline, self._ended_at)
 
     def stop_between_iterations(self, afterwards: float = 0.0) -> Callable[[], bool]:
         """A ``stop`` for one run of a solver. It ends the solve early rather than begin an
@@ -97,7 +127,7 @@ class Control:
 
     def is_overdue(self, ahead: float = 0.0) -> bool:
         """Whether, ``ahead`` seconds from now, it is too late even to wind a step up."""
-        end = min(self.deadline, self._interrupted_at)
+        end = self._end
         return self.elapsed + ahead >= end + max(_GRACE_SECONDS, _GRACE_SHARE * end)
 
     @contextlib.contextmanager
@@ -117,17 +147,38 @@ class Control:
             if not self.stop():
                 raise
 
+    def within(self, work: Callable[[], _Answer]) -> _Answer:
+        """Within ``abandoning``, for work that changes nothing and may be long between checkpoints.
+
+        Under a time limit that the user has set, it is left on time wherever it is.
+        """
+        return until_stopped(work, is_abandoned) if self._is_strict else work()
+
     @contextlib.contextmanager
     def phase(self, name: str) -> Iterator[None]:
         """Time a phase. Those of the core build many small objects, and no cycles to collect."""
         self.show(name)
-        start = self.elapsed
+        outer = self._switch(name)
         try:
             with contextlib.nullcontext() if name == "solver" else collector_paused():
                 yield
         finally:
-            self.timings[name] += self.elapsed - start
+            self._switch(outer)
             self.note()
+
+    def _switch(self, name: str | None) -> str | None:
+        """Only the innermost phase runs its clock."""
+        (before, since), now = self._phase, self.elapsed
+        self._phase = name, now
+        if before is not None:
+            self._timings[before] += now - since
+        return before
+
+    def timings(self) -> tuple[float, dict[str, float]]:
+        """The seconds so far; and those of each phase, which add up to them."""
+        self._switch(None)
+        timings, seconds = dict(self._timings), self.elapsed
+        return seconds, timings | {"other": max(seconds - sum(timings.values()), 0.0)}
 
     def watch(self, bounds: Bounds[Any], open_pieces: Callable[[], int]) -> None:
         """Take the history and the log's numbers from these, after every phase."""

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import sys
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from lrdecomp.arrays import Floats
 from lrdecomp.certificates.checker.piece import Bound
@@ -15,6 +16,25 @@ from lrdecomp.solving.progress import Standing
 
 _NOT_ZERO = Fraction(1, 100)
 """A value above this share of the gap's floor is worth its own digits."""
+
+
+_FINEST = 2.0**-70
+"""A relative gap that no two doubles have."""
+
+
+class Tolerance(NamedTuple):
+    """A gap is closed if it is at most ``relative`` times the larger of the bounds and a floor."""
+
+    relative: float
+    floor: Fraction | None = None
+    """None stands for the usual one, which follows the size of the objective."""
+
+    @staticmethod
+    def of(relative: float, absolute: float | None) -> Tolerance:
+        if absolute is None:
+            return Tolerance(relative)
+        relative = min(max(relative, _FINEST), sys.float_info.max)
+        return Tolerance(relative, Fraction(min(absolute, sys.float_info.max)) / Fraction(relative))
 
 
 class Incumbent(Protocol):
@@ -34,6 +54,18 @@ class Incumbent(Protocol):
         """Forget the points that beat a certified bound, and so cannot be feasible."""
 
 
+@dataclass(frozen=True)
+class FeasiblePoint:
+    """An incumbent that is exactly feasible, so no bound can refute it."""
+
+    x: Floats | None = None
+    value: Fraction | None = None
+    violation: float = 0.0
+
+    def drop_below(self, bound: Bound) -> None:
+        pass
+
+
 _Incumbent = TypeVar("_Incumbent", bound=Incumbent)
 
 
@@ -41,10 +73,15 @@ class Bounds(Generic[_Incumbent]):
     """Everything here is for sign·objective, which is minimised."""
 
     def __init__(
-        self, enclosure: Interval, sign: int, search: _Incumbent, is_refuted: bool = False
+        self,
+        enclosure: Interval,
+        sign: int,
+        search: _Incumbent,
+        is_refuted: bool = False,
+        floor: Fraction | None = None,
     ) -> None:
         """``enclosure`` is of the objective itself. ``is_refuted``: intervals leave no point."""
-        self.sign, self.search = sign, search
+        self.sign, self.search, self._floor = sign, search, floor
         self.enclosure = enclosure if sign == 1 else -enclosure
         self.interval: Bound = math.inf if is_refuted else self.enclosure.lower
         self.relaxation: Bound = -math.inf
@@ -72,13 +109,13 @@ class Bounds(Generic[_Incumbent]):
     @property
     def floor(self) -> Fraction:
         """The least denominator of the gap, which makes it absolute near zero."""
-        return gap_floor(self.enclosure.magnitude)
+        return gap_floor(self.enclosure.magnitude) if self._floor is None else self._floor
 
     @property
     def size(self) -> Fraction:
         """What a search measures its accuracy against: the value, unless that is nearly zero."""
         own = abs(self.search.value or Fraction(0))
-        return own if own > _NOT_ZERO * self.floor else self.floor
+        return own if own > self.floor * (_NOT_ZERO if self._floor is None else 1) else self.floor
 
     def is_sharp(self, lower: Bound, tol: float) -> bool:
         """Whether a bound closes the gap, and for a value below the floor, to its own digits."""
@@ -112,7 +149,8 @@ class Bounds(Generic[_Incumbent]):
             return True
         if (value := self.search.value) is None or self.gap > tol:
             return False
-        return value - self.lower <= Fraction(min(tol, 1.0)) * self.enclosure.width
+        varies = max(self.enclosure.width, self._floor or 0)
+        return value - self.lower <= Fraction(min(tol, 1.0)) * varies
 
     def user_bound(self, bound: Fraction) -> float:
         """A certified bound in the user's sense, rounded outwards."""

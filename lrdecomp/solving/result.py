@@ -7,6 +7,7 @@ import html
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from signal import SIGINT
 from typing import Any, NamedTuple, Protocol
 
 from lrdecomp.arrays import Floats, Integers
@@ -129,7 +130,8 @@ class Workings(Protocol):
     def tree(self) -> CliqueTree: ...
 
     @property
-    def tree_size(self) -> TreeSize: ...
+    def tree_size(self) -> TreeSize | None:
+        """None if the solve ended before it had a tree."""
 
     @property
     def ir(self) -> CliqueTreeIR: ...
@@ -186,7 +188,7 @@ class Result:
         it by name.
     gap
         (upper − lower) / max(abs(upper), abs(lower), min(1, S/100)), with S the largest magnitude
-        in the objective's interval enclosure.
+        in the objective's interval enclosure. With ``abs_tol``, that last term is abs_tol / tol.
     bound_source
         What gave the certified bound: ``"relaxation"``, ``"interval"`` for interval arithmetic, or
         ``"tables"`` for dynamic programming.
@@ -204,7 +206,7 @@ class Result:
     seconds
         The time of the whole solve.
     timings
-        The seconds of each phase, such as ``"solver"`` and ``"point"``.
+        The seconds of each phase, such as ``"solver"`` and ``"point"``. They add up to ``seconds``.
     steps
         A ``Step`` for each relaxation that was tried, with the branch and bound below it.
     advice
@@ -276,14 +278,20 @@ class Result:
         return self.evidence
 
     @property
-    def ordering(self) -> str:
-        """The name of the ordering that gave the tree."""
-        return self.workings.tree_size.ordering
+    def ordering(self) -> str | None:
+        """The name of the ordering that gave the tree. None if a limit left no time for one."""
+        return size.ordering if (size := self.workings.tree_size) else None
 
     @property
-    def width(self) -> int:
+    def width(self) -> int | None:
         """Of that tree."""
-        return self.workings.tree_size.width
+        return size.width if (size := self.workings.tree_size) else None
+
+    @property
+    def feasibility(self) -> str | None:
+        """``"exact"`` if ``x`` meets every constraint exactly; ``"tolerance"`` if it misses one, by
+        ``violation``; None if there is no point."""
+        return None if self.x is None else "tolerance" if self.violation else "exact"
 
     def matrices(self, bag: int) -> Matrices:
         """The moment and Gram matrices at bag number ``bag`` of ``self.ir``, in monomials."""
@@ -313,7 +321,8 @@ class Result:
         """The result as strict JSON data: an infinite number becomes None."""
         keys = (
             "status sense lower_bound upper_bound value gap bound_source relaxation_bound "
-            "relaxation order ordering backend width largest_block seconds advice violation"
+            "relaxation order ordering backend width largest_block seconds advice violation "
+            "feasibility"
         )
         return {
             **_finite({key: getattr(self, key) for key in keys.split()}),
@@ -340,11 +349,12 @@ class Result:
             shown = [*shown[:5], "...", shown[-1]]
         rows.append(("x", "no feasible point found" if self.x is None else ", ".join(shown)))
         if self.violation:
-            rows.append(("violation", f"{self.violation:.1e}"))
+            rows.append(("violation", f"{self.violation:.1e}  (feasible only within a tolerance)"))
         if self.box_source != "given":
             rows.append(("box", _BOXES[self.box_source]))
-        ordering, width, bags = self.workings.tree_size
-        rows.append(("tree", f"{ordering}, width {width}, {bags} bag{'s' * (bags != 1)}"))
+        if (size := self.workings.tree_size) is not None:
+            ordering, width, bags = size
+            rows.append(("tree", f"{ordering}, width {width}, {bags} bag{'s' * (bags != 1)}"))
         if self.relaxation is not None:
             ran = f"{self.relaxation} order {self.order}, by {self.backend}"
             rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
@@ -366,17 +376,19 @@ class Result:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a solve.
+    """Ctrl-C or SIGTERM ended a solve.
 
     Parameters
     ----------
     result
         The valid bounds found until then. It is kept as an attribute.
+    signal
+        The number of the signal, likewise.
     """
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, signal: int = SIGINT) -> None:
         super().__init__(repr(result))
-        self.result = result
+        self.result, self.signal = result, signal
 
 
 def _finite(data: dict[str, Any]) -> dict[str, Any]:

@@ -107,7 +107,7 @@ def choose_route(
     return Route(relaxation, order, ordering, backends, names_solver, must_tabulate)
 
 
-def form_of(problem: Problem | CliqueTreeIR) -> Sum | None:
+def form_of(problem: object) -> Sum | None:
     objective = problem.objective if isinstance(problem, Problem) else None
     return objective.form if isinstance(objective, Formula) else None
 

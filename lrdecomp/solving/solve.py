@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from lrdecomp.arrays import as_number
-from lrdecomp.decomposition import Ordering, decompose
-from lrdecomp.errors import InputError
+from lrdecomp.decomposition import Ordering
+from lrdecomp.errors import InputError, NoRoomError
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.lift import interval_bound, lift
+from lrdecomp.polynomials.interval import Interval
 from lrdecomp.presolve.presolved import Presolved, presolve
 from lrdecomp.problem import Problem
 from lrdecomp.solving.backend import Backend, Settings
 from lrdecomp.solving.by_chain import ChainSolve
 from lrdecomp.solving.by_climb.climb import Climb
+from lrdecomp.solving.by_climb.ladder import Ladder
 from lrdecomp.solving.by_tables import Tabulated, tabulate
 from lrdecomp.solving.control import Control
 from lrdecomp.solving.doubts import warn_about_box
+from lrdecomp.solving.gap import Tolerance
+from lrdecomp.solving.outset import Outset, plainest_ir
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.route import Route, choose_route, form_of
 
@@ -37,6 +41,8 @@ def solve(
     solver: str | None = None,
     options: Mapping[str, Any] | None = None,
     progress: bool | None = None,
+    abs_tol: float | None = None,
+    memory_limit: float | None = None,
 ) -> Result:
     """Find the global optimum, with a certified bound on it.
 
@@ -91,6 +97,12 @@ def solve(
     progress
         Whether to log the bound, the best value, the gap and the open pieces on standard error, at
         least once a second. By default that is done on a terminal.
+    abs_tol
+        Stop when upper − lower ≤ max(abs_tol, tol·max(abs(upper), abs(lower))). The usual floor
+        under the gap then plays no part.
+    memory_limit
+        The most gigabytes that the solve may hold; by default four fifths of those that are free.
+        What is forecast not to fit is skipped, and ``Result.advice`` says so.
 
     Returns
     -------
@@ -102,9 +114,9 @@ def solve(
     InputError
         An argument is malformed, or a variable has no range that can be proved.
     TooLargeError
-        A relaxation or an order that was named does not fit in memory.
+        A relaxation or an order that was named does not fit in memory, and no limit was given.
     Interrupted
-        On Ctrl-C. It carries the result so far.
+        On Ctrl-C or SIGTERM. It carries the result so far.
 
     Examples
     --------
@@ -114,50 +126,99 @@ def solve(
     ('optimal', -3.0, {'x1': -1.0, 'x2': 1.0})
     """
     route = choose_route(backend, relaxation, order, ordering, solver, options)
-    tol = _non_negative(tol, "tol")
-    settings = Settings(dict(options or {}), solver, relative_tolerance=tol, rough=route.may_split)
-    presolved = None
-    with Control(progress) as control:
-        if time_limit is not None:
-            control.deadline = _non_negative(time_limit, "time_limit")
+    tolerance = Tolerance.of(_amount(tol, "tol"), _optional(abs_tol, "abs_tol"))
+    settings = Settings(
+        dict(options or {}), solver, relative_tolerance=tolerance.relative, rough=route.may_split
+    )
+    gigabytes = _optional(memory_limit, "memory_limit")
+    limits = _optional(time_limit, "time_limit"), gigabytes and 1e9 * gigabytes
+    with Control(progress, *limits) as control:
         limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
-        if isinstance(problem, Problem):
-            with control.phase("ir"):
-                presolved = presolve(problem, route.may_simplify, control.stop)
-            problem = presolved.problem
-        finished = _by_route(problem, route, settings, control, limit)
-    result = finished.result()
-    if presolved is not None:
-        result = _as_written(result, presolved)
-        warn_about_box(presolved.written, result)
-    if control.interrupted:
-        raise Interrupted(result)
+        solving = _Solving(route, settings, tolerance.floor, control, limit)
+        try:
+            with control.abandoning():
+                solving.run(problem)
+        except NoRoomError as error:
+            if not (control.limits_memory or (solving.has_begun and route.may_split)):
+                raise
+            control.shortage = f"skipped: {error}"
+        result = solving.result()
+    if control.signal is not None:
+        raise Interrupted(result, control.signal)
     return result
 
 
-def _by_route(
-    problem: Problem | CliqueTreeIR,
-    route: Route,
-    settings: Settings,
-    control: Control,
-    limit: float,
-) -> Tabulated | ChainSolve | Climb:
-    """Run the first of the three ways that suits the problem."""
-    if route.tries_tables(problem):
-        allowed = None if route.must_tabulate else limit
-        if (tabulated := tabulate(problem, route.ordering, control, allowed)) is not None:
-            return tabulated
-    if isinstance(problem, Problem) and (backend := route.chain_backend(problem)):
-        on_chain = ChainSolve(problem, backend, settings, control)
-        on_chain.run(limit, route.is_named)
-        return on_chain
-    with control.phase("ir"):
-        irs = _allowed_in_time(problem, route, control)
-        ir = next(iter(irs.values()))
-        enclosure = interval_bound(problem, ir.lifted)
-    climb = Climb(ir, enclosure, form_of(problem), settings, control)
-    climb.run(route.ladder(problem, irs), limit, route.is_named, route.may_split)
-    return climb
+@dataclasses.dataclass(frozen=True)
+class Unread:
+    """Stands for a problem whose reading is to count against the limits."""
+
+    read: Callable[[], Problem | CliqueTreeIR]
+
+
+@dataclasses.dataclass
+class _Solving:
+    """It has an answer wherever it is stopped."""
+
+    route: Route
+    settings: Settings
+    floor: Fraction | None
+    control: Control
+    limit: float
+    _latest: Outset | Tabulated | ChainSolve | Climb | None = None
+    _presolved: Presolved | None = None
+
+    @property
+    def has_begun(self) -> bool:
+        return isinstance(self._latest, ChainSolve | Climb)
+
+    def run(self, problem: Problem | CliqueTreeIR | Unread) -> None:
+        """The first of the three ways that suits the problem."""
+        route, control = self.route, self.control
+        if isinstance(problem, Unread):
+            with control.phase("read"):
+                problem = control.within(problem.read)
+        self._latest = Outset(problem, control)
+        if isinstance(written := problem, Problem):
+            with control.phase("ir"):
+                self._presolved = control.within(
+                    lambda: presolve(written, route.may_simplify, control.stop)
+                )
+            problem = self._presolved.problem
+        self._latest = outset = Outset(problem, control)
+        written_range = outset.enclose(self.settings.relative_tolerance, self.floor)
+        if route.tries_tables(problem):
+            allowed = None if route.must_tabulate else self.limit
+            tabulated = control.within(lambda: tabulate(problem, route.ordering, control, allowed))
+            if tabulated is not None:
+                self._latest = tabulated
+                return
+        if isinstance(problem, Problem) and (backend := route.chain_backend(problem)):
+            arguments = (problem, backend, self.settings, control, self.floor)
+            self._latest = on_chain = control.within(lambda: ChainSolve(*arguments))
+            on_chain.run(self.limit, route.is_named)
+            return
+        climb, ladder = control.within(lambda: self._climb(problem, written_range))
+        self._latest = climb
+        climb.run(ladder, self.limit, route.is_named, route.may_split)
+
+    def _climb(
+        self, problem: Problem | CliqueTreeIR, known: Interval | None
+    ) -> tuple[Climb, Ladder]:
+        with self.control.phase("ir"):
+            irs = _allowed_in_time(problem, self.route, self.control)
+            ir = next(iter(irs.values()))
+            enclosure = ir.lifted.enclose_objective(ir.lifted.ranges)
+            enclosure &= known or enclosure
+            climb = Climb(ir, enclosure, form_of(problem), self.settings, self.control, self.floor)
+        return climb, self.route.ladder(problem, irs)
+
+    def result(self) -> Result:
+        result = (self._latest or Outset(None, self.control)).result()
+        if self._presolved is not None:
+            result = _as_written(result, self._presolved)
+            warn_about_box(self._presolved.written, result)
+        seconds, timings = self.control.timings()
+        return dataclasses.replace(result, seconds=seconds, timings=timings)
 
 
 def _as_written(result: Result, presolved: Presolved) -> Result:
@@ -176,13 +237,14 @@ def _allowed_in_time(
     """If the time ends before the choice is made, the plainest IR still gives intervals."""
     with control.abandoning(promptly=True):
         return route.allowed(problem)
-    if isinstance(problem, Problem):
-        lifted = lift(problem)
-        problem = CliqueTreeIR(lifted, decompose(lifted.graph, "min-degree"))
-    return {"chordal" if route.relaxation == "auto" else route.relaxation: problem}
+    return {"chordal" if route.relaxation == "auto" else route.relaxation: plainest_ir(problem)}
 
 
-def _non_negative(value: float, place: str) -> float:
+def _optional(value: float | None, place: str) -> float | None:
+    return None if value is None else _amount(value, place)
+
+
+def _amount(value: float, place: str) -> float:
     if value != float("inf") and as_number(value, place) < 0:
         raise InputError(f"{place}: expected a number of at least 0, got {value}")
     return float(value)

@@ -4,6 +4,7 @@ import threading
 
 import cvxpy
 import pytest
+from cvxpy.reductions.solvers.solving_chain import SolvingChain
 from references import PAPER_FACTORS
 
 import lrdecomp as lr
@@ -29,7 +30,7 @@ class TestCvxpy(BackendTests):
     iteration_option = "max_iter"
 
     def test_a_stop_is_honoured(self, monkeypatch):
-        assert_a_stop_abandons_the_solver(self.backend, cvxpy.Problem, monkeypatch)
+        assert_a_stop_abandons_the_solver(self.backend, SolvingChain, "solve_via_data", monkeypatch)
 
 
 class TestEcos(ValidityTests):
@@ -37,18 +38,20 @@ class TestEcos(ValidityTests):
     iteration_option = "max_iters"
 
     def test_a_stop_is_honoured(self, monkeypatch):
-        assert_a_stop_abandons_the_solver(self.backend, pytest.importorskip("ecos"), monkeypatch)
+        assert_a_stop_abandons_the_solver(
+            self.backend, pytest.importorskip("ecos"), "solve", monkeypatch
+        )
 
 
-def assert_a_stop_abandons_the_solver(backend, owner, monkeypatch):
-    """The solver ``owner.solve`` has no callback, so the backend must leave without it."""
+def assert_a_stop_abandons_the_solver(backend, owner, name, monkeypatch):
+    """That solver has no callback, so the backend must leave without it."""
     started, released = threading.Event(), threading.Event()
 
     def hang(*arguments, **options):
         started.set()
         released.wait(timeout=30)
 
-    monkeypatch.setattr(owner, "solve", hang)
+    monkeypatch.setattr(owner, name, hang)
     with pytest.raises(TimeoutError, match="stopped"):
         lr.get_backend(backend).solve(lr.relax(PAPER), Settings(stop=started.is_set))
     released.set()

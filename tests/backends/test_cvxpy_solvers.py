@@ -8,6 +8,7 @@ import warnings
 import cvxpy
 import pytest
 import scs
+from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 import lrdecomp as lr
 from lrdecomp.solving.control import Control
@@ -30,14 +31,14 @@ def test_cvxopt_takes_dependent_equalities():
 
 @pytest.mark.parametrize("options", [{}, {"accept_unknown": False}])
 def test_mosek_is_asked_for_its_stalled_iterate(options, monkeypatch):
-    calls, solve = [], cvxpy.Problem.solve
+    calls, compile_for = [], cvxpy.Problem.get_problem_data
 
-    def by_clarabel(problem, solver, **given):
-        calls.append((solver, given))
-        return solve(problem, solver="CLARABEL")
+    def for_clarabel(problem, solver, solver_opts, **others):
+        calls.append((solver, dict(solver_opts)))
+        return compile_for(problem, "CLARABEL", solver_opts=solver_opts, **others)
 
     monkeypatch.setattr(cvxpy, "installed_solvers", lambda: ["MOSEK"])
-    monkeypatch.setattr(cvxpy.Problem, "solve", by_clarabel)
+    monkeypatch.setattr(cvxpy.Problem, "get_problem_data", for_clarabel)
     lr.solve(CIRCLE, solver="mosek", options=options, **NAMED)
     assert calls[-1] == ("MOSEK", {"accept_unknown": not options})
 
@@ -64,7 +65,9 @@ def test_ctrl_c_that_scs_takes_for_itself_exits_130(command, path, monkeypatch):
 def test_the_time_limit_is_no_failure_and_leaves_warnings_on(command, path, monkeypatch):
     lr.get_backend("cvxpy")
     started, released, filters = threading.Event(), threading.Event(), list(warnings.filters)
-    monkeypatch.setattr(cvxpy.Problem, "solve", lambda *_, **__: started.set() or released.wait(30))
+    monkeypatch.setattr(
+        SolvingChain, "solve_via_data", lambda *_, **__: started.set() or released.wait(30)
+    )
     monkeypatch.setattr(Control, "elapsed", property(lambda _: 9.0 * started.is_set()))
     lr.solve(CIRCLE, backend="cvxpy", time_limit=5)
     assert warnings.filters == filters  # while the solver is still running

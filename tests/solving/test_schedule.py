@@ -62,7 +62,7 @@ def test_the_limit_holds_while_a_lifting_is_chosen(monkeypatch):
     x = lr.variables(60)
     objective = sum((a * b - 1) ** 4 for a, b in itertools.pairwise(x))
     problem = lr.Problem(objective, (0, 3))
-    tick(monkeypatch, 0.01)
+    tick(monkeypatch, 0.002)
     result = lr.solve(problem, time_limit=1)
     assert result.seconds <= 2
     assert (result.status, result.lower_bound, result.steps) == ("bounded", 0, ())
@@ -108,7 +108,7 @@ def test_without_memory_there_is_still_a_bound_and_a_point(monkeypatch):
     assert (result.status, result.bound_source) == ("bounded", "interval")
     assert result.value == pytest.approx(-1.0316284535)
     assert lr.verify(problem, result.certificate()).bound >= result.lower_bound > -math.inf
-    assert result.advice.startswith("free more memory")
+    assert "--memory-limit" in result.advice
 
 
 def test_a_hopeless_first_relaxation_is_begun_only_under_the_limit_that_is_advised(monkeypatch):

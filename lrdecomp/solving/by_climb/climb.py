@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree
+from lrdecomp.errors import NoRoomError
 from lrdecomp.expressions.form import Sum
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.facts import list_facts
@@ -41,12 +43,15 @@ class Climb:
         form: Sum | None,
         settings: Settings,
         control: Control,
+        floor: Fraction | None,
     ) -> None:
         self.ir, self.tol, self.control = ir, settings.relative_tolerance, control
         search = point_search(ir.lifted, self._must_stop_looking)
-        self.bounds = Bounds(
-            enclosure, ir.lifted.sign, search, ir.lifted.is_infeasible_by_intervals()
-        )
+        is_refuted = ir.lifted.is_infeasible_by_intervals()
+        self.bounds = Bounds(enclosure, ir.lifted.sign, search, is_refuted, floor)
+        self.bounds.check_range()
+        with control.phase("point"):
+            search.try_plain_centre()
         self.runner = Runner(settings, self.bounds, control, form)
         self._hunt = Hunt(self.bounds, self.tol, control)
         self.steps: list[Step] = []
@@ -68,9 +73,6 @@ class Climb:
         control, hunt = self.control, self._hunt
         schedule = Schedule(ladder, hunt, self.bounds, may_split)
         control.watch(self.bounds, lambda: 0 if self.closed else schedule.open_pieces)
-        self.bounds.check_range()
-        with control.phase("point"):
-            self.bounds.search.try_plain_centre()
         is_cut_short = True
         with control.abandoning():
             self._begin(ladder, schedule, time_limit, named, may_split)
@@ -88,7 +90,12 @@ class Climb:
         if not named and (self.closed or control.interrupted):
             return
         with control.phase("plan"):
-            first = ladder.first(must_fit=not may_split)
+            try:
+                first = ladder.first(must_fit=not may_split)
+            except NoRoomError:
+                if not control.limits_memory:
+                    raise
+                first = None
             cheapest = first or ladder.next()
         if not named and cheapest is not None and starts_linear(cheapest):
             schedule.add(PieceSearch(self.runner, cheapest, UNSOLVED, hunt.look))

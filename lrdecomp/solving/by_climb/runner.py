@@ -12,7 +12,6 @@ import numpy as np
 from lrdecomp.certificates.bound import certify
 from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.certificates.writing.piece_tree import ProofStep, identity_step
-from lrdecomp.deadline import abandoned_on
 from lrdecomp.errors import InputError, MissingDependencyError
 from lrdecomp.expressions.form import Sum
 from lrdecomp.points.point_search import PointSearch
@@ -71,12 +70,13 @@ class Runner:
         control = self.control
         try:
             with control.phase("assemble"):
-                program = assemble(rung.plan, rung.cost.order)
+                program = control.within(lambda: assemble(rung.plan, rung.cost.order))
             unit = power_of_two(program.exponent)
             with control.phase("solver"):
-                solution = rung.backend.solve(program, self._settings(rung, unit, trusts_value))
-            with control.phase("certify"), abandoned_on(lambda: False):
-                dual = certify(program, solution)
+                settings = self._settings(rung, unit, trusts_value)
+                solution = control.within(lambda: rung.backend.solve(program, settings))
+            with control.phase("certify"):
+                dual = control.within(lambda: certify(program, solution))
                 moments = np.asarray(solution.moments, float).reshape(program.objective.shape)
                 empty = (
                     dual.scaled > -np.abs(program.objective).sum() and dual.proves_infeasibility()

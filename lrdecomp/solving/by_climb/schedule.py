@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 
+from lrdecomp.limits import memory_remedy
 from lrdecomp.points.point_search import PointSearch
 from lrdecomp.solving.by_climb.branching.piece_search import PieceSearch
 from lrdecomp.solving.by_climb.hunt import Hunt
@@ -100,8 +101,13 @@ class Schedule:
 
     def _remedy(self, elapsed: float, is_cut_short: bool) -> str:
         rung, work = self._coming, self._climbed + self._searched
+        more_time = "allow more time, or accept a larger tol"
+        if rung is not None and not rung.fits and (self._may_split or not self._climbed):
+            remedy = memory_remedy(rung.estimate.memory)
+            skipped = f"{remedy}: {rung} was skipped, since it takes {rung.prediction()}"
+            return f"{more_time}; or {skipped}" if self._searches else skipped
         if is_cut_short or self._searches:
-            return "allow more time, or accept a larger tol"
+            return more_time
         if self._obstacle is not None:
             return self._obstacle
         if rung is not None and rung.fits:
@@ -112,8 +118,6 @@ class Schedule:
             )
         if not self._may_split:
             return "name no relaxation or order, so that ranges are narrowed and split"
-        if rung is not None:
-            return f"free more memory: {rung} takes {rung.prediction()}"
         return "try a higher order or another backend, or accept a larger tol"
 
     @property

@@ -8,7 +8,7 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from lrdecomp.errors import InputError, at
@@ -75,6 +75,22 @@ def check_writable(path: PathLike) -> None:
             draft = _draft_for(Path(path).resolve())
             draft.touch(exist_ok=False)
             draft.unlink()
+
+
+def check_apart(
+    output: PathLike, others: Iterable[object], what: str, must_exist: bool = True
+) -> None:
+    """Refuse an output that is one of the paths among ``others``, under any of its names."""
+    exists = os.path.isfile(output)  # a device or a pipe loses nothing
+    for other in (other for other in others if isinstance(other, str | os.PathLike)):
+        if exists:
+            is_same = os.path.isfile(other) and os.path.samefile(output, other)
+        else:
+            is_new = not (must_exist or os.path.exists(output))
+            is_same = is_new and os.path.realpath(output) == os.path.realpath(other)
+        if is_same:
+            with naming(output):
+                raise InputError(f"this would overwrite {what}; name another file")
 
 
 def _draft_for(target: Path) -> Path:

@@ -12,9 +12,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from lrdecomp import __version__
+from lrdecomp.cli.outputs import check_outputs
 from lrdecomp.cli.words import explained
 from lrdecomp.errors import CheckError, InputError, LrdecompError, show_warnings_as_lines
-from lrdecomp.textfiles import check_writable
 
 _COMMANDS = (
     "solve",
@@ -86,8 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = _parser(words[0] if words else "").parse_args(words)
         with warnings.catch_warnings():
             show_warnings_as_lines()
-            if getattr(options, "output", None) is not None and not hasattr(options, "appends"):
-                check_writable(options.output)
+            check_outputs(options)
             status = options.run(options)
         sys.stdout.flush()
     except LrdecompError as error:

@@ -21,7 +21,7 @@ from lrdecomp.errors import InputError, unknown_name
 from lrdecomp.pictures.figures.canvas import pyplot
 from lrdecomp.problem import Problem
 from lrdecomp.solving.result import Result
-from lrdecomp.textfiles import check_writable, write_file
+from lrdecomp.textfiles import write_file
 
 _FORMATS = (".svg", ".png", ".pdf", ".html", ".dot")
 _FIGURES = ("tree", "graph", "overview", "elimination", "pattern")
@@ -76,7 +76,6 @@ def check_report(path: str) -> None:
     """Raise now whatever would keep ``write_report`` from writing after a long solve."""
     if (suffix := Path(path).suffix.lower()) not in (formats := _FORMATS[:-1]):
         raise unknown_name("report format", suffix, formats)
-    check_writable(path)
     if suffix != ".html":
         pyplot()
 

@@ -17,7 +17,6 @@ from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 from lrdecomp.errors import LrdecompError, warn
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import Unread, solve
-from lrdecomp.textfiles import check_writable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,13 +27,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-v", "--verbose", action="store_true", help="log progress, even if not on a terminal"
     )
+    parser.set_defaults(outputs=["certificate", "report"])
     add_json(parser)
     add_model_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    if options.certificate is not None:
-        check_writable(options.certificate)
     if options.report is not None:
         from lrdecomp.cli.plot import check_report, write_report  # pictures are slow to import
 

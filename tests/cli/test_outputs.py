@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -52,3 +53,29 @@ def test_batch_expands_patterns(command, problem):
     records = [(r["name"], r["status"]) for r in map(json.loads, out.splitlines())]
     solved = [(name, "optimal") for name in ("p0.json", "p1.json", "p[2].json", "p[2].json")]
     assert (status, records) == (1, [*solved, ("r*.json", "error")])
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "solve p1.json --certificate p1.json",
+        "solve p1.json --certificate ./link.json",
+        "solve p1.json --ordering order.txt --certificate order.txt",
+        "solve p1.json --ordering mine.py:order --certificate mine.py",
+        "solve p1.json --certificate both.html --report ./both.html",
+        "convert p1.json -o p1.json",
+        "export link.json -o p1.json",
+        "decompose p1.json -o p1.json",
+        "treewidth p1.json -o p1.json",
+        "plot p1.json --beside order.txt -o order.txt",
+    ],
+)
+def test_an_output_that_names_another_file_of_the_command_is_refused(words, command, problem):
+    os.link(problem, "link.json")
+    Path("order.txt").write_text("x\n")
+    Path("mine.py").write_text("order = list\n")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, out, err = command(*words.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert "overwrite" in err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before

@@ -88,6 +88,6 @@ class Hunt:
         if self._is_wanted and self._has_time:
             self._has_begun = True
             with self._control.phase("point"), self._control.abandoning():
-                source()
+                self._control.within(source)
             self._bounds.check_range()
         return self._points.effort.seconds - before

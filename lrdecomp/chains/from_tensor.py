@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import Coefficients, Integers
 from lrdecomp.chains.chain import GRID_BITS, Axis, Chain, powers_in_chebyshev, transformed
 from lrdecomp.chains.fixed import Exact, integers, zeros
 from lrdecomp.errors import CheckError
@@ -21,6 +21,7 @@ from lrdecomp.polynomials.domains import Domain
 from lrdecomp.polynomials.dyadic import as_dyadic
 from lrdecomp.polynomials.indices import INDEX
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.numerators import has_fractions, to_numerators
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Problem
 
@@ -62,7 +63,7 @@ def chain_of(problem: Problem) -> Chain:
     sign = 1 if problem.sense == "min" else -1
     if isinstance(f, CPPolynomial):
         factors, denominators = _in_chebyshev(*_cp_coefficients(f), f.basis, spans)
-        weights, unit = _over_one_denominator(sign * np.array([f.weights]))
+        weights, unit = _over_one_denominator(sign * np.array([f.exact.weights]))
         cores = zeros(*factors.shape[:2], f.rank, f.rank)
         cores[:, :, range(f.rank), range(f.rank)] = factors[:, :, 0]
         cores[0] = 0
@@ -116,26 +117,31 @@ def with_domains(chain: Chain, domains: Sequence[Domain | None]) -> Chain:
     return chain.tabulated(tables) if tables else chain
 
 
-def _cp_coefficients(f: CPPolynomial) -> tuple[Floats, Integers]:
+def _cp_coefficients(f: CPPolynomial) -> tuple[Coefficients, Integers]:
     """The factors as 1×r matrices, (n, length, 1, r); and the length of each, (n, 1, r)."""
     lengths = np.array([[len(factor) for factor in term] for term in f.factors])
-    padded = np.zeros((*lengths.shape, lengths.max()))
+    padded = np.zeros(
+        (*lengths.shape, lengths.max()), float if f.exact.factors is f.factors else object
+    )
     padded[np.arange(lengths.max()) < lengths[..., None]] = [
-        c for term in f.factors for factor in term for c in factor
+        c for term in f.exact.factors for factor in term for c in factor
     ]
     return padded.transpose(1, 2, 0)[:, :, None], lengths.T[:, None]
 
 
-def _train_coefficients(f: TensorTrain) -> tuple[Floats, Integers]:
+def _train_coefficients(f: TensorTrain) -> tuple[Coefficients, Integers]:
     lengths = np.array([len(core[0]) for core in f.cores])
-    padded = np.zeros((f.n, lengths.max(), f.rank, f.rank))
-    for into, core in zip(padded, f.cores, strict=True):
+    padded = np.zeros((f.n, lengths.max(), f.rank, f.rank), float if f.exact is f.cores else object)
+    for into, core in zip(padded, f.exact, strict=True):
         into[: len(core[0]), : len(core), : len(core[0][0])] = np.swapaxes(core, 0, 1)
     return padded, np.broadcast_to(lengths[:, None, None], padded[:, 0].shape)
 
 
-def _over_one_denominator(values: Floats) -> tuple[Exact, Exact]:
-    """Doubles (n, ...) as integers, with a denominator for each of the n."""
+def _over_one_denominator(values: Coefficients) -> tuple[Exact, Exact]:
+    """Numbers (n, ...) as integers, with a denominator for each of the n."""
+    if has_fractions(values):
+        numerators, denominators = zip(*map(to_numerators, values), strict=True)
+        return np.array(numerators), np.array(denominators, dtype=object)
     mantissas, exponents = as_dyadic(values)
     exponents = np.where(values == 0, 0, exponents)
     least = exponents.min(axis=tuple(range(1, values.ndim)), keepdims=True, initial=0)
@@ -143,7 +149,7 @@ def _over_one_denominator(values: Floats) -> tuple[Exact, Exact]:
 
 
 def _in_chebyshev(
-    coefficients: Floats, lengths: Integers, basis: str, spans: Sequence[Interval]
+    coefficients: Coefficients, lengths: Integers, basis: str, spans: Sequence[Interval]
 ) -> tuple[Exact, Exact]:
     numerators, denominators = _over_one_denominator(coefficients)
     if basis == "monomial":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from lrdecomp.arrays import Coefficient
 from lrdecomp.decomposition import Graph
 from lrdecomp.lifting.lifted import ByCases
 from lrdecomp.lifting.norms import StateNorms
@@ -14,18 +15,18 @@ from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.interpolation import Indices
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import ONE, Polynomial
-from lrdecomp.polynomials.train import Core, TensorTrain
+from lrdecomp.polynomials.train import ExactCore, TensorTrain
 
 
 def lift_cp(f: CPPolynomial, box: Sequence[Interval], partials: Partials) -> list[Polynomial]:
     """t_{l,i} = t_{l,i−1} · f_{l,i}(x_i)."""
-    objective = []
-    for row, (weight, term) in enumerate(zip(f.weights, f.factors, strict=True)):
+    objective, denominators = [], f.exact.denominators
+    for row, (weight, term) in enumerate(zip(f.exact.weights, f.exact.factors, strict=True)):
         links = []
         for i, (name, factor, span) in enumerate(zip(f.variables, term, box, strict=True)):
             below = None
-            if f.denominators is not None:
-                below = exact_factor(f.denominators[row][i], f.basis, name, span.lower, span.upper)
+            if denominators is not None:
+                below = exact_factor(denominators[row][i], f.basis, name, span.lower, span.upper)
                 partials.check_denominator(below, name, f"denominators[{row}][{i}]")
             above = exact_factor(factor, f.basis, name, span.lower, span.upper)
             if below is not None and not below.degree:
@@ -39,7 +40,7 @@ def lift_train(f: TensorTrain, box: Sequence[Interval], partials: Partials) -> l
     """t_{·,i} = t_{·,i−1} · G_i(x_i), with the states bounded by intervals and by norms."""
     rows = [partials.new_chain("t") for _ in range(f.rank)]
     state, norms = [ONE], StateNorms()
-    for step, (name, core, span) in enumerate(zip(f.variables, f.cores, box, strict=True), 1):
+    for step, (name, core, span) in enumerate(zip(f.variables, f.exact, box, strict=True), 1):
         matrix = [
             [exact_factor(c, f.basis, name, span.lower, span.upper) for c in zip(*row, strict=True)]
             for row in core
@@ -62,16 +63,16 @@ def lift_table(
 ) -> list[Polynomial]:
     """A tensor of entries has the same states, each defined by cases on its variable's index."""
     if isinstance(f, TensorTrain):
-        return _lift_cores(f.cores, indices, partials, f.rank)
-    terms = ([(tuple(zip(factor)),) for factor in term] for term in f.factors)
+        return _lift_cores(f.exact, indices, partials, f.rank)
+    terms = ([(tuple(zip(factor)),) for factor in term] for term in f.exact.factors)
     return [
         Polynomial.constant(weight) * _lift_cores(cores, indices, partials, 1)[0]
-        for weight, cores in zip(f.weights, terms, strict=True)
+        for weight, cores in zip(f.exact.weights, terms, strict=True)
     ]
 
 
 def _lift_cores(
-    cores: Sequence[Core], indices: Mapping[str, Indices], partials: Partials, rank: int
+    cores: Sequence[ExactCore], indices: Mapping[str, Indices], partials: Partials, rank: int
 ) -> list[Polynomial]:
     rows, state = [partials.new_chain("t") for _ in range(rank)], [ONE]
     for step, ((name, own), core) in enumerate(zip(indices.items(), cores, strict=True), 1):
@@ -87,7 +88,7 @@ def _lift_cores(
     return state
 
 
-def _combination(state: Sequence[Polynomial], weights: Sequence[float]) -> Polynomial:
+def _combination(state: Sequence[Polynomial], weights: Sequence[Coefficient]) -> Polynomial:
     return Polynomial.sum(map(Polynomial.__mul__, state, map(Polynomial.constant, weights)))
 
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import chebyshev, legendre, polynomial
 
-from lrdecomp.arrays import Floats
+from lrdecomp.arrays import Coefficient, Floats
 from lrdecomp.errors import InputError, unknown_name
 from lrdecomp.polynomials.sparse import Polynomial
 
@@ -29,7 +29,7 @@ def check_basis(basis: object) -> str:
 
 
 def exact_factor(
-    coefficients: Sequence[float],
+    coefficients: Sequence[Coefficient],
     basis: str,
     name: str,
     lower: float | Fraction | None,
@@ -56,10 +56,10 @@ def exact_factor(
     return Polynomial({((name, j),) if j else (): c for j, c in enumerate(numerators)}, denominator)
 
 
-def over_one_denominator(doubles: Sequence[float]) -> tuple[list[int], int]:
+def over_one_denominator(numbers: Sequence[Coefficient]) -> tuple[list[int], int]:
     """Their numerators, and that denominator."""
-    ratios = [double.as_integer_ratio() for double in doubles]
-    denominator = max(bottom for _, bottom in ratios)  # all are powers of two
+    ratios = [number.as_integer_ratio() for number in numbers]
+    denominator = math.lcm(*(bottom for _, bottom in ratios))
     return [top * (denominator // bottom) for top, bottom in ratios], denominator
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -12,9 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, as_list, as_number, as_numbers
+from lrdecomp.arrays import MAX_DIGITS, Floats, as_fraction, as_list, as_numbers, from_decimal
 from lrdecomp.errors import InputError, at, brief, unknown_name
-from lrdecomp.limits import check_limit
 from lrdecomp.polynomials.bases import ON_THE_BOX
 from lrdecomp.polynomials.ends import OPEN, Ends
 from lrdecomp.polynomials.interval import Interval
@@ -25,8 +23,8 @@ Pair = Sequence[End] | Interval
 BoxLike = Pair | Sequence[Pair | None] | Mapping[Any, Pair | None] | Floats
 PointLike = Sequence[float] | Mapping[Any, float] | Floats
 
-MAX_END_DIGITS = 1200
-"""The digits of an end of a box. Any double, written out in full, has fewer."""
+MAX_END_DIGITS = MAX_DIGITS
+"""The digits of an end of a box."""
 
 _WRITTEN = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?)(?:/(\d+))?")
 _INFINITY = re.compile(r"([-−–+]?)\s?(?:inf(?:inity)?|∞)", re.IGNORECASE)
@@ -99,22 +97,11 @@ def as_end(value: object, place: str) -> Fraction:
     (Fraction(1, 10), Fraction(-1, 3), Fraction(9007199254740993, 1))
     """
     if isinstance(value, str) and (match := _WRITTEN.fullmatch(value.strip())):
-        top, bottom = (_decimal(Decimal(part or 1), place) for part in match.groups())
+        top, bottom = (from_decimal(Decimal(part or 1), place) for part in match.groups())
         value = top / bottom if bottom else value
     elif isinstance(value, Decimal) and value.is_finite():
-        value = _decimal(value, place)
-    double = as_number(value, place)
-    if not isinstance(value, numbers.Rational):
-        return Fraction(double)
-    end = Fraction(int(value.numerator), int(value.denominator))
-    check_limit(f"{place}: the digits", end.denominator.bit_length() * 3 // 10, MAX_END_DIGITS)
-    return end
-
-
-def _decimal(value: Decimal, place: str) -> Fraction:
-    _, digits, exponent = value.as_tuple()
-    check_limit(f"{place}: the digits", max(len(digits), abs(int(exponent))), MAX_END_DIGITS)
-    return Fraction(value)
+        value = from_decimal(value, place)
+    return as_fraction(value, place)
 
 
 def infinite_sign(value: object) -> int:

@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers, as_array, as_list, as_numbers
+from lrdecomp.arrays import (
+    Coefficient,
+    Coefficients,
+    Floats,
+    Integers,
+    as_array,
+    as_coefficients,
+    as_list,
+    to_nearest,
+)
 from lrdecomp.errors import InputError, LrdecompWarning
 from lrdecomp.limits import MAX_COEFFICIENTS, MAX_LIFTED_VARIABLES, check_limit
 from lrdecomp.polynomials.bases import basis_values, check_basis
@@ -17,10 +27,17 @@ from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbe
 from lrdecomp.polynomials.indices import INDEX, NO_GRADIENT, as_indices, check_length
 from lrdecomp.polynomials.tensorly import is_tensorly
 
-FactorsLike = Sequence[Sequence[Sequence[float]]] | Floats
+FactorsLike = Sequence[Sequence[Sequence[Coefficient]]] | Floats
 Factors = tuple[tuple[tuple[float, ...], ...], ...]
+ExactFactors = tuple[tuple[tuple[Coefficient, ...], ...], ...]
 
 _USE_MATRICES = "for a matrix per variable, as in TensorLy, use CPPolynomial.from_matrices"
+
+
+class ExactTerms(NamedTuple):
+    factors: ExactFactors
+    weights: tuple[Coefficient, ...]
+    denominators: ExactFactors | None
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -43,6 +60,13 @@ class CPPolynomial:
     denominators
         Shaped like ``factors``. They make each factor a quotient.
 
+    Attributes
+    ----------
+    exact
+        ``factors``, ``weights`` and ``denominators`` as they were given, with a ``Fraction`` for
+        each number that is no double. Bounds are proved for these. The attributes of the same names
+        hold the nearest doubles.
+
     Examples
     --------
     >>> f = CPPolynomial([[[0, 1], [1, 0, 1]]], weights=[3])  # 3·x1·(1 + x2²)
@@ -54,11 +78,12 @@ class CPPolynomial:
     weights: tuple[float, ...]
     basis: str
     denominators: Factors | None
+    exact: ExactTerms = field(init=False)
 
     def __init__(
         self,
         factors: FactorsLike,
-        weights: Sequence[float] | Floats | None = None,
+        weights: Sequence[Coefficient] | Floats | None = None,
         basis: str = "monomial",
         denominators: FactorsLike | None = None,
     ) -> None:
@@ -67,7 +92,7 @@ class CPPolynomial:
         checked = _as_factors(factors, "cp", basis)
         if basis == INDEX:
             _check_modes(checked, denominators)
-        scales = (1.0,) * len(checked) if weights is None else as_numbers(weights, "weights")
+        scales = (1.0,) * len(checked) if weights is None else as_coefficients(weights, "weights")
         if len(scales) != len(checked):
             raise InputError(f"weights: {len(scales)} weights for {len(checked)} terms")
         below = None if denominators is None else _as_factors(denominators, "denominators", basis)
@@ -77,14 +102,18 @@ class CPPolynomial:
                 f"got {len(below)} of {len(below[0])}"
             )
         vars(self).update(
-            factors=checked, weights=scales, basis=check_basis(basis), denominators=below
+            factors=to_nearest(checked, 3),
+            weights=to_nearest(scales, 1),
+            basis=check_basis(basis),
+            denominators=below and to_nearest(below, 3),
+            exact=ExactTerms(checked, scales, below),
         )
 
     @classmethod
     def from_matrices(
         cls,
         matrices: Sequence[object] | Floats,
-        weights: Sequence[float] | Floats | None = None,
+        weights: Sequence[Coefficient] | Floats | None = None,
         basis: str = "monomial",
     ) -> CPPolynomial:
         """From factor matrices, as TensorLy and the Tensor Toolbox hold them.
@@ -181,7 +210,7 @@ def check_factor_count(place: str, rank: int, n: int) -> None:
     check_limit(f"{place}: the number of factors", rank * n, MAX_LIFTED_VARIABLES)
 
 
-def as_matrices(matrices: object) -> list[Floats]:
+def as_matrices(matrices: object) -> list[Coefficients]:
     """The factor matrices of a CP or Tucker model, each (mode size, rank)."""
     return [
         as_array(matrix, f"factors[{i}]", 2, "(mode size, rank)")
@@ -198,7 +227,7 @@ def _question_matrices(factors: object, weights: object) -> None:
     if any(getattr(item, "ndim", None) != 2 for item in factors):
         return
     rows, columns = ({item.shape[axis] for item in factors} for axis in (0, 1))
-    count = None if weights is None else len(as_numbers(weights, "weights"))
+    count = None if weights is None else len(as_coefficients(weights, "weights"))
     if len(columns) > 1 or count not in (None, *columns):
         return
     if len(rows) > 1:
@@ -213,7 +242,7 @@ def _question_matrices(factors: object, weights: object) -> None:
     )
 
 
-def _check_modes(factors: Factors, denominators: object) -> None:
+def _check_modes(factors: ExactFactors, denominators: object) -> None:
     if denominators is not None:
         raise InputError("denominators: a tensor of entries takes none; divide the entries")
     for row, term in enumerate(factors):
@@ -225,7 +254,7 @@ def _check_modes(factors: Factors, denominators: object) -> None:
                 )
 
 
-def _as_factors(factors: object, place: str, basis: str) -> Factors:
+def _as_factors(factors: object, place: str, basis: str) -> ExactFactors:
     terms = [
         as_list(term, f"{place}[{row}]", "factors")
         for row, term in enumerate(as_list(factors, place, "terms"))
@@ -239,7 +268,7 @@ def _as_factors(factors: object, place: str, basis: str) -> Factors:
                 "write [1] for a variable that a term lacks"
             )
     checked = tuple(
-        tuple(as_numbers(factor, f"{place}[{row}][{i}]") for i, factor in enumerate(term))
+        tuple(as_coefficients(factor, f"{place}[{row}][{i}]") for i, factor in enumerate(term))
         for row, term in enumerate(terms)
     )
     longest = max(len(factor) for term in checked for factor in term)

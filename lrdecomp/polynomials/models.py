@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, as_array, as_list
+from lrdecomp.arrays import Coefficients, as_array, as_coefficients, as_list
 from lrdecomp.errors import InputError
 from lrdecomp.polynomials.box import BoxLike
 from lrdecomp.polynomials.cp import CPPolynomial, as_matrices
 from lrdecomp.polynomials.nodes import NodesLike, interpolate
+from lrdecomp.polynomials.numerators import has_fractions
 from lrdecomp.polynomials.tensorly import is_tensorly, unpack
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.polynomials.tucker import tucker_cores
@@ -34,10 +35,15 @@ class Meaning:
         if self.basis is not None and self.nodes is not None:
             raise InputError("give either 'basis', for coefficients, or 'nodes', for values")
 
-    def coefficients(self, modes: list[Floats]) -> tuple[list[Floats], str]:
-        """The variables' arrays as coefficients, and their basis."""
+    def coefficients(
+        self, modes: list[Coefficients], exact: bool
+    ) -> tuple[list[Coefficients], str]:
+        """The variables' arrays as coefficients, and their basis.
+
+        Only a model of doubles may be rounded on the way. Any other is converted ``exact``.
+        """
         if self.nodes is not None:
-            return interpolate(modes, self.nodes, self.box), "chebyshev"
+            return interpolate(modes, self.nodes, self.box, exact), "chebyshev"
         return modes, "monomial" if self.basis is None else self.basis
 
 
@@ -63,18 +69,22 @@ def from_model(model: Any, meaning: Meaning) -> CPPolynomial | TensorTrain:
 def from_cores(cores: Sequence[object], meaning: Meaning) -> TensorTrain:
     shape = "(left rank, mode size, right rank)"
     modes = [as_array(core, f"tt[{i}]", 3, shape) for i, core in enumerate(cores)]
-    return TensorTrain(*meaning.coefficients(modes))
+    return TensorTrain(*meaning.coefficients(modes, has_fractions(*modes)))
 
 
 def from_cp(weights: Any, matrices: object, meaning: Meaning) -> CPPolynomial:
-    modes, basis = meaning.coefficients(as_matrices(matrices))
+    modes = as_matrices(matrices)
+    scales = np.array(() if weights is None else as_coefficients(weights, "weights"))
+    modes, basis = meaning.coefficients(modes, has_fractions(scales, *modes))
     return CPPolynomial.from_matrices(modes, weights, basis)
 
 
 def from_tucker(core: object, matrices: object, meaning: Meaning) -> TensorTrain:
-    modes, basis = meaning.coefficients(as_matrices(matrices))
+    modes = as_matrices(matrices)
     checked = as_array(core, "core", len(modes), str(tuple(mode.shape[1] for mode in modes)))
-    return TensorTrain(tucker_cores(checked, modes), basis)
+    exact = has_fractions(checked, *modes)
+    modes, basis = meaning.coefficients(modes, exact)
+    return TensorTrain(tucker_cores(checked, modes, exact), basis)
 
 
 def from_tensorly(tensor: Any, basis: str = "monomial") -> CPPolynomial | TensorTrain:
@@ -85,7 +95,7 @@ def from_tensorly(tensor: Any, basis: str = "monomial") -> CPPolynomial | Tensor
     tensor
         A ``CPTensor``, a ``TTTensor`` or a ``TuckerTensor``. Entry (j_1, …, j_n) is the coefficient
         of φ_{j_1}(x_1) ⋯ φ_{j_n}(x_n), and not a value of the function. For values on a grid, see
-        ``nodes`` in ``Problem``. A Tucker tensor becomes a train, in which one core is rounded.
+        ``nodes`` in ``Problem``. A Tucker tensor becomes a train, in which one core may be rounded.
     basis
         The φ, as for ``CPPolynomial``. For a table, whose least entry is wanted, give ``"index"``.
     """

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, as_list, as_numbers
+from lrdecomp.arrays import MAX_DIGITS, Coefficients, Floats, as_coefficients, as_list
 from lrdecomp.errors import InputError, at, unknown_name
 from lrdecomp.limits import MAX_CONVERSION, MAX_DEGREE, MAX_POWER_BITS, check_limit
 from lrdecomp.polynomials.box import BoxLike, as_ranges, numbered
 from lrdecomp.polynomials.dyadic import LongIntegers, to_doubles, to_integers
+from lrdecomp.polynomials.numerators import from_numerators, to_numerators
 
 NodesLike = str | Sequence[float] | Sequence[Sequence[float]] | Floats
 
@@ -34,8 +35,12 @@ _OVERSHOOT = 1e-12
 _PI = Fraction("3.14159265358979323846264338327950288419716939937510582097494459")
 
 
-def interpolate(modes: Sequence[Floats], nodes: NodesLike, box: BoxLike) -> list[Floats]:
+def interpolate(
+    modes: Sequence[Coefficients], nodes: NodesLike, box: BoxLike, exact: bool = False
+) -> list[Coefficients]:
     """Chebyshev coefficients on the box, from an array of values (…, nodes, rank) per variable.
+
+    They are rounded to doubles, unless ``exact``.
 
     >>> interpolate([np.array([[1.0], [0], [1]])], "uniform", (-1, 1))[0].ravel()  # x²
     array([0.5, 0. , 0.5])
@@ -51,7 +56,7 @@ def interpolate(modes: Sequence[Floats], nodes: NodesLike, box: BoxLike) -> list
     else:
         grids = _given_grids(nodes, sizes, box)
     with at("nodes"):
-        return [_apply(_interpolation_matrix(g), m) for g, m in zip(grids, modes, strict=True)]
+        return [*map(_exactly if exact else _in_doubles, grids, modes)]
 
 
 @functools.lru_cache(maxsize=64)
@@ -87,16 +92,16 @@ def _given_grids(nodes: object, sizes: list[int], box: BoxLike) -> list[tuple[Fr
     intervals = as_ranges(box, names, "chebyshev")
     grids = []
     for name, given, size, interval in zip(names, lists, sizes, intervals, strict=True):
-        points = as_numbers(given, place := f"nodes of {name}")
+        points = as_coefficients(given, place := f"nodes of {name}")
         if len(points) != size:
             raise InputError(f"{place}: {len(points)} nodes for {size} values")
         if len(set(points)) < size:
-            raise InputError(f"{place}: {max(points, key=points.count)!r} appears twice")
+            raise InputError(f"{place}: {float(max(points, key=points.count))!r} appears twice")
         lower, upper = float(interval.lower), float(interval.upper)
         slack = _OVERSHOOT * max(abs(lower), abs(upper))
         if outside := [x for x in points if not lower - slack <= x <= upper + slack]:
             raise InputError(
-                f"{place}: {outside[0]!r} is outside the box [{lower!r}, {upper!r}]; "
+                f"{place}: {float(outside[0])!r} is outside the box [{lower!r}, {upper!r}]; "
                 "give the box of the fit, and nodes in the variable's own units"
             )
         start, length = interval.lower, interval.upper - interval.lower
@@ -104,9 +109,8 @@ def _given_grids(nodes: object, sizes: list[int], box: BoxLike) -> list[tuple[Fr
     return grids
 
 
-@functools.lru_cache(maxsize=16)
-def _interpolation_matrix(grid: tuple[Fraction, ...]) -> LongIntegers:
-    """Column k holds the Chebyshev coefficients of the k-th Lagrange polynomial, times 2^_BITS.
+def _lagrange_columns(grid: tuple[Fraction, ...]) -> tuple[LongIntegers, LongIntegers]:
+    """The Chebyshev coefficients of each Lagrange polynomial: a column, and its denominator.
 
     With s = (z + 1/z)/2 and nodes a/q, the factor 2q·(s − a/q) is q·z − 2a + q/z. So the products
     have integer coefficients in z, and that of z^j is half that of T_j, for j > 0.
@@ -120,20 +124,44 @@ def _interpolation_matrix(grid: tuple[Fraction, ...]) -> LongIntegers:
         product = [
             q * (padded[j] + padded[j + 2]) - 2 * a * padded[j + 1] for j in range(len(product) + 2)
         ]
-    matrix = np.empty((size, size), dtype=object)
+    matrix, at_nodes = np.empty((size, size), dtype=object), np.empty(size, dtype=object)
     for k, a in enumerate(numerators):
         quotient = [0, 0]  # of the product by the k-th factor, from the highest power to z^0
         for coefficient in product[:size]:
             quotient.append((coefficient + 2 * a * quotient[-1]) // q - quotient[-2])
-        at_node = math.prod(2 * (a - b) for b in numerators if b != a)
-        matrix[:, k] = [
-            (c << (_BITS + (j > 0))) // at_node for j, c in enumerate(reversed(quotient[2:]))
-        ]
-    return matrix
+        at_nodes[k] = math.prod(2 * (a - b) for b in numerators if b != a)
+        matrix[:, k] = [c << (j > 0) for j, c in enumerate(reversed(quotient[2:]))]
+    return matrix, at_nodes
 
 
-def _apply(matrix: LongIntegers, values: Floats) -> Floats:
+@functools.lru_cache(maxsize=16)
+def _rounded_matrix(grid: tuple[Fraction, ...]) -> LongIntegers:
+    """Times 2^_BITS."""
+    matrix, at_nodes = _lagrange_columns(grid)
+    return (matrix << _BITS) // at_nodes
+
+
+@functools.lru_cache(maxsize=16)
+def _exact_matrix(grid: tuple[Fraction, ...]) -> tuple[LongIntegers, int]:
+    matrix, at_nodes = _lagrange_columns(grid)
+    common = 1
+    for column, at_node in zip(matrix.T, at_nodes, strict=True):
+        common = math.lcm(common, at_node // math.gcd(at_node, *column))
+        if common > 10**MAX_DIGITS:
+            raise InputError(
+                f"the model holds numbers that are no doubles, and on these {len(grid)} nodes its "
+                f"exact coefficients have over {MAX_DIGITS} digits; convert it to floats"
+            )
+    return matrix * common // at_nodes, common
+
+
+def _exactly(grid: tuple[Fraction, ...], values: Coefficients) -> Coefficients:
+    (matrix, unit), (integers, scale) = _exact_matrix(grid), to_numerators(values)
+    return from_numerators(matrix @ integers, unit * scale)
+
+
+def _in_doubles(grid: tuple[Fraction, ...], values: Floats) -> Floats:
     integers, exponent = to_integers(values)
-    coefficients: Any = matrix @ integers
+    coefficients: Any = _rounded_matrix(grid) @ integers
     noise = np.abs(integers).max(axis=-2, keepdims=True) << (_BITS - _NOISE_BITS)
     return to_doubles(np.where(np.abs(coefficients) < noise, 0, coefficients), exponent - _BITS)

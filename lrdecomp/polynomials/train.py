@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, as_list, as_numbers
+from lrdecomp.arrays import Coefficient, Floats, as_coefficients, as_list, to_nearest
 from lrdecomp.errors import InputError
 from lrdecomp.limits import MAX_COEFFICIENTS, check_limit
 from lrdecomp.polynomials.bases import basis_values, check_basis
@@ -16,6 +16,7 @@ from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbe
 from lrdecomp.polynomials.indices import INDEX, NO_GRADIENT, as_indices, check_length
 
 Core = tuple[tuple[tuple[float, ...], ...], ...]
+ExactCore = tuple[tuple[tuple[Coefficient, ...], ...], ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -33,6 +34,12 @@ class TensorTrain:
         variable's interval. teneva's ``func_int`` gives ``"chebyshev"``. Under ``"index"`` the
         train is a table of entries, and G_i(j) is ``cores[i][:, j, :]``.
 
+    Attributes
+    ----------
+    exact
+        The cores as they were given, with a ``Fraction`` for each number that is no double. Bounds
+        are proved for these. The attribute ``cores`` holds the nearest doubles.
+
     Examples
     --------
     >>> f = TensorTrain([[[[1, 0], [0, 1]]], [[[0], [1]], [[1], [0]]]])  # x2 + x1
@@ -42,9 +49,10 @@ class TensorTrain:
 
     cores: tuple[Core, ...]
     basis: str
+    exact: tuple[ExactCore, ...] = field(init=False)
 
     def __init__(self, cores: Sequence[object] | Floats, basis: str = "monomial") -> None:
-        checked: list[Core] = []
+        checked: list[ExactCore] = []
         rank, size = 1, 0
         for i, given in enumerate(as_list(cores, "tt", "cores")):
             core = _as_core(given, f"tt[{i}]")
@@ -59,7 +67,8 @@ class TensorTrain:
             raise InputError(
                 f"tt[{len(checked) - 1}]: the last right rank is {rank}, and must be 1"
             )
-        vars(self).update(cores=tuple(checked), basis=check_basis(basis))
+        exact = tuple(checked)
+        vars(self).update(cores=to_nearest(exact, 4), basis=check_basis(basis), exact=exact)
 
     @property
     def rank(self) -> int:
@@ -131,10 +140,10 @@ class TensorTrain:
         return f"<TensorTrain: rank {self.rank}, n {self.n}, {size}, {self.basis}>"
 
 
-def _as_core(given: object, place: str) -> Core:
+def _as_core(given: object, place: str) -> ExactCore:
     core = tuple(
         tuple(
-            as_numbers(row, f"{place}[{a}][{j}]")
+            as_coefficients(row, f"{place}[{a}][{j}]")
             for j, row in enumerate(as_list(rows, f"{place}[{a}]", "coefficients"))
         )
         for a, rows in enumerate(as_list(given, place, "rows"))

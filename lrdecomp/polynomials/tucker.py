@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import Coefficients, Integers
 from lrdecomp.errors import InputError
 from lrdecomp.limits import MAX_COEFFICIENTS, MAX_CONVERSION, check_limit, check_memory
 from lrdecomp.polynomials.dyadic import to_doubles, to_integers
+from lrdecomp.polynomials.numerators import from_numerators, to_numerators
 
 _BYTES_PER_INDEX = 24
 
@@ -17,12 +18,15 @@ _Layer = tuple[Integers, Integers]
 """For each prefix of an index: the number of the prefix one shorter, and its last entry."""
 
 
-def tucker_cores(core: Floats, matrices: Sequence[Floats]) -> list[Floats]:
+def tucker_cores(
+    core: Coefficients, matrices: Sequence[Coefficients], exact: bool = False
+) -> list[Coefficients]:
     """The cores of Σ_a core[a] · Π_i matrices[i][j_i, a_i], as a train in j.
 
     Left of a central variable the state lists the products for each prefix of a, and right of it
     for each suffix. Those cores copy entries of the matrices. The central one holds ``core`` times
-    its matrix, with each entry rounded once. Indices where ``core`` is zero take no state.
+    its matrix: with each entry rounded once, unless ``exact`` or all numbers are whole. Indices
+    where ``core`` is zero take no state.
 
     >>> [part.shape for part in tucker_cores(np.ones((2, 3, 2)), [np.eye(5, r) for r in (2, 3, 2)])]
     [(1, 5, 2), (2, 5, 2), (2, 5, 1)]
@@ -52,12 +56,17 @@ def tucker_cores(core: Floats, matrices: Sequence[Floats]) -> list[Floats]:
     shape = (ranks[centre], core.shape[centre], ranks[centre + 1])
     products = len(matrices[centre]) * shape[0] * shape[1] * shape[2]
     check_limit("core: the products in its conversion", products, MAX_CONVERSION)
-    unfolded = np.zeros(shape)
+    unfolded = np.zeros(shape, core.dtype)
     unfolded[rows, indices[:, centre], columns] = core[core != 0]
-    (weights, low), (factor, high) = to_integers(unfolded), to_integers(matrices[centre])
+    if exact or not any((part % 1).any() for part in (core, *matrices)):
+        (weights, unit), (factor, scale) = to_numerators(unfolded), to_numerators(matrices[centre])
+        middle = from_numerators(factor @ weights, unit * scale)
+    else:
+        (weights, low), (factor, high) = to_integers(unfolded), to_integers(matrices[centre])
+        middle = to_doubles(factor @ weights, low + high)
     head = _carriers(left, matrices[:centre])
     tail = _carriers(right, matrices[:centre:-1])
-    return [*head, to_doubles(factor @ weights, low + high), *(part.T for part in reversed(tail))]
+    return [*head, middle, *(part.T for part in reversed(tail))]
 
 
 def _numbers(shape: tuple[int, ...], indices: Integers, axes: range) -> Integers:
@@ -78,11 +87,11 @@ def _prefixes(indices: Integers) -> list[_Layer]:
     return levels
 
 
-def _carriers(levels: list[_Layer], matrices: Sequence[Floats]) -> list[Floats]:
+def _carriers(levels: list[_Layer], matrices: Sequence[Coefficients]) -> list[Coefficients]:
     """The cores that extend each prefix by one entry."""
     cores = []
     for (parents, entries), matrix in zip(levels, matrices, strict=False):
-        core = np.zeros((parents[-1] + 1, len(matrix), len(parents)))
+        core = np.zeros((parents[-1] + 1, len(matrix), len(parents)), matrix.dtype)
         core[parents, :, np.arange(len(parents))] = matrix.T[entries]
         cores.append(core)
     return cores

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -48,11 +48,13 @@ class ExactPoint:
     Where a range holds no double, x stands for the nearest number in it.
     """
 
-    def __init__(self, lifted: LiftedProblem, x: Floats) -> None:
+    def __init__(self, lifted: LiftedProblem, x: Floats, longer: Sequence[Fraction] = ()) -> None:
+        """``longer`` takes the place of x, for a point between the doubles."""
         self.lifted, self.x = lifted, x
+        self.coordinates = longer or [*map(Fraction, x.tolist())]
         point = {
             name: Interval.of(min(max(v, lifted.ranges[name].lower), lifted.ranges[name].upper))
-            for name, v in zip(lifted.originals, map(Fraction, x.tolist()), strict=True)
+            for name, v in zip(lifted.originals, self.coordinates, strict=True)
         }
         for bits in _PRECISIONS:
             self._values = propagate(point, lifted.definitions, bits)
@@ -89,6 +91,15 @@ class ExactPoint:
         constraints = range(len(self._misses))
         return all(self._allows(j) for j in constraints if self._misses[j]) and all(
             self._is_in_range(definition.variable) for definition in self.lifted.definitions
+        )
+
+    @cached_property
+    def is_doubtful(self) -> bool:
+        """Whether a constraint fails by so much that only large coordinates make it rounding."""
+        constraints = (*self.lifted.equalities, *self.lifted.inequalities)
+        return any(
+            miss > _MAX_VIOLATION or (miss and 0 < _CONSTANT_SHARE * abs(g.constant_term) < miss)
+            for g, miss in zip(constraints, self._misses, strict=True)
         )
 
     @cached_property

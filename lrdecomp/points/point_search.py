@@ -20,6 +20,7 @@ from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.guides import ExtremeStates, MomentSupport
 from lrdecomp.points.local import local_solver
+from lrdecomp.points.snapping import snapped
 from lrdecomp.points.zoom import LocalSolver, feasible_points
 from lrdecomp.polynomials.affine import from_unit, to_unit
 from lrdecomp.polynomials.interval import float_above
@@ -48,6 +49,8 @@ _SAME_VALUE = 1e-12
 """A relative gain this small comes from the local solver's violations."""
 _OUTSIDE_HANDICAP = Fraction(1, 10**9)
 """A point that misses an inequality by rounding must be this much better, relatively, to win."""
+_ROUNDED_HANDICAP = Fraction(1, 10**12)
+"""The same for one that misses only equalities."""
 
 
 class _Found(NamedTuple):
@@ -58,6 +61,11 @@ class _Found(NamedTuple):
     """What points are compared by."""
     rough_value: float
     """In the model, which screens the next points: their exact evaluation is the dear part."""
+
+
+def _merit(point: ExactPoint) -> Fraction:
+    handicap = _ROUNDED_HANDICAP if point.is_inside else _OUTSIDE_HANDICAP
+    return point.value + handicap * abs(point.value) * bool(point.violation)
 
 
 class PointSearch:
@@ -199,14 +207,18 @@ class PointSearch:
             return True
         points = [point for point in self._points(state) if point.value >= self._bound]
         for point in points:
-            merit = point.value + (0 if point.is_inside else _OUTSIDE_HANDICAP * abs(point.value))
-            if not self._found or merit < self._found[-1].merit:
-                rough = state.values[0]
-                if self._constrained:  # the repair may have gone far
-                    rough = self._model.at(self._model.coordinates(point.x)).values[0]
-                    rough -= _SAME_VALUE * abs(rough)
-                self._found.append(_Found(point.x, point.value, point.violation, merit, rough))
+            if not self._found or _merit(point) < self._found[-1].merit:
+                self._keep(point, state)
         return bool(points)
+
+    def _keep(self, point: ExactPoint, state: State) -> None:
+        if point.violation and (exact := snapped(point, self._model)):
+            point = min(point, exact, key=_merit)
+        rough = state.values[0]
+        if self._constrained:  # the repair may have gone far
+            rough = self._model.at(self._model.coordinates(point.x)).values[0]
+            rough -= _SAME_VALUE * abs(rough)
+        self._found.append(_Found(point.x, point.value, point.violation, _merit(point), rough))
 
     def _points(self, state: State) -> Iterable[ExactPoint]:
         if not np.isfinite(state.u).all():

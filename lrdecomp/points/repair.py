@@ -7,6 +7,7 @@ to rounding, and active inequalities are aimed at a small margin, so that they h
 from __future__ import annotations
 
 import contextlib
+import operator
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -35,13 +36,16 @@ _NEAR_ZERO = 2e-2
 _SAME_SLOPES = 1e-10
 """Over a shorter move, in the model's units, the Jacobian is kept."""
 _MAX_FREEZES = 4
+_MAX_REFINEMENTS = 60
+_REFINED_REACH = 2.0**-36
+"""How far, relatively, the refinement of a point may go."""
 
 
 def repair(lifted: LiftedProblem, model: FloatModel, x: Floats) -> ExactPoint | None:
     """A feasible point next to x, if one is found. ``model`` covers x, and gives the slopes."""
     for start in {start.tobytes(): start for start in _starts(model, x)}.values():
         with contextlib.suppress(ZeroDivisionError, TooLargeError):
-            if point := _newton(ExactPoint(lifted, start), model):
+            if (point := _newton(ExactPoint(lifted, start), model)) and _is_confirmed(point, model):
                 return point
     return None
 
@@ -59,7 +63,7 @@ def _newton(point: ExactPoint, model: FloatModel) -> ExactPoint | None:
     model.effort.evaluate_exactly(model.term_count)
     best = point if point.is_feasible else None
     active, margin, stride = set(range(equalities)), ROUNDING, 1
-    slopes = _Slopes(model, point.x)
+    slopes = Slopes(model, point.x)
     for _ in range(_MAX_STEPS):
         if not point.violation or margin > _MAX_MARGIN:
             break
@@ -68,7 +72,7 @@ def _newton(point: ExactPoint, model: FloatModel) -> ExactPoint | None:
             for j, (scale, residual) in enumerate(zip(point.scales, point.residuals, strict=True))
         ]
         active |= {j for j, shortfall in enumerate(shortfalls) if shortfall > 0}
-        slopes = slopes if slopes.holds_at(point.x) else _Slopes(model, point.x)
+        slopes = slopes if slopes.holds_at(point.x) else Slopes(model, point.x)
         step = slopes.step(point.x, {j: shortfalls[j] for j in sorted(active)})
         x = (point.x + stride * step).clip(*model.box)
         if not np.isfinite(x).all():
@@ -88,11 +92,38 @@ def _newton(point: ExactPoint, model: FloatModel) -> ExactPoint | None:
     return best
 
 
+def _is_confirmed(point: ExactPoint, model: FloatModel) -> bool:
+    """Whether a large violation is due to rounding: between the doubles, it must go away.
+
+    At 1e17 one rounding changes (x − y)² + 1 by more than its value, and yet it has no zero.
+    """
+    if not point.is_doubtful:
+        return True
+    x, slopes, moved = point.x, Slopes(model, point.x), np.zeros(len(point.x))
+    active, stride = set(range(len(point.lifted.equalities))), 1
+    for _ in range(_MAX_REFINEMENTS):
+        active |= {j for j, residual in enumerate(point.residuals) if residual < 0}
+        step = stride * slopes.step(x, {j: -point.residuals[j] for j in sorted(active)})
+        moved += step
+        if not np.abs(moved).max() <= _REFINED_REACH * np.abs(x).max():
+            return False
+        model.effort.evaluate_exactly(model.term_count)
+        longer = [*map(operator.add, point.coordinates, map(Fraction, step.tolist()))]
+        before, point = point, ExactPoint(point.lifted, x, longer)
+        if not point.is_doubtful:
+            return True
+        if point.violation >= before.violation:
+            return False
+        if 5 * point.violation > before.violation:  # the slopes are older than a multiple root
+            stride *= 2
+    return False
+
+
 def _defects(point: ExactPoint) -> tuple[bool, float]:
     return not point.is_inside, point.distance
 
 
-class _Slopes:
+class Slopes:
     """The constraints' gradients at one point, each computed on first use."""
 
     def __init__(self, model: FloatModel, x: Floats) -> None:
@@ -104,7 +135,7 @@ class _Slopes:
 
     def step(self, x: Floats, changes: dict[int, Fraction]) -> Floats:
         """The shortest move that changes these constraints by these amounts, within the box."""
-        rows, units = zip(*map(self._row, changes), strict=True)
+        rows, units = zip(*map(self.row, changes), strict=True)
         matrix = scipy.sparse.vstack(rows, format="csr")
         # No move is longer than the box, which also keeps the quotient within a double.
         wanted = [
@@ -127,7 +158,7 @@ class _Slopes:
             free &= ~blocked
         return move * float(size) * self.model.radius
 
-    def _row(self, number: int) -> tuple[scipy.sparse.csr_array, Fraction]:
+    def row(self, number: int) -> tuple[scipy.sparse.csr_array, Fraction]:
         """The gradient with a largest entry of 1, and that entry in the constraint's units."""
         if number not in self._rows:
             checkpoint()

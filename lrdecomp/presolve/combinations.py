@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.presolve_steps import PresolveState
+from lrdecomp.certificates.checker.presolve_steps import PresolveState, StatedFact, solved_for
 from lrdecomp.lifting.encoding import encode_number, encode_polynomial
 from lrdecomp.polynomials.enclosure import collect
 from lrdecomp.polynomials.open_ranges import is_open
@@ -18,6 +19,9 @@ _MAX_TERMS = 100
 """Longer equalities are not multiplied with one another."""
 _MAX_EQUALITIES = 4
 """Of those that hold the same two open variables, the first few are paired."""
+_MAX_PAIRED = 60
+"""The first few inequalities in several variables are compared with one another."""
+_MAX_SUBSTITUTIONS = 300
 
 
 def combination(
@@ -69,6 +73,66 @@ def _slope(polynomial: Polynomial, name: str) -> Polynomial | None:
     if max(map(len, parts.values())) > 2:
         return None
     return Polynomial({m: p[1] for m, p in parts.items() if p[1:]}, polynomial.denominator)
+
+
+def substitutions(state: PresolveState) -> Iterator[dict[str, Any]]:
+    """Gaussian elimination of the open variables that equalities define, from all other facts.
+
+    Each step must be taken before the next is asked for. If h = a·(v − w), then g(w) − g(v) is a
+    multiple of h, since v^k − w^k = (v − w)·Σ v^j·w^(k−1−j).
+    """
+    facts, count = state.facts, 0
+    rows = [k for k in range(len(state.problem.constraints) + 1) if facts[k].polynomial]
+    for place in range(len(rows)):
+        h = facts[rows[place]].polynomial
+        if not facts[rows[place]].is_equality or len(h.numerators) > _MAX_TERMS:
+            continue
+        unknown = (v for v in sorted(h.variables) if any(map(is_open, state.box[state.numbers[v]])))
+        if (name := next((v for v in unknown if solved_for(h, v) is not None), None)) is None:
+            continue
+        v, w = Polynomial.variable(name), solved_for(h, name) or Polynomial({})
+        inverse = Polynomial.constant(Fraction(-h.denominator, h.numerators[((name, 1),)]))
+        for other, number in enumerate(rows):
+            g = facts[number].polynomial
+            if name not in g.variables or (other <= place and facts[number].is_equality):
+                continue
+            parts = collect(g, name)
+            degree = max(map(len, parts.values())) - 1
+            if (count := count + 1) > _MAX_SUBSTITUTIONS:
+                return
+            if math.comb(len(w.numerators) + degree, degree) > _MAX_TERMS * 10:
+                continue
+            quotient = Polynomial.sum(
+                Polynomial({m: c}, g.denominator) * v**j * w ** (k - 1 - j)
+                for m, part in parts.items()
+                for k, c in enumerate(part)
+                for j in range(k if c else 0)
+            )
+            rows[other] = len(facts)
+            yield combination({number: ONE, rows[place]: inverse * quotient})
+
+
+def squeezes(state: PresolveState) -> Iterator[dict[str, Any]]:
+    """Sums of two inequalities that leave one variable a single value, and so no interior.
+
+    That cannot be seen in floating point: x² + y² ≥ 1 and x² + y² + z⁸ ≤ 1 seem to allow z = 0.01.
+    """
+    stated = enumerate(state.facts[: len(state.problem.constraints) + 1])
+    rows = ((k, f.polynomial) for k, f in stated if k and not f.is_equality)
+    several = itertools.islice(((k, g) for k, g in rows if len(g.variables) > 1), _MAX_PAIRED)
+    for (first, g), (second, h) in itertools.combinations(several, 2):
+        shared = [m for m, c in g.numerators.items() if m and c * h.numerators.get(m, 0) < 0]
+        if not shared or len({*g.variables} ^ {*h.variables}) > 1:
+            continue
+        monomial = max(shared, key=len)
+        ratio = Fraction(
+            g.numerators[monomial] * h.denominator, h.numerators[monomial] * g.denominator
+        )
+        total = g - (weight := Polynomial.constant(ratio)) * h
+        if len(total.variables) == 1:
+            implied = state.implied(StatedFact(total, False, state.numbers))
+            if implied and all(lower == upper for lower, upper in implied.values()):
+                yield combination({first: ONE, second: -weight})
 
 
 def without_cross_terms(state: PresolveState, number: int) -> dict[str, Any] | None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 from fractions import Fraction
 
+from lrdecomp.arrays import Floats
 from lrdecomp.certificates.checker.presolve_steps import PresolveState
 from lrdecomp.errors import InputError
 from lrdecomp.lifting.lift import lift
@@ -24,8 +25,8 @@ _MARGIN = Fraction(1, 64)
 the point, and an optimum on the edge of a range is harder to find."""
 
 
-def find_cutoff(state: PresolveState) -> Fraction | None:
-    """For sign·objective. None if no feasible point is found."""
+def find_cutoff(state: PresolveState) -> tuple[Fraction, Floats] | None:
+    """For sign·objective, with the point that it rests on. None if no feasible point is found."""
     problem = state.problem
     for reach in _REACHES:
         if (box := _trial_box(state, reach)) is None:
@@ -34,12 +35,9 @@ def find_cutoff(state: PresolveState) -> Fraction | None:
             search = point_search(lift(restated(problem, box, problem.constraints)), lambda: False)
             for source in (search.try_centre, search.try_random):
                 source()
-                if (value := search.value) is not None:
-                    return (
-                        Interval(value, value + _MARGIN * max(value, -value, Fraction(1)))
-                        .rounded(20)
-                        .upper
-                    )
+                if (value := search.value) is not None and search.x is not None:
+                    above = Interval(value, value + _MARGIN * max(value, -value, Fraction(1)))
+                    return above.rounded(20).upper, search.x
     return None
 
 

@@ -9,10 +9,18 @@ from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.lifting.encoding import encode_number
 from lrdecomp.polynomials.open_ranges import is_open
 from lrdecomp.polynomials.sparse import Polynomial
-from lrdecomp.presolve.combinations import Eliminations, combination, without_cross_terms
+from lrdecomp.presolve.combinations import (
+    Eliminations,
+    combination,
+    substitutions,
+    without_cross_terms,
+)
 from lrdecomp.presolve.cutoff import find_cutoff
+from lrdecomp.presolve.growth import growing_sum
+from lrdecomp.presolve.leading_forms import bound_by_leading_form
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.polytopes import OpenProgram
+from lrdecomp.presolve.rays import verdict
 
 _MAX_FAILURES = 200
 """So many linear programs that bound nothing end a round of them."""
@@ -25,17 +33,22 @@ def close_ends(narrower: Narrower) -> None:
     _combine(narrower, eliminations, stated)
     if not narrower.open_variables():
         return
-    is_expression = isinstance(state.problem.objective, Formula)
-    if is_expression and (cutoff := find_cutoff(state)) is not None:
+    point = None
+    if isinstance(state.problem.objective, Formula) and (found := find_cutoff(state)):
+        cutoff, point = found
         narrower.take({"kind": "cutoff", "value": encode_number(cutoff)})
         narrower.propagate([0])
         _combine(narrower, eliminations, range(1))
+    while _count(narrower) and _by_growth(narrower):
+        _combine(narrower, eliminations, range(0))
     if left := narrower.open_variables():
         ends = zip(("lower", "upper"), state.box[left[0]], strict=True)
         sides = " or ".join(side for side, end in ends if is_open(end))
         others = f", nor on {len(left) - 1} more" * (len(left) > 1)
+        said = verdict(state.problem, point)
+        cause = f"the problem {said}, and " if said else ""
         raise InputError(
-            f"box: no {sides} bound on the variable {brief(state.names[left[0]])} was found"
+            f"box: {cause}no {sides} bound on the variable {brief(state.names[left[0]])} was found"
             f"{others}; give one, or add a constraint that bounds it"
         )
 
@@ -52,6 +65,35 @@ def _combine(narrower: Narrower, eliminations: Eliminations, facts: range) -> No
     for number in facts if _count(narrower) else ():
         if step := without_cross_terms(state, number):
             narrower.propagate(narrower.take(step))
+
+
+def _by_growth(narrower: Narrower) -> bool:
+    """Leading forms: of each fact, of their sums, and then of both with defined variables replaced.
+
+    True as soon as one of these has closed an end.
+    """
+    state, before, done = narrower.state, _count(narrower), 0
+
+    def closes_an_end() -> bool:
+        nonlocal done
+        for number in range(done, len(state.facts)):
+            bound_by_leading_form(narrower, number)
+        done = len(state.facts)
+        return _count(narrower) < before
+
+    if max(fact.polynomial.degree for fact in state.facts) < 2:
+        return False
+    for steps in ((), substitutions(state)):
+        for step in steps:
+            narrower.propagate(narrower.take(step))
+        if closes_an_end():
+            return True
+        for with_cross_terms in (False, True):
+            if total := growing_sum(state, with_cross_terms):
+                narrower.propagate(narrower.take(total))
+            if closes_an_end():
+                return True
+    return False
 
 
 def _count(narrower: Narrower) -> int:

@@ -6,6 +6,7 @@ its steps is taken by the rule that checks it, in ``certificates.checker.presolv
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -19,9 +20,10 @@ from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.errors import InputError, brief
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
+from lrdecomp.points.stand_ins import displacement
 from lrdecomp.polynomials.interval import float_above
-from lrdecomp.polynomials.open_ranges import span_of
 from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.presolve.combinations import squeezes
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.open_ends import close_ends
 from lrdecomp.presolve.simplification import join_opposites, remove_fixed, use_definitions
@@ -56,14 +58,24 @@ class Presolved:
             )
 
     def violation(self, x: Floats | None, found: float | None) -> float | None:
-        """Of the constraints as written, at a point that violates the new ones by ``found``."""
-        written = self.written
-        if x is None or self.problem.constraints == written.constraints:
+        """Of the constraints, ends and domains as written, at exactly these doubles.
+
+        ``found`` is that of the new constraints, at the point that x stands for.
+        """
+        if x is None:
             return found
-        ranges = zip(written.variables, x.tolist(), map(span_of, written.ends), strict=True)
-        point = {name: Fraction(min(max(v, lower), upper)) for name, v, (lower, upper) in ranges}
-        values = ((_value(c.formula.form, point), c.is_equality) for c in written.constraints)
-        return float_above(max(max(-g, g * is_equality) for g, is_equality in values))
+        written, problem = self.written, self.problem
+        worst = _displacement(written, x)
+        if problem.constraints == written.constraints:
+            is_moved = worst or (problem is not written and _displacement(problem, x))
+            if not is_moved:
+                return found
+        point = dict(zip(written.variables, map(Fraction, x.tolist()), strict=True))
+        for constraint in written.constraints:
+            with contextlib.suppress(ZeroDivisionError):  # x is then outside its range
+                g = _value(constraint.formula.form, point)
+                worst = max(worst, -g, g * constraint.is_equality)
+        return float_above(worst)
 
     def evidence(self, inner: Evidence) -> Evidence:
         """For the problem as written, from that for the new one."""
@@ -116,12 +128,18 @@ def presolve(
     if narrower.open_variables():
         close_ends(narrower)
     if simplify:
+        for step in squeezes(state):
+            narrower.propagate(narrower.take(step), stop)
         remove_fixed(narrower)
         join_opposites(narrower)
         use_definitions(narrower, stop)
     if not narrower.steps:
         return unchanged
     return Presolved(problem, state.result(), narrower.steps, state.cutoff)
+
+
+def _displacement(problem: Problem, x: Floats) -> Fraction:
+    return displacement(dict(zip(problem.variables, problem.ends, strict=True)), problem.domains, x)
 
 
 def _value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:

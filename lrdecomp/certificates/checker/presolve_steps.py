@@ -13,6 +13,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from lrdecomp.arrays import as_count
+from lrdecomp.certificates.checker.leading_terms import by_open_monomial, majorant
 from lrdecomp.certificates.checker.piece import Bound, pick
 from lrdecomp.documents import fields, items, peek, string
 from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
@@ -27,6 +29,7 @@ from lrdecomp.expressions.rewriting import (
     with_parts_named,
 )
 from lrdecomp.lifting.encoding import decode_number, decode_polynomial
+from lrdecomp.limits import MAX_DEGREE, MAX_POWER_BITS, check_limit
 from lrdecomp.polynomials.ends import Ends
 from lrdecomp.polynomials.implied_box import NumberedPolynomial
 from lrdecomp.polynomials.interval import Interval
@@ -184,6 +187,27 @@ def _combination(state: PresolveState, step: dict[str, Any]) -> None:
     state.add(Polynomial.sum(parts), is_equality)
 
 
+def _means(state: PresolveState, step: dict[str, Any]) -> None:
+    """Add the fact that a sum of single powers is ≥ 0, since it is at least sign·fact."""
+    fact, degrees, radii = pick(state.facts, step["fact"], "fact"), {}, {}
+    if step["sign"] not in (1, -1)[: len(fact.sides)]:
+        raise CheckError(f"sign: fact {step['fact']} cannot be multiplied by {brief(step['sign'])}")
+    if not isinstance(step["powers"], dict):
+        raise InputError(f"powers: expected an object, got {brief(step['powers'])}")
+    for name, data in step["powers"].items():
+        i, (degree, radius) = state.number(name), items(data, "powers", 2)
+        degrees[i], radii[i] = as_count(degree, "powers"), decode_number(radius, "powers")
+        bits = max(map(int.bit_length, radii[i].as_integer_ratio()))
+        check_limit("powers: the degree", degrees[i], MAX_DEGREE)
+        check_limit("powers: the degree times the bits", degrees[i] * bits, MAX_POWER_BITS)
+        if radii[i] <= 0:
+            raise CheckError(f"powers: the radius of {brief(name)} is not positive")
+    spreads = by_open_monomial(fact.sides[step["sign"] < 0], state.box)
+    upper = majorant(spreads, state.box, degrees, radii)
+    terms = ((tuple((state.names[i], k) for i, k in m), c) for m, c in upper.items())
+    state.add(Polynomial.from_terms(terms), False)
+
+
 def _parts(state: PresolveState, step: dict[str, Any]) -> None:
     """Name the parts of a fact #1, #2, …; add their definitions, and then the fact in them."""
 
@@ -258,6 +282,7 @@ RULES: dict[str, tuple[Callable[[PresolveState, dict[str, Any]], None], tuple[st
     "cutoff": (_cutoff, ("value",)),
     "intervals": (_intervals, ("fact", "ranges")),
     "combination": (_combination, ("terms", "squares")),
+    "means": (_means, ("fact", "sign", "powers")),
     "parts": (_parts, ("fact",)),
     "fix": (_fix, ("variables",)),
     "opposites": (_opposites, ("facts",)),

@@ -133,7 +133,7 @@ def _train_coefficients(f: TensorTrain) -> tuple[Coefficients, Integers]:
     lengths = np.array([len(core[0]) for core in f.cores])
     padded = np.zeros((f.n, lengths.max(), f.rank, f.rank), float if f.exact is f.cores else object)
     for into, core in zip(padded, f.exact, strict=True):
-        into[: len(core[0]), : len(core), : len(core[0][0])] = np.swapaxes(core, 0, 1)
+        into[: len(core[0]), : len(core), : len(core[0][0])] = np.array(core).swapaxes(0, 1)
     return padded, np.broadcast_to(lengths[:, None, None], padded[:, 0].shape)
 
 

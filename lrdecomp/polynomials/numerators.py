@@ -33,6 +33,6 @@ def to_numerators(array: Coefficients) -> tuple[LongIntegers, int]:
 
 
 def from_numerators(numerators: LongIntegers, denominator: int) -> Coefficients:
-    quotients = (Fraction(top, denominator) for top in numerators.flat)
+    quotients = (Fraction(top, denominator) for top in numerators.ravel().tolist())
     entries = [as_coefficient(quotient, "a converted coefficient") for quotient in quotients]
     return np.array(entries).reshape(numerators.shape)

@@ -19,7 +19,7 @@ _MAX_BASIS = 80
 _MARGINS = (2**-1, 2**-3, 2**-6, 2**-10, 2**-15, 2**-22, 2**-32)
 """What is left of each leading power. The first that works gives the narrowest ranges."""
 _ITERATIONS = 600
-_HUGE = 2**100
+_HUGE = Fraction(2**100)
 """No positive form with leading powers of size 1 needs a larger cross term."""
 
 _Root = dict[NumberedMonomial, float]

@@ -134,8 +134,8 @@ def _squares(
     radii = _balanced(spreads, state.box, degrees) or {}
     even = {i: degree for i, degree in degrees.items() if degree % 2 == 0}
     form = {
-        monomial: -sum(ends) / 2 * math.prod(radii[i] ** k for i, k in monomial)
-        for monomial, ends in spreads.items()
+        monomial: -(least + most) / 2 * math.prod(radii[i] ** k for i, k in monomial)
+        for monomial, (least, most) in spreads.items()
         if share(monomial, even) == 1
     }
     return [

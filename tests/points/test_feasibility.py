@@ -124,3 +124,43 @@ def test_a_point_that_beats_the_bound_is_dropped():
     search.try_extremes()
     assert bounds.lower == Fraction(-14, 10)
     assert search.value is None or search.value >= bounds.lower
+
+
+@pytest.mark.parametrize(
+    ("constraints", "is_feasible"),
+    [
+        (["(x - y)^2 + 1 == 0"], False),
+        (["x - y == 1", "2*y - 2*x == 1"], False),
+        (["3*x - 2*y == 1e17 + 1"], True),
+        (["x^2 + y^2 == 5e34"], True),
+    ],
+)
+def test_huge_coordinates_excuse_only_rounding(constraints, is_feasible):
+    search = search_from_the_centre("x", (1e17, 2e17), "min", constraints)
+    search.try_point(np.array([1e17 + 16, 1e17]))
+    assert (search.x is not None) == is_feasible
+
+
+@pytest.mark.parametrize("weights", [(1, 1, 1), (1, 2, 3), (5, -4, 7)])
+def test_a_linear_equality_is_met_exactly(weights):
+    row = "{}*x + {}*y + {}*z == 1".format(*weights)
+    result = lr.solve(lr.Problem("x^2 + 2*y^2 + 7*z^2", (-1, 1), constraints=[row]))
+    assert sum(w * Fraction(v) for w, v in zip(weights, result.x, strict=True)) == 1
+    assert result.violation == 0
+
+
+@pytest.mark.parametrize(
+    ("keywords", "miss"),
+    [
+        ({"box": ("0.1", "0.1")}, Fraction(0.1) - Fraction(1, 10)),
+        ({"choices": {"x1": ["0.1", 1]}}, Fraction(0.1) - Fraction(1, 10)),
+        ({"box": (2**53 + 1, 2**53 + 1), "integers": ["x1"]}, 1),
+        ({"box": (0, 1), "constraints": ["3*x1 == 1"]}, 1 - 3 * Fraction(1 / 3)),
+        ({"box": ("0.3", 1)}, 0),
+        ({"choices": {"x1": ["0.5", 1]}}, 0),
+    ],
+)
+@pytest.mark.parametrize("objective", ["x1", lr.CPPolynomial([[[0, 1]]])])
+def test_the_violation_is_that_of_the_doubles_returned(objective, keywords, miss):
+    violation = lr.solve(lr.Problem(objective, **keywords)).violation
+    assert violation == pytest.approx(float(miss), rel=1e-9, abs=0)

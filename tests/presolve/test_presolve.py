@@ -128,6 +128,7 @@ CASES = {
     "a cutoff": ("x^2 + y^2 + 3", FREE, ["x >= 2"], 7),
     "squares": ("100*(y - x^2)^2 + (1 - x)^2 + 1", FREE, [], 1),
     "a cross term": ("x^4 + y^4 - 4*x*y", FREE, [], -2),
+    "a leading form": ("x^4 + y^4 + x^2*y + 1", FREE, [], 63 / 64),
     "an epigraph": ("t", {"t": FREE, "x": (0, 1)}, ["t >= x", "t >= 1 - x"], 0.5),
 }
 
@@ -217,6 +218,7 @@ CORRUPTIONS = [
         lambda step: step.update(kind="fix", variables=["x"]) or step.pop("fact"),
         "not a point",
     ),
+    ("a leading form", "means", lambda step: step["powers"].pop("y"), "grows faster"),
     (None, "fix", lambda step: step.update(variables=["y"]), "not a point"),
     (None, "opposites", lambda step: step.update(facts=[2, 4]), "not opposite"),
     (None, "opposites", lambda step: step.update(facts=[2, 2]), "not opposite"),
@@ -236,11 +238,14 @@ def test_a_corrupted_step_is_rejected(name, kind, corrupt, message):
         check_presolve(problem, steps)
 
 
-def test_the_sample_verifies_and_every_kind_of_step_is_tried():
+def test_the_samples_verify_and_every_kind_of_step_is_tried():
     samples = Path(__file__).parents[1] / "samples"
-    certificate = lr.Certificate.load(samples / "open-certificate-v2.json.gz")
-    assert not lr.verify(lr.load(samples / "open-v2.json"), certificate).infeasible
-    assert {step["kind"] for step in certificate.content["proof"]["presolve"]} == set(RULES)
+    kinds = set()
+    for name in ("open", "leading-form"):
+        certificate = lr.Certificate.load(samples / f"{name}-certificate-v2.json.gz")
+        assert not lr.verify(lr.load(samples / f"{name}-v2.json"), certificate).infeasible
+        kinds |= {step["kind"] for step in certificate.content["proof"]["presolve"]}
+    assert kinds == set(RULES)
     assert {kind for _, kind, _, _ in CORRUPTIONS} == set(RULES)
 
 

@@ -23,11 +23,13 @@ from lrdecomp.expressions.extent import (
     restricted,
     stated_ends,
 )
-from lrdecomp.expressions.formula import Constraint, Formula, in_order
+from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
 from lrdecomp.expressions.parser import parse_constraints, parse_expression
 from lrdecomp.expressions.pyomo_model import is_pyomo, read_pyomo
 from lrdecomp.expressions.slips import warn_of_joined_names
 from lrdecomp.expressions.symbolic import SympyReader, is_sympy
+from lrdecomp.expressions.tokens import without_label
+from lrdecomp.expressions.unequal import as_inequality
 from lrdecomp.polynomials.box import BoxLike, End, PointLike, as_point, numbered, pair_count
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.domains import INTEGERS, Domain
@@ -66,7 +68,8 @@ class Problem:
     sense
         ``"min"`` or ``"max"``.
     constraints
-        Strings with ``<=``, ``>=`` or ``==``, SymPy relations, or comparisons of expressions.
+        Strings with ``<=``, ``>=`` or ``==``, SymPy relations, or comparisons of expressions;
+        in a list, or in a mapping from their names. ``!=`` needs discrete variables.
     basis
         That in which a model's entries are coefficients: ``"monomial"``, ``"chebyshev"``,
         ``"legendre"`` or ``"bernstein"``. With neither this nor ``nodes``, they are read as
@@ -156,19 +159,23 @@ class Problem:
             ends, source = index_ends(f.variables, f.shape, box, domains), "given"
             domains = dict.fromkeys(f.variables, INTEGERS) | domains
         else:
-            implied = [*conditions, *(c for sign in signs for c in as_constraints(*sign))]
+            implied = [c for c in conditions if not isinstance(c, Unequal)]
+            implied += [c for sign in signs for c in as_constraints(*sign)]
             written_in = getattr(f, "basis", "monomial")
             ends, source = stated_ends(f.variables, box, written_in, domains, implied)
         named = dict(zip(f.variables, ends, strict=True))
         for name, side in signs:
             if named[name] & side != named[name]:
                 conditions += tuple(as_constraints(name, side))
+        domains = restricted(named, domains)
         vars(self).update(
             objective=f,
             ends=ends,
             sense=sense,
-            constraints=conditions,
-            domains=restricted(named, domains),
+            constraints=tuple(
+                as_inequality(c, domains) if isinstance(c, Unequal) else c for c in conditions
+            ),
+            domains=domains,
             box_source=source,
         )
 
@@ -234,12 +241,13 @@ def with_derived_box(problem: Problem) -> Problem:
 
 
 def restated(
-    problem: Problem, ranges: Sequence[Interval], constraints: Sequence[Constraint]
+    problem: Problem, ranges: Sequence[Interval | Ends], constraints: Sequence[Constraint]
 ) -> Problem:
     """The same objective, on another box and under other constraints."""
     other = object.__new__(Problem)
     vars(other).update({f.name: getattr(problem, f.name) for f in dataclasses.fields(problem)})
-    vars(other).update(ends=tuple(map(Ends.of, ranges)), constraints=tuple(constraints))
+    ends = tuple(Ends(own.lower, own.upper) for own in ranges)
+    vars(other).update(ends=ends, constraints=tuple(constraints))
     return other
 
 
@@ -255,7 +263,7 @@ def _as_objective(objective: Any, sympy: SympyReader) -> Objective:
         return objective
     with at("objective"):
         if isinstance(objective, str):
-            return parse_expression(objective)
+            return parse_expression(without_label(objective))
         if isinstance(objective, Expression):
             return objective.formula()
         if is_sympy(objective):
@@ -268,11 +276,12 @@ def _as_constraints(
 ) -> tuple[Constraint, ...]:
     if isinstance(constraints, str | Constraint) or is_sympy(constraints):
         constraints = [constraints]
-    if not isinstance(constraints, Iterable) or isinstance(constraints, Mapping):
+    if not isinstance(constraints, Iterable):
         raise InputError(f"constraints: expected a list, got {brief(constraints)}")
     checked = []
-    for number, given in enumerate(constraints):
-        with at(f"constraints[{number}]"):
+    named = constraints.items() if isinstance(constraints, Mapping) else enumerate(constraints)
+    for key, given in named:
+        with at(f"constraints[{brief(key)}]"):
             if isinstance(given, str):
                 checked += parse_constraints(given, known)
                 continue

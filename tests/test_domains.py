@@ -75,7 +75,6 @@ def test_a_positive_integer_of_sympy_is_at_least_one():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"integers": ["x"]}, "integer x lies in the default"),
         ({"box": (0, 1), "choices": {"x": [1, 2]}}, "leaves out the value 2 of x"),
         ({"box": {"X": (0, 1), "y": (0, 1)}}, "names 'X', which is not used, and not 'x'"),
     ],

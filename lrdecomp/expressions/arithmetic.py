@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numbers
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from lrdecomp.arrays import as_count, as_number
 from lrdecomp.errors import InputError, brief
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Sum
-from lrdecomp.expressions.formula import Constraint, Formula, in_order
+from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
 from lrdecomp.expressions.tokens import NAME, RESERVED
 from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
 
@@ -18,7 +18,7 @@ from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
 class Expression:
     """A tree of operations. Each takes constant time, so long sums and products are cheap.
 
-    ``<=``, ``>=`` and ``==`` make constraints.
+    ``<=``, ``>=``, ``==`` and ``!=`` make constraints.
     """
 
     __slots__ = ("_depth", "_operands", "_operator", "_size")
@@ -109,11 +109,42 @@ class Expression:
             return NotImplemented
         return Constraint((self - other).formula(), is_equality=True)
 
+    def __ne__(self, other: Operand) -> Constraint:  # type: ignore[override]
+        if not isinstance(other, Expression | numbers.Real):
+            return NotImplemented
+        return Unequal((self - other).formula())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As a flat list, since ``pickle`` and ``deepcopy`` would recurse down a long sum."""
+        if self._size == 1:
+            return Expression, (self._operator, *self._operands)
+        items: list[Any] = []
+        pending: list[Any] = [self]
+        while pending:
+            item = pending.pop()
+            if isinstance(item, Expression) and item._size > 1:
+                pending += item._operands
+                item = item._operator, len(item._operands)
+            items.append(item)
+        return _from_postfix, (items[::-1],)
+
     def __repr__(self) -> str:
         return str(self.formula())
 
 
 Operand = Expression | float | Fraction
+
+
+def _from_postfix(items: list[Any]) -> Expression:
+    """Each item is an operand, or an operator with the number of its operands."""
+    stack: list[Any] = []
+    for item in items:
+        if isinstance(item, tuple):
+            operator, count = item
+            stack[-count:] = [Expression(operator, *stack[-count:])]
+        else:
+            stack.append(item)
+    return cast(Expression, stack.pop())
 
 
 def _wrap(value: Operand) -> Expression:

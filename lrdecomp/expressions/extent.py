@@ -89,8 +89,6 @@ def stated_ends(
         ends = tuple(
             _with_an_integer(e) if v in whole else e for v, e in zip(names, ends, strict=True)
         )
-    if source == "default" and whole:
-        warn(f"no box was given, so the integer {next(iter(whole))} lies in the default [-1, 1]")
     if box is None or is_one_pair(box):
         _warn_of_lost_values(dict(zip(names, ends, strict=True)), domains)
     pairs = zip(names, ends, strict=True)

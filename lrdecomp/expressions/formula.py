@@ -71,6 +71,16 @@ class Constraint:
         return f"<Constraint {brief(str(self), 60)}>"
 
 
+class Unequal(Constraint):
+    """``formula != 0``. A ``Problem``, which knows the domains, makes an inequality of it."""
+
+    def __init__(self, formula: Formula) -> None:
+        super().__init__(formula, is_equality=False)
+
+    def __str__(self) -> str:
+        return constraint_text(self.formula.form, self.formula.variables, "!=")
+
+
 def _linearise(total: Sum, point: Point) -> tuple[float, dict[str, float]]:
     value, gradient = 0.0, defaultdict[str, float](float)
     for term in total.terms:

@@ -1,10 +1,10 @@
 """A parser for polynomial expressions and constraints. It evaluates nothing.
 
-constraint := sum (("<=" | ">=" | "==") sum)+
+constraint := [label] sum ((("<=" | ">=" | "==") sum)+ | "!=" sum)
 sum        := product (("+" | "-") product)*
 product    := signed (("*" | "/") signed | signed)*
 signed     := ("+" | "-")* atom [superscript] [("^" | "**") signed]
-atom       := number | fraction | name | "(" sum ")"
+atom       := number | fraction | name | "(" sum ")" | "[" sum "]"
 """
 
 from __future__ import annotations
@@ -20,11 +20,13 @@ from typing import Any, NoReturn
 from lrdecomp.errors import InputError, TooLargeError, brief
 from lrdecomp.expressions import form, slips
 from lrdecomp.expressions.form import Sum
-from lrdecomp.expressions.formula import Constraint, Formula, in_order
-from lrdecomp.expressions.tokens import RELATIONS, RESERVED, TOKEN, Token, scan
+from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
+from lrdecomp.expressions.tokens import RELATIONS, RESERVED, TOKEN, Token, scan, without_label
 from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING
 
 _SUBSCRIPT = re.compile(r"\(\s*[0-9]+\s*\)")
+_CLOSING = {"(": ")", "[": "]"}
+_NO_CHAIN = "!= cannot be chained; write a constraint for each pair"
 
 
 def parse_expression(text: str, known: Collection[str] | None = None) -> Formula:
@@ -44,8 +46,15 @@ def parse_expression(text: str, known: Collection[str] | None = None) -> Formula
 
 def parse_constraints(text: str, known: Collection[str] | None = None) -> list[Constraint]:
     """Read a constraint, or a chain such as ``0 <= x + y <= 1``."""
-    parser = _Parser(text, known)
+    parser = _Parser(without_label(text), known)
     left, differences = parser.sum(), []
+    if parser.token.text == "!=":
+        relation = parser.advance()
+        difference = parser.apply(relation, form.add, [left, form.negate(parser.sum())])
+        if parser.token.text in (*RELATIONS, "!="):
+            parser.fail(parser.token, _NO_CHAIN)
+        parser.finish()
+        return [Unequal(Formula(difference, in_order(parser.names)))]
     while parser.token.text in RELATIONS:
         relation = parser.advance()
         right = parser.sum()
@@ -53,7 +62,9 @@ def parse_constraints(text: str, known: Collection[str] | None = None) -> list[C
         difference = parser.apply(relation, form.add, [larger, form.negate(smaller)])
         differences.append((difference, relation.text == "=="))
         left = right
-    if not differences or parser.token.text in ("<", ">", "!="):
+    if parser.token.text == "!=":
+        parser.fail(parser.token, _NO_CHAIN)
+    if not differences or parser.token.text in ("<", ">"):
         parser.fail(parser.token, f"expected <=, >= or ==, got {parser.found()}")
     parser.finish()
     names = in_order(parser.names)
@@ -111,7 +122,7 @@ class _Parser:
                 operator, operand = self.advance(), self._signed()
                 divides = operator.text == "/"
                 parts.append(self.apply(operator, form.reciprocal, operand) if divides else operand)
-            elif self.token.kind in ("number", "fraction", "name") or self.token.text == "(":
+            elif self.token.kind in ("number", "fraction", "name") or self.token.text in _CLOSING:
                 between = self.text[self.previous.start : self.token.start]
                 if cause := slips.doubtful_product(self.previous, self.token, between):
                     self.fail(self.token, cause)
@@ -146,11 +157,11 @@ class _Parser:
             return form.constant(Fraction(self.advance().text))
         if self.token.kind == "name":
             return self._variable(self.advance())
-        if self.token.text != "(":
+        if self.token.text not in _CLOSING:
             self.fail(self.token, f"expected a number, a variable or '(', got {self.found()}")
-        self.advance()
+        closing = _CLOSING[self.advance().text]
         inner = self.sum()
-        self.finish(")")
+        self.finish(closing)
         return inner
 
     def _number(self, token: Token) -> Sum:
@@ -166,6 +177,10 @@ class _Parser:
         name = token.text
         if self.token.text == "(" and not self._multiplies(name):
             self.fail(token, slips.function_call(name))
+        if self.token.text == "[":  # x[i] is no product
+            if slips.is_word(name):
+                self.fail(token, slips.function_call(name))
+            self.fail(self.token, f"unexpected {self.found()}")
         if name not in self.names:
             if name.lower() in RESERVED:
                 self.fail(token, f"{name!r} is not allowed; write a finite number as a decimal")

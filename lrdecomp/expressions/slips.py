@@ -9,7 +9,8 @@ from collections.abc import Collection, Iterable
 from lrdecomp.errors import brief, warn
 from lrdecomp.expressions.tokens import Token
 
-_FUNCTIONS = re.compile(r"(?:a|arc)?(?:sin|cos|tan|cot)h?|exp|ln|log[0-9]*|sqrt|abs|sum|prod")
+_ELEMENTARY = re.compile(r"(?:a|arc)?(?:sin|cos|tan|cot)h?|exp|ln|log[0-9]*|sqrt|abs")
+_FUNCTIONS = re.compile(f"{_ELEMENTARY.pattern}|sum|prod")
 _PROSE = re.compile(
     "and|or|for|forall|in|if|is|on|over|where|with|st|to|mod|min|max|box|bounds"
     "|free|real|int|integers?|bin|binary"
@@ -22,7 +23,7 @@ _STRICT = "a strict inequality may have no optimum; write <= or >="
 _HINTS = {
     **dict.fromkeys("\\{}$", _LATEX),
     **dict.fromkeys("<>", _STRICT),
-    **dict.fromkeys("[]", "group with ( ), and index with a whole number, as in x[1]"),
+    "[": "index with a whole number, as in x[1]; for a product, write x*[...]",
     **dict.fromkeys(".…", "write out every term, and use * and ^ without a dot"),
     ",": "write decimals with a point",
     "|": "an absolute value is not polynomial; use a variable t with -t <= x <= t",
@@ -36,6 +37,10 @@ _MAX_JOINED = 40
 def hint(symbol: str) -> str:
     """The end of a message on a symbol that was not expected."""
     return f"; {_HINTS[symbol]}" if symbol in _HINTS else ""
+
+
+def is_function(name: str) -> bool:
+    return bool(_ELEMENTARY.fullmatch(name.lower()))
 
 
 def is_word(name: str) -> bool:

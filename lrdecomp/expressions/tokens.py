@@ -17,7 +17,7 @@ NAME = re.compile(rf"[^\W\d₀-₉①-⓿{_NOT_IN_NAMES}][^\W{_NOT_IN_NAMES}]*(?
 TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     rf"|(?P<name>{NAME.pattern})|(?P<superscript>⁻?[{_SUPERSCRIPTS}]+)"
-    rf"|(?P<fraction>[{_FRACTIONS}])|(?P<symbol>\*\*|[<>=!]=|=[<>]|\S)"
+    rf"|(?P<fraction>[{_FRACTIONS}])|(?P<symbol>\*\*|[<>=!]=|=[<>]|<>|\S)"
 )
 SPELLINGS = {
     spelling: symbol
@@ -29,10 +29,16 @@ SPELLINGS = {
         "<=": "≤ ⩽ ≦ =<",
         ">=": "≥ ⩾ ≧ =>",
         "==": "=",
+        "!=": "≠ <>",
     }.items()
     for spelling in spellings.split()
 }
 RELATIONS = ("<=", ">=", "==")
+
+LABEL = re.compile(
+    r"\s*(?!(?i:for|forall|if|when|unless)\s)[\w(](?:[\w .'()[\]-]|,(?=[\w ,]{1,40}[])]))*:(?!=)"
+)
+"""The name of a constraint or an objective, as in ``area:``. A condition is none."""
 
 RESERVED = frozenset({"nan", "inf", "infinity", "pi", "π"})
 """Names that would be mistaken for constants."""
@@ -45,6 +51,16 @@ class Token(NamedTuple):
     """``number``, ``fraction``, ``superscript``, ``name``, ``symbol`` or ``end``."""
     text: str
     start: int
+
+
+def without_label(text: str) -> str:
+    """With blanks in its place, so that an error keeps its column.
+
+    >>> without_label("row-1: x <= 2")
+    '       x <= 2'
+    """
+    label = LABEL.match(text)
+    return re.sub(".", " ", label[0]) + text[label.end() :] if label else text
 
 
 def scan(text: str) -> Iterator[Token]:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
 from lrdecomp.errors import InputError, unknown_name
+from lrdecomp.expressions.tokens import LABEL
 
 _Parsed = TypeVar("_Parsed")
 
@@ -30,7 +31,8 @@ _INNER_HEADING = re.compile(
 """Within a line, only where it cannot be a variable."""
 _SET = re.compile(r"(?:\sin|∈)\s*\{", re.IGNORECASE)
 _FIRST_WORD = re.compile(r"\s*(?:(?P<label>[^\W\d][\w ]*):|(?P<word>[^\W\d_]{6,})\b)")
-_OPERATORS = tuple("+-−–*×·⋅/^=≤≥")
+_OPERATORS = tuple("+-−–*×·⋅/^=≤≥≠:")
+_RELATION = re.compile(r"[<>=≤≥≠⩽⩾≦≧∈]|\sin\b")
 _BRACKET_OR_SEPARATOR = re.compile(r"[][(){};]|(?<![0-9]),|,(?![0-9])")  # 0,5 is never split
 
 
@@ -46,6 +48,9 @@ class Passage(NamedTuple):
         breaks = self.text.count("\n", 0, start)
         column = start - self.text.rfind("\n", 0, start) - 1 if breaks else self.column + start
         return Passage(self.line + breaks, column, self.text[start:end])
+
+    def unlabelled(self) -> Passage:
+        return self.part(label.end()) if (label := LABEL.match(self.text)) else self
 
     def parse(self, parser: Callable[[str], _Parsed]) -> _Parsed:
         try:
@@ -66,9 +71,14 @@ def sections(text: str) -> tuple[str, dict[str, list[Passage]]]:
     running = None  # the word of a declaration whose line has ended in a comma
     for number, whole in enumerate(text.split("\n"), 1):
         line = whole.partition("#")[0].rstrip()
-        if not (heading := _HEADING.match(line)) and (word := _misspelt_heading(line)):
+        heading = _HEADING.match(line)
+        awaits_objective = bool(sense) and current == "objective" and not found[current]
+        may_be_named = current == "constraints" or awaits_objective
+        if skipped := may_be_named and _name_length(line, heading):
+            heading = None
+        elif not heading and (word := _misspelt_heading(line)):
             raise InputError(f"line {number}: {unknown_name('heading', word, _HEADINGS)}")
-        for kind, start, end in _parts(line, heading, running):
+        for kind, start, end in _parts(line, heading, running, skipped):
             running = None
             if kind in ("min", "max"):
                 if sense or found["objective"]:
@@ -89,14 +99,28 @@ def sections(text: str) -> tuple[str, dict[str, list[Passage]]]:
 
 
 def _parts(
-    line: str, heading: re.Match[str] | None, running: str | None
+    line: str, heading: re.Match[str] | None, running: str | None, skipped: int
 ) -> Iterator[tuple[str | None, int, int]]:
-    """Each heading of a line, with where its text starts and ends. None continues a section."""
+    """Each heading of a line, with where its text starts and ends. None continues a section.
+    The ``skipped`` characters are a name."""
     kind, start = (heading.lastgroup, heading.end()) if heading else (running, 0)
-    for inner in _INNER_HEADING.finditer(line, start):
+    for inner in _INNER_HEADING.finditer(line, max(start, skipped)):
         yield kind, start, inner.start()
         kind, start = inner.lastgroup, inner.end()
     yield kind, start, len(line)
+
+
+def _name_length(line: str, heading: re.Match[str] | None) -> int:
+    """Of the name of a constraint or the objective that starts a line, if that is no heading."""
+    if not (label := LABEL.match(line)):
+        return 0
+    compares = bool(_RELATION.search(line))
+    if heading is None:
+        word = label[0].strip(" \t:").lower()[:100]
+        nearly = word.isalpha() and difflib.get_close_matches(word, [*_HEADINGS, "bounds"], 1, 0.8)
+        return label.end() * (compares or not nearly)
+    is_longer = label.end() > heading.end() and heading.lastgroup != "constraints"
+    return label.end() * (compares and (is_longer or heading.lastgroup in ("min", "max")))
 
 
 def _misspelt_heading(line: str) -> str | None:
@@ -126,9 +150,9 @@ def statements(lines: list[Passage]) -> Iterator[list[Passage]]:
     """
     start = depth = 0
     for end, (_, _, text) in enumerate(lines, 1):
-        depth += sum(map(text.count, "({")) - sum(map(text.count, ")}"))
+        depth += sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))
         if end == len(lines) or not (
-            depth > 0 or text.endswith(_OPERATORS) or lines[end].text.lstrip()[0] in "<>=≤≥"
+            depth > 0 or text.endswith(_OPERATORS) or lines[end].text.lstrip()[0] in "<>=≤≥≠!"
         ):
             yield from _cut(joined(lines[start:end]))
             start, depth = end, 0

@@ -1,3 +1,4 @@
+import copy
 import math
 import pickle
 
@@ -140,3 +141,10 @@ def test_only_long_products_are_lifted_and_only_over_their_own_variables():
 def test_a_users_variable_may_look_like_a_lifted_one():
     problem = lr.Problem("*".join(f"(2+t1_{i})" for i in range(1, 13)))
     assert lr.solve(problem).value == 1
+
+
+def test_a_long_sum_is_pickled_and_copied():
+    x = lr.variables(1200)
+    f = sum(x) - math.prod(x[:300]) / 3 + (x[0] - 0.5) ** 2
+    for twin in (pickle.loads(pickle.dumps(f)), copy.deepcopy(f)):
+        assert twin.formula() == f.formula()

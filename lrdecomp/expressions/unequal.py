@@ -1,0 +1,65 @@
+"""``!=`` between discrete expressions, as a polynomial inequality with the same solutions.
+
+If f takes only multiples of a step s > 0, then f ≠ 0 exactly where f² ≥ s².
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from lrdecomp.errors import InputError, at, brief
+from lrdecomp.expressions import form
+from lrdecomp.expressions.form import Factor, Sum
+from lrdecomp.expressions.formula import Constraint, Formula, Unequal
+from lrdecomp.limits import MAX_CONSTANT_BITS, check_limit
+from lrdecomp.polynomials.domains import Domain
+
+
+def as_inequality(unequal: Unequal, domains: Mapping[str, Domain]) -> Constraint:
+    """The constraint that says the same on these domains.
+
+    >>> from lrdecomp.expressions.parser import parse_constraints
+    >>> print(as_inequality(*parse_constraints("k != 0"), {"k": Domain.of([0, 0.5, 2])}))
+    (-0.25 + k^2) >= 0
+    """
+    f = unequal.formula
+    with at(brief(str(unequal))):
+        step = _step(f.form, domains) or Fraction(1)
+        total = form.add([form.power(f.form, Fraction(2)), form.constant(-(step**2))])
+    return Constraint(Formula(total, f.variables), is_equality=False)
+
+
+def _step(total: Sum, domains: Mapping[str, Domain]) -> Fraction:
+    """A number of which every value is a whole multiple."""
+    return _gcd(
+        math.prod((_factor_step(f, domains) for f in term.factors), start=term.coefficient)
+        * math.prod(_power(_step(inner, domains), k) for inner, k in term.powers)
+        for term in total.terms
+    )
+
+
+def _factor_step(factor: Factor, domains: Mapping[str, Domain]) -> Fraction:
+    name = factor.variable
+    if name not in domains:
+        raise InputError(
+            f"!= needs discrete variables, and {brief(name)} is continuous, so there may be no "
+            "optimum; make it an integer, list its values, or write <= or >="
+        )
+    if factor.denominator is not None:
+        raise InputError(f"!= takes no quotient in {brief(name)}; multiply both sides by it")
+    unit = _gcd(domains[name].values or [Fraction(1)])
+    return _gcd(c * _power(unit, m[0][1] if m else 0) for m, c in factor.numerator.terms())
+
+
+def _power(step: Fraction, exponent: int) -> Fraction:
+    bits = max(step.numerator, step.denominator).bit_length() - 1
+    check_limit("the bits of a coefficient", bits * exponent, MAX_CONSTANT_BITS)
+    return step**exponent
+
+
+def _gcd(numbers: Iterable[Fraction]) -> Fraction:
+    listed = list(numbers)
+    above = math.gcd(*(number.numerator for number in listed))
+    return Fraction(above, math.lcm(*(number.denominator for number in listed)))

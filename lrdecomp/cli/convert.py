@@ -9,7 +9,9 @@ from __future__ import annotations
 import argparse
 
 from lrdecomp.cli.problem_flags import add_model_flags, load_problem
+from lrdecomp.errors import warn
 from lrdecomp.files.dispatch import save
+from lrdecomp.problem import Problem
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,5 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     problem = load_problem(options)
     save(problem, options.output)
+    if isinstance(problem, Problem) and problem.box_source == "default":
+        warn("no box was given, so the default [-1, 1] is written as the box; --box gives another")
     print(problem)
     return 0

@@ -1,9 +1,12 @@
-"""A problem file, with the flags that say what the arrays of a fitted model mean."""
+"""A problem file, with the flags that say what it leaves out."""
 
 from __future__ import annotations
 
 import argparse
 import math
+import re
+from collections.abc import Sequence
+from typing import Any
 
 from lrdecomp.files.dispatch import load
 from lrdecomp.ir import CliqueTreeIR
@@ -13,8 +16,11 @@ from lrdecomp.polynomials.indices import INDEX
 from lrdecomp.polynomials.nodes import GRIDS
 from lrdecomp.problem import SENSES, Problem
 
+_NEGATIVE = re.compile(r"-(?:[0-9.∞]|inf)", re.IGNORECASE)
+
 
 def add_model_flags(parser: argparse.ArgumentParser) -> None:
+    _add_box(parser)
     group = parser.add_argument_group(
         "for a .npy, .npz or .mat file",
         "Unless the file or a flag says otherwise, its entries are read as coefficients\n"
@@ -31,21 +37,48 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         help=f"the entries are values, at {', '.join(GRIDS)}, or at numbers as in --nodes=-1,0,2",
     )
     group.add_argument(
-        "--box",
-        nargs=2,
-        action="append",
-        metavar=("LO", "HI"),
-        help="the interval of every variable; or repeat it, once for each",
+        "--variable", metavar="NAME", help="the entry that is the model; the others are ignored"
     )
     group.add_argument("--sense", choices=SENSES, help="whether to minimise or maximise")
 
 
-def load_problem(options: argparse.Namespace) -> Problem | CliqueTreeIR:
+def _add_box(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--box",
+        nargs=2,
+        action="append",
+        metavar=("LO", "HI"),
+        help="for a file that states no box: the interval of every variable, or repeat it, once "
+        "for each; '--box free' leaves every end open",
+    )
+    # argparse has no flag of one word or two that leaves a file's name after it alone.
+    parse = parser.parse_known_args
+    vars(parser)["parse_known_args"] = lambda words, space: parse(_with_two_ends(words), space)
+
+
+def _with_two_ends(words: Sequence[str]) -> list[str]:
+    """``free`` as two ends. A space keeps an end such as -1e3 or -inf from passing for a flag."""
+    spelt: list[str] = []
+    for word in words:
+        for part in word.split("=", 1) if word.startswith("--box=") else [word]:
+            if spelt[-1:] == ["--box"] and part.lower() == "free":
+                spelt += [" -inf", "inf"]
+            else:
+                is_end = "--box" in spelt[-2:] and _NEGATIVE.match(part)
+                spelt.append(f" {part}" if is_end else part)
+    return spelt
+
+
+def model_flags(options: argparse.Namespace) -> dict[str, Any]:
+    """Those that were given, as the keyword arguments of ``load``."""
     pairs = [[*map(_end, pair)] for pair in options.box or ()]
     box = pairs[0] if len(pairs) == 1 else pairs or None
-    return load(
-        options.problem, basis=options.basis, nodes=options.nodes, box=box, sense=options.sense
-    )
+    flags = {name: getattr(options, name) for name in ("basis", "nodes", "sense", "variable")}
+    return {name: value for name, value in (flags | {"box": box}).items() if value is not None}
+
+
+def load_problem(options: argparse.Namespace) -> Problem | CliqueTreeIR:
+    return load(options.problem, **model_flags(options))
 
 
 def _end(text: str) -> End:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import contextlib
 from pathlib import Path
+from typing import Any
 
 from lrdecomp.certificates.certificate import CERTIFICATE_FORMAT
 from lrdecomp.decomposition.formats.pace import looks_like_graph
 from lrdecomp.decomposition.formats.tree_json import TREE_FORMAT
 from lrdecomp.decomposition.graphs.collector import collector_paused
-from lrdecomp.documents import fold, parse_json, peek
+from lrdecomp.documents import fold, parse_json, peek, string
 from lrdecomp.errors import InputError, brief
 from lrdecomp.files.factor_table import looks_like_table, problem_from_table
 from lrdecomp.files.lp import problem_from_lp
-from lrdecomp.files.lp_sections import looks_like_lp
+from lrdecomp.files.lp_headings import looks_like_lp
 from lrdecomp.files.mat5 import is_mat
 from lrdecomp.files.matlab import arrays_from_mat
 from lrdecomp.files.named_arrays import problem_from_arrays
@@ -35,6 +36,7 @@ def load(
     nodes: NodesLike | None = None,
     box: BoxLike | None = None,
     sense: str | None = None,
+    variable: str | None = None,
 ) -> Problem | CliqueTreeIR:
     """Read a problem or an IR.
 
@@ -42,7 +44,11 @@ def load(
     ----------
     path
         An IR, or a problem: JSON (ours or POEMA's), text, LP, PIP, CSV, .npy, .npz or .mat.
-    basis, nodes, box, sense
+    box
+        As for ``Problem``, for any file that states no box. ``"free"`` leaves every end open.
+    variable
+        Which entry of a .mat or .npz file is the model. The others are then ignored.
+    basis, nodes, sense
         As for ``Problem``, for a file of arrays that does not hold them. With neither ``basis`` nor
         ``nodes``, its entries are read as coefficients of monomials.
 
@@ -51,20 +57,29 @@ def load(
     InputError
         The file is missing or malformed. The message names the place and the cause.
     """
-    given = {"basis": basis, "nodes": nodes, "box": box, "sense": sense}
+    given = {"basis": basis, "nodes": nodes, "box": box, "sense": sense, "variable": variable}
     with naming(path), collector_paused():
         stated = {key: value for key, value in given.items() if value is not None}
         return parse_file(read_bytes(path), Path(path).suffix.lower(), **stated)
 
 
-def parse_file(content: bytes, suffix: str, **given: object) -> Problem | CliqueTreeIR:
+def parse_file(content: bytes, suffix: str, **given: Any) -> Problem | CliqueTreeIR:
     """Choose a reader by the content, and by the suffix where the content does not tell."""
+    if isinstance(given.get("box"), str):
+        if fold(given["box"]) != "free":
+            raise InputError(f"box: expected 'free' or pairs of numbers, got {brief(given['box'])}")
+        given["box"] = (None, None)
+    if (variable := given.pop("variable", None)) is not None:
+        string(variable, "variable")
     if content.startswith(ZIP_MAGIC):
-        return problem_from_arrays(arrays_from_npz(content), given)
+        return problem_from_arrays(arrays_from_npz(content, variable), given)
     if is_mat(content) or (suffix == ".mat" and not content.startswith(NPY_MAGIC)):
-        return problem_from_arrays(arrays_from_mat(content), given)
+        return problem_from_arrays(arrays_from_mat(content, variable), given)
+    if variable is not None:
+        raise InputError("variable: it can be given only for a .npz or .mat file")
     if content.startswith(NPY_MAGIC) or suffix in (".npy", ".npz"):
         return problem_from_arrays(arrays_from_npy(content), given)
+    box = given.pop("box", None)
     if given:
         raise InputError(f"{next(iter(given))}: it can be given only for a .npy, .npz or .mat file")
     try:
@@ -73,29 +88,31 @@ def parse_file(content: bytes, suffix: str, **given: object) -> Problem | Clique
         # A legacy code page is harmless in a title or a comment. Where it matters, no reader
         # takes the replacement character.
         with contextlib.suppress(InputError):
-            return _parse_text(decode(content, errors="replace"), suffix)
+            return _parse_text(decode(content, errors="replace"), suffix, box)
         raise
-    return _parse_text(text, suffix)
+    return _parse_text(text, suffix, box)
 
 
-def _parse_text(text: str, suffix: str) -> Problem | CliqueTreeIR:
+def _parse_text(text: str, suffix: str, box: BoxLike | None) -> Problem | CliqueTreeIR:
     if not text.strip():
         raise InputError("the file is empty")
     if suffix == ".json" or text.lstrip().startswith("{"):
-        return _parse_document(text)
+        return _parse_document(text, box)
     if suffix in (".lp", ".pip") or looks_like_lp(text):
-        return problem_from_lp(text, is_pip=suffix != ".lp")
+        return problem_from_lp(text, is_pip=suffix != ".lp", box=box)
     if suffix in (".csv", ".tsv") or looks_like_table(text):
-        return problem_from_table(text)
+        return problem_from_table(text, box)
     if suffix in (".gr", ".td") or looks_like_graph(text):
         raise InputError("this is a graph or its decomposition, not a problem")
-    return problem_from_text(text)
+    return problem_from_text(text, box)
 
 
-def _parse_document(text: str) -> Problem | CliqueTreeIR:
+def _parse_document(text: str, box: BoxLike | None) -> Problem | CliqueTreeIR:
     data = parse_json(text)
     declared = fold(peek(data, "format"))
     if declared == IR_FORMAT:
+        if box is not None:
+            raise InputError("box: an IR gives its own")
         return CliqueTreeIR.from_dict(data)
     if declared == TREE_FORMAT:
         raise InputError("this is a clique tree, not a problem; lrdecomp inspect reads it")
@@ -103,7 +120,7 @@ def _parse_document(text: str) -> Problem | CliqueTreeIR:
         raise InputError(
             "this is a certificate, not a problem; run lrdecomp verify PROBLEM CERTIFICATE"
         )
-    return problem_from_poema(data) if is_poema(data) else problem_from_dict(data, text)
+    return problem_from_poema(data, box) if is_poema(data) else problem_from_dict(data, text, box)
 
 
 def save(value: Problem | CliqueTreeIR, path: PathLike) -> None:

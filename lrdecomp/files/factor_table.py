@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lrdecomp.errors import InputError, at, brief, unknown_name
 from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit, check_memory
+from lrdecomp.polynomials.box import BoxLike
 from lrdecomp.polynomials.cp import CPPolynomial, check_factor_count
 from lrdecomp.problem import Problem
 from lrdecomp.spreadsheet import DELIMITERS, Row, is_number, read_numbers, read_rows
@@ -65,8 +66,8 @@ def looks_like_table(text: str) -> bool:
     return any(_score(text, delimiter) for delimiter in DELIMITERS)
 
 
-def problem_from_table(text: str) -> Problem:
-    """Read the table, as a minimisation on [−1, 1]^n. A factor without a row is 1.
+def problem_from_table(text: str, box: BoxLike | None = None) -> Problem:
+    """Read the table, as a minimisation on ``box`` or [−1, 1]^n. A factor without a row is 1.
 
     >>> problem_from_table("term;variable;c0;c1\\n1;x2;0,5;−1").objective.factors
     (((1.0,), (0.5, -1.0)),)
@@ -104,7 +105,8 @@ def problem_from_table(text: str) -> Problem:
     check_factor_count("the table", len(terms), len(variables))
     factors = {key: [values[place] for place in own] for key, own in places.items()}
     one = [1.0]
-    return Problem(CPPolynomial([[factors.get((t, i), one) for i in variables] for t in terms]))
+    f = CPPolynomial([[factors.get((t, i), one) for i in variables] for t in terms])
+    return Problem(f, box)
 
 
 def _score(text: str, delimiter: str) -> int:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from lrdecomp.errors import InputError, at, brief
+from lrdecomp.errors import InputError, at, brief, unknown_name
 from lrdecomp.files.numpy_arrays import MAX_ARRAYS, MAX_AXES
 from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FILE_BYTES, check_limit
 
@@ -22,6 +22,7 @@ MAX_MAT_DEPTH = 8
 """Cells and structs inside one another. A Tucker model in a struct takes four."""
 
 _HEADER_BYTES = 128
+_NAME_BYTES = 4096  # of a variable, enough for its flags, its shape and its name
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
 _HDF5_MARKS = (b"\x00\x02IM", b"\x02\x00MI")
 _SAVE_AGAIN = "save it again with save(file, ..., '-v7')"
@@ -44,9 +45,9 @@ def is_mat(content: bytes) -> bool:
     return content.startswith(b"MATLAB ") and (mark in _BYTE_ORDERS or mark in _HDF5_MARKS)
 
 
-def read_mat(content: bytes) -> dict[str, Any]:
+def read_mat(content: bytes, only: str | None = None) -> dict[str, Any]:
     """The variables: an array for numbers, a string for text, a list for a cell array, and a
-    dictionary for a struct or an object."""
+    dictionary for a struct or an object. Given ``only``, the others are not read."""
     mark = content[_HEADER_BYTES - 4 : _HEADER_BYTES]
     if mark in _HDF5_MARKS:
         raise InputError(
@@ -54,7 +55,7 @@ def read_mat(content: bytes) -> dict[str, Any]:
         )
     if mark not in _BYTE_ORDERS:
         raise InputError(f"not a .mat file of version 6 or 7; in MATLAB or Octave, {_SAVE_AGAIN}")
-    return _Reader(_BYTE_ORDERS[mark]).variables(memoryview(content)[_HEADER_BYTES:])
+    return _Reader(_BYTE_ORDERS[mark]).variables(memoryview(content)[_HEADER_BYTES:], only)
 
 
 def _damaged() -> InputError:
@@ -68,16 +69,35 @@ class _Reader:
         self.order = order
         self.unpacked = self.arrays = self.entries = 0
 
-    def variables(self, data: memoryview) -> dict[str, Any]:
+    def variables(self, data: memoryview, only: str | None) -> dict[str, Any]:
         found: dict[str, Any] = {}
+        skipped = []
         for element in self._elements(data):
+            if only is not None and (name := self._name(element)) != only:
+                skipped.append(name)
+                continue
             if element[0] == _COMPRESSED:
                 element = _next(self._elements(self._inflate(element[1])))
             name, value = self._matrix(element, 0)
             if name in found:
                 raise InputError(f"the variable {brief(name)} appears twice")
             found[name] = value
+        if only is not None and not found:
+            raise unknown_name("variable", only, filter(None, skipped))
         return found
+
+    def _name(self, element: Element) -> str:
+        """Of a variable, from its first bytes alone."""
+        kind, data = element
+        if kind == _COMPRESSED:
+            try:
+                data = memoryview(zlib.decompressobj().decompress(data, _NAME_BYTES))[8:]
+            except zlib.error:
+                raise _damaged() from None
+        parts = self._elements(data)
+        if self._counts(_next(parts))[0] & 0xFF != _OPAQUE:
+            _next(parts)  # its shape
+        return self._text(_next(parts))
 
     def _elements(self, data: memoryview) -> Iterator[Element]:
         while data:

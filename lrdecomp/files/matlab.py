@@ -10,6 +10,7 @@ import numpy as np
 from lrdecomp.arrays import as_array
 from lrdecomp.documents import fold
 from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.files.chosen_entry import HINT, as_model
 from lrdecomp.files.mat5 import read_mat
 from lrdecomp.files.named_arrays import KEYS
 from lrdecomp.files.numpy_arrays import MAX_AXES
@@ -19,12 +20,13 @@ _TT_TENSOR = {"r", "n", "core"}
 _TT_TENSOR_REDUNDANT = {"d", "ps", "over"}
 
 
-def arrays_from_mat(content: bytes) -> dict[str, Any]:
+def arrays_from_mat(content: bytes, variable: str | None = None) -> dict[str, Any]:
     """The variables of a .mat file, under the keys and with the axes that an .npz file has."""
     arrays: dict[str, Any] = {}
-    for key, value in _entries(read_mat(content)):
+    variables = read_mat(content, variable)
+    for key, value in _entries(variables if variable is None else as_model(variable, variables)):
         if key in arrays:
-            raise InputError(f"more than one variable gives {key!r}; save one model to a file")
+            raise InputError(f"more than one variable gives {key!r}; {HINT}")
         arrays[key] = value
     for key in ("box", "weights", "nodes"):
         if key in arrays:
@@ -60,7 +62,7 @@ def _entries(variables: dict[str, Any]) -> list[tuple[str, Any]]:
         elif key in KEYS:
             entries.append((key, value))
         else:
-            raise InputError(f"save only the model: {unknown_name('variable', name, KEYS)}")
+            raise InputError(f"{unknown_name('variable', name, KEYS)}; {HINT}")
     return entries
 
 

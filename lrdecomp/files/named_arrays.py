@@ -11,7 +11,10 @@ import numpy as np
 
 from lrdecomp.arrays import as_array, as_list
 from lrdecomp.documents import fields, fold
-from lrdecomp.errors import InputError
+from lrdecomp.errors import InputError, unknown_name
+from lrdecomp.expressions.tokens import NAME
+from lrdecomp.files.chosen_entry import HINT
+from lrdecomp.files.numpy_arrays import CHOICES
 from lrdecomp.files.problem_json import OBJECTIVE_KEYS, PROBLEM_KEYS, problem_from_dict
 from lrdecomp.limits import check_memory
 from lrdecomp.polynomials.cp import check_factor_count
@@ -22,15 +25,16 @@ _MODEL_KEYS = (*OBJECTIVE_KEYS, "factors", "core", "nodes")
 KEYS = (*_MODEL_KEYS, *PROBLEM_KEYS)
 
 _NUMBERED = re.compile(r"(tt|core|factor|nodes|arr)s?_?([0-9]{1,9})")
-_CHOICES = "choices_"
-"""Before a variable's name, since an archive cannot hold a mapping."""
 _LISTS = {"tt": "tt", "core": "tt", "factor": "factors", "nodes": "nodes"}
 _BYTES_PER_LIST, _BYTES_PER_ENTRY = 120, 48
 
 
 def problem_from_arrays(arrays: Mapping[str, Any], given: Mapping[str, Any]) -> Problem:
     """``given`` adds what the file does not say. Only its sense may replace the file's."""
-    named = fields(_gathered(arrays), "archive", [], KEYS)
+    named = _gathered(arrays)
+    for key in named:
+        if key not in KEYS:
+            raise InputError(f"archive: {unknown_name('key', key, KEYS)}; {HINT}")
     if isinstance(cp := named.get("cp"), np.ndarray):
         if cp.ndim < 3:
             raise InputError(f"cp: expected the shape (rank, n, degree + 1), got {cp.shape}")
@@ -73,11 +77,15 @@ def _gathered(arrays: Mapping[str, Any]) -> dict[str, Any]:
     """With each run of numbered arrays as one list, such as tt_0, tt_1, … under ``tt``."""
     named: dict[str, Any] = {}
     runs: dict[str, list[tuple[int, str]]] = {}
+    written = set(NAME.findall(str(_plain([arrays.get("objective"), arrays.get("constraints")]))))
     for key, array in arrays.items():
         if match := _NUMBERED.fullmatch(key):
             runs.setdefault(_LISTS.get(match[1], "arr"), []).append((int(match[2]), key))
-        elif key.startswith(_CHOICES) and "choices" not in arrays:
-            named.setdefault("choices", {})[key.removeprefix(_CHOICES)] = np.ravel(array)
+        elif key.startswith(CHOICES) and "choices" not in arrays:
+            name = key.removeprefix(CHOICES)
+            # A key may be in any case, but N and n may both be variables.
+            name = name if name in written or fold(key) in arrays else fold(name)
+            named.setdefault("choices", {})[name] = np.ravel(array)
         else:
             named[key] = array
     for name, keys in runs.items():

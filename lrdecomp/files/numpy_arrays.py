@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import tokenize
 import zipfile
 import zlib
@@ -13,10 +14,14 @@ import numpy as np
 
 from lrdecomp.documents import fold
 from lrdecomp.errors import InputError, at, brief
+from lrdecomp.files.chosen_entry import as_model, entries_named
 from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FILE_BYTES, check_limit
 
 NPY_MAGIC = b"\x93NUMPY"
 ZIP_MAGIC = b"PK\x03\x04"
+
+CHOICES = "choices_"
+"""Before a variable's name, since an archive cannot hold a mapping."""
 
 MAX_ARRAYS = 100_000
 """The arrays of one archive."""
@@ -32,25 +37,33 @@ def arrays_from_npy(content: bytes) -> dict[str, Any]:
     return {"cp": _read_array(io.BytesIO(content), 0)}
 
 
-def arrays_from_npz(content: bytes) -> dict[str, Any]:
-    """The arrays of an archive, with their names in lower case."""
+def arrays_from_npz(content: bytes, variable: str | None = None) -> dict[str, Any]:
+    """The arrays of an archive, or only the model that ``variable`` names.
+
+    Keys are in lower case, but for the name of a variable in ``choices_N``.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return _read_archive(archive)
+            return _read_archive(archive, variable)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"not a readable .npz archive: {brief(str(error), 80)}") from None
 
 
-def _read_archive(archive: zipfile.ZipFile) -> dict[str, Any]:
+def _read_archive(archive: zipfile.ZipFile, variable: str | None) -> dict[str, Any]:
     members = archive.infolist()
     check_limit("the number of arrays", len(members), MAX_ARRAYS)
+    if variable is not None:
+        names = set(entries_named(variable, [_stem(member) for member in members]))
+        members = [member for member in members if _stem(member) in names]
     check_limit("the unpacked size in bytes", sum(m.file_size for m in members), MAX_FILE_BYTES)
     arrays: dict[str, Any] = {}
     entries = 0
     for member in members:
-        name = fold(member.filename).removesuffix(".npy")
+        name = fold(stem := _stem(member))
+        if name.startswith(CHOICES):
+            name = CHOICES + stem[len(CHOICES) :]
         with at(brief(name)):
             if not fold(member.filename).endswith(".npy"):
                 raise InputError("not an array; unpack a zip file, and save a workbook as CSV")
@@ -62,7 +75,11 @@ def _read_archive(archive: zipfile.ZipFile) -> dict[str, Any]:
             with archive.open(member) as file:
                 arrays[name] = _read_array(file, entries)
         entries += arrays[name].size
-    return arrays
+    return arrays if variable is None else as_model(variable, arrays)
+
+
+def _stem(member: zipfile.ZipInfo) -> str:
+    return re.sub(r"(?i)\.npy$", "", member.filename.strip())
 
 
 def _read_array(file: IO[bytes], entries_before: int) -> Any:

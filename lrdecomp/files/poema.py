@@ -15,8 +15,9 @@ from lrdecomp.errors import InputError, at, brief, unknown_name
 from lrdecomp.expressions import form
 from lrdecomp.expressions.arithmetic import check_name
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
+from lrdecomp.files.given_box import given_ends
 from lrdecomp.limits import MAX_DEGREE, MAX_EXPRESSION_ITEMS, check_limit
-from lrdecomp.polynomials.box import numbered
+from lrdecomp.polynomials.box import BoxLike, numbered
 from lrdecomp.polynomials.implied_box import (
     NumberedMonomial,
     NumberedPolynomial,
@@ -38,8 +39,8 @@ def is_poema(data: object) -> bool:
     return any(mark is not None for mark in marks)
 
 
-def problem_from_poema(data: object) -> Problem:
-    """The problem, on a box that its constraints imply."""
+def problem_from_poema(data: object, given_box: BoxLike | None = None) -> Problem:
+    """The problem, on the box that is given, or else on one that its constraints imply."""
     if fold(kind := peek(data, "type", "polynomial")) != "polynomial":
         raise InputError(f"type: only POEMA's 'polynomial' problems are read, got {brief(kind)}")
     optional = ["type", "variables", "nvar", "vartypes", "constraints", *_DESCRIPTIVE]
@@ -56,6 +57,12 @@ def problem_from_poema(data: object) -> Problem:
         for k, given in enumerate(items(content.get("constraints", []), "constraints"))
         for condition in _conditions(given, f"constraints[{k}]", len(names))
     ]
+    whole, f = [names[i] for i in integers + binaries], _formula(objective, names)
+    if given_box is not None:
+        choices = {names[i]: (0, 1) for i in binaries}
+        ends = given_ends(given_box, in_order(names), choices)
+        stated = [Constraint(_formula(g, names), is_equality) for g, is_equality in conditions]
+        return Problem(f, ends, _SENSES[fold(sense)], stated, integers=whole, choices=choices)
     opposites = [_affine(g, -1) for g, is_equality in conditions if is_equality]
     units: list[NumberedPolynomial] = [{((i, 1),): Fraction(1)} for i in binaries]
     opposites += [*units, *(_affine(x, -1, 1) for x in units)]
@@ -68,8 +75,6 @@ def problem_from_poema(data: object) -> Problem:
         if is_equality or not holds_on(g, box)
     ]
     pairs = dict(zip(names, box, strict=True))
-    whole = [names[i] for i in integers + binaries]
-    f = _formula(objective, names)
     problem = Problem(f, pairs, _SENSES[fold(sense)], constraints, integers=whole)
     return with_derived_box(problem)
 

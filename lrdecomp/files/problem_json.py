@@ -20,7 +20,8 @@ from lrdecomp.documents import (
 )
 from lrdecomp.errors import InputError
 from lrdecomp.expressions.formula import Formula
-from lrdecomp.polynomials.box import MAX_END_DIGITS
+from lrdecomp.files.given_box import check_same_box
+from lrdecomp.polynomials.box import MAX_END_DIGITS, BoxLike
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.indices import INDEX
 from lrdecomp.polynomials.train import TensorTrain
@@ -40,8 +41,11 @@ PROBLEM_KEYS = (
 OBJECTIVE_KEYS = ("cp", "tt", "weights", "denominators", "basis")
 
 
-def problem_from_dict(data: object, text: str | None = None) -> Problem:
-    """``text`` is the JSON that was parsed into ``data``. Box and choices take its decimals."""
+def problem_from_dict(
+    data: object, text: str | None = None, given: BoxLike | None = None
+) -> Problem:
+    """``text`` is the JSON that was parsed into ``data``. Box and choices take its decimals.
+    ``given`` is the box, if it states none."""
     check_format(data, PROBLEM_FORMAT, 2)
     for key in OBJECTIVE_KEYS:
         if peek(data, key) is not None:
@@ -52,14 +56,15 @@ def problem_from_dict(data: object, text: str | None = None) -> Problem:
     if text is not None and (box, choices) != (None, None):
         exact = parse_json(text, exact=True)
         box, choices = peek(exact, "box"), peek(exact, "choices")
-    return Problem(
+    problem = Problem(
         _objective(content["objective"]),
-        box,
+        given if box is None else box,
         _sense(content.get("sense", "min")),
         () if constraints is None else constraints,
         integers=content.get("integers"),
         choices=choices,
     )
+    return problem if box is None else check_same_box(problem, given)
 
 
 def _sense(data: object) -> str:

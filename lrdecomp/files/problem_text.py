@@ -19,14 +19,16 @@ from lrdecomp.files.bounds_text import (
     read_bound,
     spelt_out,
 )
+from lrdecomp.files.given_box import check_same_box, given_ends
 from lrdecomp.files.statements import Passage, joined, sections, statements
+from lrdecomp.polynomials.box import BoxLike
 from lrdecomp.problem import Problem
 
 _LABEL = re.compile(rf"\s*({NAME.pattern})\s*(?:\([^()=]*\)\s*)?:?=(?![=<>])")
 """As in ``f(x, y) =``."""
 
 
-def problem_from_text(text: str) -> Problem:
+def problem_from_text(text: str, box: BoxLike | None = None) -> Problem:
     """Read a text file. An error carries the file's own line and column.
 
     >>> problem = problem_from_text("max f(x, y) = x y s.t. x + y <= 1 \\n bounds: 0 <= x, y <= 2")
@@ -36,7 +38,7 @@ def problem_from_text(text: str) -> Problem:
     sense, found = sections(text)
     if not found["objective"]:
         raise InputError("the file holds no objective")
-    passage = joined(found["objective"])
+    passage = joined(found["objective"]).unlabelled()
     label = _LABEL.match(passage.text)
     body = passage.part(label.end() if label else 0, len(passage.text.rstrip(",;")))
     objective = body.parse(parse_expression)
@@ -53,12 +55,20 @@ def problem_from_text(text: str) -> Problem:
     warn_of_joined_names((name for name in used if name not in declared), used)
     # An end that is written as infinite rules out the default box, wherever it stands.
     has_box = boxed or any(b.ends for b in bounds) or any(None in b.ends.values() for b in among)
-    box = box_of(bounds, used, choices) if has_box else None
-    return Problem(objective, box, sense, constraints, integers=integers, choices=choices)
+    ends = box_of(bounds, used, choices) if has_box else None
+    # A box that is given stands for the heading, so ``integer k in [0, 9]`` keeps its own ends.
+    unbounded = set(used).difference(*(b.names for b in bounds if b.ends))
+    takes_box = not any(b.ends for b in boxed) and bool(unbounded)
+    if box is not None and takes_box:
+        given = given_ends(box, used, choices)
+        ends = (ends or {}) | {name: given[name] for name in unbounded}
+    problem = Problem(objective, ends, sense, constraints, integers=integers, choices=choices)
+    return problem if takes_box else check_same_box(problem, box)
 
 
 def _groups(lines: list[Passage]) -> Iterator[Sequence[Passage]]:
-    return (group for clauses in statements(lines) for group in grouped(clauses))
+    for clauses in statements(lines):
+        yield from grouped([clause.unlabelled() for clause in clauses])
 
 
 def _constraints(lines: list[Passage]) -> tuple[list[Constraint], list[WrittenBound]]:

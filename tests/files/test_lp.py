@@ -105,3 +105,42 @@ def test_a_file_that_may_mean_something_else(read):
         read("max: 3x + 2y;\nc1: x + y <= 4;")
     with pytest.warns(lr.LrdecompWarning, match="cut short"):
         read("min\n x\nst\n x >= 1")
+
+
+@pytest.mark.filterwarnings("error::lrdecomp.LrdecompWarning")
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("Maximize\n gain: 5 [ t^2 ] / 2\nSubject To\n cap: t <= 6\nEnd", 90),
+        ("Maximize\n u + v\nSubject To\n disc: 4 [ u^2 + v^2 ] <= 8\nEnd", 2),
+        ("Maximize\n a + b\nSubject To\n row-1: a + 2 b <= 6\n 2nd: a <= 2\nEnd", 4),
+        ("Maximize\n 3 z + k\nSubject To\n 2 k + z <= 8\nBinary\n z\n General k\nEnd", 6),
+        ("Maximize gain: 2 a + b Subject To cap: a + b <= 4 Bounds a <= 3 End", 7),
+        ("Minimize\n obj: x\nSubject To\n bound:\n x >= -5\nEnd", 0),
+        ("Maximize\n obj: x\nSubject To\n max:\n x <= 5\nEnd", 5),
+        ("Maximize\n x + 0 w\nSubject To\n x <= 5\nBounds\n v >= 2.5\nGeneral\n v\nEnd", 5),
+        ("Maximize\n 3 prod(1) + 2 prod(2)\nSubject To\n prod(1) + prod(2) <= 4\nEnd", 12),
+        ("Minimize:\n x\nSubject To:\n x <= 3\nBounds:\n x >= -5.5\nGeneral:\n x\nEnd", -5),
+        ("Maximize\n x\nSubject To\n x <= 3.5\nGeneral:\n x\nEnd", 3),
+        ("max 2 st + 7 s.t. - st >= -3 end", 13),
+        ("max x + 7\nst\n- x >= -3\nend", 10),
+        ("max\n 2 bin\nst\nbounds\n bin <= 3\nend", 6),
+    ],
+)
+@pytest.mark.parametrize("suffix", [".lp", ".txt"])
+def test_the_grammar_decides_what_a_word_is(read, text, value, suffix):
+    assert lr.solve(read(text, suffix)).value == pytest.approx(value)
+
+
+def test_a_word_with_two_readings_is_pointed_out(read):
+    with pytest.warns(lr.LrdecompWarning, match="line 6: 'bin' is both"):
+        problem = read("max\n bin + n\nst\n bin + n <= 9\nGeneral\n bin\n n\nEnd")
+    assert (problem.box, list(problem.domains)) == (((0, INF), (0, INF)), ["bin", "n"])
+    with pytest.warns(lr.LrdecompWarning, match="line 2: 'st' .* read as a heading"):
+        read("min x + st\nst\n x st >= 1\nEnd", ".pip")
+    with pytest.warns(lr.LrdecompWarning, match="'y' starts a new row"):
+        assert len(read("min x st x >= 2 y\n - x <= 1\nEnd").constraints) == 2
+    with pytest.warns(lr.LrdecompWarning, match="'Bounds' is read as the name of a row"):
+        read("min\n x\nst\n x <= 1\nBounds:\n x >= -1\nEnd")
+    with pytest.warns(lr.LrdecompWarning, match=r"'exp\(t\)' is read as one variable"):
+        read("min\n exp(t)\nEnd")

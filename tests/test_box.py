@@ -58,7 +58,7 @@ def test_a_variable_left_without_a_range_is_named():
 
 
 def test_the_default_warns_only_where_it_decides():
-    assert "default" in str(lr.solve(lr.Problem("x*y")))
+    assert "default" in str(lr.solve(lr.Problem("x^2")))
     lr.solve(lr.Problem("x + y", constraints="x^2 + y^2 <= 0.5"))
     with pytest.warns(lr.LrdecompWarning, match="default .* infeasible there"):
         lr.solve(lr.Problem("x", constraints="x + y >= 3"))

@@ -4,29 +4,23 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from lrdecomp.errors import warn
+from lrdecomp.errors import brief, warn
 from lrdecomp.polynomials.ends import Ends
 from lrdecomp.polynomials.open_ranges import span_of
 from lrdecomp.problem import Problem
+from lrdecomp.solving.default_box import held_back
 from lrdecomp.solving.result import Result
 
-_TOUCHES = 1e-6
-"""How near an end of the default box a coordinate counts as on it."""
+_NAMED = 3
+"""How many variables a warning lists."""
 
 _TYPED_DIGITS = 12
 """A double whose shortest decimal is longer than this was computed, not typed."""
 
 
 def warn_about_box(problem: Problem, result: Result) -> None:
-    if not problem.constraints:
-        return
     if problem.box_source == "default":
-        default = "no box was given, so each variable lies in the default [-1, 1]"
-        touching = [name for name, x in (result.point or {}).items() if abs(x) >= 1 - _TOUCHES]
-        if result.status == "infeasible":
-            warn(f"{default}; the problem is infeasible there, and may not be on a wider box")
-        elif touching:
-            warn(f"{default}, and {touching[0]} is at its end; a wider box may give a better value")
+        _warn_about_default(problem, result)
     elif result.status == "infeasible":
         typed = next(filter(None, map(_lost_decimal, problem.ends)), None)
         if typed is not None:
@@ -34,6 +28,26 @@ def warn_about_box(problem: Problem, result: Result) -> None:
                 f"the box ends at the double nearest {typed}, which leaves out {typed} itself; "
                 f"for an exact end, write the string '{typed}'"
             )
+
+
+def _warn_about_default(problem: Problem, result: Result) -> None:
+    names, is_shown = held_back(problem, result)
+    if not names:
+        return
+    listed = ", ".join(map(brief, names[:_NAMED]))
+    listed += f" and {len(names) - _NAMED} more" * (len(names) > _NAMED)
+    if result.status == "infeasible":
+        finding = "the problem is infeasible there, and may not be on a wider box"
+    elif result.x is None:
+        finding = "no feasible point was found there"
+    elif is_shown:
+        finding = "a wider box gives a better value"
+    else:
+        finding = "the answer is at its end, and a wider box may give a better value"
+    warn(
+        f"no box was given, so the default [-1, 1] holds for {listed}; {finding}; "
+        "state a box, or pass --box LO HI or --box free"
+    )
 
 
 def _lost_decimal(ends: Ends) -> str | None:

@@ -15,6 +15,7 @@ from lrdecomp.cli.forecast_flags import add_costed_relaxation, forecast_for
 from lrdecomp.cli.ordering_flags import add_ordering_options, named_ordering
 from lrdecomp.cli.subject import add_subject, read_subject
 from lrdecomp.decomposition import CliqueTree
+from lrdecomp.decomposition.orderings.metered import progress_shown
 from lrdecomp.selection.comparison import compare
 
 
@@ -30,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
+@progress_shown()
 def run(options: argparse.Namespace) -> int:
     subject = read_subject(options)
     orderings = None

@@ -20,6 +20,7 @@ from types import ModuleType
 from typing import Any
 
 from lrdecomp.decomposition import Ordering, ordering_names
+from lrdecomp.decomposition.orderings.metered import GREEDY_SECONDS
 from lrdecomp.decomposition.orderings.registry import Request
 from lrdecomp.errors import InputError, brief, unknown_name
 
@@ -41,11 +42,12 @@ def add_ordering(parser: argparse.ArgumentParser, time_flag: str = "--time-limit
 def add_ordering_options(parser: argparse.ArgumentParser, time_flag: str = "--time-limit") -> None:
     parser.add_argument("--seed", type=int, help="break an ordering's ties at random, from this")
     parser.add_argument(
-        time_flag,
+        *dict.fromkeys((time_flag, "--ordering-time-limit")),
         dest="ordering_time_limit",
         type=float,
         metavar="SECONDS",
-        help="the budget of the ordering 'best' (default: 1) or 'exact' (default: 30)",
+        help=f"the budget of the ordering 'auto' (default: {GREEDY_SECONDS}), 'best' (1), 'exact' (30) "
+        "or a min-* (none)",
     )
 
 

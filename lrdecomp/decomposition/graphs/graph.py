@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import InputError, brief
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ class Graph:
         index = _index_labels(labels)
         reached: list[list[int]] = [[] for _ in labels]
         for number, clique in enumerate(cliques):
+            checkpoint()
             try:
                 members = [index[label] for label in clique]
             except KeyError as error:

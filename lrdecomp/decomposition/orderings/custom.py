@@ -6,6 +6,7 @@ import heapq
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
+from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.elimination import clique_tree
@@ -98,6 +99,7 @@ def _join(vertex_count: int, bags: Sequence[list[int]]) -> list[int | None]:
     seen_counts = dict.fromkeys(range(len(bags)), 0)  # for the bags not yet taken
     heap = [(0, number) for number in seen_counts]
     while seen_counts:
+        checkpoint()
         _, number = heapq.heappop(heap)
         if seen_counts.pop(number, None) is None:
             continue

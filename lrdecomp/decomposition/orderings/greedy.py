@@ -6,59 +6,75 @@ Surveyed in Bodlaender and Koster, "Treewidth computations I. Upper bounds" (201
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from random import Random
 from typing import Protocol
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.graph import Graph
 
+# In the units of a ``Budget``, by a fit to measured times: one look-up inside an operation on sets,
+# and one turn of a loop in Python.
+_PROBE, _STEP = 0.025, 1.0
+
 
 class Heuristic(Protocol):
     """A graph in the course of elimination, which keeps its vertices' scores up to date."""
 
     neighbours: list[set[int]]
+    work: float
 
     def score(self, vertex: int) -> tuple[float, ...]:
         """The cost of eliminating ``vertex`` now; the lowest goes first."""
 
-    def eliminate(self, vertex: int) -> Iterable[int]:
+    def eliminate(self, vertex: int) -> set[int]:
         """Join the neighbours of ``vertex``, remove it, and return the vertices to score anew."""
 
 
-def greedy_ordering(
-    heuristic: Heuristic, random: Random | None = None, stop: Callable[[], bool] | None = None
-) -> list[int]:
-    """Eliminate a vertex of lowest score until none is left.
+def greedy_steps(
+    heuristic: Heuristic, random: Random | None = None, units: float = math.inf
+) -> Iterator[int]:
+    """Eliminate a vertex of lowest score until none is left, or the work has passed ``units``.
 
     Ties go to the earliest vertex, or with ``random`` to the earliest in one shuffle of them.
     A change of score costs one push on a heap; outdated entries are skipped when they surface.
-    Once ``stop`` returns True, the rest follow by the scores that they have then.
     """
     ranks = tie_ranks(len(heuristic.neighbours), random)
     scores = {vertex: heuristic.score(vertex) for vertex in range(len(ranks))}
     heap = [(score, ranks[vertex], vertex) for vertex, score in scores.items()]
     heapq.heapify(heap)
-    order: list[int] = []
-    while scores:
+    while scores and heuristic.work <= units:
         checkpoint()
         score, _, vertex = heapq.heappop(heap)
         if scores.get(vertex) != score:
             continue
         del scores[vertex]
-        order.append(vertex)
+        yield vertex
         if len(heuristic.neighbours[vertex]) == len(scores):
             # All that remains lies in this vertex's bag, so its order no longer matters.
-            order.extend(scores)
-            break
-        if stop is not None and stop():
-            return order + sorted(scores, key=scores.__getitem__)
-        for other in heuristic.eliminate(vertex):
+            yield from scores
+            return
+        changed = heuristic.eliminate(vertex)
+        heuristic.work += _STEP * (1 + len(changed))
+        for other in changed:
             score = heuristic.score(other)
             if score != scores[other]:
                 scores[other] = score
                 heapq.heappush(heap, (score, ranks[other], other))
-    return order
+
+
+def greedy_ordering(
+    heuristic: Heuristic, random: Random | None = None, stop: Callable[[], bool] | None = None
+) -> list[int]:
+    """All the steps. Once ``stop`` returns True, the rest follow by their scores then."""
+    order = []
+    for vertex in greedy_steps(heuristic, random):
+        order.append(vertex)
+        if stop is not None and stop():
+            break
+    rest = sorted(set(range(len(heuristic.neighbours))).difference(order))
+    return order + sorted(rest, key=heuristic.score)
 
 
 def tie_ranks(count: int, random: Random | None) -> list[int]:
@@ -70,21 +86,33 @@ def tie_ranks(count: int, random: Random | None) -> list[int]:
 
 
 class MinDegree:
-    """Scores a vertex by its number of neighbours."""
+    """Scores a vertex by its number of neighbours (Tinney and Walker, 1967).
+
+    An ordering of width w takes O(|V|·w·(w + log |V|)) time.
+
+    >>> greedy_ordering(MinDegree(Graph.from_cliques("abcd", ["abc", "cd"])))
+    [3, 0, 1, 2]
+    """
 
     def __init__(self, graph: Graph) -> None:
         self.neighbours = [set(adjacent) for adjacent in graph.adjacency]
+        self.work = 0.0
+        self._joined: set[int] = set()  # the last neighbours that were made a clique
 
     def score(self, vertex: int) -> tuple[float, ...]:
         return (len(self.neighbours[vertex]),)
 
-    def eliminate(self, vertex: int) -> Iterable[int]:
+    def eliminate(self, vertex: int) -> set[int]:
         clique, self.neighbours[vertex] = self.neighbours[vertex], set()
+        # A pair inside the last clique is joined already, and at a large width most pairs are.
+        new = clique - self._joined
         for member in clique:
             adjacent = self.neighbours[member]
-            adjacent |= clique
-            adjacent.remove(member)
+            adjacent |= clique if member in new else new
+            adjacent.discard(member)
             adjacent.remove(vertex)
+        self.work += _PROBE * len(new) * (2 * len(clique) - len(new))
+        self._joined = clique
         return clique
 
 
@@ -97,16 +125,19 @@ class MinFill:
     def __init__(self, graph: Graph) -> None:
         self.neighbours = [set(adjacent) for adjacent in graph.adjacency]
         self.fill = [self._count_fill(adjacent) for adjacent in self.neighbours]
+        self.work = 0.0
 
     def score(self, vertex: int) -> tuple[float, ...]:
         return self.fill[vertex], len(self.neighbours[vertex])
 
-    def eliminate(self, vertex: int) -> Iterable[int]:
+    def eliminate(self, vertex: int) -> set[int]:
         clique = self.neighbours[vertex]
         changed = set(clique)
         for first in clique:
             if self.fill[vertex] == 0:
                 break
+            checkpoint()
+            self.work += _PROBE * len(clique)
             for second in clique - self.neighbours[first]:
                 if second != first:
                     changed |= self._add_edge(first, second)
@@ -119,6 +150,7 @@ class MinFill:
         return changed
 
     def _count_fill(self, adjacent: set[int]) -> int:
+        checkpoint()
         joined = sum(len(adjacent & self.neighbours[other]) for other in adjacent)
         return (len(adjacent) * (len(adjacent) - 1) - joined) // 2
 
@@ -126,6 +158,7 @@ class MinFill:
         """Join two vertices and return their common neighbours, for which that closes a pair."""
         fill, neighbours = self.fill, self.neighbours
         common = neighbours[first] & neighbours[second]
+        self.work += _edge_work(neighbours[first], neighbours[second], common)
         for other in common:
             fill[other] -= 1
         # At each end, the new neighbour opens a pair with every old one that is not common.
@@ -146,7 +179,12 @@ class MinAverageFill(MinFill):
 class WeightedMinFill:
     """As ``MinFill``, with each open pair counted by the product of its two weights.
 
-    The weights are integers, so that the corrections gather no rounding error.
+    The weights are integers, so that the corrections gather no rounding error. The rule is from
+    Koller and Friedman, "Probabilistic graphical models" (2009).
+
+    >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])
+    >>> greedy_ordering(WeightedMinFill(square, [1, 5, 1, 5]))
+    [1, 3, 0, 2]
     """
 
     def __init__(self, graph: Graph, weights: Sequence[int]) -> None:
@@ -154,14 +192,17 @@ class WeightedMinFill:
         self._weights = weights
         self._around = [self._weigh(adjacent) for adjacent in self.neighbours]
         self._fill = [self._weigh_fill(vertex) for vertex in range(len(weights))]
+        self.work = 0.0
 
     def score(self, vertex: int) -> tuple[float, ...]:
         return self._fill[vertex], self._around[vertex]
 
-    def eliminate(self, vertex: int) -> Iterable[int]:
+    def eliminate(self, vertex: int) -> set[int]:
         clique, weight = self.neighbours[vertex], self._weights[vertex]
         changed = set(clique)
         for first in clique:
+            checkpoint()
+            self.work += _PROBE * len(clique)
             for second in clique - self.neighbours[first] - {first}:
                 changed |= self._add_edge(first, second)
         for member in clique:
@@ -176,6 +217,7 @@ class WeightedMinFill:
         return sum(map(self._weights.__getitem__, vertices))
 
     def _weigh_fill(self, vertex: int) -> int:
+        checkpoint()
         adjacent, twice = self.neighbours[vertex], 0
         for other in adjacent:
             joined = self._weights[other] + self._weigh(adjacent & self.neighbours[other])
@@ -184,6 +226,7 @@ class WeightedMinFill:
 
     def _add_edge(self, first: int, second: int) -> set[int]:
         common = self.neighbours[first] & self.neighbours[second]
+        self.work += 2 * _edge_work(self.neighbours[first], self.neighbours[second], common)
         for other in common:
             self._fill[other] -= self._weights[first] * self._weights[second]
         shared = self._weigh(common)
@@ -194,15 +237,16 @@ class WeightedMinFill:
         return common
 
 
-def min_degree_ordering(graph: Graph, random: Random | None = None) -> list[int]:
-    """Always eliminate a vertex of fewest neighbours (Tinney and Walker, 1967).
+def first_count_work(graph: Graph) -> float:
+    """The work of counting each vertex's fill at the start, which is cubic on a dense graph."""
+    degrees = list(map(len, graph.adjacency))
+    return _PROBE * sum(
+        min(len(near), degrees[other]) for near in graph.adjacency for other in near
+    )
 
-    Takes O(|V|·w·(w + log |V|)) time when the result has width w.
 
-    >>> min_degree_ordering(Graph.from_cliques("abcd", ["abc", "cd"]))
-    [3, 0, 1, 2]
-    """
-    return greedy_ordering(MinDegree(graph), random)
+def _edge_work(first: set[int], second: set[int], common: set[int]) -> float:
+    return _STEP + _PROBE * (min(len(first), len(second)) + 3 * len(common))
 
 
 def min_fill_ordering(graph: Graph, random: Random | None = None) -> list[int]:
@@ -215,18 +259,3 @@ def min_fill_ordering(graph: Graph, random: Random | None = None) -> list[int]:
     [4, 0, 1, 2, 3]
     """
     return greedy_ordering(MinFill(graph), random)
-
-
-def weighted_min_fill_ordering(
-    graph: Graph, weights: Sequence[int], random: Random | None = None
-) -> list[int]:
-    """Always eliminate a vertex whose fill edges weigh least, then whose neighbours do.
-
-    An edge weighs the product of its ends' weights (Koller and Friedman, "Probabilistic graphical
-    models", 2009). The complexity is that of ``min_fill_ordering``.
-
-    >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])
-    >>> weighted_min_fill_ordering(square, [1, 5, 1, 5])
-    [1, 3, 0, 2]
-    """
-    return greedy_ordering(WeightedMinFill(graph, weights), random)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from importlib.metadata import entry_points
 from random import Random
 from typing import TYPE_CHECKING, TypeAlias
@@ -22,11 +23,8 @@ from lrdecomp.decomposition.graphs.lifted_graph import (
 from lrdecomp.decomposition.orderings.cardinality import mcs_ordering
 from lrdecomp.decomposition.orderings.custom import custom_tree
 from lrdecomp.decomposition.orderings.exact.prover import MAX_EXACT_SECONDS, exact_tree
-from lrdecomp.decomposition.orderings.greedy import (
-    min_degree_ordering,
-    min_fill_ordering,
-    weighted_min_fill_ordering,
-)
+from lrdecomp.decomposition.orderings.greedy import Heuristic, MinDegree, MinFill, WeightedMinFill
+from lrdecomp.decomposition.orderings.metered import GREEDY_SECONDS, metered_ordering
 from lrdecomp.decomposition.orderings.search.portfolio import DEFAULT_SECONDS, TreeScore, best_tree
 from lrdecomp.decomposition.orderings.tuning import Options
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
@@ -56,23 +54,34 @@ class Request:
 
 Ordering: TypeAlias = str | _Given | _Function | os.PathLike[str] | Request
 
+
+def _greedy(
+    name: str, rule: Callable[[Graph], Heuristic], graph: Graph, options: Options
+) -> list[int]:
+    seconds = None if options.time_limit is None else float(options.time_limit)
+    return metered_ordering(graph, name, rule, options.random(), seconds)
+
+
+def _weighted_min_fill(graph: Graph, options: Options) -> list[int]:
+    rule = partial(WeightedMinFill, weights=options.integer_weights(graph))
+    return _greedy("weighted-min-fill", rule, graph, options)
+
+
 # Each returns a permutation of the vertex indices, the first to be eliminated first.
 _ALGORITHMS: dict[str, Callable[[Graph, Options], list[int]]] = {
     "column": lambda graph, _: column_ordering(graph),
     "row": lambda graph, _: row_ordering(graph),
-    "min-degree": lambda graph, options: min_degree_ordering(graph, options.random()),
-    "min-fill": lambda graph, options: min_fill_ordering(graph, options.random()),
+    "min-degree": partial(_greedy, "min-degree", MinDegree),
+    "min-fill": partial(_greedy, "min-fill", MinFill),
     "mcs": lambda graph, options: mcs_ordering(graph, options.random()),
-    "weighted-min-fill": lambda graph, options: weighted_min_fill_ordering(
-        graph, options.integer_weights(graph), options.random()
-    ),
+    "weighted-min-fill": _weighted_min_fill,
 }
 _BUILT_IN = ("auto", *_ALGORITHMS, "exact", "best")
 
 # For each option, the orderings that act on it.
 _TAKEN_BY = {
     "seed": ("min-degree", "min-fill", "mcs", "weighted-min-fill", "exact", "best"),
-    "time_limit": ("exact", "best"),
+    "time_limit": ("min-degree", "min-fill", "weighted-min-fill", "exact", "best"),
     "weights": ("weighted-min-fill",),
     "cost": ("best",),
 }
@@ -112,7 +121,7 @@ def decompose(
         How to eliminate the vertices.
 
         - ``"auto"``: the narrower of the next two on a lifted graph G_{r,n}, and ``"min-fill"`` on
-          any other.
+          any other, within a budget of work. It warns if that runs out.
         - ``"column"``, ``"row"``: the two proven orderings of G_{r,n}.
         - ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``: greedy rules.
         - ``"best"``: those, and then a search within a budget.
@@ -125,7 +134,8 @@ def decompose(
     seed
         Breaks ties at random, in the greedy orderings, ``"exact"`` and ``"best"``.
     time_limit
-        The seconds of work for ``"best"`` (1 by default) and ``"exact"`` (30).
+        The seconds of work for ``"best"`` (1 by default), ``"exact"`` (30) and the min-fill of
+        ``"auto"`` (10). The three ``min-`` rules, when named, have no limit unless it is given.
     weights
         Positive vertex weights for ``"weighted-min-fill"``; 1 where none is given.
     cost
@@ -159,6 +169,8 @@ def decompose(
         graph = as_graph(graph)
     if isinstance(ordering, str):
         name = _automatic_choice(graph) if ordering == "auto" else ordering
+        if (ordering, name, time_limit) == ("auto", "min-fill", None):
+            options = replace(options, time_limit=GREEDY_SECONDS)
         return _named_tree(graph, name, options)
     _refuse_ignored(options, "custom")
     if isinstance(ordering, CliqueTree):
@@ -175,6 +187,12 @@ def takes_option(ordering: Ordering, option: str) -> bool:
     while isinstance(ordering, Request):
         ordering = ordering.ordering
     return isinstance(ordering, str) and ordering in _TAKEN_BY[option]
+
+
+def within_budget(name: str) -> Ordering:
+    """The ordering of this name, for a caller that runs it unasked: if greedy, it gets a limit."""
+    is_greedy = name in ("min-degree", "min-fill", "weighted-min-fill")
+    return Request(name, name, time_limit=GREEDY_SECONDS) if is_greedy else name
 
 
 def _automatic_choice(graph: Graph) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.collector import collector_paused
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
@@ -29,6 +30,7 @@ def eliminate(graph: Graph, order: Sequence[int]) -> Iterator[set[int]]:
         step_of[vertex] = step
     inherited: dict[int, set[int]] = {}
     for step, vertex in enumerate(order):
+        checkpoint()
         later = inherited.pop(step, set())
         later.discard(step)
         later.update([step_of[other] for other in graph.adjacency[vertex] if step_of[other] > step])
@@ -57,6 +59,7 @@ def clique_tree(graph: Graph, order: Sequence[int], ordering: str) -> CliqueTree
         clique = clique_of[step]
         if clique in bag_of:
             continue
+        checkpoint()
         # This is the clique's last step, so the elimination tree leaves it here for its parent.
         parent_step = parent_steps[step]
         if parent_step is not None:

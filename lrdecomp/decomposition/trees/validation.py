@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees.traversal import children_of, preorder_from
 from lrdecomp.errors import CheckError, brief
@@ -52,6 +53,7 @@ def find_flaw(
     # For each vertex, the bags that hold it while their parent does not: one for each subtree.
     tops: dict[Vertex, list[int]] = {label: [] for label in graph.vertices}
     for number, (bag, parent) in enumerate(zip(bags, parents, strict=True)):
+        checkpoint()
         residual = bag if parent is None else bag - bags[parent]
         if foreign := [brief(label) for label in residual if label not in tops]:
             return Flaw(

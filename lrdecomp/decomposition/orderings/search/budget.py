@@ -5,11 +5,12 @@ from __future__ import annotations
 import copy
 import time
 
+from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 
 # A unit of work takes about a microsecond on the machine of docs/orderings.md. The allowance is
 # lower, to leave room for the graphs on which the count runs short.
-_UNITS_PER_SECOND = 750_000
+UNITS_PER_SECOND = 750_000
 
 # The clock ends a search only on a machine that is much slower, or busy.
 _BACKSTOP_FACTOR = 4
@@ -26,7 +27,7 @@ class Budget:
     """
 
     def __init__(self, seconds: float, *, punctual: bool = False) -> None:
-        self.remaining = seconds * _UNITS_PER_SECOND
+        self.remaining = seconds * UNITS_PER_SECOND
         backstop = _BACKSTOP_FACTOR * seconds + _BACKSTOP_GRACE_SECONDS
         self._deadline = time.monotonic() + (seconds if punctual else backstop)
 
@@ -37,7 +38,8 @@ class Budget:
 
     @property
     def overdue(self) -> bool:
-        """Whether the clock has run out, whatever work is left."""
+        """Whether the clock has run out, whatever work is left. A solve may give up here."""
+        checkpoint()
         return time.monotonic() > self._deadline
 
     def spend(self, units: float) -> None:

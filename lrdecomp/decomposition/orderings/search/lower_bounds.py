@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import heapq
 
+from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 
 
@@ -74,6 +75,7 @@ def minor_min_width(graph: GraphLike) -> int:
         degree, vertex = heapq.heappop(heap)
         if vertex not in neighbours or len(neighbours[vertex]) != degree:
             continue
+        checkpoint()
         bound = max(bound, degree)
         adjacent = neighbours.pop(vertex)
         if not adjacent:

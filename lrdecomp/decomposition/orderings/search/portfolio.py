@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from random import Random
 from typing import Any, TypeAlias
 
@@ -13,7 +14,8 @@ from lrdecomp.decomposition.graphs.lifted_graph import (
     lifted_shape,
     row_ordering,
 )
-from lrdecomp.decomposition.orderings.greedy import min_degree_ordering, min_fill_ordering
+from lrdecomp.decomposition.orderings.greedy import MinDegree, MinFill, min_fill_ordering
+from lrdecomp.decomposition.orderings.metered import GREEDY_SECONDS, metered_ordering
 from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget, greedy_work
 from lrdecomp.decomposition.orderings.search.lower_bounds import minor_min_width
@@ -43,9 +45,9 @@ _WIDER_ORDERING_ENTRIES = 1_000_000
 def best_tree(graph: Graph, random: Random, seconds: float, cost: TreeScore | None) -> CliqueTree:
     """The narrowest tree found in about ``seconds``, or the cheapest if there is a ``cost``.
 
-    The result is never worse than min-fill's or min-degree's, whose time comes on top of a limit
-    too short for them. ``cost`` is called on at most eight trees, all different; one that it
-    refuses as too large is passed over.
+    The result is never worse than min-fill's or min-degree's within ``GREEDY_SECONDS`` each, which
+    comes on top of a limit too short for them. ``cost`` is called on at most eight trees, all
+    different; one that it refuses as too large is passed over.
 
     >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])
     >>> best_tree(square, Random(0), seconds=1, cost=None)
@@ -55,7 +57,7 @@ def best_tree(graph: Graph, random: Random, seconds: float, cost: TreeScore | No
     cleaning = budget.portion(_CLEANING_SHARE)
 
     shape = lifted_shape(graph)
-    algorithms = _plain_orderings(shape, priced=cost is not None)
+    algorithms = _plain_orderings(shape, max(seconds, GREEDY_SECONDS), priced=cost is not None)
     plain = [clique_tree(graph, algorithm(graph), "best") for algorithm in algorithms]
     for tree in plain:
         budget.spend_on(tree)
@@ -76,8 +78,13 @@ def _size(tree: CliqueTree) -> tuple[int, int]:
     return tree.width, mass(tree.bags)
 
 
-def _plain_orderings(shape: LiftedShape | None, *, priced: bool) -> list[_Algorithm]:
-    greedy: list[_Algorithm] = [min_fill_ordering, min_degree_ordering]
+def _plain_orderings(
+    shape: LiftedShape | None, seconds: float, *, priced: bool
+) -> list[_Algorithm]:
+    greedy: list[_Algorithm] = [
+        partial(metered_ordering, name=name, rule=rule, random=None, seconds=seconds)
+        for name, rule in (("min-fill", MinFill), ("min-degree", MinDegree))
+    ]
     if shape is None:
         return greedy
     narrower, wider = column_ordering, row_ordering

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
+from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.graph import Graph
 from lrdecomp.decomposition.orderings.greedy import MinFill
 
@@ -52,6 +53,7 @@ def reduce_graph(graph: Graph, bound: int) -> Reduction:
         tried_bound = bound
         queue = deque(remaining)
         while queue:
+            checkpoint()
             vertex = queue.popleft()
             if vertex in remaining and _is_safe(state, vertex, bound):
                 bound = max(bound, len(remaining.pop(vertex)))

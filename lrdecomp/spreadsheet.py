@@ -24,10 +24,10 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def read_rows(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows, trimmed, less comments, blank rows and trailing empty cells."""
+def read_rows(text: str, delimiter: str, comments: bool = True) -> Iterator[Row]:
+    """The rows, trimmed, less any ``comments``, blank rows and trailing empty cells."""
     lines = io.StringIO(text.translate(_TYPOGRAPHY))
-    kept = ("\n" if _COMMENT.match(line) else line for line in lines)
+    kept = ("\n" if comments and _COMMENT.match(line) else line for line in lines)
     reader = csv.reader(kept, delimiter=delimiter, skipinitialspace=True)
     try:
         for record in reader:

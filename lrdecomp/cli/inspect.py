@@ -13,7 +13,7 @@ import argparse
 from lrdecomp.cli.arguments import add_json, print_json
 from lrdecomp.cli.forecast_flags import add_costed_relaxation, forecast_for
 from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
-from lrdecomp.cli.subject import add_subject, decomposed, read_subject, tree_of
+from lrdecomp.cli.subject import add_subject, decomposed, listed, read_subject, tree_of
 from lrdecomp.decomposition import CliqueTree, lower_bound
 from lrdecomp.errors import warn
 from lrdecomp.ir import CliqueTreeIR
@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
                 "edges": tree.graph.edge_count,
                 "fill": tree.fill_count,
                 "cost": report.to_dict(),
-                "bags": [tree.sorted_bag(bag) for bag in range(len(tree.bags))],
+                "bags": listed(tree.graph, tree.bags),
                 "parents": tree.parents,
             }
         )

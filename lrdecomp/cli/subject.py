@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterable
 from pathlib import Path
 
 from lrdecomp.cli.arguments import add_rank_and_n
-from lrdecomp.decomposition import CliqueTree, Graph, Ordering, as_graph, decompose, lifted_graph
-from lrdecomp.decomposition.formats.edge_list import looks_like_edge_list
+from lrdecomp.decomposition import (
+    CliqueTree,
+    Graph,
+    Ordering,
+    Vertex,
+    as_graph,
+    decompose,
+    lifted_graph,
+)
+from lrdecomp.decomposition.formats.edge_list import EdgeLayout, looks_like_edge_list
 from lrdecomp.decomposition.formats.graph_files import declared_reader, parse_graph_file
 from lrdecomp.decomposition.formats.order_files import read_tree
 from lrdecomp.decomposition.formats.pace import looks_like_td, parse_td
 from lrdecomp.decomposition.formats.tree_json import TREE_FORMAT
+from lrdecomp.decomposition.graphs.labels import encode_label
+from lrdecomp.decomposition.orderings.metered import progress_shown
 from lrdecomp.documents import fold, parse_json, peek
 from lrdecomp.errors import InputError, warn
 from lrdecomp.files.dispatch import parse_file
@@ -42,18 +53,41 @@ def add_subject(parser: argparse.ArgumentParser, with_tree: bool = True) -> None
         action="store_true",
         help="in a directed graph, join every two parents of a vertex",
     )
+    doubts = parser.add_argument_group("for a graph file that can be read in two ways")
+    doubts.add_argument(
+        "--columns",
+        metavar="A,B",
+        type=_columns,
+        help="the two columns of an edge list that hold the ends: titles, or positions from 1",
+    )
+    doubts.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether its first row is a header"
+    )
+    doubts.add_argument(
+        "--comments",
+        action=argparse.BooleanOptionalAction,
+        help="whether its lines that begin with #, %% or // are comments",
+    )
+    doubts.add_argument("--encoding", metavar="NAME", help="such as cp1251, if it is not Unicode")
+
+
+def _columns(text: str) -> list[int | str]:
+    words = [word.strip() for word in text.split(",")]
+    return [int(word) if word.isdecimal() else word for word in words]
 
 
 def read_subject(options: argparse.Namespace, only_bags: bool = False) -> Loaded:
     """What the arguments name. A caller that uses ``only_bags`` does not miss a .td's graph."""
     given = [value is not None for value in (options.file, options.rank, options.n)]
     if given == [False, True, True]:
+        if _describes_graph(options):
+            raise InputError("--columns, --header, --comments and --encoding are for a graph file")
         return as_graph(lifted_graph(options.rank, options.n), moralise=options.moralise)
     if given != [True, False, False]:
         raise InputError("give either a file, or both --rank and --n")
     with naming(options.file):
         suffix = Path(options.file).suffix.lower()
-        subject = _parse(read_bytes(options.file), suffix, options.moralise, only_bags)
+        subject = _parse(read_bytes(options.file), suffix, options, only_bags)
         if options.moralise and not isinstance(subject, Graph):
             raise InputError("--moralise: this is not a directed graph")
     if options.tree is None:
@@ -64,13 +98,22 @@ def read_subject(options: argparse.Namespace, only_bags: bool = False) -> Loaded
     return CliqueTreeIR(lifted, read_tree(options.tree, lifted.graph))
 
 
-def _parse(content: bytes, suffix: str, moralise: bool, only_bags: bool) -> Loaded:
+def _describes_graph(options: argparse.Namespace) -> bool:
+    return (options.columns, options.header, options.comments, options.encoding) != (None,) * 4
+
+
+def _parse_graph(content: bytes, suffix: str, options: argparse.Namespace) -> Graph:
+    layout = EdgeLayout(options.columns, options.header, options.comments)
+    return parse_graph_file(content, suffix, options.moralise, layout, options.encoding)
+
+
+def _parse(content: bytes, suffix: str, options: argparse.Namespace, only_bags: bool) -> Loaded:
     """An edge list has no mark of its own, so a file is one only if it is not a problem."""
     if content.startswith((NPY_MAGIC, ZIP_MAGIC)) or is_mat(content):
         return parse_file(content, suffix)
     text = decode(content, "replace")
-    if declared_reader(text, suffix) is not None:
-        return parse_graph_file(text, suffix, moralise)
+    if _describes_graph(options) or declared_reader(text, suffix) is not None:
+        return _parse_graph(content, suffix, options)
     if suffix == ".td" or looks_like_td(text):
         tree = parse_td(text)
         if not only_bags:
@@ -83,7 +126,7 @@ def _parse(content: bytes, suffix: str, moralise: bool, only_bags: bool) -> Load
     except InputError:
         if not looks_like_edge_list(text):
             raise
-    return parse_graph_file(text, suffix, moralise)
+    return _parse_graph(content, suffix, options)
 
 
 def _is_tree(text: str) -> bool:
@@ -99,10 +142,17 @@ def graph_of(subject: Loaded) -> Graph:
     return subject.graph if isinstance(subject, CliqueTree) else as_lifted(subject).graph
 
 
+def listed(graph: Graph, sets: Iterable[frozenset[Vertex]]) -> list[list[object]]:
+    """Sets of vertices as JSON data, each in the graph's order."""
+    labels = [encode_label(label, "vertices") for label in graph.vertices]
+    return [[labels[i] for i in sorted(map(graph.index.__getitem__, some))] for some in sets]
+
+
 def tree_of(subject: CliqueTreeIR | CliqueTree) -> CliqueTree:
     return subject.tree if isinstance(subject, CliqueTreeIR) else subject
 
 
+@progress_shown()
 def decomposed(subject: Loaded, ordering: Ordering) -> CliqueTreeIR | CliqueTree:
     """The IR of a problem or the tree of a graph. A saved one is kept under ``auto``."""
     if isinstance(subject, CliqueTree) and is_named(ordering, "auto"):

@@ -11,7 +11,7 @@ from __future__ import annotations
 import argparse
 
 from lrdecomp.cli.arguments import add_json, print_json
-from lrdecomp.cli.subject import add_subject, graph_of, read_subject
+from lrdecomp.cli.subject import add_subject, graph_of, listed, read_subject
 from lrdecomp.decomposition import (
     TreewidthBounds,
     TreewidthProof,
@@ -51,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
         write_file(options.output, tree.to_json() if as_json else tree.to_td())
     if options.json:
         bounds = {key: getattr(proof, key) for key in ("width", "lower_bound", "upper_bound")}
-        minor = [sorted(branch, key=tree.graph.index.__getitem__) for branch in proof.minor]
+        minor = listed(tree.graph, proof.minor)
         witnesses = {"ordering": tree.ordering, "minor": minor, "argument": argument}
         print_json(shape | bounds | witnesses)
     else:

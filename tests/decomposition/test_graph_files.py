@@ -141,6 +141,7 @@ NESTED = '<node id="a"><graph><node id="b"/><edge source="a" target="b"/></graph
         (f"{BANNER} pattern general|2 3 1|1 2", ".mtx", "square"),
         (f"{BANNER} pattern general|3 3 2|1 2", ".mtx", "not valid Matrix Market"),
         (f"{BANNER} pattern general|3 3 1|1 4", ".mtx", "Line 3"),
+        (f"{BANNER} real general|3 3 1|1 2 0x5", ".mtx", "line 3: expected a number"),
         ("<graphml><graph>", ".graphml", "not valid GraphML: .* line 1"),
         ("<graphml><graph/><graph/></graphml>", ".graphml", "expected one graph, found 2"),
         (f"<graphml><graph>{NESTED}</graph></graphml>", ".graphml", "nested"),
@@ -153,12 +154,32 @@ def test_a_bad_file_is_refused_by_name(read, text, suffix, message):
         read(text, suffix)
 
 
-def test_a_code_page_is_refused_only_where_it_could_merge_names(read):
+def test_a_code_page_is_mentioned_only_where_it_spells_names(read):
     assert edges(read("# Nîmes|1 2|2 3|3 10", encoding="cp1252")) == PATH
-    with pytest.raises(InputError, match=r"line 1: .* UTF-8"):
-        read("é è|è a", encoding="cp1252")
-    with pytest.raises(InputError, match="UTF-8"):
-        read('<graphml><graph><node id="é"/><node id="è"/></graph></graphml>', encoding="cp1252")
+    with pytest.warns(UserWarning, match=r"line 1 is not UTF-8.* --encoding"):
+        assert read("é è|è Š", encoding="cp1252").vertices == ("é", "è", "Š")
+    nodes = '<graphml><graph><node id="é"/><node id="è"/></graph></graphml>'
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert read(nodes, encoding="cp1252").vertices == ("é", "è")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{BANNER} real general|10 10 4|1 2 0,5|2 3 +1.0|3 10 0.5D-3|4 5 0,0",
+        f"{BANNER[1:]} integer symmetric|10 10 3|2 1 0.5|3 2 +1|10 3 -1",
+        "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] node [ id 10 ] multigraph 0|"
+        + "|".join(f"edge [ source {a} target {b} ]" for a, b in [(1, 2), (2, 1), (2, 3), (3, 10)])
+        + "]",
+    ],
+)
+def test_what_a_library_alone_would_misread_or_refuse(read, text):
+    assert edges(read(text)) == PATH
+
+
+def test_an_end_finds_its_node_in_either_spelling(read):
+    graph = '<node id="\xe9"/><node id="a"/><edge source="e\u0301" target="a"/>'
+    assert read(f"<graphml><graph>{graph}</graph></graphml>").vertices == ("\xe9", "a")
 
 
 @pytest.mark.parametrize("text", ["p edge 9999999999 0", f"{BANNER} real general|9 9 9999999999"])

@@ -119,3 +119,49 @@ def test_moralising_agrees_with_networkx(seed):
     for form in (directed.to_undirected(), as_graph(directed), [{1, 2}]):
         with pytest.raises(InputError, match="not directed"):
             as_graph(form, moralise=True)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("weight", [None, 3, 0.5])
+def test_views_of_edges_are_edges(kind, weight):
+    graph = kind(nx.petersen_graph())
+    nx.set_edge_attributes(graph, weight, "weight")
+    keys = {"keys": True} if graph.is_multigraph() else {}
+    views = [graph.edges, graph.edges(data="weight"), graph.edges(data="weight", **keys)]
+    views += [list(graph.edges(data=True, **keys))]
+    if weight != 3:  # In a list, integers could be scopes.
+        views += [list(graph.edges(data="weight", **keys))]
+    for view in views:
+        assert edge_set(as_graph(view).edges()) == edge_set(graph.edges())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [2, 3, 4, 9])
+@pytest.mark.parametrize("kind", [int, float, bool])
+def test_nested_lists_are_a_matrix(size, kind):
+    for graph in (nx.path_graph(size), nx.complete_graph(size)):
+        matrix = nx.to_numpy_array(graph).astype(kind)
+        for form in (matrix.tolist(), (7 * matrix).tolist(), list(matrix)):
+            assert as_graph(form) == as_graph(graph)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(0, 1, 2), (1, 0, 3), (2, 3, 0)],
+        [(1, 2, "red"), (2, 3, "blue")],
+        [("a", "b", "red"), ("b", "c", "red")],
+        [(1, 2, 0, 5), (2, 3, 0, 5)],
+    ],
+)
+def test_doubtful_scopes_get_a_warning(rows):
+    with pytest.warns(UserWarning, match="read as scopes"):
+        assert as_graph(rows).edge_count == as_graph(map(set, rows)).edge_count
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_square_list_of_scopes_is_no_matrix():
+    windows = [list(range(start, start + 4)) for start in range(4)]
+    assert as_graph(windows) == Graph.from_cliques(range(7), windows)
+    assert as_graph([(0, 1, 0.5), (1, 2, 1), (2, 0, 2.5)]).edge_count == 3

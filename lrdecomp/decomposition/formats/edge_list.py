@@ -3,46 +3,80 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import chain, dropwhile, islice
+from dataclasses import dataclass
+from itertools import islice
 
+from lrdecomp.arrays import is_integer
+from lrdecomp.decomposition.formats.edge_columns import end_columns
+from lrdecomp.decomposition.formats.edge_header import (
+    Pair,
+    Table,
+    known_titles,
+    named_titles,
+    paired_titles,
+    split_header,
+)
+from lrdecomp.decomposition.formats.edge_rows import (
+    SAMPLE_ROWS,
+    edge_rows,
+    find_delimiter,
+    holds_data,
+    sample_rows,
+)
 from lrdecomp.decomposition.graphs.arcs import Arcs
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES, Vertex
 from lrdecomp.errors import InputError, brief, warn
 from lrdecomp.limits import check_limit, check_memory
-from lrdecomp.spreadsheet import DELIMITERS, Row, is_number, read_rows
+from lrdecomp.spreadsheet import Row, is_number
 
 _BYTES_PER_ROW = 500  # its cells, its labels and its pair
-_SAMPLE_CHARACTERS, _SAMPLE_ROWS = 50_000, 50  # enough to pass any title, and tell the delimiter
 
-# The titles of the two ends. Each may carry a word such as "node", as in from_bus or FromNodeId.
-_TITLES = (
-    ("source", "target"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("from", "to"),
-    ("start", "end"),
-    ("origin", "destination"),
-    ("parent", "child"),
-    ("tail", "head"),
-    ("row", "col"),
-    ("row", "column"),
-)
-# These could be vertices too, so they are titles only if no edge uses them.
-_SHORT_TITLES = (("1", "2"), ("a", "b"), ("u", "v"), ("i", "j"), ("f", "t"))
-_FILLER = re.compile(r"node|vertex|bus|name|id|[\s_.:-]")
-
-# Comments, Excel's note of its delimiter, and the data that networkx writes in braces.
-_COMMENT = re.compile(r"^[ \t]*(?:%|//|```|sep=.$).*| \{(?:'.*)?\}[ \t]*$", re.MULTILINE)
-_REMARK = re.compile(r"[ \t]#.*")
 _INTEGER = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,17})")
-_WHOLE_FLOAT = re.compile(r"-?[0-9]{1,15}[.,](?:0{1,2}|[0-9]+e\+[01][0-9])")  # as numpy saves one
-_FRACTION = re.compile(r"[-+]?[0-9]*[.,][0-9]*[1-9][0-9]*")  # a weight for certain
+# As pandas, numpy and R save a whole number: 7.0, 7.00e+00, 1e+05.
+_WHOLE_FLOAT = re.compile(r"-?[0-9]{1,15}(?:[.,]0{1,2}|(?:[.,][0-9]+)?[eE]\+[01][0-9])")
+_MISSING = re.compile(r"NA|<NA>|NaN|nan|NULL|#N/A|#[A-Z/0]+[!?]")
 _ALGEBRA = re.compile(r"[*^=<>≤≥]|^[-+/]$|^(?:min|max)(?:imi[sz]e)?:?$", re.IGNORECASE)
 
-_ADVICE = "name the two ends in a header, such as source,target"
+
+@dataclass(frozen=True)
+class EdgeLayout:
+    """What the user says of an edge list, as in ``read_graph``. None leaves it to the content."""
+
+    columns: Sequence[int | str] | None = None
+    header: bool | None = None
+    comments: bool | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("header", "comments"):
+            if not isinstance(value := getattr(self, name), bool | None):
+                raise InputError(f"{name}: expected True, False or None, got {brief(value)}")
+        columns = self.columns
+        if columns is not None and not (
+            isinstance(columns, list | tuple)
+            and len(columns) == 2
+            and (all(is_integer(column, 1) for column in columns) or self.titles)
+            and columns[0] != columns[1]
+        ):
+            raise InputError(
+                f"columns: expected two titles, or two positions from 1, got {brief(columns)}"
+            )
+        if self.titles and self.header is False:
+            raise InputError("columns: without a header, give positions and not titles")
+
+    @property
+    def titles(self) -> list[str]:
+        """The columns, if both are given by title."""
+        titles = [column for column in self.columns or () if isinstance(column, str) and column]
+        return titles if len(titles) == 2 else []
+
+    def titled_ends(self, cells: list[str]) -> Pair | None:
+        """The columns of the ends, if this row is a header that names them."""
+        return named_titles(cells, self.titles) if self.titles else known_titles(cells)
+
+
+UNSTATED = EdgeLayout()
 
 
 def looks_like_edge_list(text: str) -> bool:
@@ -53,117 +87,61 @@ def looks_like_edge_list(text: str) -> bool:
     """
     if text.lstrip().startswith(("{", "[", "<")) or "\0" in text:
         return False
-    rows = _sample(text, _delimiter(text))
+    delimiter = find_delimiter(text, known_titles)
+    rows = sample_rows(text, delimiter)
     for row in rows:
         words = {word for cell in row.cells for word in cell.lower().split()}
         if any(map(_ALGEBRA.search, words)) or words & {"term", "variable"}:
             return False
-        if _titled_columns(row.cells, _TITLES):
+        if known_titles(row.cells) or (
+            row is rows[0] and delimiter != " " and paired_titles(row.cells)
+        ):
             return True
-    return 2 * sum(2 <= sum(map(bool, row.cells)) <= 3 for row in rows) > len(rows)
+    widths = [sum(map(bool, row.cells)) for row in rows]
+    is_table = len(rows) > 2 and len(set(widths[1:])) == 1 and widths[1] > 1
+    return is_table or holds_data(text) or 2 * sum(2 <= w <= 3 for w in widths) > len(rows)
 
 
-def parse_edge_list(text: str) -> Arcs:
+def parse_edge_list(text: str, layout: EdgeLayout = UNSTATED) -> Arcs:
     """The graph. Whole numbers are sorted; names come in order of first mention.
 
     >>> list(parse_edge_list("km;to;from\\n2,5;Lyon;Le Mans").graph().edges())
     [('Le Mans', 'Lyon')]
     """
     check_memory("reading the edge list", _BYTES_PER_ROW * text.count("\n"))
-    rows = list(islice(_rows(text, _delimiter(text)), MAX_EDGES + _SAMPLE_ROWS))
-    columns, rows = _body(rows)
+    delimiter = find_delimiter(text, layout.titled_ends)
+    rows = edge_rows(text, delimiter, layout.comments, layout.titled_ends)
+    if layout.columns is None:
+        rows = _without_margin(rows)
+        if layout.header is not False and (matrix := _named_matrix(rows)) is not None:
+            return matrix
+        if holds_data(text) and (long := next((r for r in rows if len(r.cells) > 2), None)):
+            raise InputError(
+                f"line {long.line}: {len(long.cells)} words before the braces; quote labels that "
+                "hold spaces, or write the file with delimiter=','"
+            )
+    header, rows = _table(rows, layout, delimiter)
     check_limit("the number of edges", len(rows), MAX_EDGES)
+    if layout.columns is None or layout.titles:
+        line = text.split("\n", rows[0].line)[rows[0].line - 1] if rows else ""
+        named = header and layout.titled_ends(header.cells)
+        columns = end_columns(header, rows, line.startswith('"'), named)
+    else:
+        columns = int(layout.columns[0]) - 1, int(layout.columns[1]) - 1
     ends = [_end(row, column) for row in rows for column in columns]
     labels = _labels(ends)
-    vertices = list(dict.fromkeys(labels.values()))
-    if vertices and isinstance(vertices[0], int):
-        vertices.sort()
-    index = {label: position for position, label in enumerate(vertices)}
-    positions = [index[labels[end]] for end in ends]
-    return Arcs(vertices, zip(positions[::2], positions[1::2], strict=True), directed=True)
+    for end, doubt in islice(_doubtful_names(labels), 1):
+        warn(f"line {rows[ends.index(end) // 2].line}: {brief(end)} is read as {doubt}")
+    return _arcs(labels, ends)
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    text = _COMMENT.sub("", text.replace("\x1a", ""))
-    if delimiter == " ":
-        text = _REMARK.sub("", text).replace("\t", " ")
-    return read_rows(text, delimiter)
-
-
-def _sample(text: str, delimiter: str) -> list[Row]:
-    return list(islice(_rows(text[:_SAMPLE_CHARACTERS], delimiter), _SAMPLE_ROWS))
-
-
-def _delimiter(text: str) -> str:
-    """That of a header; else the one that splits all rows but titles, into ends of one kind."""
-    for delimiter in DELIMITERS:
-        if any(_titled_columns(row.cells, _TITLES) for row in _sample(text, delimiter)):
-            return delimiter
-
-    def score(delimiter: str) -> tuple[bool, int, float]:
-        rows = [[cell for cell in row.cells if cell] for row in _sample(text, delimiter)]
-        if delimiter == " ":
-            rows = [c if set(DELIMITERS).isdisjoint("".join(c[:2])) else c[:1] for c in rows]
-        pairs = [cells[:2] for cells in rows if len(cells) > 1]
-        ends = {end for pair in pairs for end in pair}
-        body = list(dropwhile(lambda c: len(c) < 2 and ends.isdisjoint(c[0].split()), rows))
-        alike = sum(is_number(first) == is_number(second) for first, second in pairs)
-        return 2 * len(pairs) > len(rows), len(pairs) - len(body), alike / max(len(pairs), 1)
-
-    return max((*DELIMITERS, " "), key=score)
-
-
-def _body(rows: list[Row]) -> tuple[tuple[int, int], list[Row]]:
-    """The columns of the two ends, and the rows below any title and header."""
-    if (titled := _below_known_header(rows)) is not None:
-        return titled
-    if rows and len(rows[0].cells) == 1 and rows[0].cells[0].casefold() in chain(*_TITLES):
-        raise InputError(f"line {rows[0].line}: the header names only one end; {_ADVICE}")
-    rows = list(dropwhile(lambda row: len(row.cells) < 2, _without_margin(rows)))
-    if not rows:
-        raise InputError("no row holds an edge, which is two vertices such as 'a b' or 'a,b'")
-    first, rest = rows[0], rows[1:]
-    columns = _titled_columns(first.cells, _SHORT_TITLES)
-    if columns and rest and _meet_no_edge([first], rest) and _form(first) != _form(rest[0]):
-        return columns, rest
-    rows = _without_counts(_below_words(rows))
-    _check_untitled(rows)
-    return (0, 1), rows
-
-
-def _below_known_header(rows: list[Row]) -> tuple[tuple[int, int], list[Row]] | None:
-    """Further down, a row such as "start,end" is an edge if other edges meet it."""
-    for position, row in enumerate(rows[:_SAMPLE_ROWS]):
-        if (columns := _titled_columns(row.cells, _TITLES)) is None:
-            continue
-        above = [other for other in rows[:position] if len(other.cells) == len(row.cells)]
-        below = [other for other in rows[position:] if other.cells != row.cells]
-        if above and not (below and _meet_no_edge([row], above + below)):
-            continue
-        if above:
-            warn(f"line {row.line} is read as the header, and the lines above it as titles")
-        return columns, below
-    return None
-
-
-def _titled_columns(cells: list[str], titles: Sequence[tuple[str, str]]) -> tuple[int, int] | None:
-    if any(map(is_number, cells)):
-        return None
-    plain = [_FILLER.sub("", cell.casefold()) for cell in cells]
-    for first, second in titles:
-        if first in plain and second in plain:
-            return plain.index(first), plain.index(second)
-    return None
-
-
-def _meet_no_edge(titles: list[Row], edges: list[Row]) -> bool:
-    words = {cell for row in titles for cell in row.cells}
-    return all(words.isdisjoint(row.cells[:2]) for row in edges)
-
-
-def _form(row: Row) -> list[str]:
-    """Short titles differ in form from the edges, as "a b" above "c d" does not."""
-    return [re.sub(r"[0-9]+", "0", re.sub(r"[^\W\d]", "a", cell)) for cell in row.cells]
+def _table(rows: list[Row], layout: EdgeLayout, delimiter: str) -> Table:
+    if not layout.titles:
+        return split_header(rows, layout.header, delimiter)
+    for position, row in enumerate(rows[:SAMPLE_ROWS]):
+        if layout.titled_ends(row.cells):
+            return row, [other for other in rows[position:] if other.cells != row.cells]
+    raise InputError(f"columns: no header has both {' and '.join(map(brief, layout.titles))}")
 
 
 def _without_margin(rows: list[Row]) -> list[Row]:
@@ -171,71 +149,72 @@ def _without_margin(rows: list[Row]) -> list[Row]:
     return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
 
 
-def _below_words(rows: list[Row]) -> list[Row]:
-    """Pass over words that stand above a column of numbers, and are no vertices."""
-    for column in range(3):
-        numeric = [len(row.cells) > column and is_number(row.cells[column]) for row in rows]
-        start = numeric.index(True) if any(numeric) else 0
-        if not start or not all(numeric[start:]) or not _meet_no_edge(rows[:start], rows[start:]):
-            continue
-        if start > 1:
-            warn(f"the lines up to {rows[start - 1].line} are read as titles; if not, {_ADVICE}")
-        if start > 1 or not all(map(is_number, rows[0].cells)):
-            return rows[start:]
-    return rows
-
-
-def _without_counts(rows: list[Row]) -> list[Row]:
-    """Pass over a first line that counts the vertices and edges. Any doubt gets a warning."""
-    first, rest = rows[0], rows[1:]
-    if len(rest) < 2:
-        return rows
-    others = {cell for row in rest for cell in row.cells[:2]}
-    shown = f"line {first.line}: {brief(' '.join(first.cells))}"
-    if len(first.cells) == 2 and all(map(_INTEGER.fullmatch, (*first.cells, *others))):
-        count, edge_count = map(int, first.cells)
-        if edge_count == len(rest) and len(others) <= count and max(map(int, others)) <= count:
-            if first.cells[1] not in others or len(rest[0].cells) > 2:
-                warn(f"{shown} is read as the numbers of vertices and edges; if not, {_ADVICE}")
-                return rest
-            warn(f"{shown} is read as an edge; if it counts vertices and edges, remove it")
-    elif others.isdisjoint(first.cells[:2]) and not any(map(is_number, first.cells)):
-        warn(f"{shown} is read as an edge that meets no other; if it is not one, {_ADVICE}")
-    return rows
-
-
-def _check_untitled(rows: list[Row]) -> None:
-    """Without a header, refuse what may be an adjacency list or matrix."""
-    weighted = any(len(row.cells) == 3 and _FRACTION.fullmatch(row.cells[2]) for row in rows)
-    for row in rows:
-        if len(row.cells) > 3:
-            raise InputError(f"line {row.line}: {len(row.cells)} columns; {_ADVICE}")
-        if not weighted and 1 < len(row.cells) != len(rows[0].cells):
-            raise InputError(
-                f"line {row.line}: {len(row.cells)} columns, but line {rows[0].line} has "
-                f"{len(rows[0].cells)}; {_ADVICE}"
-            )
-    cells = [row.cells for row in rows]
-    if len(cells) == len(cells[0]) == 3 and {"0", "1"}.issuperset(c for row in cells for c in row):
-        raise InputError(f"line {rows[0].line}: this may be an adjacency matrix; if not, {_ADVICE}")
+def _named_matrix(rows: list[Row]) -> Arcs | None:
+    """An adjacency matrix, if the rows have the names of the columns. An empty cell is 0."""
+    names = [row.cells[0] for row in rows[1:]]
+    if not 2 <= len(names) == len(set(names)):
+        return None
+    corner, *titles = rows[0].cells
+    if names != rows[0].cells and (names != titles or is_number(corner)):
+        return None
+    entries = [(i, j, c) for i, r in enumerate(rows[1:]) for j, c in enumerate(r.cells[1:]) if c]
+    if not all(j < len(names) and is_number(cell) for _, j, cell in entries):
+        return None
+    arcs = [(i, j) for i, j, cell in entries if float(cell.replace(",", "."))]
+    # pandas numbers the rows and the columns of two or three edges alike.
+    if len(names) <= 3 and is_number(names[0]) and any(i == j for i, j in arcs):
+        return None
+    return _arcs(_labels(names), [names[end] for arc in arcs for end in arc])
 
 
 def _end(row: Row, column: int) -> str:
     if column >= len(row.cells) or not row.cells[column]:
         raise InputError(f"line {row.line}: expected a vertex in column {column + 1}, found none")
     if "\ufffd" in row.cells[column]:
-        raise InputError(f"line {row.line}: not valid utf-8 text; save it as UTF-8")
+        raise InputError(f"line {row.line}: a letter was lost in saving; save it again as UTF-8")
     return row.cells[column]
 
 
 def _labels(ends: list[str]) -> dict[str, Vertex]:
-    """Integers if every end is one, however it is spelled. Otherwise each is its own text."""
+    """Integers if every end is one, however it is spelled. Otherwise each is its own text.
+
+    Texts that Unicode holds to be the same, such as é in one code point or in two, are one vertex
+    under the first spelling.
+    """
     numbers: dict[str, Vertex] = {}
-    for end in dict.fromkeys(ends):
+    distinct = dict.fromkeys(ends)
+    for end in distinct:
         if _INTEGER.fullmatch(end):
             numbers[end] = int(end)
         elif _WHOLE_FLOAT.fullmatch(end) and (value := float(end.replace(",", "."))).is_integer():
             numbers[end] = int(value)
         else:
-            return {end: end for end in ends}
+            first: dict[str, str] = {}
+            return {e: first.setdefault(unicodedata.normalize("NFC", e), e) for e in distinct}
     return numbers
+
+
+def _doubtful_names(labels: dict[str, Vertex]) -> Iterator[tuple[str, str]]:
+    """Those that may be a missing value, or a slip for another. But x and X differ on purpose."""
+    alike: dict[str, Vertex] = {}
+    for end, label in labels.items():
+        if not isinstance(label, str):
+            return
+        if _MISSING.fullmatch(end):
+            yield end, "a vertex; if it stands for a missing value, remove the row"
+        plain = unicodedata.normalize("NFKC", end).casefold()
+        plain = " ".join(plain.replace("’", "'").split()).removesuffix(".")
+        if sum(map(str.isalpha, plain)) > 1 and alike.setdefault(plain, label) != label:
+            yield (
+                end,
+                f"another vertex than {brief(alike[plain])}; if they are one, spell them alike",
+            )
+
+
+def _arcs(labels: dict[str, Vertex], ends: list[str]) -> Arcs:
+    vertices = list(dict.fromkeys(labels.values()))
+    if vertices and isinstance(vertices[0], int):
+        vertices.sort()
+    index = {label: position for position, label in enumerate(vertices)}
+    positions = [index[labels[end]] for end in ends]
+    return Arcs(vertices, zip(positions[::2], positions[1::2], strict=True), directed=True)

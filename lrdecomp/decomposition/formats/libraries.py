@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from xml.etree import ElementTree
@@ -16,6 +17,10 @@ from lrdecomp.limits import check_limit, check_memory
 
 _BYTES_PER_CHARACTER = 40  # of markup, as a tree of elements and again as a networkx graph
 _MESSAGE_LENGTH = 160
+_NO_NUMBER = re.compile(
+    r"(?<!\S)(?!-?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?|nan|inf(?:inity)?)(?!\S))\S+"
+)
+_GML_START = re.compile(r'"[^"]*"|#.*|(\bgraph\s*\[)|(\bmultigraph\s+[01]\b)')
 
 
 def parse_matrix_market(text: str) -> Arcs:
@@ -30,8 +35,15 @@ def parse_matrix_market(text: str) -> Arcs:
     banner, *lines = (" ".join(line.split()) for line in text.lstrip().lower().split("\n"))
     # Blanked rather than dropped, so that scipy's line numbers stay right.
     lines = ["" if line.startswith("%") else line.strip("\ufeff\x1a") for line in lines]
-    banner = banner.replace("%%matrixmarket", "%%MatrixMarket")
-    data = "\n".join([banner, *lines, ""]).encode("ascii", "replace").replace(b"\0", b"?")
+    banner = re.sub("^%+matrixmarket", "%%MatrixMarket", banner)
+    # scipy refuses a plus sign, and reads 0,5 and 1d-3 only as far as it understands them.
+    body = re.sub(r"(?<!\S)\+", "", "\n".join(lines).replace("−", "-"))
+    body = re.sub(r"(?<=[0-9.])d(?=[-+0-9])", "e", re.sub(r"(?<=[0-9]),(?=[0-9])", ".", body))
+    if odd := _NO_NUMBER.search(body):
+        line = body.count("\n", 0, odd.start()) + 2
+        raise InputError(f"line {line}: expected a number, got {brief(odd[0])}")
+    banner = banner.replace(" integer ", " real ")  # Or 0.5 would be cut to 0, and be no edge.
+    data = f"{banner}\n{body}\n".encode("ascii", "replace").replace(b"\0", b"?")
     with _reading("Matrix Market"):
         rows, columns, entries, _, _, symmetry = scipy.io.mminfo(io.BytesIO(data))
         check_square((rows, columns))
@@ -79,6 +91,8 @@ def parse_gml(text: str) -> Arcs:
     import networkx
 
     check_memory("reading the graph", _BYTES_PER_CHARACTER * len(text))
+    # networkx refuses a repeated edge unless the graph declares it, which other writers do not.
+    text = _GML_START.sub(lambda m: f"{m[1]} multigraph 1 " if m[1] else "" if m[2] else m[0], text)
     with _reading("GML"):
         graph = networkx.parse_gml(text, label=None)
     arcs, labels = Arcs.of_networkx(graph), [label for _, label in graph.nodes(data="label")]
@@ -99,7 +113,15 @@ def _markup(text: str) -> ElementTree.Element:
     if "<!ENTITY" in text:
         raise InputError("the file defines XML entities, which are not expanded")
     # The text is decoded already, and a declaration is refused unless it comes first.
-    return ElementTree.fromstring(re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text))
+    root = ElementTree.fromstring(re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text))
+    # An end in another of Unicode's spellings than its node would become a second node.
+    ids = dict.fromkeys(node.get("id", "") for node in root.iterfind(".//{*}node"))
+    spelled = {unicodedata.normalize("NFC", name): name for name in ids}
+    for edge in root.iterfind(".//{*}edge"):
+        for side in ("source", "target"):
+            if (end := edge.get(side)) is not None and end not in ids:
+                edge.set(side, spelled.get(unicodedata.normalize("NFC", end), end))
+    return root
 
 
 @contextlib.contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from pathlib import Path
 
 from lrdecomp.decomposition.formats.pace import looks_like_td, parse_td
@@ -13,6 +14,8 @@ from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.documents import parse_json
 from lrdecomp.errors import InputError, brief
 from lrdecomp.textfiles import PathLike, naming
+
+_CELL = re.compile(r' *"[^"]*"|[^,;\t]+')
 
 
 def read_tree(path: PathLike, graph: Graph) -> CliqueTree:
@@ -47,12 +50,18 @@ def _named_vertices(text: str, graph: Graph) -> list[Vertex]:
     ['Le Mans', 2, 1, 3]
     """
     labels = {str(label): label for label in graph.vertices}
+    labels = {unicodedata.normalize("NFC", name): label for name, label in labels.items()} | labels
+
+    def spelled(name: str) -> str:
+        return name if name in labels else unicodedata.normalize("NFC", name)
+
     order = []
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
-        if line.startswith("#") and line not in labels:
+        cells = [line] if spelled(line) in labels else _CELL.findall(line)
+        names = [spelled(cell.strip().strip('"')) for cell in cells]
+        if line.startswith(("#", "```", "sep=")) and names[0] not in labels:
             continue
-        for cell in [line] if line in labels else re.split(r"[,;\t]", line):
-            name = cell.strip().strip('"')
+        for name in names:
             for word in [name] if name in labels else name.split():
                 if word not in labels:
                     raise InputError(f"line {number}: {brief(word)} is not a vertex of the graph")

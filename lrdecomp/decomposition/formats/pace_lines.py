@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from lrdecomp.errors import InputError, brief
-from lrdecomp.textfiles import PathLike, decode, read_bytes
+from lrdecomp.textfiles import PathLike, decode_any, read_bytes
 
 NumberedLine = tuple[int, str]
 """The number of a line, counted from 1, and its text."""
@@ -20,13 +20,7 @@ _MAX_DIGITS = 100
 
 def read_pace_text(path: PathLike) -> str:
     """The text of a file, whose comments may be in any code page: all that counts is ASCII."""
-    data = read_bytes(path)
-    try:
-        return decode(data)
-    except InputError:
-        if 0 in data:  # Broken UTF-16, or no text at all.
-            raise
-    return data.decode("utf-8", "replace")
+    return decode_any(read_bytes(path))[0]
 
 
 def content_lines(text: str) -> Iterator[NumberedLine]:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -14,7 +13,8 @@ import numpy as np
 from lrdecomp.decomposition.graphs.arcs import Arcs
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES, MAX_VERTICES, Graph, Vertex
 from lrdecomp.decomposition.graphs.labels import sort_key
-from lrdecomp.errors import InputError, brief, warn
+from lrdecomp.decomposition.graphs.lookalikes import are_edges_with_data, is_matrix
+from lrdecomp.errors import InputError, brief
 from lrdecomp.limits import check_limit
 
 if TYPE_CHECKING:
@@ -41,6 +41,8 @@ def as_graph(graph: GraphLike, *, moralise: bool = False) -> Graph:
         - A networkx graph.
         - An igraph graph. The labels are its ``name`` attribute, or else 0 to n − 1.
         - A square scipy sparse matrix. The labels are 0 to n − 1, and a nonzero entry is an edge.
+        - A square matrix as nested lists, likewise, if no list of scopes could look so.
+        - Any view of a networkx graph's edges, such as ``G.edges(data="weight")``.
         - Pairs of labels. Vertices come in order of first mention; a set is sorted first.
         - The scopes of factors: collections of any size, each of which becomes a clique.
         - The path of a file that ``read_graph`` takes.
@@ -66,13 +68,15 @@ def _arcs(source: Any) -> Arcs:
     # Whoever holds a library's object has imported the library, so none is imported to ask.
     if (networkx := sys.modules.get("networkx")) and isinstance(source, networkx.Graph):
         return Arcs.of_networkx(source)
+    if networkx and isinstance(source, _edge_views(networkx)):
+        return _from_edges(edge[:2] for edge in source)
     if (igraph := sys.modules.get("igraph")) and isinstance(source, igraph.Graph):
         return _from_igraph(source)
     if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(source):
         return Arcs.of_matrix(source)
     if isinstance(source, np.ndarray):
         return _from_array(source)
-    if isinstance(source, dict):
+    if isinstance(source, Mapping):
         raise InputError("graph: a dict is ambiguous; for neighbour lists use networkx.Graph(dict)")
     if isinstance(source, Iterable) and not isinstance(source, bytes | bytearray):
         return _from_edges(source)
@@ -80,6 +84,12 @@ def _arcs(source: Any) -> Arcs:
         "graph: expected a networkx or igraph graph, a scipy sparse matrix, an edge list "
         f"or the path of a graph file, got {brief(source)}"
     )
+
+
+def _edge_views(networkx: Any) -> tuple[type, ...]:
+    """The bases of all that ``edges``, ``in_edges`` and ``out_edges`` give."""
+    views = networkx.classes.reportviews
+    return views.OutEdgeView, views.OutEdgeDataView
 
 
 def _from_file(path: str, moralise: bool) -> Graph:
@@ -113,26 +123,15 @@ def _from_edges(edges: Iterable[object]) -> Arcs:
         ordered = ordered and not isinstance(edge, set | frozenset)
     if isinstance(edges, set | frozenset):
         scopes.sort(key=sort_key)
-    if ordered and scopes and all(len(scope) == 3 for scope in scopes) and _are_weighted(scopes):
+    elif ordered and is_matrix(scopes):
+        return Arcs.of_matrix(np.array(scopes, dtype=bool))
+    if ordered and are_edges_with_data(scopes):
         scopes = [scope[:2] for scope in scopes]
     index: dict[Vertex, int] = {}
     members = [tuple([index.setdefault(label, len(index)) for label in scope]) for scope in scopes]
     if all(len(scope) == 2 for scope in members):
         return Arcs(list(index), ((tail, head) for tail, head in members), directed=ordered)
     return Arcs.of_scopes(list(index), list(map(set, members)))
-
-
-def _are_weighted(triples: list[tuple[Vertex, ...]]) -> bool:
-    """Whether triples are edges with a weight: each ends in a number, and not all are integers."""
-    if not all(isinstance(triple[2], Real) for triple in triples):
-        return False
-    if not all(isinstance(label, Integral) for triple in triples for label in triple):
-        return True
-    warn(
-        "graph: triples of integers are read as scopes of three vertices; give them as sets to "
-        "say so, or leave out the weights if they are edges"
-    )
-    return False
 
 
 def _read_scope(edge: object, number: int) -> tuple[Vertex, ...]:
@@ -144,7 +143,7 @@ def _read_scope(edge: object, number: int) -> tuple[Vertex, ...]:
     if isinstance(edge, set | frozenset):
         return tuple(sorted(edge, key=sort_key))
     scope = tuple(islice(edge, MAX_VERTICES))  # Far fewer already make too many edges.
-    if len(scope) == 3 and isinstance(scope[2], dict):  # networkx's edges(data=True)
+    if len(scope) in (3, 4) and isinstance(scope[-1], dict):  # networkx's edges(data=True)
         scope = scope[:2]
     try:
         hash(scope)

@@ -4,6 +4,7 @@ import argparse
 import csv
 import gc
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
@@ -140,11 +141,23 @@ def measure_scaling(n: int) -> None:
     print_table("Building a lifted graph and decomposing it by column", header, [row])
 
 
+def measure_wide_graph(n: int, limit: float | None) -> None:
+    """A sparse random graph has a width near n/7, at which min-fill would not finish."""
+    graph = nx.gnm_random_graph(n, 3 * n // 2, seed=0)
+    rows = []
+    for name, options in ("auto", {"time_limit": limit} if limit else {}), ("min-degree", {}):
+        with warnings.catch_warnings(record=True, action="always") as said:
+            width, seconds = run_ours(name, graph, **options)
+        rows.append([name, width, "yes" if said else "no", f"{seconds:.1f}"])
+    title = f"A random graph of {n:,} vertices and {graph.number_of_edges():,} edges"
+    print_table(title, ["Ordering", "Width", "Cut short", "Time (s)"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, help=".gr graphs; generated if omitted")
     parser.add_argument("--quick", action="store_true", help="small sizes and a short time limit")
-    parser.add_argument("--only", choices=["orderings", "treewidth"], help="run one of the parts")
+    parser.add_argument("--only", choices=["orderings", "treewidth", "wide"], help="run one part")
     options = parser.parse_args()
     if options.folder is None:
         graphs = {f"grid {side}": nx.grid_2d_graph(side, side) for side in (6, 10)}
@@ -157,9 +170,11 @@ def main() -> None:
 
     packages = [name for name in ("lrdecomp", "networkx", "igraph", "goatd") if find_spec(name)]
     print(", ".join(f"{name} {version(name)}" for name in packages))
-    if options.only != "orderings":
+    if options.only in (None, "wide"):
+        measure_wide_graph(*((2000, 0.05) if options.quick else (20_000, None)))
+    if options.only in (None, "treewidth"):
         prove_widths(graphs, published_widths(options.folder), limit=0.2 if options.quick else 30)
-    if options.only == "treewidth":
+    if options.only in ("treewidth", "wide"):
         return
     totals = compare_widths(list(graphs.values()), limit=0.1 if options.quick else 2)
     del graphs  # The collector would otherwise walk them during the timings below.

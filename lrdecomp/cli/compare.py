@@ -15,7 +15,7 @@ from lrdecomp.cli.forecast_flags import add_costed_relaxation, forecast_for
 from lrdecomp.cli.ordering_flags import add_ordering_options, named_ordering
 from lrdecomp.cli.subject import add_subject, read_subject
 from lrdecomp.decomposition import CliqueTree
-from lrdecomp.decomposition.orderings.metered import progress_shown
+from lrdecomp.decomposition.orderings.search.metered import progress_shown
 from lrdecomp.selection.comparison import compare
 
 

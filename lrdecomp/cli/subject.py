@@ -22,7 +22,7 @@ from lrdecomp.decomposition.formats.order_files import read_tree
 from lrdecomp.decomposition.formats.pace import looks_like_td, parse_td
 from lrdecomp.decomposition.formats.tree_json import TREE_FORMAT
 from lrdecomp.decomposition.graphs.labels import encode_label
-from lrdecomp.decomposition.orderings.metered import progress_shown
+from lrdecomp.decomposition.orderings.search.metered import progress_shown
 from lrdecomp.documents import fold, parse_json, peek
 from lrdecomp.errors import InputError, warn
 from lrdecomp.files.dispatch import parse_file

@@ -6,8 +6,9 @@ import pytest
 
 from lrdecomp import as_graph, decompose
 from lrdecomp.deadline import abandoned_on
-from lrdecomp.decomposition.orderings import metered, registry
+from lrdecomp.decomposition.orderings import registry
 from lrdecomp.decomposition.orderings.greedy import MinDegree, greedy_steps
+from lrdecomp.decomposition.orderings.search import metered
 
 WIDE = as_graph(nx.gnm_random_graph(400, 1200, seed=0))
 

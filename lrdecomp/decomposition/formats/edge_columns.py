@@ -5,18 +5,21 @@ from __future__ import annotations
 import re
 from itertools import combinations, pairwise
 
-from lrdecomp.decomposition.formats.edge_header import Pair, known_titles, paired_titles
+from lrdecomp.decomposition.formats.edge_header import TwoColumns, known_titles, paired_titles
 from lrdecomp.errors import InputError, warn
 from lrdecomp.spreadsheet import Row, is_number
 
 _FRACTION = re.compile(r"[-+]?[0-9]*[.,][0-9]*[1-9][0-9]*")  # a weight for certain
-_ROW_NAMES = re.compile(r"|unnamed: ?[0-9.]+|\.\.\.1")  # as R and pandas title them
+# Row names, as R and pandas title them, and a weight.
+_NO_END = re.compile(r"|unnamed: ?[0-9.]+|\.\.\.1|weights?")
 _ID = re.compile(r"(?:edge|link|row)?[ _.]?(?:id|index|idx|key|nr|no\.?|num(?:ber)?|#)?|x")
 _WEIGHT = re.compile(r"w|weights?|costs?|length|distance|capacity|value|count|freq")
 _ADVICE = "say which two are the ends, as in --columns 2,3"
 
 
-def end_columns(header: Row | None, rows: list[Row], quoted: bool, named: Pair | None) -> Pair:
+def end_columns(
+    header: Row | None, rows: list[Row], quoted: bool, named: TwoColumns | None
+) -> TwoColumns:
     """By the titles, and else by what the columns hold.
 
     Parameters
@@ -34,7 +37,7 @@ def end_columns(header: Row | None, rows: list[Row], quoted: bool, named: Pair |
     if (columns := named or known_titles(titles)) or not rows:
         return columns or (0, 1)
     first = 0
-    while first + 2 < len(titles) and _ROW_NAMES.fullmatch(titles[first]):
+    while first + 2 < len(titles) and _NO_END.fullmatch(titles[first]):
         first += 1
     _refuse_matrix(rows, first)
     # Further right, score1 and score2 would be no ends.
@@ -88,32 +91,37 @@ def _lacks_first_title(header: Row, rows: list[Row], quoted: bool) -> bool:
         return shifted
     if quoted or _share_names(rows, 1, 2) or (_counts_rows(names) and not as_written):
         return True
-    raise InputError(
-        f"line {header.line}: the header has a title too few, so column 1 may be row names; "
-        "say which two columns are the ends, with --columns 1,2 or --columns 2,3"
-    )
+    place = f"line {header.line}: the header has a title too few, so column 1 may be row names"
+    if _counts_rows(names):
+        raise InputError(f"{place}; say which two are the ends, with {_either(0)}")
+    warn(f"{place}, but it is read as an end; settle it with {_either(0)}")
+    return False
+
+
+def _either(first: int) -> str:
+    return f"--columns {first + 1},{first + 2} or --columns {first + 2},{first + 3}"
 
 
 def _is_id_column(rows: list[Row], first: int, titles: list[str]) -> bool:
-    """Whether column ``first`` numbers the edges. A path with weights can look the same."""
+    """Whether column ``first`` names the edges. A path or a tree with weights can look the same."""
     cells = _column(rows, first)
     if not _are_alike(rows, first + 1, first + 2) or len(set(cells)) < len(cells):
         return False
-    if len(titles) > 2 and _WEIGHT.fullmatch(titles[2]):
+    if (len(titles) > 2 and _WEIGHT.fullmatch(titles[2])) or _share_names(rows, first, first + 1):
         return False
+    place = f"line {rows[0].line}: column {first + 1} may name the rows"
     is_titled = bool(titles) and _ID.fullmatch(titles[0]) is not None
-    if not is_titled and not (len(rows) > 2 and _counts_rows(cells)):
-        return False
-    if _share_names(rows, first, first + 1):
-        return False
-    if _share_names(rows, first + 1, first + 2):
-        return True
-    place = f"line {rows[0].line}: column {first + 1} may number the rows"
-    flags = f"--columns {first + 1},{first + 2} or --columns {first + 2},{first + 3}"
-    if is_titled or not _are_alike(rows, first, first + 1):
-        raise InputError(f"{place}; say which two are the ends, with {flags}")
-    if len(rows[0].cells) == first + 3 and _shared(rows, first + 1, first + 2):
-        warn(f"{place}, but is read as an end; settle it with {flags}")
+    if is_titled or (len(rows) > 2 and _counts_rows(cells)):
+        if _share_names(rows, first + 1, first + 2):
+            return True
+        if is_titled or not _are_alike(rows, first, first + 1):
+            raise InputError(f"{place}; say which two are the ends, with {_either(first)}")
+        is_in_doubt = len(set(_column(rows, first + 2))) > 1
+    else:
+        common = _shared(rows, first + 1, first + 2)
+        is_in_doubt = any(map(is_number, common)) and not _shared(rows, first, first + 1)
+    if is_in_doubt and len(rows[0].cells) == first + 3:
+        warn(f"{place}, but it is read as an end; settle it with {_either(first)}")
     return False
 
 
@@ -132,11 +140,14 @@ def _check_width(rows: list[Row], first: int) -> None:
 
 
 def _refuse_better_pair(rows: list[Row], first: int) -> None:
-    """Two columns with no name in common are no ends, if another two have one."""
+    """Two columns with nothing in common are no ends, if another two have a vertex in common."""
     if len(rows[0].cells) < first + 3 or _shared(rows, first, first + 1):
         return
+    has_fractions = any(map(_FRACTION.fullmatch, _column(rows, first)))
     for one, other in combinations(range(first, first + 3), 2):
-        if _share_names(rows, one, other):
+        if _share_names(rows, one, other) or (
+            one > first and has_fractions and _shared(rows, one, other)
+        ):
             raise InputError(
                 f"line {rows[0].line}: columns {first + 1} and {first + 2} share no vertex, but "
                 f"{one + 1} and {other + 1} do; say which two are the ends, as in "

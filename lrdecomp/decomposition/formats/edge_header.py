@@ -10,8 +10,8 @@ from lrdecomp.decomposition.formats.edge_rows import SAMPLE_ROWS
 from lrdecomp.errors import InputError, brief, warn
 from lrdecomp.spreadsheet import Row, is_number
 
-Pair = tuple[int, int]
-Table = tuple[Row | None, list[Row]]
+TwoColumns = tuple[int, int]
+HeadedRows = tuple[Row | None, list[Row]]
 """The header, if there is one, and the rows of the edges."""
 
 # The titles of the two ends. Each may carry a word such as "node", as in from_bus or FromNodeId.
@@ -35,7 +35,9 @@ _FILLER = re.compile(r"node|vertex|bus|name|id|[\s_.:-]")
 _COUNT = re.compile(r"[0-9]{1,18}")
 
 
-def known_titles(cells: list[str], titles: Sequence[tuple[str, str]] = _TITLES) -> Pair | None:
+def known_titles(
+    cells: list[str], titles: Sequence[tuple[str, str]] = _TITLES
+) -> TwoColumns | None:
     """The columns of a pair such as source and target."""
     if any(map(is_number, cells)):
         return None
@@ -46,7 +48,7 @@ def known_titles(cells: list[str], titles: Sequence[tuple[str, str]] = _TITLES) 
     return None
 
 
-def paired_titles(cells: list[str]) -> Pair | None:
+def paired_titles(cells: list[str]) -> TwoColumns | None:
     """The columns of u and v, or of the only two that are counted, as person1 and person2 are."""
     plain = [cell.casefold() for cell in cells]
     for place, title in enumerate(plain):
@@ -57,7 +59,7 @@ def paired_titles(cells: list[str]) -> Pair | None:
     return known_titles(cells, _SHORT_TITLES)
 
 
-def named_titles(cells: list[str], names: Sequence[str]) -> Pair | None:
+def named_titles(cells: list[str], names: Sequence[str]) -> TwoColumns | None:
     """The columns with the two titles that the user gave, in any letter case."""
     for titles, wanted in (cells, names), ([*map(str.lower, cells)], [*map(str.lower, names)]):
         if all(name in titles for name in wanted):
@@ -65,7 +67,7 @@ def named_titles(cells: list[str], names: Sequence[str]) -> Pair | None:
     return None
 
 
-def split_header(rows: list[Row], header: bool | None, delimiter: str) -> Table:
+def split_header(rows: list[Row], header: bool | None, delimiter: str) -> HeadedRows:
     """Pass over any title, and part the header from the edges. Any doubt gets a warning."""
     if header is not False and (table := _known_header(rows)) is not None:
         return table
@@ -88,7 +90,7 @@ def split_header(rows: list[Row], header: bool | None, delimiter: str) -> Table:
     return _doubtful_first_row(first, rest, delimiter)
 
 
-def _known_header(rows: list[Row]) -> Table | None:
+def _known_header(rows: list[Row]) -> HeadedRows | None:
     """Further down, a row such as "start,end" is an edge if other edges meet it."""
     for position, row in enumerate(rows[:SAMPLE_ROWS]):
         if known_titles(row.cells) is None:
@@ -151,7 +153,7 @@ def _is_numbered(row: Row) -> bool:
     return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1))
 
 
-def _doubtful_first_row(first: Row, rest: list[Row], delimiter: str) -> Table:
+def _doubtful_first_row(first: Row, rest: list[Row], delimiter: str) -> HeadedRows:
     """It may number the columns, count the vertices and edges, be a header, or be an edge."""
     others = {cell for row in rest for cell in row.cells[:2]}
     shift = len(rest[0].cells) == len(first.cells) + 1  # below it may stand row numbers too
@@ -175,8 +177,10 @@ def _doubtful_first_row(first: Row, rest: list[Row], delimiter: str) -> Table:
             doubt = ", but may count the vertices and edges"
     elif others.isdisjoint(first.cells[:2]) and not any(map(is_number, first.cells)):
         doubt = " that meets no other"
-    is_top = first.line == 1 and delimiter != " " and _is_numbered(first) and first.cells[0] == "0"
-    if is_top and all(row.cells[:2] != ["0", "1"] for row in rest):
+    # Between spaces, 0 1 is the usual first edge, unless the next rows have no use for it.
+    is_odd = delimiter != " " or ("0" not in others and "1" not in rest[0].cells[:2])
+    is_top = first.line == 1 and _is_numbered(first) and first.cells[0] == "0"
+    if is_top and is_odd and all(row.cells[:2] != ["0", "1"] for row in rest):
         doubt = ", but pandas writes such a header"
     if doubt and len(rest) > 1:
         warn(f"{_shown(first)} is read as an edge{doubt}; settle it with --header or --no-header")

@@ -11,8 +11,8 @@ from itertools import islice
 from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.formats.edge_columns import end_columns
 from lrdecomp.decomposition.formats.edge_header import (
-    Pair,
-    Table,
+    HeadedRows,
+    TwoColumns,
     known_titles,
     named_titles,
     paired_titles,
@@ -71,7 +71,7 @@ class EdgeLayout:
         titles = [column for column in self.columns or () if isinstance(column, str) and column]
         return titles if len(titles) == 2 else []
 
-    def titled_ends(self, cells: list[str]) -> Pair | None:
+    def titled_ends(self, cells: list[str]) -> TwoColumns | None:
         """The columns of the ends, if this row is a header that names them."""
         return named_titles(cells, self.titles) if self.titles else known_titles(cells)
 
@@ -135,7 +135,7 @@ def parse_edge_list(text: str, layout: EdgeLayout = UNSTATED) -> Arcs:
     return _arcs(labels, ends)
 
 
-def _table(rows: list[Row], layout: EdgeLayout, delimiter: str) -> Table:
+def _table(rows: list[Row], layout: EdgeLayout, delimiter: str) -> HeadedRows:
     if not layout.titles:
         return split_header(rows, layout.header, delimiter)
     for position, row in enumerate(rows[:SAMPLE_ROWS]):

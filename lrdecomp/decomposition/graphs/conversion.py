@@ -86,7 +86,7 @@ def _arcs(source: Any) -> Arcs:
     )
 
 
-def _edge_views(networkx: Any) -> tuple[type, ...]:
+def _edge_views(networkx: Any) -> tuple[type[Iterable[Any]], ...]:
     """The bases of all that ``edges``, ``in_edges`` and ``out_edges`` give."""
     views = networkx.classes.reportviews
     return views.OutEdgeView, views.OutEdgeDataView

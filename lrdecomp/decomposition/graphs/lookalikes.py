@@ -11,10 +11,10 @@ import numpy as np
 from lrdecomp.decomposition.graphs.graph import Vertex
 from lrdecomp.errors import InputError, brief, warn
 
-Rows = Sequence[tuple[Vertex, ...]]
+_Rows = Sequence[tuple[Vertex, ...]]
 
 
-def is_matrix(rows: Rows) -> bool:
+def is_matrix(rows: _Rows) -> bool:
     """Whether the rows are an adjacency matrix. A scope repeats no member and holds no fraction.
 
     >>> is_matrix([(0, 1, 1), (1, 0, 0), (1, 0, 0)]), is_matrix([(1, 2, 3), (2, 3, 4), (3, 4, 5)])
@@ -51,7 +51,7 @@ def is_matrix(rows: Rows) -> bool:
     )
 
 
-def are_edges_with_data(rows: Rows) -> bool:
+def are_edges_with_data(rows: _Rows) -> bool:
     """Whether each row is an edge and a value, or an edge, its key in a multigraph and a value.
 
     Rows that could be either are scopes, with a warning.
@@ -82,7 +82,7 @@ def _is_whole(item: Vertex) -> bool:
     return isinstance(item, Integral) and not isinstance(item, bool)
 
 
-def _have_keys(rows: Rows) -> bool:
+def _have_keys(rows: _Rows) -> bool:
     """Whether the third items count the edges between each two ends, as networkx does."""
     seen: Counter[tuple[Vertex, ...]] = Counter()
     for row in rows:

@@ -24,7 +24,7 @@ from lrdecomp.decomposition.orderings.cardinality import mcs_ordering
 from lrdecomp.decomposition.orderings.custom import custom_tree
 from lrdecomp.decomposition.orderings.exact.prover import MAX_EXACT_SECONDS, exact_tree
 from lrdecomp.decomposition.orderings.greedy import Heuristic, MinDegree, MinFill, WeightedMinFill
-from lrdecomp.decomposition.orderings.metered import GREEDY_SECONDS, metered_ordering
+from lrdecomp.decomposition.orderings.search.metered import GREEDY_SECONDS, metered_ordering
 from lrdecomp.decomposition.orderings.search.portfolio import DEFAULT_SECONDS, TreeScore, best_tree
 from lrdecomp.decomposition.orderings.tuning import Options
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree

@@ -15,10 +15,10 @@ from lrdecomp.decomposition.graphs.lifted_graph import (
     row_ordering,
 )
 from lrdecomp.decomposition.orderings.greedy import MinDegree, MinFill, min_fill_ordering
-from lrdecomp.decomposition.orderings.metered import GREEDY_SECONDS, metered_ordering
 from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget, greedy_work
 from lrdecomp.decomposition.orderings.search.lower_bounds import minor_min_width
+from lrdecomp.decomposition.orderings.search.metered import GREEDY_SECONDS, metered_ordering
 from lrdecomp.decomposition.orderings.search.minimal import without_needless_fill
 from lrdecomp.decomposition.orderings.search.reductions import reduce_graph
 from lrdecomp.decomposition.orderings.search.refinement import LocalSearch, mass, random_greedy_tree

@@ -27,6 +27,8 @@ GREEDY_SECONDS = 10
 _UNITS_PER_ITEM = 40
 _FINISHING_SHARE = 0.5  # of the budget again, for min-degree on what is left
 _QUIET_UNITS = UNITS_PER_SECOND  # before a bar appears
+# No time to go is shown, since the last steps are by far the slowest.
+_BAR = "{l_bar}{bar}| {n_fmt}/{total_fmt} vertices [{elapsed}{postfix}]"
 
 _SHOWN: ContextVar[bool] = ContextVar("shown", default=False)
 
@@ -87,12 +89,11 @@ def _run(
                 if bar is None:
                     from tqdm import tqdm
 
-                    done = len(order) - 1
-                    bar = tqdm(None, name, count, leave=False, miniters=1, initial=done, unit="")
+                    bar = tqdm(desc=name, total=count, leave=False, miniters=1, bar_format=_BAR)
                     stack.enter_context(bar)
                 if units < math.inf:
                     bar.set_postfix_str(f"{heuristic.work / units:.0%} of the work allowed", False)
-                bar.update()
+                bar.update(len(order) - bar.n)
     left = sorted(set(range(count)).difference(order))
     place = {vertex: position for position, vertex in enumerate(left)}
     adjacency = (sorted(map(place.__getitem__, heuristic.neighbours[vertex])) for vertex in left)

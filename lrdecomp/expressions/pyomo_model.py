@@ -1,4 +1,4 @@
-"""A Pyomo model, read by walking its expressions. Pyomo is imported only once a model is met."""
+"""A Pyomo model, component by component. Pyomo is imported only once a model is met."""
 
 from __future__ import annotations
 
@@ -8,17 +8,25 @@ from typing import Any, NamedTuple
 
 from lrdecomp.errors import InputError, at, brief
 from lrdecomp.expressions import form
-from lrdecomp.expressions.form import Sum
-from lrdecomp.expressions.formula import Constraint, Formula, in_order
-from lrdecomp.expressions.renaming import plain_names
-from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
-from lrdecomp.polynomials.box import as_end, infinite_sign
+from lrdecomp.expressions.formula import Constraint, Formula
+from lrdecomp.expressions.pyomo_expressions import PyomoReader, as_meant, is_pyomo
+from lrdecomp.limits import MAX_CHOICES, check_limit
+from lrdecomp.polynomials.ends import Ends
+from lrdecomp.polynomials.interval import show
+
+__all__ = ["is_pyomo", "read_pyomo"]
 
 _UNDERSTOOD = frozenset(
     {"Block", "Var", "Objective", "Constraint", "Expression", "Param", "Set", "SetOf", "RangeSet"}
     | {"Suffix", "Port", "BuildAction", "BuildCheck", "ExternalFunction"}
 )
 """Any other kind of component, such as a disjunction, could restrict the problem unseen."""
+
+_SOS_SUFFIXES = ("sosno", "sos")
+"""Each puts a variable in an SOS set, unless its value is 0. Other suffixes only advise."""
+
+_FIXED_TOLERANCE = Fraction(1, 10**8)
+"""Fixed values often come from an earlier solve. Pyomo's NL writer lets them miss by this much."""
 
 
 class Parts(NamedTuple):
@@ -32,124 +40,90 @@ class Parts(NamedTuple):
     choices: dict[str, Any]
 
 
-def is_pyomo(value: object) -> bool:
-    return any(kind.__module__.startswith("pyomo.") for kind in type(value).__mro__)
-
-
 def read_pyomo(model: Any) -> Parts:
     """The active objective and constraints. Parameters and fixed variables count as numbers."""
     import pyomo.environ as pyo
 
-    if getattr(model, "ctype", None) is not pyo.Block or not model.is_constructed():
-        raise InputError("objective: expected a ConcreteModel, or what create_instance returns")
-    for component in model.component_objects(active=True):
-        if (kind := component.ctype.__name__) not in _UNDERSTOOD:
-            raise InputError(f"{brief(component.name)}: a component of type {kind} is not read")
+    _check_components(model)
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError(f"the model has {len(objectives)} active objectives, and needs one")
-    reader = _Reader([v.name for v in model.component_data_objects(pyo.Var)])
+    reader = PyomoReader([v.name for v in model.component_data_objects(pyo.Var)])
     with at(f"objective {brief(objectives[0].name)}"):
         objective = reader.formula(objectives[0].expr)
     constraints: list[Constraint] = []
     for row in model.component_data_objects(pyo.Constraint, active=True):
         with at(f"constraint {brief(row.name)}"):
-            constraints += reader.constraints(row)
+            constraints += _constraints(row, reader)
     parts = Parts(
         objective, {}, "min" if objectives[0].is_minimizing() else "max", constraints, [], {}
     )
     for name, variable in reader.variables.items():
-        parts.box[name] = variable.bounds
-        if variable.is_integer():
-            parts.integers.append(name)
-        elif variable.domain.isfinite():
-            parts.choices[name] = list(variable.domain)
-        elif not variable.is_continuous():
-            raise InputError(f"variable {brief(variable.name)}: its domain is not read")
+        with at(f"variable {brief(variable.name)}"):
+            parts.box[name] = _ends(variable, reader)
+            if variable.is_integer():
+                parts.integers.append(name)
+            elif not variable.is_continuous():
+                parts.choices[name] = _listed_values(variable.domain)
+    for variable in list(reader.fixed.values()):
+        with at(f"variable {brief(variable.name)}"):
+            _check_fixed(variable, reader)
     return parts
 
 
-class _Reader:
-    def __init__(self, names: list[str]) -> None:
-        from pyomo.core import expr
+def _check_components(model: Any) -> None:
+    import pyomo.environ as pyo
 
-        self._expr, self._plain = expr, plain_names(names)
-        self.variables: dict[str, Any] = {}
-        """Those that occur, by their plain names."""
-        self._names: set[str] = set()
-        self._items = 0
+    is_block = getattr(model, "ctype", None) is pyo.Block and not model.is_indexed()
+    if not is_block or not model.is_constructed():
+        raise InputError("objective: expected a ConcreteModel, or what create_instance returns")
+    for component in model.component_objects(active=True):
+        if (kind := component.ctype.__name__) not in _UNDERSTOOD:
+            raise InputError(f"{brief(component.name)}: a component of type {kind} is not read")
+        if kind == "Suffix" and component.local_name in _SOS_SUFFIXES and any(component.values()):
+            raise InputError(f"{brief(component.name)}: a suffix that states SOS sets is not read")
 
-    def formula(self, expression: Any) -> Formula:
-        self._names, self._items = set(), 0
-        return Formula(self._read(expression, 0), in_order(self._names))
 
-    def constraints(self, row: Any) -> Iterator[Constraint]:
-        try:
-            lower, upper = row.lb, row.ub
-        except ValueError as error:
-            raise InputError(brief(str(error), 100)) from None
-        body = self.formula(row.body)
-        for sign, end in ((1, lower), (-1, None if lower == upper else upper)):
-            if end is not None and not infinite_sign(end):
-                excess = form.add([body.form, form.constant(-as_end(end, "its bound"))])
-                side = excess if sign > 0 else form.negate(excess)
-                yield Constraint(Formula(side, body.variables), lower == upper)
+def _constraints(row: Any, reader: PyomoReader) -> Iterator[Constraint]:
+    lower, upper = ends = _ends(row, reader)
+    body = reader.formula(row.body)
+    if not body.variables and _nearly_within(reader.number(row.body), ends):
+        return
+    for sign, end in ((1, lower), (-1, None if lower == upper else upper)):
+        if end is not None:
+            excess = form.add([body.form, form.constant(-end)])
+            side = excess if sign > 0 else form.negate(excess)
+            yield Constraint(Formula(side, body.variables), lower == upper)
 
-    def _read(self, node: Any, depth: int) -> Sum:
-        self._items += 1
-        check_limit("the number of items", self._items, MAX_EXPRESSION_ITEMS)
-        check_limit("the nesting", depth, 2 * MAX_NESTING)
-        expr = self._expr
-        if not is_pyomo(node) or not node.is_potentially_variable():
-            return self._number(node)
-        if node.is_variable_type():
-            return self._number(node) if node.fixed else self._variable(node)
-        if node.is_named_expression_type():
-            return self._read(node.expr, depth + 1)
-        if isinstance(node, expr.SumExpression):
-            return form.add([self._read(part, depth + 1) for part in node.args])
-        if isinstance(node, expr.ProductExpression):
-            return form.multiply([self._read(part, depth + 1) for part in self._factors(node)])
-        if isinstance(node, expr.NegationExpression):
-            return form.negate(self._read(node.args[0], depth + 1))
-        if node.is_fixed():
-            return self._number(node)
-        if not isinstance(node, expr.DivisionExpression | expr.PowExpression):
-            raise InputError(f"{brief(str(node))} is not polynomial")
-        return self._quotient_or_power(node, *(self._read(part, depth + 1) for part in node.args))
 
-    def _quotient_or_power(self, node: Any, left: Sum, right: Sum) -> Sum:
-        try:
-            if isinstance(node, self._expr.DivisionExpression):
-                return form.multiply([left, form.reciprocal(right)])
-            if right.constant is not None and right.constant < 0:
-                return form.power(form.reciprocal(left), -right.constant)
-            return form.power(left, right.constant)
-        except InputError as error:
-            raise type(error)(f"{brief(str(node))}: {error}") from None
+def _ends(bounded: Any, reader: PyomoReader) -> Ends:
+    """Of a variable or a constraint. Pyomo's own values say which ends are open."""
+    try:
+        sides = ((bounded.lb, bounded.lower), (bounded.ub, bounded.upper))
+    except (ArithmeticError, TypeError, ValueError) as error:
+        raise InputError(brief(str(error), 100)) from None
+    return Ends(*(None if value is None else reader.number(end) for value, end in sides))
 
-    def _factors(self, product: Any) -> Iterator[Any]:
-        """A long product is a deep tree of pairs, so it is walked without recursion."""
-        pending = [product]
-        while pending:
-            if isinstance(node := pending.pop(), self._expr.ProductExpression):
-                self._items += 1
-                check_limit("the number of items", self._items, MAX_EXPRESSION_ITEMS)
-                pending += reversed(node.args)
-            else:
-                yield node
 
-    def _variable(self, variable: Any) -> Sum:
-        name = self._plain.get(variable.name)
-        if name is None or self.variables.setdefault(name, variable) is not variable:
-            raise InputError(f"the variable {brief(variable.name)} is not one of this model")
-        self._names.add(name)
-        return form.variable(name)
+def _listed_values(domain: Any) -> list[Fraction]:
+    place = f"its domain {brief(domain.name)}"
+    if not domain.isfinite():
+        raise InputError(f"{place} is not read; use an interval, integers, or a finite set")
+    check_limit(f"{place}: the number of values", len(domain), MAX_CHOICES)
+    return [as_meant(value, place) for value in domain]
 
-    def _number(self, node: Any) -> Sum:
-        value: Any = self._expr.numvalue.value(node, exception=False)
-        if value is None:
-            raise InputError(f"{brief(str(node))} has no value")
-        return form.constant(
-            Fraction(value) if isinstance(value, bool) else as_end(value, brief(str(node)))
-        )
+
+def _check_fixed(variable: Any, reader: PyomoReader) -> None:
+    value, domain = reader.number(variable), variable.domain
+    if not _nearly_within(value, ends := _ends(variable, reader)):
+        raise InputError(f"it is fixed at {show(value)}, outside its bounds {ends}")
+    if variable.is_continuous() or variable.value in domain:
+        return
+    is_listed = domain.isfinite() and not variable.is_integer()
+    near = _listed_values(domain) if is_listed else [v for v in [round(value)] if v in domain]
+    if not any(abs(value - member) <= _FIXED_TOLERANCE for member in near):
+        raise InputError(f"it is fixed at {show(value)}, outside its domain {brief(domain.name)}")
+
+
+def _nearly_within(value: Fraction, ends: Ends) -> bool:
+    return not (ends & Ends(value - _FIXED_TOLERANCE, value + _FIXED_TOLERANCE)).is_empty

@@ -1,8 +1,11 @@
 import math
+from fractions import Fraction
+from random import Random
 
 import pytest
 
 import lrdecomp as lr
+from lrdecomp.expressions.unrounding import unrounded
 
 pyo = pytest.importorskip("pyomo.environ")
 
@@ -77,3 +80,104 @@ def test_only_a_whole_concrete_model_is_read(model):
             lr.Problem(other)
     with pytest.raises(lr.InputError, match="states its own box"):
         lr.Problem(model, (0, 1))
+
+
+def least_integer(rule, **values):
+    """Of 0 … 100, under ``rule``. p is a mutable parameter, and a and b are fixed variables."""
+    m = pyo.ConcreteModel()
+    m.k = pyo.Var(domain=pyo.Integers, bounds=(0, 100))
+    m.p = pyo.Param(initialize=values.get("p", 3), mutable=True)
+    m.a, m.b = pyo.Var(), pyo.Var()
+    m.a.fix(values.get("a", 0.3))
+    m.b.fix(values.get("b", 0.7))
+    m.f, m.row = pyo.Objective(expr=m.k), pyo.Constraint(rule=rule)
+    return lr.solve(lr.Problem(m)).value
+
+
+@pytest.mark.parametrize(
+    ("rule", "values", "least"),
+    [
+        (lambda m: m.k / 3 >= 1, {}, 3),
+        (lambda m: m.k / 3 == 1, {}, 3),
+        (lambda m: m.k / 49 * 7 == 2, {}, 14),
+        (lambda m: 3 * (0.1 * m.k) == 0.9, {}, 3),
+        (lambda m: m.k / 0.7 == 10, {}, 7),
+        (lambda m: m.k >= 2.1 / 0.7, {}, 3),
+        (lambda m: 0.333333333 * m.k >= 1, {}, 4),
+        (lambda m: m.k / m.p == 1, {}, 3),
+        (lambda m: m.k * m.p >= 1, {"p": 1 / 3}, 3),
+        (lambda m: m.k * (1 - m.p) == 0.0007, {"p": 0.9999}, 7),
+        (lambda m: (abs(m.p - 1), m.k / 10**4, 1), {"p": 1.0007}, 7),
+        (lambda m: m.k >= pyo.floor(m.a / m.p), {"p": 0.1}, 3),
+        (lambda m: m.k >= m.p**0.5 + pyo.exp(m.a), {"p": 4, "a": 0}, 3),
+        (lambda m: pyo.Expr_if(m.p >= 1, m.k, 2 * m.k) >= 6, {}, 6),
+        (lambda m: m.k * (m.a + m.b) == 5, {}, 5),
+        (lambda m: m.a + m.b == 1, {}, 0),
+        (lambda m: m.a**2 + m.b**2 == 1, {"a": math.sin(1), "b": math.cos(1)}, 0),
+        (lambda m: m.a + m.b == 1, {"b": 0.7001}, None),
+    ],
+)
+def test_numbers_mean_what_was_written(rule, values, least):
+    assert least_integer(rule, **values) == least
+
+
+def test_rounded_quotients_are_found_again_and_other_doubles_barely_move():
+    random = Random(0)
+    for _ in range(500):
+        a, b, c = (random.randint(1, 300) for _ in range(3))
+        assert unrounded(1 / b * a) == Fraction(a, b)
+        assert unrounded(a / 100 / b * (c / 10)) == Fraction(a * c, 1000 * b)
+        double = random.random() * 10.0 ** random.randint(-320, 300)
+        assert float(unrounded(double)) == pytest.approx(double, rel=1e-15, abs=0)
+    for exact in (2.0**-60, 1e15 + 1, 2.0**70, math.pi):
+        assert unrounded(exact) == exact
+
+
+def test_bounds_and_domains_mean_what_was_written(model):
+    model.k.setub(0.3 / 0.1)
+    model.x[1].setlb(1 / model.p)
+    model.x[2].domain = pyo.RangeSet(-2, 2, 2)
+    model.size.domain = pyo.Set(initialize=[0.1, 0.5])
+    problem = lr.Problem(model)
+    assert (problem.hulls["k"].upper, problem.hulls["x[1]"].lower) == (3, Fraction(1, 3))
+    assert problem.domains["x[2]"].values == (-2, 0, 2)
+    assert problem.domains["size"].values == (Fraction(1, 10), Fraction(1, 2))
+
+
+def with_suffix(model, name):
+    model.add_component(name, suffix := pyo.Suffix(direction=pyo.Suffix.EXPORT))
+    suffix[model.x[1]] = suffix[model.x[2]] = 1
+
+
+def with_domain(variable, domain):
+    variable.domain = domain
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda m: with_suffix(m, "sosno"), "'sosno': a suffix that states SOS"),
+        (lambda m: m.held.setub(3), "'held': it is fixed at 4, outside its bounds"),
+        (lambda m: m.k.fix(0.5, skip_validation=True), "'k': it is fixed at 0.5, outside its dom"),
+        (lambda m: m.size.fix(1, skip_validation=True), "'size': it is fixed at 1, outside its d"),
+        (lambda m: with_domain(m.k, pyo.Any), "'k': its domain 'Any' is not read"),
+        (lambda m: with_domain(m.k, pyo.NegativeReals | m.x.index_set()), "'k': its domain"),
+        (lambda m: with_domain(m.k, pyo.RangeSet(0, 10**9, 2)), "'k': .* number of values"),
+        (lambda m: m.square.set_value(None), "'square' has no expression"),
+        (lambda m: m.f.set_value(m.k * pyo.sqrt(-m.p)), "objective 'f': .* has no value"),
+        (lambda m: m.f.set_value(m.k / (m.p - 3)), "objective 'f': .* division by zero"),
+        (lambda m: m.f.set_value(abs(m.k)), "'abs.k.' is not polynomial"),
+        (lambda m: m.band.set_value((m.k, m.x[1], 4)), "constraint 'band'"),
+    ],
+)
+def test_what_would_be_lost_is_named(model, spoil, message):
+    spoil(model)
+    with pytest.raises(lr.InputError, match=message):
+        lr.Problem(model)
+
+
+def test_advice_and_the_noise_of_an_earlier_solve_are_harmless(model):
+    plain = lr.Problem(model)
+    with_suffix(model, "priority")
+    model.held.setub(4 - 1e-10)
+    assert lr.Problem(model) == plain

@@ -1,4 +1,4 @@
-"""SymPy expressions and relations, read by walking their trees. SymPy itself is never imported."""
+"""SymPy expressions and relations, read by walking their trees. SymPy is never loaded here."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any
 from lrdecomp.errors import InputError, brief
 from lrdecomp.expressions import form
 from lrdecomp.expressions.arithmetic import check_name
+from lrdecomp.expressions.assumptions import Assumed, read_assumptions
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
@@ -16,11 +17,8 @@ from lrdecomp.polynomials.ends import Ends
 from lrdecomp.polynomials.interval import power_of_two
 from lrdecomp.polynomials.names import name_of
 
-_SPARSE_SETS = ("rational", "irrational", "algebraic", "transcendental", "imaginary")
-"""Assumptions that no interval of real numbers meets."""
-
-_SOME_INTEGERS = ("even", "odd", "prime", "composite")
-"""Assumptions that no run of integers meets."""
+_VARIABLES = frozenset({"Symbol", "Idx", "Indexed", "MatrixElement"})
+"""SymPy calls other things symbols too, such as a random variable, which means more than a name."""
 
 
 def is_sympy(value: object) -> bool:
@@ -32,6 +30,7 @@ class SympyReader:
 
     def __init__(self) -> None:
         self._symbols: dict[str, Any] = {}
+        self._assumed: dict[str, Assumed] = {}
         self._names: set[str] = set()
         self._items = 0
 
@@ -57,7 +56,11 @@ class SympyReader:
         """The variable that a symbol, or an entry such as a[0], stands for."""
         name = check_name(name_of(symbol))
         if name not in self._symbols:
-            _check_assumptions(symbol, name)
+            if _VARIABLES.isdisjoint(kind.__name__ for kind in type(symbol).__mro__):
+                raise InputError(
+                    f"{brief(name)} has the type {type(symbol).__name__}, which is not read"
+                )
+            self._assumed[name] = read_assumptions(symbol, name)
         if self._symbols.setdefault(name, symbol) != symbol:
             raise InputError(
                 f"two different SymPy symbols are named {brief(name)}; "
@@ -67,22 +70,23 @@ class SympyReader:
 
     def integers(self) -> list[str]:
         """The variables that are assumed to be integers."""
-        return [name for name, s in self._symbols.items() if s.is_integer and not s.is_zero]
+        return [name for name, assumed in self._assumed.items() if assumed.is_integer]
 
     def signs(self) -> Iterator[tuple[str, Ends]]:
-        """The ends that each assumption on a sign sets. A positive integer is at least 1."""
-        for name, symbol in self._symbols.items():
-            least = Fraction(bool(symbol.is_integer and symbol.is_zero is False))
-            if symbol.is_extended_nonnegative or symbol.is_negative is False:
-                yield name, Ends(least, None)
-            if symbol.is_extended_nonpositive or symbol.is_positive is False:
-                yield name, Ends(None, -least)
+        """Each end that a sign or an index sets. A positive integer is at least 1."""
+        for name, (_, (lower, upper)) in self._assumed.items():
+            if lower is not None:
+                yield name, Ends(lower, None)
+            if upper is not None:
+                yield name, Ends(None, upper)
 
     def _read(self, node: Any, depth: int = 0) -> Sum:
         self._items += 1
         check_limit("the number of items", self._items, MAX_EXPRESSION_ITEMS)
         check_limit("the nesting", depth, 2 * MAX_NESTING)
         if node.is_Poly:
+            if modulus := node.domain.characteristic():
+                raise InputError(f"{brief(node)} is taken modulo {modulus}, which is not read")
             return self._read(node.as_expr(), depth)
         if getattr(node, "is_Matrix", False):
             raise InputError(f"{brief(node)} is a matrix; use its entries, such as M[0, 0]")
@@ -109,21 +113,3 @@ class SympyReader:
             return form.power(base, exponent)
         except InputError as error:
             raise type(error)(f"{brief(node)}: {error}") from None
-
-
-def _check_assumptions(symbol: Any, name: str) -> None:
-    signed = symbol.is_extended_nonnegative or symbol.is_extended_nonpositive
-    sets = _SOME_INTEGERS if symbol.is_integer else _SPARSE_SETS
-    refused = {
-        **{fact: getattr(symbol, f"is_{fact}") and not symbol.is_zero for fact in sets},
-        "noncommutative": symbol.is_commutative is False,
-        "not real": symbol.is_real is False,
-        "noninteger": symbol.is_integer is False,
-        "nonzero": symbol.is_zero is False and not signed,
-    }
-    for fact, holds in refused.items():
-        if holds:
-            raise InputError(
-                f"the symbol {brief(name)} is assumed to be {fact}, and a variable takes all the "
-                "reals or integers of its range; keep only 'integer' and an assumption on its sign"
-            )

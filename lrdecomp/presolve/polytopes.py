@@ -6,13 +6,16 @@ bounds nothing, so the weights are corrected in rational arithmetic.
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
+from lrdecomp.arrays import Floats
 from lrdecomp.certificates.checker.presolve_steps import PresolveState
 from lrdecomp.polynomials.implied_box import NumberedMonomial
 from lrdecomp.polynomials.open_ranges import ExtendedReal, extent, is_open
@@ -22,37 +25,77 @@ _NEGLIGIBLE = 1e-9
 """A weight, or what is left of a column, counts as zero below this share of the largest part."""
 _MAX_WEIGHTS = 300
 """The exact correction takes up to cubic time."""
-_HUGE = 10**19
-"""HiGHS takes a larger end as infinite."""
+_HUGE = 2**30
+"""Beside a constant or an end of more units, HiGHS's tolerances are lost in rounding."""
+_LOPSIDED = 20
+"""The bits between two coefficients, beyond which the columns are scaled too."""
+_BALANCING_ROUNDS = 20
+
+
+def is_far(end: ExtendedReal) -> bool:
+    """Whether an end is open, or so large that rounding errors cannot be charged to it."""
+    return not -_HUGE <= end <= _HUGE
 
 
 class OpenProgram:
+    """Scaled exactly, so that numbers of any size reach HiGHS as doubles that it takes."""
+
     def __init__(self, state: PresolveState) -> None:
         self._rows = {k: fact.sides[0] for k, fact in enumerate(state.facts) if fact.polynomial}
         self._is_equality = {k: state.facts[k].is_equality for k in self._rows}
-        self._columns: dict[NumberedMonomial, int] = {(): 0}
+        units = _column_units([*self._rows.values()])
+        self._columns = {monomial: j for j, monomial in enumerate(units)}
         self._scales: dict[int, Fraction] = {}
-        values, places = [], []
+        self._sides: list[Fraction] = []
+        values, places, starts = list[float](), list[int](), [0]
         for k, g in self._rows.items():
-            sizes: list[Fraction] = [abs(c) for m, c in g.items() if m or len(g) == 1]
-            self._scales[k] = 1 / max(sizes)
-            values += [_tame(c * self._scales[k]) for c in g.values()]
-            places += [self._columns.setdefault(m, len(self._columns)) for m in g]
-        starts = np.cumsum([0, *map(len, self._rows.values())])
-        matrix = scipy.sparse.csr_array(
-            (values, places, starts), (len(self._rows), len(self._columns))
-        )
-        extents = {m: extent(m, state.box) for m in self._columns}
-        self._open = {m for m, ends in extents.items() if any(map(is_open, ends))}
-        ends = np.array([[*map(_tame, pair)] for pair in extents.values()])
-        slack = np.zeros(len(self._rows))
-        self._simplex = Simplex(matrix, np.array([*self._is_equality.values()], bool), slack, ends)
+            row = {self._columns[m]: c * units[m] for m, c in g.items() if m}
+            scale = self._scales[k] = 1 / max(abs(c) for c in (row or g).values())
+            values += [float(c * scale) for c in row.values()]
+            places += row
+            starts.append(len(places))
+            self._sides.append(-g.get((), Fraction(0)) * scale)
+        shape = len(self._rows), len(units)
+        self._matrix = scipy.sparse.csr_array((values, places, starts), shape)
+        extents = {m: extent(m, state.box) for m in units}
+        self._open = {m for m, ends in extents.items() if any(map(is_far, ends))}
+        self._ends = [e if is_open(e) else e / units[m] for m in units for e in extents[m]]
+        self._made: list[Simplex] = []
+        self._unmade = self._programs()
+
+    def _programs(self) -> Iterator[Simplex]:
+        """In ever larger units. Each leaves out the rows and ends that are huge in its unit, which
+        only relaxes it; the last has them all."""
+        limits: list[ExtendedReal] = [*self._sides, *self._ends]
+        is_equality = np.array([*self._is_equality.values()], bool)
+        sizes = [max(v, -v) for v in limits]
+        unit: ExtendedReal = Fraction(1)
+        while not is_open(unit):
+            most = _HUGE * unit
+            kept = np.array([float(v / unit) if -most <= v <= most else math.nan for v in limits])
+            sides, ends = kept[: len(is_equality)], kept[len(is_equality) :].reshape(-1, 2)
+            ends = np.where(np.isnan(ends), [-np.inf, np.inf], ends)
+            slack = np.where(np.isnan(sides), np.inf, 0.0)
+            yield Simplex(self._matrix, is_equality, slack, ends, sides=np.nan_to_num(sides))
+            unit = min((size for size in sizes if size > most), default=math.inf)
 
     def weights(self, variable: int, sign: int) -> dict[int, Fraction] | None:
         """Of facts whose sum bounds sign·variable from above, or cannot hold at all."""
-        if (column := self._columns.get(target := ((variable, 1),))) is None:
+        if (target := ((variable, 1),)) not in self._columns:
             return None
-        answer = self._simplex.minimise(-sign * np.eye(1, len(self._columns), column)[0])
+        for simplex in self._made:
+            if found := self._weights(simplex, target, sign):
+                return found
+        for simplex in self._unmade:
+            self._made.append(simplex)
+            if found := self._weights(simplex, target, sign):
+                return found
+        return None
+
+    def _weights(
+        self, simplex: Simplex, target: NumberedMonomial, sign: int
+    ) -> dict[int, Fraction] | None:
+        answer = simplex.minimise(-sign * np.eye(1, len(self._columns), self._columns[target])[0])
         if answer is None or not answer.duals.any():
             return None
         least = _NEGLIGIBLE * np.abs(answer.duals).max()
@@ -94,5 +137,31 @@ class OpenProgram:
         return exact
 
 
-def _tame(number: ExtendedReal) -> float:
-    return float(number if is_open(number) else max(min(number, _HUGE), -_HUGE))
+def _column_units(
+    rows: Sequence[Mapping[NumberedMonomial, Fraction]],
+) -> dict[NumberedMonomial, Fraction]:
+    """A power of two for each monomial, in which the coefficients of each row are of like size.
+
+    The exponents of rows and columns are fitted in turn, by least squares.
+    """
+    columns: dict[NumberedMonomial, int] = {}
+    entries = [
+        (
+            i,
+            columns.setdefault(m, len(columns)),
+            c.numerator.bit_length() - c.denominator.bit_length(),
+        )
+        for i, g in enumerate(rows)
+        for m, c in g.items()
+        if m
+    ]
+    row, column, bits = np.array(entries, dtype=np.int64).reshape(-1, 3).T
+    exponents: Floats = np.zeros(len(columns))
+    if len(bits) and np.ptp(bits) > _LOPSIDED:
+        for _ in range(_BALANCING_ROUNDS):
+            exponents = -_means(bits - _means(bits + exponents[column], row)[row], column)
+    return {m: Fraction(2) ** round(e) for m, e in zip(columns, exponents.tolist(), strict=True)}
+
+
+def _means(values: Floats, groups: NDArray[np.int64]) -> Floats:
+    return np.bincount(groups, values) / np.bincount(groups).clip(min=1)

@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 
 from lrdecomp.arrays import Floats
 from lrdecomp.deadline import checkpoint
+from lrdecomp.presolve.highs_thread import apart
 
 _OPTIONS = {
+    "threads": 1,
     "output_flag": False,
     "presolve": "off",  # it would throw the last basis away
     "solver": "simplex",
@@ -23,6 +25,8 @@ _SLICE = 500
 """The pivots between two looks at the time limit."""
 _PIVOTS_PER_LINE = 5
 """For each row and each column. A solve that takes more is given up."""
+_WITH_DUALS = ("kOptimal", "kIterationLimit", "kUnknown")
+"""The statuses whose duals may give a bound. After any other, they are left from an earlier run."""
 
 
 class SimplexAnswer(NamedTuple):
@@ -44,9 +48,11 @@ class Simplex:
         slack: Floats,
         ends: Floats,
         basis: Any = None,
+        sides: Floats | float = 0.0,
     ) -> None:
-        """matrix·y ≥ 0, or = 0, to within ``slack``. ``ends`` (columns, 2) bounds y.
+        """matrix·y ≥ sides, or = sides, to within ``slack``. ``ends`` (columns, 2) bounds y.
 
+        The caller scales them: HiGHS drops an entry below 1e-9, and refuses one of 1e15.
         ``basis`` is that of a similar program.
         """
         import highspy
@@ -57,12 +63,12 @@ class Simplex:
         for name, value in (_OPTIONS | {"simplex_iteration_limit": _SLICE}).items():
             self._highs.setOptionValue(name, value)
         lp.col_cost_, lp.col_lower_, lp.col_upper_ = np.zeros(len(ends)), *ends.T.copy()
-        lp.row_lower_, lp.row_upper_ = -slack, np.where(is_equality, slack, np.inf)
+        lp.row_lower_, lp.row_upper_ = sides - slack, np.where(is_equality, sides + slack, np.inf)
         lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
         lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
         lp.a_matrix_.value_ = matrix.data
-        self._highs.passModel(lp)
-        if basis is not None and basis.valid:
+        self._is_refused = self._highs.passModel(lp).name == "kError"
+        if not self._is_refused and basis is not None and basis.valid:
             self._highs.setBasis(basis)
         self.solves = self.pivots = 0
 
@@ -71,25 +77,33 @@ class Simplex:
         return self._highs.getBasis()
 
     def set_slack(self, row: int, slack: float) -> None:
-        """Of an inequality."""
+        """Of an inequality whose side is 0."""
         self._highs.changeRowBounds(row, -slack, np.inf)
 
     def minimise(self, goal: Floats) -> SimplexAnswer | None:
         """None if the goal is unbounded, or the solver fails."""
+        if self._is_refused or not np.isfinite(goal).all():
+            return None
+        return apart(lambda: self._minimise(goal))
+
+    def _minimise(self, goal: Floats) -> SimplexAnswer | None:
         highs = self._highs
         highs.changeColsCost(len(goal), np.arange(len(goal), dtype=np.int32), goal)
         self.solves += 1
         for _ in range(self._slices):
             checkpoint()
-            highs.run()
+            has_failed = highs.run().name == "kError"
             self.pivots += max(highs.getInfo().simplex_iteration_count, 0)
             if (status := highs.getModelStatus().name) != "kIterationLimit":
                 break
+        if has_failed:
+            highs.clearSolver()  # the next goal should not start from what went wrong
+            return None
         if status == "kInfeasible":
             _, has_ray, ray = highs.getDualRay()
             answer = SimplexAnswer(np.array(ray, dtype=float), None) if has_ray else None
-        elif status == "kUnbounded" or not (found := highs.getSolution()).dual_valid:
-            return None
-        else:
+        elif status in _WITH_DUALS and (found := highs.getSolution()).dual_valid:
             answer = SimplexAnswer(np.array(found.row_dual), np.array(found.col_value))
+        else:
+            return None
         return answer if answer is not None and np.isfinite(answer.duals).all() else None

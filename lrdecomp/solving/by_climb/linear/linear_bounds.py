@@ -18,6 +18,7 @@ from lrdecomp.lifting.encoding import encode_ranges
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.presolve.highs_thread import apart
 from lrdecomp.relaxation.marginals import Marginal
 from lrdecomp.solving.by_climb.linear.linear_program import LinearDual, LinearProgram
 from lrdecomp.solving.by_climb.linear.rows import SAFE_SIZE, Rows, is_suitable
@@ -71,6 +72,11 @@ class LinearBounds:
         self, piece: Piece, is_closed: Callable[[], bool]
     ) -> tuple[list[ProofStep], LinearSolution | None]:
         """Bound ``piece``. Unless that closes it, narrow its nonlinear variables."""
+        return apart(lambda: self._run(piece, is_closed))  # one thread for all its solves
+
+    def _run(
+        self, piece: Piece, is_closed: Callable[[], bool]
+    ) -> tuple[list[ProofStep], LinearSolution | None]:
         cutoff = None if isinstance(piece.cutoff, float) else piece.cutoff
         program = LinearProgram(self._rows, piece.ranges, cutoff, self._basis)
         goals: list[_Goal] = []

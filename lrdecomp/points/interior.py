@@ -51,6 +51,19 @@ def polish_interior(model: FloatModel, start: State, stop: Callable[[], bool]) -
     return _PROGRAMS[model.definitions].solve(model, start, stop)
 
 
+@functools.cache
+def expose_blas() -> None:
+    """Let threadpoolctl limit IPOPT's BLAS, which CasADi loads late and under a name of its own."""
+    import casadi
+    import threadpoolctl
+
+    class CasadiBlas(threadpoolctl.OpenBLASController):  # type: ignore[misc]
+        filename_prefixes = ("libcasadi-tp-openblas",)
+
+    threadpoolctl.register(CasadiBlas)
+    casadi.has_nlpsol("ipopt")  # loads it, and unlike load_nlpsol is silent if that has been done
+
+
 class _Program:
     """The objective's coefficients are parameters, so that one program serves every start."""
 

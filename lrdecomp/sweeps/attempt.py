@@ -10,8 +10,13 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from lrdecomp.errors import collected_warnings
+from lrdecomp.points.interior import expose_blas
 from lrdecomp.solving.solve import solve
 from lrdecomp.sweeps.record import Fields, failure
+
+WARNINGS = "warnings"
+"""The key under which an outcome carries its warnings to the caller. No record has it."""
 
 
 class _OneThread:
@@ -35,6 +40,7 @@ class _OneThread:
             # This loads all of scipy that a solve uses. Its BLAS can be limited only then, and
             # threads that import its packages at once may see them half made.
             importlib.import_module("scipy.optimize")
+            expose_blas()
             if self._solves == 0:
                 keeper = self._limit.enter_context(ThreadPoolExecutor(1))
                 kept = contextlib.ExitStack()
@@ -56,10 +62,12 @@ _ONE_THREAD = _OneThread()
 
 def attempt(options: Mapping[str, Any], payload: bytes) -> Fields:
     """Solve a job's problem. An error is an outcome too."""
-    try:
-        with _ONE_THREAD.held():
-            return solve(pickle.loads(payload), progress=False, **options).to_dict()
-    except MemoryError:
-        return failure("died", "out of memory")
-    except Exception as error:
-        return failure("error", error)
+    with collected_warnings() as messages:
+        try:
+            with _ONE_THREAD.held():
+                outcome = solve(pickle.loads(payload), progress=False, **options).to_dict()
+        except MemoryError:
+            outcome = failure("died", "out of memory")
+        except Exception as error:
+            outcome = failure("error", error)
+    return outcome | {WARNINGS: messages}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
 import os
@@ -11,10 +12,11 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from lrdecomp.errors import InputError, brief
-from lrdecomp.files.dispatch import load
 from lrdecomp.files.problem_json import problem_to_json
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
+from lrdecomp.sweeps.descriptions import Description
+from lrdecomp.sweeps.record import Record
 from lrdecomp.textfiles import PathLike
 
 Solvable: TypeAlias = Problem | CliqueTreeIR | PathLike
@@ -30,6 +32,19 @@ class Job:
     """Of the problem's content and the options."""
     payload: bytes
     """The pickled problem."""
+    earlier_digest: str | None
+    """As earlier releases made it, if it is to be trusted."""
+    box_source: str | None
+    """Which that digest missed. None if a record's own cannot be foretold."""
+
+    def answer_among(self, answers: Mapping[str, Record]) -> Record | None:
+        """The record, of those that are given by their digests, that makes a solve needless."""
+        for digest in filter(None, (self.digest, self.earlier_digest)):
+            if (record := answers.get(digest)) is not None:
+                found = record.get("box_source")
+                if None in (found, self.box_source) or found == self.box_source:
+                    return record
+        return None
 
 
 def name_sources(problems: Solvables) -> list[tuple[str, Solvable]]:
@@ -48,14 +63,30 @@ def name_sources(problems: Solvables) -> list[tuple[str, Solvable]]:
     ]
 
 
-def make_job(position: int, name: str, source: Solvable, described_options: str) -> Job:
-    problem = load(source) if isinstance(source, str | os.PathLike) else source
+def make_job(position: int, name: str, problem: object, options: Description) -> Job:
+    box_source = None
     if isinstance(problem, Problem):
-        # The JSON leaves out the names of variables that only the box mentions.
-        content = [problem_to_json(problem), *problem.variables]
+        as_given = content = _content(problem)
+        if (constraints := tuple(sorted(problem.constraints, key=str))) != problem.constraints:
+            vars(in_order := copy.copy(problem)).update(constraints=constraints)
+            content = _content(in_order)
+        if problem.box_source != "given":
+            content = [*content, {"box_source": problem.box_source}]
+        if not any(ends.is_open for ends in problem.ends):
+            box_source = problem.box_source
     elif isinstance(problem, CliqueTreeIR):
-        content = [problem.to_json()]
+        as_given = content = [problem.to_json()]
     else:
         raise InputError(f"expected a Problem, an IR or a path, got {brief(problem)}")
-    digest = hashlib.sha256(json.dumps([described_options, *content]).encode()).hexdigest()
-    return Job(position, name, digest, pickle.dumps(problem))
+    digest, earlier = _digest(options.text, content), options.earlier
+    earlier_digest = earlier and _digest(earlier, as_given)
+    return Job(position, name, digest, pickle.dumps(problem), earlier_digest, box_source)
+
+
+def _content(problem: Problem) -> list[Any]:
+    """The JSON leaves out the names of variables that only the box mentions."""
+    return [problem_to_json(problem), *problem.variables]
+
+
+def _digest(options: str, content: list[Any]) -> str:
+    return hashlib.sha256(json.dumps([options, *content]).encode()).hexdigest()

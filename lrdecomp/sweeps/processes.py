@@ -19,13 +19,16 @@ from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
-from lrdecomp.errors import InputError, show_warnings_as_lines
+from lrdecomp.errors import InputError
 from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.jobs import Job
 from lrdecomp.sweeps.record import Fields, failure
 
-_PROGRAM = (  # Ctrl-C is the client's to handle, and replies need a pipe that nothing prints to
-    "import os, signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+# Ctrl-C and a scheduler's SIGTERM reach every process, and are the client's to handle. Replies
+# need a pipe that nothing prints to.
+_PROGRAM = (
+    "import os, signal; "
+    "signal.signal(signal.SIGINT, signal.SIG_IGN); signal.signal(signal.SIGTERM, signal.SIG_IGN); "
     "replies = os.dup(1); os.dup2(2, 1); "
     f"from {__name__} import serve; serve(replies)"
 )
@@ -142,7 +145,6 @@ def _pickle_options(options: Mapping[str, Any]) -> bytes:
 
 def serve(descriptor: int) -> None:
     """The life of a worker. It ends when the client's pipe closes, even in mid-solve."""
-    show_warnings_as_lines()
     requests: queue.SimpleQueue[tuple[bytes, bytes]] = queue.SimpleQueue()
 
     def listen() -> None:

@@ -1,18 +1,16 @@
-"""The options of ``solve`` that a sweep shares: checked once, and described for resuming."""
+"""The options of ``solve`` that a sweep shares, checked once."""
 
 from __future__ import annotations
 
 import inspect
-import json
-import pickle
-import secrets
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from lrdecomp.errors import unknown_name
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import check_order
+from lrdecomp.selection.table_trees import TABLES
 from lrdecomp.solving.backend import Backend
 from lrdecomp.solving.solve import solve
 
@@ -28,6 +26,8 @@ def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
         if name not in options:
             raise unknown_name("option", name, options)
     options.update(given)
+    if isinstance(options["ordering"], Iterator):  # every problem needs all of it
+        options["ordering"] = list(options["ordering"])
     _rehearse(options)
     return options | {"options": dict(options["options"] or {})}
 
@@ -43,20 +43,10 @@ def _rehearse(options: Mapping[str, Any]) -> None:
     if not isinstance(options["ordering"], str):
         trial["ordering"] = "auto"
     backend = options["backend"]
-    if isinstance(backend, Backend) and (backend.chooses_solver or options["solver"] is None):
+    is_discrete = options["relaxation"] == TABLES
+    if is_discrete:  # it takes no order and no backend, which the solve will say
+        trial["order"] = options["order"]
+    elif isinstance(backend, Backend) and (backend.chooses_solver or options["solver"] is None):
         trial.update(backend="auto", solver=None, options=None)
-    solve(Problem(CPPolynomial([[[0, 1], [0, 1]], [[0, 1], [2]]])), **trial)
-
-
-def describe_options(options: Mapping[str, Any]) -> str:
-    """A text that is the same in two runs only if their options are."""
-    limits = {k: float(options[k]) for k in ("tol", "time_limit") if options[k] is not None}
-    return json.dumps({**options, **limits}, sort_keys=True, default=_describe_object)
-
-
-def _describe_object(value: object) -> str:
-    """A pickle holds a function's name and an object's state. A lambda equals nothing."""
-    try:
-        return pickle.dumps(value, protocol=4).hex()
-    except (pickle.PicklingError, AttributeError, TypeError):
-        return secrets.token_hex()
+    f = CPPolynomial([[[0, 1], [0, 1]], [[0, 1], [2]]])
+    solve(Problem(f, (-1, 1), integers=f.variables if is_discrete else None), **trial)

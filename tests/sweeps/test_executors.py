@@ -3,6 +3,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -124,3 +125,67 @@ def test_missing_dask_names_the_install_command(client, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(lr.MissingDependencyError, match=r"pip install distributed"):
         lr.solve_many([], client.scheduler.address)
+
+
+def test_a_warning_names_its_file_on_every_executor(client, tmp_path):
+    (path := tmp_path / "p.txt").write_text("min x + y\nsubject to\nx - y >= 0\n")
+    problems = {"file": path, "own": lr.load(path), "quiet": lr.Problem("x", (0, 1))}
+    with ThreadPoolExecutor(2) as pool:
+        for executor in ("serial", pool, client, None):
+            with pytest.warns(lr.LrdecompWarning) as caught:
+                lr.solve_many(problems, executor, workers=None if executor else 1)
+            places = sorted(str(warning.message).partition(": ")[0] for warning in caught)
+            assert places == [str(path), "problem own"]
+
+
+def test_a_sweep_leaves_the_start_method_open_and_holds_casadis_blas():
+    script = """
+import ctypes, glob, multiprocessing, casadi, lrdecomp as lr
+def threads():
+    paths = glob.glob(casadi.__path__[0] + "/libcasadi-tp-openblas.so.0")
+    return [ctypes.CDLL(path).openblas_get_num_threads() for path in paths]
+def ordering(graph):
+    assert set(threads()) <= {1}
+    return list(graph)
+problem = lr.Problem("x^2 - x", (0, 1))
+(record,) = lr.solve_many([problem], "serial", ordering=ordering, progress=True)
+assert not record.failed, record.error
+multiprocessing.set_start_method("spawn")
+"""
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "2"}
+    assert subprocess.run([sys.executable, "-c", script], env=environment).returncode == 0
+
+
+def test_sigterm_to_all_processes_keeps_what_is_finished(tmp_path):
+    for name in ("x", "stuck"):
+        lr.save(lr.Problem(f"{name}^2"), tmp_path / name)
+    words = [
+        "batch",
+        "x",
+        "stuck",
+        "-o",
+        "out",
+        "--workers",
+        "1",
+        "--ordering",
+        "sweeps.hazards:by_name",
+    ]
+    with subprocess.Popen(
+        [sys.executable, "-m", "lrdecomp", *words],
+        cwd=tmp_path,
+        env={
+            **os.environ,
+            "PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[1]), *sys.path]),
+        },
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+    ) as sweep:
+        worker = psutil.Process(int(sweep.stderr.readline().split()[-1]))
+        while not (tmp_path / "out").read_text():
+            time.sleep(0.01)
+        os.killpg(sweep.pid, signal.SIGTERM)
+        table, _ = sweep.communicate(timeout=60)
+    assert (sweep.returncode, worker.is_running()) == (143, False)
+    assert table.split()[:2] == [b"x", b"optimal"]
+    assert (tmp_path / "out").read_text().count("\n") == 1

@@ -1,6 +1,7 @@
 import json
 import pickle
 
+import numpy as np
 import pytest
 
 import lrdecomp as lr
@@ -72,3 +73,30 @@ def test_the_command(command, tmp_path, monkeypatch):
     status, line, _ = command("batch", "a.json", "-o", "out", "--json")
     assert (status, json.loads(line)["value"]) == (0, -1)
     assert line in (tmp_path / "out").read_text()
+
+
+def test_tables_can_be_named():
+    problem = lr.Problem("x*y - x", (0, 3), integers=["x", "y"])
+    (record,) = lr.solve_many([problem], "serial", relaxation="tables")
+    assert (record.value, record.bound_source) == (-3, "tables")
+    with pytest.raises(lr.InputError, match="tables takes no order"):
+        lr.solve_many([problem], relaxation="tables", order=2)
+
+
+def test_an_output_that_is_an_input_is_refused(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("p.txt", "order.txt"):
+        (tmp_path / name).touch()
+    (tmp_path / "link").symlink_to("p.txt")
+    for words in (["-o", "./p.txt"], ["-o", "link"], ["-o", "order.txt", "--ordering=order.txt"]):
+        status, _, error = command("batch", "p.txt", *words)
+        assert (status, "the output is also an input" in error) == (2, True)
+    assert not any(path.read_bytes() for path in tmp_path.iterdir())
+
+
+def test_the_box_is_for_the_files_that_state_none(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savez("none.npz", cp=[[[0.0, 1.0]]])
+    np.savez("own.npz", cp=[[[0.0, 1.0]]], box=[5, 6])
+    _, lines, _ = command("batch", "none.npz", "own.npz", "--box", 2, 3, "--json", "--workers", 1)
+    assert [json.loads(line)["value"] for line in lines.splitlines()] == [2, 5]

@@ -54,7 +54,7 @@ def _run_apart(
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     messages = queue.SimpleQueue[tuple[str, Any]]()
     plain = {key: value for key, value in vars(settings).items() if not callable(value)}
-    child = subprocess.Popen([sys.executable, "-c", _START], **pipes)
+    child = subprocess.Popen([sys.executable, "-P", "-c", _START], **pipes)
     listener = threading.Thread(target=_listen, args=(child.stdout, messages), daemon=True)
     listener.start()
     try:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import contextlib
 import difflib
 import inspect
+import signal
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -35,12 +37,38 @@ class MissingDependencyError(LrdecompError, ImportError):
     """An optional package is needed. The message holds the command that installs it."""
 
 
+class Terminated(KeyboardInterrupt):
+    """SIGTERM has reached the command."""
+
+
+def raise_terminated(*_: object) -> None:
+    """The command's handler of SIGTERM. A second one must not cut the clearing up short."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise Terminated
+
+
 class LrdecompWarning(UserWarning):
     """The problem that was read or solved may not be the one that was meant."""
 
 
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Inside, ``warn`` only fills the list. Unlike ``catch_warnings``, this is safe in threads."""
+    token = _COLLECTED.set(messages := list[str]())
+    try:
+        yield messages
+    finally:
+        _COLLECTED.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn at the line that called into lrdecomp."""
+    if (messages := _COLLECTED.get()) is not None:
+        messages.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("lrdecomp."):
         frame, level = frame.f_back, level + 1

@@ -70,6 +70,8 @@ _NEGLIGIBLE_MEMORY = 10**6  # asking the system would take longer than the work
 _FREE_SHARE = 0.8
 """Of the memory that is free, what a solve may take unless it is told otherwise."""
 _CEILING: ContextVar[int | None] = ContextVar("ceiling", default=None)
+SHARERS = ContextVar("sharers", default=1)
+"""How many processes solve side by side, and divide that share."""
 _CONTAINER_FILES = (  # of version 2 of control groups, and of version 1
     ("memory.max", "memory.stat", "anon"),
     ("memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss"),
@@ -103,7 +105,7 @@ def memory_remedy(needed: int) -> str:
 @contextlib.contextmanager
 def memory_limited(limit: float | None) -> Iterator[None]:
     """Inside, the process may grow by ``limit`` bytes, or else by a share of what is free."""
-    allowed = _FREE_SHARE * _free_memory() if limit is None else min(limit, 2**100)
+    allowed = _FREE_SHARE * _free_memory() / SHARERS.get() if limit is None else min(limit, 2**100)
     token = _CEILING.set(resident_memory() + int(allowed))
     try:
         yield

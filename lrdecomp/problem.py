@@ -278,6 +278,8 @@ def _as_constraints(
         constraints = [constraints]
     if not isinstance(constraints, Iterable):
         raise InputError(f"constraints: expected a list, got {brief(constraints)}")
+    if isinstance(constraints, set | frozenset):  # whose order changes with the hash seed
+        constraints = sorted(constraints, key=str)
     checked = []
     named = constraints.items() if isinstance(constraints, Mapping) else enumerate(constraints)
     for key, given in named:

@@ -6,9 +6,10 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import NamedTuple
 
-from lrdecomp.arrays import as_number
+from lrdecomp.arrays import Coefficient, as_coefficient, as_number
 from lrdecomp.errors import InputError, brief
 
 DELIMITERS = ("\t", ";", ",", "|")
@@ -44,8 +45,8 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
-def read_numbers(cells: Mapping[str, str], delimiter: str) -> dict[str, float]:
-    """The value of each cell, by its place. All of them use one decimal mark.
+def read_numbers(cells: Mapping[str, str], delimiter: str) -> dict[str, Coefficient]:
+    """The value of each cell, by its place. All of them use one decimal mark. Integers are exact.
 
     >>> read_numbers({"A1": "1,250", "A2": "-0,5"}, "\\t")
     {'A1': 1.25, 'A2': -0.5}
@@ -69,4 +70,9 @@ def read_numbers(cells: Mapping[str, str], delimiter: str) -> dict[str, float]:
             f"{unusual[0]}: {cell!r} could be a decimal or thousands; "
             f"write {cell}0 or {re.sub('[.,]', '', cell)}"
         )
-    return {place: as_number(float(cell.replace(",", ".")), place) for place, cell in cells.items()}
+    return {place: _value(cell, place) for place, cell in cells.items()}
+
+
+def _value(cell: str, place: str) -> Coefficient:
+    double = as_number(float(cell.replace(",", ".")), place)
+    return as_coefficient(Decimal(cell), place) if cell.lstrip("+-").isdigit() else double

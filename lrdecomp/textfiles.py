@@ -112,7 +112,8 @@ def check_apart(
             is_same = os.path.isfile(other) and os.path.samefile(output, other)
         else:
             is_new = not (must_exist or os.path.exists(output))
-            is_same = is_new and os.path.realpath(output) == os.path.realpath(other)
+            is_path = "\0" not in os.fsdecode(other)  # reading it will say that it is not
+            is_same = is_new and is_path and os.path.realpath(output) == os.path.realpath(other)
         if is_same:
             with naming(output):
                 raise InputError(f"this would overwrite {what}; name another file")

@@ -109,4 +109,6 @@ def test_the_flag(saved, command, tmp_path):
         assert json.loads(output)["value"] == pytest.approx(least)
         assert command("verify", path, proof, *box)[0] == 0
     assert "default" in command("convert", path, "-o", tmp_path / "p.json")[2]
+    for words in (["inspect"], ["export", "-o", tmp_path / "p.cbf"], ["batch", "--workers", 1]):
+        assert command(*words, path, "--box", -3, 3)[0] == 0
     assert command("solve", path, "--box", "3")[0] == 2

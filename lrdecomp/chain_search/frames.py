@@ -18,6 +18,8 @@ _NOTHING = -1e12
 """The logarithm of the size of an entry that is zero."""
 _WEDGE_MARGIN = 0.05
 """How far in all a wedge is opened beyond its samples, since the controls stand further out."""
+_THINNEST = 1e-12
+"""States within this angle of a line lie on it but for rounding, as those of twin terms do."""
 _RIDGE = 1e-14
 """Directions of a state that matter less than this to the objective are given this weight, which
 keeps the change of coordinates invertible."""
@@ -99,7 +101,7 @@ def wedge_frame(framed: FramedChain) -> Frame | None:
         gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
         widest = gaps.argmax()
         opening = 2 * np.pi - gaps[widest]
-        if not 0 < opening < np.pi:
+        if not _THINNEST < opening < np.pi - _THINNEST:
             return None
         margin = _WEDGE_MARGIN / chain.n * min(opening, np.pi - opening)
         ends = angles[widest] + np.array([margin, -opening - margin])

@@ -12,7 +12,8 @@ from lrdecomp.chain_search.mesh import first_cuts
 from lrdecomp.chains.chain import Chain
 from lrdecomp.chains.chain_piece import ChainPiece, whole
 from lrdecomp.chains.chain_steps import Cut
-from lrdecomp.chains.frame import MAX_CHAIN_BITS, FramedChain
+from lrdecomp.chains.frame import MAX_CHAIN_BITS, Frame, FramedChain
+from lrdecomp.errors import CheckError
 from lrdecomp.polynomials.interval import exponent_of, gap_floor
 
 _BITS = 88
@@ -39,6 +40,18 @@ class Start(NamedTuple):
     """Whether the chain is diagonal in this frame, so that intervals are exact."""
 
 
+def _turned(framed: FramedChain, frame: Frame | None) -> FramedChain | None:
+    """None if there is no such frame, or rounding has made one of its matrices singular."""
+    if frame is None:
+        return None
+    turned = FramedChain(framed.chain, frame, _BITS)
+    try:
+        _ = turned.cores
+    except CheckError:
+        return None
+    return turned
+
+
 def start(chain: Chain, stop: Callable[[], bool]) -> Start:
     framed = FramedChain(chain, stored_frame(chain), _BITS)
     enclosure = rough_enclosure(framed)
@@ -48,13 +61,13 @@ def start(chain: Chain, stop: Callable[[], bool]) -> Start:
     points = ChainPoints(framed, stop) if is_plain else None
     suspect = points is None or _CANCELLING * abs(points.value) < enclosure.magnitude
     if suspect and min(chain.n, chain.rank) > 1 and not stop():
-        turned = FramedChain(chain, principal_frame(framed), _BITS)
+        turned = _turned(framed, principal_frame(framed))
         allowed = Fraction(1, _CLEARLY_TIGHTER) if is_plain else Fraction(_FAR_TIGHTER)
-        if (other := rough_enclosure(turned)).width < allowed * enclosure.width:
+        if turned and (other := rough_enclosure(turned)).width < allowed * enclosure.width:
             framed, enclosure, points, is_diagonal = turned, other, None, False
     points = points or ChainPoints(framed, stop)
-    if (wedges := wedge_frame(framed)) is not None:
-        other = rough_enclosure(wedged := FramedChain(chain, wedges, _BITS))
+    if wedged := _turned(framed, wedge_frame(framed)):
+        other = rough_enclosure(wedged)
         if _CANCELLING * (points.value - other.lower) < points.value - enclosure.lower:
             framed, enclosure = wedged, other
     size = max(abs(points.value), least_size)

@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import importlib
 import io
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
 from lrdecomp import __version__
 from lrdecomp.cli.outputs import check_outputs
 from lrdecomp.cli.words import explained
-from lrdecomp.errors import CheckError, InputError, LrdecompError, show_warnings_as_lines
+from lrdecomp.errors import (
+    CheckError,
+    InputError,
+    LrdecompError,
+    Terminated,
+    raise_terminated,
+    show_warnings_as_lines,
+)
 
 _COMMANDS = (
     "solve",
@@ -84,7 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         words = sys.argv[1:] if arguments is None else arguments
         options = _parser(words[0] if words else "").parse_args(words)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _ended_by_sigterm():
             show_warnings_as_lines()
             check_outputs(options)
             status = options.run(options)
@@ -93,12 +103,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error), 1 if isinstance(error, CheckError) else 2)
     except MemoryError:
         return _fail("out of memory", 2)
+    except Terminated:
+        return _fail("terminated", 128 + signal.SIGTERM)
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return status
+
+
+@contextlib.contextmanager
+def _ended_by_sigterm() -> Iterator[None]:
+    """As by Ctrl-C, unless the signal is already someone's to handle."""
+    is_main = threading.current_thread() is threading.main_thread()
+    with contextlib.ExitStack() as stack:
+        if is_main and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+            signal.signal(signal.SIGTERM, raise_terminated)
+            stack.callback(signal.signal, signal.SIGTERM, signal.SIG_DFL)
+        yield
 
 
 def _fail(message: str, status: int) -> int:

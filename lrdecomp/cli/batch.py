@@ -12,30 +12,23 @@ The exit status is 1 if any problem failed.
 from __future__ import annotations
 
 import argparse
-import contextlib
 import functools
 import glob
 import os
-import signal
 import sys
-import threading
 from collections import Counter
-from collections.abc import Iterator
+from typing import Any
 
 from lrdecomp.cli.arguments import add_json, add_solve_options, solve_options
-from lrdecomp.cli.problem_flags import add_model_flags, load_problem
+from lrdecomp.cli.problem_flags import add_model_flags, model_flags
 from lrdecomp.errors import InputError
+from lrdecomp.files.dispatch import load
 from lrdecomp.sweeps.record import Record
-from lrdecomp.sweeps.results_file import refuse_inputs
 from lrdecomp.sweeps.sweep import Sweep
 from lrdecomp.textfiles import PathLike
 
 _OWN_BOX = "gives its own"
 """What a reader says of a box that is given for a file that has one."""
-
-
-class _Terminated(KeyboardInterrupt):
-    """By SIGTERM."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -61,45 +54,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     paths = [path for word in options.problems for path in _expand(word, options.output)]
-    refuse_inputs(options.output, [options.ordering.rpartition(":")[0] or None])  # FILE.py:FUNCTION
-    sweep = Sweep(paths, solve_options(options), functools.partial(_load, options))
+    sweep = Sweep(paths, solve_options(options), functools.partial(_load, model_flags(options)))
     try:
-        with _ended_by_sigterm():
-            sweep.run(options.scheduler, options.workers, options.output, progress=None)
-    except KeyboardInterrupt as interruption:
+        sweep.run(options.scheduler, options.workers, options.output, progress=None)
+    except KeyboardInterrupt:
         _print(sweep.records, options.json)
-        if not isinstance(interruption, _Terminated):
-            raise
-        print("lrdecomp: terminated", file=sys.stderr)
-        return 128 + signal.SIGTERM
+        raise
     _print(sweep.records, options.json)
     return int(any(record.failed for record in sweep.records))
 
 
-@contextlib.contextmanager
-def _ended_by_sigterm() -> Iterator[None]:
-    """As by Ctrl-C, unless the signal is already someone's to handle."""
-
-    def end(*_: object) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second must not cut the clearing up short
-        raise _Terminated
-
-    is_main = threading.current_thread() is threading.main_thread()
-    with contextlib.ExitStack() as stack:
-        if is_main and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
-            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, end))
-        yield
-
-
-def _load(options: argparse.Namespace, path: PathLike) -> object:
+def _load(flags: dict[str, Any], path: PathLike) -> object:
     """A file that states a box keeps it, since ``--box`` is there for the others."""
-    flags = vars(options) | {"problem": path}
     try:
-        return load_problem(argparse.Namespace(**flags))
+        return load(path, **flags)
     except InputError as error:
         if _OWN_BOX not in str(error):
             raise
-    return load_problem(argparse.Namespace(**flags | {"box": None}))
+    return load(path, **flags | {"box": None})
 
 
 def _expand(word: str, output: str | None) -> list[str]:

@@ -11,8 +11,8 @@ import argparse
 
 from lrdecomp.cli.arguments import add_relaxation
 from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
+from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 from lrdecomp.files.cbf import export_cbf
-from lrdecomp.files.dispatch import load
 from lrdecomp.files.sdpa import export_sdpa
 from lrdecomp.selection.build import relax
 
@@ -28,11 +28,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         required=True,
         help=".cbf; any other name gets SDPA sparse",
     )
+    add_model_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     program = relax(
-        load(options.problem), options.relaxation, options.order, read_ordering(options)
+        load_problem(options), options.relaxation, options.order, read_ordering(options)
     )
     export = export_cbf if options.output.lower().endswith(".cbf") else export_sdpa
     print(f"with v the solver's optimal value: {export(program, options.output)}")

@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
             result.certificate().save(options.certificate)
         if options.report is not None:
             write_report(result, options.report)
-    except LrdecompError:
+    except (LrdecompError, KeyboardInterrupt):
         with contextlib.suppress(BrokenPipeError):
             _print(result, options.json)
         raise

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lrdecomp.cli.arguments import add_rank_and_n
+from lrdecomp.cli.problem_flags import add_model_flags, model_flags
 from lrdecomp.decomposition import (
     CliqueTree,
     Graph,
@@ -69,6 +70,7 @@ def add_subject(parser: argparse.ArgumentParser, with_tree: bool = True) -> None
         help="whether its lines that begin with #, %% or // are comments",
     )
     doubts.add_argument("--encoding", metavar="NAME", help="such as cp1251, if it is not Unicode")
+    add_model_flags(parser)
 
 
 def _columns(text: str) -> list[int | str]:
@@ -109,8 +111,9 @@ def _parse_graph(content: bytes, suffix: str, options: argparse.Namespace) -> Gr
 
 def _parse(content: bytes, suffix: str, options: argparse.Namespace, only_bags: bool) -> Loaded:
     """An edge list has no mark of its own, so a file is one only if it is not a problem."""
-    if content.startswith((NPY_MAGIC, ZIP_MAGIC)) or is_mat(content):
-        return parse_file(content, suffix)
+    flags = model_flags(options)
+    if flags or content.startswith((NPY_MAGIC, ZIP_MAGIC)) or is_mat(content):
+        return parse_file(content, suffix, **flags)
     text = decode(content, "replace")
     if _describes_graph(options) or declared_reader(text, suffix) is not None:
         return _parse_graph(content, suffix, options)

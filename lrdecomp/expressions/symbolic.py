@@ -11,7 +11,7 @@ from lrdecomp.expressions import form
 from lrdecomp.expressions.arithmetic import check_name
 from lrdecomp.expressions.assumptions import Assumed, read_assumptions
 from lrdecomp.expressions.form import Sum
-from lrdecomp.expressions.formula import Constraint, Formula, in_order
+from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
 from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
 from lrdecomp.polynomials.ends import Ends
 from lrdecomp.polynomials.interval import power_of_two
@@ -45,11 +45,13 @@ class SympyReader:
                 return []
             raise InputError("SymPy has found that this relation can never hold")
         operator = getattr(relation, "rel_op", None)
-        if operator not in ("<=", ">=", "=="):
-            raise InputError(f"expected a relation with <=, >= or Eq, got {brief(relation)}")
+        if operator not in ("<=", ">=", "==", "!="):
+            raise InputError(f"expected a relation with <=, >=, Eq or Ne, got {brief(relation)}")
         larger, smaller = map(self.formula, relation.args[:: -1 if operator == "<=" else 1])
         difference = form.add([larger.form, form.negate(smaller.form)])
         names = in_order(larger.variables + smaller.variables)
+        if operator == "!=":
+            return [Unequal(Formula(difference, names))]
         return [Constraint(Formula(difference, names), operator == "==")]
 
     def name(self, symbol: Any) -> str:

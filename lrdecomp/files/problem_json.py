@@ -126,10 +126,16 @@ def _encode_end(end: Fraction) -> str:
     return f'"{end}"'
 
 
-def _encode_objective(f: Objective) -> str | dict[str, Any]:
+def _encode_objective(f: Objective) -> str | Verbatim:
     if isinstance(f, Formula):
         return str(f)
     if isinstance(f, TensorTrain):
-        return {"tt": f.cores, "basis": f.basis}
-    below = {} if f.denominators is None else {"denominators": f.denominators}
-    return {"cp": f.factors, **below, "weights": f.weights, "basis": f.basis}
+        parts: dict[str, Any] = {"tt": f.exact}
+    else:
+        below = {} if f.denominators is None else {"denominators": f.exact.denominators}
+        parts = {"cp": f.exact.factors, **below, "weights": f.exact.weights}
+    return Verbatim(json.dumps({**parts, "basis": f.basis}, default=_encode_fraction))
+
+
+def _encode_fraction(number: Fraction) -> int | str:
+    return number.numerator if number.denominator == 1 else str(number)

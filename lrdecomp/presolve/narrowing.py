@@ -13,6 +13,7 @@ from lrdecomp.certificates.checker.presolve_steps import PresolveState, take_ste
 from lrdecomp.lifting.encoding import encode_number
 from lrdecomp.polynomials.interval import float_above
 from lrdecomp.polynomials.open_ranges import ExtendedReal, Span, is_open
+from lrdecomp.presolve.polytopes import is_far
 from lrdecomp.problem import Problem
 
 _WORTHWHILE = Fraction(9, 10)
@@ -112,7 +113,7 @@ class Narrower:
             if lower == upper and _is_short(Fraction(lower)):
                 return ends
             given = self._given[i] if i < len(self._given) else (-math.inf, math.inf)
-            size = max(-lower, upper) if any(map(is_open, given)) else given[1] - given[0]
+            size = max(-lower, upper) if any(map(is_far, given)) else given[1] - given[0]
             spare = max((_LEAST_SHARE * size - (upper - lower)) / 2, 0)
             lower, upper = lower - spare, upper + spare
         before = self.state.box[i]

@@ -24,6 +24,7 @@ from lrdecomp.points.stand_ins import displacement
 from lrdecomp.polynomials.interval import float_above
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import squeezes
+from lrdecomp.presolve.far_ends import draw_in_far_ends
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.open_ends import close_ends
 from lrdecomp.presolve.simplification import join_opposites, remove_fixed, use_definitions
@@ -127,6 +128,7 @@ def presolve(
     narrower.propagate(bounds_first, stop if is_closed else lambda: False)
     if narrower.open_variables():
         close_ends(narrower)
+    draw_in_far_ends(narrower, stop)
     if simplify:
         for step in squeezes(state):
             narrower.propagate(narrower.take(step), stop)

@@ -14,9 +14,9 @@ from typing import Any
 from lrdecomp.decomposition import CliqueTree, Ordering, as_graph, decompose, lower_bound
 from lrdecomp.decomposition.graphs.conversion import GraphLike
 from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
-from lrdecomp.decomposition.orderings.registry import Request, takes_option
+from lrdecomp.decomposition.orderings.registry import Request, takes_option, within_budget
 from lrdecomp.display import html_table
-from lrdecomp.errors import InputError
+from lrdecomp.errors import InputError, TooLargeError, warn
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count, show_rows
 from lrdecomp.relaxation.plan import plan
@@ -191,21 +191,29 @@ def compare(
     graph = as_graph(subject) if lifted is None else lifted.graph
     least = lower_bound(graph)  # First, since it imports igraph, which some orderings use.
     method = TABLES if has_tables(lifted) else relaxation
+    is_default = orderings is None
     if orderings is None:
         shape = lifted_shape(graph)
         proven = [] if shape is None else ["column", "row"][: 1 + (shape.n <= _MAX_ROW_COLUMNS)]
         staged = ["stage"] if shape is None and lifted is not None and lifted.definitions else []
         weighted = ["weighted-min-fill"] if method == TABLES else []
-        orderings = [*proven, *staged, *weighted, *_HEURISTICS]
+        names = [*proven, *staged, *weighted, *_HEURISTICS]
+        orderings = {name: within_budget(name) for name in names}
 
     def build(ordering: Ordering) -> CliqueTree:
         if lifted is None:
             return decompose(graph, ordering)
         return build_irs(lifted, ordering, [method], order)[method].tree
 
-    candidates = []
+    candidates: list[Candidate] = []
     for name, ordering in _with_options(_named(orderings), seed=seed, time_limit=time_limit):
-        tree, seconds = _timed(build, ordering)
+        try:
+            tree, seconds = _timed(build, ordering)
+        except TooLargeError as error:
+            if not (is_default and candidates):
+                raise
+            warn(f"{name} is left out: {error}")
+            continue
         if lifted is None:
             cost = cost_of_tree(tree, relaxation, order)
         else:

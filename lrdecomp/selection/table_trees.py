@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 
 from lrdecomp.decomposition import CliqueTree, Ordering, decompose
-from lrdecomp.decomposition.orderings.registry import takes_option
+from lrdecomp.decomposition.orderings.registry import takes_option, within_budget
 from lrdecomp.errors import TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.grids import is_discrete
@@ -60,7 +60,7 @@ def table_trees(lifted: LiftedProblem, ordering: Ordering) -> list[CliqueTree]:
         return [decompose(graph, ordering, weights=weights, cost=cost)]
     trees = [ir.tree for ir in candidate_irs(lifted)]
     if len(set(counts.values())) > 1:
-        trees.append(decompose(graph, "weighted-min-fill", weights=counts))
+        trees.append(decompose(graph, within_budget("weighted-min-fill"), weights=counts))
     if not lifted.definitions and crossing_width(lifted) <= 2 * trees[0].width:
         with contextlib.suppress(TooLargeError):
             trees.append(stage_tree(graph, lifted.stages))

@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 from lrdecomp.arrays import usual_float_errors
 from lrdecomp.deadline import POLL_SECONDS, abandoned_on, is_abandoned, until_stopped
 from lrdecomp.decomposition.graphs.collector import collector_paused
+from lrdecomp.errors import raise_terminated
 from lrdecomp.limits import memory_budget, memory_limited, memory_remedy, resident_memory
 from lrdecomp.solving.gap import Bounds
 from lrdecomp.solving.progress import Log
@@ -28,7 +29,10 @@ _GRACE_SECONDS, _GRACE_SHARE = 0.4, 0.04
 """How far past the limit a step may run to save its result: the larger of the two."""
 _RESERVE_BYTES, _RESERVE_SHARE = 200 * 10**6, 0.05
 """A solve stops when less of its memory is left than the smaller of the two."""
-_UNTAKEN = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+_UNTAKEN: dict[int, list[Any]] = {
+    signal.SIGINT: [signal.default_int_handler],
+    signal.SIGTERM: [signal.SIG_DFL, raise_terminated],
+}
 """A signal is taken only if the caller has no handler of its own for it."""
 
 
@@ -62,8 +66,8 @@ class Control:
 
     def __enter__(self) -> Control:
         is_main = threading.current_thread() is threading.main_thread()
-        for number, handler in _UNTAKEN.items():
-            if is_main and signal.getsignal(number) is handler:
+        for number, handlers in _UNTAKEN.items():
+            if is_main and (handler := signal.getsignal(number)) in handlers:
                 signal.signal(number, self._interrupt)
                 self._exits.callback(signal.signal, number, handler)
         self._exits.enter_context(usual_float_errors())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import time
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
@@ -13,7 +14,7 @@ from lrdecomp.lifting.lift import lift
 from lrdecomp.points.discrete_search import point_search
 from lrdecomp.polynomials.bases import ON_THE_BOX
 from lrdecomp.polynomials.ends import OPEN, Ends
-from lrdecomp.polynomials.open_ranges import Span
+from lrdecomp.polynomials.open_ranges import Span, span_of
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.problem import Problem, restated
 from lrdecomp.solving.result import Result
@@ -30,17 +31,19 @@ _STARTS = 8
 _WORK = 0.03
 """The predicted seconds of the search in one wider box."""
 _SECONDS = 0.7
-"""Of processor time, for all of this. It comes after the solve's own time limit."""
+"""Of processor time, for all of this."""
 _MAX_VARIABLES = 200
 """In a larger problem, that time is too short to find a point."""
 
 
-def held_back(problem: Problem, result: Result) -> tuple[list[str], bool]:
+def held_back(
+    problem: Problem, result: Result, is_late: Callable[[], bool]
+) -> tuple[list[str], bool]:
     """The variables that the default box holds back, and whether a better point shows it."""
     point, end = result.point, time.thread_time() + _SECONDS
 
     def stop() -> bool:
-        return time.thread_time() > end
+        return time.thread_time() > end or is_late()
 
     is_on_box = getattr(problem.objective, "basis", None) in ON_THE_BOX
     if is_on_box and not problem.constraints:  # the function stretches with the box
@@ -71,6 +74,8 @@ def held_back(problem: Problem, result: Result) -> tuple[list[str], bool]:
 def _without_default(problem: Problem, stop: Callable[[], bool]) -> dict[str, Span]:
     """The ranges that the constraints and the listed values prove. Empty if they conflict."""
     listed = {name for name, domain in problem.domains.items() if domain.values}
+    if not problem.constraints or (stop() and len(problem.variables) > _MAX_VARIABLES):
+        return {name: span_of(OPEN) for name in problem.variables if name not in listed}
     ends = [problem.hulls[name] if name in listed else OPEN for name in problem.variables]
     narrower = Narrower(restated(problem, ends, problem.constraints))
     narrower.propagate(range(1, len(narrower.state.facts)), stop)
@@ -94,7 +99,7 @@ def _wider_points(
     problem: Problem, spans: Mapping[str, Span], stop: Callable[[], bool]
 ) -> Iterator[tuple[Fraction, dict[str, float]]]:
     """Feasible points, each with sign·objective there."""
-    for reach in _REACHES:
+    for reach in itertools.takewhile(lambda _: not stop(), _REACHES):
         box = [_within(spans[v], reach) if v in spans else own for v, own in problem.hulls.items()]
         # A denominator may vanish in a wider box.
         with contextlib.suppress(InputError, TimeoutError):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 
 from lrdecomp.errors import brief, warn
@@ -18,9 +19,9 @@ _TYPED_DIGITS = 12
 """A double whose shortest decimal is longer than this was computed, not typed."""
 
 
-def warn_about_box(problem: Problem, result: Result) -> None:
+def warn_about_box(problem: Problem, result: Result, is_late: Callable[[], bool]) -> None:
     if problem.box_source == "default":
-        _warn_about_default(problem, result)
+        _warn_about_default(problem, result, is_late)
     elif result.status == "infeasible":
         typed = next(filter(None, map(_lost_decimal, problem.ends)), None)
         if typed is not None:
@@ -30,8 +31,8 @@ def warn_about_box(problem: Problem, result: Result) -> None:
             )
 
 
-def _warn_about_default(problem: Problem, result: Result) -> None:
-    names, is_shown = held_back(problem, result)
+def _warn_about_default(problem: Problem, result: Result, is_late: Callable[[], bool]) -> None:
+    names, is_shown = held_back(problem, result, is_late)
     if not names:
         return
     listed = ", ".join(map(brief, names[:_NAMED]))

@@ -8,10 +8,12 @@ from fractions import Fraction
 from typing import Any
 
 from lrdecomp.arrays import as_number
+from lrdecomp.certificates.checker.statement import ends_of
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, NoRoomError
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.points.stand_ins import displacement
+from lrdecomp.polynomials.interval import Interval, float_above
 from lrdecomp.presolve.presolved import Presolved, presolve
 from lrdecomp.problem import Problem
 from lrdecomp.solving.backend import Backend, Settings
@@ -216,7 +218,11 @@ class _Solving:
         result = (self._latest or Outset(None, self.control)).result()
         if self._presolved is not None:
             result = _as_written(result, self._presolved)
-            warn_about_box(self._presolved.written, result)
+            warn_about_box(self._presolved.written, result, self.control.is_overdue)
+        elif result.x is not None:
+            subject = result.evidence.subject
+            moved = float_above(displacement(ends_of(subject), subject.domains, result.x))
+            result = dataclasses.replace(result, violation=max(result.violation or 0.0, moved))
         seconds, timings = self.control.timings()
         return dataclasses.replace(result, seconds=seconds, timings=timings)
 

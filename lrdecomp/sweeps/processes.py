@@ -20,6 +20,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from lrdecomp.errors import InputError
+from lrdecomp.limits import SHARERS
 from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.jobs import Job
 from lrdecomp.sweeps.record import Fields, failure
@@ -43,7 +44,7 @@ def on_processes(
 ) -> Generator[tuple[Job, Fields], None, None]:
     """Yield each outcome as it comes. However this ends, no worker is left."""
     count = min(workers or _cores(), len(jobs))
-    pool = _Pool(_pickle_options(options))
+    pool = _Pool(_pickle_options(options), count)
     with ThreadPoolExecutor(count) as threads:
         try:
             futures = {threads.submit(pool.run, job.payload): job for job in jobs}
@@ -58,8 +59,8 @@ def on_processes(
 class _Pool:
     """Gives each thread that calls ``run`` a process of its own, and a new one after a death."""
 
-    def __init__(self, options: bytes) -> None:
-        self._options = options
+    def __init__(self, options: bytes, count: int) -> None:
+        self._options, self._count = options, count
         self._workers: dict[int, subprocess.Popen[bytes]] = {}
         self._lock = threading.Lock()
         self._closed = False
@@ -69,7 +70,7 @@ class _Pool:
         assert worker.stdin is not None
         assert worker.stdout is not None
         try:
-            pickle.dump((self._options, payload), worker.stdin)
+            pickle.dump((self._options, self._count, payload), worker.stdin)
             worker.stdin.flush()
             return pickle.load(worker.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
@@ -145,7 +146,7 @@ def _pickle_options(options: Mapping[str, Any]) -> bytes:
 
 def serve(descriptor: int) -> None:
     """The life of a worker. It ends when the client's pipe closes, even in mid-solve."""
-    requests: queue.SimpleQueue[tuple[bytes, bytes]] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[tuple[bytes, int, bytes]] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
@@ -158,6 +159,7 @@ def serve(descriptor: int) -> None:
     threading.Thread(target=listen, daemon=True).start()
     with open(descriptor, "wb") as replies:
         while True:
-            options, payload = requests.get()
+            options, count, payload = requests.get()
+            SHARERS.set(count)
             pickle.dump(attempt(pickle.loads(options), payload), replies)
             replies.flush()

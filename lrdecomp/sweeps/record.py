@@ -21,7 +21,7 @@ _DETAILS = (
     *("sense", "bound_source", "relaxation", "order", "ordering", "backend", "width"),
     *("largest_block", "advice", "timings", "steps", "x"),
 )
-_OPTIONAL = ("box_source", "violation")
+_OPTIONAL = ("box_source", "violation", "feasibility")
 """Files of earlier releases lack these."""
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import BinaryIO
 
 from lrdecomp.documents import parse_json
@@ -34,25 +34,6 @@ class ResultsFile:
         with naming(self._file.name):
             while line:  # the file has no buffer, so a write may be partial
                 line = line[self._file.write(line) :]
-
-
-def refuse_inputs(output: object, inputs: Iterable[object]) -> None:
-    """The output may be none of the inputs that are paths, under any name or link."""
-    if not isinstance(output, str | os.PathLike):
-        return
-    for path in inputs:
-        if isinstance(path, str | os.PathLike) and _is_same_file(output, path):
-            with naming(output):
-                raise InputError("the output is also an input; name another file")
-
-
-def _is_same_file(first: PathLike, second: PathLike) -> bool:
-    try:
-        return os.path.samefile(first, second)
-    except OSError:  # one of them is yet to be made
-        return os.path.realpath(first) == os.path.realpath(second)
-    except ValueError:  # it cannot be a path, which reading it will say
-        return False
 
 
 @contextlib.contextmanager

@@ -15,9 +15,9 @@ from lrdecomp.sweeps.descriptions import Description, describe_options
 from lrdecomp.sweeps.executors import open_runner
 from lrdecomp.sweeps.jobs import Job, Solvables, make_job, name_sources
 from lrdecomp.sweeps.record import Record, failure
-from lrdecomp.sweeps.results_file import ResultsFile, open_results, refuse_inputs
+from lrdecomp.sweeps.results_file import ResultsFile, open_results
 from lrdecomp.sweeps.shared_options import checked_options
-from lrdecomp.textfiles import PathLike
+from lrdecomp.textfiles import PathLike, check_apart
 
 
 def solve_many(
@@ -90,7 +90,9 @@ class Sweep:
         self, executor: object, workers: int | None, output: PathLike | None, progress: bool | None
     ) -> None:
         description = describe_options(self._options)
-        refuse_inputs(output, [*(source for _, source in self._sources), *description.files])
+        if isinstance(output, str | os.PathLike):
+            inputs = [*(source for _, source in self._sources), *description.files]
+            check_apart(output, inputs, "an input", must_exist=False)
         with open_runner(executor, workers) as run, open_results(output) as results:
             if not (jobs := self._sort_out(description, results)):
                 return

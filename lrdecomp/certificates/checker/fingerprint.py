@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from lrdecomp.arrays import Coefficient
 from lrdecomp.certificates.checker.statement import Subject, ends_of, read
 from lrdecomp.lifting.encoding import encode_domains, encode_ends
 from lrdecomp.polynomials.bases import onto_unit, over_one_denominator, to_monomials
@@ -43,7 +44,7 @@ def fingerprint(subject: Subject) -> str:
         return Polynomial(total)
 
     def expand(
-        numbers: Sequence[float], basis: str, name: str, *ends: Fraction | None
+        numbers: Sequence[Coefficient], basis: str, name: str, *ends: Fraction | None
     ) -> Polynomial:
         numerators, denominator = over_one_denominator(numbers)
         values = _basis_at(basis, len(numbers), point[name], *ends)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from lrdecomp.arrays import Coefficient
 from lrdecomp.expressions.form import Sum, Term
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.lifting.lifted import ByCases, LiftedProblem
@@ -28,10 +29,10 @@ Shorten = Callable[[Polynomial, Polynomial | None], Polynomial]
 Select = Callable[[str, Indices, Sequence[Polynomial]], Polynomial]
 """From a variable, its indices and a case for each, to a stand-in for their interpolant."""
 
-Expand = Callable[[Sequence[float], str, str, Fraction | None, Fraction | None], Polynomial]
+Expand = Callable[[Sequence[Coefficient], str, str, Fraction | None, Fraction | None], Polynomial]
 """From the arguments of ``exact_factor``, to a stand-in for that factor."""
 
-_Factor = Callable[[Sequence[float], str], Polynomial]
+_Factor = Callable[[Sequence[Coefficient], str], Polynomial]
 """From the numbers of a tensor's factor, and its variable, to the factor."""
 
 
@@ -113,7 +114,7 @@ class FormReader:
 def _factors(problem: Problem, basis: str, select: Select, expand: Expand) -> _Factor:
     box, indices = dict(zip(problem.variables, problem.ends, strict=True)), problem.indices
 
-    def factor(numbers: Sequence[float], name: str) -> Polynomial:
+    def factor(numbers: Sequence[Coefficient], name: str) -> Polynomial:
         if name in indices:
             cases = [Polynomial.constant(numbers[j]) for j in indices[name]]
             return select(name, indices[name], cases)
@@ -123,19 +124,19 @@ def _factors(problem: Problem, basis: str, select: Select, expand: Expand) -> _F
 
 
 def _read_cp(f: CPPolynomial, factor: _Factor, shorten: Shorten) -> Polynomial:
-    terms = []
-    for row, weight in enumerate(f.weights):
+    terms, (factors, weights, denominators) = [], f.exact
+    for row, weight in enumerate(weights):
         state = ONE
         for i, name in enumerate(f.variables):
-            below = None if f.denominators is None else factor(f.denominators[row][i], name)
-            state = shorten(state * factor(f.factors[row][i], name), below)
+            below = None if denominators is None else factor(denominators[row][i], name)
+            state = shorten(state * factor(factors[row][i], name), below)
         terms.append(Polynomial.constant(weight) * state)
     return Polynomial.sum(terms)
 
 
 def _read_train(f: TensorTrain, factor: _Factor, shorten: Shorten) -> Polynomial:
     state = [ONE]
-    for core, name in zip(f.cores, f.variables, strict=True):
+    for core, name in zip(f.exact, f.variables, strict=True):
         products = [
             [entry * factor(numbers, name) for numbers in zip(*row, strict=True)]
             for entry, row in zip(state, core, strict=True)

@@ -33,6 +33,9 @@ def choose_trees(
     """The lifted problem, if there is one, and the trees by name. The page opens on the first,
     and the last is that of ``beside``, if there is one."""
     lifted, first = _opening(subject, ordering)
+    check_limit(
+        f"ordering {first.ordering}: the size of the bags and fill", _entries(first), _MAX_ENTRIES
+    )
     trees = {first.ordering: first}
     if orderings is None:
         spare = _SPARE_ENTRIES

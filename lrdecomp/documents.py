@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import Any
@@ -24,11 +24,11 @@ _BYTES_PER_MARK = {"[": 90, "{": 200, ",": 40, '"': 30}
 """What Python takes for a list, an object, an item, and half a string."""
 
 
-def parse_json(text: str, exact: bool = False) -> Any:
+def parse_json(text: str, exact: bool = False, number: Callable[[str], object] = float) -> Any:
     """Like ``json.loads``, but a repeated key is an error and every error is an ``InputError``.
 
     Outside strings, a typeset minus or space stands for the plain one. Under ``exact``, a number
-    with a point or an exponent is a ``Decimal``.
+    with a point or an exponent is a ``Decimal``; otherwise ``number`` reads it.
 
     >>> parse_json('[−1, "−"]')
     [-1, '−']
@@ -37,8 +37,8 @@ def parse_json(text: str, exact: bool = False) -> Any:
     if not text.isascii():
         text = _STRING_OR_TYPOGRAPHY.sub(lambda match: _TYPOGRAPHY.get(match[0], match[0]), text)
     try:
-        number = Decimal if exact else float
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=number)
+        read = Decimal if exact else number
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=read)
     except json.JSONDecodeError as error:
         found = brief(text[error.pos : error.pos + 12]) if error.pos < len(text) else "the end"
         starts = (error.pos, len(text[: error.pos].rstrip()) - 1)
@@ -53,6 +53,16 @@ def parse_json(text: str, exact: bool = False) -> Any:
         raise
     except (ValueError, InvalidOperation):
         raise InputError("the JSON holds a number with too many digits") from None
+
+
+def double_or_decimal(text: str) -> float | Decimal:
+    """The shortest decimal of a double stands for that double, and any other for itself.
+
+    >>> [double_or_decimal(text) for text in ("0.1", "1.0e-1", "0.10000000000000001", "1e-400")]
+    [0.1, 0.1, Decimal('0.10000000000000001'), Decimal('1E-400')]
+    """
+    shortest = repr(double := float(text))
+    return double if shortest == text or Decimal(shortest) == Decimal(text) else Decimal(text)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -72,11 +82,21 @@ class Verbatim:
 
 
 def dump_json(name: str, version: int, content: Mapping[str, Any]) -> str:
-    def text(value: object) -> str:
-        return value.text if isinstance(value, Verbatim) else json.dumps(value, allow_nan=False)
+    return _json_text({"format": name, "version": version, **content}) + "\n"
 
-    entries = {"format": name, "version": version, **content}.items()
-    return "{" + ", ".join(f"{text(key)}: {text(value)}" for key, value in entries) + "}\n"
+
+def _json_text(value: object) -> str:
+    if isinstance(value, Verbatim | Decimal):
+        return value.text if isinstance(value, Verbatim) else str(value)
+    try:
+        return json.dumps(value, allow_nan=False)
+    except TypeError:  # one of those is inside it
+        if isinstance(value, dict):
+            pairs = (f"{json.dumps(key)}: {_json_text(entry)}" for key, entry in value.items())
+            return "{" + ", ".join(pairs) + "}"
+        if isinstance(value, list):
+            return "[" + ", ".join(map(_json_text, value)) + "]"
+        raise
 
 
 def fold(word: object) -> Any:

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 from lrdecomp.certificates.checker.fingerprint import fingerprint
 from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.certificates.version1 import check as version1
-from lrdecomp.documents import check_format, dump_json, fields, parse_json, peek
+from lrdecomp.documents import check_format, double_or_decimal, dump_json, fields, parse_json, peek
 from lrdecomp.errors import InputError
 from lrdecomp.limits import MAX_FILE_BYTES, check_limit
 from lrdecomp.textfiles import PathLike, decode, naming, read_bytes, write_file
@@ -62,7 +62,7 @@ class Certificate:
     @staticmethod
     def from_json(text: str) -> Certificate:
         """The inverse of ``to_json``. Only ``verify`` checks the proof."""
-        data = parse_json(text)
+        data = parse_json(text, number=double_or_decimal)
         check_format(data, CERTIFICATE_FORMAT, 2)
         is_first = peek(data, "version") == 1
         keys, optional = (version1.KEYS, version1.OPTIONAL_KEYS) if is_first else (("proof",), ())

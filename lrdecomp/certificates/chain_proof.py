@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from lrdecomp.arrays import Integers, as_count
+from lrdecomp.certificates.chain_prices import charge_framing, charge_reading, charge_step
 from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.certificates.packing import Packed, pack
 from lrdecomp.chains.chain import GRID_BITS, Chain
@@ -40,6 +41,7 @@ from lrdecomp.documents import fields, items, peek, string
 from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
 from lrdecomp.lifting.encoding import decode_number, encode_number
 from lrdecomp.limits import MAX_EXPONENT
+from lrdecomp.polynomials.metering import longest
 from lrdecomp.problem import Problem
 
 _KINDS: dict[str, Any] = {
@@ -106,9 +108,13 @@ class WrittenEvidence:
 def check_chain(subject: Subject, proof: Mapping[str, Any]) -> Fraction:
     """The lower bound on sign·objective that ``proof`` shows, on the whole box."""
     content = fields(proof, "proof", ("kind", "bits", "exponents", "matrices", "first", "steps"))
+    if isinstance(subject, Problem):
+        charge_reading(subject)
     chain = chain_of(subject) if isinstance(subject, Problem) else chain_of_lifted(subject)
     bits = _integer(content["bits"], "bits", GRID_BITS, MAX_CHAIN_BITS)
     framed = FramedChain(chain, _decode_frame(content, chain), bits)
+    charge_framing(framed)
+    control_bits = max(longest(framed.cores.flat), bits)
     with at("first"):
         waiting = [
             whole(framed, *_decode_cut(fields(content["first"], "cut", ("kind", *Cut._fields))))
@@ -119,10 +125,12 @@ def check_chain(subject: Subject, proof: Mapping[str, Any]) -> Fraction:
             if not waiting:
                 raise CheckError("no piece is left for it")
             piece = waiting.pop()
-            if data == _LEAF:
+            step = None if data == _LEAF else _decode(data, piece)
+            charge_step(step, piece, control_bits)
+            if step is None:
                 bounds.append(piece.bound)
             else:
-                waiting += filter(None, reversed(_decode(data, piece).apply(piece)))
+                waiting += filter(None, reversed(step.apply(piece)))
     if waiting:
         raise CheckError("steps: they end before every piece has its leaf")
     return min(bounds)  # no step loses a point, so there is a leaf

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.arrays import as_number
+from lrdecomp.certificates.budgeting import work_budget
 from lrdecomp.certificates.certificate import Certificate
 from lrdecomp.certificates.chain_proof import check_chain
 from lrdecomp.certificates.checker.fingerprint import fingerprint
@@ -22,10 +22,12 @@ from lrdecomp.certificates.version1.check import check_version1
 from lrdecomp.certificates.version1.rounded_box import on_exact_box
 from lrdecomp.decomposition.graphs.collector import collector_paused
 from lrdecomp.documents import peek, string
-from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
+from lrdecomp.errors import CheckError, InputError, LrdecompError, at, brief, unknown_name
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.encoding import decode_number
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.polynomials.interval import float_below
+from lrdecomp.polynomials.metering import metered
 from lrdecomp.problem import Problem
 from lrdecomp.textfiles import PathLike
 
@@ -93,6 +95,8 @@ def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike)
     ------
     CheckError
         The claim is not proved, or is about another problem.
+    TooLargeError
+        The check would pass its budget of work, which grows with the sizes of both.
 
     Examples
     --------
@@ -105,15 +109,27 @@ def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike)
         raise InputError(f"problem: expected a Problem or an IR, got {brief(problem)}")
     if not isinstance(certificate, Certificate):
         certificate = Certificate.load(certificate)
-    content = certificate.content
-    if certificate.version == 1 and isinstance(problem, Problem):
-        content = on_exact_box(problem, content)
     subject = problem if isinstance(problem, Problem) else problem.lifted
+    try:
+        with collector_paused(), metered(work_budget(subject, certificate.content)):
+            return _check_claim(subject, certificate)
+    except LrdecompError:
+        raise
+    except RecursionError:
+        raise InputError("certificate: it is nested too deeply") from None
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        # Whatever a rule cannot work with proves nothing.
+        raise CheckError(f"certificate: its check broke off with {brief(error, 100)}") from error
+
+
+def _check_claim(subject: Subject, certificate: Certificate) -> Proof:
+    content = certificate.content
+    if certificate.version == 1 and isinstance(subject, Problem):
+        content = on_exact_box(subject, content)
     with at("certificate"):
         if content["claim"] not in _CLAIMS:
             raise unknown_name("claim", content["claim"], _CLAIMS)
-    with collector_paused():
-        least = (check_version1 if certificate.version == 1 else _check_proof)(subject, content)
+    least = (check_version1 if certificate.version == 1 else _check_proof)(subject, content)
     if least == math.inf:
         return Proof(subject.sense, None)
     with at("certificate"):
@@ -123,9 +139,10 @@ def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike)
             raise CheckError("it proves no bound")
         sign = 1 if subject.sense == "min" else -1
         proof = Proof(subject.sense, sign * Fraction(least))
-        claimed = None if content["bound"] is None else as_number(content["bound"], "bound")
-        if claimed is not None and sign * claimed > least:
-            raise CheckError(f"it claims the bound {claimed!r}, and proves only {proof.bound!r}")
+        claimed = content["bound"]
+        if claimed is not None and sign * decode_number(claimed, "bound") > least:
+            shown = brief(str(claimed), 60).strip("'")
+            raise CheckError(f"it claims the bound {shown}, and proves only {proof.bound!r}")
     return proof
 
 

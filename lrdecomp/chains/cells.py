@@ -22,6 +22,7 @@ from lrdecomp.arrays import Floats, Integers, distinct_rows
 from lrdecomp.chains.chain import doubled, transformed
 from lrdecomp.chains.fixed import Exact, integers, zeros
 from lrdecomp.chains.frame import FramedChain
+from lrdecomp.polynomials.metering import INTEGER, charge, is_metered, longest
 
 _THREE_TIMES_BERNSTEIN = {
     2: [[3, -3, 3], [3, 0, -9], [3, 3, 3]],
@@ -95,6 +96,7 @@ def whole_cells(framed: FramedChain) -> Cells:
 def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Integers) -> Cells:
     """The cells with these ends."""
     chain, degree, rank = framed.chain, framed.degree, framed.chain.rank
+    charge(len(stages) * (framed.cell_degree + 2) * rank**2)
     controls = zeros(len(stages), framed.cell_degree + 1, rank, rank)
     errors = integers(framed.inexact[stages].astype(int))  # under a unit for each coefficient
     listed = chain.listed[stages]
@@ -105,8 +107,11 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
     for part in (others[k : k + size] for k in range(0, len(others), size)):
         ends = np.column_stack([lower[part], upper[part], chain.lasts[stages[part]]])
         distinct, numbers = distinct_rows(ends)
-        weights, tails = _restriction(integers(distinct), degree, framed.cell_degree, framed.bits)
         series = framed.cores[stages[part], : degree + 1]
+        if is_metered():
+            charge(len(distinct) * (degree + 1) ** 2, framed.bits, 2 * framed.bits, 4 * INTEGER)
+            charge(series.size * (framed.cell_degree + 2), longest(series.flat), framed.bits)
+        weights, tails = _restriction(integers(distinct), degree, framed.cell_degree, framed.bits)
         exact = transformed(weights[numbers], series)
         controls[part] = exact >> framed.bits
         rounded = (exact & (1 << framed.bits) - 1).astype(bool).any(axis=1)

@@ -16,6 +16,7 @@ from lrdecomp.chains.fixed import Exact, zeros
 from lrdecomp.chains.frame import FramedChain
 from lrdecomp.errors import CheckError
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import charge, is_metered, longest
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,6 +78,9 @@ def whole(framed: FramedChain, numbers: Integers, positions: Integers) -> ChainP
     low, high = zeros(2, framed.chain.n + 1, framed.chain.rank)
     low[0, 0] = high[0, 0] = 1 << framed.bits
     for i, part in enumerate(map(slice, cells.starts[:-1], cells.starts[1:])):
+        if is_metered():  # in a poor frame the states grow from stage to stage
+            states, controls = longest([*low[i], *high[i]]), cells.controls[part]
+            charge(4 * controls.size, states, longest(controls.flat))
         lows, highs = image(low[i], high[i], cells.controls[part], cells.errors[part], framed.bits)
         low[i + 1], high[i + 1] = lows.min(axis=0), highs.max(axis=0)
     return ChainPiece(framed, cells, low, high)

@@ -16,6 +16,7 @@ from lrdecomp.chains.chain_piece import ChainPiece, cut, split_cells, split_stat
 from lrdecomp.chains.dual import ValueFunctions
 from lrdecomp.chains.logarithmic import TermBoxes
 from lrdecomp.errors import CheckError
+from lrdecomp.polynomials.metering import charge, is_metered, longest
 
 Pieces = list[ChainPiece | None]
 
@@ -62,6 +63,11 @@ class Dual(NamedTuple):
 
     def apply(self, piece: ChainPiece) -> Pieces:
         stages = dual.scaled_piece(piece, self.functions.kept)
+        if is_metered():
+            doubles = max(np.abs(numbers).max(initial=1) for numbers in self.functions[1:])
+            bits = max(longest(stages.controls.flat), longest(stages.noise.flat))
+            bits += 2 * int(np.log2(doubles))
+            charge(4 * stages.controls.size * (stages.controls.shape[1] + 2), bits, 2 * bits)
         return [dual.by_dual(piece, self.functions, stages)]
 
 

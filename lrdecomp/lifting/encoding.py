@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import numbers
 import re
 from collections.abc import Container, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -18,6 +20,7 @@ from lrdecomp.polynomials.domains import INTEGERS, Domain
 from lrdecomp.polynomials.ends import Ends
 from lrdecomp.polynomials.interpolation import Indices
 from lrdecomp.polynomials.interval import Interval, float_below, power_of_two
+from lrdecomp.polynomials.metering import charge_fractions
 from lrdecomp.polynomials.sparse import ONE, Polynomial
 
 PART_KEYS = ("definitions", "objective", "equalities", "inequalities")
@@ -42,12 +45,28 @@ def encode_number(number: Fraction) -> float | str:
 
 
 def decode_number(data: object, place: str) -> Fraction:
+    """Nothing is rounded: a double, an integer and a ``Decimal`` each stand for their value.
+
+    >>> decode_number(2**53 + 1, "n"), decode_number("-0x1/0x3p-2", "n")
+    (Fraction(9007199254740993, 1), Fraction(-1, 12))
+    """
+    if isinstance(data, Decimal) and data.is_finite():
+        _, digits, exponent = data.as_tuple()
+        _check_bits(place, 4 * (len(digits) + abs(int(exponent))))
+        return Fraction(data)
+    if isinstance(data, numbers.Rational) and not isinstance(data, bool):
+        return Fraction(int(data.numerator), int(data.denominator))
     if not isinstance(data, str):
         return Fraction(as_number(data, place))
     if not (match := _RATIONAL.fullmatch(data)):
         raise InputError(f"{place}: expected a number, got {brief(data)}")
-    check_limit(f"{place}: the bits", abs(int(match[3])) + 4 * len(data), MAX_EXPONENT)
+    _check_bits(place, abs(int(match[3])) + 4 * len(data))
     return Fraction(int(match[1], 16), int(match[2], 16)) * power_of_two(int(match[3]))
+
+
+def _check_bits(place: str, bits: int) -> None:
+    check_limit(f"{place}: the bits", bits, MAX_EXPONENT)
+    charge_fractions(1, bits)
 
 
 def encode_ranges(ranges: Mapping[str, Interval]) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from lrdecomp.polynomials.domains import Domain
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interpolation import MAX_INTERPOLATED, Indices, interpolant
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import charge, is_metered
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.problem import SENSES
 
@@ -103,6 +104,11 @@ class ByCases(Definition):
 
     @cached_property
     def polynomial(self) -> Polynomial:
+        if is_metered():
+            terms = len({monomial for case in self.cases for monomial in case.numerators})
+            size = min(len(self.cases), MAX_INTERPOLATED)
+            weights = size * self.indices[-1].bit_length()
+            charge((terms + 1) * size**2, weights, max(case.bit_length for case in self.cases))
         return interpolant(self.inputs[-1], self.indices, self.cases)
 
     @property

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import TERM, charge
 from lrdecomp.polynomials.sparse import Monomial, Polynomial
 from lrdecomp.polynomials.univariate import polynomial_range, quotient_range
 
@@ -63,6 +64,7 @@ def collect(polynomial: Polynomial, along: str) -> dict[Monomial, list[int]]:
             if name == along:
                 others, degree = monomial[:position] + monomial[position + 1 :], power
         part = parts.setdefault(others, [])
+        charge(1 + degree // 100, overhead=2 * TERM)
         part += [0] * (degree + 1 - len(part))
         part[degree] = numerator
     return parts

@@ -9,6 +9,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 from lrdecomp.limits import MAX_EXPONENT, check_limit
+from lrdecomp.polynomials.metering import FRACTION, charge, charge_fractions, is_metered
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,16 +48,20 @@ class Interval:
     @property
     def bit_length(self) -> int:
         """Of the longest integer in it."""
-        ends = (*self.lower.as_integer_ratio(), *self.upper.as_integer_ratio())
-        return max(map(int.bit_length, ends))
+        (a, b), (c, d) = self.lower.as_integer_ratio(), self.upper.as_integer_ratio()
+        return (abs(a) | b | abs(c) | d).bit_length()
 
     def __add__(self, other: Interval) -> Interval:
+        if is_metered():
+            charge(2, self.bit_length, other.bit_length, FRACTION)
         return Interval(self.lower + other.lower, self.upper + other.upper)
 
     def __neg__(self) -> Interval:
         return Interval(-self.upper, -self.lower)
 
     def __mul__(self, other: Interval) -> Interval:
+        if is_metered():
+            charge_fractions(4, self.bit_length + other.bit_length)
         a, b, c, d = self.lower, self.upper, other.lower, other.upper
         if a.numerator >= 0 and c.numerator >= 0:
             return Interval(a * c, b * d)
@@ -66,7 +71,9 @@ class Interval:
     def __pow__(self, power: int) -> Interval:
         if power == 1:
             return self
-        check_limit("the bits of a power of a range", power * self.bit_length, MAX_EXPONENT)
+        bits = power * self.bit_length
+        check_limit("the bits of a power of a range", bits, MAX_EXPONENT)
+        charge_fractions(2, bits)
         low, high = sorted((self.lower**power, self.upper**power))
         touches_zero = power > 0 and power % 2 == 0 and self.lower < 0 < self.upper
         return Interval(Fraction(0) if touches_zero else low, high)

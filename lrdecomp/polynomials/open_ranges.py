@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.implied_box import NumberedMonomial, NumberedPolynomial, curved_ceilings
+from lrdecomp.polynomials.implied_box import (
+    MAX_ELLIPSOID_VARIABLES,
+    NumberedMonomial,
+    NumberedPolynomial,
+    curved_ceilings,
+)
+from lrdecomp.polynomials.metering import TERM, bits_of, charge, charge_fractions, is_metered
 
 ExtendedReal = Fraction | float
 """It is a float only when infinite."""
@@ -16,6 +23,8 @@ Span = tuple[ExtendedReal, ExtendedReal]
 
 _MAX_AXES = 6
 """An inequality in so many other powers is solved at each corner of their ranges."""
+
+_LARGEST = Fraction(sys.float_info.max)
 
 
 def span_of(ends: Ends) -> Span:
@@ -30,15 +39,21 @@ def ceilings(g: NumberedPolynomial, box: Sequence[Span]) -> Iterator[tuple[int, 
     >>> list(ceilings(g, [(Fraction(2), math.inf), (-math.inf, math.inf)]))
     [(1, 1, Fraction(3, 1))]
     """
+    if is_metered():
+        _charge_terms(g, box, passes=10)
     yield from _by_slope(g, box)
     if any(power > 1 for monomial in g for _, power in monomial):
-        for i, sign, end in curved_ceilings(_uncoupled(g, box), box):
+        if is_metered():
+            _charge_curves(g, box)
+        for i, sign, end in curved_ceilings(_uncoupled(g, box), _within_doubles(g, box)):
             if math.isfinite(end):
                 yield i, sign, Fraction(end)
 
 
 def largest(g: NumberedPolynomial, box: Sequence[Span]) -> ExtendedReal:
     """An upper bound of g on the box, term by term."""
+    if is_metered():
+        _charge_terms(g, box, passes=2)
     peaks = [_peak(monomial, c, box) for monomial, c in g.items()]
     return math.inf if any(map(is_open, peaks)) else sum(peaks, Fraction(0))
 
@@ -59,6 +74,46 @@ def extent(monomial: NumberedMonomial, box: Sequence[Span]) -> Span:
             corners = [_times(a, b) for a in total for b in (lower, upper)]
             total = min(corners), max(corners)
     return total or (Fraction(1), Fraction(1))
+
+
+def _within_doubles(g: NumberedPolynomial, box: Sequence[Span]) -> Sequence[Span]:
+    """A box around ``box``, in which no finite end of a variable of g overflows a double."""
+    read = {i for monomial in g for i, _ in monomial}
+    vast = [i for i in read if any(not is_open(end) and abs(end) > _LARGEST for end in box[i])]
+    if not vast:
+        return box
+    wider = list(box)
+    for i in vast:
+        lower, upper = box[i]
+        wider[i] = (
+            -math.inf if lower < -_LARGEST else min(lower, _LARGEST),
+            math.inf if upper > _LARGEST else max(upper, -_LARGEST),
+        )
+    return wider
+
+
+def _term_bits(g: NumberedPolynomial, box: Sequence[Span]) -> list[int]:
+    """The length of each term's value at a corner of the box."""
+    return [
+        bits_of(c) + sum(power * max(map(bits_of, box[i])) for i, power in monomial)
+        for monomial, c in g.items()
+    ]
+
+
+def _charge_terms(g: NumberedPolynomial, box: Sequence[Span], passes: int) -> None:
+    """A sum of fractions can be as long as all of them together."""
+    bits = _term_bits(g, box)
+    charge_fractions(passes * (len(g) + sum(map(len, g))), max(bits, default=0))
+    charge(len(g), sum(bits), max(bits, default=0))
+
+
+def _charge_curves(g: NumberedPolynomial, box: Sequence[Span]) -> None:
+    """For roots by bisection, one for each bit, and for the inverse that an ellipsoid needs."""
+    degree = max(sum(power for _, power in monomial) for monomial in g)
+    count = len({i for monomial in g for i, _ in monomial})
+    charge(2 * 64 * len(g), 16 * degree, 16 * degree, TERM)
+    if degree == 2 and count <= MAX_ELLIPSOID_VARIABLES and max(map(len, g)) == 2:
+        charge_fractions(2 * count**3, count * max(map(bits_of, g.values())) // 2)
 
 
 def _peak(monomial: NumberedMonomial, coefficient: Fraction, box: Sequence[Span]) -> ExtendedReal:
@@ -152,6 +207,7 @@ def _at_corners(
     common, table = math.lcm(*(c.denominator for c in g.values())), [0] * (2 << len(axes))
     for monomial, c in g.items():
         table[sum(map(bits.__getitem__, monomial))] = c.numerator * common // c.denominator
+    charge(len(table) * len(axes), overhead=TERM)
     for pair in axes:
         lower, upper = extent((pair,), box)
         if isinstance(lower, float) or isinstance(upper, float):

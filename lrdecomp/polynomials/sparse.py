@@ -10,6 +10,7 @@ from typing import TypeVar
 from lrdecomp.deadline import checkpoint
 from lrdecomp.limits import MAX_EXPANSION, check_limit
 from lrdecomp.polynomials.interval import show
+from lrdecomp.polynomials.metering import FRACTION, TERM, charge, is_metered, longest
 
 Monomial = tuple[tuple[str, int], ...]
 """Pairs of a variable and its positive power, sorted by name."""
@@ -19,13 +20,26 @@ _Key = TypeVar("_Key")
 
 def add_terms(parts: Sequence[tuple[Mapping[_Key, int], int]]) -> tuple[dict[_Key, int], int]:
     """Each part is numerators by term, and their denominator. So is the sum, in any basis."""
-    common = math.lcm(*(denominator for _, denominator in parts))
+    common = _common_denominator(parts) if is_metered() else math.lcm(*(d for _, d in parts))
     total: dict[_Key, int] = {}
     for numerators, denominator in parts:
         scale = common // denominator
         for key, numerator in numerators.items():
             total[key] = total.get(key, 0) + scale * numerator
     return total, common
+
+
+def _common_denominator(parts: Sequence[tuple[Mapping[_Key, int], int]]) -> int:
+    """Charges for it as it grows, and then for the sum."""
+    common = 1
+    for denominator in {denominator for _, denominator in parts}:
+        charge(2, common.bit_length(), denominator.bit_length(), TERM)
+        common = math.lcm(common, denominator)
+    for numerators, denominator in parts:
+        scale = common.bit_length() - denominator.bit_length()
+        bits = max(longest(numerators.values()), denominator.bit_length())
+        charge(1 + len(numerators), bits, scale, TERM)
+    return common
 
 
 class Polynomial:
@@ -41,6 +55,10 @@ class Polynomial:
     __slots__ = ("denominator", "numerators")
 
     def __init__(self, numerators: Mapping[Monomial, int], denominator: int = 1) -> None:
+        if is_metered():
+            bits = longest(numerators.values()), denominator.bit_length()
+            charge(1, *bits, overhead=4 * TERM)
+            charge(len(numerators), bits[0], min(bits), TERM // 2)
         common = math.gcd(denominator, *numerators.values())
         self.numerators = {m: c // common for m, c in numerators.items() if c}
         self.denominator = denominator // common
@@ -68,6 +86,8 @@ class Polynomial:
 
     def terms(self) -> Iterator[tuple[Monomial, Fraction]]:
         """Each monomial with its coefficient."""
+        if is_metered():
+            charge(len(self.numerators), self.bit_length, self.denominator.bit_length(), FRACTION)
         return ((m, Fraction(c, self.denominator)) for m, c in self.numerators.items())
 
     @property
@@ -96,6 +116,8 @@ class Polynomial:
         return (self.denominator, self.numerators) == (other.denominator, other.numerators)
 
     def __hash__(self) -> int:
+        if is_metered():  # a walk over an expression may do nothing else with its factors
+            charge(8 + len(self.numerators), self.bit_length, overhead=TERM)
         return hash((self.denominator, frozenset(self.numerators.items())))
 
     def __add__(self, other: Polynomial) -> Polynomial:
@@ -111,6 +133,9 @@ class Polynomial:
         checkpoint()
         pairs = len(self.numerators) * len(other.numerators)
         check_limit("the terms of an expansion", pairs, MAX_EXPANSION)
+        if is_metered():
+            names = sum(max(map(len, p.numerators), default=0) for p in (self, other))
+            charge(1 + pairs, self.bit_length, other.bit_length, TERM * (2 + names) // 2)
         product: dict[Monomial, int] = {}
         for left, a in self.numerators.items():
             for right, b in other.numerators.items():
@@ -119,6 +144,12 @@ class Polynomial:
         return Polynomial(product, self.denominator * other.denominator)
 
     def __pow__(self, power: int) -> Polynomial:
+        if power > 1 and len(self.numerators) < 2:  # nested powers make this one astronomical
+            if (bits := self.bit_length) > 1:
+                charge(1, power * bits, power * bits)
+            terms = self.numerators.items()
+            raised = {tuple((v, k * power) for v, k in m): c**power for m, c in terms}
+            return Polynomial(raised, self.denominator**power)
         result = self if power else ONE
         for _ in range(power - 1):
             result *= self
@@ -126,6 +157,7 @@ class Polynomial:
 
     def substitute(self, values: Mapping[str, Polynomial]) -> Polynomial:
         """Replace variables by polynomials."""
+        charge(len(self.numerators), overhead=TERM)
         if not any(name in values for name in self.variables):
             return self
         parts = []

@@ -11,6 +11,16 @@ from operator import add
 
 from lrdecomp.limits import MAX_POWER_BITS, check_limit
 from lrdecomp.polynomials.interval import Interval, exponent_of
+from lrdecomp.polynomials.metering import (
+    FRACTION,
+    INTEGER,
+    TERM,
+    bits_of,
+    charge,
+    charge_fractions,
+    is_metered,
+    longest,
+)
 
 _TOLERANCE = 2.0**-46
 """Relative slack of an enclosure: a product of a million factors still loses under 1e-7."""
@@ -71,6 +81,8 @@ def quotient_range(top: Sequence[int], bottom: Sequence[int], domain: Interval) 
     shift = max(c.bit_length() for c in p) - max(c.bit_length() for c in q)
     up, down = max(-shift, 0), max(shift, 0)
     bisections = _MAX_BISECTIONS + _BISECTIONS_PER_BIT * max(exponent_of(domain.width), 0)
+    if is_metered():  # for that divisor, and for the fractions at the end
+        charge_fractions(4, longest(p + q))
     common = math.gcd(*p, *q)  # most of their length, if the ends of the domain are long
     whole = [c // common << up for c in p], [c // common << down for c in q]
     segments = _positive_segments(whole, bisections)
@@ -88,6 +100,12 @@ def quotient_range(top: Sequence[int], bottom: Sequence[int], domain: Interval) 
 
 def bernstein_form(coefficients: Sequence[int], degree: int, domain: Interval) -> list[int]:
     """Bernstein coefficients on ``domain``, times ``bernstein_scale(degree, domain)``."""
+    if is_metered():
+        ends = domain.bit_length
+        bits = longest(coefficients) + degree * ends
+        charge((degree + 1) ** 2, bits, ends // 2, 2 * INTEGER)
+        charge_fractions(4, ends)
+        charge(degree + 1, bits, degree * ends // 2, FRACTION)
     common = math.lcm(domain.lower.denominator, domain.upper.denominator)
     start, length = int(domain.lower * common), int((domain.upper - domain.lower) * common)
     c = [0] * (degree + 1)
@@ -114,6 +132,8 @@ def bisect(coefficients: list[int]) -> tuple[list[int], list[int]]:
     if coefficients.count(coefficients[0]) == len(coefficients):  # as most denominators are
         halved = [coefficients[0] << len(coefficients) - 1] * len(coefficients)
         return halved, halved
+    if is_metered():
+        charge(len(coefficients) * (len(coefficients) + 40) // 2, longest(coefficients))
     left, right = [], []
     for shift in range(len(coefficients) - 1, -1, -1):
         left.append(coefficients[0] << shift)
@@ -130,6 +150,10 @@ def _check_power(degree: int, domain: Interval) -> None:
 
 
 def _value(numerators: Sequence[int], denominator: int, x: Fraction) -> Fraction:
+    if is_metered():
+        bits = longest([denominator, *numerators]) + (len(numerators) - 1) * bits_of(x)
+        charge(2 * len(numerators), bits, bits_of(x))
+        charge_fractions(2, bits)
     top, bottom = x.numerator, x.denominator
     total, scale = numerators[-1], 1
     for numerator in numerators[-2::-1]:
@@ -170,7 +194,11 @@ def _minimum(segments: list[_Segment], bisections: int) -> Fraction:
         slack = _TOLERANCE * max(abs(attained), _TOLERANCE * size)
         if attained - heap[0][0] <= slack or not left:
             break
+        charge(len(heap[0][1][0]) + 10, overhead=TERM)
         segments = _halves(heapq.heappop(heap)[1])
     # Division rounds monotonically, so the exact minimum is among the ties for the least float.
     ties = [segment for key, segment in heap if key == heap[0][0]]
+    if is_metered():
+        for p, q in ties:
+            charge_fractions(len(p), longest(p + q))
     return min(Fraction(p, q) for segment in ties for p, q in zip(*segment, strict=True))

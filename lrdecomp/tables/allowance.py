@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from lrdecomp.errors import TooLargeError
 from lrdecomp.limits import MAX_TABLE_ROWS, check_limit, check_memory
+from lrdecomp.polynomials.metering import charge
 
 WORDS_PER_ROW = 8
 """The machine words of the keys, positions and costs that go with a row while it is worked on."""
@@ -26,11 +27,14 @@ class Allowance:
     budget: float = math.inf
     stop: Callable[[], bool] = lambda: False
     spent: int = 0
+    discount: int = 1
+    """In the check of a certificate, so many words are charged as one unit of work."""
 
     def allocate(self, rows: int, words: int, passes: int = 1) -> None:
         """Allow so many passes over rows of so many words each, or raise."""
         check_limit("the rows of a table", rows, MAX_TABLE_ROWS)
         check_memory(f"a table of {rows:,} rows", 8 * rows * words)
+        charge(rows * words * passes // self.discount, overhead=0)
         self.spent += rows * words * passes
         if self.spent > self.budget:
             raise TooLargeError("the tables would take too long")

@@ -20,9 +20,11 @@ import numpy as np
 
 from lrdecomp.lifting.lifted import Definition
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import charge_fractions, longest
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.tables.allowance import Allowance
 from lrdecomp.tables.numbers import (
+    LONG_BITS,
     Array,
     Numbers,
     dtype_for,
@@ -140,6 +142,8 @@ class _Elimination:
         found, *below = (Numbers(self._at_rows(p, table), p.denominator) for p in parts)
         if below:
             allowance.allocate(rows, words_for(2**63), passes=64)
+            if (bits := longest((found.magnitude, below[0].magnitude))) > LONG_BITS:
+                charge_fractions(3 * rows, bits)
             found = Numbers.of((found[i] / below[0][i] for i in range(rows)), allowance)
         inside = found.within(self._listing.ranges[name])
         allowance.allocate(rows, words_for(found.magnitude), passes=rows.bit_length())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from lrdecomp.limits import MAX_CONSTANT_BITS, check_limit
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import FRACTION, charge, charge_fractions, is_metered
 from lrdecomp.polynomials.sparse import Monomial, Polynomial
 from lrdecomp.tables.allowance import Allowance
 
@@ -22,6 +23,9 @@ Array = NDArray[Any]
 
 _WORDS_PER_OBJECT = 8
 """A Python integer, beside its digits."""
+
+LONG_BITS = 2048
+"""From this length on, the price of a product is far from linear in its words."""
 
 
 def dtype_for(magnitude: int) -> type:
@@ -44,6 +48,7 @@ class Numbers:
     def of(numbers: Iterable[Fraction], allowance: Allowance) -> Numbers:
         listed, common = list(numbers), 1
         for denominator in {number.denominator for number in listed}:
+            charge(2, common.bit_length(), denominator.bit_length())
             common = math.lcm(common, denominator)
             check_limit("the bits of a table's denominator", common.bit_length(), MAX_CONSTANT_BITS)
         allowance.allocate(len(listed), words_for(common))
@@ -64,6 +69,7 @@ class Numbers:
 
     def within(self, interval: Interval) -> NDArray[np.bool_]:
         size = self.magnitude
+        charge_fractions(2, interval.bit_length + self.denominator.bit_length())
         lower = max(math.ceil(interval.lower * self.denominator), -size)
         upper = min(math.floor(interval.upper * self.denominator), size)
         if lower > upper:
@@ -75,6 +81,7 @@ def on_numerators(polynomial: Polynomial, values: Mapping[str, Numbers]) -> Poly
     """The same function, of each variable's numerator in place of the variable."""
     if all(values[name].denominator == 1 for name in polynomial.variables):
         return polynomial
+    _charge_powers(polynomial.numerators, lambda name: values[name].denominator)
     return Polynomial.from_terms(
         (monomial, c / math.prod(values[name].denominator ** power for name, power in monomial))
         for monomial, c in polynomial.terms()
@@ -83,10 +90,18 @@ def on_numerators(polynomial: Polynomial, values: Mapping[str, Numbers]) -> Poly
 
 def magnitude_of(terms: Mapping[Monomial, int], values: Mapping[str, Numbers]) -> int:
     """No partial product or partial sum of these terms in numerators is larger."""
+    _charge_powers(terms, lambda name: values[name].magnitude)
     return sum(
         abs(c) * math.prod(values[name].magnitude ** power for name, power in monomial)
         for monomial, c in terms.items()
     )
+
+
+def _charge_powers(terms: Mapping[Monomial, int], value: Callable[[str], int]) -> None:
+    """For the terms at one point."""
+    for monomial in terms if is_metered() else ():
+        bits = sum(power * value(name).bit_length() for name, power in monomial)
+        charge(1 + len(monomial), bits + terms[monomial].bit_length(), bits, FRACTION)
 
 
 def evaluate(
@@ -99,6 +114,9 @@ def evaluate(
     """Terms in numerators, at each row. A column holds positions in its variable's ``values``."""
     magnitude = magnitude_of(terms, values)
     allowance.allocate(rows, 2 * words_for(magnitude), 1 + sum(map(len, terms)))
+    if (bits := magnitude.bit_length()) > LONG_BITS:
+        listed = sum(len(values[name]) + rows for monomial in terms for name, _ in monomial)
+        charge(listed, bits // 2, bits // 2)
     dtype = dtype_for(magnitude)
     total: Array = np.zeros(rows, dtype)
     for monomial, coefficient in terms.items():

@@ -12,8 +12,12 @@ from lrdecomp.documents import items
 from lrdecomp.errors import CheckError, brief
 from lrdecomp.lifting.facts import Fact
 from lrdecomp.limits import MAX_DEGREE, MAX_LISTED_VALUES, check_limit
+from lrdecomp.polynomials.metering import FRACTION, charge, is_metered
 from lrdecomp.tables.allowance import Allowance
 from lrdecomp.tables.dynamic_programming import Listing, Optimum, minimise
+
+_FIRST_DISCOUNT = 256
+"""A proof of kind ``tables`` is tiny however large its tables, so the first are charged less."""
 
 
 def domains(piece: Piece, step: dict[str, Any]) -> None:
@@ -49,7 +53,8 @@ def multiples(piece: Piece, step: dict[str, Any]) -> None:
 def tables(piece: Piece, step: dict[str, Any]) -> None:
     """The exact minimum on the piece, by dynamic programming."""
     groups = [distinct_names(group, "groups") for group in items(step["groups"], "groups")]
-    eliminate(piece, groups, Allowance())
+    is_first = next(piece.lifting.eliminations) == 0
+    eliminate(piece, groups, Allowance(discount=_FIRST_DISCOUNT if is_first else 1))
 
 
 def eliminate(piece: Piece, groups: list[list[str]], allowance: Allowance) -> Optimum | None:
@@ -78,4 +83,6 @@ def _values(piece: Piece, name: str) -> list[Fraction]:
         return [piece.ranges[name].lower]
     grid = piece.grid(name)
     check_limit(f"the values of {brief(name)} in a table", grid.count, MAX_LISTED_VALUES)
+    if is_metered():
+        charge(2 * grid.count, piece.ranges[name].bit_length, overhead=FRACTION // 4)
     return [grid[position] for position in range(grid.count)]

@@ -15,6 +15,7 @@ from lrdecomp.certificates.checker.statement import Subject, ends_of, read
 from lrdecomp.lifting.encoding import encode_domains, encode_ends
 from lrdecomp.polynomials.bases import onto_unit, over_one_denominator, to_monomials
 from lrdecomp.polynomials.interpolation import Indices
+from lrdecomp.polynomials.metering import TERM, charge, is_metered
 from lrdecomp.polynomials.sparse import Monomial, Polynomial
 
 _PRIME = 2**127 - 1
@@ -100,6 +101,10 @@ def fixed_point(names: Iterable[str]) -> dict[str, int]:
 
 
 def value_at(polynomial: Polynomial, point: Mapping[str, int]) -> int:
+    if is_metered():
+        names = max(map(len, polynomial.numerators), default=0)
+        bits = polynomial.bit_length + names * _PRIME.bit_length()
+        charge(len(polynomial.numerators) * (1 + names), bits, _PRIME.bit_length(), TERM)
     total = 0
     for monomial, term in polynomial.numerators.items():
         for name, power in monomial:

@@ -32,6 +32,7 @@ from lrdecomp.lifting.norms import root_above
 from lrdecomp.limits import MAX_EXPONENT, check_limit
 from lrdecomp.polynomials.affine import AffineMap, from_unit
 from lrdecomp.polynomials.interval import Interval, power_of_two
+from lrdecomp.polynomials.metering import FRACTION, TERM, bits_of, charge, charge_fractions, longest
 from lrdecomp.polynomials.sparse import Polynomial
 
 _GRID = 2**600
@@ -90,6 +91,9 @@ def ellipsoids(piece: Piece, step: dict[str, Any]) -> None:
             raise CheckError(f"the first sum of squares of node {number} has a weight")
         w, below = as_integers(directions.take(len(block.pattern)))
         factor, denominator = as_integers(known.terms[number].factors[0])
+        bits = max(longest(factor.flat), denominator.bit_length()), longest([below, *w])
+        charge(3 * factor.size, *bits)
+        charge_fractions(2 * len(w) + 20, sum(bits) + bits_of(gap))
         offset = slope = Fraction(0)
         reach = root_above(gap * Fraction(sum(w * w), below**2))
         for exponents, numerator in zip(block.pattern.exponents, factor @ w, strict=True):
@@ -149,6 +153,7 @@ def _residual(
     messages: list[tuple[StatedNode, Floats]],
     weight: Fraction,
 ) -> Series:
+    charge(len(node.variables) + 20, overhead=4 * FRACTION)
     scope, family = _Scope(piece, node), node.family
     objective = Polynomial.sum(piece.lifting.objective[i] for i in node.objective)
     parts = [scope.series(objective).scaled(*weight.as_integer_ratio())]
@@ -241,6 +246,7 @@ class _Scope:
 @functools.lru_cache(maxsize=256)
 def _units(chebyshev: tuple[bool, ...]) -> list[Series]:
     """Each variable u of a node."""
+    charge(len(chebyshev) ** 2, overhead=TERM)
     return [
         Basis([row], chebyshev).combine([1], 1)
         for row in np.eye(len(chebyshev), dtype=int).tolist()
@@ -262,4 +268,5 @@ def _spans(chebyshev: tuple[bool, ...], factors: tuple[tuple[int, int], ...]) ->
 def _power(data: object) -> Fraction:
     exponent = as_count(data, "exponent", -MAX_EXPONENT)
     check_limit("exponent", exponent, MAX_EXPONENT)
+    charge_fractions(1, abs(exponent))
     return power_of_two(exponent)

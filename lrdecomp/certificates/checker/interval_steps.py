@@ -13,6 +13,7 @@ from lrdecomp.lifting.facts import Fact, cutoff_fact
 from lrdecomp.lifting.norms import StateNorms, core_of
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import TERM, charge, is_metered
 from lrdecomp.polynomials.sparse import Polynomial
 
 
@@ -39,6 +40,8 @@ def norms(piece: Piece, step: dict[str, Any]) -> None:
         for definition in definitions:
             _move(piece, Fact.defining(definition), definition.variable)
         core, along = found
+        if is_metered():
+            _charge_norms(core, piece.range(along))
         narrowed = bounds.advance(core, along, piece.range(along), [*map(piece.range, names)])
         for name, implied in zip(names, narrowed, strict=True):
             piece.narrow(name, implied)
@@ -70,6 +73,16 @@ def _move(piece: Piece, fact: Fact, name: str) -> None:
             piece.range(other)
     if (implied := fact.implied(name, piece.ranges)) is not None:
         piece.narrow(name, implied)
+
+
+def _charge_norms(core: list[list[Polynomial]], domain: Interval) -> None:
+    """Each control matrix is multiplied by its transpose, and that product is eliminated."""
+    entries, rows = [entry for row in core for entry in row], len(core)
+    degree = max(entry.degree for entry in entries)
+    bits = max(entry.bit_length for entry in entries) + degree * domain.bit_length
+    controls = 8 * degree + 1
+    charge(controls * rows * len(entries), bits, bits, TERM)
+    charge(controls * rows**3 // 3, rows * bits, rows * bits)
 
 
 def _require(piece: Piece, polynomial: Polynomial) -> None:

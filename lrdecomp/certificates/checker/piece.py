@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -18,6 +19,7 @@ from lrdecomp.lifting.grids import Grid, grid_of, spacing_of, spacings
 from lrdecomp.lifting.lifted import Definition
 from lrdecomp.polynomials.domains import Domain
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import charge_fractions, is_metered
 from lrdecomp.polynomials.sparse import Polynomial
 
 Bound = Fraction | float
@@ -36,6 +38,8 @@ class Lifting:
     layouts: Sequence[Any] = ()
     domains: Mapping[str, Domain] = field(default_factory=dict)
     """Those of the problem, not of the proof."""
+    eliminations: Iterator[int] = field(default_factory=itertools.count, compare=False)
+    """Numbers the steps that list tables."""
 
     @cached_property
     def objective_spacing(self) -> Fraction | None:
@@ -74,6 +78,8 @@ class Piece:
     def range(self, name: object) -> Interval:
         if string(name, "variable") not in self.ranges:
             raise CheckError(f"{brief(name)} is not a variable with a proved range")
+        if is_metered():  # for what a rule does with its ends
+            charge_fractions(1, self.ranges[str(name)].bit_length)
         return self.ranges[str(name)]
 
     def grid(self, name: object) -> Grid:
@@ -96,6 +102,8 @@ class Piece:
 
     def narrow(self, name: str, implied: Interval) -> None:
         """Take in a range that has been proved. If nothing is left, so is the piece empty."""
+        if is_metered():
+            charge_fractions(4, max(implied.bit_length, self.ranges.get(name, implied).bit_length))
         both = self.ranges.get(name, implied) & implied
         if both.is_empty:
             self.bound = math.inf

@@ -25,10 +25,14 @@ from lrdecomp.expressions.form import Factor
 from lrdecomp.limits import MAX_EXPONENT, check_limit
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import bits_of, charge_fractions
 from lrdecomp.polynomials.sparse import Monomial, Polynomial
 
 _DECIMALS = Context(prec=30, rounding=ROUND_CEILING, Emax=MAX_EMAX, Emin=MIN_EMIN)
 """Its logarithm and exponential are correctly rounded, so the next number up bounds them."""
+
+_LOGARITHM = 40
+"""One takes as long as so many operations on fractions."""
 
 
 def product(piece: Piece, step: dict[str, Any]) -> None:
@@ -68,6 +72,7 @@ def tangent_bound(f: Factor, g: Polynomial, cell: Interval, c: float) -> Fractio
     """An upper bound on log f + g, by the tangent of the logarithm at c."""
     numerator = f.numerator * Polynomial.constant(1 / Fraction(c)) + g * f.below
     highest = enclose(numerator, {f.variable: cell}, f.denominator).rounded(128).upper
+    charge_fractions(_LOGARITHM, 0)
     logarithm = _DECIMALS.next_plus(_DECIMALS.ln(Decimal(c))) if c != 1 else 0
     return Fraction(logarithm) + highest - 1
 
@@ -75,6 +80,7 @@ def tangent_bound(f: Factor, g: Polynomial, cell: Interval, c: float) -> Fractio
 def implied_range(whole: Interval, total: Fraction, power: int) -> Interval:
     """What is left of a range where power·log P ≤ total."""
     check_limit("the logarithm of a product", int(abs(total)), MAX_EXPONENT // 2)
+    charge_fractions(4, bits_of(total) + int(abs(total)) * 3 // 2)
     above = _DECIMALS.divide(total.numerator, total.denominator)
     end = Fraction(_DECIMALS.next_plus(_DECIMALS.exp(above)))
     return Interval(whole.lower, end) if power > 0 else Interval(1 / end, whole.upper)

@@ -14,6 +14,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.limits import MAX_EXPANSION, MAX_EXPONENT, check_limit
+from lrdecomp.polynomials.metering import TERM, charge, charge_fractions, is_metered, longest
 from lrdecomp.polynomials.sparse import add_terms
 
 _DIGIT_BITS = 16
@@ -38,12 +39,19 @@ class Series(NamedTuple):
         total, denominator = add_terms([(part.numerators, part.denominator) for part in parts])
         return Series(total, denominator, max((part.degree for part in parts), default=0))
 
+    @property
+    def bit_length(self) -> int:
+        """Of the longest integer in it."""
+        return max(longest(self.numerators.values()), self.denominator.bit_length())
+
     def times(self, other: Series) -> Series:
         degree, denominator = self.degree + other.degree, self.denominator * other.denominator
         check_limit("the degree of an identity", degree, MAX_SERIES_DEGREE)
         check_limit("the bits of an identity", denominator.bit_length(), MAX_EXPONENT)
         pairs = len(self.numerators) * len(other.numerators)
         check_limit("the terms of an expansion", pairs, MAX_EXPANSION)
+        if is_metered():
+            charge(pairs + 10, self.bit_length, other.bit_length, TERM // 2)
         product: dict[int, int] = {}
         for right, b in other.numerators.items():
             for left, a in self.numerators.items():
@@ -52,17 +60,22 @@ class Series(NamedTuple):
 
     def scaled(self, numerator: int, denominator: int = 1) -> Series:
         """Times a fraction, whose denominator is positive."""
+        if is_metered():
+            charge(len(self.numerators) + 20, self.bit_length, longest((numerator, denominator)))
         terms = {key: numerator * c for key, c in self.numerators.items()}
         return Series(terms, self.denominator * denominator, self.degree)
 
     def reduced(self) -> Series:
         """In lowest terms, and with no term that is zero."""
+        if is_metered():
+            charge(len(self.numerators) + 1, self.bit_length, self.denominator.bit_length(), TERM)
         common = math.gcd(self.denominator, *self.numerators.values())
         terms = {key: c // common for key, c in self.numerators.items() if c}
         return Series(terms, self.denominator // common, self.degree)
 
     def least(self) -> Fraction:
         """A lower bound: the constant, less the 1-norm of the rest."""
+        charge_fractions(2, self.bit_length)
         total = sum(-abs(c) if key else c for key, c in self.numerators.items())
         return Fraction(total, self.denominator)
 
@@ -77,7 +90,9 @@ class Basis:
         self.degree = max((e for row in exponents for e in row), default=0)
         check_limit("the degree of an identity", self.degree, MAX_SERIES_DEGREE)
         flagged = [[j for j, e in enumerate(row) if e and chebyshev[j]] for row in exponents]
-        check_limit("the terms of an expansion", sum(1 << len(f) for f in flagged), MAX_EXPANSION)
+        count = sum(1 << len(mirrored) for mirrored in flagged)
+        check_limit("the terms of an expansion", count, MAX_EXPANSION)
+        charge(count + len(exponents) * len(chebyshev), _DIGIT_BITS * len(chebyshev), overhead=TERM)
         self._halvings = max(map(len, flagged), default=0)
         self._terms = []
         for number, (row, mirrored) in enumerate(zip(exponents, flagged, strict=True)):
@@ -88,6 +103,8 @@ class Basis:
 
     def combine(self, numerators: Sequence[int], denominator: int) -> Series:
         """Σ_i numerators[i] / denominator · function i."""
+        if is_metered():
+            charge(len(self._terms), longest(numerators), overhead=TERM // 2)
         total: dict[int, int] = {}
         for key, number, doublings in self._terms:
             total[key] = total.get(key, 0) + (numerators[number] << doublings)

@@ -13,6 +13,7 @@ from lrdecomp.arrays import Floats
 from lrdecomp.certificates.checker.series import Basis, Series
 from lrdecomp.limits import check_memory
 from lrdecomp.polynomials.dyadic import to_integers
+from lrdecomp.polynomials.metering import INTEGER, TERM, charge, is_metered, longest
 
 _BYTES_PER_EXPONENT = 40
 """For one variable of one product of two basis functions, while the products are sorted."""
@@ -34,6 +35,7 @@ class Squares:
         signs = [(1, -1) if f and rows[:, j].any() else (1,) for j, f in enumerate(chebyshev)]
         self._copies = 1 << sum(len(choices) - 1 for choices in signs)
         count = self._copies * self.size**2
+        charge(count * (4 + len(chebyshev)), overhead=TERM // 2)
         check_memory("a sum of squares", _BYTES_PER_EXPONENT * count * (1 + len(chebyshev)))
         products = np.array(
             [np.abs(rows[:, None] + rows * np.array(s, int)) for s in itertools.product(*signs)]
@@ -48,6 +50,10 @@ class Squares:
         if not self.size:
             return Series({})
         numerators, denominator = as_integers(factor)
+        if is_metered():
+            bits = longest(numerators.flat)
+            charge(self.size**3, bits, bits, INTEGER if self.size < _LARGE else 0)
+            charge(len(self._entries), 2 * bits)
         sums = np.add.reduceat(_gram(numerators).ravel()[self._entries], self._starts)
         return self._products.combine(sums.tolist(), denominator**2 * self._copies)
 

@@ -19,6 +19,7 @@ from lrdecomp.documents import fields, peek, string
 from lrdecomp.errors import CheckError, at, brief, unknown_name
 from lrdecomp.lifting.encoding import decode_number, decode_ranges
 from lrdecomp.polynomials.interval import Interval, show
+from lrdecomp.polynomials.metering import bits_of, charge, charge_fractions
 
 
 class StepRule(NamedTuple):
@@ -83,6 +84,8 @@ def take_step(piece: Piece, data: object) -> list[Piece]:
     if (kind := string(peek(data, "kind"), "kind")) not in RULES:
         raise unknown_name("kind", kind, RULES)
     step = fields(data, kind, ("kind", *RULES[kind].keys))
+    charge(len(piece.ranges) + len(piece.facts))  # they may be copied
+    charge_fractions(2, max(bits_of(piece.bound), bits_of(piece.cutoff)))
     before = dict(piece.ranges) if "ranges" in step else {}
     try:
         following = RULES[kind].apply(piece, step)

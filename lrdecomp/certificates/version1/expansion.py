@@ -27,6 +27,7 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import constants_of
 from lrdecomp.limits import MAX_EXPONENT, check_limit
 from lrdecomp.polynomials.interval import Interval, power_of_two
+from lrdecomp.polynomials.metering import charge, charge_fractions, longest
 from lrdecomp.polynomials.sparse import ONE, Monomial, Polynomial
 
 _NODE_KEYS = (
@@ -166,6 +167,7 @@ class _Checker:
         numerators, denominator = _integers(
             [c for row in rows for c in items(row, "factor", len(rows))]
         )
+        charge(len(rows) ** 3, longest(numerators), longest(numerators))
         factor = np.array(numerators, dtype=object).reshape(len(rows), len(rows))
         if square["monomials"] not in self._products:
             slots: dict[tuple[int, ...], int] = {}
@@ -216,4 +218,5 @@ def _index(data: object, length: int, place: str) -> int:
 def _power(data: object) -> Fraction:
     exponent = as_count(data, "exponent", -MAX_EXPONENT)
     check_limit("exponent", exponent, MAX_EXPONENT)
+    charge_fractions(1, abs(exponent))
     return power_of_two(exponent)

@@ -10,8 +10,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.arrays import as_number
-from lrdecomp.certificates.version1.check import fingerprint, split_ranges
+from lrdecomp.certificates.version1.check import check_version1, fingerprint, split_ranges
 from lrdecomp.errors import InputError, at
 from lrdecomp.lifting.encoding import (
     decode_number,
@@ -38,16 +37,16 @@ def on_exact_box(problem: Problem, content: Mapping[str, Any]) -> Mapping[str, A
     with at("certificate"):
         rule = decode_rule(content["lifting"])
     try:
-        rounded = lift(
-            Problem(problem.objective, problem.box, problem.sense, problem.constraints), rule
-        )
+        nearby = Problem(problem.objective, problem.box, problem.sense, problem.constraints)
+        rounded = lift(nearby, rule)
         if content["problem"] != fingerprint(rounded):
             return content
         exact, claimed = lift(problem, rule), content["bound"]
         if claimed is not None:
-            slack = _SLACK * interval_bound(problem, exact).magnitude
-            least = exact.sign * Fraction(as_number(claimed, "bound")) - slack
-            claimed = exact.sign * float_below(least)
+            least = exact.sign * decode_number(claimed, "bound")
+            if least <= check_version1(nearby, content):  # only a claim that was true may weaken
+                slack = _SLACK * interval_bound(problem, exact).magnitude
+                claimed = exact.sign * float_below(least - slack)
         return {**_region(content, rounded, exact), "problem": fingerprint(exact), "bound": claimed}
     except (InputError, LookupError, TypeError, RecursionError):  # it is damaged, and is refused
         return content

@@ -60,7 +60,7 @@ MAX_EXPONENT = 10_000_000
 MAX_POWER_BITS = 250_000
 """The degree of a polynomial, from 3 up, times the bits of the range on which it is enclosed."""
 
-MAX_CHECK_WORK = 10_000
+MAX_CHECK_WORK = 2500
 """The units of work of ``verify``, for each number of the problem and byte of the certificate."""
 
 _ASSUMED_MEMORY = 8 * 2**30  # where the system does not say

@@ -21,8 +21,6 @@ _STAGE = 30_000
 """The overhead of the calls of NumPy that a loop makes for one stage."""
 _LOGARITHM = 40
 """The operations of one logarithm."""
-_PRODUCTS_PER_UNIT = 4
-"""Of machine integers in a look back. It is charged to its full depth, and mostly ends early."""
 
 
 def charge_reading(problem: Problem) -> None:
@@ -75,7 +73,7 @@ def charge_step(step: ChainStep | None, piece: ChainPiece, control_bits: int) ->
         for depth in range(min(n, DEPTH)):
             directions = 2 * rank * min(step.width, int(counts.max()) ** depth)
             products = directions * int(counts[: n - depth].sum()) * (rank + 1) ** 2
-            charge(products // _PRODUCTS_PER_UNIT, overhead=0)
+            charge(products, overhead=0)  # in machine integers
     if isinstance(step, Products):
         controls, boxes = int(cells.distinct.sum()), len(step.boxes.multipliers)
         charge(4 * controls * rank, control_bits, control_bits)

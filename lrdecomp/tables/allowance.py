@@ -28,13 +28,13 @@ class Allowance:
     stop: Callable[[], bool] = lambda: False
     spent: int = 0
     discount: int = 1
-    """In the check of a certificate, so many words are charged as one unit of work."""
+    """In the check of a certificate, only one word in so many is charged."""
 
     def allocate(self, rows: int, words: int, passes: int = 1) -> None:
         """Allow so many passes over rows of so many words each, or raise."""
         check_limit("the rows of a table", rows, MAX_TABLE_ROWS)
         check_memory(f"a table of {rows:,} rows", 8 * rows * words)
-        charge(rows * words * passes // self.discount, overhead=0)
+        charge(rows * words * passes // self.discount, overhead=2)
         self.spent += rows * words * passes
         if self.spent > self.budget:
             raise TooLargeError("the tables would take too long")

@@ -24,7 +24,7 @@ Array = NDArray[Any]
 _WORDS_PER_OBJECT = 8
 """A Python integer, beside its digits."""
 
-LONG_BITS = 2048
+LONG_BITS = 8192
 """From this length on, the price of a product is far from linear in its words."""
 
 

@@ -1,6 +1,7 @@
 import base64
 import copy
 import json
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,22 @@ def test_the_samples_prove_exactly_what_they_claim(proofs):
         assert checked(problem, data).bound == data["bound"]
         with pytest.raises(lr.CheckError, match="proves only"):
             checked(problem, data | {"bound": float(np.nextafter(data["bound"], np.inf))})
+
+
+@pytest.mark.parametrize(
+    ("name", "bits", "exact"),
+    [
+        ("wavy", 88, Fraction(-122589910169107278833197043, 2**77)),  # degree 16
+        ("entries", 88, Fraction(-516085248964761200702944777, 2**80)),  # a table
+        ("mixed", 88, Fraction(99126891352566595933449461, 2**75)),  # integers, choices, a range
+        ("deep", 105, Fraction(2592542136529837711, 2**56)),  # a minimum far below the range
+    ],
+)
+def test_a_released_proof_gives_the_bound_that_its_release_found(name, bits, exact):
+    """What each rule computes is part of the format, down to its rounding."""
+    certificate = lr.Certificate.load(SAMPLES / f"{name}-certificate-v2.json.gz")
+    assert certificate.content["proof"]["bits"] == bits
+    assert lr.verify(lr.load(next(SAMPLES.glob(f"{name}-v?.json"))), certificate).exact == exact
 
 
 CORRUPTIONS = [

@@ -16,7 +16,7 @@ from lrdecomp.polynomials.metering import FRACTION, charge, is_metered
 from lrdecomp.tables.allowance import Allowance
 from lrdecomp.tables.dynamic_programming import Listing, Optimum, minimise
 
-_FIRST_DISCOUNT = 256
+_FIRST_DISCOUNT = 4096
 """A proof of kind ``tables`` is tiny however large its tables, so the first are charged less."""
 
 
@@ -66,7 +66,7 @@ def eliminate(piece: Piece, groups: list[list[str]], allowance: Allowance) -> Op
         raise CheckError("groups: they do not hold each variable once")
     constraints = [fact for fact in piece.facts[1:] if fact.definition is None]
     listing = Listing(
-        {name: _values(piece, name) for name in piece.ranges if name not in lifting.positions},
+        {v: _values(piece, v, allowance) for v in piece.ranges if v not in lifting.positions},
         lifting.definitions,
         {name: piece.range(name) for name in lifting.positions},
         [term if lifting.sign == 1 else -term for term in lifting.objective],
@@ -78,11 +78,11 @@ def eliminate(piece: Piece, groups: list[list[str]], allowance: Allowance) -> Op
     return optimum
 
 
-def _values(piece: Piece, name: str) -> list[Fraction]:
+def _values(piece: Piece, name: str, allowance: Allowance) -> list[Fraction]:
     if name not in piece.lifting.domains and piece.ranges[name].is_point:
         return [piece.ranges[name].lower]
     grid = piece.grid(name)
     check_limit(f"the values of {brief(name)} in a table", grid.count, MAX_LISTED_VALUES)
     if is_metered():
-        charge(2 * grid.count, piece.ranges[name].bit_length, overhead=FRACTION // 4)
+        charge(grid.count // allowance.discount, piece.ranges[name].bit_length, overhead=FRACTION)
     return [grid[position] for position in range(grid.count)]

@@ -13,7 +13,7 @@ from lrdecomp.lifting.facts import Fact, cutoff_fact
 from lrdecomp.lifting.norms import StateNorms, core_of
 from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.metering import TERM, charge, is_metered
+from lrdecomp.polynomials.metering import TERM, charge, charge_fractions, is_metered
 from lrdecomp.polynomials.sparse import Polynomial
 
 
@@ -71,6 +71,9 @@ def _move(piece: Piece, fact: Fact, name: str) -> None:
     for other in fact.variables:
         if not (defines and other == name):
             piece.range(other)
+    if is_metered() and not defines:  # a k-th root takes about k of Newton's steps
+        k = max((dict(m).get(name, 0) for m in fact.polynomial.numerators), default=0)
+        charge_fractions(2 * k, 50 * k)
     if (implied := fact.implied(name, piece.ranges)) is not None:
         piece.narrow(name, implied)
 

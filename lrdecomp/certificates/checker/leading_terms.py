@@ -13,6 +13,7 @@ from fractions import Fraction
 
 from lrdecomp.errors import CheckError
 from lrdecomp.polynomials.implied_box import NumberedMonomial, NumberedPolynomial
+from lrdecomp.polynomials.metering import bits_of, charge_fractions
 from lrdecomp.polynomials.open_ranges import Span, extent, is_open, largest
 
 Spreads = dict[NumberedMonomial, tuple[Fraction, Fraction]]
@@ -24,6 +25,8 @@ def by_open_monomial(g: NumberedPolynomial, box: Sequence[Span]) -> Spreads:
     for monomial, c in g.items():
         own = tuple(pair for pair in monomial if any(map(is_open, box[pair[0]])))
         others = tuple(pair for pair in monomial if pair not in own)
+        bits = bits_of(c) + sum(k * max(map(bits_of, box[i])) for i, k in others)
+        charge_fractions(8 + 8 * len(others), bits + sum(map(bits_of, spreads.get(own, ()))))
         least, most = sorted(c * Fraction(end) for end in extent(others, box))
         lower, upper = spreads.get(own, (Fraction(0), Fraction(0)))
         spreads[own] = lower + least, upper + most
@@ -51,10 +54,15 @@ def majorant(
         power = ((i, degrees[i]),)
         if not (sign := leading_sign(degrees[i], box[i])):
             raise CheckError("powers: an odd power needs a range with just one open end")
+        bits = bits_of(weight) + degrees[i] * max(map(bits_of, box[i]))
+        charge_fractions(8, bits + bits_of(upper[power]) + bits_of(upper[()]))
         upper[power] += weight * sign
         upper[()] += 2 * weight * max(Fraction(largest({power: Fraction(-sign)}, box)), Fraction(0))
 
     for monomial, (least, most) in spreads.items():
+        bits = sum(k * sum(map(bits_of, (radii.get(i, 1.0), *box[i]))) for i, k in monomial)
+        bits += sum(degrees[i] * bits_of(radii[i]) for i, _ in monomial if i in radii)
+        charge_fractions(8 + 4 * len(monomial), bits + sum(map(bits_of, (least, most, upper[()]))))
         peak = max(largest({monomial: c}, box) for c in (least, most))
         if len(monomial) == 1 and share(monomial, degrees) == 1:
             upper[monomial] += (least + most) / 2

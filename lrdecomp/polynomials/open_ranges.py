@@ -79,7 +79,7 @@ def extent(monomial: NumberedMonomial, box: Sequence[Span]) -> Span:
 def _within_doubles(g: NumberedPolynomial, box: Sequence[Span]) -> Sequence[Span]:
     """A box around ``box``, in which no finite end of a variable of g overflows a double."""
     read = {i for monomial in g for i, _ in monomial}
-    vast = [i for i in read if any(not is_open(end) and abs(end) > _LARGEST for end in box[i])]
+    vast = {i for i in read for end in box[i] if isinstance(end, Fraction) and abs(end) > _LARGEST}
     if not vast:
         return box
     wider = list(box)

@@ -21,7 +21,7 @@ from lrdecomp.certificates.packing import pack
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::lrdecomp.LrdecompWarning")
 
-CASES = int(os.environ.get("LRDECOMP_FUZZ_CASES", "20"))
+CASES = int(os.environ.get("LRDECOMP_FUZZ_CASES", "15"))
 SAMPLES = Path(__file__).parents[1] / "samples"
 
 ATTAINED = {

@@ -27,6 +27,7 @@ from lrdecomp.chains.scaled import Scaled, scaled
 from lrdecomp.chains.trimming import trimmed
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
+from lrdecomp.polynomials.metering import charge, is_metered, longest
 
 _BATCH_PRODUCTS = 500_000
 """Controls times the cube of their size. A batch takes about a tenth of a second."""
@@ -150,6 +151,8 @@ def _differences(
     for j in range(size - 1):
         pivot = root_above(np.maximum(form[:, j, j], 0))
         row = squares[:, j, j:] = form[:, j, j:] // pivot[:, None]
+        if is_metered():  # after a negative pivot, each row is twice as long as the last
+            charge(row.size * size, longest(row.flat), longest(row.flat))
         # Whatever the row is, the form is its square plus what is left. The part of that which is
         # not passed on is paid for at once, since every |u_j| ≤ 1.
         left = form[:, j, j:] - row[:, :1] * row
@@ -166,6 +169,8 @@ def _extents(bits: int, squares: Exact, budgets: Exact) -> tuple[Exact, Exact]:
     count, size, _ = squares.shape
     inverse = zeros(count, size, size)
     for j in reversed(range(size)):
+        if is_metered():
+            charge(3 * count * size**2, longest(inverse[:, j:].flat), longest(squares[:, j].flat))
         row = -(squares[:, j, None, j + 1 : size] @ inverse[:, j + 1 :, j:])[:, 0]
         row[:, 0] = 1 << 2 * bits
         inverse[:, j, j:] = row // np.maximum(squares[:, j, j, None], 1)

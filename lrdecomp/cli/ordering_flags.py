@@ -21,7 +21,7 @@ from typing import Any
 
 from lrdecomp.decomposition import Ordering, ordering_names
 from lrdecomp.decomposition.orderings.registry import Request
-from lrdecomp.decomposition.orderings.search.metered import GREEDY_SECONDS
+from lrdecomp.decomposition.orderings.search.metered import MAX_GREEDY_SECONDS
 from lrdecomp.errors import InputError, brief, unknown_name
 
 _STAGE = "stage"  # Only a problem has it, so the orderings of graphs do not list it.
@@ -46,7 +46,7 @@ def add_ordering_options(parser: argparse.ArgumentParser, time_flag: str = "--ti
         dest="ordering_time_limit",
         type=float,
         metavar="SECONDS",
-        help=f"the budget of the ordering 'auto' (default: {GREEDY_SECONDS}), 'best' (1), "
+        help=f"the budget of the ordering 'auto' (default: {MAX_GREEDY_SECONDS}), 'best' (1), "
         "'exact' (30) or a min-* (none)",
     )
 

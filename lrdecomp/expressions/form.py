@@ -18,6 +18,9 @@ from lrdecomp.polynomials.enclosure import enclose
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import ONE, Polynomial
 
+_ZERO, _UNIT = Fraction(0), Fraction(1)
+"""Making a fraction takes a microsecond, and a long expression would make millions."""
+
 
 @dataclass(frozen=True, slots=True)
 class Factor:
@@ -45,6 +48,8 @@ class Factor:
         return Factor(self.variable, numerator, self.below * other.below)
 
     def __mul__(self, other: Factor) -> Factor:
+        if self.denominator is other.denominator is None:
+            return Factor(self.variable, self.numerator * other.numerator)
         below = self.below * other.below
         return Factor(
             self.variable, self.numerator * other.numerator, None if below == ONE else below
@@ -64,11 +69,14 @@ class Term:
 class Sum:
     terms: tuple[Term, ...]
 
-    @cached_property
+    @property
     def constant(self) -> Fraction | None:
         """The value, if there is no variable."""
-        if any(term.factors or term.powers for term in self.terms):
-            return None
+        for term in self.terms:
+            if term.factors or term.powers:
+                return None
+        if len(self.terms) == 1:
+            return self.terms[0].coefficient
         return sum((term.coefficient for term in self.terms), Fraction(0))
 
     @cached_property
@@ -85,7 +93,7 @@ class Sum:
         """The interval bound of the form as written, which knows that a square is not negative."""
         total = Interval.of(0)
         for term in self.terms:
-            product = Interval.of(term.coefficient)
+            product = Interval(term.coefficient, term.coefficient)
             for factor in term.factors:
                 product = (product * enclose(factor.numerator, box, factor.denominator)).rounded()
             for inner, exponent in term.powers:
@@ -100,19 +108,19 @@ def constant(value: Fraction) -> Sum:
 
 
 def variable(name: str) -> Sum:
-    return Sum((Term(Fraction(1), (Factor(name, Polynomial.variable(name)),)),))
+    return Sum((Term(_UNIT, (Factor(name, Polynomial.variable(name)),)),))
 
 
 def add(parts: Iterable[Sum]) -> Sum:
-    like: dict[tuple[tuple[Factor, ...], tuple[tuple[Sum, int], ...]], Fraction]
-    like = defaultdict(Fraction)
+    like: dict[tuple[tuple[Factor, ...], tuple[tuple[Sum, int], ...]], list[Fraction]] = {}
     for part in parts:
         for term in part.terms:
-            like[term.factors, term.powers] += term.coefficient
-    number = like.pop(((), ()), Fraction(0))
+            like.setdefault((term.factors, term.powers), []).append(term.coefficient)
+    number = sum(like.pop(((), ()), ()), _ZERO)
     univariate: dict[str, Factor] = {}
     terms = []
-    for (factors, powers), coefficient in like.items():
+    for (factors, powers), (first, *others) in like.items():
+        coefficient = sum(others, first)
         if len(factors) == 1 and not powers and coefficient:
             (factor,) = factors
             if coefficient != 1:
@@ -128,21 +136,22 @@ def add(parts: Iterable[Sum]) -> Sum:
         if factor.denominator is None and not factor.numerator.degree:
             number += factor.numerator.constant_term
         else:
-            terms.append(Term(Fraction(1), (factor,)))
+            terms.append(Term(_UNIT, (factor,)))
     return Sum((*terms, *constant(number).terms))
 
 
 def multiply(parts: Iterable[Sum]) -> Sum:
-    coefficient = Fraction(1)
+    coefficient = _UNIT
     factors: dict[str, Factor] = {}
     powers: dict[Sum, int] = defaultdict(int)
     for part in parts:
         if not part.terms:
             coefficient = Fraction(0)
             continue
-        term = part.terms[0] if len(part.terms) == 1 else Term(Fraction(1), (), ((part, 1),))
-        coefficient *= term.coefficient
-        _check_size(_bits(coefficient))
+        term = part.terms[0] if len(part.terms) == 1 else Term(_UNIT, (), ((part, 1),))
+        if term.coefficient is not _UNIT:
+            coefficient *= term.coefficient
+            _check_size(_bits(coefficient))
         for factor in term.factors:
             before = factors.get(factor.variable)
             factors[factor.variable] = factor if before is None else before * factor
@@ -174,6 +183,10 @@ def power(base: Sum, exponent: Fraction | None) -> Sum:
     if exponent < 0:
         raise InputError("a negative power is not polynomial")
     check_limit("the power", int(exponent), MAX_DEGREE)
+    match base.terms:
+        case [Term(1, [Factor(name, p, None)], [])] if exponent and len(p.numerators) == 1:
+            if p.bit_length == 1:  # as in x^4, which is common, and cannot grow long
+                return Sum((Term(_UNIT, (Factor(name, p ** int(exponent)),)),))
     return multiply([base] * int(exponent))
 
 

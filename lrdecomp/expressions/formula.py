@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -26,12 +27,13 @@ def in_order(names: Iterable[str]) -> tuple[str, ...]:
     >>> in_order(["y", "x10", "x9"])
     ('x9', 'x10', 'y')
     """
+    return tuple(sorted(set(names), key=_position))
 
-    def key(name: str) -> tuple[list[tuple[int, str]], str]:
-        parts = re.split("0*([0-9]+)", name)
-        return [(len(part) * (i % 2), part) for i, part in enumerate(parts)], name
 
-    return tuple(sorted(set(names), key=key))
+@functools.lru_cache(maxsize=2**16)
+def _position(name: str) -> tuple[list[tuple[int, str]], str]:
+    parts = re.split("0*([0-9]+)", name)
+    return [(len(part) * (i % 2), part) for i, part in enumerate(parts)], name
 
 
 @dataclass(frozen=True, repr=False)

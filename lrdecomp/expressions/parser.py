@@ -75,11 +75,13 @@ class _Parser:
     def __init__(self, text: str, known: Collection[str] | None) -> None:
         self.text, self.known = text, known
         self.names: dict[str, Sum] = {}
+        self._numbers: dict[str, Sum] = {}
         self._depth = 0
         self._tokens = scan(text)
         self.previous = self.token = next(self._tokens)
         # Counting is many times faster than parsing, so it comes first.
-        for match in itertools.islice(TOKEN.finditer(text), MAX_EXPRESSION_ITEMS, None):
+        items = TOKEN.finditer(text if len(text) > MAX_EXPRESSION_ITEMS else "")
+        for match in itertools.islice(items, MAX_EXPRESSION_ITEMS, None):
             cause = f"past the limit of {MAX_EXPRESSION_ITEMS:,} items"
             self.fail(Token("symbol", match[0], match.start()), cause, TooLargeError)
 
@@ -165,13 +167,16 @@ class _Parser:
         return inner
 
     def _number(self, token: Token) -> Sum:
+        if (known := self._numbers.get(token.text)) is not None:
+            return known
         text = token.text.lower().replace("−", "-")
         digits, _, exponent = text.partition("e")
         if len(exponent) > 8 or 3 * (len(digits) + abs(int(exponent or 0))) > MAX_CONSTANT_BITS:
             self.fail(
                 token, f"a number past the limit of {MAX_CONSTANT_BITS:,} bits", TooLargeError
             )
-        return self.apply(token, form.constant, Fraction(Decimal(text)))
+        self._numbers[token.text] = self.apply(token, form.constant, Fraction(Decimal(text)))
+        return self._numbers[token.text]
 
     def _variable(self, token: Token) -> Sum:
         name = token.text

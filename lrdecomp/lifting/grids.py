@@ -11,6 +11,7 @@ from fractions import Fraction
 from lrdecomp.lifting.lifted import Definition
 from lrdecomp.polynomials.domains import Domain
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import bits_of, charge_fractions
 from lrdecomp.polynomials.sparse import ONE, Polynomial
 
 _FINEST_SPACING = Fraction(1, 2**256)
@@ -97,6 +98,7 @@ def spacing_of(terms: Iterable[Polynomial], known: Mapping[str, Fraction]) -> Fr
     for monomial, coefficient in (term for polynomial in terms for term in polynomial.terms()):
         if any(name not in known for name, _ in monomial):
             return None
+        charge_fractions(2, sum(power * bits_of(known[v]) for v, power in monomial))
         parts.append(math.prod((known[v] ** power for v, power in monomial), start=coefficient))
     divisor = _divisor(parts)
     return None if 0 < divisor < _FINEST_SPACING else divisor

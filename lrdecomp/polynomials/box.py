@@ -16,6 +16,7 @@ from lrdecomp.errors import InputError, at, brief, unknown_name
 from lrdecomp.polynomials.bases import ON_THE_BOX
 from lrdecomp.polynomials.ends import OPEN, Ends
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.metering import bits_of
 from lrdecomp.polynomials.names import by_name
 
 End = float | Fraction | Decimal | str | None
@@ -132,6 +133,8 @@ def _in_order(point: Mapping[Any, float], names: Sequence[str]) -> list[float]:
 def _ends(pair: object, place: str) -> Ends:
     if pair is None:
         return OPEN
+    if isinstance(pair, Ends) and all(map(_is_short, pair)) and not pair.is_empty:
+        return pair  # a reader has made it, perhaps for each of many thousand variables
     if isinstance(pair, Interval):
         pair = (pair.lower, pair.upper)
     given = as_list(pair, place, "numbers")
@@ -141,6 +144,10 @@ def _ends(pair: object, place: str) -> Ends:
     if ends.is_empty:
         raise InputError("{}: lo = {!r} is above hi = {!r}".format(place, *ends.floats))
     return ends
+
+
+def _is_short(end: object) -> bool:
+    return end is None or (type(end) is Fraction and bits_of(end) < 1000)
 
 
 def _end(value: object, side: int, place: str) -> Fraction | None:

@@ -63,7 +63,7 @@ class Interval:
         if is_metered():
             charge_fractions(4, self.bit_length + other.bit_length)
         a, b, c, d = self.lower, self.upper, other.lower, other.upper
-        if a.numerator >= 0 and c.numerator >= 0:
+        if a.numerator >= 0 and (c.numerator >= 0 or a is b):
             return Interval(a * c, b * d)
         corners = (a * c, a * d, b * c, b * d)
         return Interval(min(corners), max(corners))
@@ -90,6 +90,9 @@ class Interval:
 
     def rounded(self, bits: int = 52) -> Interval:
         """Round outwards to short numbers. A point stays one unless it has grown very long."""
+        (a, b), (c, d) = self.lower.as_integer_ratio(), self.upper.as_integer_ratio()
+        if (abs(a) | abs(c)).bit_length() <= bits and b.bit_count() == d.bit_count() == 1:
+            return self
         if self.is_point and _length(self.lower) <= 8 * bits:
             return self
         return Interval(_floor(self.lower, bits), -_floor(-self.upper, bits))

@@ -19,7 +19,7 @@ from lrdecomp.arrays import Floats
 from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree
 from lrdecomp.decomposition import CliqueTree, decompose
-from lrdecomp.errors import InputError
+from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.expressions.form import Sum
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import lift
@@ -95,8 +95,8 @@ class Outset:
         if not isinstance(problem, Problem) or (form := form_of(problem)) is None:
             return None
         sign = 1 if problem.sense == "min" else -1
-        # A denominator that may vanish is for the lifter to name.
-        with control.phase("ir"), contextlib.suppress(ZeroDivisionError):
+        # A denominator that may vanish, or a tower of powers, is for the lifter to name.
+        with control.phase("ir"), contextlib.suppress(ZeroDivisionError, TooLargeError):
             box = {name: ends.finite(name) for name, ends in problem.hulls.items()}
             bounds = Bounds(enclosure := form.enclose(box), sign, FeasiblePoint(), floor=floor)
             self._bounds, self._tol = bounds, tol

@@ -113,7 +113,19 @@ def first_version():
     return lr.load(SAMPLES / "train-v1.json"), lr.Certificate.from_json(json.dumps(data))
 
 
+def negative_pivots():
+    roots = np.random.default_rng(0).normal(size=3 * 20 * 21)
+    return chain(20, steps=[{"kind": "dual", "dropped": [], "numbers": pack([roots, [0] * 243])}])
+
+
+def spacings():
+    problem = lr.Problem("x", box=(0, 1), integers=["x"])
+    return lifted(problem, tower("a", [[3, {"x": 1}]], 5), [{"kind": "multiples"}])
+
+
 GREEDY = {
+    "negative pivots": negative_pivots,
+    "spacings": spacings,
     "towers with a coefficient": lambda: twin_towers([[9, {"x": 2}]], [[3, {"x": 1}]], 5),
     "a tower of ranges": enclosed_tower,
     "a long number": lambda: lifted(UNIT, steps=[{"kind": "cutoff", "value": "0x1/0x3p9000000"}]),
@@ -144,7 +156,7 @@ def test_vast_work_is_refused(name, monkeypatch):
 )
 def test_a_real_certificate_needs_under_a_fiftieth_of_the_budget(path, monkeypatch):
     monkeypatch.setattr(budgeting, "MAX_CHECK_WORK", limits.MAX_CHECK_WORK // 50)
-    problem = lr.load(next(SAMPLES.glob(path.name.split("-")[0] + "-v?.json")))
+    problem = lr.load(next(SAMPLES.glob(path.name.split("-certificate")[0] + "-v?.json")))
     claim = lr.Certificate.load(path).content["claim"]
     assert lr.verify(problem, path).infeasible == (claim == "infeasible")
 

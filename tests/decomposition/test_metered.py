@@ -14,7 +14,7 @@ WIDE = as_graph(nx.gnm_random_graph(400, 1200, seed=0))
 
 
 def test_only_an_unnamed_ordering_has_a_limit_by_default(monkeypatch, recwarn):
-    monkeypatch.setattr(registry, "GREEDY_SECONDS", 0.001)
+    monkeypatch.setattr(registry, "MAX_GREEDY_SECONDS", 0.001)
     whole = decompose(WIDE, "min-fill")
     assert decompose(WIDE, time_limit=10) == whole
     assert not recwarn

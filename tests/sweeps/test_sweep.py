@@ -90,7 +90,7 @@ def test_an_output_that_is_an_input_is_refused(command, tmp_path, monkeypatch):
     (tmp_path / "link").symlink_to("p.txt")
     for words in (["-o", "./p.txt"], ["-o", "link"], ["-o", "order.txt", "--ordering=order.txt"]):
         status, _, error = command("batch", "p.txt", *words)
-        assert (status, "the output is also an input" in error) == (2, True)
+        assert (status, "would overwrite an input" in error) == (2, True)
     assert not any(path.read_bytes() for path in tmp_path.iterdir())
 
 

@@ -24,7 +24,7 @@ from lrdecomp.decomposition.orderings.cardinality import mcs_ordering
 from lrdecomp.decomposition.orderings.custom import custom_tree
 from lrdecomp.decomposition.orderings.exact.prover import MAX_EXACT_SECONDS, exact_tree
 from lrdecomp.decomposition.orderings.greedy import Heuristic, MinDegree, MinFill, WeightedMinFill
-from lrdecomp.decomposition.orderings.search.metered import GREEDY_SECONDS, metered_ordering
+from lrdecomp.decomposition.orderings.search.metered import MAX_GREEDY_SECONDS, metered_ordering
 from lrdecomp.decomposition.orderings.search.portfolio import DEFAULT_SECONDS, TreeScore, best_tree
 from lrdecomp.decomposition.orderings.tuning import Options
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
@@ -170,7 +170,7 @@ def decompose(
     if isinstance(ordering, str):
         name = _automatic_choice(graph) if ordering == "auto" else ordering
         if (ordering, name, time_limit) == ("auto", "min-fill", None):
-            options = replace(options, time_limit=GREEDY_SECONDS)
+            options = replace(options, time_limit=MAX_GREEDY_SECONDS)
         return _named_tree(graph, name, options)
     _refuse_ignored(options, "custom")
     if isinstance(ordering, CliqueTree):
@@ -192,7 +192,7 @@ def takes_option(ordering: Ordering, option: str) -> bool:
 def within_budget(name: str) -> Ordering:
     """The ordering of this name, for a caller that runs it unasked: if greedy, it gets a limit."""
     is_greedy = name in ("min-degree", "min-fill", "weighted-min-fill")
-    return Request(name, name, time_limit=GREEDY_SECONDS) if is_greedy else name
+    return Request(name, name, time_limit=MAX_GREEDY_SECONDS) if is_greedy else name
 
 
 def _automatic_choice(graph: Graph) -> str:

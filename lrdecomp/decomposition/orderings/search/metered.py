@@ -19,7 +19,7 @@ from lrdecomp.decomposition.orderings.greedy import (
 from lrdecomp.decomposition.orderings.search.budget import UNITS_PER_SECOND
 from lrdecomp.errors import warn
 
-GREEDY_SECONDS = 10
+MAX_GREEDY_SECONDS = 10
 """The work allowed to a greedy ordering that the user did not ask for by name."""
 
 # Allowed on top for each vertex and edge. At widths up to 20 or so min-fill takes less, so a graph

@@ -18,7 +18,7 @@ from lrdecomp.decomposition.orderings.greedy import MinDegree, MinFill, min_fill
 from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget, greedy_work
 from lrdecomp.decomposition.orderings.search.lower_bounds import minor_min_width
-from lrdecomp.decomposition.orderings.search.metered import GREEDY_SECONDS, metered_ordering
+from lrdecomp.decomposition.orderings.search.metered import MAX_GREEDY_SECONDS, metered_ordering
 from lrdecomp.decomposition.orderings.search.minimal import without_needless_fill
 from lrdecomp.decomposition.orderings.search.reductions import reduce_graph
 from lrdecomp.decomposition.orderings.search.refinement import LocalSearch, mass, random_greedy_tree
@@ -45,7 +45,7 @@ _WIDER_ORDERING_ENTRIES = 1_000_000
 def best_tree(graph: Graph, random: Random, seconds: float, cost: TreeScore | None) -> CliqueTree:
     """The narrowest tree found in about ``seconds``, or the cheapest if there is a ``cost``.
 
-    The result is never worse than min-fill's or min-degree's within ``GREEDY_SECONDS`` each, which
+    The result is never worse than min-fill's or min-degree's within ``MAX_GREEDY_SECONDS`` each, which
     comes on top of a limit too short for them. ``cost`` is called on at most eight trees, all
     different; one that it refuses as too large is passed over.
 
@@ -57,7 +57,7 @@ def best_tree(graph: Graph, random: Random, seconds: float, cost: TreeScore | No
     cleaning = budget.portion(_CLEANING_SHARE)
 
     shape = lifted_shape(graph)
-    algorithms = _plain_orderings(shape, max(seconds, GREEDY_SECONDS), priced=cost is not None)
+    algorithms = _plain_orderings(shape, max(seconds, MAX_GREEDY_SECONDS), priced=cost is not None)
     plain = [clique_tree(graph, algorithm(graph), "best") for algorithm in algorithms]
     for tree in plain:
         budget.spend_on(tree)

@@ -45,8 +45,8 @@ _WIDER_ORDERING_ENTRIES = 1_000_000
 def best_tree(graph: Graph, random: Random, seconds: float, cost: TreeScore | None) -> CliqueTree:
     """The narrowest tree found in about ``seconds``, or the cheapest if there is a ``cost``.
 
-    The result is never worse than min-fill's or min-degree's within ``MAX_GREEDY_SECONDS`` each, which
-    comes on top of a limit too short for them. ``cost`` is called on at most eight trees, all
+    The result is never worse than min-fill's or min-degree's within ``MAX_GREEDY_SECONDS`` each,
+    which comes on top of a limit too short for them. ``cost`` is called on at most eight trees, all
     different; one that it refuses as too large is passed over.
 
     >>> square = Graph.from_cliques("abcd", ["ab", "bc", "cd", "da"])

@@ -20,7 +20,7 @@ from typing import IO, Any, TypeVar
 
 from lrdecomp.deadline import POLL_SECONDS, checkpoint, until_stopped
 from lrdecomp.limits import check_memory, resident_memory
-from lrdecomp.solving.backend import Estimate, Settings
+from lrdecomp.relaxation.backend import Estimate, Settings
 
 _Data = TypeVar("_Data")
 _Answer = TypeVar("_Answer")

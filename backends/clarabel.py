@@ -12,9 +12,9 @@ import scipy
 
 from lrdecomp.arrays import Floats
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.relaxation.backend import Backend, Settings
 from lrdecomp.relaxation.flat import FlatProgram, flatten
 from lrdecomp.relaxation.program import ConicProgram, Solution
-from lrdecomp.solving.backend import Backend, Settings
 
 from .apart import run_compiled
 

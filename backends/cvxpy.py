@@ -15,9 +15,9 @@ from scipy import sparse
 
 from lrdecomp.arrays import Integers
 from lrdecomp.errors import InputError, unknown_name
+from lrdecomp.relaxation.backend import Backend, Settings
 from lrdecomp.relaxation.flat import flatten, triangle
 from lrdecomp.relaxation.program import ConicProgram, Solution
-from lrdecomp.solving.backend import Backend, Settings
 
 from .apart import run_compiled
 from .clarabel import TUNED_OPTIONS, Found, Sides, check_options

@@ -17,10 +17,10 @@ import numpy as np
 from scipy import sparse
 
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.relaxation.backend import Backend, Estimate, Settings
 from lrdecomp.relaxation.cost import Cost
 from lrdecomp.relaxation.flat import flatten, triangle
 from lrdecomp.relaxation.program import ConicProgram, Solution
-from lrdecomp.solving.backend import Backend, Estimate, Settings
 
 from .apart import run_compiled
 

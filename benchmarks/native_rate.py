@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 import lrdecomp as lr
 from benchmarks.measure import problem, table
-from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
+from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
 from lrdecomp.relaxation.monomials import count_monomials
 from lrdecomp.relaxation.program import ConicProgram
 from lrdecomp.solving.backend import Settings

@@ -33,9 +33,10 @@ from lrdecomp.polynomials.generators import generate
 from lrdecomp.polynomials.models import from_tensorly
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Problem
-from lrdecomp.selection.build import build_ir, cost, relax
+from lrdecomp.relaxation.backend import Backend, get_backend
+from lrdecomp.selection.build import cost, relax
 from lrdecomp.selection.comparison import compare
-from lrdecomp.solving.backend import Backend, get_backend
+from lrdecomp.selection.lazy_ir import build_ir
 from lrdecomp.solving.forecast import forecast
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import solve

@@ -39,7 +39,7 @@ class Bag:
         return "\n  ".join(["{" + ", ".join(self.variables) + "}", *self.statements()])
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class CliqueTreeIR:
     """A lifted problem, laid out on a clique tree. It holds no order, and nothing of a solver.
 
@@ -112,6 +112,11 @@ class CliqueTreeIR:
             string(content["ordering"], "ordering"),
         )
         return CliqueTreeIR(lifted, tree)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, CliqueTreeIR):
+            return NotImplemented
+        return (self.lifted, self.tree) == (other.lifted, other.tree)
 
     def __repr__(self) -> str:
         return (

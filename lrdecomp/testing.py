@@ -21,8 +21,9 @@ from lrdecomp.certificates.verify import verify
 from lrdecomp.errors import InputError
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.problem import Problem
-from lrdecomp.selection.build import build_ir, relax
-from lrdecomp.solving.backend import Backend, Settings, get_backend
+from lrdecomp.relaxation.backend import Backend, Settings, get_backend
+from lrdecomp.selection.build import relax
+from lrdecomp.selection.lazy_ir import build_ir
 from lrdecomp.solving.result import Result
 from lrdecomp.solving.solve import solve
 

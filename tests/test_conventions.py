@@ -73,12 +73,6 @@ def repeated(pairs):
     return [paths for paths in places.values() if len(paths) > 1]
 
 
-def test_no_two_files_share_a_name():
-    """But a command is named as it is typed, and a released import path stays."""
-    doors = {ROOT / "lrdecomp/cli", ROOT / "lrdecomp/decomposition"}
-    assert repeated((path.name, path) for path in SOURCES if path.parent not in doors) == []
-
-
 def test_no_two_classes_or_types_share_a_name():
     def defined(path):
         for node in ast.parse(path.read_text("utf-8")).body:

@@ -73,7 +73,7 @@ def test_readers_refuse_what_would_not_fit_in_memory(tmp_path):
 )
 def test_lifting_refuses_many_factors_and_long_ranges(factors, message):
     with pytest.raises(lr.TooLargeError, match=message):
-        lr.build_ir(lr.Problem(lr.CPPolynomial([factors])))
+        lr.relax(lr.Problem(lr.CPPolynomial([factors])))
 
 
 def test_too_many_factors_are_refused_before_they_are_made(tmp_path):

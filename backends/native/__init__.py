@@ -14,11 +14,11 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from lrdecomp.arrays import as_count
-from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
 from lrdecomp.errors import unknown_name
+from lrdecomp.relaxation.backend import Backend, Estimate, Settings
+from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
 from lrdecomp.relaxation.cost import Cost
 from lrdecomp.relaxation.program import ConicProgram, Solution
-from lrdecomp.solving.backend import Backend, Estimate, Settings
 
 from .on_chain.chain_method import solve_chain
 from .on_tree.batches import Layout

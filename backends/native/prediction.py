@@ -6,8 +6,8 @@ next, and no bound depends on them.
 
 from __future__ import annotations
 
+from lrdecomp.relaxation.backend import MOST_OPERATIONS, Estimate
 from lrdecomp.relaxation.cost import Cost
-from lrdecomp.solving.backend import MOST_OPERATIONS, Estimate
 
 _SECONDS_PER_OPERATION = 3e-10
 """For all the iterations together. The unit is one of the m³ that factor a node of m moments."""

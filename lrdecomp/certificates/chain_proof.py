@@ -1,4 +1,4 @@
-"""A proof of kind ``chain``: how it is written, and its check.
+"""A proof of kind ``chain``, and its check.
 
 The rules themselves are in ``lrdecomp.chains``. A proof lists steps, depth first over the tree of
 pieces. It holds no range and no bound: the rules derive those, in integers.
@@ -7,7 +7,6 @@ pieces. It holds no range and no bound: the rules derive those, in integers.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -15,13 +14,13 @@ import numpy as np
 
 from lrdecomp.arrays import Integers, as_count
 from lrdecomp.certificates.chain_prices import charge_framing, charge_reading, charge_step
-from lrdecomp.certificates.checker.statement import Subject
-from lrdecomp.certificates.packing import Packed, pack
+from lrdecomp.certificates.checker.lifted_proof import matched
+from lrdecomp.certificates.checker.statement import Subject, box_of
+from lrdecomp.certificates.packing import Packed
 from lrdecomp.chains.chain import GRID_BITS, Chain
 from lrdecomp.chains.chain_piece import ChainPiece, whole
 from lrdecomp.chains.chain_steps import (
     Backwards,
-    Branch,
     ChainStep,
     Cut,
     Dual,
@@ -33,18 +32,18 @@ from lrdecomp.chains.chain_steps import (
 )
 from lrdecomp.chains.dual import ValueFunctions
 from lrdecomp.chains.frame import MAX_CHAIN_BITS, Frame, FramedChain
-from lrdecomp.chains.from_ir import chain_of_lifted
+from lrdecomp.chains.from_ir import chain_of_lifted, chain_of_parts
 from lrdecomp.chains.from_tensor import chain_of
 from lrdecomp.chains.logarithmic import MULTIPLIER_BITS, TermBoxes
 from lrdecomp.chains.lookback import MAX_LOOKBACK_WIDTH
 from lrdecomp.documents import fields, items, peek, string
 from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
-from lrdecomp.lifting.encoding import decode_number, encode_number
+from lrdecomp.lifting.encoding import decode_number
 from lrdecomp.limits import MAX_EXPONENT
 from lrdecomp.polynomials.metering import longest
 from lrdecomp.problem import Problem
 
-_KINDS: dict[str, Any] = {
+STEP_KINDS: dict[str, Any] = {
     "cut": Cut,
     "forwards": Forwards,
     "norms": Norms,
@@ -59,58 +58,14 @@ _KEYS = {
     "products": ("terms", "numbers", "exponent", "multipliers"),
 }
 """Where they are not the fields of the step."""
-_NAMES = {kind: name for name, kind in _KINDS.items()}
 _LEAF = {"kind": "leaf"}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ChainEvidence:
-    """All that a search did to the whole domain, which begins with the cells of ``first``."""
-
-    subject: Problem
-    frame: Frame
-    bits: int
-    first: Cut
-    root: Branch
-    split_count: int
-
-    def proof(self) -> dict[str, Any]:
-        steps, waiting = [], [self.root]
-        while waiting:
-            branch = waiting.pop()
-            steps.append(_LEAF if branch.step is None else _encode(branch.step))
-            waiting += reversed(branch.following)
-        exponents, matrices = self.frame
-        return {
-            "kind": "chain",
-            "bits": self.bits,
-            "exponents": exponents.ravel().tolist(),
-            "matrices": None if matrices is None else pack([matrices]),
-            "first": _encode(self.first),
-            "steps": steps,
-        }
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """As data, since pickle would recurse along the branches."""
-        return WrittenEvidence, (self.subject, self.split_count, self.proof())
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class WrittenEvidence:
-    subject: Problem
-    split_count: int
-    content: dict[str, Any]
-
-    def proof(self) -> dict[str, Any]:
-        return self.content
 
 
 def check_chain(subject: Subject, proof: Mapping[str, Any]) -> Fraction:
     """The lower bound on sign·objective that ``proof`` shows, on the whole box."""
-    content = fields(proof, "proof", ("kind", "bits", "exponents", "matrices", "first", "steps"))
-    if isinstance(subject, Problem):
-        charge_reading(subject)
-    chain = chain_of(subject) if isinstance(subject, Problem) else chain_of_lifted(subject)
+    keys = ("kind", "bits", "exponents", "matrices", "first", "steps")
+    content = fields(proof, "proof", keys, ["definitions", "objective"])
+    chain = _chain(subject, content)
     bits = _integer(content["bits"], "bits", GRID_BITS, MAX_CHAIN_BITS)
     framed = FramedChain(chain, _decode_frame(content, chain), bits)
     charge_framing(framed)
@@ -136,26 +91,23 @@ def check_chain(subject: Subject, proof: Mapping[str, Any]) -> Fraction:
     return min(bounds)  # no step loses a point, so there is a leaf
 
 
-def _encode(step: ChainStep) -> dict[str, Any]:
-    content: dict[str, Any]
-    if isinstance(step, Dual):
-        kept, *numbers = step.functions
-        content = {"dropped": np.flatnonzero(~kept).tolist(), "numbers": pack(numbers)}
-    elif isinstance(step, Products):
-        ends, terms, cuts, exponent, multipliers = step.boxes
-        content = {"terms": terms.tolist(), "numbers": pack([ends, cuts]), "exponent": exponent}
-        content["multipliers"] = multipliers.ravel().tolist()
-    elif isinstance(step, SplitState):
-        content = {**step._asdict(), "at": encode_number(Fraction(step.at))}
-    else:
-        content = {key: np.asarray(value).tolist() for key, value in step._asdict().items()}
-    return {"kind": _NAMES[type(step)], **content}
+def _chain(subject: Subject, content: Mapping[str, Any]) -> Chain:
+    """Of the objective alone: a bound on the whole box holds under any constraints."""
+    if "definitions" in content:
+        parts = {"objective": [], **content, "equalities": [], "inequalities": []}
+        lifting, sign = matched(subject, parts).lifting, 1 if subject.sense == "min" else -1
+        states = (lifting.definitions, lifting.objective)
+        return chain_of_parts(box_of(subject), subject.domains, sign, *states)
+    if not isinstance(subject, Problem):
+        return chain_of_lifted(subject)
+    charge_reading(subject)
+    return chain_of(subject)
 
 
 def _decode(data: object, piece: ChainPiece) -> ChainStep:
-    if (name := string(peek(data, "kind"), "kind")) not in _KINDS:
-        raise unknown_name("kind", name, [*_KINDS, "leaf"])
-    kind, chain = _KINDS[name], piece.framed.chain
+    if (name := string(peek(data, "kind"), "kind")) not in STEP_KINDS:
+        raise unknown_name("kind", name, [*STEP_KINDS, "leaf"])
+    kind, chain = STEP_KINDS[name], piece.framed.chain
     step = fields(data, name, ("kind", *_KEYS.get(name, kind._fields)))
     if kind is Cut:
         return _decode_cut(step)

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from lrdecomp.certificates.checker.lifted_proof import check_lifted
 from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.certificates.checker.statement import Subject
-from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree, ProofStep
 from lrdecomp.documents import fields, items
 from lrdecomp.lifting.encoding import PART_KEYS
-from lrdecomp.lifting.lifted import LiftedProblem
 
 
 def check_tables(subject: Subject, proof: Mapping[str, Any]) -> Bound:
@@ -21,16 +18,3 @@ def check_tables(subject: Subject, proof: Mapping[str, Any]) -> Bound:
     ending = [{"kind": "tables", "groups": content.pop("groups")}, {"kind": "leaf"}]
     steps = [*items(content["steps"], "steps"), *ending]
     return check_lifted(subject, {**content, "layouts": [], "steps": steps})
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class TableEvidence:
-    subject: LiftedProblem
-    narrowing: list[ProofStep]
-    groups: list[list[str]]
-    split_count = 0
-
-    def proof(self) -> dict[str, Any]:
-        lifted = PieceTree(self.subject, None, [PieceSteps(self.narrowing)]).proof()
-        parts = {key: lifted[key] for key in PART_KEYS}
-        return {"kind": "tables", **parts, "steps": lifted["steps"][:-1], "groups": self.groups}

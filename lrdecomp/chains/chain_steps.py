@@ -5,7 +5,6 @@ The search and ``verify`` both take them through ``apply``. None stands for a pi
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -107,11 +106,3 @@ class SplitState(NamedTuple):
 
 
 ChainStep = Cut | Forwards | Norms | Backwards | Dual | Products | SplitCells | SplitState
-
-
-@dataclass(eq=False, repr=False)
-class Branch:
-    """A step, and a branch for each piece that it leaves. With no step, it is a leaf."""
-
-    step: ChainStep | None = None
-    following: list[Branch] = field(default_factory=list)

@@ -1,8 +1,9 @@
-"""The chain of a lifted problem, so that a proof on a chain can be checked against an IR."""
+"""The chain of a lifted problem, whose every state is linear in the one before it."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 
 from lrdecomp.chains.chain import Chain
 from lrdecomp.chains.fixed import zeros
@@ -15,8 +16,11 @@ from lrdecomp.chains.from_tensor import (
 )
 from lrdecomp.errors import CheckError
 from lrdecomp.lifting.lifted import ByCases, Definition, LiftedProblem
+from lrdecomp.lifting.stages import Stages
 from lrdecomp.limits import MAX_MODE_SIZE
+from lrdecomp.polynomials.domains import Domain
 from lrdecomp.polynomials.enclosure import collect
+from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Monomial, Polynomial
 
 _NO_CHAIN = "the problem is not a chain: each state must be linear in the one before it"
@@ -25,13 +29,45 @@ _Layers = dict[int, Polynomial]
 """An entry of a state, by power of its stage's variable or by that variable's value."""
 
 
+def objective_definitions(lifted: LiftedProblem) -> list[Definition]:
+    """All but those that serve only the constraints."""
+
+    def read_by(polynomials: Iterable[Polynomial]) -> set[str]:
+        names = {name for p in polynomials for name in p.variables}
+        for definition in reversed(lifted.definitions):
+            if definition.variable in names:
+                names.update(definition.inputs)
+        return names
+
+    others = read_by((*lifted.equalities, *lifted.inequalities)) - read_by(lifted.objective)
+    return [definition for definition in lifted.definitions if definition.variable not in others]
+
+
+def is_table(definitions: Iterable[Definition]) -> bool:
+    return all(isinstance(definition, ByCases) for definition in definitions)
+
+
 def chain_of_lifted(lifted: LiftedProblem) -> Chain:
     """The chain of sign·objective. For a lifted tensor, it is that of ``chain_of``."""
-    names, is_table = lifted.originals, all(isinstance(d, ByCases) for d in lifted.definitions)
+    if len(lifted.definitions) < len(lifted.originals):
+        raise CheckError(_NO_CHAIN)
+    states = (objective_definitions(lifted), lifted.objective)
+    return chain_of_parts(lifted.box, lifted.domains, lifted.sign, *states)
+
+
+def chain_of_parts(
+    box: Mapping[str, Interval],
+    named_domains: Mapping[str, Domain],
+    sign: int,
+    definitions: Sequence[Definition],
+    terms: Sequence[Polynomial],
+) -> Chain:
+    names, by_cases, stage_of = [*box], is_table(definitions), Stages.of_originals(box)
     stages: list[dict[Monomial, _Layers]] = [{} for _ in names]
-    for definition in lifted.definitions:
-        i = lifted.stages[definition.variable]
-        stages[i][((definition.variable, 1),)] = _layers(definition, names[i], is_table)
+    for definition in definitions:
+        stage_of.define(definition.variable, definition.inputs)
+        i = stage_of[definition.variable]
+        stages[i][((definition.variable, 1),)] = _layers(definition, names[i], by_cases)
     length = 1 + max(
         (j for stage in stages for layers in stage.values() for j in layers), default=0
     )
@@ -47,21 +83,21 @@ def chain_of_lifted(lifted: LiftedProblem) -> Chain:
             for j, polynomial in layers.items():
                 cores[i, j, :, k] = _row(polynomial, rows, rank, unit)
         denominators[i], rows = unit, {entry: k for k, entry in enumerate(stage)}
-    objective = Polynomial.sum(lifted.objective)
-    last = cores[-1] @ _row(objective, rows, rank, lifted.sign * objective.denominator)
+    objective = Polynomial.sum(terms)
+    last = cores[-1] @ _row(objective, rows, rank, sign * objective.denominator)
     cores[-1] = 0
     cores[-1, :, :, 0] = last
     denominators[-1] *= objective.denominator
 
-    spans, domains = [lifted.ranges[name] for name in names], [*map(lifted.domains.get, names)]
-    if is_table:
+    spans, domains = [*box.values()], [*map(named_domains.get, names)]
+    if by_cases:
         return of_entries(Chain(cores, denominators, axes_on(spans)), domains)
     cores, denominators = monomials_in_chebyshev(cores, denominators, spans)
     return with_domains(Chain(cores, denominators, axes_on(spans)), domains)
 
 
-def _layers(definition: Definition, name: str, is_table: bool) -> _Layers:
-    if isinstance(definition, ByCases) and is_table:
+def _layers(definition: Definition, name: str, by_cases: bool) -> _Layers:
+    if isinstance(definition, ByCases) and by_cases:
         indices = definition.indices
         if definition.inputs[-1] != name or not 0 <= min(indices) <= max(indices) < MAX_MODE_SIZE:
             raise CheckError(_NO_CHAIN)

@@ -38,9 +38,9 @@ _BYTES_PER_COEFFICIENT = 300
 
 
 def is_chain(problem: Problem) -> bool:
-    """Whether the problem is a tensor on a box, of a rank that a chain may have."""
+    """Whether the objective is a tensor, of a rank that a chain may have."""
     f = problem.objective
-    if not isinstance(f, CPPolynomial | TensorTrain) or problem.constraints:
+    if not isinstance(f, CPPolynomial | TensorTrain):
         return False
     return f.rank <= MAX_CHAIN_RANK and not getattr(f, "denominators", None)
 
@@ -52,12 +52,15 @@ def check_size(n: int, length: int, rank: int) -> None:
 
 def tensor_of(problem: Problem) -> CPPolynomial | TensorTrain:
     if not (isinstance(problem.objective, CPPolynomial | TensorTrain) and is_chain(problem)):
-        raise CheckError("the problem is not a CP polynomial or a tensor train on a box")
+        raise CheckError("the objective is not a CP polynomial or a tensor train")
     return problem.objective
 
 
 def chain_of(problem: Problem) -> Chain:
-    """The chain of sign·objective."""
+    """The chain of sign·objective. Its least value is that on the whole box, with no constraint.
+
+    It may lack other values: a stage of degree 1 keeps only its two ends.
+    """
     f, spans = tensor_of(problem), problem.ranges
     check_size(f.n, f.degree + 1, f.rank)
     sign = 1 if problem.sense == "min" else -1

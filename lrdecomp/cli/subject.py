@@ -31,7 +31,8 @@ from lrdecomp.files.mat5 import is_mat
 from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
-from lrdecomp.selection.build import as_lifted, build_ir, is_named
+from lrdecomp.selection.build import as_lifted, is_named
+from lrdecomp.selection.lazy_ir import build_ir
 from lrdecomp.textfiles import decode, naming, read_bytes
 
 Loaded = Problem | CliqueTreeIR | Graph | CliqueTree

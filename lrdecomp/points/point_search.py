@@ -84,6 +84,10 @@ class PointSearch:
         self._bound: Fraction | float = -math.inf
 
     @property
+    def best(self) -> _Found | None:
+        return next(reversed(self._found), None)
+
+    @property
     def x(self) -> Floats | None:
         return self._found[-1].x if self._found else None
 

@@ -6,14 +6,10 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 
 from lrdecomp.decomposition import CliqueTree, Ordering, decompose
-from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.decomposition.orderings.registry import takes_option
 from lrdecomp.errors import InputError, brief
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.lifting.tensors import outline
-from lrdecomp.polynomials.cp import CPPolynomial
-from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.assemble import assemble
@@ -36,37 +32,6 @@ def as_lifted(problem: Liftable) -> LiftedProblem:
     if isinstance(problem, Problem):
         return cheapest_lifting(presolve(problem).problem)
     return problem.lifted if isinstance(problem, CliqueTreeIR) else problem
-
-
-def build_ir(problem: Liftable, ordering: Ordering = "auto") -> CliqueTreeIR:
-    """Lift a problem and decompose its sparsity graph.
-
-    Parameters
-    ----------
-    problem
-        A ``Problem``, or an IR from ``build_ir`` or ``load``. An IR keeps its tree unless an
-        ordering is named.
-    ordering
-        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
-        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
-        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
-        ``decompose`` takes: vertices in order, bags, a tree or a function. Here ``"best"``
-        minimises the work of the chordal relaxation rather than the width; or, where all variables
-        are discrete, the size of the tables.
-
-    Returns
-    -------
-    CliqueTreeIR
-        The lifted problem on its clique tree.
-
-    Examples
-    --------
-    >>> from lrdecomp import generate
-    >>> build_ir(Problem(generate("opposed", rank=2, n=5)), ordering="column")
-    <CliqueTreeIR: 15 variables in 10 bags, width 3, ordering column>
-    """
-    method = TABLES if has_tables(problem) else "chordal"
-    return build_irs(problem, ordering, [method])[method]
 
 
 def build_irs(
@@ -94,12 +59,6 @@ def build_irs(
             lifted.graph, ordering, cost=tree_work if takes_option(ordering, "cost") else None
         )
     return dict.fromkeys(relaxations, CliqueTreeIR(lifted, tree))
-
-
-def tensor_tree(f: CPPolynomial | TensorTrain) -> CliqueTree:
-    """The tree that follows a tensor's variables one by one, found without lifting it."""
-    graph, stages = outline(f)
-    return stage_tree(graph, stages) if lifted_shape(graph) is None else decompose(graph, "column")
 
 
 def _cheapest(candidates: list[CliqueTreeIR], relaxation: str, order: int | None) -> CliqueTreeIR:
@@ -158,7 +117,9 @@ def cost(
     if isinstance(ordering, Iterator):
         ordering = list(ordering)
     report = cost_of(_plan(problem, relaxation, order, ordering), order)
-    return dataclasses.replace(report, tables=tables_of(build_ir(problem, ordering)))
+    return dataclasses.replace(
+        report, tables=tables_of(build_irs(problem, ordering, [TABLES])[TABLES])
+    )
 
 
 def relax(

@@ -1,61 +1,80 @@
-"""From the state in which a solve ended, to its result."""
+"""From the state in which a search ended, to its result."""
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Sequence
 from typing import Any
 
-from lrdecomp.certificates.certificate import Evidence
-from lrdecomp.solving.control import Control
-from lrdecomp.solving.gap import Bounds
-from lrdecomp.solving.result import Result, Step, Workings
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.points.incumbent import Incumbent
+from lrdecomp.problem import Problem
+from lrdecomp.search.driver import Search
+from lrdecomp.search.trace import Workings
+from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.solving.result import Result
+from lrdecomp.steering.control import Control
+
+_TOO_SOON = "the time ended before the search began; allow more time"
 
 
-def conclude(
-    bounds: Bounds[Any],
-    tol: float,
-    control: Control,
-    steps: Sequence[Step],
-    best: Step | None,
-    advice: str | None,
-    workings: Workings,
-    evidence: Evidence,
-) -> Result:
-    """``best`` is the step with the best bound, if any gave one."""
-    sign, closed = bounds.sign, bounds.infeasible or bounds.gap <= tol
-    status, value, x = "optimal" if closed else "bounded", bounds.user_value, bounds.search.x
-    if bounds.infeasible:
-        status, value, x, bound = "infeasible", None, None, sign * math.inf
-    else:
-        bound = bounds.user_bound(bounds.lower)
+def conclude(search: Search, advice: str) -> Result:
+    goal, control, steps = copy.copy(search.goal), search.control, search.ledger.steps
+    point = None if goal.infeasible else goal.incumbent.best
+    goal.incumbent = Incumbent(point)  # a step that was left in its thread may still find another
+    control.watch(lambda: (goal.standing, 0))
+    control.note()
+    best = None if search.ledger.best is None else search.ledger.best.step
     if steps and best is None:
         ending = steps[-1].solver_status
         remedy = "allow more time" if ending == "stopped" else "try another backend"
         advice = f"the solver {ending}; {remedy}"
-    lower, upper = (bound, sign * math.inf if value is None else value)[::sign]
-    control.note()
-    seconds, timings = control.timings()
+    workings, evidence = search.ending()
+    sign, (_, value, gap) = goal.sign, goal.standing
+    lower, upper = (goal.user_bound(goal.lower), sign * math.inf if value is None else value)[
+        ::sign
+    ]
     return Result(
-        status=status,
+        status="infeasible" if goal.infeasible else "optimal" if goal.is_reached else "bounded",
         sense="min" if sign == 1 else "max",
         lower_bound=lower,
         upper_bound=upper,
         value=value,
-        x=x,
-        gap=math.inf if value is None else bounds.gap,
-        bound_source=bounds.source,
+        x=None if point is None else point.x,
+        gap=gap,
+        bound_source=search.proved.source,
         relaxation_bound=best.bound if best else None,
         relaxation=best.relaxation if best else None,
         order=best.order if best else None,
         backend=best.backend if best else None,
         largest_block=best.largest_block if best else None,
-        seconds=seconds,
-        timings=timings,
+        seconds=0.0,
+        timings={},
         steps=tuple(steps),
-        advice=None if closed else control.shortage or advice,
+        advice=None if goal.is_reached else control.shortage or advice,
         workings=workings,
         evidence=evidence,
-        violation=None if x is None else bounds.search.violation,
+        violation=None if point is None else point.violation,
         history=tuple(control.history),
+    )
+
+
+def unbegun(problem: Problem | CliqueTreeIR | None, control: Control) -> Result:
+    """Of a solve that a limit ended before it had a finite box; or, with None, a problem."""
+    absent = "value x relaxation_bound relaxation order backend largest_block evidence"
+    nothing: dict[str, Any] = dict.fromkeys(absent.split())
+    ir = object.__new__(LazyIR) if problem is None else LazyIR.of(problem)
+    return Result(
+        "bounded",
+        "unknown" if problem is None else ir.subject.sense,
+        -math.inf,
+        math.inf,
+        gap=math.inf,
+        bound_source="interval",
+        seconds=0.0,
+        timings={},
+        steps=(),
+        advice=control.shortage or _TOO_SOON,
+        workings=Workings(ir, is_laid_out=False),
+        **nothing,
     )

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.chain_search.memory import logarithms_memory, search_memory
-from lrdecomp.chains.from_tensor import chain_of
+from lrdecomp.bounds.moments.ladder import Rung
+from lrdecomp.bounds.way import Branch
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
+from lrdecomp.relaxation.cells_program import CELLS
 from lrdecomp.relaxation.cost import show_bytes, show_count, show_rows
+from lrdecomp.search.boxes import starts_linear
+from lrdecomp.search.memory import logarithms_memory, search_memory
+from lrdecomp.search.whole_tables import plan_tables
+from lrdecomp.search.wishes import Wishes
+from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 from lrdecomp.selection.table_trees import TABLES
-from lrdecomp.solving.by_climb.branching.piece_search import starts_linear
-from lrdecomp.solving.by_climb.ladder import Rung
-from lrdecomp.solving.by_tables import plan_tables
-from lrdecomp.solving.control import Control
-from lrdecomp.solving.route import Route, choose_route
-from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT
+from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT, lay_out
+from lrdecomp.steering.control import Control
 from lrdecomp.tables.sizes import table_cost, value_counts
 
 # Fitted to measured peaks; `python -m benchmarks memory` checks them.
@@ -101,16 +103,16 @@ def forecast(
     >>> found.method, found.backend, found.largest_block
     ('chain', 'native', 4)
     """
-    route = choose_route(backend, relaxation, order, ordering)
+    wishes = Wishes.of(backend, relaxation, order)
     try:
-        if isinstance(problem, Problem):
-            problem = presolve(problem, route.may_simplify).problem
-        if route.tries_tables(problem):
-            with contextlib.suppress(*(() if route.must_tabulate else (TooLargeError,))):
-                return _by_tables(problem, route)
-        if isinstance(problem, Problem) and (by := route.chain_backend(problem)):
-            return _on_chain(problem, by.name)
-        return _by_ladder(problem, route)
+        with Control(False) as control:
+            ir, _ = lay_out(problem, ordering, wishes, control)
+            if wishes.takes_tables(ir):
+                with contextlib.suppress(*[TooLargeError] * (relaxation != TABLES)):
+                    return _by_tables(
+                        ir, control, None if relaxation == TABLES else DEFAULT_TIME_LIMIT
+                    )
+            return _on_chain(ir, wishes) if wishes.takes_cells(ir) else _by_ladder(ir, wishes)
     except TooLargeError as error:
         return _refusal(error)
 
@@ -119,37 +121,36 @@ def _refusal(error: Exception) -> Forecast:
     return Forecast("none", f"refuse: {error}")
 
 
-def _by_tables(problem: Problem | CliqueTreeIR, route: Route) -> Forecast:
-    limit = None if route.must_tabulate else DEFAULT_TIME_LIMIT
-    with Control(False) as control:
-        planned = plan_tables(problem, route.ordering, control, limit)
-    rows = table_cost(planned.narrowed, planned.tree, value_counts(planned.narrowed)).largest
-    sizes = f"of at most {show_rows(rows)} rows, on the {planned.tree.ordering} tree"
+def _by_tables(source: LazyIR, control: Control, time_limit: float | None) -> Forecast:
+    box, ir, _ = plan_tables(source, control, time_limit, Branch())
+    narrowed = dataclasses.replace(ir.lifted, ranges=box.piece.ranges)
+    rows = table_cost(narrowed, ir.tree, value_counts(narrowed)).largest
+    sizes = f"of at most {show_rows(rows)} rows, on the {ir.tree.ordering} tree"
     return Forecast(TABLES, f"try dynamic programming, with no solver: tables {sizes}")
 
 
-def _on_chain(problem: Problem, backend: str) -> Forecast:
-    chain = chain_of(problem)
-    size, memory = chain.rank + 1, search_memory(chain)
-    way = f"pushforward at order 1 on cells, by {backend}, with blocks of size up to {size}"
-    if (by_logs := logarithms_memory(chain)) is not None:
+def _on_chain(ir: LazyIR, wishes: Wishes) -> Forecast:
+    assert ir.chain is not None
+    size, memory, backend = ir.chain.rank + 1, search_memory(ir.chain), wishes.backends[0].name
+    way = f"value functions on cells, by {backend}, with blocks of size up to {size}"
+    if not wishes.must_solve and (by_logs := logarithms_memory(ir.chain)) is not None:
         way = f"by logarithms, with no solver (if a gap is left, {way}, in {show_bytes(memory)})"
         memory = by_logs
-    description = f"search the chain: {way}"
-    return Forecast("chain", description, "pushforward", 1, backend, size, memory)
+    tree = f"the {TreeSize.of(ir).ordering} tree" + ", without the constraints" * ir.is_constrained
+    return Forecast("chain", f"search the stages of {tree}: {way}", CELLS, 1, backend, size, memory)
 
 
-def _by_ladder(problem: Problem | CliqueTreeIR, route: Route) -> Forecast:
-    ladder = route.ladder(problem, route.allowed(problem))
+def _by_ladder(source: LazyIR, wishes: Wishes) -> Forecast:
+    ladder = wishes.ladder(source)
     try:
-        rung = ladder.first(must_fit=not route.may_split) or ladder.next()
+        rung = ladder.first(must_fit=not wishes.may_split) or ladder.next()
     except InputError as error:  # The problem is sound, but cannot be relaxed like this.
         return _refusal(error)
     if rung is None:
         return Forecast("none", "use intervals alone: the degree is too high for any relaxation")
     ir, cost = rung.plan.ir, rung.cost
     named = f"{cost.relaxation} at order {cost.order}, by {rung.backend.name}"
-    if not route.is_named and starts_linear(rung):
+    if not wishes.must_run(source) and starts_linear(rung):
         later = f"{named}, would take {rung.prediction()}"
         return Forecast("linear", f"branch on linear programs first; {later}")
     if not rung.fits:

@@ -7,75 +7,30 @@ import html
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from signal import SIGINT
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.certificates.bound import DualBound
+from lrdecomp.bounds.moments.runner import Relaxed
+from lrdecomp.certificates.bound import certify
 from lrdecomp.certificates.certificate import Certificate, Evidence, make_certificate
-from lrdecomp.decomposition import CliqueTree
 from lrdecomp.display import html_table
 from lrdecomp.errors import InputError, brief
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.relaxation.backend import Settings, get_backend
 from lrdecomp.relaxation.powers import in_monomials
-from lrdecomp.solving.trace import Trace, lifted_trace
+from lrdecomp.search.ledger import Step
+from lrdecomp.search.trace import Workings
+from lrdecomp.selection.build import relax
+from lrdecomp.steering.progress import Milestone
+
+__all__ = ["Interrupted", "Matrices", "Milestone", "Result", "Step"]
 
 _BOXES = {
     "default": "default, [-1, 1] for each variable",
     "derived": "derived from the constraints",
 }
-
-
-@dataclass(frozen=True)
-class Step:
-    """One relaxation that was tried.
-
-    Attributes
-    ----------
-    relaxation, order, backend, largest_block
-        As in ``Result``.
-    bound
-        Certified, in the problem's units; None if the solver gave nothing.
-    value
-        The best value known after this step.
-    solver_status
-        The solver's own opinion, as in ``Solution``; or why it failed.
-    iterations, seconds
-        Of the solver, and of the whole step.
-    splits
-        How many times a piece was split. The bound is then the weakest of the pieces'.
-    narrowings
-        How many times ranges were narrowed, on all the pieces together.
-    """
-
-    relaxation: str
-    order: int
-    backend: str
-    largest_block: int
-    bound: float | None
-    value: float | None
-    solver_status: str
-    iterations: int
-    seconds: float
-    splits: int = 0
-    narrowings: int = 0
-
-    @property
-    def label(self) -> str:
-        """A few words that name it."""
-        pieces = f" on {self.splits + 1} pieces" if self.splits else ""
-        pieces = pieces or " on narrowed ranges" * bool(self.narrowings)
-        return f"{self.relaxation} order {self.order}{pieces}"
-
-
-class Milestone(NamedTuple):
-    """A moment at which the bound or the best value changed."""
-
-    seconds: float
-    bound: float
-    """Certified: a lower bound of a minimum, an upper bound of a maximum."""
-    value: float | None
-    """None until a feasible point is known."""
 
 
 class Matrices(NamedTuple):
@@ -99,71 +54,6 @@ class Matrices(NamedTuple):
     bases: list[Integers]
     moments: list[Floats]
     grams: list[Floats]
-
-
-class Relaxed(NamedTuple):
-    """A solved relaxation."""
-
-    dual: DualBound
-    moments: Floats
-
-
-class TreeSize(NamedTuple):
-    """What a result prints of its tree."""
-
-    ordering: str
-    width: int
-    bag_count: int
-
-    @staticmethod
-    def of(tree: CliqueTree) -> TreeSize:
-        return TreeSize(tree.ordering, tree.width, len(tree.bags))
-
-
-class Workings(Protocol):
-    """What a solve ran on. A part may be made only when it is asked for."""
-
-    @property
-    def variables(self) -> tuple[str, ...]: ...
-
-    @property
-    def tree(self) -> CliqueTree: ...
-
-    @property
-    def tree_size(self) -> TreeSize | None:
-        """None if the solve ended before it had a tree."""
-
-    @property
-    def ir(self) -> CliqueTreeIR: ...
-
-    @property
-    def relaxed(self) -> Relaxed | None: ...
-
-    @property
-    def trace(self) -> Trace: ...
-
-
-class TreeWorkings(NamedTuple):
-    ir: CliqueTreeIR
-    relaxed: Relaxed | None
-    splits: Mapping[str, int] | None = None
-
-    @property
-    def variables(self) -> tuple[str, ...]:
-        return self.ir.lifted.originals
-
-    @property
-    def tree(self) -> CliqueTree:
-        return self.ir.tree
-
-    @property
-    def tree_size(self) -> TreeSize:
-        return TreeSize.of(self.tree)
-
-    @property
-    def trace(self) -> Trace:
-        solved = (self.relaxed.dual.program, self.relaxed.moments) if self.relaxed else None
-        return lifted_trace(self.ir.lifted.ranges, solved, self.splits or {})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -195,8 +85,8 @@ class Result:
     relaxation_bound
         The best certified bound of a relaxation. It and the next four are None if none gave one.
     relaxation
-        Which gave it: ``"pushforward"``, ``"chordal"``, ``"dense"``, ``"logarithmic"`` for the
-        bound on a sum of products, or ``"linear"`` for linear programs alone.
+        Which gave it: ``"cells"``, ``"pushforward"``, ``"chordal"``, ``"dense"``, ``"logarithmic"``
+        for the bound on a sum of products, or ``"linear"`` for linear programs alone.
     order
         Of that relaxation.
     backend
@@ -251,10 +141,18 @@ class Result:
         """The problem, lifted and laid out on the tree that the solve followed."""
         return self.workings.ir
 
-    @property
+    @cached_property
     def relaxed(self) -> Relaxed | None:
-        """The solved relaxation of the whole box that ``matrices`` reads, if any was solved."""
-        return self.workings.relaxed
+        """The solved relaxation of the whole box that ``matrices`` reads, if any was solved.
+
+        Cells have no moments of a variable, so after them ``pushforward`` is solved for this.
+        """
+        if self.workings.on_chain is None or not self.steps:
+            return self.workings.relaxed
+        program, backend = relax(self.ir, "pushforward", 1), get_backend("native")
+        program.cost.check_memory(backend.estimate(program.cost).memory)
+        solution = backend.solve(program, Settings(relative_tolerance=1e-8))
+        return Relaxed(certify(program, solution), solution.moments.clip(-1, 1))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -313,6 +211,8 @@ class Result:
 
     def certificate(self) -> Certificate:
         """A proof of the bound, or of infeasibility, that ``verify`` checks."""
+        if not self.history:
+            raise InputError("certificate: the solve ended before its first bound")
         bound = self.lower_bound if self.sense == "min" else self.upper_bound
         claim = "infeasible" if self.status == "infeasible" else "bound"
         return make_certificate(self.evidence, claim, bound if math.isfinite(bound) else None)
@@ -358,7 +258,7 @@ class Result:
         if self.relaxation is not None:
             ran = f"{self.relaxation} order {self.order}, by {self.backend}"
             rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
-        if self.evidence.split_count:
+        if self.history and self.evidence.split_count:
             rows.append(("splits", str(self.evidence.split_count)))
         phases = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.timings.items())
         rows.append(("seconds", f"{self.seconds:.2f}  ({phases})"))

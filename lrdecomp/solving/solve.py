@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any
 
 from lrdecomp.arrays import as_number
@@ -12,21 +11,22 @@ from lrdecomp.certificates.checker.statement import ends_of
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, NoRoomError
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.points.incumbent import Incumbent
 from lrdecomp.points.stand_ins import displacement
-from lrdecomp.polynomials.interval import Interval, float_above
+from lrdecomp.polynomials.interval import float_above
 from lrdecomp.presolve.presolved import Presolved, presolve
 from lrdecomp.problem import Problem
-from lrdecomp.solving.backend import Backend, Settings
-from lrdecomp.solving.by_chain import ChainSolve
-from lrdecomp.solving.by_climb.climb import Climb
-from lrdecomp.solving.by_climb.ladder import Ladder
-from lrdecomp.solving.by_tables import Tabulated, tabulate
-from lrdecomp.solving.control import Control
+from lrdecomp.relaxation.backend import Backend, Settings
+from lrdecomp.search.driver import Search
+from lrdecomp.search.schedule import Schedule
+from lrdecomp.search.wishes import Wishes
+from lrdecomp.selection.build import is_named
+from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
-from lrdecomp.solving.gap import Tolerance
-from lrdecomp.solving.outset import Outset, plainest_ir
 from lrdecomp.solving.result import Interrupted, Result
-from lrdecomp.solving.route import Route, choose_route, form_of
+from lrdecomp.steering.control import Control
+from lrdecomp.steering.goal import Goal, Tolerance
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -69,8 +69,10 @@ def solve(
     relaxation
         What gives the bound.
 
-        - ``"auto"``: tables where they fit, the search on its chain for a tensor on a box, and
-          otherwise each of the next three in turn.
+        - ``"auto"``: tables where they fit; cells where the tree's stages form a path; and
+          otherwise ``"pushforward"``, ``"chordal"`` and ``"dense"`` in turn.
+        - ``"cells"``: value functions on short ranges of each variable, which are refined and split
+          until the gap closes. Its blocks do not grow with the degree. It leaves constraints out.
         - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
           away. Order 1 fits any degree.
         - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
@@ -127,24 +129,41 @@ def solve(
     >>> result.status, result.value, result.point
     ('optimal', -3.0, {'x1': -1.0, 'x2': 1.0})
     """
-    route = choose_route(backend, relaxation, order, ordering, solver, options)
+    wishes = Wishes.of(backend, relaxation, order, solver, options)
     tolerance = Tolerance.of(_amount(tol, "tol"), _optional(abs_tol, "abs_tol"))
     settings = Settings(
-        dict(options or {}), solver, relative_tolerance=tolerance.relative, rough=route.may_split
+        dict(options or {}), solver, relative_tolerance=tolerance.relative, rough=wishes.may_refine
     )
     gigabytes = _optional(memory_limit, "memory_limit")
     limits = _optional(time_limit, "time_limit"), gigabytes and 1e9 * gigabytes
+    read: Problem | CliqueTreeIR | None = None
+    presolved = search = schedule = None
     with Control(progress, *limits) as control:
-        limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
-        solving = _Solving(route, settings, tolerance.floor, control, limit)
         try:
             with control.abandoning():
-                solving.run(problem)
+                read = problem = _read(problem, control)
+                with control.phase("ir"):
+                    ir, presolved = control.within(
+                        lambda: lay_out(problem, ordering, wishes, control)
+                    )
+                search = Search(ir, Goal(tolerance, ir.sign, Incumbent()), settings, control)
+                limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
+                schedule = Schedule(search, wishes, limit)
+                schedule.run()
         except NoRoomError as error:
-            if not (control.limits_memory or (solving.has_begun and route.may_split)):
+            has_answer = search is not None and search.goal.value is not None
+            has_answer &= (relaxation, order) == ("auto", None)
+            if not (control.limits_memory or has_answer):
                 raise
             control.shortage = f"skipped: {error}"
-        result = solving.result()
+        if search is None or schedule is None:
+            result = unbegun(read, control)
+        else:
+            result = _as_written(conclude(search, schedule.advice()), presolved)
+        if presolved is not None:
+            warn_about_box(presolved.written, result, control.is_overdue)
+        seconds, timings = control.timings()
+    result = dataclasses.replace(result, seconds=seconds, timings=timings)
     if control.signal is not None:
         raise Interrupted(result, control.signal)
     return result
@@ -157,77 +176,31 @@ class Unread:
     read: Callable[[], Problem | CliqueTreeIR]
 
 
-@dataclasses.dataclass
-class _Solving:
-    """It has an answer wherever it is stopped."""
-
-    route: Route
-    settings: Settings
-    floor: Fraction | None
-    control: Control
-    limit: float
-    _latest: Outset | Tabulated | ChainSolve | Climb | None = None
-    _presolved: Presolved | None = None
-
-    @property
-    def has_begun(self) -> bool:
-        return isinstance(self._latest, ChainSolve | Climb)
-
-    def run(self, problem: Problem | CliqueTreeIR | Unread) -> None:
-        """The first of the three ways that suits the problem."""
-        route, control = self.route, self.control
-        if isinstance(problem, Unread):
-            with control.phase("read"):
-                problem = control.within(problem.read)
-        self._latest = Outset(problem, control)
-        if isinstance(written := problem, Problem):
-            with control.phase("ir"):
-                self._presolved = control.within(
-                    lambda: presolve(written, route.may_simplify, control.stop)
-                )
-            problem = self._presolved.problem
-        self._latest = outset = Outset(problem, control)
-        written_range = outset.enclose(self.settings.relative_tolerance, self.floor)
-        if route.tries_tables(problem):
-            allowed = None if route.must_tabulate else self.limit
-            tabulated = control.within(lambda: tabulate(problem, route.ordering, control, allowed))
-            if tabulated is not None:
-                self._latest = tabulated
-                return
-        if isinstance(problem, Problem) and (backend := route.chain_backend(problem)):
-            arguments = (problem, backend, self.settings, control, self.floor)
-            self._latest = on_chain = control.within(lambda: ChainSolve(*arguments))
-            on_chain.run(self.limit, route.is_named)
-            return
-        climb, ladder = control.within(lambda: self._climb(problem, written_range))
-        self._latest = climb
-        climb.run(ladder, self.limit, route.is_named, route.may_split)
-
-    def _climb(
-        self, problem: Problem | CliqueTreeIR, known: Interval | None
-    ) -> tuple[Climb, Ladder]:
-        with self.control.phase("ir"):
-            irs = _allowed_in_time(problem, self.route, self.control)
-            ir = next(iter(irs.values()))
-            enclosure = ir.lifted.enclose_objective(ir.lifted.ranges)
-            enclosure &= known or enclosure
-            climb = Climb(ir, enclosure, form_of(problem), self.settings, self.control, self.floor)
-        return climb, self.route.ladder(problem, irs)
-
-    def result(self) -> Result:
-        result = (self._latest or Outset(None, self.control)).result()
-        if self._presolved is not None:
-            result = _as_written(result, self._presolved)
-            warn_about_box(self._presolved.written, result, self.control.is_overdue)
-        elif result.x is not None:
-            subject = result.evidence.subject
-            moved = float_above(displacement(ends_of(subject), subject.domains, result.x))
-            result = dataclasses.replace(result, violation=max(result.violation or 0.0, moved))
-        seconds, timings = self.control.timings()
-        return dataclasses.replace(result, seconds=seconds, timings=timings)
+def _read(problem: Problem | CliqueTreeIR | Unread, control: Control) -> Problem | CliqueTreeIR:
+    if not isinstance(problem, Unread):
+        return problem
+    with control.phase("read"):
+        return control.within(problem.read)
 
 
-def _as_written(result: Result, presolved: Presolved) -> Result:
+def lay_out(
+    problem: Problem | CliqueTreeIR, ordering: Ordering, wishes: Wishes, control: Control
+) -> tuple[LazyIR, Presolved | None]:
+    """From here on, nothing knows in which form the problem came."""
+    presolved = None
+    if isinstance(problem, Problem):
+        simplify = wishes.may_split and is_named(ordering, "auto")
+        problem = (presolved := presolve(problem, simplify, control.stop)).problem
+    return LazyIR.of(problem, ordering, wishes.costed), presolved
+
+
+def _as_written(result: Result, presolved: Presolved | None) -> Result:
+    if presolved is None:
+        if result.x is None:
+            return result
+        subject = result.evidence.subject
+        moved = float_above(displacement(ends_of(subject), subject.domains, result.x))
+        return dataclasses.replace(result, violation=max(result.violation or 0.0, moved))
     presolved.check_bound(result.lower_bound if result.sense == "min" else -result.upper_bound)
     return dataclasses.replace(
         result,
@@ -235,15 +208,6 @@ def _as_written(result: Result, presolved: Presolved) -> Result:
         violation=presolved.violation(result.x, result.violation),
         evidence=presolved.evidence(result.evidence),
     )
-
-
-def _allowed_in_time(
-    problem: Problem | CliqueTreeIR, route: Route, control: Control
-) -> dict[str, CliqueTreeIR]:
-    """If the time ends before the choice is made, the plainest IR still gives intervals."""
-    with control.abandoning(promptly=True):
-        return route.allowed(problem)
-    return {"chordal" if route.relaxation == "auto" else route.relaxation: plainest_ir(problem)}
 
 
 def _optional(value: float | None, place: str) -> float | None:

@@ -9,9 +9,9 @@ from typing import Any
 from lrdecomp.errors import unknown_name
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.problem import Problem
+from lrdecomp.relaxation.backend import Backend
 from lrdecomp.relaxation.cost import check_order
 from lrdecomp.selection.table_trees import TABLES
-from lrdecomp.solving.backend import Backend
 from lrdecomp.solving.solve import solve
 
 

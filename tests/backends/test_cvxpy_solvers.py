@@ -11,7 +11,7 @@ import scs
 from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 import lrdecomp as lr
-from lrdecomp.solving.control import Control
+from lrdecomp.steering.control import Control
 
 CIRCLE = lr.Problem("x*y", constraints=["x + y == 0.5", "x^2 + y^2 == 1"])
 NAMED = {"relaxation": "chordal", "order": 2}

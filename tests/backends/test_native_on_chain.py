@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.chains.chain_program import ChainProgram
+from lrdecomp.relaxation.chain_program import ChainProgram
 from lrdecomp.solving.backend import Settings
 
 

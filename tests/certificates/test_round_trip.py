@@ -10,7 +10,7 @@ import pytest
 import lrdecomp as lr
 from lrdecomp.certificates.certificate import make_certificate
 from lrdecomp.certificates.checker.fingerprint import fingerprint
-from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree
+from lrdecomp.certificates.writing.lifted_evidence import LiftedEvidence
 from lrdecomp.lifting.lift import lift
 from lrdecomp.lifting.lifted import Definition, LiftedProblem, LiftingRule
 from lrdecomp.polynomials.interval import Interval
@@ -59,7 +59,7 @@ def test_random_expressions_under_any_lifting(seed, tmp_path):
 
 
 def interval_certificate(lifted):
-    tree = PieceTree(lifted, None, [PieceSteps([{"kind": "objective"}])])
+    tree = LiftedEvidence(lifted, lr.build_ir(lifted), None, [{"kind": "objective"}, None])
     return lr.Certificate.from_json(make_certificate(tree, "bound", None).to_json())
 
 

@@ -8,7 +8,7 @@ from references import PAPER_FACTORS, brute_force, random_problem
 
 import lrdecomp as lr
 from lrdecomp.certificates.certificate import make_certificate
-from lrdecomp.certificates.writing.piece_tree import PieceSteps, PieceTree, identity_step
+from lrdecomp.certificates.writing.lifted_evidence import LiftedEvidence, identity_step
 
 PAPER = lr.Problem(lr.CPPolynomial(PAPER_FACTORS))
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -23,9 +23,8 @@ def test_the_exact_bound_lies_between_the_reported_one_and_the_optimum(seed):
     backend = "ecos" if seed > 8 else "clarabel"
     result = lr.solve(problem, relaxation=relaxation, order=order, backend=backend)
     # Check the identity even where intervals do better.
-    alone = PieceTree(
-        result.ir.lifted, None, [PieceSteps([identity_step(result.relaxed.dual, False)])]
-    )
+    steps = [identity_step(result.relaxed.dual, False), None]
+    alone = LiftedEvidence(result.ir.lifted, result.ir, None, steps)
     forced = make_certificate(alone, "bound", None)
     proved = lr.verify(problem, lr.Certificate.from_json(forced.to_json())).bound
     sign, optimum = (1 if problem.sense == "min" else -1), brute_force(problem)

@@ -10,10 +10,9 @@ import pytest
 from numpy.polynomial import chebyshev
 
 import lrdecomp as lr
-from lrdecomp.chain_search.frames import principal_frame, stored_frame
-from lrdecomp.chain_search.mesh import cuts_at, first_cuts
-from lrdecomp.chain_search.piece_program import PieceProgram
-from lrdecomp.chain_search.term_boxes import find_boxes
+from lrdecomp.bounds.cells.piece_program import PieceProgram
+from lrdecomp.bounds.cuts import cuts_at, first_cuts
+from lrdecomp.bounds.logarithms.term_boxes import find_boxes
 from lrdecomp.chains import fixed
 from lrdecomp.chains.chain_piece import whole
 from lrdecomp.chains.chain_steps import (
@@ -29,6 +28,7 @@ from lrdecomp.chains.dual import ValueFunctions
 from lrdecomp.chains.frame import FramedChain
 from lrdecomp.chains.from_tensor import chain_of
 from lrdecomp.chains.logarithmic import logs_of
+from lrdecomp.search.frames import principal_frame, stored_frame
 from lrdecomp.solving.backend import Settings
 
 BITS, LAST = 64, 2**60
@@ -159,14 +159,25 @@ def test_splits_and_their_propagation_lose_no_point(make, seed):
     case.check(piece, SplitCells(1, np.arange(0, len(piece.cells), 2)))
 
 
+def by_solved_functions(case, piece, kept):
+    relaxed = PieceProgram(piece, kept)
+    solution = lr.get_backend("native").solve_chain(relaxed.program, None, Settings(tolerance=1e-6))
+    (narrowed,) = case.check(piece, Dual(relaxed.value_functions(relaxed.completed(solution))))
+    return narrowed.bound
+
+
 @seeds
 def test_solved_value_functions_keep_the_good_points_and_raise_the_bound(seed):
     case = train(seed, degree=2 + seed % 3)
     piece = case.capped(0.1)
-    relaxed = PieceProgram(piece, case.random.random(piece.low[1:-1].shape) < 2 - 1.2 * (seed > 3))
-    solution = lr.get_backend("native").solve_chain(relaxed.program, None, Settings(tolerance=1e-6))
-    (narrowed,) = case.check(piece, Dual(relaxed.value_functions(relaxed.completed(solution))))
-    assert narrowed.bound > piece.bound or seed > 3
+    shape = piece.low[1:-1].shape
+    whole = by_solved_functions(case, piece, np.ones(shape, bool))
+    assert whole > piece.bound
+    # An entry that is left out is paid for as noise, so it gains nothing.
+    kept = case.random.random(shape) < 0.8
+    assert (
+        piece.bound <= by_solved_functions(case, piece, kept) <= whole + (whole - piece.bound) / 100
+    )
 
 
 @seeds

@@ -7,9 +7,9 @@ from numpy.polynomial import chebyshev
 from references import assert_valid, brute_force, cp_value, factor_value
 
 import lrdecomp as lr
-from lrdecomp.chain_search.frames import rough_enclosure
-from lrdecomp.chain_search.start import start
 from lrdecomp.chains.from_tensor import chain_of
+from lrdecomp.search.frames import rough_enclosure
+from lrdecomp.search.start import start
 
 
 def fit(function, degree):
@@ -143,7 +143,7 @@ def test_logarithms_and_the_solver_agree(sense):
     by_logs, by_solver = closed(problem), closed(problem, backend="native")
     assert (by_logs.steps[0].relaxation, by_solver.steps[0].relaxation) == (
         "logarithmic",
-        "pushforward",
+        "cells",
     )
     assert by_logs.value == pytest.approx(by_solver.value, rel=1e-6)
 

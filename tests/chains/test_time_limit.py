@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.chain_search import term_boxes
+from lrdecomp.bounds.cells import by_cells
+from lrdecomp.bounds.logarithms import term_boxes
 from lrdecomp.chains import dual, frame, intervals
-from lrdecomp.solving import by_chain, control
+from lrdecomp.steering import control
 
 
 def train(rank, n):
@@ -78,7 +79,7 @@ def test_logarithms_keep_the_boxes_that_were_bounded_in_time(monkeypatch):
 
 def test_a_relaxation_is_not_begun_if_its_check_would_end_too_late(monkeypatch):
     monkeypatch.setattr(control, "clock", lambda: 0.0)
-    monkeypatch.setattr(by_chain, "_CERTIFYING_SECONDS", 1.0)
+    monkeypatch.setattr(by_cells, "_CERTIFYING_SECONDS", 1.0)
     result = lr.solve(TRAIN, time_limit=10)
     assert result.steps == ()
     check_is_proved(TRAIN, result)

@@ -72,4 +72,4 @@ def test_verbose_logs_a_valid_bound_in_every_row_and_leaves_the_answer_alone(com
     assert bounds == sorted(bounds)
     assert bounds[-1] == pytest.approx(answer["lower_bound"], rel=1e-8)
     assert float(rows[-1][2]) == pytest.approx(answer["value"], rel=1e-8)
-    assert rows[-1][5:8] == ["pushforward", "order", "1,"]
+    assert rows[-1][5:8] == ["cells", "order", "1,"]

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.lifting.lift import interval_bound, lift
+from lrdecomp.lifting.lift import lift
 from lrdecomp.points.exact_point import ExactPoint
+from lrdecomp.points.incumbent import Incumbent
 from lrdecomp.points.point_search import PointSearch
-from lrdecomp.solving.gap import Bounds
+from lrdecomp.steering.goal import Goal, Tolerance
 
 
 def search_from_the_centre(*arguments):
@@ -116,8 +117,9 @@ def test_a_small_conflict_is_proved():
 def test_a_point_that_beats_the_bound_is_dropped():
     problem = lr.Problem("x + y", constraints=["x^2 + y^2 == 1"])
     lifted = lift(problem)
-    search = PointSearch(lifted, lambda: False)
-    bounds = Bounds(interval_bound(problem, lifted), lifted, search)
+    bounds = Goal(Tolerance(1e-6), lifted.sign, Incumbent())
+    bounds.incumbent.look_in(lifted, lambda: False)
+    search = bounds.incumbent.search
     search.try_extremes()
     assert float(search.value) == pytest.approx(-math.sqrt(2))
     bounds.add(Fraction(-14, 10))

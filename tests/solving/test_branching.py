@@ -6,8 +6,9 @@ import pytest
 from scipy.optimize import brentq
 
 import lrdecomp as lr
-from lrdecomp.solving.by_climb.branching import piece_search
-from lrdecomp.solving.control import Control
+from lrdecomp.bounds.moments import by_moments
+from lrdecomp.search import frontier
+from lrdecomp.steering.control import Control
 
 
 class OrderOne(lr.Backend):
@@ -59,7 +60,7 @@ def test_a_slower_clock_changes_no_step(monkeypatch):
 
 
 def test_a_search_ends_when_its_proof_is_full(monkeypatch):
-    monkeypatch.setattr(piece_search, "MAX_PROOF_BYTES", 5000)
+    monkeypatch.setattr(frontier, "MAX_PROOF_BYTES", 5000)
     problem, optimum = frustrated(5, seed=0)
     result = lr.solve(problem, backend=OrderOne())
     assert (result.status, result.steps[-1].splits < 5) == ("bounded", True)
@@ -68,14 +69,14 @@ def test_a_search_ends_when_its_proof_is_full(monkeypatch):
 
 
 def test_a_piece_past_a_limit_ends_the_search_and_not_the_solve(monkeypatch):
-    plans = iter([piece_search.plan] * 3)
+    plans = iter([by_moments.plan] * 3)
 
     def plan(*arguments):
         for allowed in plans:
             return allowed(*arguments)
         raise lr.TooLargeError("the bits of a range")
 
-    monkeypatch.setattr(piece_search, "plan", plan)
+    monkeypatch.setattr(by_moments, "plan", plan)
     problem, optimum = frustrated(5, seed=0)
     result = lr.solve(problem, backend=OrderOne())
     assert (result.status, "the bits of a range" in result.advice) == ("bounded", True)

@@ -14,7 +14,8 @@ QUARTIC = lr.Problem("x^4 - x*y + y^2 - y*z^2", constraints=["x + z <= 1"], box=
     ("problem", "options", "method"),
     [
         (TENSOR, {}, "chain"),
-        (TENSOR, {"ordering": "min-fill"}, "relaxation"),
+        (TENSOR, {"ordering": "column"}, "chain"),
+        (TENSOR, {"ordering": "row"}, "relaxation"),
         (TENSOR, {"relaxation": "chordal", "backend": "clarabel"}, "relaxation"),
         (QUARTIC, {}, "relaxation"),
     ],
@@ -43,7 +44,7 @@ def test_logarithms_take_less_memory_than_the_solver():
         lr.forecast(lr.Problem(lr.generate(family, 3, 1000))) for family in ("opposed", "gaussian")
     )
     assert by_logs.memory < 0.6 * by_solver.memory
-    assert by_logs.relaxation == by_solver.relaxation == "pushforward"
+    assert by_logs.relaxation == by_solver.relaxation == "cells"
 
 
 def test_tables():
@@ -62,7 +63,7 @@ def test_what_solve_refuses_is_reported():
 @pytest.mark.parametrize("name", ["inspect", "compare"])
 def test_commands_lead_with_it(command, tmp_path, name):
     lr.save(TENSOR, path := tmp_path / "problem.json")
-    assert command(name, path)[1].startswith("solve would search the chain")
+    assert command(name, path)[1].startswith("solve would search the stages of the column tree")
     named = json.loads(command(name, path, "--relaxation", "chordal", "--json")[1])["solve"]
     assert named["relaxation"] == "chordal"
 

@@ -16,8 +16,8 @@ from lrdecomp_backends import apart
 import lrdecomp as lr
 from lrdecomp import limits
 from lrdecomp.deadline import abandoned_on
-from lrdecomp.solving import control
 from lrdecomp.solving.backend import Settings
+from lrdecomp.steering import control
 
 CAMEL = "4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4"
 LEAST = -1.0316284535
@@ -44,7 +44,7 @@ def stall(monkeypatch):
 @pytest.mark.parametrize(
     "stage",
     [
-        "lrdecomp.selection.build.cheapest_lifting",
+        "lrdecomp.selection.lazy_ir.cheapest_lifting",
         "lrdecomp.relaxation.assemble.scale",
         "lrdecomp.points.point_search.local_solver",
         "lrdecomp.certificates.bound.rigorous_bound",

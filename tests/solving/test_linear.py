@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
+from lrdecomp.bounds.intervals.screen import Screen
+from lrdecomp.bounds.linear.linear_bounds import LinearBounds
 from lrdecomp.certificates.checker.piece import Lifting, Piece
 from lrdecomp.certificates.checker.steps import take_step
 from lrdecomp.certificates.packing import pack
 from lrdecomp.errors import CheckError
 from lrdecomp.lifting.facts import list_facts
 from lrdecomp.selection.build import as_lifted
-from lrdecomp.solving.by_climb.branching.screen import Screen
-from lrdecomp.solving.by_climb.linear.linear_bounds import LinearBounds
 
 
 def value(polynomial, point):

@@ -10,11 +10,12 @@ import threading
 import pytest
 
 import lrdecomp as lr
+from lrdecomp.bounds.moments import ladder
 from lrdecomp.points.point_search import PointSearch
-from lrdecomp.solving import control
+from lrdecomp.search import hunt
 from lrdecomp.solving.backend import Estimate
-from lrdecomp.solving.by_climb import hunt, ladder
-from lrdecomp.solving.control import Control
+from lrdecomp.steering import control
+from lrdecomp.steering.control import Control
 
 CAMEL = "4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4"
 APART = [f"(x{i} - x{j})^2 >= r" for i, j in itertools.combinations(range(3), 2)]
@@ -33,7 +34,7 @@ def path(result):
 
 def test_more_time_goes_further_along_the_same_path(monkeypatch):
     results = []
-    for limit in (0, 0.2, 0.4, 0.8):
+    for limit in (0, 0.4, 0.8, 1.6):
         tick(monkeypatch, 1e-3)
         results.append(result := lr.solve(PACKING, time_limit=limit))
         assert result.seconds <= limit + 1

@@ -29,8 +29,13 @@ def test_the_default_climb_is_valid_and_verified(seed):
     problem = lr.Problem(
         lr.generate("gaussian", rank=3, n=4, seed=seed), sense=["min", "max"][seed % 2]
     )
-    result = lr.solve(problem)
+    result = lr.solve(problem, ordering="row")  # its stages form no path, so cells do not apply
     assert result.status == "optimal"
+    assert {step.relaxation for step in result.steps} in (
+        {"pushforward"},
+        {"chordal"},
+        {"pushforward", "chordal"},
+    )
     assert_valid(result, brute_force(problem))
     assert not lr.verify(problem, result.certificate()).infeasible
 

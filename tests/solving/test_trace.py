@@ -32,4 +32,4 @@ def test_a_chain_counts_each_split_once_and_lifts_nothing():
     assert counted == result.evidence.split_count > 0
     assert [measure.place for measure in trace.measures] == list(problem.variables)
     assert set(total_blocks(trace)) == {result.largest_block}
-    assert not {"ir", "relaxed"} & vars(result.workings).keys()
+    assert "lifted" not in vars(result.ir)

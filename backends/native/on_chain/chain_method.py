@@ -12,8 +12,8 @@ import dataclasses
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
-from lrdecomp.solving.backend import Settings
+from lrdecomp.relaxation.backend import Settings
+from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
 
 from ..stacked import invert_lower, symmetrised, transposed
 from ..step_length import steepest_descent, step_fraction

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chains.chain_program import ChainProgram, ChainSolution
+from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
 
 from ..stacked import diagonals, symmetrised
 from .slacks import ChainIterate, Cones, SlackMap

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chains.chain_program import ChainProgram
+from lrdecomp.relaxation.chain_program import ChainProgram
 
 from ..stacked import diagonals, transposed
 

@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.chains.chain_program import ChainProgram
+from lrdecomp.relaxation.chain_program import ChainProgram
 
 from ..stacked import (
     banded_cholesky,

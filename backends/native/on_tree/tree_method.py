@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from lrdecomp.certificates.bound import certify
+from lrdecomp.relaxation.backend import Settings
 from lrdecomp.relaxation.program import Solution
-from lrdecomp.solving.backend import Settings
 
 from ..threads import Map
 from .batches import Layout

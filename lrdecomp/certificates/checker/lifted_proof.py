@@ -23,6 +23,11 @@ from lrdecomp.polynomials.sparse import ONE, Polynomial
 def check_lifted(subject: Subject, proof: Mapping[str, Any]) -> Bound:
     """The lower bound on sign·objective that ``proof`` shows; infinite if nothing is feasible."""
     content = fields(proof, "proof", ("kind", *PART_KEYS, "layouts", "steps"), ["form"])
+    return walk(matched(subject, content), items(content["steps"], "steps"))
+
+
+def matched(subject: Subject, content: Mapping[str, Any]) -> Piece:
+    """The whole box, once the proof's own lifting is known to state the problem."""
     box = box_of(subject)
     definitions, objective, equalities, inequalities = decode_parts(content)
     form = decode_form(content["form"], box) if "form" in content else None
@@ -43,11 +48,10 @@ def check_lifted(subject: Subject, proof: Mapping[str, Any]) -> Bound:
         box |= _stated_ranges(subject, statement.defined, definitions, known)
 
     with at("layouts"):
-        layouts = [read_layout(layout) for layout in items(content["layouts"], "layouts")]
+        layouts = [read_layout(layout) for layout in items(content.get("layouts", []), "layouts")]
     sign = 1 if subject.sense == "min" else -1
     lifting = Lifting(sign, definitions, objective, form, layouts, subject.domains)
-    whole = Piece(lifting, box, list_facts(definitions, equalities, inequalities))
-    return walk(whole, items(content["steps"], "steps"))
+    return Piece(lifting, box, list_facts(definitions, equalities, inequalities))
 
 
 def _match(used: Sequence[Polynomial], stated: Sequence[Polynomial], known: Equivalence) -> None:

@@ -11,9 +11,10 @@ from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.errors import InputError
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.limits import check_limit
-from lrdecomp.selection.build import Liftable, build_ir, is_named
+from lrdecomp.selection.build import Liftable, is_named
 from lrdecomp.selection.comparison import compare
-from lrdecomp.solving.result import Result, TreeWorkings
+from lrdecomp.selection.lazy_ir import build_ir
+from lrdecomp.solving.result import Result
 
 Explorable: TypeAlias = "Liftable | Result | CliqueTree | GraphLike"
 Orderings = Sequence[Ordering] | Mapping[str, Ordering]
@@ -64,7 +65,7 @@ def _opening(subject: Explorable, ordering: Ordering) -> tuple[LiftedProblem | N
         if not is_named(ordering, "auto"):
             raise InputError("ordering: a result is shown on its own tree; use orderings or beside")
         workings = subject.workings  # The search on a chain lifts nothing, and neither does this.
-        return workings.ir.lifted if isinstance(workings, TreeWorkings) else None, workings.tree
+        return None if workings.on_chain else workings.ir.lifted, workings.tree
     if isinstance(subject, Liftable):
         ir = build_ir(subject, ordering)
         return ir.lifted, ir.tree

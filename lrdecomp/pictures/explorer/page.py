@@ -15,10 +15,10 @@ from lrdecomp.pictures.explorer.content import page_content
 from lrdecomp.pictures.explorer.menu import Explorable, Orderings, choose_trees
 from lrdecomp.pictures.explorer.solve_data import measures_content, solved_content
 from lrdecomp.problem import Problem
+from lrdecomp.search.trace import measures_of
 from lrdecomp.selection.build import is_named
 from lrdecomp.solving.forecast import forecast
 from lrdecomp.solving.result import Result
-from lrdecomp.solving.trace import measures_of
 
 _SCRIPTS = (
     *("elements", "model", "viewport", "clique", "solved"),

@@ -9,8 +9,8 @@ from lrdecomp.decomposition import CliqueTree
 from lrdecomp.pictures.outline.shading import measure_numbers, solved_shadings
 from lrdecomp.pictures.outline.solve_summary import course, headline, method, shares
 from lrdecomp.relaxation.cost import show_count
+from lrdecomp.search.trace import Measure
 from lrdecomp.solving.result import Result
-from lrdecomp.solving.trace import Measure
 
 
 def solved_content(result: Result) -> dict[str, Any]:

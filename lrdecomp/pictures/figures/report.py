@@ -16,8 +16,8 @@ from lrdecomp.pictures.palette import BLUE, GREY, VERMILION, tint
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from lrdecomp.search.trace import Trace
     from lrdecomp.solving.result import Result
-    from lrdecomp.solving.trace import Trace
 
 _MAX_NAMED = 12
 """The variables that have room for their names and ranges."""

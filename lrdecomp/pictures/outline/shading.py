@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lrdecomp.decomposition import CliqueTree
 from lrdecomp.relaxation.cost import Cost, cost_of_tree
 from lrdecomp.relaxation.shape import Shape
-from lrdecomp.solving.trace import Measure, Trace
+from lrdecomp.search.trace import Measure, Trace
 
 _LEAST_SPREAD = 0.1
 """The top of the scale is no lower, lest a solver's noise look like a spread measure."""

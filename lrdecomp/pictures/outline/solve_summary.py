@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from lrdecomp.pictures.outline.captions import counted
 from lrdecomp.relaxation.plan import RELAXATIONS
+from lrdecomp.search.trace import Trace
 from lrdecomp.solving.result import Result
-from lrdecomp.solving.trace import Trace
 
 _OVERSHOOT = 5.0
 """The chart of the bounds reaches this many times their later distance from the answer."""

@@ -1,0 +1,108 @@
+"""Bounding a piece of a chain by value functions; and then finer cells, or a split."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.bounds.cells.losses import EAGER, SPARING, Losses
+from lrdecomp.bounds.cells.piece_program import PieceProgram
+from lrdecomp.bounds.cells.reading import Reading
+from lrdecomp.bounds.cells.splits import Splitter
+from lrdecomp.bounds.cells.warm import WarmStart
+from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece, influential
+from lrdecomp.bounds.way import Attempt, failure_of
+from lrdecomp.chains.chain_steps import Backwards, Dual, SplitState
+from lrdecomp.chains.dual import by_dual
+from lrdecomp.relaxation.backend import Backend
+from lrdecomp.relaxation.cells_program import CELLS, solve_cells
+from lrdecomp.relaxation.chain_program import ChainSolution
+from lrdecomp.selection.lazy_ir import LazyIR
+
+_MESH_SHARE = 0.6
+"""If the widths of cells explain this share of a gap, they are cut and nothing is split."""
+_SHRINKAGE = 0.3
+"""Nor is anything split if the ranges have just lost this many bits, on average."""
+_CERTIFYING_SECONDS = 8e-7
+"""For one control, over the cube of its size. It measures 2e-7 to 6e-7, at ranks 1 to 30."""
+_SECONDS_PER_ENTRY, _SECONDS_PER_PIECE = 3e-5, 0.02
+"""Of a whole bound, with the native backend."""
+
+
+class ByCells:
+    @staticmethod
+    def applies(ir: LazyIR) -> bool:
+        return ir.chain is not None and ir.is_path
+
+    def __init__(self, aim: Aim, ir: LazyIR, backend: Backend, whole: PathPiece) -> None:
+        self._aim, self._ir, self._backend, self._first_radii = aim, ir, backend, whole.piece.box[1]
+        self.obstacle: str | None = None
+        self.variances: Floats | None = None
+        """Of each variable, under the last relaxation of the whole domain."""
+        self.blocks: tuple[int, Integers] | None = None
+        """Their size, and their number at each stage: in that relaxation, or else in the first."""
+
+    def cost(self, leaf: PathPiece) -> float:
+        return _SECONDS_PER_PIECE + _SECONDS_PER_ENTRY * leaf.piece.cells.controls.size
+
+    def program(self, leaf: PathPiece) -> PieceProgram:
+        return PieceProgram(leaf.piece, influential(leaf.piece, self._aim.negligible(leaf)))
+
+    def bound(self, leaf: PathPiece) -> list[PathPiece]:
+        aim, phase = self._aim, self._aim.task.control.phase
+        with phase("assemble"):
+            relaxed = self.program(leaf)
+            start = leaf.note.carried(relaxed) if isinstance(leaf.note, WarmStart) else None
+        if (solution := self._solve(relaxed, start)) is None:
+            return [leaf]
+        with phase("certify"):
+            functions = relaxed.value_functions(solution)
+            left = leaf.record(Dual(functions), [by_dual(leaf.piece, functions, relaxed.scaled)])
+        reading, program = Reading(relaxed, solution), relaxed.program
+        if leaf.is_whole:
+            self.variances = reading.variances
+        if leaf.is_whole or self.blocks is None:
+            self.blocks = program.controls.shape[1], np.diff(program.starts)
+        if not left:
+            return []
+        aim.try_from(reading.places())
+        with phase("narrow"):
+            narrowed = left[0]._replace(note=WarmStart(reading))
+            return [narrowed] if aim.is_left_whole(narrowed) else self._divided(narrowed, reading)
+
+    def _solve(self, relaxed: PieceProgram, start: ChainSolution | None) -> ChainSolution | None:
+        """Until the bound passes the top of the piece, or is known well enough. None on failure."""
+        task, piece, program = self._aim.task, relaxed.piece, relaxed.program
+        centre, radius = (ends[-1, 0] for ends in piece.box)
+        slack = float(min(SOLVER_SHARE * self._aim.tolerance / radius, 1))
+        top, (count, size, _) = (piece.high[-1, 0] - centre) / radius, program.controls.shape
+        task.control.require(certifying := _CERTIFYING_SECONDS * count * size**3)
+        settings = task.settings_for(CELLS, certifying, tolerance=slack, cutoff=top + slack)
+        task.runs.append(run := Attempt(CELLS, 1, self._backend.name, size, "stopped"))
+        try:
+            with task.control.phase("solver"):
+                found = solve_cells(self._backend, program, start, settings, self._ir)
+                solution = relaxed.completed(found)
+        except BaseException as error:
+            task.runs[-1:] = [run._replace(status=failure_of(error, task))]
+            self.obstacle = f"the solver {task.runs[-1].status}; try another backend"
+            return None
+        task.runs[-1:] = [run._replace(status=solution.status, iterations=solution.iterations)]
+        return solution
+
+    def _divided(self, leaf: PathPiece, reading: Reading) -> list[PathPiece]:
+        """What follows a solve that left a gap: finer cells, or a split."""
+        gap, losses = (leaf.gap + 1) / reading.relaxed.piece.box[1][-1, 0], Losses(reading)
+        by_mesh = losses.total > _MESH_SHARE * gap
+        cuts = losses.cuts(leaf.piece.cells, gap, EAGER if by_mesh else SPARING)
+        (leaf,) = leaf.take(cuts)
+        if (by_mesh and len(cuts.cells)) or reading.relaxed.shrinkage(leaf.piece) > _SHRINKAGE:
+            return [leaf]
+        splitter = Splitter(reading)
+        if (choice := splitter.choose(leaf.piece, self._first_radii)) is None:
+            return [leaf._replace(is_settled=True)]
+        if isinstance(choice, SplitState):
+            sides = leaf.split(choice)
+            return [part for side in sides for part in side.take(Backwards(choice.boundary))]
+        (leaf,) = leaf.take(splitter.preparation(leaf.piece, choice))
+        return leaf.split(splitter.halves(leaf.piece, choice))

@@ -1,0 +1,105 @@
+"""What to split, when a relaxation mixes points that no single point can match.
+
+If they differ in a few variables, one split of such a variable parts them. If they differ a little
+in many, a split of a late state does.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.bounds.cells.reading import Reading
+from lrdecomp.bounds.cuts import cuts_at
+from lrdecomp.chains.chain_piece import ChainPiece
+from lrdecomp.chains.chain_steps import Cut, SplitCells, SplitState
+from lrdecomp.chains.dual import all_kept
+from lrdecomp.chains.fixed import Exact, from_floats, to_floats
+
+_DOMINANT = 0.2
+"""A variable with this share of all that the variables' spreads cost is split before any state."""
+_LEAST_VARIANCE = 1e-3
+"""Of a state that is split, on its range scaled onto [−1, 1]."""
+_EDGE = 0.8
+"""A split stays this far inside [−1, 1], so that both sides shrink."""
+_BITS = 64
+
+
+class Splitter:
+    def __init__(self, reading: Reading) -> None:
+        self._reading, program = reading, reading.program
+        self._deviations = program.controls - reading.expected(program.controls)[program.stages]
+
+    def choose(self, narrowed: ChainPiece, first_radii: Exact) -> SplitState | int | None:
+        """A split of a state, or a stage to split, or None if the piece is one point."""
+        cells = narrowed.cells
+        lengths = (cells.upper - cells.lower)[cells.starts[:-1]]
+        divisible = (np.diff(cells.starts) > 1) | (lengths > 1 - self._reading.chain.discrete)
+        if not divisible.any():
+            return None
+        costs = np.where(divisible, self._spread_costs(), 0)
+        if costs.max() < _DOMINANT * costs.sum() and (split := self._state(narrowed, first_radii)):
+            return split
+        return int(np.where(divisible, costs, -1).argmax())
+
+    def preparation(self, piece: ChainPiece, stage: int) -> Cut:
+        """The cut that ``halves`` needs first."""
+        position = np.array([self._position(piece, stage)])
+        return cuts_at(self._reading.chain, piece.cells, np.array([stage]), position)
+
+    def halves(self, piece: ChainPiece, stage: int) -> SplitCells:
+        """A range is parted at its mean. A table's entries have no order, and are parted across the
+        direction in which they differ most."""
+        numbers = np.arange(*piece.cells.starts[stage : stage + 2])
+        if self._reading.chain.listed[stage]:
+            chosen = np.isin(piece.cells.lower[numbers], self._one_side(stage))
+        else:
+            chosen = piece.cells.upper[numbers] <= int(self._position(piece, stage))
+        if chosen.all() or not chosen.any():
+            chosen = np.arange(len(numbers)) < len(numbers) // 2
+        return SplitCells(stage, numbers[chosen])
+
+    def _position(self, piece: ChainPiece, stage: int) -> float:
+        first, last = piece.cells.starts[stage], piece.cells.starts[stage + 1] - 1
+        lower, upper = float(piece.cells.lower[first]), float(piece.cells.upper[last])
+        margin = (1 - _EDGE) / 2 * (upper - lower)
+        return min(max(self._reading.mean_positions[stage], lower + margin), upper - margin)
+
+    def _one_side(self, stage: int) -> Floats:
+        reading = self._reading
+        part = slice(*reading.program.starts[stage : stage + 2])
+        sizes, axes = np.linalg.eigh(reading.state_moments[stage])
+        effects = self._deviations[part].swapaxes(1, 2) @ (axes * np.sqrt(sizes.clip(min=0)))
+        effects = effects.reshape(len(effects), -1)
+        weighted = effects * np.sqrt(reading.chances[part, None])
+        direction = np.linalg.svd(weighted, full_matrices=False)[2][0]
+        return reading.cells.positions[part][effects @ direction > 0]
+
+    def _spread_costs(self) -> Floats:
+        """The variance that each variable adds to the next state, times the curvature there."""
+        reading, stages = self._reading, self._reading.program.stages
+        sizes, axes = np.linalg.eigh(reading.solution.values[1:, 1:, 1:])
+        curvatures = (axes * np.abs(sizes)[:, None]) @ axes.swapaxes(1, 2)
+        moves = self._deviations[:, :, 1:]
+        weighted = reading.state_moments[stages] @ moves @ curvatures[stages]
+        return reading.expected(np.einsum("nij,nij->n", moves, weighted)).clip(min=0)
+
+    def _state(self, narrowed: ChainPiece, first_radii: Exact) -> SplitState | None:
+        reading = self._reading
+        centres, radii = reading.relaxed.piece.box
+        kept = all_kept(reading.relaxed.kept)[:-1]
+        boundaries, entries = np.nonzero(kept)
+        places = np.cumsum(kept, axis=1)[kept]
+        means = reading.state_moments[boundaries, 0, places]
+        variances = reading.state_moments[boundaries, places, places] - means**2
+        shrunk = to_floats((radii[:-1][kept] << _BITS) // first_radii[:-1][kept], _BITS)
+        # A state sums up the stages before it, and its range restricts those after it.
+        along = boundaries / reading.chain.n
+        scores = variances * shrunk**2 * along**2 * (1 - along) * (variances > _LEAST_VARIANCE)
+        if not scores.any():
+            return None
+        best = scores.argmax()
+        where = (int(boundaries[best]), int(entries[best]))
+        mean = from_floats(means[best : best + 1].clip(-_EDGE, _EDGE), _BITS)[0]
+        at = centres[where] + (radii[where] * mean >> _BITS)
+        return SplitState(*where, at) if narrowed.low[where] < at < narrowed.high[where] else None

@@ -1,0 +1,54 @@
+"""Where to cut cells. A cell's controls stand off its stage by the square of its width."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, Integers, distinct_rows
+from lrdecomp.chains.cells import Cells
+from lrdecomp.chains.chain import Chain
+from lrdecomp.chains.chain_steps import Cut
+
+_DEGREES_PER_CELL = 2
+_FINEST = 1e-8
+"""A local search places a minimum no more sharply than this share of its range."""
+_FARTHEST = 0.3
+"""The share of a cell within which cuts close in on a point."""
+
+
+def first_cuts(chain: Chain) -> Cut:
+    """Cut each polynomial stage at Chebyshev points, as many as its degree calls for."""
+    counts = np.where(chain.listed, 1, -(-chain.degrees // _DEGREES_PER_CELL))
+    stages = np.repeat(np.arange(chain.n), counts - 1)
+    numbers = np.arange(len(stages)) + 1 - np.searchsorted(stages, stages)
+    shares = (1 - np.cos(np.pi * numbers / counts[stages])) / 2
+    positions = (shares * chain.lasts[stages]).astype(np.int64)
+    owned = np.where(chain.listed, chain.lasts + 1, 1)
+    cells = (np.cumsum(owned) - owned)[stages]
+    return Cut(*distinct_rows(np.column_stack([cells, positions]))[0].T)
+
+
+def around(chain: Chain, cells: Cells, places: Floats, reaches: Floats, ratio: float) -> Cut:
+    """Cells that narrow by ``ratio`` towards a point, down to ``reaches`` on either side."""
+    nearest = np.nan_to_num(reaches / 2, nan=1).clip(_FINEST, 1)
+    distances = nearest[:, None] * ratio ** np.arange(math.ceil(-math.log(_FINEST, ratio)))
+    inside = ~chain.listed & (np.abs(places) < 1)
+    chosen = inside[:, None] & (distances < _FARTHEST / np.diff(cells.starts)[:, None])
+    stages, distances = np.nonzero(chosen)[0], distances[chosen]
+    shares = (places[stages] + 1) / 2 + np.array([[-1], [1]]) * distances
+    grains = 2 ** np.floor(np.log2(distances / 8))
+    shares = (np.rint(shares / grains) * grains).clip(0, 1)
+    return cuts_at(chain, cells, np.tile(stages, 2), (shares * chain.lasts[stages]).ravel())
+
+
+def cuts_at(chain: Chain, cells: Cells, stages: Integers, positions: Floats) -> Cut:
+    """The cuts after those of these positions that lie inside cells."""
+    stages, whole = distinct_rows(np.column_stack([stages, positions.astype(np.int64)]))[0].T
+    order = np.lexsort((np.append(cells.lower, whole), np.append(cells.stages, stages)))
+    is_cut = order >= len(cells)
+    numbers = (np.cumsum(~is_cut) - 1)[is_cut]
+    inside = (cells.stages[numbers] == stages) & (numbers >= 0) & (whole < cells.upper[numbers])
+    inside &= whole + chain.discrete[stages] > cells.lower[numbers]
+    return Cut(numbers[inside], whole[inside])

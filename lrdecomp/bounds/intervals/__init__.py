@@ -1,0 +1,1 @@
+"""Interval arithmetic, forwards and backwards, on boxes and on paths."""

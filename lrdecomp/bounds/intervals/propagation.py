@@ -1,0 +1,113 @@
+"""Which moves of interval arithmetic narrow a piece, forwards and backwards."""
+
+from __future__ import annotations
+
+import contextlib
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from lrdecomp.bounds.intervals.screen import Screen
+from lrdecomp.certificates.checker.piece import Piece
+from lrdecomp.certificates.writing.lifted_evidence import ProofStep
+from lrdecomp.errors import TooLargeError
+from lrdecomp.lifting.encoding import encode_ranges
+from lrdecomp.lifting.facts import Fact, Move
+from lrdecomp.polynomials.interval import Interval
+
+WORTHWHILE = Fraction(99, 100)
+"""A range is replaced only by one that is at most this wide, relatively."""
+
+_DISCRETE_MARGIN = 2.0**-40
+"""With discrete variables the least change may count: x ≤ 1000·b and x ≥ 1 leave only b = 1."""
+
+_SWEEPS = 6
+"""Over the facts, backwards and forwards in turn. Cycles of facts could narrow without end."""
+
+_WIDEST_FACT = 40
+"""A fact with more variables is not solved for each, which takes quadratic time."""
+
+
+class Propagator:
+    def __init__(self, facts: Sequence[Fact]) -> None:
+        self._screens: dict[int, tuple[Fact, Screen]] = {}
+        self._readers: dict[str, list[int]] = defaultdict(list)
+        for number, fact in enumerate(facts):
+            for name in fact.variables:
+                self._readers[name].append(number)
+
+    def run(self, piece: Piece, changed: Iterable[str] | None) -> list[ProofStep]:
+        """Narrow ``piece`` after some of its ranges have changed, or by every constraint."""
+        if changed is None:
+            dirty = {i for i, fact in enumerate(piece.facts) if fact.definition is None}
+        else:
+            dirty = {0, *(number for name in changed for number in self._readers[name])}
+        moves: list[Move] = []
+        refuted = None
+        for direction in (-1, 1) * (_SWEEPS // 2):
+            queue = sorted(direction * number for number in dirty)
+            while queue and piece.bound < math.inf:
+                dirty.remove(number := direction * heapq.heappop(queue))
+                fact = piece.facts[number]
+                suspects = self._screen(number, piece).suspects(piece.ranges)
+                if suspects is None and fact.definition is None and fact.is_refuted(piece.ranges):
+                    piece.bound, refuted = math.inf, number
+                    break
+                for name in _revise(piece, fact, suspects):
+                    moves.append((number, name))
+                    for reader in {0, *self._readers[name]} - dirty - {number}:
+                        dirty.add(reader)
+                        if direction * reader > direction * number:
+                            heapq.heappush(queue, direction * reader)
+        claims = encode_ranges({name: piece.ranges[name] for _, name in moves})
+        steps: list[ProofStep] = []
+        if moves:
+            steps.append({"kind": "intervals", "moves": [*map(list, moves)], "ranges": claims})
+        return steps if refuted is None else [*steps, {"kind": "empty", "fact": refuted}]
+
+    def _screen(self, number: int, piece: Piece) -> Screen:
+        """The cutoff, fact 0, changes."""
+        fact = piece.facts[number]
+        if number not in self._screens or self._screens[number][0] is not fact:
+            margin = _DISCRETE_MARGIN if piece.lifting.domains else float(1 - WORTHWHILE) / 2
+            self._screens[number] = fact, Screen(fact, margin)
+        return self._screens[number][1]
+
+
+def _revise(piece: Piece, fact: Fact, suspects: set[str] | None) -> list[str]:
+    """Solve a fact for the variables that it may narrow. Returns those that it did."""
+    names = [name for name in fact.variables if suspects is None or name in suspects]
+    names, narrowed = names if len(fact.variables) <= _WIDEST_FACT else [], []
+    with contextlib.suppress(ZeroDivisionError, TooLargeError):
+        if fact.definition is not None and suspects != set():
+            own = fact.definition.variable
+            names = [name for name in names if name != own]
+            implied = fact.implied(own, piece.ranges)
+            if implied is None or implied & piece.ranges[own] == implied:
+                names = []  # its range holds whatever the inputs are, so it says nothing of them
+            narrowed += [own] * _adopt(piece, own, implied)
+        for name in names:
+            if piece.bound < math.inf and _adopt(piece, name, fact.implied(name, piece.ranges)):
+                narrowed.append(name)
+    return narrowed
+
+
+def _adopt(piece: Piece, name: str, implied: Interval | None) -> bool:
+    if implied is None:
+        return False
+    both = (whole := piece.ranges[name]) & implied
+    is_slight = not both.is_empty and both.width >= WORTHWHILE * whole.width
+    if is_slight and not _may_drop_a_value(piece, name, both):
+        return False
+    piece.narrow(name, implied)
+    return True
+
+
+def _may_drop_a_value(piece: Piece, name: str, narrowed: Interval) -> bool:
+    """A discrete variable loses a whole gap, and so may a factor of a product that leaves zero."""
+    whole, domains = piece.ranges[name], piece.lifting.domains
+    if name in domains:
+        return domains[name].count(narrowed) < domains[name].count(whole)
+    return bool(domains) and whole.lower * whole.upper <= 0 < narrowed.lower * narrowed.upper

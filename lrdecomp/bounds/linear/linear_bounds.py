@@ -1,0 +1,159 @@
+"""From the duals of a piece's linear programs to its bound, its ranges and their proof."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.bounds.linear.linear_program import LinearDual, LinearProgram
+from lrdecomp.bounds.linear.rows import SAFE_SIZE, Rows, is_suitable
+from lrdecomp.certificates.checker.piece import Piece
+from lrdecomp.certificates.packing import pack
+from lrdecomp.certificates.writing.lifted_evidence import ProofStep
+from lrdecomp.lifting.encoding import encode_ranges
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.presolve.highs_thread import apart
+from lrdecomp.relaxation.marginals import Marginal
+
+_WORTHWHILE = 0.02
+"""The share of a range that an end must move by, to pay for its place in the certificate."""
+_NARROWING_WORK = 0.25
+"""The predicted seconds after which one round of narrowing takes no more variables."""
+_LEAST_PULL = 1e-3
+"""Relative to the largest. A column's error counts a little even where the duals ignore it."""
+
+_Goal = tuple[str | None, int, LinearDual]
+
+
+class LinearSolution(NamedTuple):
+    """What the linear program says of a piece."""
+
+    marginals: dict[str, Marginal]
+    """Its solution. In place of a variance, a variable has its share of the blame for the gap."""
+    point: dict[str, float]
+    is_exact: bool
+    """Whether each column is nearly the product that it stands for."""
+
+
+def has_linear_relaxation(lifted: LiftedProblem) -> bool:
+    """Without constraints, one adds nothing to the conic relaxations."""
+    constraints = (*lifted.equalities, *lifted.inequalities)
+    if not constraints or any(r.magnitude > SAFE_SIZE for r in lifted.ranges.values()):
+        return False
+    definitions = (definition.equality() for definition in lifted.definitions)
+    return is_suitable(
+        itertools.chain([Polynomial.sum(lifted.objective)], constraints, definitions)
+    )
+
+
+class LinearBounds:
+    def __init__(self, piece: Piece) -> None:
+        objective = Polynomial.constant(piece.lifting.sign) * Polynomial.sum(
+            piece.lifting.objective
+        )
+        self._rows = rows = Rows(list(piece.ranges), piece.facts, objective)
+        self._basis = None
+        self.work = 0.0
+        """Predicted seconds, so far."""
+        self._columns = np.array([rows.columns[column] for column in rows.stated], dtype=np.int64)
+        degree = max(map(len, rows.stated), default=0)
+        padded = [[j + 1 for j in c] + [0] * (degree - len(c)) for c in rows.stated]
+        self._factors = np.array(padded, dtype=np.int64).reshape(len(padded), degree)
+
+    def run(
+        self, piece: Piece, is_closed: Callable[[], bool]
+    ) -> tuple[list[ProofStep], LinearSolution | None]:
+        """Bound ``piece``. Unless that closes it, narrow its nonlinear variables."""
+        return apart(lambda: self._run(piece, is_closed))  # one thread for all its solves
+
+    def _run(
+        self, piece: Piece, is_closed: Callable[[], bool]
+    ) -> tuple[list[ProofStep], LinearSolution | None]:
+        cutoff = None if isinstance(piece.cutoff, float) else piece.cutoff
+        program = LinearProgram(self._rows, piece.ranges, cutoff, self._basis)
+        goals: list[_Goal] = []
+        claims: dict[str, Interval] = {}
+        dual, pull = program.bound_objective()
+        self._basis, relaxed = program.simplex.basis, None
+        if dual is not None and dual.bound == math.inf:
+            piece.bound, goals = math.inf, [(None, 0, dual)]
+        elif dual is not None and (solution := program.solution) is not None:
+            if (bound := Fraction(dual.bound) + (cutoff or 0)) > piece.bound:
+                piece.bound, goals = bound, [(None, 1, dual)]
+            relaxed, blame = self._read(program, solution, pull)
+            if not is_closed():
+                goals += self._narrow(piece, program, blame, claims)
+        self.work += program.work
+        if not goals:
+            return [], relaxed
+        piece.ranges.update(claims)
+        return [self._step(goals, claims)], relaxed
+
+    def _read(
+        self, program: LinearProgram, solution: Floats, pull: Floats
+    ) -> tuple[LinearSolution, Floats]:
+        names = self._rows.names
+        errors = np.abs(solution[self._columns] - solution[self._factors].prod(axis=1))
+        pull = pull[self._columns]
+        costs = errors * (pull + _LEAST_PULL * pull.max(initial=0) + 1e-300)
+        blame = np.zeros(len(names) + 1)
+        np.add.at(blame, self._factors, costs[:, None])
+        blame = blame[1:] / (blame[1:].max() or 1)
+        u = solution[1 : len(names) + 1]
+        marginals = map(Marginal, (2 * u - 1).tolist(), blame.tolist())
+        point = dict(zip(names, (program.lower + program.width * u).tolist(), strict=True))
+        found = {n: m for n, m, w in zip(names, marginals, program.width, strict=True) if w}
+        return LinearSolution(found, point, bool(errors.max(initial=0) < 1e-6)), blame
+
+    def _narrow(
+        self, piece: Piece, program: LinearProgram, blame: Floats, claims: dict[str, Interval]
+    ) -> list[_Goal]:
+        """The most blamed variables come first. An end that some solution is near cannot move."""
+        names, goals = self._rows.names, list[_Goal]()
+        curved = np.setdiff1d(self._factors, [0]) - 1
+        lowest, highest = np.ones(len(names) + 1), np.zeros(len(names) + 1)
+        for j in curved[np.argsort(-blame[curved], kind="stable")].tolist():
+            whole = piece.ranges[name := names[j]]
+            for side in (1, -1):
+                assert program.solution is not None
+                seen = program.solution[: len(names) + 1]
+                lowest, highest = np.minimum(lowest, seen), np.maximum(highest, seen)
+                room = lowest[j + 1] if side == 1 else 1 - highest[j + 1]
+                if whole.is_point or room < _WORTHWHILE or program.work > _NARROWING_WORK:
+                    continue
+                if (dual := program.bound_variable(j, side)) is None:
+                    return goals
+                if dual.bound == math.inf:
+                    piece.bound = math.inf
+                    return [*goals, (None, 0, dual)]
+                if (moved := dual.bound + (side == -1)) >= _WORTHWHILE and moved <= 1:
+                    end = whole.lower + side * Fraction(dual.bound) * whole.width
+                    ends = (end, whole.upper + 1) if side == 1 else (whole.lower - 1, end)
+                    both = Interval(*ends).rounded() & claims.get(name, whole)
+                    if not both.is_empty:
+                        claims[name] = both
+                        goals.append((name, side, dual))
+        return goals
+
+    def _step(self, goals: list[_Goal], claims: dict[str, Interval]) -> ProofStep:
+        supports = [np.flatnonzero(dual.weights) for _, _, dual in goals]
+        used = np.unique(np.concatenate(supports))
+        listed: list[Any] = [
+            [name, side, np.searchsorted(used, support).tolist()]
+            for (name, side, _), support in zip(goals, supports, strict=True)
+        ]
+        return {
+            "kind": "linear",
+            "products": [self._rows.written[row] for row in used.tolist()],
+            "goals": listed,
+            "weights": pack(g[2].weights[s] for g, s in zip(goals, supports, strict=True)),
+            "ranges": encode_ranges(claims),
+        }

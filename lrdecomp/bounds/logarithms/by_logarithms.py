@@ -1,0 +1,69 @@
+"""Bounding a long sum of products by logarithms, for as long as that gains."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, SHORTEST_SUM, first_parts, take_round
+from lrdecomp.bounds.logarithms.term_boxes import is_in_range
+from lrdecomp.bounds.path import Aim, PathPiece
+from lrdecomp.bounds.way import Attempt
+from lrdecomp.chains.chain import Chain
+from lrdecomp.chains.logarithmic import logs_of
+
+LOGARITHMS = Attempt("logarithmic", 1, "lrdecomp", 1)
+
+_SPLITS = 8
+"""Below so many splits, a piece that logarithms have not closed is left to other ways."""
+_SECONDS_PER_ENTRY = 3e-6
+
+
+class _Note(NamedTuple):
+    splits_left: int
+    """Negative once the piece is given up."""
+
+
+_GIVEN_UP = _Note(-1)
+
+
+class ByLogarithms:
+    @staticmethod
+    def applies(chain: Chain) -> bool:
+        return chain.n >= SHORTEST_SUM and chain.is_diagonal
+
+    def __init__(self, aim: Aim) -> None:
+        self._aim, self._rounds = aim, 0
+
+    def cost(self, leaf: PathPiece) -> float | None:
+        if leaf.note is not None and (not isinstance(leaf.note, _Note) or leaf.note == _GIVEN_UP):
+            return None
+        return _SECONDS_PER_ENTRY * leaf.piece.cells.controls.size
+
+    def bound(self, leaf: PathPiece) -> list[PathPiece]:
+        aim, control, n = self._aim, self._aim.task.control, leaf.piece.framed.chain.n
+        one, is_first = 1 << leaf.piece.framed.bits, not self._rounds
+        splits = leaf.note.splits_left if isinstance(leaf.note, _Note) else _SPLITS
+        with control.phase("assemble"):
+            logs = logs_of(leaf.piece)
+            if logs is not None and is_first and n < LONG_SUM:
+                (leaf,) = leaf.take(first_parts(leaf))
+                logs = logs_of(leaf.piece)
+        if logs is None or not is_in_range(logs):
+            return [leaf._replace(note=_GIVEN_UP)]
+        expected = leaf.gap / one / (n if is_first else 8)
+        with control.phase("logarithms"):
+            done = take_round(leaf, logs, expected, aim.tolerance / one / 100, control.stop)
+        self._rounds += 1
+        aim.task.runs.append(LOGARITHMS)
+        if not done.left:
+            return []
+        (narrowed,) = done.left
+        aim.try_from(done.places)
+        with control.phase("narrow"):
+            if aim.is_left_whole(narrowed):
+                return [narrowed]
+            if 2 * narrowed.gap < leaf.gap:
+                return narrowed.take(done.cuts(narrowed))
+            if splits and not (is_first or done.found.is_cut_short):
+                return done.split(narrowed._replace(note=_Note(splits - 1), is_whole=False))
+            return [narrowed._replace(note=_GIVEN_UP)]

@@ -1,0 +1,1 @@
+"""Moment relaxations of a box: semidefinite programs on the clique tree."""

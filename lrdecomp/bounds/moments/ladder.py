@@ -1,0 +1,127 @@
+"""Which relaxation to solve next."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lrdecomp.errors import InputError
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.limits import MAX_ORDER, memory_budget
+from lrdecomp.relaxation.backend import Backend, Estimate
+from lrdecomp.relaxation.cost import Cost, cost_of, show_bytes
+from lrdecomp.relaxation.plan import Plan, plan
+
+_MAX_CLIMB = 3
+"""How many orders above its lowest a relaxation is raised. Beyond that, accuracy is the limit."""
+_FELT_SECONDS = 0.5
+"""A relaxation that is predicted to be quicker can be solved in vain at no real loss."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rung:
+    plan: Plan
+    cost: Cost
+    backend: Backend
+    estimate: Estimate
+
+    @property
+    def fits(self) -> bool:
+        return self.estimate.memory <= memory_budget()
+
+    @property
+    def is_felt(self) -> bool:
+        """Whether it is worth some care not to need a second relaxation like this one."""
+        return self.estimate.seconds > _FELT_SECONDS
+
+    def __str__(self) -> str:
+        return f"{self.plan.relaxation} order {self.cost.order}"
+
+    def prediction(self) -> str:
+        return f"about {self.estimate.seconds:.3g} s and {show_bytes(self.estimate.memory)}"
+
+
+class Ladder:
+    """The relaxations that are still to try, within what the user has named."""
+
+    def __init__(
+        self,
+        irs: dict[str, CliqueTreeIR],
+        order: int | None,
+        backends: Sequence[Backend],
+        is_expression: bool = False,
+    ) -> None:
+        """``irs`` gives the IR of each relaxation that is allowed."""
+        self._irs, self._order, self._backends = irs, order, backends
+        self._is_expression = is_expression
+        self._plans: dict[str, Plan] = {}
+        self._taken: dict[str, int] = {}
+        self._pending: dict[str, Rung | None] = {}
+        self._retries: list[Rung] = []
+
+    @property
+    def ir(self) -> CliqueTreeIR:
+        """That of the first relaxation. All have the same lifted problem."""
+        return next(iter(self._irs.values()))
+
+    def first(self, must_fit: bool) -> Rung | None:
+        """The rung to begin with. If none fits the degree and the memory, None or an error."""
+        if "pushforward" in self._irs and self._order in (None, 1):
+            rung = self._rung("pushforward")
+            if rung is not None and rung.fits:
+                return self._rival(rung) or rung
+        rung = self.next()
+        if not must_fit:
+            return rung if rung is not None and rung.fits else None
+        if rung is None:
+            for name in self._irs:
+                cost = cost_of(self._plans[name], self._order)
+                cost.check_memory(min(b.estimate(cost).memory for b in self._backends))
+            raise InputError(f"order: the degree needs more than the limit of {MAX_ORDER}")
+        rung.cost.check_memory(rung.estimate.memory)
+        return rung
+
+    def _rival(self, rung: Rung) -> Rung | None:
+        """On a sum of local terms, ``chordal`` often closes a gap that ``pushforward`` leaves. So
+        it goes first if it costs little more."""
+        if not (self._is_expression and "chordal" in self._irs and rung.is_felt):
+            return None
+        rival = self._rung("chordal")
+        is_cheap = rival and rival.fits and rival.estimate.seconds <= 2 * rung.estimate.seconds
+        return rival if is_cheap else None
+
+    def next(self) -> Rung | None:
+        """The quickest rung not yet taken, preferring those that fit in memory."""
+        rungs = [rung for rung in map(self._rung, self._irs) if rung is not None]
+        return min(rungs + self._retries, key=_preference, default=None)
+
+    def take(self, rung: Rung, in_doubt: bool) -> None:
+        """Cross a rung off. If its solve is ``in_doubt``, the other backends may try it too."""
+        if rung in self._retries:
+            self._retries.remove(rung)
+            return
+        self._taken[rung.plan.relaxation] = rung.cost.order
+        del self._pending[rung.plan.relaxation]
+        if in_doubt:
+            others = self._by_backend(rung.plan, rung.cost)
+            self._retries += [other for other in others if other.backend is not rung.backend]
+
+    def _rung(self, name: str) -> Rung | None:
+        if name not in self._plans:
+            self._plans[name] = plan(self._irs[name], name)
+        if name not in self._pending:
+            planned, self._pending[name] = self._plans[name], None
+            least = planned.least_order
+            for order in [self._order] if self._order else range(least, least + _MAX_CLIMB + 1):
+                if max(least, self._taken.get(name, 0) + 1) <= order <= MAX_ORDER:
+                    rungs = self._by_backend(planned, cost_of(planned, order))
+                    self._pending[name] = min(rungs, key=_preference)
+                    break
+        return self._pending[name]
+
+    def _by_backend(self, planned: Plan, cost: Cost) -> list[Rung]:
+        return [Rung(planned, cost, backend, backend.estimate(cost)) for backend in self._backends]
+
+
+def _preference(rung: Rung) -> tuple[bool, float]:
+    return not rung.fits, rung.estimate.seconds if rung.fits else rung.estimate.memory

@@ -1,0 +1,86 @@
+"""One relaxation: assemble it, call the backend, and certify whatever comes back."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.bounds.moments.ladder import Rung
+from lrdecomp.bounds.way import Attempt, Task, failure_of
+from lrdecomp.certificates.bound import DualBound, certify
+from lrdecomp.certificates.checker.piece import Bound
+from lrdecomp.polynomials.interval import power_of_two
+from lrdecomp.relaxation.assemble import assemble
+from lrdecomp.relaxation.backend import Settings
+from lrdecomp.steering.goal import CUTOFF_SHARE
+
+
+class Relaxed(NamedTuple):
+    """A solved relaxation."""
+
+    dual: DualBound
+    moments: Floats
+
+
+class Outcome(NamedTuple):
+    relaxed: Relaxed | None
+    """None if the solver gave nothing."""
+    status: str
+    iterations: int = 0
+    in_doubt: bool = False
+    """Whether the solver, rather than the relaxation, may be what leaves the gap open."""
+    empty: bool = False
+    """Whether the dual proves that no point is feasible."""
+
+    @property
+    def bound(self) -> Bound:
+        if self.relaxed is None:
+            return -math.inf
+        return math.inf if self.empty else self.relaxed.dual.value
+
+
+def run_rung(task: Task, rung: Rung, trusts_value: bool = True) -> Outcome:
+    """A failure of the solver is an outcome too. Unless it ``trusts_value``, a bound far below the
+    best value is still found in full, since a better point may follow."""
+    named = Attempt(
+        rung.plan.relaxation, rung.cost.order, rung.backend.name, rung.cost.largest_block
+    )
+    task.runs.append(named._replace(status="stopped"))
+    try:
+        outcome = _solve(task, rung, trusts_value)
+    except BaseException as error:
+        outcome = Outcome(None, failure_of(error, task), in_doubt=True)
+    task.runs[-1:] = [named._replace(status=outcome.status, iterations=outcome.iterations)]
+    return outcome
+
+
+def _solve(task: Task, rung: Rung, trusts_value: bool) -> Outcome:
+    with task.control.phase("assemble"):
+        program = assemble(rung.plan, rung.cost.order)
+    unit = power_of_two(program.exponent)
+    with task.control.phase("solver"):
+        solution = rung.backend.solve(program, _settings(task, rung, unit, trusts_value))
+    with task.control.phase("certify"):
+        dual = certify(program, solution)
+        moments = np.asarray(solution.moments, float).reshape(program.objective.shape)
+        empty = dual.scaled > -np.abs(program.objective).sum() and dual.proves_infeasibility()
+    status, value = str(solution.status), task.goal.value
+    shortfall = math.inf if value is None else value / unit - Fraction(dual.scaled)
+    in_doubt = status in ("almost", "stalled") and not 4 * solution.accuracy < shortfall
+    relaxed = Relaxed(dual, np.nan_to_num(moments).clip(-1, 1))
+    return Outcome(relaxed, status, int(solution.iterations), in_doubt, empty)
+
+
+def _settings(task: Task, rung: Rung, unit: Fraction, trusts_value: bool) -> Settings:
+    value, tol = task.goal.value, task.goal.tol
+    size = float(min(task.goal.size / unit, Fraction(2**300)))
+    return task.settings_for(
+        str(rung),
+        tolerance=tol * size,
+        cutoff=math.inf if value is None else float(value / unit) - CUTOFF_SHARE * tol * size,
+        rough=task.settings.rough and trusts_value,
+    )

@@ -1,0 +1,112 @@
+"""What the search asks of a way to bound a piece, and what it gives one to work with."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
+
+from lrdecomp.certificates.checker.piece import Bound
+from lrdecomp.errors import InputError, MissingDependencyError
+from lrdecomp.relaxation.backend import Settings
+from lrdecomp.steering.control import Control
+from lrdecomp.steering.goal import Goal
+
+
+@dataclass(eq=False, repr=False)
+class Branch:
+    """Steps of a proof on one piece, and a branch for each piece that they leave."""
+
+    steps: list[Any] = field(default_factory=list)
+    following: list[Branch] = field(default_factory=list)
+    is_void: bool = False
+    """Whether its last step leaves no piece, so that it needs no leaf."""
+
+    def depth_first(self) -> Iterator[Any]:
+        """All the steps from here on, with None for each leaf."""
+        waiting = [self]
+        while waiting:
+            branch = waiting.pop()
+            yield from branch.steps
+            if not (branch.following or branch.is_void):
+                yield None
+            waiting += reversed(branch.following)
+
+
+class Leaf(Protocol):
+    """A piece with its place in the proof: a plain value, which pickles."""
+
+    @property
+    def branch(self) -> Branch: ...
+
+    @property
+    def bound(self) -> Bound: ...
+
+    @property
+    def ceiling(self) -> Bound:
+        """No further work on it can prove more than this."""
+
+    def copy(self) -> Self:
+        """To work on. It has its own branch, so this one stays whole if that work is left."""
+
+
+_Leaf = TypeVar("_Leaf", bound=Leaf)
+
+
+class Way(Protocol[_Leaf]):
+    """A way knows nothing of the others. Its class says, by ``applies``, which IRs it can take."""
+
+    def cost(self, leaf: _Leaf) -> float | None:
+        """The predicted seconds of ``bound``. None if it cannot take this piece."""
+
+    def bound(self, leaf: _Leaf) -> list[_Leaf]:
+        """Take steps, and record them. The pieces that are returned hold all of its points."""
+
+
+class Attempt(NamedTuple):
+    """What gave a bound, as a result names it."""
+
+    relaxation: str
+    order: int
+    backend: str
+    largest_block: int
+    status: str = "solved"
+    iterations: int = 0
+
+    @property
+    def has_failed(self) -> bool:
+        return self.status.startswith("failed")
+
+
+@dataclass(frozen=True)
+class Task:
+    goal: Goal
+    control: Control
+    settings: Settings
+    look: Callable[[Callable[[], None]], None]
+    """Tries a source of points, if a better one could still help."""
+    runs: list[Attempt] = field(default_factory=list)
+    """A way adds one each time that it bounds a piece, and the search takes them."""
+
+    def settings_for(self, label: str, afterwards: float = 0.0, **changes: Any) -> Settings:
+        """For one call of a backend, which ``afterwards`` seconds of work will follow."""
+        return dataclasses.replace(
+            self.settings,
+            stop=self.control.stop_between_iterations(afterwards),
+            report=lambda iteration: self.control.show(f"{label}: iteration {iteration}"),
+            **changes,
+        )
+
+
+def failure_of(error: BaseException, task: Task) -> str:
+    """The status of a solver that has raised ``error``. What is no failure of its is raised again.
+
+    A Rust panic is not an ``Exception``.
+    """
+    is_ours = isinstance(
+        error, InputError | MissingDependencyError | KeyboardInterrupt | SystemExit
+    )
+    if is_ours or (isinstance(error, TimeoutError) and task.control.stop()):
+        raise error
+    return " ".join(f"failed: {type(error).__name__}: {error}".split())

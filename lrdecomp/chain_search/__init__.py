@@ -1,1 +1,0 @@
-"""Branch and bound on a chain. It works in floating point, and only proposes steps to the rules."""

@@ -1,0 +1,1 @@
+"""The one branch and bound. Begin at ``driver.py``."""

@@ -1,0 +1,135 @@
+"""The one search: it takes the moves that the schedule names, and has an answer at any moment."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+from lrdecomp.bounds.intervals.as_written import centre_as_written
+from lrdecomp.bounds.way import Task
+from lrdecomp.certificates.certificate import Evidence
+from lrdecomp.certificates.checker.piece import Bound
+from lrdecomp.certificates.checker.statement import box_of
+from lrdecomp.certificates.writing.lifted_evidence import LiftedEvidence
+from lrdecomp.errors import TooLargeError
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.facts import list_facts
+from lrdecomp.polynomials.interval import Interval
+from lrdecomp.relaxation.backend import Settings
+from lrdecomp.search.frontier import Frontier, Kind
+from lrdecomp.search.hunt import Hunt
+from lrdecomp.search.ledger import Ledger
+from lrdecomp.search.trace import Workings
+from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.selection.table_trees import TABLES
+from lrdecomp.steering.control import Control
+from lrdecomp.steering.goal import Goal
+
+_Kind = TypeVar("_Kind", bound=Kind[Any])
+
+INTERVAL, RELAXATION = "interval", "relaxation"
+
+
+class _Proved(NamedTuple):
+    source: str
+    frontier: Frontier[Any] | None
+    """None stands for the intervals of the whole box, which need no search."""
+
+
+class Search:
+    def __init__(self, ir: LazyIR, goal: Goal, settings: Settings, control: Control) -> None:
+        self.ir, self.goal, self.control = ir, goal, control
+        self.hunt, self.ledger = Hunt(goal, control), Ledger(goal, control)
+        self.task = Task(goal, control, settings, self.hunt.look)
+        self.proved = _Proved(INTERVAL, None)
+        """What gave the best bound."""
+        self._laid_out: CliqueTreeIR | None = None
+        self._latest: Frontier[Any] | None = None
+        control.watch(self._standing)
+
+    def _standing(self) -> tuple[Any, int]:
+        pieces = self._latest.open_count if self._latest else 1
+        return self.goal.standing, 0 if self.goal.is_reached else pieces
+
+    def enclose_as_written(self) -> None:
+        """An expression has a bound, and often a point, before anything is lifted."""
+        ir, control = self.ir, self.control
+        if (form := ir.form) is None:
+            return
+        try:
+            with control.phase("ir"):
+                box = control.within(lambda: box_of(ir.subject))
+                self._enclose(control.within(lambda: form.enclose(box)))
+            with control.phase("point"):
+                if centre := control.within(lambda: centre_as_written(ir, form, box)):
+                    self.goal.incumbent.offer(*centre)
+        except (ZeroDivisionError, TooLargeError):  # the lifter will name the part at fault
+            return
+
+    def enclose_lifted(self, ir: CliqueTreeIR) -> None:
+        """The bound that intervals give on the lifted problem."""
+
+        def enclose() -> tuple[Interval, bool]:
+            lifted = ir.lifted
+            return lifted.enclose_objective(lifted.ranges), lifted.is_infeasible_by_intervals()
+
+        with self.control.phase("ir"):
+            enclosure, is_refuted = self.control.within(enclose)
+        self._laid_out = ir
+        self._enclose(enclosure)
+        self._add(math.inf if is_refuted else -math.inf, INTERVAL, None)
+
+    def _enclose(self, enclosure: Interval) -> None:
+        self.goal.enclose(own := enclosure if self.goal.sign == 1 else -enclosure)
+        self._add(own.lower, INTERVAL, None)
+
+    def _add(self, bound: Bound, source: str, frontier: Frontier[Any] | None) -> None:
+        if self.goal.add(bound) or source == TABLES:  # they are exact, and the last word
+            self.proved = _Proved(source, frontier)
+        self.goal.check_range()
+
+    def open(
+        self, kind: _Kind, source: str = RELAXATION, then: Callable[[], None] = lambda: None
+    ) -> Frontier[_Kind]:
+        """A new proof, with its first bound. What ``then`` finds counts towards the same step."""
+        self.advance(frontier := Frontier(kind, self.control), source, then)
+        return frontier
+
+    def advance(
+        self,
+        frontier: Frontier[Any],
+        source: str = RELAXATION,
+        then: Callable[[], None] = lambda: None,
+    ) -> None:
+        began, before = self.control.elapsed, len(frontier.history)
+        try:
+            frontier.advance()
+            self._latest = frontier
+            self._add(frontier.bound, source, frontier)
+            then()
+        finally:
+            runs, self.task.runs[:] = [*self.task.runs], []
+            has_ended = len(frontier.history) > before
+            self.ledger.enter(frontier, runs, self.control.elapsed - began, has_ended)
+
+    def ending(self) -> tuple[Workings, Evidence]:
+        """What the search ran on, and the proof of its bound."""
+        proving = self.proved.frontier
+        steps = proving.steps() if proving else []
+        shown = proving if self.ledger.best is None else self.ledger.best.frontier
+        if (shown := shown or (None if self._laid_out else self._latest)) is not None:
+            workings = shown.kind.workings(steps if shown is proving else shown.steps())
+        else:
+            workings = Workings(self._laid_out or self.ir, is_laid_out=self._laid_out is not None)
+        if proving is not None:
+            return workings, proving.kind.evidence(steps, proving.counts["splits"])
+        ir, step = self._laid_out or self.ir, dict[str, Any](kind="objective")
+        if self.goal.infeasible:
+            lifted = ir.lifted
+            facts = enumerate(
+                list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
+            )
+            refuted = (i for i, f in facts if not f.definition and f.is_refuted(lifted.ranges))
+            step = {"kind": "empty", "fact": next(refuted)}
+        return workings, LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, None])

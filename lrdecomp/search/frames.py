@@ -1,0 +1,134 @@
+"""Finding coordinates in which boxes fit the states well."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.chains.chain import Chain
+from lrdecomp.chains.fixed import bit_lengths, integers, to_floats
+from lrdecomp.chains.frame import Frame, FramedChain
+from lrdecomp.points.samples import sample
+from lrdecomp.polynomials.interval import Interval, power_of_two
+
+_NOTHING = -1e12
+"""The logarithm of the size of an entry that is zero."""
+_WEDGE_MARGIN = 0.05
+"""How far in all a wedge is opened beyond its samples, since the controls stand further out."""
+_THINNEST = 1e-12
+"""States within this angle of a line lie on it but for rounding, as those of twin terms do."""
+_RIDGE = 1e-14
+"""Directions of a state that matter less than this to the objective are given this weight, which
+keeps the change of coordinates invertible."""
+
+
+def stored_frame(chain: Chain) -> Frame:
+    """The coordinates in which the chain is stored, each scaled to the size that intervals give."""
+    bits = bit_lengths(abs(chain.cores).max(axis=1))
+    sizes = np.abs(sample(chain, to_floats(chain.cores, bits[:, None]), 4).matrices).max(axis=1)
+    shifts = np.maximum(bit_lengths(chain.denominators) - 60, 0)
+    below = np.log2((chain.denominators >> integers(shifts)).astype(float)) + shifts
+    logs = np.where(
+        sizes > 0, np.log2(sizes + (sizes == 0)) + bits - below[:, None, None], _NOTHING
+    )
+    exponents = np.empty((chain.n, chain.rank))
+    state = np.where(np.arange(chain.rank) == 0, 0, _NOTHING)
+    for i, stage in enumerate(logs):
+        state = exponents[i] = np.logaddexp2.reduce(state[:, None] + stage, axis=0)
+    # An entry that is always zero takes so small a scale that it adds nothing to the next state.
+    for i in np.flatnonzero((exponents < _NOTHING / 2).any(axis=1))[::-1]:
+        room = (exponents[i + 1] - logs[i + 1]).min(axis=1) if i + 1 < chain.n else 0.0
+        room = np.where(np.abs(room) < -_NOTHING / 2, room, exponents[i].max())
+        exponents[i] = np.where(exponents[i] < _NOTHING / 2, room, exponents[i])
+        exponents[i][exponents[i] < _NOTHING / 2] = 0
+    return Frame(np.ceil(exponents).astype(np.int64))
+
+
+def principal_frame(framed: FramedChain) -> Frame:
+    """Each state's principal axes, where length measures the effect on the objective.
+
+    Right-orthogonalising the chain gives that length. The axes then depend on the function alone,
+    not on how it is stored. A direction that is constant or has no effect becomes an axis with a
+    very short range.
+    """
+    chain, (exponents, _) = framed.chain, framed.frame
+    matrices = sample(chain, to_floats(framed.cores, framed.bits), 2).matrices
+    (n, count, rank, _), identity = matrices.shape, np.eye(chain.rank)
+    # The rows and the columns that pad a stage would mix with the real ones for nothing.
+    real = np.asarray(chain.cores.astype(bool).any(axis=(1, 2)))
+    metrics, metric = np.empty((n - 1, rank, rank)), identity[:, :1]
+    for i in range(n - 1, 0, -1):
+        effects = (matrices[i] @ metric).transpose(0, 2, 1).reshape(-1, rank)
+        effects = np.vstack([effects / (np.linalg.norm(effects) or 1), _RIDGE * identity])
+        metric = metrics[i - 1] = _triangle(effects * real[i - 1]).T
+    turns, exponents = np.tile(identity, (n - 1, 1, 1)), exponents.copy()
+    mean, spread, exponent = identity[0], np.zeros((0, rank)), 0
+    for i in range(n - 1):
+        states = mean @ matrices[i]
+        mean = states.mean(axis=0)
+        deviations = np.vstack([(spread @ matrices[i]).reshape(-1, rank), states - mean])
+        spread = _triangle(deviations / count**0.5)
+        shift = _exponent(np.vstack([spread, mean]))
+        mean, spread, exponent = np.ldexp(mean, -shift), np.ldexp(spread, -shift), exponent + shift
+        used = np.flatnonzero(real[i])
+        if len(used):
+            metric = _triangle(metrics[i][used].T).T
+            turn = metric @ np.linalg.svd(spread[:, used] @ metric)[2].T
+            size = _exponent(np.vstack([spread, mean])[:, used] @ turn)
+            turns[i][np.ix_(used, used)] = np.ldexp(turn, -size)
+        exponents[i] += exponent
+    exponents[-1] += exponent
+    return Frame(exponents, turns)
+
+
+def wedge_frame(framed: FramedChain) -> Frame | None:
+    """For states of two entries that stay within a wedge at the origin: its sides, as the axes.
+
+    Every stage is then a non-negative matrix, so intervals keep their relative accuracy, however
+    much the states differ in size.
+    """
+    chain, (exponents, turns) = framed.chain, framed.frame
+    if chain.rank != 2 or turns is None:
+        return None
+    matrices = sample(chain, to_floats(framed.cores, framed.bits), 6).matrices
+    sides, turns = np.eye(1, 2), turns.copy()
+    for i, stage in enumerate(matrices[:-1]):
+        states = (sides @ stage).reshape(-1, 2) @ [1, 1j]
+        angles = np.sort(np.angle(states))
+        gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+        widest = gaps.argmax()
+        opening = 2 * np.pi - gaps[widest]
+        if not _THINNEST < opening < np.pi - _THINNEST:
+            return None
+        margin = _WEDGE_MARGIN / chain.n * min(opening, np.pi - opening)
+        ends = angles[widest] + np.array([margin, -opening - margin])
+        sides = np.column_stack([np.cos(ends), np.sin(ends)])
+        turns[i] = turns[i] @ np.linalg.inv(sides)
+    return Frame(exponents, turns)
+
+
+def rough_enclosure(framed: FramedChain) -> Interval:
+    """About what intervals would prove of the chain's values in this frame."""
+    chain = framed.chain
+    matrices = sample(chain, to_floats(framed.cores, framed.bits), 2).matrices
+    # Each stage maps (lower ends, −upper ends) to the same, at every sample.
+    plus, minus = matrices.clip(min=0), -matrices.clip(max=0)
+    ends, exponent = np.outer([1, -1], np.eye(chain.rank)[0]).ravel(), 0
+    for stage in np.block([[plus, minus], [minus, plus]]):
+        ends = np.minimum.reduce(ends @ stage)
+        shift = math.frexp(min(ends.tolist()))[1]
+        ends, exponent = np.ldexp(ends, -shift), exponent + shift
+    unit = Interval.of(framed.objective(1 << framed.bits) * power_of_two(exponent))
+    return Interval.of(ends[0], -ends[chain.rank]) * unit
+
+
+def _triangle(rows: Floats) -> Any:
+    """R with RᵀR = rowsᵀ·rows."""
+    return np.linalg.qr(rows, mode="r")
+
+
+def _exponent(values: Floats) -> int:
+    return int(np.frexp(np.linalg.norm(values))[1])

@@ -1,0 +1,115 @@
+"""The open pieces of one proof, weakest first, and the steps that lead to them."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, Generic, Protocol, TypeVar
+
+from lrdecomp.bounds.way import Attempt, Branch, Leaf
+from lrdecomp.certificates.certificate import Evidence
+from lrdecomp.certificates.checker.piece import Bound
+from lrdecomp.errors import NoRoomError, TooLargeError
+from lrdecomp.limits import MAX_PROOF_BYTES
+from lrdecomp.search.trace import Workings
+from lrdecomp.steering.control import Control
+
+_Leaf = TypeVar("_Leaf", bound=Leaf)
+
+
+class Kind(Protocol[_Leaf]):
+    """What is done with one kind of piece: which way bounds it next, and where it is split."""
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why it cannot go on."""
+
+    @property
+    def run(self) -> Attempt | None:
+        """What its bounds are put down to, before a way has said."""
+
+    def begin(self, root: Branch) -> list[_Leaf]:
+        """The first bound of the whole domain."""
+
+    def advance(self, leaf: _Leaf) -> list[_Leaf]:
+        """Pieces that hold all the points of ``leaf``, below whose branch their steps are."""
+
+    def tally(self, step: Any) -> dict[str, int]:
+        """The ``bytes`` of a step in a certificate, and its ``splits`` and ``narrowings``. Some of
+        the splits may be ``splits within`` one bound."""
+
+    def evidence(self, steps: Sequence[Any], splits: int) -> Evidence: ...
+
+    def workings(self, steps: Sequence[Any]) -> Workings: ...
+
+
+_Kind = TypeVar("_Kind", bound=Kind[Any])
+
+
+class Frontier(Generic[_Kind]):
+    """``bound`` is proved by ``steps`` at every moment: an advance takes effect only once it has
+    ended, so one that is left loses no piece."""
+
+    def __init__(self, kind: _Kind, control: Control) -> None:
+        self.kind, self._control, self._root = kind, control, Branch()
+        self._open: list[tuple[Bound, int, Leaf]] = []
+        self._numbers = itertools.count(1)
+        self._ceiling: Bound = math.inf
+        self._refusal: str | None = None
+        self.history: list[Bound] = []
+        """The bound after each advance."""
+        self.counts = Counter[str]()
+        """The tally of all its steps."""
+
+    @property
+    def bound(self) -> Bound:
+        return self.history[-1] if self.history else -math.inf
+
+    @property
+    def open_count(self) -> int:
+        return len(self._open)
+
+    @property
+    def obstacle(self) -> str | None:
+        if self.bound >= self._ceiling:
+            return "the gap is down to rounding; accept a larger tol"
+        if self.counts["bytes"] > MAX_PROOF_BYTES:
+            return "the proof has reached its largest size; accept a larger tol"
+        return self._refusal or self.kind.obstacle
+
+    def steps(self) -> list[Any]:
+        return list(self._root.depth_first())
+
+    def advance(self) -> None:
+        """Begin, or work on the piece with the weakest bound."""
+        if not self.history:
+            root = Branch()
+            self._commit(self._root, root, self._control.within(lambda: self.kind.begin(root)), 0)
+            return
+        _, number, weakest = self._open[0]
+        working = weakest.copy()
+        try:
+            parts = self._control.within(lambda: self.kind.advance(working))
+        except TooLargeError as error:
+            remedy = f"skipped: {error}" if isinstance(error, NoRoomError) else None
+            self._refusal = remedy or f"a piece is too large ({error}); accept a larger tol"
+            return
+        heapq.heappop(self._open)
+        self._commit(weakest.branch, working.branch, parts, number)
+
+    def _commit(self, old: Branch, new: Branch, parts: list[Leaf], number: int) -> None:
+        for step in old.steps:
+            self.counts.subtract(self.kind.tally(step))
+        for step in (step for step in new.depth_first() if step is not None):
+            self.counts.update(self.kind.tally(step))
+        old.steps, old.following = [], [new]
+        for part in parts:
+            self._ceiling = min(self._ceiling, part.ceiling)
+            if (bound := part.bound) < part.ceiling:
+                own = number if part.branch is new else next(self._numbers)
+                heapq.heappush(self._open, (bound, own, part))
+        weakest = self._open[0][0] if self._open else math.inf
+        self.history.append(max(self.bound, min(weakest, self._ceiling)))

@@ -1,0 +1,111 @@
+"""The share of a solve that goes to the search for a point."""
+
+from __future__ import annotations
+
+import functools
+from collections import deque
+from collections.abc import Callable
+
+from lrdecomp.bounds.moments.runner import Relaxed
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.points.point_search import RANDOM_STARTS, PointSearch
+from lrdecomp.steering.control import Control
+from lrdecomp.steering.goal import Goal
+
+PointSource = Callable[[], None]
+
+_HEAD_START = 0.1
+"""The predicted seconds that each kind of start may take, whatever the bound has had."""
+_SHARE, _LATE_SHARE, _EMPTY_HANDED_SHARE = 0.3, 0.04, 0.7
+"""Their work for each unit of the bound's: at first; once ``RANDOM_STARTS`` in a row have been in
+vain; and while no feasible point is known."""
+_LAST_WORK = 1.5
+"""What blind starts may take in all, where the bound leaves them no share to wait for."""
+
+
+class Hunt:
+    """Hinted starts come from a piece's relaxation and cannot wait. Blind ones take turns."""
+
+    def __init__(self, goal: Goal, control: Control) -> None:
+        self._goal, self._control, self.has_begun = goal, control, False
+        self.bound_work = 0.0
+        """What relaxations and searches have had, as the schedule counts it."""
+        self._blind_work = self._hinted_work = 0.0
+        self._waiting = deque[PointSource]()
+        self._in_vain, self._has_started = 0, False
+
+    @property
+    def _points(self) -> PointSearch:
+        return self._goal.incumbent.search
+
+    def begin(self, lifted: LiftedProblem) -> None:
+        self._goal.incumbent.look_in(lifted, self._must_stop)
+        self.has_begun = True
+        self._waiting += [self._points.try_centre, self._points.try_extremes]
+        with self._control.phase("point"):
+            self._control.within(self._points.try_plain_centre)
+
+    def _must_stop(self) -> bool:
+        """An answer without a point is worth a moment's delay."""
+        return self._control.stop() and (self._goal.value is not None or self._control.is_overdue())
+
+    def follow(self, relaxed: Relaxed | None) -> None:
+        """A relaxation of the whole box is the best hint there is, so it is always taken."""
+        if relaxed is None:
+            return
+        arguments = (relaxed.dual.program, relaxed.moments)
+        self._run(functools.partial(self._points.try_means, *arguments))
+        self._waiting.appendleft(functools.partial(self._points.try_support, *arguments))
+
+    def look(self, source: PointSource) -> None:
+        """Take a hint, unless hints have had their share."""
+        if self._hinted_work <= _HEAD_START + self._share(is_late=False) * self.bound_work:
+            self._hinted_work += self._run(source)
+
+    def is_due(self, coming: float = 0.0) -> bool:
+        """Whether a blind start is owed. ``coming`` is work that the bound is about to have."""
+        share = self._share(self._in_vain >= RANDOM_STARTS)
+        owed = share * self.bound_work + min(_SHARE * max(coming, 0), _LAST_WORK)
+        return self._is_wanted and self._blind_work < _HEAD_START + owed
+
+    @property
+    def has_more(self) -> bool:
+        """Whether a blind start is worth making when the bound has nothing left to do."""
+        is_fresh = self._in_vain < RANDOM_STARTS and self._blind_work < _LAST_WORK
+        return self._is_wanted and (bool(self._waiting) or is_fresh)
+
+    @property
+    def has_opening(self) -> bool:
+        """Whether one of the starts that may spare the first relaxation is left."""
+        return bool(self._waiting) and self.is_due() and self._has_time
+
+    def advance(self) -> None:
+        """Make one blind start."""
+        points, before = self._points, self._points.value
+        source = self._waiting.popleft() if self._waiting else lambda: points.try_random(1)
+        self._blind_work += self._run(source)
+        self._in_vain = self._in_vain + 1 if points.value == before else 0
+
+    @property
+    def _has_time(self) -> bool:
+        """There always is for one start."""
+        return not (self._has_started and self._control.stop())
+
+    @property
+    def _is_wanted(self) -> bool:
+        return self._goal.wants_a_point
+
+    def _share(self, is_late: bool) -> float:
+        if self._goal.value is None:
+            return _EMPTY_HANDED_SHARE
+        return _LATE_SHARE if is_late else _SHARE
+
+    def _run(self, source: PointSource) -> float:
+        """The work that it took."""
+        before = self._points.effort.seconds
+        if self._is_wanted and self._has_time:
+            self._has_started = True
+            with self._control.phase("point"), self._control.abandoning():
+                self._control.within(source)
+            self._goal.check_range()
+        return self._points.effort.seconds - before

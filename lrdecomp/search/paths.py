@@ -1,0 +1,144 @@
+"""Branch and bound on a path of stages, with the constraints left out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from lrdecomp.bounds.cells.by_cells import ByCells
+from lrdecomp.bounds.cuts import around
+from lrdecomp.bounds.intervals.on_paths import PathIntervals
+from lrdecomp.bounds.logarithms.by_logarithms import ByLogarithms
+from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece
+from lrdecomp.bounds.way import Branch, Task, Way
+from lrdecomp.certificates.writing.chain_evidence import ChainEvidence, bytes_of
+from lrdecomp.chains.chain import Chain
+from lrdecomp.chains.chain_steps import ChainStep, Dual, Products, SplitCells, SplitState
+from lrdecomp.polynomials.interval import Interval
+from lrdecomp.relaxation.backend import Backend
+from lrdecomp.search.memory import check_room
+from lrdecomp.search.start import Start, start
+from lrdecomp.search.trace import Workings, chain_trace
+from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
+from lrdecomp.steering.control import Control
+
+_EXACT_RANGES = 20_000
+"""Factors times their squared degree. The exact ranges of no more take a fraction of a second."""
+_DWARFED = 1000
+"""They are worth having if the enclosure is this many times the best value."""
+
+
+class Paths:
+    run = None
+
+    def __init__(
+        self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool, only_cells: bool
+    ) -> None:
+        """If it ``must_solve``, the first piece goes to the backend, whatever else is known."""
+        assert ir.chain is not None
+        self._task, self._ir, self._chain, self._backend = task, ir, ir.chain, backend
+        self.must_solve, self._only_cells, self._is_first = must_solve, only_cells, True
+        self.work = 0.0
+        """Counted so far, in predicted seconds."""
+
+    @property
+    def obstacle(self) -> str | None:
+        return self.cells.obstacle
+
+    def begin(self, root: Branch) -> list[PathPiece]:
+        task, ir, control = self._task, self._ir, self._task.control
+        with control.phase("ir"):
+            check_room(self._chain)
+            TreeSize.of(ir)  # the result needs its tree, which is made now, under the time limit
+            judge = ir.lifted if ir.is_constrained or ir.tensor is None else None
+        with control.phase("point"):
+            self._begun = begun = _start_in_time(self._chain, control)
+            self.aim = Aim(task, begun.points, begun.piece.framed.objective(1), begun.size, judge)
+        with control.phase("narrow"):
+            whole = PathPiece(begun.piece, root)
+            self._intervals = PathIntervals(self.aim, whole, begun.is_diagonal)
+            leaf = self._intervals.first(whole)
+        self.enclosure = leaf.piece.enclosure | Interval.of(max(begun.size, begun.points.value))
+        self.cells = ByCells(self.aim, ir, self._backend, leaf)
+        is_sum = begun.is_diagonal and ByLogarithms.applies(self._chain) and not self._only_cells
+        self._logarithms = ByLogarithms(self.aim) if is_sum else None
+        return [leaf]
+
+    @property
+    def wants_exact_ranges(self) -> bool:
+        """A cell's controls stray a little below a factor's zero, and a large product magnifies
+        that. The exact range of the factor does not stray."""
+        chain = self._chain
+        is_small = chain.rank * chain.n * int(chain.degrees.max()) ** 2 <= _EXACT_RANGES
+        is_dwarfed = _DWARFED * abs(self.aim.value) < self.enclosure.magnitude
+        return chain.is_diagonal and is_small and is_dwarfed and not self._ir.subject.domains
+
+    def advance(self, leaf: PathPiece) -> list[PathPiece]:
+        left, worse = self.prepared(leaf)
+        for way in self._ways(leaf):
+            self.work += sum(way.cost(part) or 0 for part in left)
+            left = [part for each in left for part in way.bound(each)]
+        self.must_solve = False
+        return left + worse
+
+    def _ways(self, leaf: PathPiece) -> list[Way[PathPiece]]:
+        logarithms = None if self.must_solve else self._logarithms
+        if logarithms is not None and logarithms.cost(leaf) is not None:
+            return [logarithms]
+        return [self._intervals, self.cells]
+
+    def prepared(self, leaf: PathPiece) -> tuple[list[PathPiece], list[PathPiece]]:
+        """What is left to bound, and what is set aside as no better than the best point."""
+        aim, chain, left, worse = self.aim, self._chain, [leaf], []
+        with self._task.control.phase("narrow"):
+            if not (self.must_solve and aim.is_met_by(leaf.bound)):
+                if leaf.piece.low[-1, 0] >= aim.cutoff:
+                    left, worse = [], [leaf]
+                elif leaf.piece.high[-1, 0] > aim.cutoff:
+                    better, above = leaf.take(SplitState(chain.n, 0, aim.cutoff))
+                    left, worse = [better], [above]
+            if left and self._is_first:
+                reaches = aim.points.reaches(SOLVER_SHARE * aim.tolerance * aim.unit / chain.n)
+                ratio = _ratio(chain.n, by_logs=self._logarithms is not None)
+                left = left[0].take(
+                    around(chain, leaf.piece.cells, aim.points.places, reaches, ratio)
+                )
+            self._is_first = False
+        return left, [part._replace(is_settled=True) for part in worse]
+
+    def tally(self, step: ChainStep) -> dict[str, int]:
+        """A split of the last state only sets aside what is worse than the best point."""
+        within = len(step.boxes.cuts) if isinstance(step, Products) else 0
+        is_split = isinstance(step, SplitCells) or (
+            isinstance(step, SplitState) and step.boundary < self._chain.n
+        )
+        return {
+            "bytes": bytes_of(step),
+            "splits": is_split + within,
+            "splits within": within,
+            "narrowings": isinstance(step, Dual | Products),
+        }
+
+    def evidence(self, steps: Sequence[ChainStep | None], splits: int) -> ChainEvidence:
+        framed, ir = self._begun.piece.framed, self._ir
+        lifted = ir.lifted if ir.tensor is None else None
+        parts = (framed.frame, framed.bits, self._begun.first, steps, splits)
+        return ChainEvidence(ir.subject, lifted, *parts)
+
+    def workings(self, steps: Sequence[ChainStep | None]) -> Workings:
+        trace = chain_trace(self._ir, steps, self.cells.blocks, self.cells.variances)
+        return Workings(self._ir, on_chain=trace)
+
+
+def _start_in_time(chain: Chain, control: Control) -> Start:
+    """If the time ends while the states are turned, they stay as they are stored."""
+    with control.abandoning(promptly=True):
+        return start(chain, control.stop)
+    return start(chain, lambda: True)
+
+
+def _ratio(n: int, by_logs: bool) -> float:
+    """Of the widths of neighbouring cells around the best point, as measured on ``opposed``.
+
+    It may grow with the length of the chain, since one stage then matters less to the next state.
+    """
+    return max(4, min(n / 64, 16) if by_logs else n / 4)

@@ -1,0 +1,99 @@
+"""The searches on boxes that share the work, and when a stronger relaxation takes its turn."""
+
+from __future__ import annotations
+
+from lrdecomp.bounds.moments.ladder import Rung
+from lrdecomp.search.boxes import Boxes
+from lrdecomp.search.frontier import Frontier
+from lrdecomp.steering.goal import Goal
+
+_RUNG_SHARE = 1.0
+"""The work that relaxations of the whole box may take, for each unit that searches have."""
+_CHALLENGER_SHARE = 0.5
+"""The work of the newest search while it is behind, for each unit of the leader's since."""
+_STRONGER = 0.9
+"""A dearer relaxation gets a search if it leaves at most this share of the leader's first gap."""
+_WINDOW = 4
+"""A search that halves its gap in so many advances is not interrupted."""
+_TIGHT_PATIENCE = 24
+"""The advances of a search that ``goes_first``."""
+_MAX_CREDIT = 5.0
+"""The most work of one relaxation of which the search for a point gets a share."""
+
+
+class Rivals:
+    """Keeps at most two: the one with the best bound, and the newest."""
+
+    def __init__(self, goal: Goal) -> None:
+        self._goal = goal
+        self._searches: list[Frontier[Boxes]] = []
+        self._climbed = self._searched_before = self.credit = 0.0
+        self._head_start = 0.0
+        """The work of the older search when the newer one began."""
+        self.obstacle: str | None = None
+        """Of the latest that has met one."""
+
+    def add(self, search: Frontier[Boxes], may_split: bool) -> None:
+        """Count the relaxation that was just solved, and search below it if that is worth it."""
+        kind, leader = search.kind, self.leader
+        if kind.is_linear:
+            self._searches.append(search)
+            return
+        self._climbed += kind.rung.estimate.seconds
+        if kind.outcome.relaxed is None:
+            return
+        self.credit += min(kind.rung.estimate.seconds, _MAX_CREDIT)
+        if may_split and not (leader and self._is_outdone(search, leader)):
+            self._keep([] if leader is None else [leader])
+            self._head_start = 0.0 if leader is None else leader.kind.work
+            self._searches.append(search)
+
+    @property
+    def leader(self) -> Frontier[Boxes] | None:
+        return max(self._searches, key=lambda s: (s.bound, -s.kind.work_each), default=None)
+
+    @property
+    def unstarted(self) -> Frontier[Boxes] | None:
+        return next((s for s in reversed(self._searches) if not s.kind.has_started), None)
+
+    @property
+    def searched(self) -> float:
+        return self._searched_before + sum(search.kind.work for search in self._searches)
+
+    @property
+    def work(self) -> float:
+        return self._climbed + self.searched
+
+    def drop_stuck(self) -> None:
+        self.obstacle = next((s.obstacle for s in self._searches if s.obstacle), self.obstacle)
+        self._keep([search for search in self._searches if search.obstacle is None])
+
+    def next(self) -> Frontier[Boxes]:
+        leader, newest = self.leader, self._searches[-1]
+        assert leader is not None
+        owed = _CHALLENGER_SHARE * (leader.kind.work - self._head_start)
+        return newest if newest.kind.work + newest.kind.work_each <= owed else leader
+
+    def is_due(self, rung: Rung) -> bool:
+        leader, value = self.leader, self._goal.value
+        assert leader is not None
+        kind, made = leader.kind, len(leader.history) - 1
+        if kind.goes_first and rung.cost is not kind.rung.cost and made < _TIGHT_PATIENCE:
+            return False
+        if rung.estimate.seconds <= 2 * kind.work_each:  # no more than one split
+            return True
+        earlier = leader.history[-1 - _WINDOW] if made > _WINDOW else None
+        if value is not None and earlier is not None and 2 * leader.bound > value + earlier:
+            return False
+        return self._climbed + rung.estimate.seconds <= _RUNG_SHARE * self.searched
+
+    def _keep(self, searches: list[Frontier[Boxes]]) -> None:
+        self._searched_before += sum(s.kind.work for s in self._searches if s not in searches)
+        self._searches = searches
+
+    def _is_outdone(self, search: Frontier[Boxes], leader: Frontier[Boxes]) -> bool:
+        """Whether a relaxation costs as much as the leader's, and is hardly stronger."""
+        if search.kind.work_each < leader.kind.work_each or search.bound > leader.bound:
+            return False
+        gap_above = self._goal.gap_above
+        return gap_above(search.bound) >= _STRONGER * gap_above(leader.history[0])

@@ -1,0 +1,240 @@
+"""What a search does next. This is the one place where a method is chosen.
+
+Work is counted in predicted seconds. Neither the clock nor the time limit has a say in the order of
+the moves, so a solve that gets more time only goes further along the same path.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+
+from lrdecomp.bounds.moments.ladder import Ladder, Rung
+from lrdecomp.errors import NoRoomError, TooLargeError
+from lrdecomp.limits import memory_remedy
+from lrdecomp.relaxation.cells_program import CELLS
+from lrdecomp.search.boxes import Boxes, starts_linear
+from lrdecomp.search.driver import INTERVAL, Search
+from lrdecomp.search.frontier import Frontier
+from lrdecomp.search.paths import Paths
+from lrdecomp.search.rivals import Rivals
+from lrdecomp.search.whole_tables import WholeTables
+from lrdecomp.search.wishes import Wishes
+from lrdecomp.selection.table_trees import TABLES
+
+_SOON = 30.0
+"""A first relaxation that is predicted to take more seconds is preceded by further starts, since
+the time may end before it does."""
+_SHARPENING = 8
+"""The further advances that a small value gets, so that its gap may be small relative to itself."""
+_OVERTIME, _LONG = 3, 180.0
+"""A first relaxation that is predicted to pass both that many time limits and so many seconds is
+advised, and not begun."""
+_HEAD_START = 2.0
+"""The work that cells have to themselves, though their best point breaks a constraint."""
+
+_MORE_TIME = "allow more time, or accept a larger tol"
+
+
+class Schedule:
+    """Intervals; tables, if they fit; cells, on a path; and moments with linear programs."""
+
+    def __init__(self, search: Search, wishes: Wishes, time_limit: float) -> None:
+        self._search, self._wishes, self._time_limit = search, wishes, time_limit
+        self._goal, self._control, self._hunt = search.goal, search.control, search.hunt
+        self._must_run = wishes.must_run(search.ir)
+        self._paths: Frontier[Paths] | None = None
+        self._rivals, self._spare = Rivals(search.goal), _SHARPENING
+        self._coming: Rung | None = None
+        """The quickest relaxation left, when that was last asked."""
+        self._is_cut_short = True
+
+    def run(self) -> None:
+        """Until the goal is reached, nothing is left to try, or a checkpoint raises."""
+        search, wishes, within = self._search, self._wishes, self._control.within
+        search.enclose_as_written()
+        with self._control.phase("ir"):
+            takes_tables = within(lambda: wishes.takes_tables(search.ir))
+        if takes_tables and self._by_tables():
+            return
+        with self._control.phase("ir"):
+            takes_cells = within(lambda: wishes.takes_cells(search.ir))
+        if takes_cells and self._by_cells():
+            return
+        with self._control.phase("ir"):
+            ladder = within(lambda: wishes.ladder(search.ir))
+        search.enclose_lifted(ladder.ir)
+        self._hunt.begin(ladder.ir.lifted)
+        if wishes.relaxation == CELLS:
+            ladder = Ladder({}, None, [])
+        else:
+            self._begin(ladder)
+        self._control.deadline, self._is_cut_short = self._time_limit, True
+        while not self._control.stop():
+            if not self._move(ladder):
+                self._is_cut_short = False
+                return
+
+    def _by_tables(self) -> bool:
+        is_named = self._wishes.relaxation == TABLES
+        tables = WholeTables(
+            self._search.task, self._search.ir, None if is_named else self._time_limit
+        )
+        with contextlib.suppress(TimeoutError, *([] if is_named else [TooLargeError])):
+            self._search.open(tables, TABLES)
+            self._control.log(TABLES)
+            return True
+        return False
+
+    def _by_cells(self) -> bool:
+        """True unless it is the constraints that keep the gap open."""
+        search, wishes = self._search, self._wishes
+        only = wishes.relaxation == CELLS
+        kind = Paths(search.task, search.ir, wishes.backends[0], wishes.must_solve, only)
+        self._paths = paths = search.open(kind, INTERVAL)
+        self._goal.enclose(kind.enclosure)
+        self._goal.check_range()
+        if kind.wants_exact_ranges and not kind.aim.is_met_by(paths.bound):
+            search.enclose_lifted(search.ir)
+        while not self._control.interrupted and self._are_cells_due(_HEAD_START):
+            search.advance(paths)
+            self._control.deadline = self._time_limit
+            if self._control.stop():
+                break
+        self._is_cut_short = self._are_cells_due(_HEAD_START)
+        return kind.aim.is_feasible or self._goal.is_reached
+
+    def _are_cells_due(self, others: float) -> bool:
+        """While their best point is feasible they alone can close the gap, and go first."""
+        if (paths := self._paths) is None or paths.obstacle is not None:
+            return False
+        kind = paths.kind
+        is_done = self._goal.is_reached and self._search.proved.frontier is not paths
+        if is_done or kind.aim.is_met_by(paths.bound):
+            return kind.must_solve
+        return kind.aim.is_feasible or kind.work <= others or self._wishes.relaxation == CELLS
+
+    def _begin(self, ladder: Ladder) -> None:
+        """Up to the first relaxation, which a few starts may spare, or help to stop early."""
+        control, hunt, named = self._control, self._hunt, self._must_run and self._paths is None
+        while not named and hunt.has_opening:
+            hunt.advance()
+        if not named and (self._goal.is_reached or control.interrupted):
+            return
+        with control.phase("plan"):
+            first = control.within(lambda: self._first(ladder))
+            cheapest = first or control.within(ladder.next)
+            is_linear = cheapest is not None and control.within(lambda: starts_linear(cheapest))
+        if cheapest is not None and is_linear and not self._must_run:
+            self._rivals.add(self._search.open(self._boxes(cheapest, is_linear=True)), True)
+            return
+        if first is None or self._are_cells_due(first.estimate.seconds):
+            return
+        while not named and hunt.is_due(first.estimate.seconds - _SOON) and not control.stop():
+            hunt.advance()
+        is_hopeless = first.estimate.seconds > max(_OVERTIME * self._time_limit, _LONG)
+        if named or not (self._goal.is_reached or is_hopeless):
+            self._take(ladder, first)
+
+    def _first(self, ladder: Ladder) -> Rung | None:
+        with contextlib.suppress(*[NoRoomError] * self._control.limits_memory):
+            return ladder.first(must_fit=not self._wishes.may_split)
+        return None
+
+    def _move(self, ladder: Ladder) -> bool:
+        """Make one. False if none is left."""
+        search, hunt, rivals = self._search, self._hunt, self._rivals
+        if self._paths is not None and self._are_cells_due(_HEAD_START + rivals.work):
+            search.advance(self._paths)
+            return True
+        if self._goal.is_reached:
+            return self._refine()
+        hunt.bound_work = rivals.credit + rivals.searched
+        rivals.drop_stuck()
+        if rivals.leader is not None and hunt.is_due():
+            hunt.advance()
+            return True
+        if (unstarted := rivals.unstarted) is not None:  # narrowing needs no planning
+            search.advance(unstarted)
+            return True
+        with self._control.phase("plan"):
+            self._coming = rung = self._control.within(ladder.next)
+        if rivals.leader is not None:
+            if rung is not None and rung.fits and rivals.is_due(rung):
+                self._take(ladder, rung)
+            else:
+                search.advance(rivals.next())
+        elif hunt.has_more:
+            hunt.advance()
+        elif self._paths and self._are_cells_due(rung.estimate.seconds if rung else math.inf):
+            search.advance(self._paths)
+        elif rung is not None and rung.fits and rung.estimate.seconds < self._time_left:
+            self._take(ladder, rung)
+        else:
+            return False
+        return True
+
+    @property
+    def _time_left(self) -> float:
+        return self._time_limit - self._rivals.work
+
+    def _refine(self) -> bool:
+        """With the gap closed: a better point; or more digits, if only the floor has closed it."""
+        goal, best = self._goal, self._search.ledger.best
+        if self._hunt.has_more:
+            self._hunt.advance()
+            return True
+        if best is None or best.frontier.obstacle or not (self._spare and self._wishes.may_split):
+            return False
+        if goal.is_sharp(goal.lower) or best.frontier is self._paths:
+            return False
+        self._spare -= 1
+        self._search.advance(best.frontier)
+        return True
+
+    def _boxes(self, rung: Rung, is_linear: bool = False) -> Boxes:
+        trusts_value = self._rivals.work > 0 or not rung.is_felt
+        return Boxes(self._search.task, rung, self._search.ir.form, is_linear, trusts_value)
+
+    def _take(self, ladder: Ladder, rung: Rung) -> None:
+        """Relax the whole box, and search below that if it is allowed."""
+        kind = self._boxes(rung)
+        frontier = self._search.open(kind, then=lambda: self._hunt.follow(kind.outcome.relaxed))
+        ladder.take(rung, kind.outcome.in_doubt)
+        self._rivals.add(frontier, self._wishes.may_split)
+
+    def advice(self) -> str:
+        """What would help, for a search that ends with its gap open."""
+        if self._goal.value is None and self._hunt.has_begun:
+            return (
+                "no feasible point was found, and none is ruled out; check the constraints, "
+                f"narrow the box, or {self._remedy()}"
+            )
+        return self._remedy()
+
+    def _remedy(self) -> str:
+        rung, rivals, may_split = self._coming, self._rivals, self._wishes.may_split
+        is_searching = rivals.leader is not None
+        if rung is not None and not rung.fits and (may_split or not rivals.work):
+            remedy = memory_remedy(rung.estimate.memory)
+            skipped = f"{remedy}: {rung} was skipped, since it takes {rung.prediction()}"
+            return f"{_MORE_TIME}; or {skipped}" if is_searching else skipped
+        if self._is_cut_short or is_searching:
+            return _MORE_TIME
+        if self._paths is not None and self._paths.kind.aim.is_feasible:
+            return self._paths.obstacle or "the gap is down to rounding; accept a larger tol"
+        if rivals.obstacle is not None:
+            return rivals.obstacle
+        if rung is not None and rung.fits:
+            limit = math.ceil(
+                1.5 * (max(self._control.elapsed, rivals.work) + rung.estimate.seconds)
+            )
+            return (
+                f"the next relaxation, {rung}, takes {rung.prediction()}: "
+                f"try a time limit of {limit} s"
+            )
+        if self._wishes.relaxation == CELLS:
+            return "cells leave the constraints out; name no relaxation, so that they are used"
+        if not may_split:
+            return "name no relaxation or order, so that ranges are narrowed and split"
+        return "try a higher order or another backend, or accept a larger tol"

@@ -1,0 +1,83 @@
+"""Where a search begins: the frame, the precision, the first cells and a first point."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+from lrdecomp.bounds.cuts import first_cuts
+from lrdecomp.chains.chain import Chain
+from lrdecomp.chains.chain_piece import ChainPiece, whole
+from lrdecomp.chains.chain_steps import Cut
+from lrdecomp.chains.frame import MAX_CHAIN_BITS, Frame, FramedChain
+from lrdecomp.errors import CheckError
+from lrdecomp.points.chain_points import ChainPoints
+from lrdecomp.polynomials.interval import exponent_of, gap_floor
+from lrdecomp.search.frames import principal_frame, rough_enclosure, stored_frame, wedge_frame
+
+_BITS = 88
+"""Three digits of a Python integer."""
+_SPARE_BITS = 60
+"""Below the size of the optimum: 50 for a double's digits, and 10 for what a stage rounds."""
+_CANCELLING = 30
+"""Terms may be cancelling if their enclosure is this many times the best value."""
+_CANCELLED = Fraction(1, 10**6)
+"""Terms that cancel exactly count as leaving this share of their size."""
+_CLEARLY_TIGHTER = 2
+"""Terms that are stored apart have exact ranges. Turning them must gain this much on the whole."""
+_FAR_TIGHTER = 1000
+"""Any other chain is turned, so that its gauge does not matter, unless that loses this much."""
+
+
+class Start(NamedTuple):
+    first: Cut
+    piece: ChainPiece
+    points: ChainPoints
+    size: Fraction
+    """Nearly the largest magnitude that the chain takes, where that bears on the tolerance."""
+    is_diagonal: bool
+    """Whether the chain is diagonal in this frame, so that intervals are exact."""
+
+
+def _turned(framed: FramedChain, frame: Frame | None) -> FramedChain | None:
+    """None if there is no such frame, or rounding has made one of its matrices singular."""
+    if frame is None:
+        return None
+    turned = FramedChain(framed.chain, frame, _BITS)
+    try:
+        _ = turned.cores
+    except CheckError:
+        return None
+    return turned
+
+
+def start(chain: Chain, stop: Callable[[], bool]) -> Start:
+    framed = FramedChain(chain, stored_frame(chain), _BITS)
+    enclosure = rough_enclosure(framed)
+    is_diagonal = chain.is_diagonal
+    is_plain = is_diagonal and chain.n > 2
+    least_size = enclosure.magnitude * _CANCELLED * is_diagonal
+    points = ChainPoints(framed, stop) if is_plain else None
+    suspect = points is None or _CANCELLING * abs(points.value) < enclosure.magnitude
+    if suspect and min(chain.n, chain.rank) > 1 and not stop():
+        turned = _turned(framed, principal_frame(framed))
+        allowed = Fraction(1, _CLEARLY_TIGHTER) if is_plain else Fraction(_FAR_TIGHTER)
+        if turned and (other := rough_enclosure(turned)).width < allowed * enclosure.width:
+            framed, enclosure, points, is_diagonal = turned, other, None, False
+    points = points or ChainPoints(framed, stop)
+    if wedged := _turned(framed, wedge_frame(framed)):
+        other = rough_enclosure(wedged)
+        if _CANCELLING * (points.value - other.lower) < points.value - enclosure.lower:
+            framed, enclosure = wedged, other
+    size = max(abs(points.value), least_size)
+    if size < 1 and enclosure.magnitude > 100 * size:
+        size = max(size, abs(points.highest()))
+    # Rounding is relative to the whole range, which may be far larger than the optimum.
+    unit = max(abs(points.value), gap_floor(size))
+    scale = max(enclosure.magnitude, framed.objective(1 << _BITS))
+    bits = _SPARE_BITS + exponent_of(scale * chain.n / unit) if unit else 0
+    if bits > _BITS:
+        framed = FramedChain(chain, framed.frame, min(bits, MAX_CHAIN_BITS))
+    first = first_cuts(chain)
+    return Start(first, whole(framed, *first), points, size, is_diagonal)

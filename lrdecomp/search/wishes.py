@@ -1,0 +1,127 @@
+"""What the user has named of a search, checked."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lrdecomp.bounds.cells.by_cells import ByCells
+from lrdecomp.bounds.moments.ladder import Ladder
+from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.relaxation.backend import Backend, get_backend
+from lrdecomp.relaxation.cells_program import CELLS, takes_cells
+from lrdecomp.relaxation.cost import check_order
+from lrdecomp.relaxation.plan import RELAXATIONS
+from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.selection.table_trees import TABLES
+
+_MAX_DENSE_VARIABLES = 100
+"""``auto`` does not size the dense relaxation of a larger problem."""
+
+
+@dataclass(frozen=True, eq=False)
+class Wishes:
+    """A solve and its forecast both ask these which ways are open."""
+
+    relaxation: str
+    order: int | None
+    backends: list[Backend]
+    names_solver: bool
+
+    @staticmethod
+    def of(
+        backend: str | Backend,
+        relaxation: str,
+        order: int | None,
+        solver: str | None = None,
+        options: Mapping[str, Any] | None = None,
+    ) -> Wishes:
+        if relaxation not in (methods := ["auto", *RELAXATIONS, CELLS, TABLES]):
+            raise unknown_name("relaxation", relaxation, methods)
+        order = None if order is None else check_order(order)
+        if options is not None and not isinstance(options, Mapping):
+            raise InputError(
+                f"options: expected a mapping from name to value, got {brief(options)}"
+            )
+        names_solver = not (backend == "auto" and (order, solver) == (None, None) and not options)
+        if relaxation == TABLES and names_solver:
+            raise InputError(f"relaxation: {TABLES} takes no order, backend, solver or options")
+        if relaxation == CELLS and order not in (None, 1):
+            raise InputError(f"order: {CELLS} has only order 1")
+        return Wishes(relaxation, order, _backends(backend, solver, bool(options)), names_solver)
+
+    @property
+    def may_split(self) -> bool:
+        """Whether boxes are narrowed and split."""
+        return self.relaxation in ("auto", TABLES) and self.order is None
+
+    @property
+    def may_refine(self) -> bool:
+        """Whether a bound can be followed by others of its kind."""
+        return self.may_split or self.relaxation == CELLS
+
+    @property
+    def must_solve(self) -> bool:
+        """Whether cells go to the backend, even if intervals or logarithms would do."""
+        return self.names_solver or self.relaxation == CELLS
+
+    @property
+    def costed(self) -> tuple[str, int | None]:
+        """The relaxation whose work an ordering may minimise."""
+        return self.relaxation if self.relaxation in RELAXATIONS else "chordal", self.order
+
+    def must_run(self, ir: LazyIR) -> bool:
+        """Whether something is named, which intervals then do not spare."""
+        return self.names_solver or self.relaxation not in ("auto", TABLES) or ir.is_chosen
+
+    def takes_tables(self, ir: LazyIR) -> bool:
+        """The states of a tensor take exponentially many values, so it is left to cells."""
+        if self.relaxation == TABLES and not ir.is_discrete:
+            raise InputError(
+                f"relaxation: {TABLES} needs a problem whose variables are all discrete"
+            )
+        if self.relaxation != "auto" or self.names_solver or not ir.is_discrete:
+            return self.relaxation == TABLES
+        return ir.form is not None or ir.is_constrained or not self.takes_cells(ir)
+
+    def takes_cells(self, ir: LazyIR) -> bool:
+        if self.relaxation != CELLS:
+            is_free = self.relaxation == "auto" and self.order is None
+            return is_free and takes_cells(self.backends[0]) and ByCells.applies(ir)
+        if ir.chain is None:
+            raise InputError(
+                f"relaxation: {CELLS} needs an objective that is a sum of products of polynomials, "
+                "each in every variable, or a tensor train"
+            )
+        if not ByCells.applies(ir):
+            raise InputError(
+                f"relaxation: {CELLS} needs a tree whose stages form a path, and that of "
+                f"{ir.tree.ordering} is not one; name the ordering stage, or none"
+            )
+        return True
+
+    def ladder(self, ir: LazyIR) -> Ladder:
+        """The moment relaxations that may be used."""
+        names = [self.relaxation] if self.relaxation in RELAXATIONS else RELAXATIONS
+        irs = ir.variants(names, self.order)
+        if len(irs) > 1:
+            lifted, bags = irs["chordal"].lifted, irs["chordal"].tree.bags
+            if not lifted.definitions:  # with nothing to substitute, both can only repeat `chordal`
+                del irs["pushforward"]
+            repeats = not lifted.definitions and len(bags) == 1
+            if repeats or len(lifted.originals) > _MAX_DENSE_VARIABLES or ir.is_chosen:
+                del irs["dense"]
+        return Ladder(irs, self.order, self.backends, ir.form is not None)
+
+
+def _backends(backend: str | Backend, solver: str | None, has_options: bool) -> list[Backend]:
+    """Under ``auto``, options are Clarabel's, so that they mean the same at every step."""
+    if backend == "auto":
+        if solver is None and not has_options:
+            return [get_backend("native"), get_backend("clarabel")]
+        backend = "clarabel" if solver is None else "cvxpy"
+    chosen = get_backend(backend)
+    if solver is not None and not chosen.chooses_solver:
+        raise InputError(f"solver: backend {chosen.name!r} has no choice of solver; use 'cvxpy'")
+    return [chosen]

@@ -1,1 +1,0 @@
-"""Branch and bound. What is found here in floating point, the checker proves exactly."""

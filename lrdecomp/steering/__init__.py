@@ -1,0 +1,1 @@
+"""What every part of a solve answers to: its goal, its limits and its log."""

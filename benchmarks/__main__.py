@@ -7,6 +7,7 @@ from pathlib import Path
 from benchmarks import (
     constrained,
     discrete,
+    forms,
     growth,
     limits_kept,
     memory,
@@ -24,6 +25,7 @@ SECTIONS = {
     "native": native_rate.share_of_the_processor,
     "peers": peers.against_peers,
     "models": models.fitted_models,
+    "forms": forms.same_search,
     "discrete": discrete.discrete_problems,
     "constrained": constrained.beside_scip,
     "growth": growth.growth,
@@ -39,10 +41,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to check that all runs")
-    parser.add_argument("--models", type=Path, metavar="FOLDER", help="problem files for 'models'")
+    parser.add_argument("--models", type=Path, metavar="FOLDER", help="for 'models' and 'forms'")
     parser.add_argument("--discrete", type=Path, metavar="FOLDER", help="the same for 'discrete'")
     parser.add_argument(
-        "--problems", type=Path, nargs="+", metavar="FOLDER", help="the same for 'constrained'"
+        "--problems", type=Path, nargs="+", metavar="FOLDER", help="for 'constrained', 'release'"
     )
     parser.add_argument(
         "--time-limit", type=float, default=20.0, metavar="SECONDS", help="of each solver there"
@@ -50,11 +52,17 @@ if __name__ == "__main__":
     parser.add_argument("--pattern", default="*", help="which of those files, such as 'model-*'")
     parser.add_argument("--against", metavar="COMMIT", help="the earlier commit for 'release'")
     options = parser.parse_args()
-    SECTIONS["models"] = partial(SECTIONS["models"], folder=options.models, pattern=options.pattern)
+    for name in ("models", "forms"):
+        SECTIONS[name] = partial(SECTIONS[name], folder=options.models, pattern=options.pattern)
     SECTIONS["discrete"] = partial(
         SECTIONS["discrete"], folder=options.discrete, pattern=options.pattern
     )
-    SECTIONS["release"] = partial(SECTIONS["release"], commit=options.against)
+    SECTIONS["release"] = partial(
+        SECTIONS["release"],
+        commit=options.against,
+        folders=options.problems,
+        pattern=options.pattern,
+    )
     SECTIONS["constrained"] = partial(
         SECTIONS["constrained"],
         folders=options.problems,

@@ -1,5 +1,6 @@
 """The whole command beside that of an earlier commit. Both are installed, and run as processes."""
 
+import contextlib
 import io
 import json
 import os
@@ -29,23 +30,30 @@ class Run(NamedTuple):
     output: str
 
 
-def against_release(quick: bool, commit: str | None = None) -> None:
+def against_release(
+    quick: bool, commit: str | None = None, folders: list[Path] | None = None, pattern: str = "*"
+) -> None:
     if commit is None:
         print("Name a commit with --against.\n")
         return
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         old, new = _install(commit, folder / "old"), _install("HEAD", folder / "new")
+        if folders:
+            heading = "Set, Problems, Closed by that commit, Closed by this, Lost, Time over that commit's"
+            table(heading, (_folder_row(old, new, folder, pattern) for folder in folders))
+            return
         sizes = [(2, 40)] if quick else _SIZES
         table(
-            "`opposed`, Earlier s, Now s, Speed-up, Closed, One thread s, Verify s, Certificate MB",
+            "`opposed`, That commit s, This s, Speed-up, Closed, One thread s, Verify s, Certificate MB",
             (_solve_row(old, new, *size) for size in sizes),
         )
-        table("n, s, Per variable, Gap, MB", _length_rows(new, sizes[0][1], quick))
+        heading = "n, That commit s, This s, Per variable, Gap, That commit MB, This MB"
+        table(heading, _length_rows(old, new, sizes[0][1], quick))
         small = _problem(folder, 2, 5, 0)
         commands = {"`--version`": ["--version"], "`solve`, n = 5": ["solve", small]}
         table(
-            "Command, Earlier s, Now s, Speed-up",
+            "Command, That commit s, This s, Speed-up",
             ((name, *_short_cells(old, new, words)) for name, words in commands.items()),
         )
 
@@ -108,13 +116,31 @@ def _solve_row(old: Path, new: Path, rank: int, n: int) -> tuple[object, ...]:
     )
 
 
-def _length_rows(new: Path, shorter: int, quick: bool) -> Iterator[tuple[object, ...]]:
+def _length_rows(old: Path, new: Path, shorter: int, quick: bool) -> Iterator[tuple[object, ...]]:
     first = None
     for n in (shorter, 2 * shorter if quick else _LONGEST):
-        run = _run(new, ["solve", _problem(new.parent, 2, n, 0), "--json"])
-        first = first or run.seconds / n
-        gap = json.loads(run.output)["gap"]
-        yield n, f"{run.seconds:.1f}", f"{run.seconds / n / first:.2f}", f"{gap:.0e}", run.megabytes
+        words = ["solve", _problem(new.parent, 2, n, 0), "--json"]
+        before, run = _run(old, words), _run(new, words)
+        first, gap = first or run.seconds / n, json.loads(run.output)["gap"]
+        times = (f"{before.seconds:.1f}", f"{run.seconds:.1f}", f"{run.seconds / n / first:.2f}")
+        yield n, *times, f"{gap:.0e}", before.megabytes, run.megabytes
+
+
+def _folder_row(old: Path, new: Path, folder: Path, pattern: str) -> tuple[object, ...]:
+    """The time is a geometric mean over the problems that both close. Each goes to standard error."""
+    paths = sorted(path.resolve() for path in folder.glob(f"{pattern}.json"))
+    closed: list[dict[str, float]] = [{}, {}]
+    for path in (paths := [path for path in paths if path.stem != "expected"]):
+        for target, times in zip((old, new), closed, strict=True):
+            with contextlib.suppress(SystemExit):  # it is refused
+                run = _run(target, ["solve", path, "--json"])
+                if json.loads(run.output)["status"] != "bounded":
+                    times[path.stem] = run.seconds
+        print(path.stem, *(times.get(path.stem) for times in closed), file=sys.stderr, flush=True)
+    before, now = closed
+    ratio = statistics.geometric_mean(now[name] / before[name] for name in before.keys() & now)
+    lost = ", ".join(sorted(before.keys() - now)) or "none"
+    return folder.name, len(paths), len(before), len(now), lost, f"{ratio:.2f}"
 
 
 def _short_cells(old: Path, new: Path, words: list[object]) -> tuple[str, ...]:

@@ -40,12 +40,12 @@ def against_release(
         folder = Path(name)
         old, new = _install(commit, folder / "old"), _install("HEAD", folder / "new")
         if folders:
-            heading = "Set, Problems, Closed by that commit, Closed by this, Lost, Time over that commit's"
+            heading = "Set, Problems, Closed by that commit, Closed by this, Lost, Ratio of times"
             table(heading, (_folder_row(old, new, folder, pattern) for folder in folders))
             return
         sizes = [(2, 40)] if quick else _SIZES
         table(
-            "`opposed`, That commit s, This s, Speed-up, Closed, One thread s, Verify s, Certificate MB",
+            "`opposed`, That commit s, This s, Speed-up, Closed, One thread s, Verify s, Proof MB",
             (_solve_row(old, new, *size) for size in sizes),
         )
         heading = "n, That commit s, This s, Per variable, Gap, That commit MB, This MB"
@@ -127,7 +127,7 @@ def _length_rows(old: Path, new: Path, shorter: int, quick: bool) -> Iterator[tu
 
 
 def _folder_row(old: Path, new: Path, folder: Path, pattern: str) -> tuple[object, ...]:
-    """The time is a geometric mean over the problems that both close. Each goes to standard error."""
+    """The ratio is a geometric mean over those that both close. Each goes to standard error."""
     paths = sorted(path.resolve() for path in folder.glob(f"{pattern}.json"))
     closed: list[dict[str, float]] = [{}, {}]
     for path in (paths := [path for path in paths if path.stem != "expected"]):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import itertools
-import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 
 from lrdecomp.expressions.form import Factor, add
@@ -13,8 +12,9 @@ from lrdecomp.expressions.formula import Constraint
 from lrdecomp.expressions.rewriting import multiplied_out
 from lrdecomp.polynomials.enclosure import collect
 from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.implied_box import NumberedPolynomial, implied_box
+from lrdecomp.polynomials.implied_box import implied_box
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.open_ranges import ends_of_span, inequalities
 from lrdecomp.polynomials.univariate import quotient_range
 
 DEFAULT_RANGE = Interval.of(-1, 1)
@@ -32,13 +32,13 @@ def beyond_default(constraints: Sequence[Constraint]) -> str | None:
 
 
 def derive_ends(names: Sequence[str], constraints: Sequence[Constraint]) -> tuple[Ends, ...]:
-    """Ends that hold every feasible point, by the rule that presolve also uses. Those that one
-    constraint at a time does not give are left open, for presolve to prove."""
-    box = implied_box(len(names), list(_inequalities(names, constraints)))
-    found = {
-        name: Ends(*(None if math.isinf(end) else Fraction(end) for end in pair))
-        for name, pair in zip(names, box, strict=True)
-    }
+    """Ends that hold every feasible point. Those that one constraint at a time does not give are
+    left open, for presolve to prove."""
+    numbers, sides = {name: i for i, name in enumerate(names)}, []
+    for constraint in constraints:
+        if (g := multiplied_out(constraint.formula.form)) is not None:
+            sides += inequalities(g, constraint.is_equality, numbers)
+    found = dict(zip(names, map(ends_of_span, implied_box(len(names), sides)), strict=True))
     for constraint in constraints:  # those ends are doubles; a plain bound gives an exact one
         if (factor := _only_factor(constraint)) and factor.denominator is None:
             found[factor.variable] = _cut(found[factor.variable], factor, constraint.is_equality)
@@ -84,13 +84,3 @@ def _cut(ends: Ends, factor: Factor, is_equality: bool) -> Ends:
         root if is_equality or slope > 0 else ends.lower,
         root if is_equality or slope < 0 else ends.upper,
     )
-
-
-def _inequalities(
-    names: Sequence[str], constraints: Sequence[Constraint]
-) -> Iterator[NumberedPolynomial]:
-    position = {name: i for i, name in enumerate(names)}
-    for constraint in constraints:
-        if (g := multiplied_out(constraint.formula.form)) is not None:
-            for side in (g, -g) if constraint.is_equality else (g,):
-                yield {tuple(sorted((position[v], k) for v, k in m)): c for m, c in side.terms()}

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-
-import numpy as np
 
 from lrdecomp.arrays import as_count, as_number
 from lrdecomp.documents import fields, fold, items, peek, string
@@ -18,12 +17,9 @@ from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.files.given_box import given_ends
 from lrdecomp.limits import MAX_DEGREE, MAX_EXPRESSION_ITEMS, check_limit
 from lrdecomp.polynomials.box import BoxLike, numbered
-from lrdecomp.polynomials.implied_box import (
-    NumberedMonomial,
-    NumberedPolynomial,
-    holds_on,
-    implied_box,
-)
+from lrdecomp.polynomials.ceilings import termwise
+from lrdecomp.polynomials.implied_box import implied_box
+from lrdecomp.polynomials.open_ranges import NumberedMonomial, NumberedPolynomial, is_open
 from lrdecomp.problem import Problem, with_derived_box
 
 _DESCRIPTIVE = ("name", "author", "doc", "uuid", "version", "url", "ref", "reference", "keywords")
@@ -68,13 +64,17 @@ def problem_from_poema(data: object, given_box: BoxLike | None = None) -> Proble
     opposites += [*units, *(_affine(x, -1, 1) for x in units)]
     box = implied_box(len(names), [g for g, _ in conditions] + opposites)
     for i in integers + binaries:  # outwards, so that a solve is what proves infeasibility
-        box[i] = [float(np.floor(box[i][0])), float(np.ceil(box[i][1]))]
+        lower, upper = box[i]
+        box[i] = (
+            lower if is_open(lower) else Fraction(math.floor(lower)),
+            upper if is_open(upper) else Fraction(math.ceil(upper)),
+        )
     constraints = [
         Constraint(_formula(g, names), is_equality)
         for g, is_equality in conditions
-        if is_equality or not holds_on(g, box)
+        if is_equality or (violation := termwise(_affine(g, -1), box)) is None or violation > 0
     ]
-    pairs = dict(zip(names, box, strict=True))
+    pairs = {name: [*map(float, ends)] for name, ends in zip(names, box, strict=True)}
     problem = Problem(f, pairs, _SENSES[fold(sense)], constraints, integers=whole)
     return with_derived_box(problem)
 

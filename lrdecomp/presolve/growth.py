@@ -14,8 +14,7 @@ from typing import Any
 
 from lrdecomp.certificates.checker.leading_terms import leading_sign, share
 from lrdecomp.certificates.checker.presolve_steps import PresolveState, StatedFact
-from lrdecomp.polynomials.implied_box import NumberedMonomial
-from lrdecomp.polynomials.open_ranges import extent, is_open
+from lrdecomp.polynomials.open_ranges import NumberedMonomial, extent, is_open
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import combination
 from lrdecomp.presolve.polytopes import OpenProgram

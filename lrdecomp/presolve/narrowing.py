@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
@@ -13,6 +13,7 @@ from lrdecomp.certificates.checker.presolve_steps import PresolveState, take_ste
 from lrdecomp.lifting.encoding import encode_number
 from lrdecomp.polynomials.interval import float_above
 from lrdecomp.polynomials.open_ranges import ExtendedReal, Span, is_open
+from lrdecomp.polynomials.worklist import Worklist
 from lrdecomp.presolve.polytopes import is_far
 from lrdecomp.problem import Problem
 
@@ -57,10 +58,10 @@ class Narrower:
 
         Once the budget is spent, only a fact with an open variable is worth its time.
         """
-        state, queue, changes = self.state, deque(facts), Counter[int]()
-        waiting = set(queue)
-        while queue and not stop():
-            waiting.remove(number := queue.popleft())
+        state, changes = self.state, Counter[int]()
+        for number in (waiting := Worklist(facts)):
+            if stop():
+                return
             fact = state.facts[number]
             held = [state.numbers[name] for name in fact.polynomial.variables]
             for i in held:
@@ -80,8 +81,7 @@ class Narrower:
                 if closes or (changes[i] < _REVISITS and _is_worthwhile(claim, state.box[i])):
                     claims[i] = claim
                     changes[i] += 1
-                    queue.extend(sorted(self._holders[i] - waiting))
-                    waiting |= self._holders[i]
+                    waiting.add(self._holders[i])
             self._adopt(number, claims)
 
     def _adopt(self, fact: int, claims: dict[int, Span]) -> None:

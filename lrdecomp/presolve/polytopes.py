@@ -17,8 +17,7 @@ from numpy.typing import NDArray
 
 from lrdecomp.arrays import Floats
 from lrdecomp.certificates.checker.presolve_steps import PresolveState
-from lrdecomp.polynomials.implied_box import NumberedMonomial
-from lrdecomp.polynomials.open_ranges import ExtendedReal, extent, is_open
+from lrdecomp.polynomials.open_ranges import ExtendedReal, NumberedMonomial, extent, is_open
 from lrdecomp.presolve.simplex import Simplex
 
 _NEGLIGIBLE = 1e-9

@@ -28,7 +28,7 @@ def terms(by_powers):
     ids=["simplex", "shifted", "tilted", "quartic", "strip"],
 )
 def test_known_sets(inequalities, expected):
-    assert implied_box(2, [terms(g) for g in inequalities]) == expected
+    assert implied_box(2, [terms(g) for g in inequalities]) == [*map(tuple, expected)]
 
 
 def test_ends_are_rounded_outwards():

@@ -13,7 +13,8 @@ from scipy.optimize import linprog
 
 import lrdecomp as lr
 from lrdecomp.certificates.checker.presolve_steps import RULES, check_presolve
-from lrdecomp.polynomials.open_ranges import ceilings, largest
+from lrdecomp.polynomials.ceilings import ceilings
+from lrdecomp.polynomials.open_ranges import largest
 from lrdecomp.presolve.presolved import presolve
 
 FREE = (None, None)

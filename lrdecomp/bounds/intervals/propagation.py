@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -16,6 +15,7 @@ from lrdecomp.errors import TooLargeError
 from lrdecomp.lifting.encoding import encode_ranges
 from lrdecomp.lifting.facts import Fact, Move
 from lrdecomp.polynomials.interval import Interval
+from lrdecomp.polynomials.worklist import Worklist
 
 WORTHWHILE = Fraction(99, 100)
 """A range is replaced only by one that is at most this wide, relatively."""
@@ -46,21 +46,17 @@ class Propagator:
             dirty = {0, *(number for name in changed for number in self._readers[name])}
         moves: list[Move] = []
         refuted = None
-        for direction in (-1, 1) * (_SWEEPS // 2):
-            queue = sorted(direction * number for number in dirty)
-            while queue and piece.bound < math.inf:
-                dirty.remove(number := direction * heapq.heappop(queue))
-                fact = piece.facts[number]
-                suspects = self._screen(number, piece).suspects(piece.ranges)
-                if suspects is None and fact.definition is None and fact.is_refuted(piece.ranges):
-                    piece.bound, refuted = math.inf, number
-                    break
-                for name in _revise(piece, fact, suspects):
-                    moves.append((number, name))
-                    for reader in {0, *self._readers[name]} - dirty - {number}:
-                        dirty.add(reader)
-                        if direction * reader > direction * number:
-                            heapq.heappush(queue, direction * reader)
+        for number in (waiting := Worklist(dirty, _SWEEPS)):
+            if piece.bound == math.inf:
+                break
+            fact = piece.facts[number]
+            suspects = self._screen(number, piece).suspects(piece.ranges)
+            if suspects is None and fact.definition is None and fact.is_refuted(piece.ranges):
+                piece.bound, refuted = math.inf, number
+                break
+            for name in _revise(piece, fact, suspects):
+                moves.append((number, name))
+                waiting.add({0, *self._readers[name]} - {number})
         claims = encode_ranges({name: piece.ranges[name] for _, name in moves})
         steps: list[ProofStep] = []
         if moves:

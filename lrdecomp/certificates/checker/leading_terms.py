@@ -12,9 +12,15 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from lrdecomp.errors import CheckError
-from lrdecomp.polynomials.implied_box import NumberedMonomial, NumberedPolynomial
 from lrdecomp.polynomials.metering import bits_of, charge_fractions
-from lrdecomp.polynomials.open_ranges import Span, extent, is_open, largest
+from lrdecomp.polynomials.open_ranges import (
+    NumberedMonomial,
+    NumberedPolynomial,
+    Span,
+    extent,
+    is_open,
+    largest,
+)
 
 Spreads = dict[NumberedMonomial, tuple[Fraction, Fraction]]
 """For each monomial in the open variables, the least and the greatest value of its coefficient."""

@@ -30,10 +30,17 @@ from lrdecomp.expressions.rewriting import (
 )
 from lrdecomp.lifting.encoding import decode_number, decode_polynomial
 from lrdecomp.limits import MAX_DEGREE, MAX_POWER_BITS, check_limit
-from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.implied_box import NumberedPolynomial
+from lrdecomp.polynomials.ceilings import ceilings
 from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.open_ranges import Span, ceilings, is_open, largest, span_of
+from lrdecomp.polynomials.open_ranges import (
+    NumberedPolynomial,
+    Span,
+    ends_of_span,
+    inequalities,
+    is_open,
+    largest,
+    span_of,
+)
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.problem import Problem, restated
 
@@ -56,9 +63,7 @@ class StatedFact:
     @cached_property
     def sides(self) -> list[NumberedPolynomial]:
         """Inequalities g ≥ 0 that are equivalent to ``polynomial``'s, in numbered variables."""
-        terms = self.polynomial.terms()
-        g = {tuple(sorted((self._numbers[v], k) for v, k in m)): c for m, c in terms}
-        return [g, {m: -c for m, c in g.items()}] if self.is_equality else [g]
+        return inequalities(self.polynomial, self.is_equality, self._numbers)
 
 
 class PresolveState:
@@ -70,7 +75,7 @@ class PresolveState:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.names = problem, list(problem.variables)
         self.numbers = {name: i for i, name in enumerate(self.names)}
-        self.box: list[Span] = ends_of(problem)
+        self.box = [*map(span_of, problem.ends)]
         self.domains = {self.numbers[name]: domain for name, domain in problem.domains.items()}
         self.cutoff: Bound = math.inf
         self.facts = [StatedFact(_NOTHING, False, self.numbers)]
@@ -101,8 +106,7 @@ class PresolveState:
                 if end < (upper if sign == 1 else -lower):
                     found[i] = (lower, min(end, upper)) if sign == 1 else (max(-end, lower), upper)
         for i in found.keys() & self.domains.keys():
-            stated = Ends(*(None if is_open(end) else Fraction(end) for end in found[i]))
-            found[i] = span_of(self.domains[i].tighten(stated))
+            found[i] = span_of(self.domains[i].tighten(ends_of_span(found[i])))
         return None if any(lower > upper for lower, upper in found.values()) else found
 
     def substitute(self, values: Mapping[str, Sum], spared: int | None = None) -> None:
@@ -135,10 +139,6 @@ class PresolveState:
         if getattr(problem.objective, "basis", "monomial") != "monomial":
             raise CheckError("the objective's basis depends on the box, which may not change")
         return restated(problem, ranges, constraints)
-
-
-def ends_of(problem: Problem) -> list[Span]:
-    return [*map(span_of, problem.ends)]
 
 
 def is_open_ended(problem: Problem) -> bool:

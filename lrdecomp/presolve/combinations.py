@@ -12,16 +12,8 @@ from typing import Any
 from lrdecomp.certificates.checker.presolve_steps import PresolveState, StatedFact, solved_for
 from lrdecomp.lifting.encoding import encode_number, encode_polynomial
 from lrdecomp.polynomials.enclosure import collect
-from lrdecomp.polynomials.open_ranges import is_open
 from lrdecomp.polynomials.sparse import ONE, Polynomial
-
-_MAX_TERMS = 100
-"""Longer equalities are not multiplied with one another."""
-_MAX_EQUALITIES = 4
-"""Of those that hold the same two open variables, the first few are paired."""
-_MAX_PAIRED = 60
-"""The first few inequalities in several variables are compared with one another."""
-_MAX_SUBSTITUTIONS = 300
+from lrdecomp.presolve.tuning import TUNING
 
 
 def combination(
@@ -42,23 +34,22 @@ class Eliminations:
 
     def __init__(self, state: PresolveState) -> None:
         self._state, self._tried = state, set[tuple[int, int, str]]()
-        stated = enumerate(state.facts[: len(state.problem.constraints) + 1])
         self._equalities = {
             number: fact.polynomial.variables
-            for number, fact in stated
-            if fact.is_equality and len(fact.polynomial.numerators) <= _MAX_TERMS
+            for number, fact in enumerate(state.stated)
+            if fact.is_equality and len(fact.polynomial.numerators) <= TUNING.combined_terms
         }
 
     def steps(self) -> Iterator[dict[str, Any]]:
         state, pairs = self._state, defaultdict(list)
         for number, names in list(self._equalities.items()):
-            unknown = sorted(v for v in names if any(map(is_open, state.box[state.numbers[v]])))
+            unknown = sorted(filter(state.is_open, names))
             if len(unknown) == 2:
                 pairs[tuple(unknown)].append(number)
             elif not unknown:
                 del self._equalities[number]
         for both, numbers in pairs.items():
-            chosen = itertools.combinations(numbers[:_MAX_EQUALITIES], 2)
+            chosen = itertools.combinations(numbers[: TUNING.paired_equalities], 2)
             for (first, second), name in itertools.product(chosen, both):
                 if (first, second, name) not in self._tried:
                     self._tried.add((first, second, name))
@@ -82,12 +73,12 @@ def substitutions(state: PresolveState) -> Iterator[dict[str, Any]]:
     multiple of h, since v^k − w^k = (v − w)·Σ v^j·w^(k−1−j).
     """
     facts, count = state.facts, 0
-    rows = [k for k in range(len(state.problem.constraints) + 1) if facts[k].polynomial]
+    rows = [k for k, fact in enumerate(state.stated) if fact.polynomial]
     for place in range(len(rows)):
         h = facts[rows[place]].polynomial
-        if not facts[rows[place]].is_equality or len(h.numerators) > _MAX_TERMS:
+        if not facts[rows[place]].is_equality or len(h.numerators) > TUNING.combined_terms:
             continue
-        unknown = (v for v in sorted(h.variables) if any(map(is_open, state.box[state.numbers[v]])))
+        unknown = filter(state.is_open, sorted(h.variables))
         if (name := next((v for v in unknown if solved_for(h, v) is not None), None)) is None:
             continue
         v, w = Polynomial.variable(name), solved_for(h, name) or Polynomial({})
@@ -98,9 +89,9 @@ def substitutions(state: PresolveState) -> Iterator[dict[str, Any]]:
                 continue
             parts = collect(g, name)
             degree = max(map(len, parts.values())) - 1
-            if (count := count + 1) > _MAX_SUBSTITUTIONS:
+            if (count := count + 1) > TUNING.substitutions:
                 return
-            if math.comb(len(w.numerators) + degree, degree) > _MAX_TERMS * 10:
+            if math.comb(len(w.numerators) + degree, degree) > TUNING.combined_terms * 10:
                 continue
             quotient = Polynomial.sum(
                 Polynomial({m: c}, g.denominator) * v**j * w ** (k - 1 - j)
@@ -117,10 +108,10 @@ def squeezes(state: PresolveState) -> Iterator[dict[str, Any]]:
 
     That cannot be seen in floating point: x² + y² ≥ 1 and x² + y² + z⁸ ≤ 1 seem to allow z = 0.01.
     """
-    stated = enumerate(state.facts[: len(state.problem.constraints) + 1])
-    rows = ((k, f.polynomial) for k, f in stated if k and not f.is_equality)
-    several = itertools.islice(((k, g) for k, g in rows if len(g.variables) > 1), _MAX_PAIRED)
-    for (first, g), (second, h) in itertools.combinations(several, 2):
+    rows = ((k, f.polynomial) for k, f in enumerate(state.stated) if k and not f.is_equality)
+    several = ((k, g) for k, g in rows if len(g.variables) > 1)
+    pairs = itertools.combinations(itertools.islice(several, TUNING.paired_inequalities), 2)
+    for (first, g), (second, h) in pairs:
         shared = [m for m, c in g.numerators.items() if m and c * h.numerators.get(m, 0) < 0]
         if not shared or len({*g.variables} ^ {*h.variables}) > 1:
             continue
@@ -139,8 +130,7 @@ def without_cross_terms(state: PresolveState, number: int) -> dict[str, Any] | N
     """Add |c|·(x ∓ y)²/2 to a fact for each term c·x·y in an open variable, which cancels it."""
     squares = []
     for monomial, c in state.facts[number].polynomial.terms():
-        ends = [end for name, _ in monomial for end in state.box[state.numbers[name]]]
-        if [power for _, power in monomial] == [1, 1] and any(map(is_open, ends)):
+        if [power for _, power in monomial] == [1, 1] and any(map(state.is_open, dict(monomial))):
             x, y = (Polynomial.variable(name) for name, _ in monomial)
             squares.append((abs(c) / 2, x - y if c > 0 else x + y))
     return combination({number: ONE}, squares) if squares else None

@@ -16,19 +16,14 @@ from lrdecomp.points.discrete_search import point_search
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.open_ranges import is_open
 from lrdecomp.presolve.narrowing import Narrower
+from lrdecomp.presolve.tuning import TUNING
 from lrdecomp.problem import restated
-
-_REACHES = (8, 2**10, 2**20)
-"""How far the trial boxes go, in turn, on an open side."""
-_MARGIN = Fraction(1, 64)
-"""The cutoff is above the value by this share of it, or of 1. Equalities hold only to rounding at
-the point, and an optimum on the edge of a range is harder to find."""
 
 
 def find_cutoff(state: PresolveState) -> tuple[Fraction, Floats] | None:
     """For sign·objective, with the point that it rests on. None if no feasible point is found."""
     problem = state.problem
-    for reach in _REACHES:
+    for reach in TUNING.reaches:
         if (box := _trial_box(state, reach)) is None:
             continue
         with contextlib.suppress(InputError):  # a denominator may vanish in a trial box
@@ -36,7 +31,9 @@ def find_cutoff(state: PresolveState) -> tuple[Fraction, Floats] | None:
             for source in (search.try_centre, search.try_random):
                 source()
                 if (value := search.value) is not None and search.x is not None:
-                    above = Interval(value, value + _MARGIN * max(value, -value, Fraction(1)))
+                    above = Interval(
+                        value, value + TUNING.cutoff_margin * max(value, -value, Fraction(1))
+                    )
                     return above.rounded(20).upper, search.x
     return None
 

@@ -13,12 +13,8 @@ import scipy
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.polynomials.open_ranges import NumberedMonomial
+from lrdecomp.presolve.tuning import TUNING
 
-_MAX_BASIS = 80
-"""The monomials of a Gram matrix. An iteration takes cubic time in them, and the exact sum too."""
-_MARGINS = (2**-1, 2**-3, 2**-6, 2**-10, 2**-15, 2**-22, 2**-32)
-"""What is left of each leading power. The first that works gives the narrowest ranges."""
-_ITERATIONS = 600
 _HUGE = Fraction(2**100)
 """No positive form with leading powers of size 1 needs a larger cross term."""
 
@@ -46,10 +42,10 @@ def squares_of(
 
 def _roots(form: _Root, degrees: Mapping[int, int]) -> list[_Root]:
     own = {i: degrees[i] for i in sorted({i for monomial in form for i, _ in monomial})}
-    if len(own) > _MAX_BASIS:
+    if len(own) > TUNING.gram_basis:
         return []
-    basis = [*itertools.islice(_monomials([*own.items()], Fraction(1, 2)), _MAX_BASIS + 1)]
-    if len(basis) > _MAX_BASIS:
+    basis = [*itertools.islice(_monomials([*own.items()], Fraction(1, 2)), TUNING.gram_basis + 1)]
+    if len(basis) > TUNING.gram_basis:
         return []
     numbers: dict[NumberedMonomial, int] = {}
     places = np.array(
@@ -57,7 +53,7 @@ def _roots(form: _Root, degrees: Mapping[int, int]) -> list[_Root]:
     )
     target = np.array([form.get(monomial, 0.0) for monomial in numbers])
     powers = np.array([len(monomial) == 1 for monomial in numbers])
-    for margin in _MARGINS:
+    for margin in TUNING.gram_margins:
         if (factor := _gram_factor(places, target - margin * powers, margin / 2)) is not None:
             return [dict(zip(basis, column, strict=True)) for column in factor.T.tolist()]
     return []
@@ -90,7 +86,7 @@ def _gram_factor(places: Integers, target: Floats, allowed: float) -> Floats | N
         return target - np.bincount(places.ravel(), matrix.ravel())
 
     iterate = (target / counts)[places]
-    for _ in range(_ITERATIONS if counts.max() > 2 else 1):  # or else there is only one matrix
+    for _ in range(TUNING.gram_iterations if counts.max() > 2 else 1):  # or only one matrix fits
         checkpoint()
         values, vectors = np.linalg.eigh(iterate)
         factor = vectors[:, values > 0] * np.sqrt(values[values > 0])

@@ -18,8 +18,7 @@ from lrdecomp.polynomials.open_ranges import NumberedMonomial, extent, is_open
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import combination
 from lrdecomp.presolve.polytopes import OpenProgram
-
-_MAX_PROGRAMS = 2000
+from lrdecomp.presolve.tuning import TUNING
 
 
 def growing_sum(state: PresolveState, with_cross_terms: bool) -> dict[str, Any] | None:
@@ -34,7 +33,9 @@ def growing_sum(state: PresolveState, with_cross_terms: bool) -> dict[str, Any] 
         if k > 1 and any(map(is_open, state.box[i])) and leading_sign(k, state.box[i]):
             found[i].add(k)
     powers, solves = {i: sorted(own) for i, own in found.items()}, 0
-    while (degrees := {i: own[-1] for i, own in powers.items() if own}) and solves < _MAX_PROGRAMS:
+    while degrees := {i: own[-1] for i, own in powers.items() if own}:
+        if solves >= TUNING.growth_programs:
+            break
         program, columns = _program(state, degrees, with_cross_terms)
         total, is_complete = defaultdict[int, Fraction](Fraction), True
         for i, degree in degrees.items():

@@ -15,17 +15,9 @@ from lrdecomp.polynomials.interval import float_above
 from lrdecomp.polynomials.open_ranges import ExtendedReal, Span, is_open
 from lrdecomp.polynomials.worklist import Worklist
 from lrdecomp.presolve.polytopes import is_far
+from lrdecomp.presolve.tuning import TUNING
 from lrdecomp.problem import Problem
 
-_WORTHWHILE = Fraction(9, 10)
-"""A finite range is replaced only by one that is at most this wide, relatively."""
-_REVISITS = 6
-"""How often a range changes without losing an open end. Cycles of facts could go on for ever."""
-_LEAST_SHARE = Fraction(1, 2**10)
-"""Unless it is a point, a range keeps this share of its given width, or else of its size. The gap
-of an optimum near zero is measured against the objective's range, which must not vanish."""
-_TERM_BUDGET = 2500
-"""The terms that are read for ranges which are finite already. A search narrows those again."""
 _SHORT_BITS = 64
 """An end with a longer numerator or denominator is rounded outwards."""
 
@@ -38,7 +30,7 @@ class Narrower:
         self.steps: list[dict[str, Any]] = []
         self.is_refuted = False
         """Whether some fact has left no point."""
-        self._budget = _TERM_BUDGET
+        self._budget = TUNING.term_budget
         self._given = list(self.state.box)
         self._holders: dict[int, set[int]] = defaultdict(set)
 
@@ -78,7 +70,7 @@ class Narrower:
             for i, ends in implied.items():
                 claim = self._claim(i, ends)
                 closes = sum(map(is_open, claim)) < sum(map(is_open, state.box[i]))
-                if closes or (changes[i] < _REVISITS and _is_worthwhile(claim, state.box[i])):
+                if closes or (changes[i] < TUNING.revisits and _is_worthwhile(claim, state.box[i])):
                     claims[i] = claim
                     changes[i] += 1
                     waiting.add(self._holders[i])
@@ -114,7 +106,7 @@ class Narrower:
                 return ends
             given = self._given[i] if i < len(self._given) else (-math.inf, math.inf)
             size = max(-lower, upper) if any(map(is_far, given)) else given[1] - given[0]
-            spare = max((_LEAST_SHARE * size - (upper - lower)) / 2, 0)
+            spare = max((TUNING.least_share * size - (upper - lower)) / 2, 0)
             lower, upper = lower - spare, upper + spare
         before = self.state.box[i]
         return max(-_above(-lower), before[0]), min(_above(upper), before[1])
@@ -134,4 +126,4 @@ def _above(end: ExtendedReal) -> ExtendedReal:
 def _is_worthwhile(new: Span, old: Span) -> bool:
     if any(map(is_open, old)):
         return new != old
-    return new != old and new[1] - new[0] <= _WORTHWHILE * (old[1] - old[0])
+    return new != old and new[1] - new[0] <= TUNING.worthwhile * (old[1] - old[0])

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Callable, Iterable
+
 from lrdecomp.errors import InputError, brief
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.lifting.encoding import encode_number
-from lrdecomp.polynomials.open_ranges import is_open
+from lrdecomp.polynomials.open_ranges import ExtendedReal, is_open
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import (
     Eliminations,
@@ -21,9 +24,7 @@ from lrdecomp.presolve.leading_forms import bound_by_leading_form
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.polytopes import OpenProgram
 from lrdecomp.presolve.rays import verdict
-
-_MAX_FAILURES = 200
-"""So many linear programs that bound nothing end a round of them."""
+from lrdecomp.presolve.tuning import TUNING
 
 
 def close_ends(narrower: Narrower) -> None:
@@ -60,7 +61,10 @@ def _combine(narrower: Narrower, eliminations: Eliminations, facts: range) -> No
     for number in facts:
         if _has_open_parts(narrower, number):
             narrower.propagate(narrower.take({"kind": "parts", "fact": number}))
-    while _count(narrower) and _by_programs(narrower):
+    while before := _count(narrower):
+        draw_in(narrower, is_open, narrower.open_variables(), TUNING.open_failures)
+        if _count(narrower) == before:
+            break
         _eliminate(narrower, eliminations)
     for number in facts if _count(narrower) else ():
         if step := without_cross_terms(state, number):
@@ -115,27 +119,32 @@ def _has_open_parts(narrower: Narrower, number: int) -> bool:
     state, fact = narrower.state, narrower.state.facts[number]
     if not isinstance(fact.body, Sum):
         return False
-    ends = (end for f in factors_of(fact.body) for end in state.box[state.numbers[f.variable]])
+    names = (factor.variable for factor in factors_of(fact.body))
     is_nested = any(
         len(term.factors) > 1 and len(f.numerator.numerators) > 1
         for term in fact.body.terms
         for f in term.factors
     ) or any(term.powers for term in fact.body.terms)
-    return (is_nested or not fact.polynomial) and any(map(is_open, ends))
+    return (is_nested or not fact.polynomial) and any(map(state.is_open, names))
 
 
-def _by_programs(narrower: Narrower) -> bool:
-    """One round of linear programs. True if it has closed an end."""
-    state, before, failures = narrower.state, _count(narrower), 0
+def draw_in(
+    narrower: Narrower,
+    is_loose: Callable[[ExtendedReal], bool],
+    variables: Iterable[int],
+    failures: int,
+    stop: Callable[[], bool] = lambda: False,
+) -> None:
+    """A linear program for each loose end, until so many ``failures`` have left theirs loose."""
+    state, program = narrower.state, None
     if not any(fact.polynomial for fact in state.facts):
-        return False
-    program = OpenProgram(state)
-    for i in narrower.open_variables():
-        for side, sign in enumerate((-1, 1)):
-            if not is_open(state.box[i][side]) or failures >= _MAX_FAILURES:
-                continue
+        return
+    for i, (side, sign) in itertools.product(variables, enumerate((-1, 1))):
+        if is_loose(state.box[i][side]):
+            if failures <= 0 or stop():
+                return
+            program = program or OpenProgram(state)
             if weights := program.weights(i, sign):
                 step = combination({k: Polynomial.constant(y) for k, y in weights.items()})
                 narrower.propagate(narrower.take(step))
-            failures += is_open(state.box[i][side])
-    return _count(narrower) < before
+            failures -= is_loose(state.box[i][side])

@@ -6,6 +6,7 @@ bounds nothing, so the weights are corrected in rational arithmetic.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,13 +18,13 @@ from numpy.typing import NDArray
 
 from lrdecomp.arrays import Floats
 from lrdecomp.certificates.checker.presolve_steps import PresolveState
+from lrdecomp.polynomials.interval import exponent_of
 from lrdecomp.polynomials.open_ranges import ExtendedReal, NumberedMonomial, extent, is_open
 from lrdecomp.presolve.simplex import Simplex
+from lrdecomp.presolve.tuning import TUNING
 
 _NEGLIGIBLE = 1e-9
 """A weight, or what is left of a column, counts as zero below this share of the largest part."""
-_MAX_WEIGHTS = 300
-"""The exact correction takes up to cubic time."""
 _HUGE = 2**30
 """Beside a constant or an end of more units, HiGHS's tolerances are lost in rounding."""
 _LOPSIDED = 20
@@ -59,8 +60,7 @@ class OpenProgram:
         extents = {m: extent(m, state.box) for m in units}
         self._open = {m for m, ends in extents.items() if any(map(is_far, ends))}
         self._ends = [e if is_open(e) else e / units[m] for m in units for e in extents[m]]
-        self._made: list[Simplex] = []
-        self._unmade = self._programs()
+        self._simplices = self._programs()
 
     def _programs(self) -> Iterator[Simplex]:
         """In ever larger units. Each leaves out the rows and ends that are huge in its unit, which
@@ -82,14 +82,8 @@ class OpenProgram:
         """Of facts whose sum bounds sign·variable from above, or cannot hold at all."""
         if (target := ((variable, 1),)) not in self._columns:
             return None
-        for simplex in self._made:
-            if found := self._weights(simplex, target, sign):
-                return found
-        for simplex in self._unmade:
-            self._made.append(simplex)
-            if found := self._weights(simplex, target, sign):
-                return found
-        return None
+        self._simplices, again = itertools.tee(self._simplices)  # each is made only once
+        return next(filter(None, (self._weights(simplex, target, sign) for simplex in again)), None)
 
     def _weights(
         self, simplex: Simplex, target: NumberedMonomial, sign: int
@@ -103,7 +97,7 @@ class OpenProgram:
             for k, y in zip(self._rows, answer.duals.tolist(), strict=True)
             if y > least or (self._is_equality[k] and y < -least)
         }
-        if len(rough) > _MAX_WEIGHTS:
+        if len(rough) > TUNING.max_weights:
             return None
         exact = self._corrected(rough, None if answer.is_infeasible else target)
         is_valid = all(y >= 0 or self._is_equality[k] for k, y in exact.items())
@@ -145,11 +139,7 @@ def _column_units(
     """
     columns: dict[NumberedMonomial, int] = {}
     entries = [
-        (
-            i,
-            columns.setdefault(m, len(columns)),
-            c.numerator.bit_length() - c.denominator.bit_length(),
-        )
+        (i, columns.setdefault(m, len(columns)), exponent_of(c))
         for i, g in enumerate(rows)
         for m, c in g.items()
         if m

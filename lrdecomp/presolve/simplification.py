@@ -10,13 +10,7 @@ from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.narrowing import Narrower
-
-_MAX_VARIABLES = 8
-"""A longer equality is not tried as a definition."""
-_MAX_BITS = 256
-"""Nor is one with longer numbers, which a chain of substitutions would build up."""
-_MAX_ROWS, _MAX_TERMS, _MAX_DEGREE = 20, 60, 6
-"""A variable is replaced only in a few short rows, since each is written anew each time."""
+from lrdecomp.presolve.tuning import TUNING
 
 
 def remove_fixed(narrower: Narrower) -> None:
@@ -29,8 +23,8 @@ def remove_fixed(narrower: Narrower) -> None:
 def join_opposites(narrower: Narrower) -> None:
     """An equality that is written as two inequalities leaves a relaxation with no interior."""
     state, seen = narrower.state, dict[Polynomial, int]()
-    for number in range(1, len(state.problem.constraints) + 1):
-        if not (fact := state.facts[number]).is_equality and fact.polynomial.degree:
+    for number, fact in enumerate(state.stated[1:], 1):
+        if not fact.is_equality and fact.polynomial.degree:
             if (other := seen.pop(-(g := direction(fact.polynomial)), None)) is None:
                 seen[g] = number
             else:
@@ -46,10 +40,11 @@ def use_definitions(narrower: Narrower, stop: Callable[[], bool]) -> None:
             continue
         equality = state.facts[number].polynomial
         names = equality.variables
-        if not 1 < len(names) <= _MAX_VARIABLES or equality.bit_length > _MAX_BITS:
+        is_short = 1 < len(names) <= TUNING.definition_variables
+        if not is_short or equality.bit_length > TUNING.definition_bits:
             continue
         for name in sorted(set(names) - taken, key=lambda v: (len(state.readers[v]), v)):
-            if len(state.readers[name]) > _MAX_ROWS:
+            if len(state.readers[name]) > TUNING.rewritten_rows:
                 break
             rows = [state.facts[k] for k in state.readers[name] - {number}]
             if not (rows := [row for row in rows if row.body != Sum(())]):
@@ -63,11 +58,11 @@ def use_definitions(narrower: Narrower, stop: Callable[[], bool]) -> None:
 
 def _fits(row: Polynomial, name: str, value: Polynomial) -> bool:
     """Whether the row is short, and gains neither in variables nor in degree."""
-    if not 0 < len(row.numerators) <= _MAX_TERMS:
+    if not 0 < len(row.numerators) <= TUNING.rewritten_terms:
         return False
     degrees = (sum(k * (value.degree if v == name else 1) for v, k in m) for m in row.numerators)
     added = set(value.variables).difference(row.variables)
-    return len(added) <= 1 and max(degrees) <= row.degree <= _MAX_DEGREE
+    return len(added) <= 1 and max(degrees) <= row.degree <= TUNING.rewritten_degree
 
 
 def _coupled_in_objective(state: PresolveState) -> set[str]:

@@ -81,11 +81,19 @@ class PresolveState:
         self.facts = [StatedFact(_NOTHING, False, self.numbers)]
         self.readers: dict[str, set[int]] = defaultdict(set)
         """The constraints that hold each variable, or once did."""
-        self._stated = sorted(problem.constraints, key=lambda c: not c.is_equality)
-        for number, constraint in enumerate(self._stated, 1):
+        self._constraints = sorted(problem.constraints, key=lambda c: not c.is_equality)
+        for number, constraint in enumerate(self._constraints, 1):
             self.add(constraint.formula.form, constraint.is_equality)
             for name in constraint.formula.variables:
                 self.readers[name].add(number)
+
+    @property
+    def stated(self) -> list[StatedFact]:
+        """The cutoff and the constraints."""
+        return self.facts[: len(self._constraints) + 1]
+
+    def is_open(self, name: str) -> bool:
+        return any(map(is_open, self.box[self.numbers[name]]))
 
     def add(self, body: Sum | Polynomial, is_equality: bool) -> None:
         self.facts.append(StatedFact(body, is_equality, self.numbers))
@@ -109,10 +117,9 @@ class PresolveState:
             found[i] = span_of(self.domains[i].tighten(ends_of_span(found[i])))
         return None if any(lower > upper for lower, upper in found.values()) else found
 
-    def substitute(self, values: Mapping[str, Sum], spared: int | None = None) -> None:
+    def substitute(self, values: Mapping[str, Sum], spared: int = 0) -> None:
         """In the constraints, at points where the variables have these values."""
         for number in {number for name in values for number in self.readers[name]} - {spared}:
-            assert number is not None
             fact = self.facts[number]
             assert isinstance(fact.body, Sum)
             body = substituted(fact.body, values)
@@ -123,7 +130,7 @@ class PresolveState:
     def result(self) -> Problem:
         """Constraints that have become true statements about numbers are left out."""
         problem, constraints = self.problem, []
-        for given, fact in zip(self._stated, self.facts[1:], strict=False):
+        for given, fact in zip(self._constraints, self.facts[1:], strict=False):
             body = fact.body
             assert isinstance(body, Sum)
             if body is given.formula.form and fact.is_equality == given.is_equality:
@@ -238,9 +245,8 @@ def _fix(state: PresolveState, step: dict[str, Any]) -> None:
 
 def _opposites(state: PresolveState, step: dict[str, Any]) -> None:
     """Of the constraints g ≥ 0 and −c·g ≥ 0, the first becomes an equality and the other goes."""
-    stated = state.facts[: len(state.problem.constraints) + 1]
     numbers = items(step["facts"], "facts", 2)
-    first, second = (pick(stated, number, "facts") for number in numbers)
+    first, second = (pick(state.stated, number, "facts") for number in numbers)
     g = direction(first.polynomial)
     if 0 in numbers or not g or g != -direction(second.polynomial):
         raise CheckError(f"facts {brief(numbers)} are not opposite constraints")
@@ -255,7 +261,7 @@ def direction(polynomial: Polynomial) -> Polynomial:
 
 def _define(state: PresolveState, step: dict[str, Any]) -> None:
     """Solve an equality constraint for a variable, and replace it in the other constraints."""
-    fact = pick(state.facts[: len(state.problem.constraints) + 1], step["fact"], "fact")
+    fact = pick(state.stated, step["fact"], "fact")
     name = string(step["variable"], "variable")
     value = solved_for(fact.polynomial, name) if fact.is_equality else None
     if value is None:

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from lrdecomp import Problem
 from lrdecomp.polynomials.implied_box import implied_box
 
 
@@ -35,6 +36,19 @@ def test_ends_are_rounded_outwards():
     ((lower, upper),) = implied_box(1, [terms({(): 3, (2,): -1})])
     assert lower == -upper
     assert Fraction(math.nextafter(upper, 0)) ** 2 < 3 < Fraction(upper) ** 2
+
+
+@pytest.mark.parametrize(
+    ("constraints", "expected"),
+    [
+        (["x >= 2", "y >= 2", "x + x*y <= 10"], ((2, 10), (2, math.inf))),
+        (["x <= 1024", "x >= 0", "y >= 0", "2*y <= x", "2*x <= y"], ((0, 4), (0, 2))),
+    ],
+    ids=["a term in an open variable counts as 0", "a cycle is left early"],
+)
+def test_a_derived_box_is_no_narrower_than_releases_made_it(constraints, expected):
+    """Their certificates would else be about another problem."""
+    assert Problem("x + y", constraints=constraints).box == expected
 
 
 POWERS = st.tuples(st.integers(0, 4), st.integers(0, 2))

@@ -13,6 +13,7 @@ from lrdecomp.decomposition.formats.pace import read_td
 from lrdecomp.decomposition.graphs.conversion import as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.graphs.lifted_graph import lifted_graph
+from lrdecomp.decomposition.merging import merge_cliques
 from lrdecomp.decomposition.orderings.registry import Ordering, decompose, ordering_names
 from lrdecomp.decomposition.orderings.search.lower_bounds import (
     degeneracy,
@@ -20,7 +21,6 @@ from lrdecomp.decomposition.orderings.search.lower_bounds import (
     minor_min_width,
 )
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
-from lrdecomp.decomposition.trees.merging import merge_cliques
 from lrdecomp.decomposition.treewidth.bounds import TreewidthBounds, treewidth_bounds
 from lrdecomp.decomposition.treewidth.minors import check_clique_minor
 from lrdecomp.decomposition.treewidth.witnesses import TreewidthProof, check_treewidth

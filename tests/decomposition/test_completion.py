@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrdecomp.decomposition import CliqueTree, decompose
+from lrdecomp.decomposition.merging import merge_cliques
 from lrdecomp.decomposition.trees.completion import is_perfect_order
-from lrdecomp.decomposition.trees.merging import merge_cliques
 from lrdecomp.errors import TooLargeError
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrdecomp.decomposition import CliqueTree, decompose
-from lrdecomp.decomposition.trees.merging import merge_cliques
+from lrdecomp.decomposition.merging import merge_cliques
 from lrdecomp.errors import InputError
 
 

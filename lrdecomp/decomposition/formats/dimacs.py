@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from lrdecomp.decomposition.formats.pace_lines import (
     NumberedLine,
+    check_count,
     content_lines,
     read_header,
     read_index,
@@ -44,11 +45,8 @@ def parse_dimacs(text: str) -> Arcs:
     pairs = list(_pairs(lines, vertex_count))
     # Published files count an edge once or once in each direction, whichever way they list it.
     distinct = len({(min(pair), max(pair)) for pair in pairs})
-    if edge_count not in (len(pairs), distinct, *[2 * distinct] * (kind in _UNDIRECTED)):
-        raise InputError(
-            f"line {header}: the header gives {edge_count} as the number of edges, "
-            f"but it is {len(pairs)}"
-        )
+    if edge_count not in (distinct, *[2 * distinct] * (kind in _UNDIRECTED)):
+        check_count(header, "the number of edges", edge_count, len(pairs))
     return Arcs(range(1, vertex_count + 1), pairs, kind in _DIRECTED)
 
 

@@ -20,6 +20,7 @@ from numbers import Integral
 
 from lrdecomp.decomposition.formats.pace_lines import (
     NumberedLine,
+    check_count,
     content_lines,
     read_edge,
     read_header,
@@ -87,7 +88,7 @@ def pace_arcs(text: str) -> Arcs:
                 raise InputError(
                     f"line {number}: more edges than the {edge_count} that the header declares"
                 )
-        _check_count(header, "the number of edges", edge_count, found)
+        check_count(header, "the number of edges", edge_count, found)
 
     return Arcs(range(1, vertex_count + 1), edges(), directed=False)
 
@@ -169,8 +170,8 @@ def parse_td(text: str, graph: GraphLike | None = None) -> CliqueTree:
     labels = range(1, vertex_count + 1) if graph is None else numbered_vertices(graph)
     bags, bag_lines, rest = _read_bags(lines, bag_count, labels)
     edges = _read_tree_edges(rest, bag_count)
-    _check_count(header, "the number of bags", bag_count, bag_count - bag_lines.count(0))
-    _check_count(header, "the size of the largest bag", largest, max(map(len, bags), default=0))
+    check_count(header, "the number of bags", bag_count, bag_count - bag_lines.count(0))
+    check_count(header, "the size of the largest bag", largest, max(map(len, bags), default=0))
     if not bags:  # A CliqueTree always has a root.
         bags, bag_lines = [frozenset()], [header]
     parents = _root_tree(edges, bag_lines)
@@ -197,13 +198,6 @@ def format_td(tree: CliqueTree) -> str:
 
 def _numbers(graph: Graph) -> dict[Vertex, int]:
     return {label: number for number, label in enumerate(numbered_vertices(graph), start=1)}
-
-
-def _check_count(header: int, what: str, declared: int, found: int) -> None:
-    if found != declared:
-        raise InputError(
-            f"line {header}: the header gives {brief(declared)} as {what}, but it is {found}"
-        )
 
 
 def _read_bags(

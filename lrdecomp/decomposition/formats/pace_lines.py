@@ -56,6 +56,13 @@ def read_header(lines: Iterator[NumberedLine], form: str) -> tuple[int, list[int
     return number, [_natural(word, number) for word in words[2:]]
 
 
+def check_count(header: int, what: str, declared: int, found: int) -> None:
+    if found != declared:
+        raise InputError(
+            f"line {header}: the header gives {brief(declared)} as {what}, but it is {found}"
+        )
+
+
 def read_index(word: str, number: int, kind: str, count: int) -> int:
     """The position, from 0, of the vertex or bag that line ``number`` names from 1 to ``count``."""
     value = _natural(word, number)

@@ -32,7 +32,7 @@ def custom_tree(graph: Graph, given: object, ordering: str) -> CliqueTree:
     items = list(given)
     unordered = isinstance(given, set | frozenset)
     if _are_bags(graph, items):
-        bags = [_bag_indices(graph, position, bag) for position, bag in enumerate(items)]
+        bags = [sorted({_vertex_index(graph, k, v) for v in bag}) for k, bag in enumerate(items)]
         return joined_tree(graph, sorted(bags) if unordered else bags, ordering)
     if unordered:
         raise InputError("ordering: a set has no order; give a sequence of vertices")
@@ -63,10 +63,6 @@ def _permutation(graph: Graph, sequence: Iterable[Vertex]) -> list[int]:
     if not all(seen):
         raise InputError(f"ordering: vertex {brief(graph.vertices[seen.index(False)])} is missing")
     return order
-
-
-def _bag_indices(graph: Graph, position: int, bag: Iterable[Vertex]) -> list[int]:
-    return sorted({_vertex_index(graph, position, label) for label in bag})
 
 
 def _vertex_index(graph: Graph, position: int, label: Vertex) -> int:

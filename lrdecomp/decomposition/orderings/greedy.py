@@ -119,12 +119,17 @@ class MinDegree:
 class MinFill:
     """Scores a vertex by the pairs of its neighbours that are not adjacent, then by degree.
 
-    The counts are corrected edge by edge and never recomputed.
+    The rule is Rose's (1972). The counts are corrected edge by edge and never recomputed: each edge
+    of the completion costs one intersection of two neighbourhoods, which is linear in the smaller.
+    Each vertex costs O(w²) at width w, and each changed score O(log |V|).
+
+    >>> greedy_ordering(MinFill(Graph.from_cliques("abcde", ["ab", "bc", "cd", "da", "cde"])))
+    [4, 0, 1, 2, 3]
     """
 
     def __init__(self, graph: Graph) -> None:
         self.neighbours = [set(adjacent) for adjacent in graph.adjacency]
-        self.fill = [self._count_fill(adjacent) for adjacent in self.neighbours]
+        self.fill = [self._count_fill(vertex) for vertex in range(len(self.neighbours))]
         self.work = 0.0
 
     def score(self, vertex: int) -> tuple[float, ...]:
@@ -141,16 +146,21 @@ class MinFill:
             for second in clique - self.neighbours[first]:
                 if second != first:
                     changed |= self._add_edge(first, second)
-        for member in clique:
-            # The member loses one open pair for each of its neighbours outside the new bag.
-            self.fill[member] -= len(self.neighbours[member]) - len(clique)
-            self.neighbours[member].remove(vertex)
+        self._remove(vertex)
         self.neighbours[vertex] = set()
         changed.discard(vertex)
         return changed
 
-    def _count_fill(self, adjacent: set[int]) -> int:
+    def _remove(self, vertex: int) -> None:
+        """Each neighbour loses one open pair for each of its own outside the new bag."""
+        clique = self.neighbours[vertex]
+        for member in clique:
+            self.fill[member] -= len(self.neighbours[member]) - len(clique)
+            self.neighbours[member].remove(vertex)
+
+    def _count_fill(self, vertex: int) -> int:
         checkpoint()
+        adjacent = self.neighbours[vertex]
         joined = sum(len(adjacent & self.neighbours[other]) for other in adjacent)
         return (len(adjacent) * (len(adjacent) - 1) - joined) // 2
 
@@ -176,7 +186,7 @@ class MinAverageFill(MinFill):
         return (self.fill[vertex] / (len(self.neighbours[vertex]) or 1),)
 
 
-class WeightedMinFill:
+class WeightedMinFill(MinFill):
     """As ``MinFill``, with each open pair counted by the product of its two weights.
 
     The weights are integers, so that the corrections gather no rounding error. The rule is from
@@ -188,35 +198,25 @@ class WeightedMinFill:
     """
 
     def __init__(self, graph: Graph, weights: Sequence[int]) -> None:
-        self.neighbours = [set(adjacent) for adjacent in graph.adjacency]
         self._weights = weights
-        self._around = [self._weigh(adjacent) for adjacent in self.neighbours]
-        self._fill = [self._weigh_fill(vertex) for vertex in range(len(weights))]
-        self.work = 0.0
+        self._around = [self._weigh(adjacent) for adjacent in graph.adjacency]
+        super().__init__(graph)
 
     def score(self, vertex: int) -> tuple[float, ...]:
-        return self._fill[vertex], self._around[vertex]
+        return self.fill[vertex], self._around[vertex]
 
-    def eliminate(self, vertex: int) -> set[int]:
-        clique, weight = self.neighbours[vertex], self._weights[vertex]
-        changed = set(clique)
-        for first in clique:
-            checkpoint()
-            self.work += _PROBE * len(clique)
-            for second in clique - self.neighbours[first] - {first}:
-                changed |= self._add_edge(first, second)
-        for member in clique:
+    def _remove(self, vertex: int) -> None:
+        weight = self._weights[vertex]
+        for member in self.neighbours[vertex]:
             inside = self._around[vertex] + weight - self._weights[member]
-            self._fill[member] -= weight * (self._around[member] - inside)
+            self.fill[member] -= weight * (self._around[member] - inside)
             self._around[member] -= weight
             self.neighbours[member].remove(vertex)
-        self.neighbours[vertex] = set()
-        return changed - {vertex}
 
     def _weigh(self, vertices: Iterable[int]) -> int:
         return sum(map(self._weights.__getitem__, vertices))
 
-    def _weigh_fill(self, vertex: int) -> int:
+    def _count_fill(self, vertex: int) -> int:
         checkpoint()
         adjacent, twice = self.neighbours[vertex], 0
         for other in adjacent:
@@ -228,10 +228,10 @@ class WeightedMinFill:
         common = self.neighbours[first] & self.neighbours[second]
         self.work += 2 * _edge_work(self.neighbours[first], self.neighbours[second], common)
         for other in common:
-            self._fill[other] -= self._weights[first] * self._weights[second]
+            self.fill[other] -= self._weights[first] * self._weights[second]
         shared = self._weigh(common)
         for end, new in (first, second), (second, first):
-            self._fill[end] += self._weights[new] * (self._around[end] - shared)
+            self.fill[end] += self._weights[new] * (self._around[end] - shared)
             self._around[end] += self._weights[new]
             self.neighbours[end].add(new)
         return common
@@ -247,15 +247,3 @@ def first_count_work(graph: Graph) -> float:
 
 def _edge_work(first: set[int], second: set[int], common: set[int]) -> float:
     return _STEP + _PROBE * (min(len(first), len(second)) + 3 * len(common))
-
-
-def min_fill_ordering(graph: Graph, random: Random | None = None) -> list[int]:
-    """Always eliminate a vertex that adds the fewest edges (Rose, 1972).
-
-    Each edge of the completion costs one intersection of two neighbourhoods, which is linear in
-    the smaller. Each vertex costs O(w²) at width w, and each changed score O(log |V|).
-
-    >>> min_fill_ordering(Graph.from_cliques("abcde", ["ab", "bc", "cd", "da", "cde"]))
-    [4, 0, 1, 2, 3]
-    """
-    return greedy_ordering(MinFill(graph), random)

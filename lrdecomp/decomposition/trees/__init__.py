@@ -1,1 +1,1 @@
-"""The clique tree: building it from an order, checking, walking, merging and printing it."""
+"""The clique tree: building it from an order, checking, walking and printing it."""

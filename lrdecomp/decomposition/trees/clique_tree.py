@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
-from lrdecomp.decomposition.trees import completion, exports, traversal
+from lrdecomp.decomposition.trees import completion, traversal
 from lrdecomp.decomposition.trees.printing import format_tree, tree_html
-from lrdecomp.decomposition.trees.validation import check_decomposition
+from lrdecomp.decomposition.trees.validation import check_decomposition, read_bags, read_parents
 from lrdecomp.documents import parse_json
 from lrdecomp.errors import InputError, brief
 
@@ -78,16 +78,14 @@ class CliqueTree:
         CheckError
             The bags are not a tree decomposition of ``graph``.
         """
-        tree = cls(as_graph(graph), _read_bags(bags), _read_parents(parents), ordering)
+        tree = cls(as_graph(graph), read_bags(bags), read_parents(parents), ordering)
         tree.validate(tree.graph)
         return tree
 
     @staticmethod
     def from_td(text: str, graph: GraphLike) -> CliqueTree:
         """The validated tree in the text of a PACE .td file, in the labels of ``graph``."""
-        from lrdecomp.decomposition.formats.pace import (
-            parse_td,  # The formats build on this module.
-        )
+        from lrdecomp.decomposition.formats.pace import parse_td  # It builds on this module.
 
         return parse_td(text, graph)
 
@@ -126,12 +124,15 @@ class CliqueTree:
     @cached_property
     def postorder(self) -> tuple[int, ...]:
         """The bags depth first, each after its children."""
-        return traversal.postorder_from(self.root, self.children)
+        return traversal.preorder_from(self.root, [below[::-1] for below in self.children])[::-1]
 
     @cached_property
     def breadth_first(self) -> tuple[int, ...]:
         """The bags level by level, from the root."""
-        return traversal.breadth_first_from(self.root, self.children)
+        order = [self.root]
+        for bag in order:  # The list is its own queue.
+            order.extend(self.children[bag])
+        return tuple(order)
 
     @cached_property
     def separators(self) -> tuple[frozenset[Vertex], ...]:
@@ -235,11 +236,27 @@ class CliqueTree:
 
     def to_networkx(self) -> networkx.Graph:
         """The tree on the bag indices. Nodes have ``bag`` and ``residual``, edges ``separator``."""
-        return exports.tree_to_networkx(self)
+        import networkx
+
+        result = networkx.Graph(root=self.root)
+        for number, bag in enumerate(self.bags):
+            result.add_node(number, bag=bag, residual=self.residuals[number])
+        for parent, child in traversal.edges_of(self.parents):
+            result.add_edge(parent, child, separator=self.separators[child])
+        return result
 
     def to_igraph(self) -> igraph.Graph:
         """Like ``to_networkx``, as an igraph graph."""
-        return exports.tree_to_igraph(self)
+        import igraph
+
+        edges = traversal.edges_of(self.parents)
+        return igraph.Graph(
+            n=len(self.bags),
+            edges=edges,
+            graph_attrs={"root": self.root},
+            vertex_attrs={"bag": list(self.bags), "residual": list(self.residuals)},
+            edge_attrs={"separator": [self.separators[child] for _, child in edges]},
+        )
 
     def to_td(self) -> str:
         """The text of a PACE .td file, which numbers bags and vertices from 1."""
@@ -273,35 +290,5 @@ class CliqueTree:
     @cached_property
     def _top_positions(self) -> dict[Vertex, int]:
         """For each vertex, the position in ``preorder`` of the first bag that holds it."""
-        positions: dict[Vertex, int] = {}
-        for position, bag in enumerate(self.preorder):
-            for label in self.bags[bag]:
-                positions.setdefault(label, position)
-        return positions
-
-
-def _read_bags(bags: object) -> tuple[frozenset[Vertex], ...]:
-    if not isinstance(bags, Iterable):
-        raise InputError(f"bags: expected a sequence of bags, got {brief(bags)}")
-    frozen = []
-    for number, bag in enumerate(bags):
-        try:
-            frozen.append(frozenset(bag))
-        except TypeError:
-            raise InputError(
-                f"bags[{number}]: expected a collection of vertices, got {brief(bag)}"
-            ) from None
-    return tuple(frozen)
-
-
-def _read_parents(parents: object) -> tuple[int | None, ...]:
-    if not isinstance(parents, Iterable):
-        raise InputError(f"parents: expected a sequence of bag indices, got {brief(parents)}")
-    indices = []
-    for number, parent in enumerate(parents):
-        if not (parent is None or is_integer(parent)):
-            raise InputError(
-                f"parents[{number}]: expected a bag index or None, got {brief(parent)}"
-            )
-        indices.append(None if parent is None else int(parent))
-    return tuple(indices)
+        backwards = reversed(list(enumerate(self.preorder)))
+        return {label: position for position, bag in backwards for label in self.bags[bag]}

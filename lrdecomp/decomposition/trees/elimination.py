@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.collector import collector_paused
@@ -69,6 +69,11 @@ def clique_tree(graph: Graph, order: Sequence[int], ordering: str) -> CliqueTree
         bag_of[clique] = len(bags)
         bags.append(frozenset([labels[member] for member in cliques[clique]]))
     return CliqueTree(graph, tuple(bags), tuple(parents), ordering, tuple(labels))
+
+
+def tree_of_labels(graph: Graph, labels: Iterable[Vertex], ordering: str) -> CliqueTree:
+    """The same, for an order of the labels."""
+    return clique_tree(graph, [graph.index[label] for label in labels], ordering)
 
 
 def _maximal_cliques(

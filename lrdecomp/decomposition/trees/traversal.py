@@ -33,28 +33,6 @@ def preorder_from(root: int, children: Sequence[Sequence[int]]) -> tuple[int, ..
     return tuple(order)
 
 
-def postorder_from(root: int, children: Sequence[Sequence[int]]) -> tuple[int, ...]:
-    """The nodes under ``root``, depth first, each after its children.
-
-    >>> postorder_from(0, [(1, 2), (3,), (), ()])
-    (3, 1, 2, 0)
-    """
-    mirrored = [siblings[::-1] for siblings in children]
-    return preorder_from(root, mirrored)[::-1]
-
-
-def breadth_first_from(root: int, children: Sequence[Sequence[int]]) -> tuple[int, ...]:
-    """The nodes under ``root``, level by level.
-
-    >>> breadth_first_from(0, [(1, 2), (3,), (), ()])
-    (0, 1, 2, 3)
-    """
-    order = [root]
-    for node in order:  # The list is its own queue.
-        order.extend(children[node])
-    return tuple(order)
-
-
 def parents_from(root: int, count: int, edges: Iterable[Sequence[int]]) -> tuple[int | None, ...]:
     """The parent of each of ``count`` nodes, when the tree with these edges hangs from ``root``.
 

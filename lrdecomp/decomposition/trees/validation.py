@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from lrdecomp.arrays import is_integer
 from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees.traversal import children_of, preorder_from
-from lrdecomp.errors import CheckError, brief
+from lrdecomp.errors import CheckError, InputError, brief
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,33 @@ class Flaw:
 
     cause: str
     bag: int | None = None
+
+
+def read_bags(bags: object) -> tuple[frozenset[Vertex], ...]:
+    if not isinstance(bags, Iterable):
+        raise InputError(f"bags: expected a sequence of bags, got {brief(bags)}")
+    frozen = []
+    for number, bag in enumerate(bags):
+        try:
+            frozen.append(frozenset(bag))
+        except TypeError:
+            raise InputError(
+                f"bags[{number}]: expected a collection of vertices, got {brief(bag)}"
+            ) from None
+    return tuple(frozen)
+
+
+def read_parents(parents: object) -> tuple[int | None, ...]:
+    if not isinstance(parents, Iterable):
+        raise InputError(f"parents: expected a sequence of bag indices, got {brief(parents)}")
+    indices = []
+    for number, parent in enumerate(parents):
+        if not (parent is None or is_integer(parent)):
+            raise InputError(
+                f"parents[{number}]: expected a bag index or None, got {brief(parent)}"
+            )
+        indices.append(None if parent is None else int(parent))
+    return tuple(indices)
 
 
 def check_decomposition(

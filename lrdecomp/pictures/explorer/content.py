@@ -51,7 +51,7 @@ def page_content(lifted: LiftedProblem | None, trees: Mapping[str, CliqueTree]) 
         "ramp": RAMP,
         "trees": entries,
         "statements": list(statements),
-        "shapes": [_block_counts(shape) for shape in shapes],
+        "shapes": [shown_blocks(Counter(shape.block_sizes)) for shape in shapes],
     }
 
 
@@ -72,10 +72,9 @@ def _relaxation(
     return cost, shapes, statements
 
 
-def _block_counts(shape: Shape) -> list[tuple[str, int]]:
+def shown_blocks(counts: Mapping[int, int]) -> list[tuple[str, int]]:
     """Sizes are text, since they can exceed what JavaScript counts exactly."""
-    counts = sorted(Counter(shape.block_sizes).items(), reverse=True)
-    return [(show_count(size), count) for size, count in counts]
+    return [(show_count(size), count) for size, count in sorted(counts.items(), reverse=True)]
 
 
 def _graph_content(graph: Graph) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from lrdecomp.decomposition import CliqueTree
+from lrdecomp.pictures.explorer.content import shown_blocks
 from lrdecomp.pictures.outline.shading import measure_numbers, solved_shadings
 from lrdecomp.pictures.outline.solve_summary import course, headline, method, shares
-from lrdecomp.relaxation.cost import show_count
 from lrdecomp.search.trace import Measure
 from lrdecomp.solving.result import Result
 
@@ -47,8 +47,5 @@ def measures_content(tree: CliqueTree, measures: Sequence[Measure], title: str) 
     return {
         "title": title,
         "numbers": measure_numbers(tree, measures),
-        "blocks": [
-            [(show_count(size), count) for size, count in sorted(blocks.items(), reverse=True)]
-            for _, blocks in measures
-        ],
+        "blocks": [shown_blocks(blocks) for _, blocks in measures],
     }

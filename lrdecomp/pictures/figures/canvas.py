@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +37,18 @@ def math_label(label: object) -> str:
     """
     symbol, subscript = label_parts(label)
     return symbol.replace("$", r"\$") if subscript is None else f"${symbol}_{{{subscript}}}$"
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str) -> float:
+    """Of a line from ``math_label``, as a multiple of its font size."""
+    pyplot()  # For its error, where matplotlib is missing.
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    return text_to_path.get_text_width_height_descent(
+        text.replace(r"\$", "$"), FontProperties(size=1), ismath=text.startswith("$")
+    )[0]
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

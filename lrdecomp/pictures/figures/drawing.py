@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.decomposition.graphs.graph import Vertex
-from lrdecomp.pictures.figures.canvas import math_label, pyplot
+from lrdecomp.pictures.figures.canvas import math_label, text_width
 from lrdecomp.pictures.geometry.graph_layout import VERTEX_RADIUS
 from lrdecomp.pictures.geometry.scene import Scene
 from lrdecomp.pictures.palette import INK
@@ -160,13 +160,5 @@ def _room(ax: Axes) -> Floats:
     return np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / figure.dpi
 
 
-@lru_cache(maxsize=4096)
 def _discs_for(text: str) -> float:
-    pyplot()  # For its error, where matplotlib is missing.
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import text_to_path
-
-    ems = text_to_path.get_text_width_height_descent(
-        text.replace(r"\$", "$"), FontProperties(size=1), ismath=text.startswith("$")
-    )[0]
-    return max(1.0, (1.1 * ems + 0.3) * _FONT_SIZE / (2 * VERTEX_RADIUS))
+    return max(1.0, (1.1 * text_width(text) + 0.3) * _FONT_SIZE / (2 * VERTEX_RADIUS))

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from lrdecomp.decomposition import CliqueTree
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.limits import check_limit
-from lrdecomp.pictures.figures.canvas import axes_or_new, math_label, pyplot
+from lrdecomp.pictures.figures.canvas import axes_or_new, math_label, pyplot, text_width
 from lrdecomp.pictures.figures.overview import as_tree, plot_overview
 from lrdecomp.pictures.figures.report import plot_solved
 from lrdecomp.pictures.geometry.tree_layout import Position, Size, place_tree
@@ -53,7 +52,7 @@ class _Text:
     def size(self, padding: float) -> Size:
         if not self.lines:
             return Size(0, 0)
-        width = max(map(_width, self.lines)) * self.font
+        width = max(map(text_width, self.lines)) * self.font
         return Size(width + 2 * padding, len(self.lines) * self.font * _LEADING + padding)
 
 
@@ -150,7 +149,6 @@ def plot_tree(
     if fold is None and 2 * left_out > len(tree.bags):
         return plot_overview(tree, ax)
     check_limit("tree: the number of bags drawn without folding", len(captions), _MAX_CARDS)
-    pyplot()  # Measuring needs matplotlib, and this says so if it is missing.
     tables = [_Table(caption) for caption in captions]
     labels = [_Text.of(caption.edge, _SMALL_FONT) for caption in captions]
     places, size = place_tree(
@@ -188,14 +186,3 @@ def _fit(ax: Axes | None, size: Size, corner: Position) -> _Pen:
     axes.set_aspect("equal")
     axes.set_axis_off()
     return _Pen(axes, scale)
-
-
-@lru_cache(maxsize=4096)
-def _width(line: str) -> float:
-    """The width of a line, as a multiple of its font size."""
-    from matplotlib.cbook import is_math_text
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import text_to_path
-
-    font = FontProperties(size=_FONT)
-    return text_to_path.get_text_width_height_descent(line, font, is_math_text(line))[0] / _FONT

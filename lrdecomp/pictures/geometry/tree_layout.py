@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
+
+from lrdecomp.decomposition.trees.traversal import children_of
 
 Position: TypeAlias = tuple[float, float]
 
@@ -50,12 +52,9 @@ def place_tree(
 
     Each card comes after its parent. The second value is the size of the whole.
     """
-    children: list[list[int]] = [[] for _ in parents]
-    for card, parent in enumerate(parents):
-        if parent is not None:
-            children[parent].append(card)
+    children = children_of(parents)
     chains: dict[int, _Chain] = {}
-    below: dict[int, list[int]] = {}
+    below: dict[int, Sequence[int]] = {}
     for top, parent in reversed(list(enumerate(parents))):
         if parent is None or len(children[parent]) > 1:
             path = [top]
@@ -138,8 +137,4 @@ def _grid(path: list[int], cards: Sequence[Size], labels: Sequence[Size], column
 
 
 def _middles(lengths: list[float]) -> list[float]:
-    middles, start = [], 0.0
-    for length in lengths:
-        middles.append(start + length / 2)
-        start += length
-    return middles
+    return [(start + end) / 2 for start, end in pairwise(accumulate(lengths, initial=0.0))]

@@ -7,7 +7,7 @@ from random import Random
 from typing import Literal
 
 from lrdecomp.decomposition.orderings.exact.minor import Minor
-from lrdecomp.decomposition.orderings.greedy import min_fill_ordering
+from lrdecomp.decomposition.orderings.greedy import MinFill, greedy_ordering
 from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget
 from lrdecomp.decomposition.trees.elimination import clique_tree
@@ -59,7 +59,7 @@ def search_minors(
     while size < len(minor) and not budget.exhausted:
         small = _shrunk(minor, size, seed, budget)
         graph = small.graph()
-        greedy = clique_tree(graph, min_fill_ordering(graph), "exact")
+        greedy = clique_tree(graph, greedy_ordering(MinFill(graph)), "exact")
         budget.spend_on(greedy)
         if greedy.width > width and BlockSearch(graph, width).run(budget) is False:
             return Obstruction(width + 1, small, "search")

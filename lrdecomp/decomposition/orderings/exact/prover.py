@@ -21,7 +21,7 @@ from lrdecomp.decomposition.orderings.search.budget import Budget, greedy_work
 from lrdecomp.decomposition.orderings.search.reductions import reduce_graph
 from lrdecomp.decomposition.orderings.search.refinement import LocalSearch
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
-from lrdecomp.decomposition.trees.elimination import clique_tree
+from lrdecomp.decomposition.trees.elimination import clique_tree, tree_of_labels
 from lrdecomp.errors import TooLargeError
 
 MAX_EXACT_SECONDS = 30
@@ -69,7 +69,7 @@ def close_bounds(graph: Graph, random: Random, budget: Budget) -> tuple[CliqueTr
         return greedy, prover.lower
     # The bags need not be maximal. Those of an order that adds nothing to them are.
     joined = joined_tree(graph, [sorted(bag) for bag in prover.bags()], "exact")
-    return clique_tree(graph, [graph.index[label] for label in joined.order], "exact"), prover.lower
+    return tree_of_labels(graph, joined.order, "exact"), prover.lower
 
 
 def _greedy_tree(graph: Graph, budget: Budget) -> CliqueTree:
@@ -90,7 +90,7 @@ class _Atom:
 
     def __init__(self, minor: Minor, order: list[int], turn: float) -> None:
         self.minor, self.graph = minor, minor.graph()
-        self.tree = self._tree_of(order)
+        self.tree = tree_of_labels(self.graph, order, "exact")
         self.turn = turn
         self.reduced_for: tuple[int, int] | None = None  # the two bounds at the last attempt
         self.local: LocalSearch | None = None
@@ -98,10 +98,8 @@ class _Atom:
         self.searches: dict[int, BlockSearch] = {}  # by the width that they decide
 
     def offer(self, order: list[int]) -> None:
-        self.tree = min(self.tree, self._tree_of(order), key=lambda tree: tree.width)
-
-    def _tree_of(self, order: list[int]) -> CliqueTree:
-        return clique_tree(self.graph, [self.graph.index[vertex] for vertex in order], "exact")
+        if (tree := tree_of_labels(self.graph, order, "exact")).width < self.tree.width:
+            self.tree = tree
 
     def parts(self, minors: list[Minor]) -> list[_Atom]:
         """Minors of this atom, none wider than it: each vertex goes when its last member did."""
@@ -146,12 +144,8 @@ class _Prover:
                 atom.reduced_for = bounds
                 if self._reduce(atom) or self._separate(atom):
                     continue
-            for method in (
-                self._narrow,
-                self._narrow_regions,
-                self._search_minors,
-                self._search_whole,
-            ):
+            methods = self._narrow, self._narrow_regions, self._search_minors, self._search_whole
+            for method in methods:
                 allowance = self._budget.take(atom.turn + greedy_work(atom.tree))
                 method(atom, allowance)
                 self._budget.take_back(allowance)

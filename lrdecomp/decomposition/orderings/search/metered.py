@@ -17,6 +17,7 @@ from lrdecomp.decomposition.orderings.greedy import (
     greedy_steps,
 )
 from lrdecomp.decomposition.orderings.search.budget import UNITS_PER_SECOND
+from lrdecomp.decomposition.orderings.search.reductions import labelled_graph
 from lrdecomp.errors import warn
 
 MAX_GREEDY_SECONDS = 10
@@ -95,6 +96,4 @@ def _run(
                     bar.set_postfix_str(f"{heuristic.work / units:.0%} of the work allowed", False)
                 bar.update(len(order) - bar.n)
     left = sorted(set(range(count)).difference(order))
-    place = {vertex: position for position, vertex in enumerate(left)}
-    adjacency = (sorted(map(place.__getitem__, heuristic.neighbours[vertex])) for vertex in left)
-    return order, Graph(tuple(left), tuple(map(tuple, adjacency)))
+    return order, labelled_graph({vertex: heuristic.neighbours[vertex] for vertex in left})

@@ -14,7 +14,7 @@ from lrdecomp.decomposition.graphs.lifted_graph import (
     lifted_shape,
     row_ordering,
 )
-from lrdecomp.decomposition.orderings.greedy import MinDegree, MinFill, min_fill_ordering
+from lrdecomp.decomposition.orderings.greedy import MinDegree, MinFill, greedy_ordering
 from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget, greedy_work
 from lrdecomp.decomposition.orderings.search.lower_bounds import minor_min_width
@@ -23,7 +23,7 @@ from lrdecomp.decomposition.orderings.search.minimal import without_needless_fil
 from lrdecomp.decomposition.orderings.search.reductions import reduce_graph
 from lrdecomp.decomposition.orderings.search.refinement import LocalSearch, mass, random_greedy_tree
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
-from lrdecomp.decomposition.trees.elimination import clique_tree
+from lrdecomp.decomposition.trees.elimination import clique_tree, tree_of_labels
 from lrdecomp.errors import TooLargeError
 
 # The result is anything that ``<`` compares, such as a number or a tuple of numbers.
@@ -134,15 +134,13 @@ def _try_exact(kernel: Graph, bound: int, budget: Budget) -> CliqueTree | None:
     if len(kernel.vertices) > _EXACT_VERTICES:
         return None
     allowance = budget.portion(_EXACT_SHARE)
-    tree = clique_tree(kernel, min_fill_ordering(kernel), "best")
+    tree = clique_tree(kernel, greedy_ordering(MinFill(kernel)), "best")
     allowance.spend_on(tree)
     verdict: bool | None = True
     while verdict and tree.width > bound:
         search = BlockSearch(kernel, tree.width - 1)
         if verdict := search.run(allowance):
-            tree = clique_tree(
-                kernel, [kernel.index[v] for v in search.elimination_order()], "best"
-            )
+            tree = tree_of_labels(kernel, search.elimination_order(), "best")
     budget.take_back(allowance)
     return None if verdict is None else tree
 

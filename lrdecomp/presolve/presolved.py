@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -18,9 +18,11 @@ from lrdecomp.certificates.certificate import Evidence
 from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.errors import InputError, brief
+from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.points.stand_ins import displacement
-from lrdecomp.polynomials.interval import Interval, float_above
+from lrdecomp.polynomials.interval import float_above
+from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import squeezes
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.open_ends import close_ends, draw_in
@@ -70,11 +72,11 @@ class Presolved:
             is_moved = worst or (problem is not written and _displacement(problem, x))
             if not is_moved:
                 return found
-        point = dict(zip(written.variables, map(Interval.of, x.tolist()), strict=True))
+        point = dict(zip(written.variables, map(Fraction, x.tolist()), strict=True))
         for constraint in written.constraints:
             with contextlib.suppress(ZeroDivisionError):  # x is then outside its range
-                g = constraint.formula.form.enclose(point)
-                worst = max(worst, -g.lower, g.upper * constraint.is_equality)
+                g = _value(constraint.formula.form, point)
+                worst = max(worst, -g, g * constraint.is_equality)
         return float_above(worst)
 
     def evidence(self, inner: Evidence) -> Evidence:
@@ -142,3 +144,17 @@ def presolve(
 
 def _displacement(problem: Problem, x: Floats) -> Fraction:
     return displacement(dict(zip(problem.variables, problem.ends, strict=True)), problem.domains, x)
+
+
+def _value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:
+    """``Sum.enclose`` rounds long numbers, and then cannot tell that an equality holds."""
+
+    def at(p: Polynomial) -> Fraction:
+        return sum((c * math.prod(point[v] ** k for v, k in m) for m, c in p.terms()), Fraction(0))
+
+    parts = (
+        math.prod((at(f.numerator) / at(f.below) for f in term.factors), start=term.coefficient)
+        * math.prod(_value(inner, point) ** exponent for inner, exponent in term.powers)
+        for term in total.terms
+    )
+    return sum(parts, Fraction(0))

@@ -259,3 +259,10 @@ def test_a_proof_shows_no_more_than_its_cutoff_and_needs_its_presolve():
     del data["proof"]["presolve"]
     with pytest.raises(lr.CheckError, match="proves no range"):
         lr.verify(problem, lr.Certificate.from_json(json.dumps(data)))
+
+
+def test_a_point_that_meets_long_equalities_exactly_has_no_violation():
+    constraints = ["x == y", "x^12 == y^12", "z == 1"]
+    reduced = presolve(lr.Problem("x + y + z", (0, 1), constraints=constraints), simplify=True)
+    assert reduced.violation(np.array([0.3, 0.3, 1.0]), None) == 0
+    assert reduced.violation(np.array([0.5, 0.25, 1.0]), None) == 0.25

@@ -24,10 +24,11 @@ from lrdecomp.points.stand_ins import displacement
 from lrdecomp.polynomials.interval import float_above
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import squeezes
-from lrdecomp.presolve.far_ends import draw_in_far_ends
 from lrdecomp.presolve.narrowing import Narrower
-from lrdecomp.presolve.open_ends import close_ends
+from lrdecomp.presolve.open_ends import close_ends, draw_in
+from lrdecomp.presolve.polytopes import is_far
 from lrdecomp.presolve.simplification import join_opposites, remove_fixed, use_definitions
+from lrdecomp.presolve.tuning import TUNING
 from lrdecomp.problem import Problem
 
 
@@ -128,7 +129,8 @@ def presolve(
     narrower.propagate(bounds_first, stop if is_closed else lambda: False)
     if narrower.open_variables():
         close_ends(narrower)
-    draw_in_far_ends(narrower, stop)
+    # An end such as 1e18 stands for none. Intervals spread it, which only a combination undoes.
+    draw_in(narrower, is_far, range(len(state.names)), TUNING.far_failures, stop)
     if simplify:
         for step in squeezes(state):
             narrower.propagate(narrower.take(step), stop)
@@ -145,6 +147,8 @@ def _displacement(problem: Problem, x: Floats) -> Fraction:
 
 
 def _value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:
+    """``Sum.enclose`` rounds long numbers, and then cannot tell that an equality holds."""
+
     def at(p: Polynomial) -> Fraction:
         return sum((c * math.prod(point[v] ** k for v, k in m) for m, c in p.terms()), Fraction(0))
 

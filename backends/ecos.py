@@ -18,7 +18,7 @@ from scipy import sparse
 
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.relaxation.backend import Backend, Estimate, Settings
-from lrdecomp.relaxation.cost import Cost
+from lrdecomp.relaxation.cost import CELLS, Cost
 from lrdecomp.relaxation.flat import flatten, triangle
 from lrdecomp.relaxation.program import ConicProgram, Solution
 
@@ -49,6 +49,8 @@ class EcosBackend(Backend):
 
     def estimate(self, cost: Cost) -> Estimate:
         cubes = sum(shape.moment_count**3 * nodes for shape, nodes in cost.shapes.items())
+        if cost.relaxation == CELLS:  # the controls of a stage share no moments
+            cubes = cost.work
         operations = cubes + 30_000 * cost.cone_sum(1)
         return Estimate(1e-8 * min(operations, 10**100), 5 * cost.program_memory)
 

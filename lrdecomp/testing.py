@@ -22,8 +22,8 @@ from lrdecomp.errors import InputError
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.backend import Backend, Settings, get_backend
-from lrdecomp.selection.build import relax
 from lrdecomp.selection.lazy_ir import build_ir
+from lrdecomp.solving.relaxations import relax
 from lrdecomp.solving.result import Result
 from lrdecomp.solving.solve import solve
 

@@ -1,11 +1,12 @@
 """The native backend: primal-dual interior-point methods that use the problem's structure.
 
-``on_tree`` solves a conic program and ``on_chain`` a chain program. Both work on ``stacked``
+``on_chain`` solves a program on cells, and ``on_tree`` any other. Both work on ``stacked``
 matrices, and take the same ``step_length``.
 """
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import importlib
 import os
@@ -16,7 +17,8 @@ from threadpoolctl import ThreadpoolController
 from lrdecomp.arrays import as_count
 from lrdecomp.errors import unknown_name
 from lrdecomp.relaxation.backend import Backend, Estimate, Settings
-from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
+from lrdecomp.relaxation.cells_program import CellsProgram
+from lrdecomp.relaxation.cells_solution import CellsSolution
 from lrdecomp.relaxation.cost import Cost
 from lrdecomp.relaxation.program import ConicProgram, Solution
 
@@ -45,6 +47,8 @@ class NativeBackend(Backend):
 
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
         limit = _iteration_limit(settings)
+        if isinstance(program, CellsProgram):
+            return _on_cells(program, settings, limit)
         blas = _blas()
         allowed = [library["num_threads"] for library in blas.info()] or [os.cpu_count() or 1]
         worthwhile = schur_entries(program.cost) >= _WORTH_THREADS
@@ -58,12 +62,16 @@ class NativeBackend(Backend):
         with blas.limit(limits=blas_threads), workers(threads) as each:
             return interior_point(Layout(program), settings, limit, each)
 
-    def solve_chain(
-        self, program: ChainProgram, start: ChainSolution | None, settings: Settings
-    ) -> ChainSolution:
-        limit = _iteration_limit(settings)
-        with _blas().limit(limits=1), np.errstate(all="ignore"):
-            return solve_chain(program, start, settings, limit)
+
+def _on_cells(program: CellsProgram, settings: Settings, limit: int) -> Solution:
+    """The kernel's objective is the last state itself."""
+    own = dataclasses.replace(
+        settings,
+        tolerance=settings.tolerance / program.slope,
+        cutoff=(settings.cutoff - program.offset) / program.slope,
+    )
+    with _blas().limit(limits=1), np.errstate(all="ignore"):
+        return CellsSolution.of(program, solve_chain(program.chain, program.start, own, limit))
 
 
 def _iteration_limit(settings: Settings) -> int:

@@ -1,4 +1,4 @@
-"""The time and the memory of a solve on the tree, predicted from the sizes of the program.
+"""The time and the memory of a solve, predicted from the sizes of the program.
 
 The constants are fitted to whole solves. They decide which relaxation and which backend come
 next, and no bound depends on them.
@@ -7,7 +7,8 @@ next, and no bound depends on them.
 from __future__ import annotations
 
 from lrdecomp.relaxation.backend import MOST_OPERATIONS, Estimate
-from lrdecomp.relaxation.cost import Cost
+from lrdecomp.relaxation.cells_cost import control_count
+from lrdecomp.relaxation.cost import CELLS, Cost
 
 _SECONDS_PER_OPERATION = 3e-10
 """For all the iterations together. The unit is one of the m³ that factor a node of m moments."""
@@ -25,8 +26,14 @@ _BYTES_PER_SCHUR_ENTRY = 40
 _BYTES_PER_LARGEST_ENTRY = 150
 """The interpolation points and the work space of the largest node."""
 
+_SECONDS_PER_CONTROL_ENTRY, _BYTES_PER_CONTROL_ENTRY = 7e-6, 130
+"""On cells, where every block is padded to the largest."""
+
 
 def predict(cost: Cost) -> Estimate:
+    if cost.relaxation == CELLS:
+        entries = control_count(cost) * cost.largest_block**2
+        return Estimate(_SECONDS_PER_CONTROL_ENTRY * entries, _BYTES_PER_CONTROL_ENTRY * entries)
     entries, operations = schur_entries(cost), _PER_SHAPE * len(cost.shapes)
     for shape, nodes in cost.shapes.items():
         m, lines = shape.moment_count, shape.lines.count(sum(shape.groups))

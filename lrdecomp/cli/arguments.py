@@ -28,7 +28,7 @@ def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
         "--relaxation",
         default=default,
-        help=f"chordal, pushforward or dense{tables} (default: {default}{climb})",
+        help=f"cells, chordal, pushforward or dense{tables} (default: {default}{climb})",
     )
     parser.add_argument(
         "--order",
@@ -36,6 +36,12 @@ def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
         metavar="K",
         help="the order of the relaxation (default: the lowest that fits the degree)",
     )
+
+
+def add_costed_relaxation(parser: argparse.ArgumentParser) -> None:
+    """It is None unless named, since naming one changes what ``solve`` does."""
+    add_relaxation(parser, "cells where solve would run them, else chordal")
+    parser.set_defaults(relaxation=None)
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:

@@ -10,13 +10,15 @@ from __future__ import annotations
 
 import argparse
 
-from lrdecomp.cli.arguments import add_json, print_json
-from lrdecomp.cli.forecast_flags import add_costed_relaxation, forecast_for
+from lrdecomp.cli.arguments import add_costed_relaxation, add_json, print_json
 from lrdecomp.cli.ordering_flags import add_ordering_options, named_ordering
 from lrdecomp.cli.subject import add_subject, read_subject
 from lrdecomp.decomposition import CliqueTree
 from lrdecomp.decomposition.orderings.search.metered import progress_shown
-from lrdecomp.selection.comparison import compare
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.problem import Problem
+from lrdecomp.solving.comparing import compare
+from lrdecomp.solving.forecast import forecast
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,10 +45,12 @@ def run(options: argparse.Namespace) -> int:
         orderings,
         seed=options.seed,
         time_limit=options.ordering_time_limit,
-        relaxation=options.relaxation or "chordal",
+        relaxation=options.relaxation or "auto",
         order=options.order,
     )
-    first = forecast_for(subject, options, "auto")
+    first = None
+    if isinstance(subject, Problem | CliqueTreeIR):
+        first = forecast(subject, options.relaxation or "auto", options.order)
     if options.json:
         print_json({"solve": first and first.to_dict(), **comparison.to_dict()})
     else:

@@ -3,6 +3,7 @@
 examples:
   lrdecomp export problem.json -o problem.cbf
   lrdecomp export problem.json --relaxation chordal --order 2 -o problem.dat-s
+  lrdecomp export model.json --relaxation cells -o model.dat-s
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 from lrdecomp.files.cbf import export_cbf
 from lrdecomp.files.sdpa import export_sdpa
-from lrdecomp.selection.build import relax
+from lrdecomp.solving.relaxations import relax
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

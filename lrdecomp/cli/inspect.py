@@ -10,15 +10,21 @@ from __future__ import annotations
 
 import argparse
 
-from lrdecomp.cli.arguments import add_json, print_json
-from lrdecomp.cli.forecast_flags import add_costed_relaxation, forecast_for
+from lrdecomp.cli.arguments import add_costed_relaxation, add_json, print_json
 from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
-from lrdecomp.cli.subject import add_subject, decomposed, listed, read_subject, tree_of
-from lrdecomp.decomposition import CliqueTree, lower_bound
+from lrdecomp.cli.subject import Loaded, add_subject, decomposed, listed, read_subject, tree_of
+from lrdecomp.decomposition import CliqueTree, Ordering, lower_bound
+from lrdecomp.decomposition.orderings.search.metered import progress_shown
 from lrdecomp.errors import warn
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.relaxation.cost import Cost, cost_of_tree
-from lrdecomp.selection.build import cost, is_named
+from lrdecomp.problem import Problem
+from lrdecomp.relaxation.cost import CELLS, Cost, cost_of_tree
+from lrdecomp.relaxation.plan import RELAXATIONS
+from lrdecomp.selection.build import build_irs, is_named
+from lrdecomp.selection.lazy_ir import build_ir
+from lrdecomp.solving.first_cells import ir_for_cells
+from lrdecomp.solving.forecast import Forecast, forecast
+from lrdecomp.solving.relaxations import cost
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,11 +36,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     source, ordering = read_subject(options), read_ordering(options)
-    subject = decomposed(source, ordering)
-    tree = tree_of(subject)
-    report, least = _cost(subject, options), lower_bound(tree.graph)
-    # A named ordering may take time, or give another tree each time, so it is not run again.
-    first = forecast_for(source, options, ordering if is_named(ordering, "auto") else tree)
+    subject, first = _laid_out(source, ordering, options)
+    tree, relaxation = tree_of(subject), options.relaxation or "chordal"
+    if first is not None and first.relaxation == CELLS:
+        relaxation = CELLS
+    report, least = _cost(subject, relaxation, options.order), lower_bound(tree.graph)
     if options.json:
         print_json(
             {
@@ -60,9 +66,28 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _cost(subject: CliqueTreeIR | CliqueTree, options: argparse.Namespace) -> Cost:
+@progress_shown()
+def _laid_out(
+    source: Loaded, ordering: Ordering, options: argparse.Namespace
+) -> tuple[CliqueTreeIR | CliqueTree, Forecast | None]:
+    """The tree of the relaxation that is named, or of cells if they would run; and the forecast."""
+    name, order, subject = options.relaxation, options.order, None
+    if not isinstance(source, Problem | CliqueTreeIR):
+        return decomposed(source, ordering), None
+    if name in RELAXATIONS:
+        subject = build_irs(source, ordering, [name], order)[name]
+    if not is_named(ordering, "auto"):
+        # A named ordering may take time, or give another tree each time, so it is not run again.
+        ordering = (subject := subject or build_ir(source, ordering)).tree
+    first = forecast(source, name or "auto", order, ordering)
+    if name == CELLS and first.ir is None:
+        return ir_for_cells(source, ordering, order), first
+    return first.ir or subject or build_ir(source), first
+
+
+def _cost(subject: CliqueTreeIR | CliqueTree, relaxation: str, order: int | None) -> Cost:
     if isinstance(subject, CliqueTreeIR):
-        if subject.lifted.can_be_relaxed:
-            return cost(subject, options.relaxation or "chordal", options.order)
+        if relaxation == CELLS or subject.lifted.can_be_relaxed:
+            return cost(subject, relaxation, order)
         warn("a mode of this tensor is too long to relax; the cost is that of its tree alone")
-    return cost_of_tree(tree_of(subject), options.relaxation or "chordal", options.order)
+    return cost_of_tree(tree_of(subject), relaxation, order)

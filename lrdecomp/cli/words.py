@@ -8,6 +8,8 @@ import textwrap
 WORDS = {
     "backend": "what solves a relaxation; its answer is certified, never trusted",
     "bag": "a set of variables, and one node of a clique tree",
+    "cells": "the relaxation on short ranges of each variable, for a sum of products or a tensor "
+    "train; small at any degree",
     "certificate": "a file from which 'verify' proves a bound, with no solver",
     "chordal": "the relaxation with one moment matrix on each bag, as in arXiv 2512.08394",
     "clique tree": "a tree of bags, in which each term lies in one bag and the bags that hold a "

@@ -32,7 +32,7 @@ def prepare(program: ConicProgram) -> Export:
     block = np.repeat(np.arange(len(flat.sizes)), [s * (s + 1) // 2 for s in flat.sizes])
     formula = f"value = {program.sign} * 2^{program.exponent} * (v + {flat.offset!r})"
     heading = [
-        f"{program.plan.relaxation} relaxation at order {program.cost.order}, by lrdecomp.",
+        f"{program.cost.relaxation} relaxation at order {program.cost.order}, by lrdecomp.",
         "With v the optimal value of this file, the problem's own is",
         formula,
         "A solver's value is an estimate, not a certified bound.",

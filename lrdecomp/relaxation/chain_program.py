@@ -22,6 +22,10 @@ from lrdecomp.arrays import Floats, Integers
 
 Booleans = NDArray[np.bool_]
 
+STEEPEST = 1e3
+"""The limit on a value function's curvature, relative to the objective's size. The early states
+lie in a subspace, across which the curvature would otherwise grow without end."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ChainProgram:
@@ -48,6 +52,11 @@ class ChainProgram:
     def used(self) -> Booleans:
         """(n + 1, q): the entries of each state that are in use."""
         return np.arange(self.controls.shape[1]) < self.sizes[:, None]
+
+    @cached_property
+    def reach(self) -> float:
+        """The objective's size: the largest that the last stage can give."""
+        return float(np.abs(self.controls[self.starts[-2] :, :, 1]).sum(axis=1).max()) or 1.0
 
     def by_stage(self, values: Floats) -> Floats:
         """Sum an array (N, ...) over the controls of each stage."""

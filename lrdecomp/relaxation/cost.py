@@ -19,6 +19,8 @@ from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.shape import Profile, Shape
 from lrdecomp.tables.sizes import MANY, TableCost
 
+CELLS = "cells"
+
 MAX_COST_DIGITS = 4000
 """The digits of a size in JSON. Python neither writes nor reads an integer of more than 4,300."""
 
@@ -30,6 +32,9 @@ bytes of address space, and aborts the process if an allocation fails, so this l
 _BYTES_PER_BLOCK_ENTRY = 400
 """What the program itself takes for each entry of a block, with its flat form and a solution.
 Each Chebyshev variable doubles it."""
+
+_BYTES_PER_ROW_ENTRY = 150
+"""On cells, each entry of a block is in every row of the next stage: with the solver's copies."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,7 +96,8 @@ class Cost:
     @property
     def program_memory(self) -> int:
         """The predicted bytes of the assembled program."""
-        return _BYTES_PER_BLOCK_ENTRY * sum(
+        rows = _BYTES_PER_ROW_ENTRY * self.cone_sum(2) if self.relaxation == CELLS else 0
+        return rows + _BYTES_PER_BLOCK_ENTRY * sum(
             nodes * count * size * (size + 1) // 2 << sum(shape.chebyshev)
             for shape, nodes in self.shapes.items()
             for size, count in shape.block_counts.items()

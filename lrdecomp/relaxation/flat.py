@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -56,7 +57,7 @@ class FlatProgram:
         for family in self.program.families:
             grams.append([])
             for block in family.blocks:
-                i, j, scale = triangle(block.size)
+                i, j, scale = _shared_triangle(block.size)
                 stop = start + len(family.nodes) * len(i)
                 gram = np.empty((len(family.nodes), block.size, block.size))
                 gram[:, i, j] = gram[:, j, i] = z[start:stop].reshape(len(gram), -1) / scale
@@ -77,6 +78,9 @@ def triangle(size: int) -> tuple[Integers, Integers, Floats]:
     return i, j, np.where(i == j, 1.0, math.sqrt(2))
 
 
+_shared_triangle = functools.lru_cache(maxsize=64)(triangle)
+
+
 def flatten(program: ConicProgram) -> FlatProgram:
     """Write a program as a few sparse matrices. ``FlatProgram.solution`` is the way back.
 
@@ -89,7 +93,7 @@ def flatten(program: ConicProgram) -> FlatProgram:
     start = 0
     for family in program.families:
         for block in family.blocks:
-            i, j, scale = triangle(block.size)
+            i, j, scale = _shared_triangle(block.size)
             count = len(family.nodes)
             read = family.columns[:, block.positions[:, i, j]]  # (nodes, terms, entries)
             entries = start + np.arange(count * len(i)).reshape(count, 1, -1)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from lrdecomp.arrays import Integers
 from lrdecomp.bounds.cuts import first_cuts
 from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, PARTS, SHORTEST_SUM
 from lrdecomp.chains.chain import Chain
@@ -14,6 +15,8 @@ from lrdecomp.chains.fixed import to_floats
 from lrdecomp.chains.frame import FramedChain
 from lrdecomp.limits import check_memory, memory_budget
 from lrdecomp.points.samples import sample
+from lrdecomp.relaxation.backend import Backend, get_backend
+from lrdecomp.relaxation.cells_cost import StageShape, cost_of_stages, stage_shapes
 from lrdecomp.search.frames import stored_frame
 
 _WORKING_BYTES, _WORKING_BYTES_BY_LOGS = 18 * 10**6, 5 * 10**6
@@ -21,17 +24,21 @@ _WORKING_BYTES, _WORKING_BYTES_BY_LOGS = 18 * 10**6, 5 * 10**6
 _CONTROLS_PER_CELL = 4
 """Those of a cubic."""
 _BYTES_PER_CONTROL = 400
-_EXACT_BYTES_PER_ENTRY, _SOLVER_BYTES_PER_ENTRY = 170, 130
-"""An entry of a block is held as a Python integer in several pieces, and as a double in each of
-the solver's arrays."""
+_BYTES_PER_ENTRY = 170
+"""An entry of a block is held as a Python integer in several pieces."""
 _SAMPLE_BITS = 53
 """Those of a double."""
 
 
-def search_memory(chain: Chain) -> int:
+def search_memory(chain: Chain, backend: Backend) -> int:
     """The bytes at the peak of a search that calls the solver."""
-    per_entry = _EXACT_BYTES_PER_ENTRY + _SOLVER_BYTES_PER_ENTRY
-    return _WORKING_BYTES + _bytes_of_controls(chain, 1, per_entry)
+    solver = backend.estimate(cost_of_stages(likely_stages(chain))).memory
+    return _WORKING_BYTES + _bytes_of_controls(chain, 1) + solver
+
+
+def likely_stages(chain: Chain) -> list[StageShape]:
+    """About those of the first program, if every entry of every state matters."""
+    return stage_shapes(np.full(chain.n, chain.rank + 1), _controls(chain, 1))
 
 
 def logarithms_memory(chain: Chain) -> int | None:
@@ -39,20 +46,25 @@ def logarithms_memory(chain: Chain) -> int | None:
     if chain.n < SHORTEST_SUM or not chain.is_diagonal or not _keeps_signs(chain):
         return None
     parts = PARTS if chain.n < LONG_SUM else 1
-    return _WORKING_BYTES_BY_LOGS + _bytes_of_controls(chain, parts, _EXACT_BYTES_PER_ENTRY)
+    return _WORKING_BYTES_BY_LOGS + _bytes_of_controls(chain, parts)
 
 
 def check_room(chain: Chain) -> None:
-    """Refuse a search whose first bound does not fit."""
-    if (needed := search_memory(chain)) > memory_budget():
+    """Refuse a search whose first bound does not fit, even with the leanest backend."""
+    if (needed := search_memory(chain, get_backend("native"))) > memory_budget():
         check_memory("the search on cells", logarithms_memory(chain) or needed)
 
 
-def _bytes_of_controls(chain: Chain, parts: int, per_entry: int) -> int:
+def _bytes_of_controls(chain: Chain, parts: int) -> int:
+    each = _BYTES_PER_CONTROL + _BYTES_PER_ENTRY * (chain.rank + 1) ** 2
+    return int(_controls(chain, parts).sum()) * each
+
+
+def _controls(chain: Chain, parts: int) -> Integers:
     """Each stage gains about one cell around the best point; then each cell is cut in ``parts``."""
-    cells = len(first_cuts(chain).cells) + 2 * int(np.count_nonzero(~chain.listed))
-    controls = _CONTROLS_PER_CELL * parts * cells + int((chain.lasts + 1)[chain.listed].sum())
-    return controls * (_BYTES_PER_CONTROL + per_entry * (chain.rank + 1) ** 2)
+    whole = np.where(chain.listed, chain.lasts + 1, 1)
+    cuts = np.bincount(np.repeat(np.arange(chain.n), whole)[first_cuts(chain).cells], None, chain.n)
+    return np.where(chain.listed, whole, _CONTROLS_PER_CELL * parts * (cuts + 2))
 
 
 def _keeps_signs(chain: Chain) -> bool:

@@ -10,8 +10,7 @@ from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.relaxation.backend import Backend, get_backend
-from lrdecomp.relaxation.cells_program import CELLS, takes_cells
-from lrdecomp.relaxation.cost import check_order
+from lrdecomp.relaxation.cost import CELLS, check_order
 from lrdecomp.relaxation.plan import RELAXATIONS
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
@@ -87,8 +86,7 @@ class Wishes:
 
     def takes_cells(self, ir: LazyIR) -> bool:
         if self.relaxation != CELLS:
-            is_free = self.relaxation == "auto" and self.order is None
-            return is_free and takes_cells(self.backends[0]) and ByCells.applies(ir)
+            return self.relaxation == "auto" and self.order is None and ByCells.applies(ir)
         if ir.chain is None:
             raise InputError(
                 f"relaxation: {CELLS} needs an objective that is a sum of products of polynomials, "

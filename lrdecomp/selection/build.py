@@ -1,9 +1,8 @@
-"""From a problem to its IR, to the cost of a relaxation, and to the relaxation itself."""
+"""From a problem to its IR."""
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from lrdecomp.decomposition import CliqueTree, Ordering, decompose
 from lrdecomp.decomposition.orderings.registry import takes_option
@@ -12,12 +11,8 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
-from lrdecomp.relaxation.assemble import assemble
-from lrdecomp.relaxation.cost import Cost, cost_of
-from lrdecomp.relaxation.plan import Plan, plan
-from lrdecomp.relaxation.program import ConicProgram
 from lrdecomp.selection.choices import candidate_irs, cheapest_lifting, stage_tree, work
-from lrdecomp.selection.table_trees import TABLES, has_tables, table_trees, tables_of
+from lrdecomp.selection.table_trees import TABLES, has_tables, table_trees
 
 Liftable = Problem | LiftedProblem | CliqueTreeIR
 
@@ -68,108 +63,3 @@ def _cheapest(candidates: list[CliqueTreeIR], relaxation: str, order: int | None
     if relaxation == "dense":
         return candidates[0]
     return min(candidates, key=lambda ir: work(ir, relaxation, order))
-
-
-def cost(
-    problem: Liftable,
-    relaxation: str = "pushforward",
-    order: int | None = None,
-    ordering: Ordering = "auto",
-) -> Cost:
-    """Size what ``relax`` would build from the same arguments, however large it is.
-
-    Parameters
-    ----------
-    problem
-        A ``Problem``, or an IR from ``build_ir`` or ``load``.
-    relaxation
-        Where the measures live.
-
-        - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
-          away. Order 1 fits any degree.
-        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
-        - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
-    order
-        The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
-        the degree.
-    ordering
-        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
-        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
-        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
-        ``decompose`` takes: vertices in order, bags, a tree or a function.
-
-    Returns
-    -------
-    Cost
-        Its ``blocks``, ``largest_block``, ``moments``, ``equalities``, ``work`` and ``memory``.
-        Where all variables are discrete, ``tables`` has the sizes of dynamic programming too.
-
-    Examples
-    --------
-    >>> from lrdecomp import generate
-    >>> cost(Problem(generate("opposed", rank=8, n=100)), "chordal", order=3).largest_block
-    285
-    """
-    if not has_tables(problem):
-        return cost_of(_plan(problem, relaxation, order, ordering), order)
-    if isinstance(problem, Problem):
-        problem = as_lifted(problem)
-    if isinstance(ordering, Iterator):
-        ordering = list(ordering)
-    report = cost_of(_plan(problem, relaxation, order, ordering), order)
-    return dataclasses.replace(
-        report, tables=tables_of(build_irs(problem, ordering, [TABLES])[TABLES])
-    )
-
-
-def relax(
-    problem: Liftable,
-    relaxation: str = "pushforward",
-    order: int | None = None,
-    ordering: Ordering = "auto",
-) -> ConicProgram:
-    """Assemble a relaxation without solving it.
-
-    Parameters
-    ----------
-    problem
-        A ``Problem``, or an IR from ``build_ir`` or ``load``.
-    relaxation
-        Where the measures live.
-
-        - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
-          away. Order 1 fits any degree.
-        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
-        - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
-    order
-        The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
-        the degree.
-    ordering
-        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
-        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
-        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
-        ``decompose`` takes: vertices in order, bags, a tree or a function.
-
-    Returns
-    -------
-    ConicProgram
-        For a backend, or for ``export_cbf`` and ``export_sdpa``.
-
-    Raises
-    ------
-    InputError
-        The order is too low for the degree.
-    TooLargeError
-        The program does not fit in memory. ``cost`` tells beforehand.
-
-    Examples
-    --------
-    >>> from lrdecomp import generate
-    >>> relax(Problem(generate("opposed", rank=2, n=100))).cost.largest_block
-    9
-    """
-    return assemble(_plan(problem, relaxation, order, ordering), order)
-
-
-def _plan(problem: Liftable, relaxation: str, order: int | None, ordering: Ordering) -> Plan:
-    return plan(build_irs(problem, ordering, [relaxation], order)[relaxation], relaxation)

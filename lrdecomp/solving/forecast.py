@@ -14,8 +14,7 @@ from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
-from lrdecomp.relaxation.cells_program import CELLS
-from lrdecomp.relaxation.cost import show_bytes, show_count, show_rows
+from lrdecomp.relaxation.cost import CELLS, show_bytes, show_count, show_rows
 from lrdecomp.search.boxes import starts_linear
 from lrdecomp.search.memory import logarithms_memory, search_memory
 from lrdecomp.search.whole_tables import plan_tables
@@ -54,6 +53,8 @@ class Forecast:
         The predicted bytes at the peak of what runs first, above those at start-up.
     rung
         That relaxation as it is planned, for the explorer.
+    ir
+        On a chain, what the search would run on.
     """
 
     method: str
@@ -64,6 +65,7 @@ class Forecast:
     largest_block: int | None = None
     memory: int | None = None
     rung: Rung | None = None
+    ir: LazyIR | None = dataclasses.field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON data."""
@@ -131,13 +133,15 @@ def _by_tables(source: LazyIR, control: Control, time_limit: float | None) -> Fo
 
 def _on_chain(ir: LazyIR, wishes: Wishes) -> Forecast:
     assert ir.chain is not None
-    size, memory, backend = ir.chain.rank + 1, search_memory(ir.chain), wishes.backends[0].name
+    size, backend = ir.chain.rank + 1, wishes.backends[0].name
+    memory = search_memory(ir.chain, wishes.backends[0])
     way = f"value functions on cells, by {backend}, with blocks of size up to {size}"
     if not wishes.must_solve and (by_logs := logarithms_memory(ir.chain)) is not None:
         way = f"by logarithms, with no solver (if a gap is left, {way}, in {show_bytes(memory)})"
         memory = by_logs
     tree = f"the {TreeSize.of(ir).ordering} tree" + ", without the constraints" * ir.is_constrained
-    return Forecast("chain", f"search the stages of {tree}: {way}", CELLS, 1, backend, size, memory)
+    description = f"search the stages of {tree}: {way}"
+    return Forecast("chain", description, CELLS, 1, backend, size, memory, ir=ir)
 
 
 def _by_ladder(source: LazyIR, wishes: Wishes) -> Forecast:

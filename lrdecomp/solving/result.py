@@ -22,7 +22,7 @@ from lrdecomp.relaxation.backend import Settings, get_backend
 from lrdecomp.relaxation.powers import in_monomials
 from lrdecomp.search.ledger import Step
 from lrdecomp.search.trace import Workings
-from lrdecomp.selection.build import relax
+from lrdecomp.solving.relaxations import relax
 from lrdecomp.steering.progress import Milestone
 
 __all__ = ["Interrupted", "Matrices", "Milestone", "Result", "Step"]

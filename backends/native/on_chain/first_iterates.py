@@ -5,14 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
+from lrdecomp.relaxation.chain_program import STEEPEST, ChainProgram, ChainSolution
 
 from ..stacked import diagonals, symmetrised
 from .slacks import ChainIterate, Cones, SlackMap
 
-_STEEPEST = 1e3
-"""The limit on a value function's curvature, relative to the objective's size. The early states
-lie in a subspace, across which the curvature would otherwise grow without end."""
 _BACKING = 4
 """A warm start backs away from the cones' boundaries by this many times what its bound lacks."""
 _LEAST_LACK = 1e-7
@@ -24,19 +21,15 @@ _CAUTION = 0.3
 def cold(linear: SlackMap) -> ChainIterate:
     """Nearly flat value functions, with multipliers that make each slack near a multiple of I."""
     program = linear.program
-    n, q, stages, size = (
-        len(program.blur),
-        program.controls.shape[1],
-        program.stages,
-        _size(program),
-    )
+    n, q = program.blur.shape
+    stages, size = program.stages, program.reach
     units = np.append(np.full(n - 1, size / n**0.5), size)
     values = np.zeros((n + 1, q, q))
     diagonals(values)[:-1] = -(units[0] / 2 / _growth(program))[:, None] * linear.curved
     values[n, 0, 1] = values[n, 1, 0] = 0.5  # the last value function is u_1
     values[:n, 0, 0] = -np.cumsum((units * (q + 1))[::-1])[::-1] - size
     multipliers = np.repeat(units[stages, None], q - 1, axis=1)
-    slack = _with_walls(linear, values, multipliers, _STEEPEST * size)
+    slack = _with_walls(linear, values, multipliers, STEEPEST * size)
     chances = 1 / np.diff(program.starts)
     walls = np.zeros_like(slack.walls)
     diagonals(walls)[...] = (units[0] * chances)[:, None, None] / diagonals(slack.walls)
@@ -49,7 +42,7 @@ def warm(linear: SlackMap, start: ChainSolution, cutoff: float) -> ChainIterate:
     """``start``, repaired and moved inside the cones."""
     program, values = linear.program, start.values.copy()
     count, q, _ = program.controls.shape
-    n, size = len(program.blur), _size(program)
+    n, size = len(program.blur), program.reach
     room = _BACKING * max(cutoff - values[0, 0, 0], _LEAST_LACK * size) / (n * q)
     curvatures = np.linalg.eigvalsh(values[:-1, 1:, 1:])
     drops = room / _growth(program) + program.concave[:-1] * curvatures[:, -1].clip(min=0)
@@ -61,7 +54,7 @@ def warm(linear: SlackMap, start: ChainSolution, cutoff: float) -> ChainIterate:
     floors = np.minimum.reduceat(blocks[:, 0, 0] - dips[:, 0, 0], program.starts[:-1])
     rooms = room + _CAUTION * np.abs(floors)
     values[:n, 0, 0] += np.cumsum((floors - rooms)[::-1])[::-1]
-    steepest = np.maximum(_STEEPEST * size, 2 * (np.abs(curvatures).max(axis=1) + drops))
+    steepest = np.maximum(STEEPEST * size, 2 * (np.abs(curvatures).max(axis=1) + drops))
     slack = _with_walls(linear, values, multipliers, steepest[:, None])
 
     mu = rooms.sum() / count / 2
@@ -79,11 +72,6 @@ def _with_walls(
     diagonals(slack.walls)[:, 0] += np.where(linear.curved & concave, 0, steepest)
     diagonals(slack.walls)[:, 1] += steepest
     return slack
-
-
-def _size(program: ChainProgram) -> float:
-    """The largest objective that the last stage can give."""
-    return float(np.abs(program.controls[program.starts[-2] :, :, 1]).sum(axis=1).max()) or 1.0
 
 
 def _growth(program: ChainProgram) -> Floats:

@@ -14,9 +14,11 @@ from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece, influential
 from lrdecomp.bounds.way import Attempt, failure_of
 from lrdecomp.chains.chain_steps import Backwards, Dual, SplitState
 from lrdecomp.chains.dual import by_dual
+from lrdecomp.limits import check_memory
 from lrdecomp.relaxation.backend import Backend
-from lrdecomp.relaxation.cells_program import CELLS, solve_cells
+from lrdecomp.relaxation.cells_solution import read_solution
 from lrdecomp.relaxation.chain_program import ChainSolution
+from lrdecomp.relaxation.cost import CELLS
 from lrdecomp.selection.lazy_ir import LazyIR
 
 _MESH_SHARE = 0.6
@@ -36,6 +38,8 @@ class ByCells:
 
     def __init__(self, aim: Aim, ir: LazyIR, backend: Backend, whole: PathPiece) -> None:
         self._aim, self._ir, self._backend, self._first_radii = aim, ir, backend, whole.piece.box[1]
+        self._seconds = 0.0
+        """What the backend has predicted of its last solve."""
         self.obstacle: str | None = None
         self.variances: Floats | None = None
         """Of each variable, under the last relaxation of the whole domain."""
@@ -43,7 +47,8 @@ class ByCells:
         """Their size, and their number at each stage: in that relaxation, or else in the first."""
 
     def cost(self, leaf: PathPiece) -> float:
-        return _SECONDS_PER_PIECE + _SECONDS_PER_ENTRY * leaf.piece.cells.controls.size
+        seconds = _SECONDS_PER_ENTRY * leaf.piece.cells.controls.size
+        return _SECONDS_PER_PIECE + max(seconds, self._seconds)
 
     def program(self, leaf: PathPiece) -> PieceProgram:
         return PieceProgram(leaf.piece, influential(leaf.piece, self._aim.negligible(leaf)))
@@ -72,16 +77,19 @@ class ByCells:
 
     def _solve(self, relaxed: PieceProgram, start: ChainSolution | None) -> ChainSolution | None:
         """Until the bound passes the top of the piece, or is known well enough. None on failure."""
-        task, piece, program = self._aim.task, relaxed.piece, relaxed.program
+        task, piece, program = self._aim.task, relaxed.piece, relaxed.conic(self._ir, start)
         centre, radius = (ends[-1, 0] for ends in piece.box)
-        slack = float(min(SOLVER_SHARE * self._aim.tolerance / radius, 1))
-        top, (count, size, _) = (piece.high[-1, 0] - centre) / radius, program.controls.shape
+        slack = program.slope * float(min(SOLVER_SHARE * self._aim.tolerance / radius, 1))
+        top = program.offset + program.slope * ((piece.high[-1, 0] - centre) / radius)
+        self._seconds, memory = self._backend.estimate(program.cost)
+        check_memory(f"the relaxation on cells, by {self._backend.name},", memory)
+        count, size, _ = program.chain.controls.shape
         task.control.require(certifying := _CERTIFYING_SECONDS * count * size**3)
         settings = task.settings_for(CELLS, certifying, tolerance=slack, cutoff=top + slack)
         task.runs.append(run := Attempt(CELLS, 1, self._backend.name, size, "stopped"))
         try:
             with task.control.phase("solver"):
-                found = solve_cells(self._backend, program, start, settings, self._ir)
+                found = read_solution(program, self._backend.solve(program, settings))
                 solution = relaxed.completed(found)
         except BaseException as error:
             task.runs[-1:] = [run._replace(status=failure_of(error, task))]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -15,13 +16,18 @@ from lrdecomp.chains.chain_piece import ChainPiece
 from lrdecomp.chains.dual import ValueFunctions, all_kept, mixed_stages, scaled_piece
 from lrdecomp.chains.fixed import to_floats
 from lrdecomp.chains.scaled import Scaled
+from lrdecomp.relaxation.cells_cost import StageShape, stage_shapes
+from lrdecomp.relaxation.cells_program import CellsProgram
 from lrdecomp.relaxation.chain_program import Booleans, ChainProgram, ChainSolution
+from lrdecomp.selection.lazy_ir import LazyIR
 
 _BLUR = 0.02
 """The price of curvature, as a share of what the mean noise would charge for it. It is enough to
 rule out curvature that the bound does not need, and too little to bend the bound."""
 _MARGIN = 2.0**-48
 """Each multiplier is raised by this share of its block, so that rounding leaves that definite."""
+_ROUNDING = 2.0**-48
+"""Less noise is only the rounding of the controls to doubles."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,15 +47,32 @@ class PieceProgram:
         return to_floats(self.scaled.noise, self.piece.framed.bits).clip(max=HUGE)
 
     @cached_property
+    def _owners(self) -> Integers:
+        """The cell of each control."""
+        return np.nonzero(self.piece.cells.distinct)[0]
+
+    @cached_property
+    def _starts(self) -> Integers:
+        return np.searchsorted(self._owners, self.piece.cells.starts)
+
+    @cached_property
+    def _sizes(self) -> Integers:
+        return 1 + all_kept(self.kept).sum(axis=1)
+
+    @property
+    def stages(self) -> list[StageShape]:
+        """Those of ``program``, which is not made for this."""
+        return stage_shapes(self._sizes, np.diff(np.searchsorted(self.needed, self._starts)))
+
+    @cached_property
     def full(self) -> ChainProgram:
         """With every control, as the rule takes them."""
-        piece = self.piece
-        starts = np.searchsorted(self.scaled.cells, piece.cells.starts)
+        piece, starts = self.piece, self._starts
         noise = np.add.reduceat(self.noise, starts[:-1]) / np.diff(starts)[:, None]
         return ChainProgram(
             to_floats(self.scaled.controls, piece.framed.bits).clip(-HUGE, HUGE),
             starts,
-            sizes=1 + all_kept(self.kept).sum(axis=1),
+            sizes=self._sizes,
             concave=np.append(False, mixed_stages(piece)),
             blur=_BLUR * noise.clip(max=1),
         )
@@ -63,20 +86,51 @@ class PieceProgram:
         joined = (cells.stages[:-1] == cells.stages[1:]) & (cells.upper[:-1] == cells.lower[1:])
         left = np.flatnonzero(joined & (widths[:-1] > 0) & (widths[1:] > 0))
         shares = widths[left + 1] / (widths[left] + widths[left + 1])
-        return np.searchsorted(self.scaled.cells, left + 1) - 1, shares
+        return np.searchsorted(self._owners, left + 1) - 1, shares
 
     @cached_property
     def needed(self) -> Integers:
         """The controls that need blocks. The stage is smooth at a joint, so the two controls there
         are mixtures of their neighbours, up to noise."""
         joints = self._joints[0]
-        return np.delete(np.arange(len(self.scaled.cells)), np.append(joints, joints + 1))
+        return np.delete(np.arange(len(self._owners)), np.append(joints, joints + 1))
 
     @cached_property
     def program(self) -> ChainProgram:
-        """What a backend is given."""
+        """With only those."""
         full, starts = self.full, np.searchsorted(self.needed, self.full.starts)
         return dataclasses.replace(full, controls=full.controls[self.needed], starts=starts)
+
+    def conic(self, ir: LazyIR, start: ChainSolution | None) -> CellsProgram:
+        """For the search, whose rule pays for the noise afterwards."""
+        centre, radius = (self.piece.framed.objective(ends[-1, 0]) for ends in self.piece.box)
+        return CellsProgram(self.program, ir, ir.sign, centre, radius, start)
+
+    def bounding(self, ir: LazyIR) -> CellsProgram:
+        """With the noise paid for beforehand, so that its optimum is itself a bound.
+
+        The controls alone take a point through states that stray from its true ones by at most
+        d·|A| + noise, if the state before strays by d. So the ranges are widened by that, and it is
+        taken off the objective. An entry that could stray by more than 1 is better taken as 0.
+        """
+        program, full, (joints, shares) = self.program, self.full.controls, self._joints
+        mixtures = full[joints + 2] + shares[:, None, None] * (full[joints - 1] - full[joints + 2])
+        noise = self.noise.copy()
+        for side in (joints, joints + 1):
+            noise[side] += np.abs(full[side] - mixtures).sum(axis=1)
+        noise = np.maximum.reduceat(noise, self._starts[:-1])
+        noise[noise < _ROUNDING] = noise[:, 0] = 0
+        controls, stray = program.controls.copy(), np.zeros(full.shape[1])
+        for i, stage in enumerate(np.split(controls, program.starts[1:-1])):
+            reached = (stray @ np.abs(stage)).max(axis=0) + noise[i]
+            stage *= 1 + stray[:, None]
+            stray = reached
+            if i < len(noise) - 1:
+                stray = reached.clip(max=1)
+                stage *= (reached < 1) / (1 + stray)
+        chain = dataclasses.replace(program, controls=controls, blur=0 * program.blur)
+        centre, radius = (self.piece.framed.objective(ends[-1, 0]) for ends in self.piece.box)
+        return CellsProgram(chain, ir, ir.sign, centre - radius * Fraction(stray[1]), radius)
 
     def shrinkage(self, narrowed: ChainPiece) -> float:
         """The mean bits by which the ranges in this relaxation are shorter in ``narrowed``."""

@@ -12,8 +12,8 @@ from lrdecomp.errors import InputError
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.limits import check_limit
 from lrdecomp.selection.build import Liftable, is_named
-from lrdecomp.selection.comparison import compare
 from lrdecomp.selection.lazy_ir import build_ir
+from lrdecomp.solving.comparing import compare
 from lrdecomp.solving.result import Result
 
 Explorable: TypeAlias = "Liftable | Result | CliqueTree | GraphLike"

@@ -5,19 +5,21 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+from collections.abc import Sequence
 from importlib import resources
 from string import Template
 
-from lrdecomp.decomposition import Ordering
+from lrdecomp.decomposition import CliqueTree, Ordering
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.pictures import palette
 from lrdecomp.pictures.explorer.content import page_content
 from lrdecomp.pictures.explorer.menu import Explorable, Orderings, choose_trees
 from lrdecomp.pictures.explorer.solve_data import measures_content, solved_content
 from lrdecomp.problem import Problem
-from lrdecomp.search.trace import measures_of
+from lrdecomp.search.trace import Measure, measures_of
 from lrdecomp.selection.build import is_named
-from lrdecomp.solving.forecast import forecast
+from lrdecomp.solving.first_cells import first_stages
+from lrdecomp.solving.forecast import Forecast, forecast
 from lrdecomp.solving.result import Result
 
 _SCRIPTS = (
@@ -68,8 +70,7 @@ def to_html(
         first = forecast(subject, ordering=ordering if is_named(ordering, "auto") else tree)
         content["forecast"] = str(first)
         for entry, tree in zip(content["trees"], trees.values(), strict=True):
-            if first.rung is not None and first.rung.plan.ir.tree == tree:
-                measures = measures_of(first.rung.plan, first.rung.cost.order)
+            if measures := _coming(first, tree):
                 entry["measures"] = measures_content(tree, measures, "Blocks that solve would run")
     script = "\n".join(['"use strict";', *(_read(f"{name}.js") for name in _SCRIPTS)])
     style = _colours() + _read("page.css")
@@ -81,6 +82,16 @@ def to_html(
         style=style,
         style_hash=_policy_hash(style),
     )
+
+
+def _coming(first: Forecast, tree: CliqueTree) -> Sequence[Measure]:
+    """The measures of the first relaxation, if it runs on this tree."""
+    if first.rung is not None and first.rung.plan.ir.tree == tree:
+        return measures_of(first.rung.plan, first.rung.cost.order)
+    if first.ir is not None and first.ir.tree == tree:
+        blocks = (stage.block_counts for stage in first_stages(first.ir))
+        return list(map(Measure, first.ir.variables, blocks))
+    return ()
 
 
 def _read(name: str) -> str:

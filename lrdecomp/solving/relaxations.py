@@ -1,0 +1,137 @@
+"""``cost`` and ``relax``: a relaxation that is sized or built, and not solved."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+
+from lrdecomp.decomposition import Ordering
+from lrdecomp.errors import unknown_name
+from lrdecomp.limits import check_memory
+from lrdecomp.problem import Problem
+from lrdecomp.relaxation.assemble import assemble
+from lrdecomp.relaxation.cells_cost import cost_of_stages
+from lrdecomp.relaxation.cost import CELLS, Cost, cost_of
+from lrdecomp.relaxation.plan import RELAXATIONS, Plan, plan
+from lrdecomp.relaxation.program import ConicProgram
+from lrdecomp.selection.build import Liftable, as_lifted, build_irs
+from lrdecomp.selection.table_trees import TABLES, has_tables, tables_of
+from lrdecomp.solving.first_cells import first_program, first_stages, ir_for_cells
+
+
+def cost(
+    problem: Liftable,
+    relaxation: str = "pushforward",
+    order: int | None = None,
+    ordering: Ordering = "auto",
+) -> Cost:
+    """Size what ``relax`` would build from the same arguments, however large it is.
+
+    Parameters
+    ----------
+    problem
+        A ``Problem``, or an IR from ``build_ir`` or ``load``.
+    relaxation
+        Where the measures live.
+
+        - ``"cells"``: value functions on short ranges of each variable, without the constraints.
+          It is the first program of that search, before the best value narrows the box.
+        - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
+          away. Order 1 fits any degree.
+        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
+        - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+    order
+        The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
+        the degree.
+    ordering
+        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
+        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
+        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
+        ``decompose`` takes: vertices in order, bags, a tree or a function.
+
+    Returns
+    -------
+    Cost
+        Its ``blocks``, ``largest_block``, ``moments``, ``equalities``, ``work`` and ``memory``.
+        Where all variables are discrete, ``tables`` has the sizes of dynamic programming too.
+
+    Examples
+    --------
+    >>> from lrdecomp import generate
+    >>> cost(Problem(generate("opposed", rank=8, n=100)), "chordal", order=3).largest_block
+    285
+    """
+    if isinstance(ordering, Iterator):
+        ordering = list(ordering)
+    is_discrete = has_tables(problem)
+    if relaxation == CELLS:
+        report = cost_of_stages(first_stages(ir_for_cells(problem, ordering, order)))
+    else:
+        problem = as_lifted(problem) if isinstance(problem, Problem) else problem
+        report = cost_of(_plan(problem, relaxation, order, ordering), order)
+    if not is_discrete:
+        return report
+    return dataclasses.replace(
+        report, tables=tables_of(build_irs(problem, ordering, [TABLES])[TABLES])
+    )
+
+
+def relax(
+    problem: Liftable,
+    relaxation: str = "pushforward",
+    order: int | None = None,
+    ordering: Ordering = "auto",
+) -> ConicProgram:
+    """Assemble a relaxation without solving it.
+
+    Parameters
+    ----------
+    problem
+        A ``Problem``, or an IR from ``build_ir`` or ``load``.
+    relaxation
+        Where the measures live.
+
+        - ``"cells"``: value functions on short ranges of each variable, without the constraints.
+          It is the first program of that search, before the best value narrows the box.
+        - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
+          away. Order 1 fits any degree.
+        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
+        - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+    order
+        The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
+        the degree.
+    ordering
+        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
+        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
+        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
+        ``decompose`` takes: vertices in order, bags, a tree or a function.
+
+    Returns
+    -------
+    ConicProgram
+        For a backend, or for ``export_cbf`` and ``export_sdpa``.
+
+    Raises
+    ------
+    InputError
+        The order is too low for the degree, or cells do not apply to this problem or tree.
+    TooLargeError
+        The program does not fit in memory. ``cost`` tells beforehand.
+
+    Examples
+    --------
+    >>> from lrdecomp import generate
+    >>> relax(Problem(generate("opposed", rank=2, n=100))).cost.largest_block
+    9
+    """
+    if relaxation == CELLS:
+        first = first_program(ir := ir_for_cells(problem, ordering, order))
+        check_memory("the relaxation on cells", cost_of_stages(first.stages).program_memory)
+        return first.bounding(ir)
+    return assemble(_plan(problem, relaxation, order, ordering), order)
+
+
+def _plan(problem: Liftable, relaxation: str, order: int | None, ordering: Ordering) -> Plan:
+    if relaxation not in RELAXATIONS:
+        raise unknown_name("relaxation", relaxation, [*RELAXATIONS, CELLS])
+    return plan(build_irs(problem, ordering, [relaxation], order)[relaxation], relaxation)

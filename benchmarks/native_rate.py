@@ -15,9 +15,9 @@ from threadpoolctl import threadpool_limits
 
 import lrdecomp as lr
 from benchmarks.measure import problem, table
-from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
+from lrdecomp.relaxation.cells_program import CellsProgram
 from lrdecomp.relaxation.monomials import count_monomials
-from lrdecomp.relaxation.program import ConicProgram
+from lrdecomp.relaxation.program import ConicProgram, Solution
 from lrdecomp.solving.backend import Settings
 
 _LIFTED = [
@@ -99,16 +99,14 @@ def _lifted_operations(program: ConicProgram) -> Iterator[float]:
 class _Counting(NativeBackend):
     operations = seconds = 0.0
 
-    def solve_chain(
-        self, program: ChainProgram, start: ChainSolution | None, settings: Settings
-    ) -> ChainSolution:
+    def solve(self, program: CellsProgram, settings: Settings) -> Solution:
         began = time.perf_counter()
-        solution = super().solve_chain(program, start, settings)
+        solution = super().solve(program, settings)
         self.seconds += time.perf_counter() - began
-        controls, q, _ = program.controls.shape
+        controls, q, _ = program.chain.controls.shape
         p = q * (q + 1) // 2  # the unknowns of a value function
         each = 6 * q**4 + 2 * p * q**2 + 4 * p**2 * q  # Kronecker sums, and the multipliers
-        banded = (len(program.starts) - 1) * 7 * p**3 / 3
+        banded = len(program.stages) * 7 * p**3 / 3
         self.operations += solution.iterations * (controls * each + banded)
         return solution
 

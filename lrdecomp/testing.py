@@ -88,6 +88,11 @@ class ValidityTests:
         self._check(result, case.optimum)
         verify(case.problem, result.certificate())
 
+    def test_a_search_on_cells(self) -> None:
+        result = solve(_CHAIN.problem, backend=self.backend, relaxation="cells")
+        self._check(result, _CHAIN.optimum)
+        verify(_CHAIN.problem, result.certificate())
+
     @pytest.mark.parametrize("box", [(-1, 1), (0.5, 0.5)], ids=["interval", "point"])
     def test_a_constant_problem(self, box: tuple[float, float]) -> None:
         result = solve(Problem(CPPolynomial([[[3], [2]]]), box), backend=self.backend)

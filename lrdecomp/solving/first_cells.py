@@ -24,6 +24,9 @@ from lrdecomp.steering.goal import Goal, Tolerance
 
 _TOL = 1e-6
 """That of a solve by default. The cells around the best point are cut finely enough for it."""
+_NOISY, _HALVINGS = 2e-3, 2
+"""A cell whose cubics miss a state by this share of its range is halved, up to so many times. That
+divides the miss by 16, and no later program will make up for it here."""
 
 
 def lazy_ir(problem: Liftable, ordering: Ordering = "auto") -> LazyIR:
@@ -48,6 +51,8 @@ def first_program(ir: LazyIR) -> PieceProgram:
     with usual_float_errors():
         (whole,) = paths.begin(Branch())
         (leaf,), _ = paths.prepared(whole)
+        for _ in range(_HALVINGS * (leaf.piece.framed.degree > leaf.piece.framed.cell_degree)):
+            (leaf,) = leaf.take(paths.cells.program(leaf).halving(_NOISY))
         return paths.cells.program(leaf)
 
 

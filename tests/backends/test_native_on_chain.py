@@ -1,8 +1,13 @@
+import dataclasses
+from fractions import Fraction
+
 import cvxpy
 import numpy as np
 import pytest
 
 import lrdecomp as lr
+from lrdecomp.relaxation.cells_program import CellsProgram
+from lrdecomp.relaxation.cells_solution import read_solution
 from lrdecomp.relaxation.chain_program import ChainProgram
 from lrdecomp.solving.backend import Settings
 
@@ -30,13 +35,38 @@ def by_cvxpy(program):
     return cvxpy.Problem(cvxpy.Maximize(values[0][0, 0]), constraints).solve(solver="CLARABEL")
 
 
+def conic(chain, start=None):
+    """Its objective is 3 + u/2."""
+    return CellsProgram(chain, None, 1, Fraction(3), Fraction(1, 2), start)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_value_is_that_of_a_general_solver_from_a_cold_or_a_warm_start(seed):
-    program, native = random_program(seed), lr.get_backend("native")
-    optimum = by_cvxpy(program)
-    rough = native.solve_chain(program, None, Settings(tolerance=1e-3))
-    for start in (None, rough):
-        settings = Settings(tolerance=1e-7, cutoff=optimum + 1e-3)
-        found = native.solve_chain(program, start, settings)
+    chain, native = random_program(seed), lr.get_backend("native")
+    optimum, program = by_cvxpy(chain), conic(chain)
+    rough = read_solution(program, native.solve(program, Settings(tolerance=1e-3)))
+    for program in (conic(chain), conic(chain, rough)):
+        cutoff = program.offset + program.slope * (optimum + 1e-3)
+        settings = Settings(tolerance=1e-7 * program.slope, cutoff=cutoff)
+        found = read_solution(program, native.solve(program, settings))
         assert found.values[0, 0, 0] == pytest.approx(optimum, abs=1e-5)
-        assert program.by_stage(found.moments[:, 0, 0]) == pytest.approx(1, abs=1e-5)
+        assert chain.by_stage(found.moments[:, 0, 0]) == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("backend", ["native", "clarabel"])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_solution_is_optimal_for_the_conic_arrays_and_reads_back(seed, backend):
+    chain = random_program(seed)
+    optimum, program = by_cvxpy(chain), conic(chain)
+    solution = dataclasses.replace(lr.get_backend(backend).solve(program, Settings()))
+    y, residual = solution.moments, program.objective - program.equalities.T @ solution.multipliers
+    for family, grams in zip(program.families, solution.grams, strict=True):
+        for block, gram in zip(family.blocks, grams, strict=True):
+            residual[family.columns] -= block.adjoint(gram)
+            for matrices in (gram, block.matrices(y[family.columns])):
+                assert np.linalg.eigvalsh(matrices).min() > -1e-7
+    assert program.equalities @ y == pytest.approx(0, abs=1e-6)
+    assert np.delete(residual, program.masses) == pytest.approx(0, abs=1e-7)
+    for value in (program.objective @ y, residual[program.masses].sum()):
+        assert np.ldexp(value, program.exponent) == pytest.approx(3 + optimum / 2, abs=1e-5)
+    assert read_solution(program, solution).values[0, 0, 0] == pytest.approx(optimum, abs=1e-5)

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from lrdecomp_backends.native.on_chain.chain_method import solve_chain
 from numpy.polynomial import chebyshev
 
 import lrdecomp as lr
@@ -161,7 +162,7 @@ def test_splits_and_their_propagation_lose_no_point(make, seed):
 
 def by_solved_functions(case, piece, kept):
     relaxed = PieceProgram(piece, kept)
-    solution = lr.get_backend("native").solve_chain(relaxed.program, None, Settings(tolerance=1e-6))
+    solution = solve_chain(relaxed.program, None, Settings(tolerance=1e-6), 100)
     (narrowed,) = case.check(piece, Dual(relaxed.value_functions(relaxed.completed(solution))))
     return narrowed.bound
 

@@ -11,8 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
+from lrdecomp.bounds.cuts import cuts_at
 from lrdecomp.bounds.path import HUGE
 from lrdecomp.chains.chain_piece import ChainPiece
+from lrdecomp.chains.chain_steps import Cut
 from lrdecomp.chains.dual import ValueFunctions, all_kept, mixed_stages, scaled_piece
 from lrdecomp.chains.fixed import to_floats
 from lrdecomp.chains.scaled import Scaled
@@ -131,6 +133,15 @@ class PieceProgram:
         chain = dataclasses.replace(program, controls=controls, blur=0 * program.blur)
         centre, radius = (self.piece.framed.objective(ends[-1, 0]) for ends in self.piece.box)
         return CellsProgram(chain, ir, ir.sign, centre - radius * Fraction(stray[1]), radius)
+
+    def halving(self, most: float) -> Cut:
+        """The cut of each cell whose errors move an entry by more than this share of its range."""
+        cells, (centres, radii) = self.piece.cells, self.piece.box
+        moves = ((abs(centres) + radii)[cells.stages, None] @ cells.errors)[:, 0]
+        shares = to_floats(moves // radii[cells.stages + 1], self.piece.framed.bits)
+        noisy = cells[((shares > most) & all_kept(self.kept)[cells.stages + 1]).any(axis=1)]
+        middles = noisy.lower / 2 + noisy.upper / 2
+        return cuts_at(self.piece.framed.chain, cells, noisy.stages, middles)
 
     def shrinkage(self, narrowed: ChainPiece) -> float:
         """The mean bits by which the ranges in this relaxation are shorter in ``narrowed``."""

@@ -6,6 +6,7 @@ import math
 import signal
 import warnings
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -169,4 +170,8 @@ def _run(problem: Any, solver: str, options: dict[str, Any]) -> Any:
     if solver == "SCS" and answer["info"]["status_val"] == _SCS_INTERRUPTED:
         signal.raise_signal(signal.SIGINT)  # SCS takes Ctrl-C for itself
         raise TimeoutError("stopped by Ctrl-C")
+    if solver == "CLARABEL" and str(answer.status) == "NumericalError":
+        # cvxpy would throw this iterate away too, whatever its options say.
+        fields = {name: getattr(answer, name) for name in dir(answer) if not name.startswith("_")}
+        answer = SimpleNamespace(**fields | {"status": "InsufficientProgress"})
     return chain.invert(answer, inverse)

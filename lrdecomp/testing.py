@@ -41,7 +41,7 @@ _FACTORS = [
     [[1, 2], [-2, 1], [0, -1], [3, 1], [2, -3]],
     [[-1, 1], [0, 2], [1, 3], [0, -1], [1, -1]],
 ]
-_CHAIN = _Case(Problem(CPPolynomial(_FACTORS)), -180)
+_CHAIN = _Case(Problem(CPPolynomial(_FACTORS), (-1, 1)), -180)
 # Three legs of two edges each. With u = a + h/2 a leg is u² + (a − p)² − h²/4, least at h = ±1.
 _SPIDER = " + ".join(f"h*a{i} + a{i}^2 + (a{i} - p{i})^2" for i in range(3))
 _CASES = {

@@ -82,9 +82,9 @@ def read_solution(program: CellsProgram, solution: Solution) -> ChainSolution:
         ranges[members, : size - 1] = scalars.swapaxes(1, 2).clip(min=0)
     is_ray = status == "infeasible" and values[0, 0, 0] > 1 / _LARGEST
     unit = values[0, 0, 0] / (_RAY * max(chain.reach, 1)) if is_ray else program.slope
-    values, ranges = _repaired(chain, _tame(values / unit), _tame(ranges / unit))
+    functions = _repaired(chain, _tame(values / unit), _tame(ranges / unit))
     moments = _symmetric(program, y, program.columns)
-    return ChainSolution(values, ranges, moments, status, int(solution.iterations))
+    return ChainSolution(*functions, moments, status, int(solution.iterations))
 
 
 def _repaired(chain: ChainProgram, values: Floats, ranges: Floats) -> tuple[Floats, Floats]:

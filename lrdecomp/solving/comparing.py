@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 import importlib
 import sys
 import time
@@ -80,7 +79,7 @@ def compare(
     source = _source_for_cells(subject, relaxation, order)
     if relaxation == "auto" or source is not None:
         relaxation, order = "chordal", order if source is None else None
-    on_cells = functools.cache(lambda: cost_of_stages(first_stages(source)))
+    on_cells = None if source is None else cost_of_stages(first_stages(source))
     method = TABLES if has_tables(lifted) else relaxation
     is_default = orderings is None
     if orderings is None:
@@ -110,7 +109,7 @@ def compare(
             cost = cost_of_tree(tree, relaxation, order)
         else:
             ir = CliqueTreeIR(lifted, tree)
-            cost = on_cells() if has_cells else cost_of(plan(ir, relaxation), order)
+            cost = on_cells if on_cells and has_cells else cost_of(plan(ir, relaxation), order)
             cost = dataclasses.replace(cost, tables=tables_of(ir))
         candidates.append(Candidate(name, tree, cost, seconds, has_cells))
     return Comparison(tuple(candidates), least)

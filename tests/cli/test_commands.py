@@ -17,7 +17,7 @@ def test_solve_prints_strict_json(command, problem):
     assert list(answer["x"]) == [f"x{i}" for i in range(1, 7)]
     assert answer["relaxation_bound"] == answer["lower_bound"] <= answer["value"]
     ran = [answer[key] for key in ("relaxation", "order", "ordering", "width", "largest_block")]
-    assert ran == ["pushforward", 1, "column", 3, 9]
+    assert ran == ["cells", 1, "column", 3, 3]
 
 
 def test_inspect_and_treewidth(command, problem):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
-from collections.abc import Sequence
 from importlib import resources
 from string import Template
 
@@ -84,13 +83,13 @@ def to_html(
     )
 
 
-def _coming(first: Forecast, tree: CliqueTree) -> Sequence[Measure]:
+def _coming(first: Forecast, tree: CliqueTree) -> tuple[Measure, ...]:
     """The measures of the first relaxation, if it runs on this tree."""
     if first.rung is not None and first.rung.plan.ir.tree == tree:
         return measures_of(first.rung.plan, first.rung.cost.order)
     if first.ir is not None and first.ir.tree == tree:
         blocks = (stage.block_counts for stage in first_stages(first.ir))
-        return list(map(Measure, first.ir.variables, blocks))
+        return tuple(map(Measure, first.ir.variables, blocks))
     return ()
 
 

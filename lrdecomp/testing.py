@@ -22,8 +22,8 @@ from lrdecomp.errors import InputError
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.backend import Backend, Settings, get_backend
-from lrdecomp.selection.build import relax
 from lrdecomp.selection.lazy_ir import build_ir
+from lrdecomp.solving.relaxations import relax
 from lrdecomp.solving.result import Result
 from lrdecomp.solving.solve import solve
 
@@ -41,7 +41,7 @@ _FACTORS = [
     [[1, 2], [-2, 1], [0, -1], [3, 1], [2, -3]],
     [[-1, 1], [0, 2], [1, 3], [0, -1], [1, -1]],
 ]
-_CHAIN = _Case(Problem(CPPolynomial(_FACTORS)), -180)
+_CHAIN = _Case(Problem(CPPolynomial(_FACTORS), (-1, 1)), -180)
 # Three legs of two edges each. With u = a + h/2 a leg is u² + (a − p)² − h²/4, least at h = ±1.
 _SPIDER = " + ".join(f"h*a{i} + a{i}^2 + (a{i} - p{i})^2" for i in range(3))
 _CASES = {
@@ -87,6 +87,11 @@ class ValidityTests:
         result = solve(ir, backend=self.backend, relaxation=relaxation, order=order)
         self._check(result, case.optimum)
         verify(case.problem, result.certificate())
+
+    def test_a_search_on_cells(self) -> None:
+        result = solve(_CHAIN.problem, backend=self.backend, relaxation="cells")
+        self._check(result, _CHAIN.optimum)
+        verify(_CHAIN.problem, result.certificate())
 
     @pytest.mark.parametrize("box", [(-1, 1), (0.5, 0.5)], ids=["interval", "point"])
     def test_a_constant_problem(self, box: tuple[float, float]) -> None:

@@ -1,24 +1,16 @@
-"""Local search under constraints: SLSQP where it is quick, or an augmented Lagrangian."""
+"""Local search under constraints in the original variables alone, by an augmented Lagrangian."""
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-import scipy
 
 from lrdecomp.arrays import Floats
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.quasi_newton import box_minimize
 
-_SLSQP_SIZE = 60
-"""Variables, and constraints. SLSQP is dense, and beyond this the slower of the two."""
-_SLSQP_ITERATIONS = 200
-_NO_DESCENT = 8
-_SHORT_MOVES = 10
-_SHORT_ITERATIONS = 30
 _MAX_UPDATES = 25
 _FIRST_PENALTY = 10.0
 _CONVERGED = 1e-9
@@ -31,65 +23,7 @@ def polish_constrained(model: FloatModel, u: Floats, stop: Callable[[], bool]) -
     state = _project(model, model.at(u.clip(-1, 1)), stop)
     slope = model.gradient(state, np.eye(1, len(state.values))[0])
     scale = np.abs(slope).max() or abs(state.values[0]) or 1.0
-    small = model.n <= _SLSQP_SIZE and len(state.values) <= _SLSQP_SIZE
-    found = _by_slsqp(model, state, scale) if small else None
-    end = _project(model, found or _by_multipliers(model, state, scale, stop), stop)
-    if small and _is_stranded(model, end):
-        return _by_short_moves(model, model.at(u.clip(-1, 1)), scale, stop) or end
-    return end
-
-
-def _is_stranded(model: FloatModel, state: State) -> bool:
-    """Whether the violated constraints are flat here, as x·y ≥ 1 is at the corner x = y = 0."""
-    violations = _violations(model, state)
-    slope = model.gradient(state, np.append(0, violations))
-    return bool(np.abs(slope).sum() < violations @ violations)
-
-
-def _by_short_moves(
-    model: FloatModel, state: State, scale: float, stop: Callable[[], bool]
-) -> State | None:
-    """Go at most half way to each face at a time, so that no long step ends in a corner."""
-    for _ in range(_SHORT_MOVES):
-        lower, upper = (state.u - 1) / 2, (state.u + 1) / 2
-        state, _ = _slsqp(model, state, scale, (lower, upper), _SHORT_ITERATIONS)
-        if stop() or (np.minimum(state.u - lower, upper - state.u) > (upper - lower) / 1e6).all():
-            break
-    state = _project(model, state, stop)
-    return state if worst_violation(model, state) < _CONVERGED else None
-
-
-def _by_slsqp(model: FloatModel, start: State, scale: float) -> State | None:
-    """None if it does not converge."""
-    end, status = _slsqp(model, start, scale, (-1, 1), _SLSQP_ITERATIONS)
-    # At its ftol, a solved problem often ends in a line search that finds no more descent.
-    stalled = status == _NO_DESCENT and worst_violation(model, end) < 1e3 * _CONVERGED
-    return end if status == 0 or stalled else None
-
-
-def _slsqp(
-    model: FloatModel, start: State, scale: float, box: tuple[Any, Any], iterations: int
-) -> tuple[State, int]:
-    at = functools.lru_cache(maxsize=1)(lambda key: model.at(np.frombuffer(key)))
-    rows, split = np.eye(len(start.values)), 1 + len(model.lifted.equalities)
-
-    def functions(weights: Floats) -> dict[str, Callable[[Floats], Floats]]:
-        return {
-            "fun": lambda u: weights @ at(u.tobytes()).values,
-            "jac": lambda u: np.array([model.gradient(at(u.tobytes()), row) for row in weights]),
-        }
-
-    kinds = {"eq": rows[1:split], "ineq": rows[split:]}
-    found = scipy.optimize.minimize(
-        lambda u: at(u.tobytes()).values[0] / scale,
-        start.u,
-        jac=lambda u: model.gradient(at(u.tobytes()), rows[0] / scale),
-        method="SLSQP",
-        bounds=scipy.optimize.Bounds(*box),
-        constraints=[{"type": kind, **functions(w)} for kind, w in kinds.items() if len(w)],
-        options={"ftol": 1e-14, "maxiter": iterations},
-    )
-    return model.at(found.x.clip(-1, 1)), found.status
+    return _project(model, _by_multipliers(model, state, scale, stop), stop)
 
 
 def _by_multipliers(

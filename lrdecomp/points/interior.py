@@ -43,12 +43,17 @@ _PROGRAMS: WeakKeyDictionary[TermTable, _Program] = WeakKeyDictionary()
 """By a model's definitions, which its tilted copies share."""
 
 
-def polish_interior(model: FloatModel, start: State, stop: Callable[[], bool]) -> State:
-    """A local minimum of a model in plain powers. It may be infeasible, which the caller checks."""
+def polish_interior(
+    model: FloatModel, start: State, stop: Callable[[], bool], share: float = 1.0
+) -> State:
+    """A local minimum of a model in plain powers, at most a ``share`` of the way to each face.
+
+    It may be infeasible, which the caller checks.
+    """
     if model.definitions not in _PROGRAMS:
         checkpoint()
         _PROGRAMS[model.definitions] = _Program(model)
-    return _PROGRAMS[model.definitions].solve(model, start, stop)
+    return _PROGRAMS[model.definitions].solve(model, start, stop, share)
 
 
 @functools.cache
@@ -94,15 +99,15 @@ class _Program:
         self._solver = casadi.nlpsol(
             "local", "ipopt", {k: casadi.densify(v) for k, v in program.items()}, options
         )
-        reach = np.append(np.ones(model.n), np.full(defined + self._idle, np.inf))
+        self._free = np.full(defined + self._idle, np.inf)
         above = np.append(np.zeros(defined + equalities), np.full(inequalities, np.inf))
-        self._limits = {"lbx": -reach, "ubx": reach, "lbg": 0, "ubg": above}
+        self._limits = {"lbg": 0, "ubg": above}
         self._factors = functions.variables.size + model.definitions.variables.size
         jacobian, hessian = map(self._solver.get_function, ("nlp_jac_g", "nlp_hess_l"))
-        self._entries = jacobian.nnz_out(1) + hessian.nnz_out(0) + len(reach) + len(above)
+        self._entries = jacobian.nnz_out(1) + hessian.nnz_out(0) + z.numel() + self._idle + len(above)
         model.effort.differentiate(self._factors)
 
-    def solve(self, model: FloatModel, start: State, stop: Callable[[], bool]) -> State:
+    def solve(self, model: FloatModel, start: State, stop: Callable[[], bool], share: float) -> State:
         slope = model.gradient(start, np.eye(1, len(start.values))[0])
         scale = max(np.abs(slope).max(), abs(start.values[0]) / model.n) or 1.0
 
@@ -115,6 +120,8 @@ class _Program:
             found = self._solver(
                 x0=np.append(np.nan_to_num(start.variables), np.zeros(self._idle)),
                 p=model.functions.coefficients[self._is_objective] / scale,
+                lbx=np.append((1 - share) * start.u - share, -self._free),
+                ubx=np.append((1 - share) * start.u + share, self._free),
                 **self._limits,
             )
         finally:

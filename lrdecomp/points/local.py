@@ -21,6 +21,7 @@ _MAX_NESTING = 8
 on the lifted variables are absolute."""
 _FAR_OUTSIDE = 1e12
 """So does a lifted variable that starts at this many times its range."""
+_SHORT_MOVES = 10
 _LOST = 1e-14
 """No solver resolves a smaller violation, in the model's units. That takes a smaller box."""
 
@@ -38,11 +39,18 @@ def _under_constraints(model: FloatModel, u: Floats, stop: Callable[[], bool]) -
     start = model.at(u.clip(-1, 1))
     if not np.abs(start.variables).max() < _FAR_OUTSIDE:
         return polish_constrained(model, u, stop)
-    ends = [polish_interior(model, start, stop)]
-    # A long step can leave the feasible set for a place where the constraints are flat.
-    if not (worst_violation(model, start) or stop()) and worst_violation(model, ends[0]) > _LOST:
-        ends.append(polish_constrained(model, u, stop))
-    return min(ends, key=lambda end: worst_violation(model, end))
+    end = polish_interior(model, start, stop)
+    if worst_violation(model, start) or not worst_violation(model, end) > _LOST:
+        return end
+    # A long step has left the feasible set for a place where the constraints are flat, as
+    # x·y ≥ 1 is at the corner x = y = 0. So go at most half way to each face at a time.
+    for _ in range(_SHORT_MOVES):
+        if stop():
+            break
+        before, start = start, polish_interior(model, start, stop, share=0.5)
+        if (1 - np.abs(start.u) >= 0.501 * (1 - np.abs(before.u))).all():
+            break
+    return min(end, start, key=lambda state: worst_violation(model, state))
 
 
 def _on_a_large_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:

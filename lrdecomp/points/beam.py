@@ -1,37 +1,30 @@
-"""Beam search that fixes the original variables one at a time. A guide prunes the beam."""
+"""Beam search that fixes the original variables one at a time, and keeps the extreme states.
+
+What remains of a product is linear in the state, so an optimal prefix is extreme in some direction.
+"""
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Mapping
-from typing import Protocol
 
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.points.float_model import FloatModel, FloatTerm, factor_values
 
-GRID = np.linspace(-1, 1, 41)
+_GRID = np.linspace(-1, 1, 41)
+_MAX_DIRECTIONS = 192
+_BEAM = 8
 
 Values = Mapping[int, Floats]
 """By variable number, arrays that broadcast to (beam, candidates)."""
 
 
-class Guide(Protocol):
-    def reads(self, step: int) -> list[int]:
-        """The variables that ``select`` needs at this step, beyond the live ones."""
-
-    def candidates(self, step: int) -> Floats:
-        """The values to try for this step's variable."""
-
-    def select(self, step: int, values: Values, live: list[int], total: Floats) -> Integers:
-        """The survivors, as flat indices into ``total``: the objective so far."""
-
-
-class BeamOrder:
+class _Order:
     """At which step each lifted variable and objective term can be computed."""
 
     def __init__(self, model: FloatModel) -> None:
-        self.model = model
         self.known_at = list(range(model.n))
         self.last_use = list(range(len(model.names)))
         self.definitions: list[list[int]] = [[] for _ in range(model.n)]
@@ -51,30 +44,24 @@ class BeamOrder:
         return step
 
 
-def beam_search(
-    order: BeamOrder, guide: Guide, count: int, stop: Callable[[], bool]
-) -> list[Floats]:
+def beam_search(model: FloatModel, count: int, stop: Callable[[], bool]) -> list[Floats]:
     """The ``count`` best points that reach the end; none if stopped on the way."""
-    model = order.model
-    keep_until = list(order.last_use)
-    for step in range(model.n):
-        for v in guide.reads(step):
-            keep_until[v] = max(keep_until[v], step)
+    order = _Order(model)
     values: dict[int, Floats] = {}
     total, history = np.zeros(1), []
     for step in range(model.n):
         if stop():
             return []
-        candidates = np.append(guide.candidates(step), model.fine_grid(step))
+        candidates = np.append(_GRID, model.fine_grid(step))
         blank = np.zeros((len(total), len(candidates)))
         values = {v: array[:, None] for v, array in values.items()} | {step: candidates}
         for number in order.definitions[step]:
             values[number] = _define(number, model, values) + blank
         totals = blank + total[:, None] + sum(_term(t, values) for t in order.objective[step])
-        live = [v for v in values if order.last_use[v] > step]
-        chosen = guide.select(step, values, live, totals)
+        values = {v: (a + blank).ravel() for v, a in values.items() if order.last_use[v] > step}
+        chosen = _extremes(np.array([totals.ravel(), *values.values()]))
         parents, picks = np.divmod(chosen, len(candidates))
-        values = {v: (a + blank).ravel()[chosen] for v, a in values.items() if keep_until[v] > step}
+        values = {v: a[chosen] for v, a in values.items()}
         total = totals.ravel()[chosen]
         history.append((parents, candidates[picks]))
     best = np.argsort(total)[:count]
@@ -83,6 +70,30 @@ def beam_search(
         parents, fixed = history[step]
         points[:, step], best = fixed[best], parents[best]
     return list(points)
+
+
+def _extremes(states: Floats) -> Integers:
+    """The columns to keep. The first row is the objective so far."""
+    if not np.isfinite(states).all():
+        states = np.nan_to_num(states)
+    low, high = states.min(axis=1) / 2, states.max(axis=1) / 2
+    half_width = high - low
+    varies = half_width > 0
+    if not varies.any():
+        return np.zeros(1, dtype=np.int64)
+    if not varies[1:].any():
+        return np.argsort(states[0])[:_BEAM]
+    centred = states - (low + high)[:, None]
+    scaled = (centred[varies] / half_width[varies, None]).astype(np.float32)
+    return np.unique((_directions(len(scaled)) @ scaled).argmin(axis=1))
+
+
+@functools.lru_cache(maxsize=64)
+def _directions(dimension: int) -> Floats:
+    count = min(_MAX_DIRECTIONS, 3 * 4 ** min(dimension, 8) * (dimension > 1))
+    random = np.random.default_rng(dimension).standard_normal((count, dimension))
+    axes = np.eye(min(dimension, _MAX_DIRECTIONS), dimension)
+    return np.vstack([axes, -axes, random], dtype=np.float32)
 
 
 def _term(term: FloatTerm, values: Values, without: int = -1) -> Floats | float:

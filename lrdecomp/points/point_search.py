@@ -14,11 +14,10 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.points.beam import BeamOrder, Guide, beam_search
+from lrdecomp.points.beam import beam_search
 from lrdecomp.points.effort import Effort
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
-from lrdecomp.points.guides import ExtremeStates, MomentSupport
 from lrdecomp.points.local import local_solver
 from lrdecomp.points.snapping import snapped
 from lrdecomp.points.zoom import LocalSolver, feasible_points
@@ -113,10 +112,6 @@ class PointSearch:
     def _polish(self) -> LocalSolver:
         return local_solver(self._model)
 
-    @cached_property
-    def _order(self) -> BeamOrder:
-        return BeamOrder(self._model)
-
     def _allow(self, work: float) -> None:
         """Begin a source."""
         size = 1 + self._model.term_count / _TERMS_PER_ALLOWANCE
@@ -142,7 +137,14 @@ class PointSearch:
     def try_means(self, program: ConicProgram, moments: Floats) -> None:
         """The first moments: the minimiser, when it is unique and the relaxation tight."""
         self._allow(_HINTED_WORK)
-        self._offer([self._means(program, moments)])
+        # The program may cover only a part of the box.
+        found, ranges = marginals(program, moments), program.plan.ir.lifted.ranges
+        names = self.lifted.originals
+        means = np.array([found[name].mean if name in found else 0.0 for name in names])
+        for i, name in enumerate(names):
+            if ranges[name] is not (whole := self.lifted.ranges[name]):
+                means[i] = to_unit(from_unit(means[i], ranges[name]), whole)
+        self._offer([means])
 
     def try_point(self, x: Floats) -> None:
         """A point that may be optimal already, so it is tried as it is before it is polished."""
@@ -151,29 +153,11 @@ class PointSearch:
             self._consider(self._model.at(start := self._model.coordinates(x)))
         self._offer([start])
 
-    def _means(self, program: ConicProgram, moments: Floats) -> Floats:
-        """In the model's units. The program may cover only a part of the box."""
-        found, ranges = marginals(program, moments), program.plan.ir.lifted.ranges
-        names = self.lifted.originals
-        means = np.array([found[name].mean if name in found else 0.0 for name in names])
-        for i, name in enumerate(names):
-            if ranges[name] is not (whole := self.lifted.ranges[name]):
-                means[i] = to_unit(from_unit(means[i], ranges[name]), whole)
-        return means
-
-    def try_support(self, program: ConicProgram, moments: Floats) -> None:
-        with np.errstate(all="ignore"):
-            guide = MomentSupport(self._order, program, moments, self._means(program, moments))
-        self._search_beam(guide, _HINTED_WORK)
-
     def try_extremes(self) -> None:
-        self._search_beam(ExtremeStates(), _BLIND_WORK)
-
-    def _search_beam(self, guide: Guide, work: float) -> None:
         self.effort.beam_search(len(self._model.names))
         with np.errstate(all="ignore"):
-            starts = beam_search(self._order, guide, _POLISHED, self._is_time_up)
-        self._allow(work)
+            starts = beam_search(self._model, _POLISHED, self._is_time_up)
+        self._allow(_BLIND_WORK)
         self._offer(starts)
 
     def try_random(self, starts: int = RANDOM_STARTS) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections import deque
 from collections.abc import Callable
 
@@ -51,11 +50,8 @@ class Hunt:
 
     def follow(self, relaxed: Relaxed | None) -> None:
         """A relaxation of the whole box is the best hint there is, so it is always taken."""
-        if relaxed is None:
-            return
-        arguments = (relaxed.dual.program, relaxed.moments)
-        self._run(functools.partial(self._points.try_means, *arguments))
-        self._waiting.appendleft(functools.partial(self._points.try_support, *arguments))
+        if relaxed is not None:
+            self._run(lambda: self._points.try_means(relaxed.dual.program, relaxed.moments))
 
     def look(self, source: PointSource) -> None:
         """Take a hint, unless hints have had their share."""

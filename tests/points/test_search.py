@@ -8,7 +8,6 @@ from lrdecomp.lifting.lift import lift
 from lrdecomp.points.exact_point import exact_value
 from lrdecomp.points.float_model import FloatModel
 from lrdecomp.points.point_search import PointSearch
-from lrdecomp.solving.backend import Settings
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -22,15 +21,9 @@ def test_exact_value_and_adjoint_gradient(seed):
     assert model.gradient(model.at(u), np.ones(1)) == pytest.approx(slope, abs=1e-5)
 
 
-def test_conditioning_finds_one_of_many_minimisers_where_the_means_do_not():
-    problem = lr.Problem(lr.CPPolynomial([[[0, 1]] * 8]))
-    program = lr.relax(problem)
-    moments = lr.get_backend("clarabel").solve(program, Settings()).moments
-    search = PointSearch(lift(problem), lambda: False)
-    search.try_centre()
-    assert search.value == 0
-    search.try_support(program, moments)
-    assert search.value == -1
+def test_one_of_many_minimisers_is_found_where_the_means_are_none():
+    result = lr.solve(lr.Problem(lr.CPPolynomial([[[0, 1]] * 8]), (-1, 1)), relaxation="chordal")
+    assert (result.status, result.value) == ("optimal", -1)
 
 
 def test_extreme_states_find_a_minimum_that_local_search_misses():

@@ -95,7 +95,7 @@ def test_starts_that_take_all_they_may_do_not_starve_the_bound(monkeypatch):
         self.effort.seconds += 10
         starts.append(self)
 
-    for source in ("try_centre", "try_extremes", "try_random", "try_support"):
+    for source in ("try_centre", "try_extremes", "try_random"):
         monkeypatch.setattr(PointSearch, source, waste)
     result = lr.solve(PACKING, tol=0.1, time_limit=1e9)
     assert (result.status, len(starts)) == ("optimal", 1)

@@ -36,8 +36,6 @@ _NEGLIGIBLE = 1e-13
 class ChainPoints:
     """``value`` bounds the chain at ``x``. ``places`` is that point as in ``Samples``."""
 
-    violation = 0.0
-
     def __init__(self, framed: FramedChain, stop: Callable[[], bool]) -> None:
         """Begins with descents from random starts."""
         self.chain, self._stop = framed.chain, stop
@@ -55,9 +53,6 @@ class ChainPoints:
             places = self._finished(self._descended(self._starts))
             self.value, self.x = self._evaluated(places)
             self.places, self._rough = places, self._roughly(places)
-
-    def drop_below(self, bound: Fraction | float) -> None:
-        """Every point of a box is feasible, so none can beat a bound."""
 
     def try_from(self, places: Floats) -> None:
         """Try the first column of places (n, starts), and the best descent from any of them."""

@@ -7,7 +7,6 @@ polynomial whose powers would cancel is held in Chebyshev polynomials of the ori
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -192,13 +191,6 @@ class FloatModel:
             deepest = max((depth[name] for name in definition.inputs), default=0)
             depth[definition.variable] = deepest + (j in nonlinear)
         return max(depth.values()) + 2
-
-    def tilted(self, random: np.random.Generator) -> FloatModel:
-        """A copy in which each term of the objective has a random positive weight."""
-        tilted, table = copy.copy(self), copy.copy(self.functions)
-        weights = np.where(table.owners == 0, random.lognormal(size=len(table.owners)), 1)
-        tilted.functions, table.coefficients = table, table.coefficients * weights
-        return tilted
 
     def point(self, u: Floats) -> Floats:
         """The original variables at u."""

@@ -40,7 +40,7 @@ _AT_END = 1e-9
 """A coordinate this near an end that pushes on it is held off only by the barrier."""
 
 _PROGRAMS: WeakKeyDictionary[TermTable, _Program] = WeakKeyDictionary()
-"""By a model's definitions, which its tilted copies share."""
+"""By a model's definitions, so that one program serves every start."""
 
 
 def polish_interior(
@@ -70,7 +70,7 @@ def expose_blas() -> None:
 
 
 class _Program:
-    """The objective's coefficients are parameters, so that one program serves every start."""
+    """The objective's scale is a parameter, since it depends on the start."""
 
     def __init__(self, model: FloatModel) -> None:
         import casadi
@@ -81,13 +81,10 @@ class _Program:
         # be dependent, so idle unknowns make up the number.
         self._idle = max(equalities - model.n + 1, 0)
         z, idle = casadi.SX.sym("z", len(model.names)), casadi.SX.sym("idle", self._idle)
-        self._is_objective = functions.owners == 0
-        weights = casadi.SX.sym("weights", int(self._is_objective.sum()))
-        terms = _terms(functions, z)
-        objective = casadi.dot(weights, terms[: weights.numel(), 0]) + casadi.sumsqr(idle)
-        definitions = _sums(model.definitions, _terms(model.definitions, z))
-        rows = casadi.vertcat(definitions, _sums(functions, terms)[1:, 0])
-        program = {"x": casadi.vertcat(z, idle), "p": weights, "f": objective, "g": rows}
+        values, weight = _values(functions, z), casadi.SX.sym("weight")
+        objective = weight * values[0] + casadi.sumsqr(idle)
+        rows = casadi.vertcat(_values(model.definitions, z), values[1:, 0])
+        program = {"x": casadi.vertcat(z, idle), "p": weight, "f": objective, "g": rows}
         self._watcher = _watcher_type()()
         options = {
             "ipopt": _OPTIONS,
@@ -119,7 +116,7 @@ class _Program:
         try:
             found = self._solver(
                 x0=np.append(np.nan_to_num(start.variables), np.zeros(self._idle)),
-                p=model.functions.coefficients[self._is_objective] / scale,
+                p=1 / scale,
                 lbx=np.append((1 - share) * start.u - share, -self._free),
                 ubx=np.append((1 - share) * start.u + share, self._free),
                 **self._limits,
@@ -131,19 +128,13 @@ class _Program:
         return model.at(np.where(at_end, np.sign(u), u).clip(-1, 1))
 
 
-def _terms(table: TermTable, z: Any) -> Any:
-    """The column of the table's monomials in the symbols z."""
+def _values(table: TermTable, z: Any) -> Any:
+    """The column of the table's polynomials in the symbols z."""
     import casadi
 
     padded, terms = casadi.vertcat(z, 1), casadi.SX.ones(len(table.owners))
     for variables, powers in zip(table.variables, table.powers, strict=True):
         terms *= padded[variables.tolist(), 0] ** casadi.DM(powers.astype(float))
-    return terms
-
-
-def _sums(table: TermTable, terms: Any) -> Any:
-    import casadi
-
     places = (table.owners, np.arange(len(table.owners)))
     matrix = scipy.sparse.csc_matrix(
         (table.coefficients, places), (len(table.polynomials), terms.numel())

@@ -22,7 +22,6 @@ from lrdecomp.points.local import local_solver
 from lrdecomp.points.snapping import snapped
 from lrdecomp.points.zoom import LocalSolver, feasible_points
 from lrdecomp.polynomials.affine import from_unit, to_unit
-from lrdecomp.polynomials.interval import float_above
 from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.program import ConicProgram
 
@@ -75,7 +74,7 @@ class PointSearch:
         self.lifted, self._is_time_up = lifted, stop
         self.effort = Effort()
         self._allowed, self._random_work = 0.0, _BLIND_WORK
-        self._random, self._drawn = np.random.default_rng(0), 0
+        self._random = np.random.default_rng(0)
         self._constrained = bool(lifted.equalities or lifted.inequalities)
         self._found: list[_Found] = []
         """Each better than the last. The earlier ones stand in if a bound refutes it."""
@@ -93,11 +92,6 @@ class PointSearch:
     @property
     def value(self) -> Fraction | None:
         return self._found[-1].value if self._found else None
-
-    @property
-    def violation(self) -> float | None:
-        """The largest of any constraint at ``x``."""
-        return float_above(self._found[-1].violation) if self._found else None
 
     def drop_below(self, bound: Fraction | float) -> None:
         """Forget, and refuse from now on, the points that a certified bound proves infeasible."""
@@ -161,18 +155,11 @@ class PointSearch:
         self._offer(starts)
 
     def try_random(self, starts: int = RANDOM_STARTS) -> None:
-        """The next random starts. Every second one first descends on a randomly reweighted
-        objective, which reaches basins where other terms dominate."""
-        model, end = self._model, self.effort.seconds + _RANDOM_WORK
+        """The next random starts."""
+        end = self.effort.seconds + _RANDOM_WORK
         for _ in range(starts):
-            u: Floats = self._random.uniform(-1, 1, model.n)
-            self._drawn += 1
-            if self._drawn % 2 == 0:
-                self._allow(self._random_work)
-                with np.errstate(all="ignore"):
-                    u = self._polish(model.tilted(self._random), u, self._stop).u
             self._allow(self._random_work)
-            self._offer([u])
+            self._offer([self._random.uniform(-1, 1, self._model.n)])
             if self.effort.seconds >= self._allowed:
                 self._random_work *= _GROWTH
             if self.effort.seconds >= end or self._is_time_up():

@@ -20,8 +20,6 @@ _ALTERNATIONS = 4
 """Between polishing the continuous variables and moving the discrete ones."""
 _START_DIGITS = 2
 """Under one assignment, starts that agree to so many digits of their ranges are the same."""
-_DIVES = 4
-"""Each fixes half of the discrete variables that are still free."""
 
 
 def point_search(lifted: LiftedProblem, stop: Callable[[], bool]) -> PointSearch:
@@ -64,9 +62,7 @@ class RoundingSearch(PointSearch):
                 self._consider(self._model.at(start))
                 if self._stop():
                     break
-                end = self._polish(self._model, start, self._stop)
-                if not self._consider(end) and np.isfinite(end.u).all():
-                    self._dive(self._model.point(end.u))
+                self._consider(self._polish(self._model, start, self._stop))
 
     def _consider(self, state: State) -> bool:
         if not np.isfinite(state.u).all():
@@ -108,26 +104,6 @@ class RoundingSearch(PointSearch):
             rest.try_plain_centre()
         self._adopt(rest)
         return rest.x
-
-    def _dive(self, x: Floats) -> None:
-        """Where rounding all at once fails, fix those nearest to a value, and polish the others."""
-        fixed: dict[int, int] = {}
-        for _ in range(_DIVES):
-            nearest = self._moves.rounded(x).positions
-            free = [i for i in nearest if i not in fixed]
-            if len(free) < 2 or self._stop():
-                break
-            distances = {i: abs(float(self._grids[i][nearest[i]]) - x[i]) for i in free}
-            fixed |= {
-                i: nearest[i] for i in sorted(free, key=distances.__getitem__)[: len(free) // 2]
-            }
-            if (rest := self._rest(fixed)) is None:
-                return
-            model = rest._model
-            if not np.isfinite(u := rest._polish(model, model.coordinates(x), self._stop).u).all():
-                return
-            x = model.point(u)
-        self._consider(self._model.at(self._model.coordinates(x)))
 
     def _rest(self, positions: Mapping[int, int]) -> PointSearch | None:
         """The search for the other variables. None if intervals leave no better point."""

@@ -16,6 +16,8 @@ from lrdecomp.points.float_model import FloatModel, FloatTerm, factor_values
 _GRID = np.linspace(-1, 1, 41)
 _MAX_DIRECTIONS = 192
 _BEAM = 8
+_SAMPLES_PER_DEGREE = 4
+"""Of a grid along an oscillating variable: eight to a period."""
 
 Values = Mapping[int, Floats]
 """By variable number, arrays that broadcast to (beam, candidates)."""
@@ -52,7 +54,8 @@ def beam_search(model: FloatModel, count: int, stop: Callable[[], bool]) -> list
     for step in range(model.n):
         if stop():
             return []
-        candidates = np.append(_GRID, model.fine_grid(step))
+        angles = np.linspace(0, np.pi, _SAMPLES_PER_DEGREE * model.wave_degrees[step])
+        candidates = np.append(_GRID, np.cos(angles))
         blank = np.zeros((len(total), len(candidates)))
         values = {v: array[:, None] for v, array in values.items()} | {step: candidates}
         for number in order.definitions[step]:

@@ -37,9 +37,6 @@ _CANCELLED_BITS = 10
 """Powers keep their relative accuracy near zero, so they give way to Chebyshev polynomials only
 where their coefficients are this many bits larger. That takes about as high a degree."""
 
-_SAMPLES_PER_DEGREE = 4
-"""Of a grid along an oscillating variable: eight to a period."""
-
 _HEADROOM_BITS = 900
 """The small end of a very wide range is kept this close to 1, so that it does not underflow."""
 
@@ -71,8 +68,8 @@ class TermTable:
         self._wave_slots = rows, -self.powers[self._waves]
         self._derivative = chebder(np.eye(1 - self.powers.min(initial=-1)))
 
-    def at(self, z: Floats) -> tuple[Floats, Floats, Floats]:
-        """The values; and for each factor of each term, the rest of the term and its derivative.
+    def at(self, z: Floats) -> tuple[Floats, Floats]:
+        """The values; and the derivative of each term by each of its factors.
 
         ``z`` holds every variable, then a 1 that pads the short terms.
         """
@@ -90,7 +87,7 @@ class TermTable:
             rest[:slot] *= factor
             rest[slot + 1 :] *= factor
         values = np.bincount(self.owners, rest[0] * factors[0], len(self.polynomials))
-        return values.astype(float, copy=False), rest, rest * slopes
+        return values.astype(float, copy=False), rest * slopes
 
 
 class State(NamedTuple):
@@ -99,8 +96,9 @@ class State(NamedTuple):
     u: Floats
     values: Floats
     """The objective, then the equalities, then the inequalities."""
-    functions: tuple[Floats, Floats, Floats]
-    definitions: tuple[Floats, Floats, Floats]
+    functions: Floats
+    definitions: Floats
+    """The derivatives of the terms of these two tables."""
     variables: Floats
     """u, then the lifted ones."""
 
@@ -141,10 +139,8 @@ class FloatModel:
         lowest = np.zeros(len(self.names) + 1, dtype=int)
         for table in (self.definitions, self.functions):
             np.minimum.at(lowest, table.variables, table.powers)
-        self._wave_degrees = -lowest[: self.n]
-        highest = max(t.powers.max(initial=1) for t in (self.functions, self.definitions))
-        self.powers = np.arange(lowest.min(), highest + 1)
-        """All that may occur in a term."""
+        self.wave_degrees = -lowest[: self.n]
+        """The highest of each original's Chebyshev polynomials, or 0."""
         self.term_count = len(self.functions.owners) + len(self.definitions.owners)
         self._factor_count = self.functions.variables.size + self.definitions.variables.size
         self.effort.build(self.term_count)
@@ -173,11 +169,6 @@ class FloatModel:
         signs = [-1 if flag else 1 for flag in flags]
         terms = {tuple(map(int.__mul__, signs, e)): c for e, c in series.numerators.items()}
         return LocalPolynomial(terms, series.denominator)
-
-    def fine_grid(self, variable: int | slice) -> Floats:
-        """Points that resolve the Chebyshev polynomials of these originals, if they have any."""
-        count = _SAMPLES_PER_DEGREE * self._wave_degrees[variable].max(initial=0)
-        return np.cos(np.linspace(0, np.pi, count))
 
     def _depth(self) -> int:
         """Newton's method ends after one step for each nested non-linear use of w."""
@@ -208,35 +199,16 @@ class FloatModel:
         z = np.concatenate([u, np.zeros(len(self.names) - self.n), [1.0]])
         for _ in range(self._newton_steps):
             np.nan_to_num(z, copy=False, posinf=0, neginf=0)
-            residuals, _, slopes = self.definitions.at(z)
+            residuals, slopes = self.definitions.at(z)
             z[self.n : -1] -= self._solve(slopes, residuals, transposed=False)
-        functions = self.functions.at(z)
-        return State(u, functions[0], functions, self.definitions.at(z), z[:-1])
+        return State(u, *self.functions.at(z), self.definitions.at(z)[1], z[:-1])
 
     def gradient(self, state: State, weights: Floats) -> Floats:
         """The gradient in u of weights · values."""
         self.effort.evaluate(self._factor_count)
-        direct = self._spread(self.functions, state.functions[2], weights)
-        adjoints = self._solve(state.definitions[2], direct[self.n :], transposed=True)
-        return (direct - self._spread(self.definitions, state.definitions[2], adjoints))[: self.n]
-
-    def coordinate_polynomials(self, state: State) -> Floats:
-        """The objective along each coordinate, up to a constant: (n, one for each of ``powers``).
-
-        This is exact for a chain of polynomial factors, and otherwise has the right slope.
-        """
-        weights = np.eye(1, len(state.values))[0]
-        direct = self._spread(self.functions, state.functions[2], weights)
-        adjoints = self._solve(state.definitions[2], direct[self.n :], transposed=True)
-        width = len(self.powers)
-        total = np.zeros((len(self.names) + 1) * width)
-        for table, rest, scale in (
-            (self.functions, state.functions[1], weights),
-            (self.definitions, state.definitions[1], -adjoints),
-        ):
-            slots = (table.variables * width + table.powers - self.powers[0]).ravel()
-            total += np.bincount(slots, (rest * scale[table.owners]).ravel(), len(total))
-        return total.reshape(-1, width)[: self.n]
+        direct = self._spread(self.functions, state.functions, weights)
+        adjoints = self._solve(state.definitions, direct[self.n :], transposed=True)
+        return (direct - self._spread(self.definitions, state.definitions, adjoints))[: self.n]
 
     def _spread(self, table: TermTable, slopes: Floats, weights: Floats) -> Floats:
         weighted = (slopes * weights[table.owners]).ravel()

@@ -11,7 +11,7 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.constrained import polish_constrained, worst_violation
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.interior import polish_interior
-from lrdecomp.points.polish import polish
+from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.points.zoom import LocalSolver
 
 _MANY_VARIABLES = 60
@@ -29,10 +29,10 @@ _LOST = 1e-14
 def local_solver(model: FloatModel) -> LocalSolver:
     """IPOPT where it can hold the lifted variables, and else methods that eliminate them."""
     lifted = model.lifted
-    suits_ipopt = model.powers[0] >= 0 and _nesting(lifted) <= _MAX_NESTING
+    suits_ipopt = not model.wave_degrees.any() and _nesting(lifted) <= _MAX_NESTING
     if lifted.equalities or lifted.inequalities:
         return _under_constraints if suits_ipopt else polish_constrained
-    return _on_a_large_box if suits_ipopt and model.n > _MANY_VARIABLES else polish
+    return _on_a_large_box if suits_ipopt and model.n > _MANY_VARIABLES else _on_a_box
 
 
 def _under_constraints(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
@@ -53,11 +53,26 @@ def _under_constraints(model: FloatModel, u: Floats, stop: Callable[[], bool]) -
     return min(end, start, key=lambda state: worst_violation(model, state))
 
 
+def _on_a_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
+    state = model.at(u.clip(-1, 1))
+    weights = np.eye(1, len(state.values))[0]
+    scale = max(abs(state.values[0]), np.abs(model.gradient(state, weights)).max())
+    if not np.finfo(float).tiny < scale < np.inf:
+        return state
+
+    def objective(u: Floats) -> tuple[float, Floats]:
+        here = model.at(u)
+        return here.values[0] / scale, model.gradient(here, weights) / scale
+
+    end = model.at(box_minimize(objective, state.u, stop))
+    return end if end.values[0] < state.values[0] else state
+
+
 def _on_a_large_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
-    """By second derivatives, and then by the moves that can leave a basin."""
+    """By second derivatives, and then by first ones for the last digits."""
     start = model.at(u.clip(-1, 1))
     end = polish_interior(model, start, stop)
-    return polish(model, (end if end.values[0] < start.values[0] else start).u, stop)
+    return _on_a_box(model, (end if end.values[0] < start.values[0] else start).u, stop)
 
 
 def _nesting(lifted: LiftedProblem) -> int:

@@ -101,10 +101,13 @@ class _Program:
         self._limits = {"lbg": 0, "ubg": above}
         self._factors = functions.variables.size + model.definitions.variables.size
         jacobian, hessian = map(self._solver.get_function, ("nlp_jac_g", "nlp_hess_l"))
-        self._entries = jacobian.nnz_out(1) + hessian.nnz_out(0) + z.numel() + self._idle + len(above)
+        diagonal = z.numel() + self._idle + len(above)
+        self._entries = jacobian.nnz_out(1) + hessian.nnz_out(0) + diagonal
         model.effort.differentiate(self._factors)
 
-    def solve(self, model: FloatModel, start: State, stop: Callable[[], bool], share: float) -> State:
+    def solve(
+        self, model: FloatModel, start: State, stop: Callable[[], bool], share: float
+    ) -> State:
         slope = model.gradient(start, np.eye(1, len(start.values))[0])
         scale = max(np.abs(slope).max(), abs(start.values[0]) / model.n) or 1.0
 

@@ -9,12 +9,8 @@ from lrdecomp.steering.goal import Goal
 
 _RUNG_SHARE = 1.0
 """The work that relaxations of the whole box may take, for each unit that searches have."""
-_CHALLENGER_SHARE = 0.5
-"""The work of the newest search while it is behind, for each unit of the leader's since."""
 _STRONGER = 0.9
 """A dearer relaxation gets a search if it leaves at most this share of the leader's first gap."""
-_WINDOW = 4
-"""A search that halves its gap in so many advances is not interrupted."""
 _TIGHT_PATIENCE = 24
 """The advances of a search that ``goes_first``."""
 _MAX_CREDIT = 5.0
@@ -22,14 +18,12 @@ _MAX_CREDIT = 5.0
 
 
 class Rivals:
-    """Keeps at most two: the one with the best bound, and the newest."""
+    """Keeps at most two: the one with the best bound, which does the work, and one to stand in."""
 
     def __init__(self, goal: Goal) -> None:
         self._goal = goal
         self._searches: list[Frontier[Boxes]] = []
         self._climbed = self._searched_before = self.credit = 0.0
-        self._head_start = 0.0
-        """The work of the older search when the newer one began."""
         self.obstacle: str | None = None
         """Of the latest that has met one."""
 
@@ -45,7 +39,6 @@ class Rivals:
         self.credit += min(kind.rung.estimate.seconds, _MAX_CREDIT)
         if may_split and not (leader and self._is_outdone(search, leader)):
             self._keep([] if leader is None else [leader])
-            self._head_start = 0.0 if leader is None else leader.kind.work
             self._searches.append(search)
 
     @property
@@ -69,22 +62,18 @@ class Rivals:
         self._keep([search for search in self._searches if search.obstacle is None])
 
     def next(self) -> Frontier[Boxes]:
-        leader, newest = self.leader, self._searches[-1]
+        leader = self.leader
         assert leader is not None
-        owed = _CHALLENGER_SHARE * (leader.kind.work - self._head_start)
-        return newest if newest.kind.work + newest.kind.work_each <= owed else leader
+        return leader
 
     def is_due(self, rung: Rung) -> bool:
-        leader, value = self.leader, self._goal.value
+        leader = self.leader
         assert leader is not None
         kind, made = leader.kind, len(leader.history) - 1
         if kind.goes_first and rung.cost is not kind.rung.cost and made < _TIGHT_PATIENCE:
             return False
         if rung.estimate.seconds <= 2 * kind.work_each:  # no more than one split
             return True
-        earlier = leader.history[-1 - _WINDOW] if made > _WINDOW else None
-        if value is not None and earlier is not None and 2 * leader.bound > value + earlier:
-            return False
         return self._climbed + rung.estimate.seconds <= _RUNG_SHARE * self.searched
 
     def _keep(self, searches: list[Frontier[Boxes]]) -> None:

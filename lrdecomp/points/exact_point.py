@@ -144,12 +144,6 @@ class ExactPoint:
         return scales
 
 
-def exact_value(lifted: LiftedProblem, x: Floats) -> Fraction | None:
-    """An upper bound on sign·objective at x, sharper than a double; None if x is infeasible."""
-    point = ExactPoint(lifted, x)
-    return point.value if point.is_feasible else None
-
-
 def _scale(
     polynomial: Polynomial, values: Mapping[str, Interval], scales: Mapping[str, Fraction]
 ) -> Fraction:

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import lrdecomp as lr
 from lrdecomp.lifting.lift import interval_bound, lift
 from lrdecomp.lifting.lifted import LiftingRule
-from lrdecomp.points.exact_point import exact_value
+from lrdecomp.points.exact_point import ExactPoint
 
 SYMBOLS = sympy.symbols("x1:6")
 
@@ -50,7 +50,9 @@ def test_every_way_in_and_every_lifting_gives_sympys_function(tree, rule):
         assert problem.evaluate(x) == pytest.approx(float(value), rel=1e-9, abs=1e-9)
         assert problem.gradient(x) == pytest.approx(slopes, rel=1e-9, abs=1e-9)
         lifted = lift(problem, rule)
-        assert float(exact_value(lifted, np.array(x))) == pytest.approx(float(value), rel=1e-15)
+        exact = ExactPoint(lifted, np.array(x))
+        assert exact.is_feasible
+        assert float(exact.value) == pytest.approx(float(value), rel=1e-15)
         enclosure = interval_bound(problem, lifted)
         assert enclosure.lower <= value <= enclosure.upper
 

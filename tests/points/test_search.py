@@ -5,7 +5,7 @@ from scipy.optimize import approx_fprime
 
 import lrdecomp as lr
 from lrdecomp.lifting.lift import lift
-from lrdecomp.points.exact_point import exact_value
+from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel
 from lrdecomp.points.point_search import PointSearch
 
@@ -15,7 +15,9 @@ def test_exact_value_and_adjoint_gradient(seed):
     problem = random_problem(seed)
     lifted, random = lift(problem), np.random.default_rng(seed)
     x = random.uniform(*np.transpose(problem.box))
-    assert lifted.sign * exact_value(lifted, x) == pytest.approx(cp_value(problem, x), rel=1e-11)
+    point = ExactPoint(lifted, x)
+    assert point.is_feasible
+    assert lifted.sign * point.value == pytest.approx(cp_value(problem, x), rel=1e-11)
     model, u = FloatModel(lifted), random.uniform(-1, 1, len(x))
     slope = approx_fprime(u, lambda v: model.at(v).values[0], 1e-8)
     assert model.gradient(model.at(u), np.ones(1)) == pytest.approx(slope, abs=1e-5)

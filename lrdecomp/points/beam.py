@@ -12,10 +12,9 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.points.float_model import FloatModel, FloatTerm, factor_values
+from lrdecomp.points.tuning import POINTS
 
 _GRID = np.linspace(-1, 1, 41)
-_MAX_DIRECTIONS = 192
-_BEAM = 8
 _SAMPLES_PER_DEGREE = 4
 """Of a grid along an oscillating variable: eight to a period."""
 
@@ -85,7 +84,7 @@ def _extremes(states: Floats) -> Integers:
     if not varies.any():
         return np.zeros(1, dtype=np.int64)
     if not varies[1:].any():
-        return np.argsort(states[0])[:_BEAM]
+        return np.argsort(states[0])[: POINTS.plain_beam]
     centred = states - (low + high)[:, None]
     scaled = (centred[varies] / half_width[varies, None]).astype(np.float32)
     return np.unique((_directions(len(scaled)) @ scaled).argmin(axis=1))
@@ -93,9 +92,9 @@ def _extremes(states: Floats) -> Integers:
 
 @functools.lru_cache(maxsize=64)
 def _directions(dimension: int) -> Floats:
-    count = min(_MAX_DIRECTIONS, 3 * 4 ** min(dimension, 8) * (dimension > 1))
+    count = min(POINTS.directions, 3 * 4 ** min(dimension, 8) * (dimension > 1))
     random = np.random.default_rng(dimension).standard_normal((count, dimension))
-    axes = np.eye(min(dimension, _MAX_DIRECTIONS), dimension)
+    axes = np.eye(min(dimension, POINTS.directions), dimension)
     return np.vstack([axes, -axes, random], dtype=np.float32)
 
 

@@ -15,16 +15,9 @@ from lrdecomp.chains.value import value_at
 from lrdecomp.points.coordinates import Coordinates
 from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.points.samples import matrices_at, on_axes, sample
+from lrdecomp.points.tuning import POINTS
 from lrdecomp.polynomials.interval import power_of_two
 
-_STARTS = 400
-_START_STAGES, _START_ENTRIES = 6000, 2_000_000
-"""Cap the random starts times the stages, and times the sampled entries. A long chain has few
-basins, and they are wide."""
-_CLIMBS = 4
-_MOVES = 60
-_BASIN, _REMEMBERED = 0.05, 20
-"""A descent that ends this near one of so many earlier points is not polished again."""
 _FLATTEST = 1e-6
 """For scaling, a variable's curvature counts as at least this share of the largest."""
 _ALWAYS_EXACT = 30
@@ -45,7 +38,11 @@ class ChainPoints:
         self._bends, self._rounding = _derivative(self._slopes), Coordinates(self.chain)
         self._seen: list[Floats] = []
         (n, count), random = self._grid.places.shape, np.random.default_rng(0)
-        allowed = min(_STARTS, _START_STAGES // n, _START_ENTRIES // self._grid.matrices.size)
+        allowed = min(
+            POINTS.chain_starts,
+            POINTS.start_stages // n,
+            POINTS.start_entries // self._grid.matrices.size,
+        )
         starts = random.integers(count, size=(n, 1 + allowed))
         self._starts = np.take_along_axis(self._grid.places, starts, axis=1)
         self._unit = framed.objective(1 << framed.bits)
@@ -59,14 +56,14 @@ class ChainPoints:
         with np.errstate(all="ignore"):
             places = on_axes(self.chain, places)
             end = self._descended(places)
-            if all(np.abs(end - seen).max() > _BASIN for seen in self._seen):
+            if all(np.abs(end - seen).max() > POINTS.basin for seen in self._seen):
                 self._offer(self._finished(end))
             self._offer(places[:, 0])
 
     def highest(self) -> Fraction:
         """Roughly a large value that the chain takes."""
         with np.errstate(all="ignore"):
-            values = self._moved(self._starts[:, :_CLIMBS], -1)[1]
+            values = self._moved(self._starts[:, : POINTS.climbs], -1)[1]
             mantissa, exponent = values[:, np.argmax(_relative(values))]
         return Fraction(np.nan_to_num(mantissa)) * power_of_two(int(exponent)) * self._unit
 
@@ -85,7 +82,7 @@ class ChainPoints:
 
     def _finished(self, places: Floats) -> Floats:
         polished = self._polished(places)
-        self._seen = [places, polished, *self._seen[:_REMEMBERED]]
+        self._seen = [places, polished, *self._seen[: POINTS.remembered]]
         moved = self._descended(polished[:, None])
         return polished if (moved == polished).all() else self._polished(moved)
 
@@ -111,7 +108,7 @@ class ChainPoints:
         places, matrices = places.copy(), matrices_at(self.chain, self._cores, places)
         values, movers = _product(matrices), np.full(starts, n)
         flat = grid.matrices.reshape(n, grid.places.shape[1], -1)
-        for _ in range(_MOVES):
+        for _ in range(POINTS.moves):
             weights = sign * _sensitivities(matrices)[0].reshape(n, starts, -1)
             now = (weights * matrices.reshape(weights.shape)).sum(axis=2)
             along = weights @ flat.swapaxes(1, 2)

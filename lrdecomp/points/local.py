@@ -12,16 +12,9 @@ from lrdecomp.points.constrained import polish_constrained, worst_violation
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.interior import polish_interior
 from lrdecomp.points.quasi_newton import box_minimize
+from lrdecomp.points.tuning import POINTS
 from lrdecomp.points.zoom import LocalSolver
 
-_MANY_VARIABLES = 60
-"""Beyond this, L-BFGS needs so many steps that second derivatives pay on a mere box."""
-_MAX_NESTING = 8
-"""A longer chain of products varies by too many orders of magnitude for IPOPT, whose tolerances
-on the lifted variables are absolute."""
-_FAR_OUTSIDE = 1e12
-"""So does a lifted variable that starts at this many times its range."""
-_SHORT_MOVES = 10
 _LOST = 1e-14
 """No solver resolves a smaller violation, in the model's units. That takes a smaller box."""
 
@@ -29,22 +22,22 @@ _LOST = 1e-14
 def local_solver(model: FloatModel) -> LocalSolver:
     """IPOPT where it can hold the lifted variables, and else methods that eliminate them."""
     lifted = model.lifted
-    suits_ipopt = not model.wave_degrees.any() and _nesting(lifted) <= _MAX_NESTING
+    suits_ipopt = not model.wave_degrees.any() and _nesting(lifted) <= POINTS.max_nesting
     if lifted.equalities or lifted.inequalities:
         return _under_constraints if suits_ipopt else polish_constrained
-    return _on_a_large_box if suits_ipopt and model.n > _MANY_VARIABLES else _on_a_box
+    return _on_a_large_box if suits_ipopt and model.n > POINTS.many_variables else _on_a_box
 
 
 def _under_constraints(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
     start = model.at(u.clip(-1, 1))
-    if not np.abs(start.variables).max() < _FAR_OUTSIDE:
+    if not np.abs(start.variables).max() < POINTS.far_outside:
         return polish_constrained(model, u, stop)
     end = polish_interior(model, start, stop)
     if worst_violation(model, start) or not worst_violation(model, end) > _LOST:
         return end
     # A long step has left the feasible set for a place where the constraints are flat, as
     # x·y ≥ 1 is at the corner x = y = 0. So go at most half way to each face at a time.
-    for _ in range(_SHORT_MOVES):
+    for _ in range(POINTS.short_moves):
         if stop():
             break
         before, start = start, polish_interior(model, start, stop, share=0.5)

@@ -20,27 +20,12 @@ from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.local import local_solver
 from lrdecomp.points.snapping import snapped
+from lrdecomp.points.tuning import POINTS
 from lrdecomp.points.zoom import LocalSolver, feasible_points
 from lrdecomp.polynomials.affine import from_unit, to_unit
 from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.program import ConicProgram
 
-_POLISHED = 3
-"""How many of a beam search's points are polished."""
-
-RANDOM_STARTS = 48
-_RANDOM_WORK = 1.0
-"""The predicted seconds after which one call makes no more random starts."""
-_BLIND_WORK, _HINTED_WORK = 0.25, 1.0
-"""The same for one source of points, without and with a hint from a relaxation ..."""
-_TERMS_PER_ALLOWANCE = 5000
-"""... and as much again for so many terms."""
-_ZOOM_WORK = 0.4
-"""What ever smaller boxes around a nearly feasible point may take besides."""
-_GROWTH = 1.5
-"""Each random start that runs out of work leaves the next this many times as much."""
-
-_MAX_VISITS = 4
 _PLACE_DIGITS = 4
 """A place that only seems feasible draws start after start, so it is examined just a few times."""
 _SAME_VALUE = 1e-12
@@ -73,7 +58,7 @@ class PointSearch:
         """``stop`` is the clock. Each source also ends, by itself, after a fixed amount of work."""
         self.lifted, self._is_time_up = lifted, stop
         self.effort = Effort()
-        self._allowed, self._random_work = 0.0, _BLIND_WORK
+        self._allowed, self._random_work = 0.0, POINTS.blind_work
         self._random = np.random.default_rng(0)
         self._constrained = bool(lifted.equalities or lifted.inequalities)
         self._found: list[_Found] = []
@@ -108,7 +93,7 @@ class PointSearch:
 
     def _allow(self, work: float) -> None:
         """Begin a source."""
-        size = 1 + self._model.term_count / _TERMS_PER_ALLOWANCE
+        size = 1 + self._model.term_count / POINTS.terms_per_allowance
         self._allowed = self.effort.seconds + work * size
 
     def _stop(self) -> bool:
@@ -125,12 +110,12 @@ class PointSearch:
                 self.drop_below(self._bound)
 
     def try_centre(self) -> None:
-        self._allow(_BLIND_WORK)
+        self._allow(POINTS.blind_work)
         self._offer([np.zeros(self._model.n)])
 
     def try_means(self, program: ConicProgram, moments: Floats) -> None:
         """The first moments: the minimiser, when it is unique and the relaxation tight."""
-        self._allow(_HINTED_WORK)
+        self._allow(POINTS.hinted_work)
         # The program may cover only a part of the box.
         found, ranges = marginals(program, moments), program.plan.ir.lifted.ranges
         names = self.lifted.originals
@@ -142,7 +127,7 @@ class PointSearch:
 
     def try_point(self, x: Floats) -> None:
         """A point that may be optimal already, so it is tried as it is before it is polished."""
-        self._allow(_HINTED_WORK)
+        self._allow(POINTS.hinted_work)
         with np.errstate(all="ignore"):
             self._consider(self._model.at(start := self._model.coordinates(x)))
         self._offer([start])
@@ -150,18 +135,18 @@ class PointSearch:
     def try_extremes(self) -> None:
         self.effort.beam_search(len(self._model.names))
         with np.errstate(all="ignore"):
-            starts = beam_search(self._model, _POLISHED, self._is_time_up)
-        self._allow(_BLIND_WORK)
+            starts = beam_search(self._model, POINTS.polished, self._is_time_up)
+        self._allow(POINTS.blind_work)
         self._offer(starts)
 
-    def try_random(self, starts: int = RANDOM_STARTS) -> None:
+    def try_random(self, starts: int = POINTS.random_starts) -> None:
         """The next random starts."""
-        end = self.effort.seconds + _RANDOM_WORK
+        end = self.effort.seconds + POINTS.random_work
         for _ in range(starts):
             self._allow(self._random_work)
             self._offer([self._random.uniform(-1, 1, self._model.n)])
             if self.effort.seconds >= self._allowed:
-                self._random_work *= _GROWTH
+                self._random_work *= POINTS.growth
             if self.effort.seconds >= end or self._is_time_up():
                 break
 
@@ -201,9 +186,9 @@ class PointSearch:
         if self._constrained:
             place = (state.u.round(_PLACE_DIGITS) + 0.0).tobytes()
             self._visits[place] += 1
-            if self._visits[place] > _MAX_VISITS:
+            if self._visits[place] > POINTS.max_visits:
                 return []
-            end = self.effort.seconds + _ZOOM_WORK
+            end = self.effort.seconds + POINTS.zoom_work
 
             def stop() -> bool:
                 return self.effort.seconds >= end or self._is_time_up()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
@@ -28,21 +27,7 @@ from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.search.choice import Chooser
 from lrdecomp.search.patience import Patience
 from lrdecomp.search.trace import Workings
-
-_SHRUNK = 0.7
-"""A piece is solved again, not split, if its ranges have shrunk so much in geometric mean."""
-_LEAST_SHARE = Fraction(1, 16)
-"""No one range counts as having shrunk further than this."""
-_LINEAR_PIECES = 20
-"""A first relaxation that costs more than so many linear pieces waits for its turn."""
-_SMALL_BLOCK = 20
-"""With no larger block, a relaxation is dear only by the length of its tree, as splits are."""
-_HELPS = 0.5
-"""The share of a piece's gap that the conic relaxation must close to have helped."""
-_NARROWED = 0.95
-"""The linear relaxation has helped if the ranges have shrunk so much in geometric mean."""
-_TABLES_WORTH, _LONGEST_TABLES = 8, 0.5
-"""Tables end the work on a piece, so they may cost so many relaxations, up to so many seconds."""
+from lrdecomp.search.tuning import BOXES
 
 
 def whole_box(lifted: LiftedProblem, form: Sum | None, root: Branch) -> Box:
@@ -58,8 +43,8 @@ def list_own_facts(box: Box, lifted: LiftedProblem) -> None:
 def starts_linear(rung: Rung) -> bool:
     """Whether linear programs should go before this relaxation, as it costs as much as many."""
     each = FIRST_COST + narrowing_cost(len(rung.plan.ir.lifted.ranges))
-    is_wide = rung.cost.largest_block > _SMALL_BLOCK
-    is_dear = not rung.fits or (is_wide and rung.estimate.seconds > _LINEAR_PIECES * each)
+    is_wide = rung.cost.largest_block > BOXES.small_block
+    is_dear = not rung.fits or (is_wide and rung.estimate.seconds > BOXES.linear_pieces * each)
     return is_dear and ByPrograms.applies(rung.plan.ir)
 
 
@@ -156,7 +141,9 @@ class Boxes:
             return False
         is_closed, ranges, lifted = self._task.goal.is_sharp, box.piece.ranges, self._ir.lifted
         was_closed, cost = is_closed(box.bound), self._tables.cost(box)
-        if cost is not None and cost <= min(_TABLES_WORTH * self.work_each, _LONGEST_TABLES):
+        if cost is not None and cost <= min(
+            BOXES.tables_worth * self.work_each, BOXES.longest_tables
+        ):
             self._tables.bound(box)
         elif cost is None and all(ranges[name].is_point for name in lifted.domains):
             search = self._task.goal.incumbent.search  # no split need come to find its point
@@ -185,14 +172,14 @@ class Boxes:
         is_due = self._linear_patience.is_due(0, self._conic_work) or self.is_linear
         is_due &= self._moments.calls > 0 or not self._is_tight  # rounding needs only a smaller box
         is_linear = is_due and self._try(self._linear, box) and bool(box.found)
-        narrowed, helped = is_linear and _has_shrunk(box, _NARROWED), False
+        narrowed, helped = is_linear and _has_shrunk(box, BOXES.narrowed), False
         if box.bound > before:
             box.drop_spare()
         is_dear = not self._conic_patience.is_due(self.work_each, self._linear_work)
         waits = self.is_linear or (is_linear and (is_dear or _has_shrunk(box)))
         gap, linear = goal.gap_above(box.bound), (box.solved_on, box.found)
         if not waits and self._try(self._moments, box):
-            helped = goal.is_sharp(box.bound) or goal.gap_above(box.bound) < (1 - _HELPS) * gap
+            helped = goal.is_sharp(box.bound) or goal.gap_above(box.bound) < (1 - BOXES.helps) * gap
             self._conic_patience.report(self.work_each, helped)
             if is_linear and not helped:
                 box.solved_on, box.found = linear
@@ -212,9 +199,10 @@ class Boxes:
         return Workings(self._ir, self.outcome.relaxed, dict(splits))
 
 
-def _has_shrunk(box: Box, share: float = _SHRUNK) -> bool:
+def _has_shrunk(box: Box, share: float = BOXES.shrunk) -> bool:
     ranges, before = box.piece.ranges, box.solved_on
     logarithms = [
-        math.log(max(ranges[name].width / before[name].width, _LEAST_SHARE)) for name in box.found
+        math.log(max(ranges[name].width / before[name].width, BOXES.least_share))
+        for name in box.found
     ]
     return sum(logarithms) < math.log(share) * len(logarithms)

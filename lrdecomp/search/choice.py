@@ -17,15 +17,8 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.polynomials.affine import from_unit, to_unit
 from lrdecomp.polynomials.interval import Interval
 from lrdecomp.relaxation.marginals import Marginal
+from lrdecomp.search.tuning import BOXES
 
-_WIDE_STATE = 0.03
-"""The variance, on its first range scaled to [−1, 1], above which a state is split."""
-_EDGE = 0.8
-"""A cut stays this far inside [−1, 1], so that both sides shrink."""
-_UNDECIDED = 1e-4
-"""The mean square distance of a discrete variable from one value, in gaps between its values."""
-_FEW_VALUES = 64
-"""Among more, a cut keeps away from the ends, lest it take off one value at a time."""
 _UNIFORM = Marginal(0.0, 1 / 3)
 """Stands in where the solver gave no moments."""
 
@@ -64,7 +57,7 @@ class Chooser:
                 share = float(whole.width / root.ranges[name].width)
                 spread[name], cuts[name] = (marginal.variance + LEAST_VARIANCE) * share**2, cut
 
-        if max(doubts.values(), default=0) > _UNDECIDED:
+        if max(doubts.values(), default=0) > BOXES.undecided:
             name = max(doubts, key=doubts.__getitem__)
             return name, cuts[name]
 
@@ -77,7 +70,7 @@ class Chooser:
         best = max(
             filter(spread.__contains__, self._originals), key=spread.__getitem__, default=None
         )
-        if state is not None and (best is None or spread[state] > _WIDE_STATE):
+        if state is not None and (best is None or spread[state] > BOXES.wide_state):
             best = state
         return None if best is None else (best, cuts[best])
 
@@ -90,7 +83,7 @@ def _cut(marginal: Marginal) -> float:
     """
     mean = marginal.mean
     if marginal.variance < LEAST_VARIANCE:
-        mean -= math.copysign(1 - _EDGE, mean)
+        mean -= math.copysign(1 - BOXES.edge, mean)
     return _inside(mean)
 
 
@@ -98,7 +91,7 @@ def _between_values(grid: Grid, marginal: Marginal, whole: Interval) -> tuple[Fr
     """A cut in the gap at the mean, and how far the measure is from being on one value."""
     mean = from_unit(marginal.mean, whole)
     gap = grid.gap_at(
-        mean if grid.count <= _FEW_VALUES else from_unit(_inside(marginal.mean), whole)
+        mean if grid.count <= BOXES.few_values else from_unit(_inside(marginal.mean), whole)
     )
     variance = Fraction(max(marginal.variance, 0)) * (whole.width / 2) ** 2
     distance = variance + (mean - grid[grid.nearest(mean)]) ** 2
@@ -106,7 +99,7 @@ def _between_values(grid: Grid, marginal: Marginal, whole: Interval) -> tuple[Fr
 
 
 def _inside(u: float) -> float:
-    return min(max(u, -_EDGE), _EDGE)
+    return min(max(u, -BOXES.edge), BOXES.edge)
 
 
 def _curved_variables(lifted: LiftedProblem) -> set[str]:

@@ -13,11 +13,10 @@ from lrdecomp.chains.fixed import bit_lengths, integers, to_floats
 from lrdecomp.chains.frame import Frame, FramedChain
 from lrdecomp.points.samples import sample
 from lrdecomp.polynomials.interval import Interval, power_of_two
+from lrdecomp.search.tuning import FRAMES
 
 _NOTHING = -1e12
 """The logarithm of the size of an entry that is zero."""
-_WEDGE_MARGIN = 0.05
-"""How far in all a wedge is opened beyond its samples, since the controls stand further out."""
 _THINNEST = 1e-12
 """States within this angle of a line lie on it but for rounding, as those of twin terms do."""
 _RIDGE = 1e-14
@@ -103,7 +102,7 @@ def wedge_frame(framed: FramedChain) -> Frame | None:
         opening = 2 * np.pi - gaps[widest]
         if not _THINNEST < opening < np.pi - _THINNEST:
             return None
-        margin = _WEDGE_MARGIN / chain.n * min(opening, np.pi - opening)
+        margin = FRAMES.wedge_margin / chain.n * min(opening, np.pi - opening)
         ends = angles[widest] + np.array([margin, -opening - margin])
         sides = np.column_stack([np.cos(ends), np.sin(ends)])
         turns[i] = turns[i] @ np.linalg.inv(sides)

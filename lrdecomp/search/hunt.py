@@ -7,19 +7,12 @@ from collections.abc import Callable
 
 from lrdecomp.bounds.moments.runner import Relaxed
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.points.point_search import RANDOM_STARTS, PointSearch
+from lrdecomp.points.point_search import PointSearch
+from lrdecomp.search.tuning import BOXES
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal
 
 PointSource = Callable[[], None]
-
-_HEAD_START = 0.1
-"""The predicted seconds that each kind of start may take, whatever the bound has had."""
-_SHARE, _LATE_SHARE, _EMPTY_HANDED_SHARE = 0.3, 0.04, 0.7
-"""Their work for each unit of the bound's: at first; once ``RANDOM_STARTS`` in a row have been in
-vain; and while no feasible point is known."""
-_LAST_WORK = 1.5
-"""What blind starts may take in all, where the bound leaves them no share to wait for."""
 
 
 class Hunt:
@@ -55,19 +48,19 @@ class Hunt:
 
     def look(self, source: PointSource) -> None:
         """Take a hint, unless hints have had their share."""
-        if self._hinted_work <= _HEAD_START + self._share(is_late=False) * self.bound_work:
+        if self._hinted_work <= BOXES.start_work + self._share(is_late=False) * self.bound_work:
             self._hinted_work += self._run(source)
 
     def is_due(self, coming: float = 0.0) -> bool:
         """Whether a blind start is owed. ``coming`` is work that the bound is about to have."""
-        share = self._share(self._in_vain >= RANDOM_STARTS)
-        owed = share * self.bound_work + min(_SHARE * max(coming, 0), _LAST_WORK)
-        return self._is_wanted and self._blind_work < _HEAD_START + owed
+        share = self._share(self._in_vain >= BOXES.vain_starts)
+        owed = share * self.bound_work + min(BOXES.start_share * max(coming, 0), BOXES.last_work)
+        return self._is_wanted and self._blind_work < BOXES.start_work + owed
 
     @property
     def has_more(self) -> bool:
         """Whether a blind start is worth making when the bound has nothing left to do."""
-        is_fresh = self._in_vain < RANDOM_STARTS and self._blind_work < _LAST_WORK
+        is_fresh = self._in_vain < BOXES.vain_starts and self._blind_work < BOXES.last_work
         return self._is_wanted and (bool(self._waiting) or is_fresh)
 
     @property
@@ -93,8 +86,8 @@ class Hunt:
 
     def _share(self, is_late: bool) -> float:
         if self._goal.value is None:
-            return _EMPTY_HANDED_SHARE
-        return _LATE_SHARE if is_late else _SHARE
+            return BOXES.empty_handed_share
+        return BOXES.late_share if is_late else BOXES.start_share
 
     def _run(self, source: PointSource) -> float:
         """The work that it took."""

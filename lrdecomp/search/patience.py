@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-_SHARE = 0.25
-"""The work that a relaxation may waste, for each unit that the other one has had."""
-_ALLOWANCE = 0.3
-"""So much it may waste in any case."""
+from lrdecomp.search.tuning import BOXES
 
 
 class Patience:
@@ -21,7 +18,10 @@ class Patience:
         self._wasted, self._has_helped = 0.0, False
 
     def is_due(self, work: float, others: float) -> bool:
-        return self._has_helped or self._wasted + work <= _ALLOWANCE + _SHARE * others
+        return (
+            self._has_helped
+            or self._wasted + work <= BOXES.wasted_work + BOXES.wasted_share * others
+        )
 
     def report(self, work: float, helped: bool) -> None:
         self._has_helped = helped

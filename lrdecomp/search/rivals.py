@@ -5,16 +5,8 @@ from __future__ import annotations
 from lrdecomp.bounds.moments.ladder import Rung
 from lrdecomp.search.boxes import Boxes
 from lrdecomp.search.frontier import Frontier
+from lrdecomp.search.tuning import BOXES
 from lrdecomp.steering.goal import Goal
-
-_RUNG_SHARE = 1.0
-"""The work that relaxations of the whole box may take, for each unit that searches have."""
-_STRONGER = 0.9
-"""A dearer relaxation gets a search if it leaves at most this share of the leader's first gap."""
-_TIGHT_PATIENCE = 24
-"""The advances of a search that ``goes_first``."""
-_MAX_CREDIT = 5.0
-"""The most work of one relaxation of which the search for a point gets a share."""
 
 
 class Rivals:
@@ -36,7 +28,7 @@ class Rivals:
         self._climbed += kind.rung.estimate.seconds
         if kind.outcome.relaxed is None:
             return
-        self.credit += min(kind.rung.estimate.seconds, _MAX_CREDIT)
+        self.credit += min(kind.rung.estimate.seconds, BOXES.max_credit)
         if may_split and not (leader and self._is_outdone(search, leader)):
             self._keep([] if leader is None else [leader])
             self._searches.append(search)
@@ -70,11 +62,11 @@ class Rivals:
         leader = self.leader
         assert leader is not None
         kind, made = leader.kind, len(leader.history) - 1
-        if kind.goes_first and rung.cost is not kind.rung.cost and made < _TIGHT_PATIENCE:
+        if kind.goes_first and rung.cost is not kind.rung.cost and made < BOXES.tight_patience:
             return False
         if rung.estimate.seconds <= 2 * kind.work_each:  # no more than one split
             return True
-        return self._climbed + rung.estimate.seconds <= _RUNG_SHARE * self.searched
+        return self._climbed + rung.estimate.seconds <= BOXES.rung_share * self.searched
 
     def _keep(self, searches: list[Frontier[Boxes]]) -> None:
         self._searched_before += sum(s.kind.work for s in self._searches if s not in searches)
@@ -85,4 +77,4 @@ class Rivals:
         if search.kind.work_each < leader.kind.work_each or search.bound > leader.bound:
             return False
         gap_above = self._goal.gap_above
-        return gap_above(search.bound) >= _STRONGER * gap_above(leader.history[0])
+        return gap_above(search.bound) >= BOXES.stronger * gap_above(leader.history[0])

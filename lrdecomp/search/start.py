@@ -15,19 +15,12 @@ from lrdecomp.errors import CheckError
 from lrdecomp.points.chain_points import ChainPoints
 from lrdecomp.polynomials.interval import exponent_of, gap_floor
 from lrdecomp.search.frames import principal_frame, rough_enclosure, stored_frame, wedge_frame
+from lrdecomp.search.tuning import FRAMES
 
 _BITS = 88
 """Three digits of a Python integer."""
 _SPARE_BITS = 60
 """Below the size of the optimum: 50 for a double's digits, and 10 for what a stage rounds."""
-_CANCELLING = 30
-"""Terms may be cancelling if their enclosure is this many times the best value."""
-_CANCELLED = Fraction(1, 10**6)
-"""Terms that cancel exactly count as leaving this share of their size."""
-_CLEARLY_TIGHTER = 2
-"""Terms that are stored apart have exact ranges. Turning them must gain this much on the whole."""
-_FAR_TIGHTER = 1000
-"""Any other chain is turned, so that its gauge does not matter, unless that loses this much."""
 
 
 class Start(NamedTuple):
@@ -57,18 +50,18 @@ def start(chain: Chain, stop: Callable[[], bool]) -> Start:
     enclosure = rough_enclosure(framed)
     is_diagonal = chain.is_diagonal
     is_plain = is_diagonal and chain.n > 2
-    least_size = enclosure.magnitude * _CANCELLED * is_diagonal
+    least_size = enclosure.magnitude * FRAMES.cancelled * is_diagonal
     points = ChainPoints(framed, stop) if is_plain else None
-    suspect = points is None or _CANCELLING * abs(points.value) < enclosure.magnitude
+    suspect = points is None or FRAMES.cancelling * abs(points.value) < enclosure.magnitude
     if suspect and min(chain.n, chain.rank) > 1 and not stop():
         turned = _turned(framed, principal_frame(framed))
-        allowed = Fraction(1, _CLEARLY_TIGHTER) if is_plain else Fraction(_FAR_TIGHTER)
+        allowed = Fraction(1, FRAMES.clearly_tighter) if is_plain else Fraction(FRAMES.far_tighter)
         if turned and (other := rough_enclosure(turned)).width < allowed * enclosure.width:
             framed, enclosure, points, is_diagonal = turned, other, None, False
     points = points or ChainPoints(framed, stop)
     if wedged := _turned(framed, wedge_frame(framed)):
         other = rough_enclosure(wedged)
-        if _CANCELLING * (points.value - other.lower) < points.value - enclosure.lower:
+        if FRAMES.cancelling * (points.value - other.lower) < points.value - enclosure.lower:
             framed, enclosure = wedged, other
     size = max(abs(points.value), least_size)
     if size < 1 and enclosure.magnitude > 100 * size:

@@ -28,6 +28,10 @@ def tick(monkeypatch, seconds):
     monkeypatch.setattr(control, "clock", lambda: seconds * next(ticks))
 
 
+def tune_hunt(monkeypatch, **changes):
+    monkeypatch.setattr(hunt, "BOXES", dataclasses.replace(hunt.BOXES, **changes))
+
+
 def path(result):
     return [milestone[1:] for milestone in result.history]
 
@@ -103,7 +107,7 @@ def test_starts_that_take_all_they_may_do_not_starve_the_bound(monkeypatch):
 
 def test_without_memory_there_is_still_a_bound_and_a_point(monkeypatch):
     monkeypatch.setattr(ladder, "memory_budget", lambda: 0)
-    monkeypatch.setattr(hunt, "RANDOM_STARTS", 4)
+    tune_hunt(monkeypatch, vain_starts=4)
     problem = lr.Problem(CAMEL, (-2, 2))
     result = lr.solve(problem)
     assert (result.status, result.bound_source) == ("bounded", "interval")
@@ -115,7 +119,7 @@ def test_without_memory_there_is_still_a_bound_and_a_point(monkeypatch):
 def test_a_hopeless_first_relaxation_is_begun_only_under_the_limit_that_is_advised(monkeypatch):
     for name in ("native", "clarabel"):
         monkeypatch.setattr(type(lr.get_backend(name)), "estimate", lambda *_: Estimate(1000, 0))
-    monkeypatch.setattr(hunt, "_LAST_WORK", 0)
+    tune_hunt(monkeypatch, last_work=0)
     problem = lr.Problem("x^2 - x*y + y^2 - x")
     result = lr.solve(problem)
     assert (result.steps, result.value) == ((), pytest.approx(-1 / 3))
@@ -123,7 +127,7 @@ def test_a_hopeless_first_relaxation_is_begun_only_under_the_limit_that_is_advis
 
 
 def test_the_advice_under_a_named_order_closes_the_gap(monkeypatch):
-    monkeypatch.setattr(hunt, "RANDOM_STARTS", 2)
+    tune_hunt(monkeypatch, vain_starts=2)
     problem = lr.Problem("x*y + y*z + x*z")
     assert "name no relaxation or order" in lr.solve(problem, order=1).advice
     assert lr.solve(problem).status == "optimal"

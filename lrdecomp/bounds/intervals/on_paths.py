@@ -4,18 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from lrdecomp.bounds.intervals.tuning import INTERVALS
 from lrdecomp.bounds.path import Aim, PathPiece, influential
 from lrdecomp.chains.chain_steps import Backwards, Forwards, Norms
 from lrdecomp.chains.lookback import DEPTH, MAX_LOOKBACK_WIDTH
 
-_FLAT = 1000
-"""An entry that moves the objective by fewer tolerances is not worth looking back for."""
-_OVERGROWN = 4
-"""Norms are tried if the enclosure is this many times the best value."""
-_FIRST_LOOKBACK, _LATER_LOOKBACK = 100_000_000, 10_000_000
-"""The multiplications that looking back may take, on the whole domain and on each later piece."""
-_LEAST_WIDTH = 4
-"""A narrower beam gains too little for its overhead."""
 _SECONDS_PER_STAGE = 1e-4
 
 
@@ -24,14 +17,16 @@ class PathIntervals:
         """On a diagonal chain, or with one entry in each state that matters, they are exact."""
         self._aim, self._looks_back, self._calls = aim, False, 0
         if not is_diagonal:
-            negligible = min(aim.negligible(whole), _FLAT * aim.tolerance)
+            negligible = min(aim.negligible(whole), INTERVALS.flat * aim.tolerance)
             self._looks_back = bool(np.any(influential(whole.piece, negligible).sum(axis=1) > 1))
 
     def first(self, leaf: PathPiece) -> PathPiece:
         """The whole domain gets more work than any later piece."""
-        if self._looks_back and leaf.piece.enclosure.magnitude > _OVERGROWN * abs(self._aim.value):
+        if self._looks_back and leaf.piece.enclosure.magnitude > INTERVALS.overgrown * abs(
+            self._aim.value
+        ):
             (leaf,) = leaf.take(Norms())
-        if width := self._width(leaf, _FIRST_LOOKBACK):
+        if width := self._width(leaf, INTERVALS.first_lookback):
             (leaf,) = leaf.take(Forwards(width))
         return leaf
 
@@ -41,7 +36,7 @@ class PathIntervals:
     def bound(self, leaf: PathPiece) -> list[PathPiece]:
         with self._aim.task.control.phase("narrow"):
             left = leaf.take(Backwards(leaf.piece.framed.chain.n))
-            width = self._width(leaf, _LATER_LOOKBACK) if self._calls else 0
+            width = self._width(leaf, INTERVALS.later_lookback) if self._calls else 0
             self._calls += 1
             return [part for narrowed in left for part in narrowed.take(Forwards(width))]
 
@@ -50,4 +45,4 @@ class PathIntervals:
         rank, depth = chain.rank, min(DEPTH, chain.n / 2)
         each = int(leaf.piece.cells.distinct.sum()) * 2 * rank * (rank + 1) ** 2 * depth
         width = min(int(budget / each), MAX_LOOKBACK_WIDTH)
-        return width if self._looks_back and width >= _LEAST_WIDTH else 0
+        return width if self._looks_back and width >= INTERVALS.least_width else 0

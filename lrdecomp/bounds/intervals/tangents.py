@@ -14,6 +14,7 @@ from numpy.polynomial.polynomial import polyval
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.intervals.propagation import WORTHWHILE
+from lrdecomp.bounds.intervals.tuning import INTERVALS
 from lrdecomp.certificates.checker import product_steps as rule
 from lrdecomp.certificates.checker.piece import Piece
 from lrdecomp.certificates.writing.lifted_evidence import ProofStep
@@ -28,16 +29,8 @@ from lrdecomp.polynomials.sparse import Polynomial
 
 _SLACK = 1e-9
 """What the tangents may add to the logarithm of the bound, in all."""
-_MAX_CELLS = 64
-"""For one variable. Each bisection near a maximum divides the slack there by four."""
-_GRID, _ZOOMS = 33, 7
-"""A univariate maximum is found on a grid, which is drawn in around its best point."""
-_STEPS, _STEPS_PER_ROW = 50, 10
-"""The dual has kinks, at which a quasi-Newton method would never end by itself."""
 _MAX_MULTIPLIER = 1e6
 """In units that give each constraint's terms a size near 1."""
-_MAX_CONSTRAINTS = 20
-"""Those with the most terms are used. Each is one dimension of the search for multipliers."""
 
 _ZERO = Polynomial({})
 
@@ -63,7 +56,7 @@ class ProductBounds:
             if fact.definition is None and fact.variables
         )
         coupling = [(number, parts) for number, parts in rows if parts and len({*parts} - {""}) > 1]
-        self._rows = dict(sorted(coupling, key=lambda row: -len(row[1]))[:_MAX_CONSTRAINTS])
+        self._rows = dict(sorted(coupling, key=lambda row: -len(row[1]))[: INTERVALS.constraints])
         objective = Polynomial.sum(lifting.objective if self._rows else ())
         powers: dict[str, set[int]] = {}
         for monomial, coefficient in objective.numerators.items():
@@ -142,19 +135,22 @@ def _minimise_dual(
 
     def peaks(scaled: Floats) -> tuple[Floats, float, Floats]:
         u, reach, each = np.zeros(len(names)), 1.0, np.arange(len(names))
-        for _ in range(_ZOOMS):
-            grid = (u + reach * np.linspace(-1, 1, _GRID)[:, None]).clip(-1, 1)
+        for _ in range(INTERVALS.zooms):
+            grid = (u + reach * np.linspace(-1, 1, INTERVALS.grid)[:, None]).clip(-1, 1)
             parts = np.array([polyval(grid, g, tensor=False) for g in terms])
             quotients = polyval(grid, above, tensor=False) / polyval(grid, below, tensor=False)
             values = np.log(quotients.clip(min=1e-300)) + np.tensordot(scaled / sizes, parts, 1)
             best = values.argmax(axis=0)
-            u, reach = grid[best, each], 2 * reach / (_GRID - 1)
+            u, reach = grid[best, each], 2 * reach / (INTERVALS.grid - 1)
         value = values[best, each].sum() + constants @ (scaled / sizes)
         return u, float(value), (parts[:, best, each].sum(axis=1) + constants) / sizes
 
     # The multipliers' ranges are scaled onto [−1, 1].
     radii = np.where(is_free, _MAX_MULTIPLIER, _MAX_MULTIPLIER / 2)
-    centres, budget = _MAX_MULTIPLIER - radii, iter(range(_STEPS + _STEPS_PER_ROW * len(rows)))
+    centres, budget = (
+        _MAX_MULTIPLIER - radii,
+        iter(range(INTERVALS.steps + INTERVALS.steps_per_row * len(rows))),
+    )
 
     def dual(u: Floats) -> tuple[float, Floats]:
         _, value, slopes = peaks(centres + radii * u)
@@ -195,7 +191,7 @@ def _cells(f: Factor, g: Polynomial, whole: Interval, peak: Fraction, slack: flo
         return -rule.tangent_bound(f, g, cell, c), cell.lower, cell.upper, c
 
     target, heap = -entry(Interval.of(peak))[0] + Fraction(slack), [entry(whole)]
-    while -heap[0][0] > target and len(heap) < _MAX_CELLS:
+    while -heap[0][0] > target and len(heap) < INTERVALS.tangents:
         _, lower, upper, _ = heap[0]
         if not lower < (middle := Fraction(float((lower + upper) / 2))) < upper:
             break

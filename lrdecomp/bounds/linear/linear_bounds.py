@@ -13,6 +13,7 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.linear.linear_program import LinearDual, LinearProgram
 from lrdecomp.bounds.linear.rows import SAFE_SIZE, Rows, is_suitable
+from lrdecomp.bounds.linear.tuning import PROGRAMS
 from lrdecomp.certificates.checker.piece import Piece
 from lrdecomp.certificates.packing import pack
 from lrdecomp.certificates.writing.lifted_evidence import ProofStep
@@ -22,13 +23,6 @@ from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.highs_thread import apart
 from lrdecomp.relaxation.marginals import Marginal
-
-_WORTHWHILE = 0.02
-"""The share of a range that an end must move by, to pay for its place in the certificate."""
-_NARROWING_WORK = 0.25
-"""The predicted seconds after which one round of narrowing takes no more variables."""
-_LEAST_PULL = 1e-3
-"""Relative to the largest. A column's error counts a little even where the duals ignore it."""
 
 _Goal = tuple[str | None, int, LinearDual]
 
@@ -103,7 +97,7 @@ class LinearBounds:
         names = self._rows.names
         errors = np.abs(solution[self._columns] - solution[self._factors].prod(axis=1))
         pull = pull[self._columns]
-        costs = errors * (pull + _LEAST_PULL * pull.max(initial=0) + 1e-300)
+        costs = errors * (pull + PROGRAMS.least_pull * pull.max(initial=0) + 1e-300)
         blame = np.zeros(len(names) + 1)
         np.add.at(blame, self._factors, costs[:, None])
         blame = blame[1:] / (blame[1:].max() or 1)
@@ -127,14 +121,18 @@ class LinearBounds:
                 seen = program.solution[: len(names) + 1]
                 lowest, highest = np.minimum(lowest, seen), np.maximum(highest, seen)
                 room = lowest[j + 1] if side == 1 else 1 - highest[j + 1]
-                if whole.is_point or room < _WORTHWHILE or program.work > _NARROWING_WORK:
+                if (
+                    whole.is_point
+                    or room < PROGRAMS.worthwhile
+                    or program.work > PROGRAMS.narrowing_work
+                ):
                     continue
                 if (dual := program.bound_variable(j, side)) is None:
                     return goals
                 if dual.bound == math.inf:
                     piece.bound = math.inf
                     return [*goals, (None, 0, dual)]
-                if (moved := dual.bound + (side == -1)) >= _WORTHWHILE and moved <= 1:
+                if (moved := dual.bound + (side == -1)) >= PROGRAMS.worthwhile and moved <= 1:
                     end = whole.lower + side * Fraction(dual.bound) * whole.width
                     ends = (end, whole.upper + 1) if side == 1 else (whole.lower - 1, end)
                     both = Interval(*ends).rounded() & claims.get(name, whole)

@@ -17,6 +17,7 @@ import numpy as np
 import scipy
 
 from lrdecomp.arrays import Floats
+from lrdecomp.bounds.linear.tuning import PROGRAMS
 from lrdecomp.lifting.facts import Fact
 from lrdecomp.polynomials.sparse import Polynomial
 
@@ -27,12 +28,6 @@ Product = tuple[int | tuple[str, float], ...]
 
 HIGHEST_DEGREE = 6
 """Products of ranges grow exponentially with the degree, and bound a high power poorly."""
-_MAX_ENTRIES = 60_000
-"""Of the facts, scaled; and again of their products with ranges."""
-_TANGENTS = tuple(j / 8 for j in range(1, 8))
-"""With these, a square is underestimated by at most 1/256 of its squared range."""
-_FEW_VARIABLES = 12
-"""With no more in nonlinear terms, every linear fact among them is multiplied by each."""
 SAFE_SIZE = 2.0**100
 """Coefficients and ranges within this factor of 1 cannot overflow at ``HIGHEST_DEGREE``."""
 
@@ -45,7 +40,7 @@ def is_suitable(polynomials: Iterable[Polynomial]) -> bool:
         is_tame = 1 / SAFE_SIZE < abs(coefficient) < SAFE_SIZE
         if not is_tame or sum(power for _, power in monomial) > HIGHEST_DEGREE:
             return False
-    return entries <= _MAX_ENTRIES
+    return entries <= PROGRAMS.max_entries
 
 
 class Rows:
@@ -129,13 +124,13 @@ class Rows:
             if len(held) < 2 or max(map(len, row)) > 1:
                 continue
             present = Counter(j for i in held for j in sorted(partners.get(i, ())))
-            is_small = len(partners) <= _FEW_VARIABLES and partners.keys() >= set(held)
+            is_small = len(partners) <= PROGRAMS.few_variables and partners.keys() >= set(held)
             for j in sorted(partners) if is_small else present:
                 if is_small or 2 * present[j] >= len(held):
                     candidates.append((len(held) - present[j], len(held), number, j))
         entries = 0
         for _, size, number, j in sorted(candidates):
-            if (entries := entries + 3 * size) <= _MAX_ENTRIES:
+            if (entries := entries + 3 * size) <= PROGRAMS.max_entries:
                 yield number, j
 
     def _set_multiples(
@@ -172,7 +167,7 @@ class Rows:
                 self.products.append(tuple((self.names[j], end) for j, end in factors))
                 yield row
             if len(column) == 2 and column[0] == column[1]:
-                for a in _TANGENTS:
+                for a in PROGRAMS.tangents:
                     self.products.append(((self.names[column[0]], a),))
                     yield {(): a * a, column[:1]: -2 * a, column: 1.0}
 

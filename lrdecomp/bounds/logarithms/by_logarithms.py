@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, SHORTEST_SUM, first_parts, take_round
 from lrdecomp.bounds.logarithms.term_boxes import is_in_range
+from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.bounds.way import Attempt
 from lrdecomp.chains.chain import Chain
@@ -13,8 +14,6 @@ from lrdecomp.chains.logarithmic import logs_of
 
 LOGARITHMS = Attempt("logarithmic", 1, "lrdecomp", 1)
 
-_SPLITS = 8
-"""Below so many splits, a piece that logarithms have not closed is left to other ways."""
 _SECONDS_PER_ENTRY = 3e-6
 
 
@@ -42,7 +41,7 @@ class ByLogarithms:
     def bound(self, leaf: PathPiece) -> list[PathPiece]:
         aim, control, n = self._aim, self._aim.task.control, leaf.piece.framed.chain.n
         one, is_first = 1 << leaf.piece.framed.bits, not self._rounds
-        splits = leaf.note.splits_left if isinstance(leaf.note, _Note) else _SPLITS
+        splits = leaf.note.splits_left if isinstance(leaf.note, _Note) else LOGS.splits
         with control.phase("assemble"):
             logs = logs_of(leaf.piece)
             if logs is not None and is_first and n < LONG_SUM:

@@ -10,6 +10,7 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.cuts import cuts_at
 from lrdecomp.bounds.logarithms.term_boxes import FoundBoxes, find_boxes
+from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.bounds.path import PathPiece
 from lrdecomp.chains.cells import Cells
 from lrdecomp.chains.chain_piece import ChainPiece
@@ -24,8 +25,6 @@ LONG_SUM = 500
 """With more stages, the cells around the best point are a fine enough start."""
 PARTS = 4
 """A cell is cut into so many, which takes its offset down by the square of that."""
-_NEGLIGIBLE = 50
-"""Offsets that add up to this fraction of the gap are left."""
 
 
 class Round(NamedTuple):
@@ -51,7 +50,7 @@ class Round(NamedTuple):
         bends = np.ldexp(bends + logs.errors[members].max(axis=1), logs.shift - LOG_BITS)
         offsets, gap = bends @ self.found.weights, leaf.gap / (1 << self.piece.framed.bits)
         is_near = self.found.slacks[members].min(axis=1) < offsets
-        return _parted(leaf, cells, wide[is_near & (offsets > gap / chain.n / _NEGLIGIBLE)])
+        return _parted(leaf, cells, wide[is_near & (offsets > gap / chain.n / LOGS.negligible)])
 
     def split(self, leaf: PathPiece) -> list[PathPiece]:
         """Part the controls of the stage that the weakest box mixes most."""

@@ -13,21 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
+from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.chains.fixed import LOG_BITS, to_floats
 from lrdecomp.chains.logarithmic import MULTIPLIER_BITS, Logs, TermBoxes
 
-_ITERATIONS = 14
-_WORK, _LEAST_BOXES = 60_000_000, 200
-"""One tree may take so many boxes times controls, or so many boxes if that is more."""
 _BATCH_ENTRIES = 150_000
-_HEADROOM = 16
-"""No multiplier is more than this many times the largest term."""
 _LARGEST_LOG = 600
 """The size of a term must be a double."""
-_EDGE = 0.3
-"""A cut stays this share of a box's width from its ends."""
-_SMOOTHING = 0.02
-"""Of a stage's minimum, as a share of the gap that is expected or, if less, that is left."""
 
 
 class FoundBoxes(NamedTuple):
@@ -53,13 +45,13 @@ def find_boxes(
 ) -> FoundBoxes:
     """Cut until the secants of the negative terms are no longer what leaves the gap, or that is
     below ``enough``. ``expected`` is a guess at the gap that will be left."""
-    bound = _BoxBound(logs, _SMOOTHING * expected)
+    bound = _BoxBound(logs, LOGS.smoothing * expected)
     whole = np.exp(bound.whole + np.array([[-1e-9], [1e-9]]))
     ends, starts = whole[None], np.sqrt(whole.prod(axis=0))[None] * logs.signs
     tree: list[tuple[int, float, int]] = []
     """By box: the term that is cut, where, and the number of the first half; or −1."""
     multipliers, values, floor = [], [], enough
-    most, is_cut_short = max(_WORK // len(logs.owners), _LEAST_BOXES), False
+    most, is_cut_short = max(LOGS.work // len(logs.owners), LOGS.least_boxes), False
     while len(ends):
         level = bound.maximised(np.log(ends), starts, cutoff, stop if tree else lambda: False)
         if level is None:  # the last cuts are taken back, since their halves have no bounds
@@ -72,14 +64,14 @@ def find_boxes(
         inside = ((y - low) / (high - low)).clip(0, 1)
         gaps, total = cutoff - value, worst.sum(axis=1)
         if gaps.max() > enough:  # smoothing that is coarse beside the gap would be what leaves it
-            bound.temperature = min(bound.temperature, _SMOOTHING * gaps.max())
+            bound.temperature = min(bound.temperature, LOGS.smoothing * gaps.max())
         floor = max(floor, gaps.max(where=total < gaps / 2, initial=0) / 2)
         cut = (gaps > 0) & (total > floor)
         if cut.any() and len(tree) + 3 * len(ends) > most:
             cut[:], is_cut_short = False, True
         terms = (worst * (4 * inside * (1 - inside) + 0.5)).argmax(axis=1)
         rows = np.arange(len(ends))
-        at = np.exp(low + inside.clip(_EDGE, 1 - _EDGE) * (high - low))[rows, terms]
+        at = np.exp(low + inside.clip(LOGS.edge, 1 - LOGS.edge) * (high - low))[rows, terms]
         at = at.clip(ends[rows, 0, terms], ends[rows, 1, terms])
         halves = len(tree) + len(ends) + 2 * (np.cumsum(cut) - 1)
         tree += zip(np.where(cut, terms, -1).tolist(), at.tolist(), halves.tolist(), strict=True)
@@ -163,14 +155,14 @@ class _BoxBound:
         unless y is outside the box, and stops there when it would cross."""
         negative, (low, high) = self._negative, ends.swapaxes(0, 1)
         secants = (np.exp(low) - np.exp(high)) / np.maximum(high - low, 1e-300)
-        largest = _HEADROOM * np.exp(self.whole.max())
+        largest = LOGS.headroom * np.exp(self.whole.max())
         # A multiplier that the box before left far from this secant stands for an active end.
         is_near = np.abs(np.log(np.abs(a)) - (low + high) / 2) < 1.5 * (high - low)
         a = np.where(negative & is_near, secants, a)
         smooth, values, y, curvatures = self._evaluated(a, ends)
         best, lengths = a.copy(), np.ones(len(a))
         going = np.flatnonzero(values < cutoff)
-        for _ in range(_ITERATIONS):
+        for _ in range(LOGS.iterations):
             if not len(going):
                 break
             now, side = a[going], np.sign(a[going] - secants[going])

@@ -1,0 +1,56 @@
+"""What was tuned here. It may change the time that a solve takes, but never what is proved."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class _Points:
+    """Tuned for MINLPLib and the sparse benchmarks; on chains, for ``gaussian`` and the fitted
+    models. Work is in predicted seconds."""
+
+    polished: int = 3
+    """How many of a beam search's points are polished."""
+    random_starts: int = 48
+    """In one call, unless it names a number."""
+    random_work: float = 1.0
+    """The predicted seconds after which one call makes no more random starts."""
+    blind_work: float = 0.25
+    """The same for one source of points, without a hint from a relaxation ..."""
+    hinted_work: float = 1.0
+    """... and with one ..."""
+    terms_per_allowance: int = 5000
+    """... and as much again for so many terms."""
+    zoom_work: float = 0.4
+    """What ever smaller boxes around a nearly feasible point may take besides."""
+    growth: float = 1.5
+    """Each random start that runs out of work leaves the next this many times as much."""
+    max_visits: int = 4
+    """A place that only seems feasible draws start after start, so it is examined just so often."""
+    directions: int = 192
+    """The most in which a beam keeps the extreme state."""
+    plain_beam: int = 8
+    """The points that it keeps where only the objective varies."""
+    many_variables: int = 60
+    """Beyond this, L-BFGS needs so many steps that second derivatives pay on a mere box."""
+    max_nesting: int = 8
+    """A longer chain of products varies by too many orders of magnitude for IPOPT, whose tolerances
+    on the lifted variables are absolute."""
+    far_outside: float = 1e12
+    """So does a lifted variable that starts at this many times its range."""
+    short_moves: int = 10
+    """Each at most half way to a face, after a long one has lost a feasible start."""
+    chain_starts: int = 400
+    start_stages: int = 6000
+    start_entries: int = 2_000_000
+    """Cap a chain's random starts; those times the stages; and times the sampled entries. A long
+    chain has few basins, and they are wide."""
+    climbs: int = 4
+    """The starts from which a chain's largest value is sought."""
+    moves: int = 60
+    """The most rounds of moves along coordinates, in one descent."""
+    basin: float = 0.05
+    remembered: int = 20
+    """A descent that ends this near one of so many earlier points is not polished again."""
+
+
+POINTS = _Points()

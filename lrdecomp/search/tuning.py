@@ -1,0 +1,77 @@
+"""What was tuned here. It may change the time that a solve takes, but never what is proved."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class _Boxes:
+    """Tuned for MINLPLib and the sparse and published benchmarks. Work is in predicted seconds."""
+
+    shrunk: float = 0.7
+    """A piece is solved again, not split, if its ranges have shrunk so much in geometric mean."""
+    least_share: Fraction = Fraction(1, 16)
+    """No one range counts as having shrunk further than this."""
+    linear_pieces: int = 20
+    """A first relaxation that costs more than so many linear pieces waits for its turn."""
+    small_block: int = 20
+    """With no larger block, a relaxation is dear only by the length of its tree, as splits are."""
+    helps: float = 0.5
+    """The share of a piece's gap that the conic relaxation must close to have helped."""
+    narrowed: float = 0.95
+    """The linear relaxation has helped if the ranges have shrunk so much in geometric mean."""
+    tables_worth: int = 8
+    longest_tables: float = 0.5
+    """Tables end the work on a piece, so they may cost so many relaxations, or seconds if less."""
+    wide_state: float = 0.03
+    """The variance, on its first range scaled to [−1, 1], above which a state is split."""
+    edge: float = 0.8
+    """A cut stays this far inside [−1, 1], so that both sides shrink."""
+    undecided: float = 1e-4
+    """The mean square distance of a discrete variable from one value, in gaps between values."""
+    few_values: int = 64
+    """Among more values, a cut keeps away from the ends, lest it take off one at a time."""
+    wasted_share: float = 0.25
+    """The work that a relaxation may waste, for each unit that the other one has had."""
+    wasted_work: float = 0.3
+    """So much it may waste in any case."""
+    rung_share: float = 1.0
+    """The work that relaxations of the whole box may take, for each unit that searches have."""
+    stronger: float = 0.9
+    """A dearer relaxation gets a search if it leaves under this share of the leader's first gap."""
+    tight_patience: int = 24
+    """The advances of a search that ``goes_first``."""
+    max_credit: float = 5.0
+    """The most work of one relaxation of which the search for a point gets a share."""
+    start_work: float = 0.1
+    """What each kind of start for a point may take, whatever the bound has had."""
+    vain_starts: int = 48
+    start_share: float = 0.3
+    late_share: float = 0.04
+    empty_handed_share: float = 0.7
+    """Their work for each unit of the bound's: at first; once ``vain_starts`` in a row have been
+    in vain; and while no feasible point is known."""
+    last_work: float = 1.5
+    """What blind starts may take in all, where the bound leaves them no share to wait for."""
+
+
+BOXES = _Boxes()
+
+
+@dataclass(frozen=True)
+class _Frames:
+    """Tuned for the fitted tensor trains and for ``gaussian``."""
+
+    cancelling: int = 30
+    """Terms may be cancelling if their enclosure is this many times the best value."""
+    cancelled: Fraction = Fraction(1, 10**6)
+    """Terms that cancel exactly count as leaving this share of their size."""
+    clearly_tighter: int = 2
+    """Terms that are stored apart have exact ranges. Turning them must gain this much in all."""
+    far_tighter: int = 1000
+    """Any other chain is turned, so that its gauge does not matter, unless that loses so much."""
+    wedge_margin: float = 0.05
+    """How far in all a wedge is opened beyond its samples, since the controls stand further out."""
+
+
+FRAMES = _Frames()

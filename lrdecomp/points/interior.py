@@ -40,15 +40,20 @@ _AT_END = 1e-9
 """A coordinate this near an end that pushes on it is held off only by the barrier."""
 
 _PROGRAMS: WeakKeyDictionary[TermTable, _Program] = WeakKeyDictionary()
-"""By a model's definitions, which its tilted copies share."""
+"""By a model's definitions, so that one program serves every start."""
 
 
-def polish_interior(model: FloatModel, start: State, stop: Callable[[], bool]) -> State:
-    """A local minimum of a model in plain powers. It may be infeasible, which the caller checks."""
+def polish_interior(
+    model: FloatModel, start: State, stop: Callable[[], bool], share: float = 1.0
+) -> State:
+    """A local minimum of a model in plain powers, at most a ``share`` of the way to each face.
+
+    It may be infeasible, which the caller checks.
+    """
     if model.definitions not in _PROGRAMS:
         checkpoint()
         _PROGRAMS[model.definitions] = _Program(model)
-    return _PROGRAMS[model.definitions].solve(model, start, stop)
+    return _PROGRAMS[model.definitions].solve(model, start, stop, share)
 
 
 @functools.cache
@@ -65,7 +70,7 @@ def expose_blas() -> None:
 
 
 class _Program:
-    """The objective's coefficients are parameters, so that one program serves every start."""
+    """The objective's scale is a parameter, since it depends on the start."""
 
     def __init__(self, model: FloatModel) -> None:
         import casadi
@@ -76,13 +81,10 @@ class _Program:
         # be dependent, so idle unknowns make up the number.
         self._idle = max(equalities - model.n + 1, 0)
         z, idle = casadi.SX.sym("z", len(model.names)), casadi.SX.sym("idle", self._idle)
-        self._is_objective = functions.owners == 0
-        weights = casadi.SX.sym("weights", int(self._is_objective.sum()))
-        terms = _terms(functions, z)
-        objective = casadi.dot(weights, terms[: weights.numel(), 0]) + casadi.sumsqr(idle)
-        definitions = _sums(model.definitions, _terms(model.definitions, z))
-        rows = casadi.vertcat(definitions, _sums(functions, terms)[1:, 0])
-        program = {"x": casadi.vertcat(z, idle), "p": weights, "f": objective, "g": rows}
+        values, weight = _values(functions, z), casadi.SX.sym("weight")
+        objective = weight * values[0] + casadi.sumsqr(idle)
+        rows = casadi.vertcat(_values(model.definitions, z), values[1:, 0])
+        program = {"x": casadi.vertcat(z, idle), "p": weight, "f": objective, "g": rows}
         self._watcher = _watcher_type()()
         options = {
             "ipopt": _OPTIONS,
@@ -94,15 +96,18 @@ class _Program:
         self._solver = casadi.nlpsol(
             "local", "ipopt", {k: casadi.densify(v) for k, v in program.items()}, options
         )
-        reach = np.append(np.ones(model.n), np.full(defined + self._idle, np.inf))
+        self._free = np.full(defined + self._idle, np.inf)
         above = np.append(np.zeros(defined + equalities), np.full(inequalities, np.inf))
-        self._limits = {"lbx": -reach, "ubx": reach, "lbg": 0, "ubg": above}
+        self._limits = {"lbg": 0, "ubg": above}
         self._factors = functions.variables.size + model.definitions.variables.size
         jacobian, hessian = map(self._solver.get_function, ("nlp_jac_g", "nlp_hess_l"))
-        self._entries = jacobian.nnz_out(1) + hessian.nnz_out(0) + len(reach) + len(above)
+        diagonal = z.numel() + self._idle + len(above)
+        self._entries = jacobian.nnz_out(1) + hessian.nnz_out(0) + diagonal
         model.effort.differentiate(self._factors)
 
-    def solve(self, model: FloatModel, start: State, stop: Callable[[], bool]) -> State:
+    def solve(
+        self, model: FloatModel, start: State, stop: Callable[[], bool], share: float
+    ) -> State:
         slope = model.gradient(start, np.eye(1, len(start.values))[0])
         scale = max(np.abs(slope).max(), abs(start.values[0]) / model.n) or 1.0
 
@@ -114,7 +119,9 @@ class _Program:
         try:
             found = self._solver(
                 x0=np.append(np.nan_to_num(start.variables), np.zeros(self._idle)),
-                p=model.functions.coefficients[self._is_objective] / scale,
+                p=1 / scale,
+                lbx=np.append((1 - share) * start.u - share, -self._free),
+                ubx=np.append((1 - share) * start.u + share, self._free),
                 **self._limits,
             )
         finally:
@@ -124,19 +131,13 @@ class _Program:
         return model.at(np.where(at_end, np.sign(u), u).clip(-1, 1))
 
 
-def _terms(table: TermTable, z: Any) -> Any:
-    """The column of the table's monomials in the symbols z."""
+def _values(table: TermTable, z: Any) -> Any:
+    """The column of the table's polynomials in the symbols z."""
     import casadi
 
     padded, terms = casadi.vertcat(z, 1), casadi.SX.ones(len(table.owners))
     for variables, powers in zip(table.variables, table.powers, strict=True):
         terms *= padded[variables.tolist(), 0] ** casadi.DM(powers.astype(float))
-    return terms
-
-
-def _sums(table: TermTable, terms: Any) -> Any:
-    import casadi
-
     places = (table.owners, np.arange(len(table.owners)))
     matrix = scipy.sparse.csc_matrix(
         (table.coefficients, places), (len(table.polynomials), terms.numel())

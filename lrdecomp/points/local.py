@@ -11,16 +11,10 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.constrained import polish_constrained, worst_violation
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.interior import polish_interior
-from lrdecomp.points.polish import polish
+from lrdecomp.points.quasi_newton import box_minimize
+from lrdecomp.points.tuning import POINTS
 from lrdecomp.points.zoom import LocalSolver
 
-_MANY_VARIABLES = 60
-"""Beyond this, L-BFGS needs so many steps that second derivatives pay on a mere box."""
-_MAX_NESTING = 8
-"""A longer chain of products varies by too many orders of magnitude for IPOPT, whose tolerances
-on the lifted variables are absolute."""
-_FAR_OUTSIDE = 1e12
-"""So does a lifted variable that starts at this many times its range."""
 _LOST = 1e-14
 """No solver resolves a smaller violation, in the model's units. That takes a smaller box."""
 
@@ -28,28 +22,50 @@ _LOST = 1e-14
 def local_solver(model: FloatModel) -> LocalSolver:
     """IPOPT where it can hold the lifted variables, and else methods that eliminate them."""
     lifted = model.lifted
-    suits_ipopt = model.powers[0] >= 0 and _nesting(lifted) <= _MAX_NESTING
+    suits_ipopt = not model.wave_degrees.any() and _nesting(lifted) <= POINTS.max_nesting
     if lifted.equalities or lifted.inequalities:
         return _under_constraints if suits_ipopt else polish_constrained
-    return _on_a_large_box if suits_ipopt and model.n > _MANY_VARIABLES else polish
+    return _on_a_large_box if suits_ipopt and model.n > POINTS.many_variables else _on_a_box
 
 
 def _under_constraints(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
     start = model.at(u.clip(-1, 1))
-    if not np.abs(start.variables).max() < _FAR_OUTSIDE:
+    if not np.abs(start.variables).max() < POINTS.far_outside:
         return polish_constrained(model, u, stop)
-    ends = [polish_interior(model, start, stop)]
-    # A long step can leave the feasible set for a place where the constraints are flat.
-    if not (worst_violation(model, start) or stop()) and worst_violation(model, ends[0]) > _LOST:
-        ends.append(polish_constrained(model, u, stop))
-    return min(ends, key=lambda end: worst_violation(model, end))
+    end = polish_interior(model, start, stop)
+    if worst_violation(model, start) or not worst_violation(model, end) > _LOST:
+        return end
+    # A long step has left the feasible set for a place where the constraints are flat, as
+    # x·y ≥ 1 is at the corner x = y = 0. So go at most half way to each face at a time.
+    for _ in range(POINTS.short_moves):
+        if stop():
+            break
+        before, start = start, polish_interior(model, start, stop, share=0.5)
+        if (1 - np.abs(start.u) >= 0.501 * (1 - np.abs(before.u))).all():
+            break
+    return min(end, start, key=lambda state: worst_violation(model, state))
+
+
+def _on_a_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
+    state = model.at(u.clip(-1, 1))
+    weights = np.eye(1, len(state.values))[0]
+    scale = max(abs(state.values[0]), np.abs(model.gradient(state, weights)).max())
+    if not np.finfo(float).tiny < scale < np.inf:
+        return state
+
+    def objective(u: Floats) -> tuple[float, Floats]:
+        here = model.at(u)
+        return here.values[0] / scale, model.gradient(here, weights) / scale
+
+    end = model.at(box_minimize(objective, state.u, stop))
+    return end if end.values[0] < state.values[0] else state
 
 
 def _on_a_large_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:
-    """By second derivatives, and then by the moves that can leave a basin."""
+    """By second derivatives, and then by first ones for the last digits."""
     start = model.at(u.clip(-1, 1))
     end = polish_interior(model, start, stop)
-    return polish(model, (end if end.values[0] < start.values[0] else start).u, stop)
+    return _on_a_box(model, (end if end.values[0] < start.values[0] else start).u, stop)
 
 
 def _nesting(lifted: LiftedProblem) -> int:

@@ -14,35 +14,18 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.points.beam import BeamOrder, Guide, beam_search
+from lrdecomp.points.beam import beam_search
 from lrdecomp.points.effort import Effort
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
-from lrdecomp.points.guides import ExtremeStates, MomentSupport
 from lrdecomp.points.local import local_solver
 from lrdecomp.points.snapping import snapped
+from lrdecomp.points.tuning import POINTS
 from lrdecomp.points.zoom import LocalSolver, feasible_points
 from lrdecomp.polynomials.affine import from_unit, to_unit
-from lrdecomp.polynomials.interval import float_above
 from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.program import ConicProgram
 
-_POLISHED = 3
-"""How many of a beam search's points are polished."""
-
-RANDOM_STARTS = 48
-_RANDOM_WORK = 1.0
-"""The predicted seconds after which one call makes no more random starts."""
-_BLIND_WORK, _HINTED_WORK = 0.25, 1.0
-"""The same for one source of points, without and with a hint from a relaxation ..."""
-_TERMS_PER_ALLOWANCE = 5000
-"""... and as much again for so many terms."""
-_ZOOM_WORK = 0.4
-"""What ever smaller boxes around a nearly feasible point may take besides."""
-_GROWTH = 1.5
-"""Each random start that runs out of work leaves the next this many times as much."""
-
-_MAX_VISITS = 4
 _PLACE_DIGITS = 4
 """A place that only seems feasible draws start after start, so it is examined just a few times."""
 _SAME_VALUE = 1e-12
@@ -75,8 +58,8 @@ class PointSearch:
         """``stop`` is the clock. Each source also ends, by itself, after a fixed amount of work."""
         self.lifted, self._is_time_up = lifted, stop
         self.effort = Effort()
-        self._allowed, self._random_work = 0.0, _BLIND_WORK
-        self._random, self._drawn = np.random.default_rng(0), 0
+        self._allowed, self._random_work = 0.0, POINTS.blind_work
+        self._random = np.random.default_rng(0)
         self._constrained = bool(lifted.equalities or lifted.inequalities)
         self._found: list[_Found] = []
         """Each better than the last. The earlier ones stand in if a bound refutes it."""
@@ -95,11 +78,6 @@ class PointSearch:
     def value(self) -> Fraction | None:
         return self._found[-1].value if self._found else None
 
-    @property
-    def violation(self) -> float | None:
-        """The largest of any constraint at ``x``."""
-        return float_above(self._found[-1].violation) if self._found else None
-
     def drop_below(self, bound: Fraction | float) -> None:
         """Forget, and refuse from now on, the points that a certified bound proves infeasible."""
         self._bound = max(self._bound, bound)
@@ -113,13 +91,9 @@ class PointSearch:
     def _polish(self) -> LocalSolver:
         return local_solver(self._model)
 
-    @cached_property
-    def _order(self) -> BeamOrder:
-        return BeamOrder(self._model)
-
     def _allow(self, work: float) -> None:
         """Begin a source."""
-        size = 1 + self._model.term_count / _TERMS_PER_ALLOWANCE
+        size = 1 + self._model.term_count / POINTS.terms_per_allowance
         self._allowed = self.effort.seconds + work * size
 
     def _stop(self) -> bool:
@@ -136,61 +110,43 @@ class PointSearch:
                 self.drop_below(self._bound)
 
     def try_centre(self) -> None:
-        self._allow(_BLIND_WORK)
+        self._allow(POINTS.blind_work)
         self._offer([np.zeros(self._model.n)])
 
     def try_means(self, program: ConicProgram, moments: Floats) -> None:
         """The first moments: the minimiser, when it is unique and the relaxation tight."""
-        self._allow(_HINTED_WORK)
-        self._offer([self._means(program, moments)])
-
-    def try_point(self, x: Floats) -> None:
-        """A point that may be optimal already, so it is tried as it is before it is polished."""
-        self._allow(_HINTED_WORK)
-        with np.errstate(all="ignore"):
-            self._consider(self._model.at(start := self._model.coordinates(x)))
-        self._offer([start])
-
-    def _means(self, program: ConicProgram, moments: Floats) -> Floats:
-        """In the model's units. The program may cover only a part of the box."""
+        self._allow(POINTS.hinted_work)
+        # The program may cover only a part of the box.
         found, ranges = marginals(program, moments), program.plan.ir.lifted.ranges
         names = self.lifted.originals
         means = np.array([found[name].mean if name in found else 0.0 for name in names])
         for i, name in enumerate(names):
             if ranges[name] is not (whole := self.lifted.ranges[name]):
                 means[i] = to_unit(from_unit(means[i], ranges[name]), whole)
-        return means
+        self._offer([means])
 
-    def try_support(self, program: ConicProgram, moments: Floats) -> None:
+    def try_point(self, x: Floats) -> None:
+        """A point that may be optimal already, so it is tried as it is before it is polished."""
+        self._allow(POINTS.hinted_work)
         with np.errstate(all="ignore"):
-            guide = MomentSupport(self._order, program, moments, self._means(program, moments))
-        self._search_beam(guide, _HINTED_WORK)
+            self._consider(self._model.at(start := self._model.coordinates(x)))
+        self._offer([start])
 
     def try_extremes(self) -> None:
-        self._search_beam(ExtremeStates(), _BLIND_WORK)
-
-    def _search_beam(self, guide: Guide, work: float) -> None:
         self.effort.beam_search(len(self._model.names))
         with np.errstate(all="ignore"):
-            starts = beam_search(self._order, guide, _POLISHED, self._is_time_up)
-        self._allow(work)
+            starts = beam_search(self._model, POINTS.polished, self._is_time_up)
+        self._allow(POINTS.blind_work)
         self._offer(starts)
 
-    def try_random(self, starts: int = RANDOM_STARTS) -> None:
-        """The next random starts. Every second one first descends on a randomly reweighted
-        objective, which reaches basins where other terms dominate."""
-        model, end = self._model, self.effort.seconds + _RANDOM_WORK
+    def try_random(self, starts: int = POINTS.random_starts) -> None:
+        """The next random starts."""
+        end = self.effort.seconds + POINTS.random_work
         for _ in range(starts):
-            u: Floats = self._random.uniform(-1, 1, model.n)
-            self._drawn += 1
-            if self._drawn % 2 == 0:
-                self._allow(self._random_work)
-                with np.errstate(all="ignore"):
-                    u = self._polish(model.tilted(self._random), u, self._stop).u
             self._allow(self._random_work)
-            self._offer([u])
+            self._offer([self._random.uniform(-1, 1, self._model.n)])
             if self.effort.seconds >= self._allowed:
-                self._random_work *= _GROWTH
+                self._random_work *= POINTS.growth
             if self.effort.seconds >= end or self._is_time_up():
                 break
 
@@ -230,9 +186,9 @@ class PointSearch:
         if self._constrained:
             place = (state.u.round(_PLACE_DIGITS) + 0.0).tobytes()
             self._visits[place] += 1
-            if self._visits[place] > _MAX_VISITS:
+            if self._visits[place] > POINTS.max_visits:
                 return []
-            end = self.effort.seconds + _ZOOM_WORK
+            end = self.effort.seconds + POINTS.zoom_work
 
             def stop() -> bool:
                 return self.effort.seconds >= end or self._is_time_up()

@@ -9,13 +9,14 @@ import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeGuard, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lrdecomp.errors import InputError, brief
-from lrdecomp.limits import MAX_COEFFICIENTS, check_limit
+from lrdecomp.documents import as_number
+from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.limits import MAX_COEFFICIENTS
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.int64]
@@ -40,19 +41,6 @@ def as_list(value: object, place: str, of: str) -> list[Any]:
     if not isinstance(value, Sequence) or isinstance(value, str | bytes) or not value:
         raise InputError(f"{place}: expected a non-empty list of {of}, got {brief(value)}")
     return list(value)
-
-
-def as_number(value: object, place: str) -> float:
-    """A finite real number as a double."""
-    if isinstance(value, bool) or not isinstance(value, float | int | Decimal | numbers.Real):
-        raise InputError(f"{place}: expected a number, got {brief(value)}")
-    try:
-        number = float(value)
-    except OverflowError:
-        raise InputError(f"{place}: the number is outside the range of a double") from None
-    if not math.isfinite(number):
-        raise InputError(f"{place}: expected a finite number, got {number}")
-    return number
 
 
 def as_numbers(value: object, place: str) -> tuple[float, ...]:
@@ -123,19 +111,6 @@ def to_nearest(nested: Any, depth: int) -> Any:
     return tuple(to_nearest(part, depth - 1) if depth > 1 else float(part) for part in nested)
 
 
-def is_integer(value: object, least: float = -math.inf, below: float = math.inf) -> TypeGuard[int]:
-    """Whether it is an integer in this range, Python's or numpy's. ``True`` is none."""
-    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    return is_whole and least <= cast(int, value) < below
-
-
-def as_count(value: object, place: str, least: int = 1) -> int:
-    """An integer that is at least ``least``."""
-    if not is_integer(value, least):
-        raise InputError(f"{place}: expected an integer of at least {least}, got {brief(value)}")
-    return int(value)
-
-
 def as_array(value: object, place: str, axes: int, shape: str) -> Coefficients:
     """A non-empty array of finite numbers with ``axes`` axes, which ``shape`` describes."""
     try:
@@ -160,21 +135,6 @@ def as_array(value: object, place: str, axes: int, shape: str) -> Coefficients:
         for index in np.ndindex(array.shape)
     ]
     return np.array(entries).reshape(array.shape)
-
-
-def distinct_rows(table: Integers) -> tuple[Integers, Integers]:
-    """The distinct rows in order, and the number of each row among them.
-
-    ``np.unique`` with an axis gives the same, in ten times the time.
-
-    >>> [part.tolist() for part in distinct_rows(np.array([[2, 0], [1, 5], [2, 0]]))]
-    [[[1, 5], [2, 0]], [1, 0, 1]]
-    """
-    order = np.lexsort(table.T[::-1])
-    is_new, numbers = np.ones(len(table), dtype=bool), np.empty(len(table), dtype=np.int64)
-    is_new[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)
-    numbers[order] = np.cumsum(is_new) - 1
-    return table[order[is_new]], numbers
 
 
 def usual_float_errors() -> np.errstate:

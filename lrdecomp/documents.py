@@ -2,50 +2,36 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
-import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+import math
+import numbers
+import os
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Any, TypeGuard, cast
 
-from lrdecomp.errors import InputError, brief, unknown_name
-from lrdecomp.limits import check_memory
-
-_TYPOGRAPHY = {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": " "}
-_STRING_OR_TYPOGRAPHY = re.compile(rf'"[^"\\]*(?:\\.[^"\\]*)*"?|[{"".join(_TYPOGRAPHY)}]')
-_HINTS = (  # by the text at which the parser stopped
-    (re.compile(r"//|/\*|#"), "; JSON has no comments"),
-    (re.compile(r"['‘’“”„]"), '; use plain double quotes, "'),
-    (re.compile(r",\s*[]}]"), "; remove the comma after the last item"),
-)
+from lrdecomp.errors import InputError, at, brief, check_limit, unknown_name
+from lrdecomp.limits import MAX_FILE_BYTES
+from lrdecomp.memory import check_memory
 
 _BYTES_PER_MARK = {"[": 90, "{": 200, ",": 40, '"': 30}
 """What Python takes for a list, an object, an item, and half a string."""
 
+PathLike = str | os.PathLike[str]
 
-def parse_json(text: str, exact: bool = False, number: Callable[[str], object] = float) -> Any:
-    """Like ``json.loads``, but a repeated key is an error and every error is an ``InputError``.
 
-    Outside strings, a typeset minus or space stands for the plain one. Under ``exact``, a number
-    with a point or an exponent is a ``Decimal``; otherwise ``number`` reads it.
-
-    >>> parse_json('[−1, "−"]')
-    [-1, '−']
-    """
+def load_json(
+    text: str, number: Callable[[str], object], hint: Callable[[str, int], str] | None = None
+) -> Any:
+    """Like ``json.loads``, but a repeated key is an error and every error is an ``InputError``."""
     check_memory("reading the JSON", sum(text.count(m) * b for m, b in _BYTES_PER_MARK.items()))
-    if not text.isascii():
-        text = _STRING_OR_TYPOGRAPHY.sub(lambda match: _TYPOGRAPHY.get(match[0], match[0]), text)
     try:
-        read = Decimal if exact else number
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=read)
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=number)
     except json.JSONDecodeError as error:
-        found = brief(text[error.pos : error.pos + 12]) if error.pos < len(text) else "the end"
-        starts = (error.pos, len(text[: error.pos].rstrip()) - 1)
-        hint = next((h for cause, h in _HINTS if any(cause.match(text, k) for k in starts)), "")
+        cause = error.msg + (hint(text, error.pos) if hint else "")
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg} (at {found})"
-            + hint
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {cause}"
         ) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
@@ -72,31 +58,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise InputError(f"the key {brief(key)} appears twice")
         content[key] = value
     return content
-
-
-@dataclass(frozen=True)
-class Verbatim:
-    """An entry of a document that is JSON text already: ``json`` cannot write an exact decimal."""
-
-    text: str
-
-
-def dump_json(name: str, version: int, content: Mapping[str, Any]) -> str:
-    return _json_text({"format": name, "version": version, **content}) + "\n"
-
-
-def _json_text(value: object) -> str:
-    if isinstance(value, Verbatim | Decimal):
-        return value.text if isinstance(value, Verbatim) else str(value)
-    try:
-        return json.dumps(value, allow_nan=False)
-    except TypeError:  # one of those is inside it
-        if isinstance(value, dict):
-            pairs = (f"{json.dumps(key)}: {_json_text(entry)}" for key, entry in value.items())
-            return "{" + ", ".join(pairs) + "}"
-        if isinstance(value, list):
-            return "[" + ", ".join(map(_json_text, value)) + "]"
-        raise
 
 
 def fold(word: object) -> Any:
@@ -154,3 +115,52 @@ def string(data: object, place: str) -> str:
     if not isinstance(data, str):
         raise InputError(f"{place}: expected a string, got {brief(data)}")
     return data
+
+
+def as_number(value: object, place: str) -> float:
+    """A finite real number as a double."""
+    if isinstance(value, bool) or not isinstance(value, float | int | Decimal | numbers.Real):
+        raise InputError(f"{place}: expected a number, got {brief(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        raise InputError(f"{place}: the number is outside the range of a double") from None
+    if not math.isfinite(number):
+        raise InputError(f"{place}: expected a finite number, got {number}")
+    return number
+
+
+def is_integer(value: object, least: float = -math.inf, below: float = math.inf) -> TypeGuard[int]:
+    """Whether it is an integer in this range, Python's or numpy's. ``True`` is none."""
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    return is_whole and least <= cast(int, value) < below
+
+
+def as_count(value: object, place: str, least: int = 1, most: float = math.inf) -> int:
+    """An integer from ``least`` to ``most``."""
+    if not is_integer(value, least):
+        raise InputError(f"{place}: expected an integer of at least {least}, got {brief(value)}")
+    if value > most:
+        raise InputError(f"{place}: expected an integer of at most {most}, got {brief(value)}")
+    return int(value)
+
+
+@contextlib.contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before the message of an error in reading or writing it."""
+    shown = os.fspath(path)
+    with at(shown if shown.isprintable() else repr(shown)):
+        try:
+            yield
+        except OSError as error:
+            raise InputError(error.strerror or str(error)) from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with open(path, "rb") as file:
+        check_limit("the size in bytes", os.fstat(file.fileno()).st_size, MAX_FILE_BYTES)
+        data = bytearray()
+        while chunk := file.read(2**20):  # a pipe has no size to check beforehand
+            data += chunk
+            check_limit("the size in bytes", len(data), MAX_FILE_BYTES)
+    return bytes(data)

@@ -4,13 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import difflib
-import inspect
-import signal
-import sys
-import warnings
 from collections.abc import Iterable, Iterator
-from contextvars import ContextVar
-from typing import Any
 
 
 class LrdecompError(Exception):
@@ -37,56 +31,8 @@ class MissingDependencyError(LrdecompError, ImportError):
     """An optional package is needed. The message holds the command that installs it."""
 
 
-class Terminated(KeyboardInterrupt):
-    """SIGTERM has reached the command."""
-
-
-def raise_terminated(*_: object) -> None:
-    """The command's handler of SIGTERM. A second one must not cut the clearing up short."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    raise Terminated
-
-
 class LrdecompWarning(UserWarning):
     """The problem that was read or solved may not be the one that was meant."""
-
-
-_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
-
-
-@contextlib.contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Inside, ``warn`` only fills the list. Unlike ``catch_warnings``, this is safe in threads."""
-    token = _COLLECTED.set(messages := list[str]())
-    try:
-        yield messages
-    finally:
-        _COLLECTED.reset(token)
-
-
-def warn(message: str) -> None:
-    """Warn at the line that called into lrdecomp."""
-    if (messages := _COLLECTED.get()) is not None:
-        messages.append(message)
-        return
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("lrdecomp."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, LrdecompWarning, stacklevel=level)
-
-
-def show_warnings_as_lines() -> None:
-    """For a process of our own: each of our warnings becomes one line on standard error."""
-    show_other = warnings.showwarning
-
-    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
-        if issubclass(category, LrdecompWarning):
-            print("lrdecomp: warning:", message, file=sys.stderr)
-        else:
-            show_other(message, category, *place)
-
-    warnings.simplefilter("always", LrdecompWarning)
-    warnings.showwarning = show  # type: ignore[assignment]
 
 
 @contextlib.contextmanager
@@ -117,3 +63,10 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
     listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
     return InputError(f"unknown {kind} {brief(name)}{hint}; choose from {listed}")
+
+
+def check_limit(what: str, size: int, limit: int) -> None:
+    """Refuse ``size`` if it passes ``limit``."""
+    if size > limit:
+        shown = f"{size:,}" if size < 10**18 else "more than 10^18"
+        raise TooLargeError(f"{what}: {shown} is past the limit of {limit:,}")

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import copy
-import dataclasses
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.errors import InputError, at, brief, unknown_name, warn
+from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.exact.domains import INTEGERS
+from lrdecomp.exact.tensors import INDEX
 from lrdecomp.expressions.arithmetic import Expression, check_name
 from lrdecomp.expressions.derived_box import DEFAULT_RANGE
 from lrdecomp.expressions.extent import (
@@ -30,25 +31,20 @@ from lrdecomp.expressions.slips import warn_of_joined_names
 from lrdecomp.expressions.symbolic import SympyReader, is_sympy
 from lrdecomp.expressions.tokens import without_label
 from lrdecomp.expressions.unequal import as_inequality
+from lrdecomp.notices import warn
 from lrdecomp.polynomials.box import BoxLike, End, PointLike, as_point, numbered, pair_count
 from lrdecomp.polynomials.cp import CPPolynomial
-from lrdecomp.polynomials.domains import INTEGERS, Domain
-from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.indices import INDEX
-from lrdecomp.polynomials.interpolation import Indices
-from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.models import Meaning, from_model, is_model
 from lrdecomp.polynomials.names import by_name
 from lrdecomp.polynomials.nodes import NodesLike
 from lrdecomp.polynomials.train import TensorTrain
-
-SENSES = ("min", "max")
+from lrdecomp.statement import SENSES, Statement
 
 Objective = CPPolynomial | TensorTrain | Formula
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Problem:
+class Problem(Statement):
     """Minimise or maximise a polynomial on a box, subject to polynomial constraints.
 
     Parameters
@@ -86,10 +82,14 @@ class Problem:
 
     Attributes
     ----------
+    variables
+        Their names, in the order of a point.
     ends
         The box as it was stated, exactly, in the order of ``variables``. An end may be open.
     domains
         The discrete variables. Each takes the values of its domain that lie between its ends.
+    ranges, hulls
+        ``ends`` as finite intervals; and by name, moved in to the domains.
     box_source
         ``"given"``, ``"default"``, or ``"derived"`` from the constraints.
 
@@ -100,10 +100,6 @@ class Problem:
     """
 
     objective: Objective
-    ends: tuple[Ends, ...]
-    sense: str
-    constraints: tuple[Constraint, ...]
-    domains: Mapping[str, Domain] = field(hash=False)
     box_source: str = field(compare=False)
 
     def __init__(
@@ -176,6 +172,7 @@ class Problem:
                 as_inequality(c, domains) if isinstance(c, Unequal) else c for c in conditions
             ),
             domains=domains,
+            variables=f.variables,
             box_source=source,
         )
 
@@ -183,33 +180,6 @@ class Problem:
     def box(self) -> tuple[tuple[float, float], ...]:
         """``ends``, each rounded to the nearest double. An open one is infinite."""
         return tuple(ends.floats for ends in self.ends)
-
-    @cached_property
-    def ranges(self) -> tuple[Interval, ...]:
-        """``ends`` as intervals, which the Bernstein, Chebyshev and Legendre bases are defined on.
-
-        An open end is an error that names its variable.
-        """
-        return tuple(map(Ends.finite, self.ends, self.variables))
-
-    @cached_property
-    def hulls(self) -> dict[str, Ends]:
-        """Each variable's own least and greatest value: ``ends``, moved in to its domain."""
-        named = dict(zip(self.variables, self.ends, strict=True))
-        return named | {name: d.tighten(named[name]) for name, d in self.domains.items()}
-
-    @cached_property
-    def indices(self) -> dict[str, Indices]:
-        """For a tensor of entries, the indices that each variable may take. Otherwise empty."""
-        if isinstance(self.objective, Formula) or self.objective.basis != INDEX:
-            return {}
-        spans = zip(self.variables, self.ranges, strict=True)
-        return {name: tuple(map(int, self.domains[name].members(span))) for name, span in spans}
-
-    @property
-    def variables(self) -> tuple[str, ...]:
-        """Their names, in the order of a point."""
-        return self.objective.variables
 
     def evaluate(self, x: PointLike) -> float:
         """The objective at x, a sequence or a mapping from name to number."""
@@ -238,17 +208,6 @@ def with_derived_box(problem: Problem) -> Problem:
     marked = copy.copy(problem)
     vars(marked).update(box_source="derived")
     return marked
-
-
-def restated(
-    problem: Problem, ranges: Sequence[Interval | Ends], constraints: Sequence[Constraint]
-) -> Problem:
-    """The same objective, on another box and under other constraints."""
-    other = object.__new__(Problem)
-    vars(other).update({f.name: getattr(problem, f.name) for f in dataclasses.fields(problem)})
-    ends = tuple(Ends(own.lower, own.upper) for own in ranges)
-    vars(other).update(ends=ends, constraints=tuple(constraints))
-    return other
 
 
 def _warn_of_slips(used: list[str], box: Mapping[str, Any]) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
-from lrdecomp import limits
+from lrdecomp import memory
 from lrdecomp.relaxation.shape import Shape
 
 ROOT = Path(__file__).parents[1]
@@ -40,7 +40,7 @@ def test_the_page_states_every_public_limit_and_no_false_one():
 def test_the_budget_leaves_out_the_address_space_in_use():
     script = """
 import mmap, resource
-from lrdecomp.limits import memory_budget
+from lrdecomp.memory import memory_budget
 resource.setrlimit(resource.RLIMIT_AS, (memory_budget(), resource.getrlimit(resource.RLIMIT_AS)[1]))
 before = memory_budget()
 held = mmap.mmap(-1, 10**8)
@@ -52,7 +52,7 @@ print(before - memory_budget())
 
 @pytest.fixture
 def little_memory(monkeypatch):
-    monkeypatch.setattr(limits, "memory_budget", lambda: 2 * 10**6)
+    monkeypatch.setattr(memory, "memory_budget", lambda: 2 * 10**6)
 
 
 @pytest.mark.usefixtures("little_memory")

@@ -1,1 +1,1 @@
-"""Proofs of bounds. Nothing that a solver returns is taken on trust."""
+"""Writing certificates, which is not trusted; and the door to ``verify``."""

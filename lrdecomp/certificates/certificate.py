@@ -3,24 +3,16 @@
 from __future__ import annotations
 
 import gzip
-import io
 import os
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from lrdecomp.certificates.checker.fingerprint import fingerprint
-from lrdecomp.certificates.checker.statement import Subject
-from lrdecomp.certificates.version1 import check as version1
-from lrdecomp.documents import check_format, double_or_decimal, dump_json, fields, parse_json, peek
-from lrdecomp.errors import InputError
-from lrdecomp.limits import MAX_FILE_BYTES, check_limit
-from lrdecomp.textfiles import PathLike, decode, naming, read_bytes, write_file
-
-CERTIFICATE_FORMAT = "lrdecomp-certificate"
-_HEAD_KEYS = ("problem", "claim", "bound")
-_GZIP_MARK = b"\x1f\x8b"
+from lrdecomp.documents import PathLike
+from lrdecomp.lifting.lift import Subject
+from lrdecomp.proofs.fingerprint import fingerprint
+from lrdecomp.proofs.verify import CERTIFICATE_FORMAT, parse_certificate, read_certificate
+from lrdecomp.saving import dump_json, write_file
 
 
 class Evidence(Protocol):
@@ -62,12 +54,7 @@ class Certificate:
     @staticmethod
     def from_json(text: str) -> Certificate:
         """The inverse of ``to_json``. Only ``verify`` checks the proof."""
-        data = parse_json(text, number=double_or_decimal)
-        check_format(data, CERTIFICATE_FORMAT, 2)
-        is_first = peek(data, "version") == 1
-        keys, optional = (version1.KEYS, version1.OPTIONAL_KEYS) if is_first else (("proof",), ())
-        content = fields(data, "certificate", ("format", "version", *_HEAD_KEYS, *keys), optional)
-        return Certificate({k: v for k, v in content.items() if k not in ("format", "version")})
+        return Certificate(parse_certificate(text))
 
     def save(self, path: PathLike) -> None:
         """Write it, compressed if the name ends in ``.gz``."""
@@ -78,11 +65,7 @@ class Certificate:
     @staticmethod
     def load(path: PathLike) -> Certificate:
         """Read a file, whether compressed or not."""
-        with naming(path):
-            data = read_bytes(path)
-            return Certificate.from_json(
-                decode(_decompress(data) if data.startswith(_GZIP_MARK) else data)
-            )
+        return Certificate(read_certificate(path))
 
     def __repr__(self) -> str:
         return f"<Certificate: {self.content['claim']} {self.content['bound']}>"
@@ -92,13 +75,3 @@ def make_certificate(evidence: Evidence, claim: str, bound: float | None) -> Cer
     """``claim`` is ``bound`` or ``infeasible``."""
     head = {"problem": fingerprint(evidence.subject), "claim": claim, "bound": bound}
     return Certificate({**head, "proof": evidence.proof()})
-
-
-def _decompress(data: bytes) -> bytes:
-    try:
-        with gzip.open(io.BytesIO(data)) as file:
-            text = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError("the compressed data is damaged") from None
-    check_limit("the size in bytes, uncompressed", len(text), MAX_FILE_BYTES)
-    return text

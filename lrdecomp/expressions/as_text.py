@@ -12,9 +12,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from lrdecomp.exact.printing import polynomial_text
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Factor, Sum, Term, add
 from lrdecomp.expressions.tokens import NAME
-from lrdecomp.polynomials.sparse import Polynomial
 
 
 def expression_text(total: Sum, variables: Sequence[str]) -> str:
@@ -86,13 +87,15 @@ def _factor(factor: Factor, collected: bool = False) -> str:
     if below is not None and not below.degree:
         return f"(1/({_factor(Factor(x, below, above))}))"
     over = "" if below is None else f"/{_polynomial(below)}"
-    text = above.text(_number)
+    text = polynomial_text(above.terms(), _number)
     text = (text if text == x else f"({text})") + over
     return text if collected or not _has_coefficient(above) else f"({text} + 0)"
 
 
 def _polynomial(polynomial: Polynomial) -> str:
-    return f"({polynomial.text(_number)}{' + 0' * _has_coefficient(polynomial)})"
+    return (
+        f"({polynomial_text(polynomial.terms(), _number)}{' + 0' * _has_coefficient(polynomial)})"
+    )
 
 
 def _has_coefficient(polynomial: Polynomial) -> bool:

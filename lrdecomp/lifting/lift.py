@@ -8,19 +8,22 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from lrdecomp.exact.facts import list_facts
+from lrdecomp.exact.interpolation import ByCases
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.formula import Formula
-from lrdecomp.lifting.facts import list_facts
 from lrdecomp.lifting.formulas import FormulaLifter
-from lrdecomp.lifting.lifted import DEFAULT_RULE, ByCases, LiftedProblem, LiftingRule, Part
+from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, LiftingRule, Part
 from lrdecomp.lifting.partials import Partials
 from lrdecomp.lifting.ranges import carry_back
 from lrdecomp.lifting.tensors import lift_cp, lift_table, lift_train
-from lrdecomp.limits import check_memory
+from lrdecomp.memory import check_memory
 from lrdecomp.polynomials.cp import CPPolynomial
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Objective, Problem
+
+Subject = Problem | LiftedProblem
 
 _BYTES_PER_ITEM = 2000
 """What lifting takes for a variable, a factor of low degree, or a term of an expression."""
@@ -52,7 +55,7 @@ def liftings(problem: Problem, rules: Iterable[LiftingRule]) -> Iterator[LiftedP
 def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]]:
     f = problem.objective
     check_memory("objective: lifting it", _BYTES_PER_ITEM * (len(problem.box) + _item_count(f)))
-    partials = Partials({name: ends.finite(name) for name, ends in problem.hulls.items()})
+    partials = Partials(problem.intervals)
     if isinstance(f, Formula):
         objective = FormulaLifter(partials, rule, "objective").parts(f.form)
     elif problem.indices:
@@ -79,8 +82,8 @@ def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]
         tuple(equalities),
         tuple(inequalities),
         problem.sense,
-        rule,
         problem.domains,
+        rule,
     )
     return lifted, partials.weighed
 

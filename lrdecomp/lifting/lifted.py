@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import functools
-import operator
 import sys
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -14,14 +11,12 @@ from typing import Any, NamedTuple
 
 from lrdecomp.decomposition import Graph
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.exact.enclosure import enclose
+from lrdecomp.exact.facts import check_parts
+from lrdecomp.exact.interpolation import _SHOWN_PARTS, MAX_INTERPOLATED, ByCases
+from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.stages import Stages
-from lrdecomp.polynomials.domains import Domain
-from lrdecomp.polynomials.enclosure import enclose
-from lrdecomp.polynomials.interpolation import MAX_INTERPOLATED, Indices, interpolant
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.metering import charge, is_metered
-from lrdecomp.polynomials.sparse import Polynomial
-from lrdecomp.problem import SENSES
+from lrdecomp.statement import SENSES, LiftedStatement
 
 Part = tuple[int | None, int]
 """The degree of a product, or None for a sum, and the number of its variables."""
@@ -42,123 +37,13 @@ class LiftingRule(NamedTuple):
 
 DEFAULT_RULE = LiftingRule(degree=4, span=3)
 
-_SHOWN_CASES, _SHOWN_PARTS = 3, 12
-
-
-@dataclass(frozen=True, slots=True)
-class Definition:
-    """variable = polynomial / denominator, in earlier variables.
-
-    ``inputs`` lists the variables that it may read, an original one last. It can name more than
-    occur, so that a constant factor leaves the shape of the graph alone.
-    """
-
-    variable: str
-    inputs: tuple[str, ...]
-    polynomial: Polynomial
-    denominator: Polynomial | None = None
-
-    @property
-    def scope(self) -> tuple[str, ...]:
-        return (*self.inputs, self.variable)
-
-    @property
-    def parts(self) -> tuple[Polynomial, ...]:
-        """The polynomials in which it is written."""
-        return (
-            (self.polynomial,) if self.denominator is None else (self.polynomial, self.denominator)
-        )
-
-    def equality(self) -> Polynomial:
-        """The polynomial that vanishes where the definition holds."""
-        left = Polynomial.variable(self.variable)
-        return (left if self.denominator is None else left * self.denominator) - self.polynomial
-
-    def enclose(self, ranges: Mapping[str, Interval]) -> Interval:
-        """Enclose the variable, given the ranges of the inputs."""
-        along = self.inputs[-1] if self.inputs else None
-        return enclose(self.polynomial, ranges, self.denominator, along)
-
-    def __str__(self) -> str:
-        if self.denominator is None:
-            return f"{self.variable} = {self.polynomial}"
-        return f"{self.variable} = ({self.polynomial}) / ({self.denominator})"
-
-
-class ByCases(Definition):
-    """variable = cases[j] where the last input equals indices[j]. It takes no other value.
-
-    ``polynomial`` interpolates the cases, so whatever holds of a definition holds of this one. It
-    is made on first use, and refused if its degree would pass the limit.
-    """
-
-    indices: Indices
-    cases: tuple[Polynomial, ...]
-
-    def __init__(
-        self, variable: str, inputs: tuple[str, ...], indices: Indices, cases: Iterable[Polynomial]
-    ) -> None:
-        vars(self).update(indices=indices, cases=tuple(cases))
-        for key, value in (("variable", variable), ("inputs", inputs), ("denominator", None)):
-            object.__setattr__(self, key, value)
-
-    @cached_property
-    def polynomial(self) -> Polynomial:
-        if is_metered():
-            terms = len({monomial for case in self.cases for monomial in case.numerators})
-            size = min(len(self.cases), MAX_INTERPOLATED)
-            weights = size * self.indices[-1].bit_length()
-            charge((terms + 1) * size**2, weights, max(case.bit_length for case in self.cases))
-        return interpolant(self.inputs[-1], self.indices, self.cases)
-
-    @property
-    def parts(self) -> tuple[Polynomial, ...]:
-        return self.cases
-
-    def enclose(self, ranges: Mapping[str, Interval]) -> Interval:
-        span, indices = ranges[self.inputs[-1]], self.indices
-        left = self.cases[bisect_left(indices, span.lower) : bisect_right(indices, span.upper)]
-        # With no index left there is no point, and any range holds.
-        return functools.reduce(operator.or_, (enclose(p, ranges) for p in left or self.cases[:1]))
-
-    def __reduce__(self) -> tuple[type[ByCases], tuple[object, ...]]:
-        return ByCases, (self.variable, self.inputs, self.indices, self.cases)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, ByCases) and self.__reduce__() == other.__reduce__()
-
-    def __hash__(self) -> int:
-        return hash(self.__reduce__())
-
-    def __str__(self) -> str:
-        pairs = zip(self.indices[:_SHOWN_CASES], self.cases, strict=False)
-        shown = "; ".join(f"{case} if {self.inputs[-1]} = {index}" for index, case in pairs)
-        rest = f"; ... ({len(self.cases)} cases)" if len(self.cases) > _SHOWN_CASES else ""
-        return f"{self.variable} = {shown}{rest}"
-
-    def __repr__(self) -> str:
-        return f"<ByCases {self}>"
-
 
 @dataclass(frozen=True, repr=False)
-class LiftedProblem:
-    """Optimise Σ objective subject to the definitions, equalities (= 0) and inequalities (≥ 0).
+class LiftedProblem(LiftedStatement):
+    """A lifted statement that has been validated, with its graph."""
 
-    ``ranges`` holds every variable, and is part of the statement: each stays in its range. The
-    variables without a definition are the original ones.
-    """
-
-    ranges: Mapping[str, Interval]
-    definitions: tuple[Definition, ...]
-    objective: tuple[Polynomial, ...]
-    equalities: tuple[Polynomial, ...] = ()
-    inequalities: tuple[Polynomial, ...] = ()
-    sense: str = "min"
     rule: LiftingRule = field(default=DEFAULT_RULE, compare=False)
     """How it was lifted, which a certificate of version 1 needs to know."""
-    domains: Mapping[str, Domain] = field(default_factory=dict)
-    """The discrete original variables. Each takes the values of its domain that lie in its range,
-    which ``lift`` moves in to the least and the greatest of them."""
 
     def __post_init__(self) -> None:
         if self.sense not in SENSES:
@@ -179,16 +64,6 @@ class LiftedProblem:
         check_parts(self.box, self.definitions, polynomials, self.domains)
 
     @cached_property
-    def originals(self) -> tuple[str, ...]:
-        defined = {definition.variable for definition in self.definitions}
-        return tuple(name for name in self.ranges if name not in defined)
-
-    @property
-    def box(self) -> dict[str, Interval]:
-        """The ranges of the original variables."""
-        return {name: self.ranges[name] for name in self.originals}
-
-    @cached_property
     def stages(self) -> Stages:
         """For each variable, the position of the last original one that it depends on."""
         stages = Stages.of_originals(self.originals)
@@ -201,11 +76,6 @@ class LiftedProblem:
         """Whether each definition by cases has few enough of them for a polynomial."""
         counts = (len(d.cases) for d in self.definitions if isinstance(d, ByCases))
         return max(counts, default=0) <= MAX_INTERPOLATED
-
-    @property
-    def sign(self) -> int:
-        """sign·objective is minimised."""
-        return 1 if self.sense == "min" else -1
 
     def scopes(self) -> Iterator[tuple[str, ...]]:
         """The sets of variables that must each share a bag."""
@@ -247,44 +117,3 @@ def _abridged(parts: Sequence[Any], show: Callable[[Any], str] = str) -> list[st
     if len(parts) <= _SHOWN_PARTS:
         return [*map(show, parts)]
     return [*map(show, parts[: _SHOWN_PARTS - 2]), "...", show(parts[-1])]
-
-
-def check_parts(
-    box: Mapping[str, Interval],
-    definitions: Iterable[Definition],
-    polynomials: Iterable[Polynomial],
-    domains: Mapping[str, Domain],
-) -> None:
-    """Each definition reads only earlier variables, and the polynomials read no others."""
-    known = set(box)
-    for definition in definitions:
-        name, inputs = definition.variable, set(definition.inputs)
-        if name in known:
-            raise InputError(f"definition of {brief(name)}: it is repeated")
-        read = {v for part in definition.parts for v in part.variables}
-        if isinstance(definition, ByCases):
-            _check_by_cases(definition, read, box, domains)
-        if not (inputs <= known and inputs.issuperset(read)):
-            raise InputError(
-                f"definition of {brief(name)}: it reads a variable that is not an earlier one "
-                "among its inputs"
-            )
-        known.add(name)
-    for polynomial in polynomials:
-        if not known.issuperset(polynomial.variables):
-            raise InputError(f"{brief(str(polynomial))}: one of its variables has no range")
-
-
-def _check_by_cases(
-    definition: ByCases, read: set[str], box: Mapping[str, Interval], domains: Mapping[str, Domain]
-) -> None:
-    index = definition.inputs[-1] if definition.inputs else ""
-    if index in domains and index not in read:
-        domain, span = domains[index], box[index]
-        is_short = domain.count(span) <= len(definition.indices)
-        if is_short and set(definition.indices).issuperset(domain.members(span)):
-            return
-    raise InputError(
-        f"definition of {brief(definition.variable)}: its last input must be a discrete variable, "
-        "with a case for each value and in none of them"
-    )

@@ -1,4 +1,4 @@
-"""Exact affine changes of variable, which carry each range onto [−1, 1], and of basis there."""
+"""A polynomial in variables that are each scaled from their range onto [−1, 1], exactly."""
 
 from __future__ import annotations
 
@@ -9,46 +9,14 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.deadline import checkpoint
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.bases import AffineMap
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
 
 Exponents = tuple[int, ...]
 
 
-class AffineMap(NamedTuple):
-    """v = (shift + slope·u) / denominator."""
-
-    shift: int
-    slope: int
-    denominator: int
-
-    @staticmethod
-    def onto(interval: Interval) -> AffineMap:
-        """The map that takes u in [−1, 1] onto ``interval``."""
-        lower, upper = interval.lower, interval.upper
-        denominator = math.lcm(lower.denominator, upper.denominator)
-        a = lower.numerator * (denominator // lower.denominator)
-        b = upper.numerator * (denominator // upper.denominator)
-        common = math.gcd(a + b, b - a, 2 * denominator)
-        return AffineMap((a + b) // common, (b - a) // common, 2 * denominator // common)
-
-
 IDENTITY = AffineMap(0, 1, 1)
-
-
-def to_unit(value: Fraction, interval: Interval) -> Fraction:
-    """Where a value lies, once an interval that is no point is scaled onto [−1, 1]."""
-    return 2 * (value - interval.lower) / interval.width - 1
-
-
-def from_unit(u: float | Fraction, interval: Interval) -> Fraction:
-    """The inverse of ``to_unit``, and the value of ``AffineMap.onto(interval)`` at u.
-
-    >>> interval = Interval.of(2, 10)
-    >>> print(from_unit(-0.5, interval), to_unit(from_unit(-0.5, interval), interval))
-    4 -1/2
-    """
-    return (interval.lower + interval.upper + Fraction(u) * interval.width) / 2
 
 
 class LocalPolynomial(NamedTuple):
@@ -161,3 +129,18 @@ def _expansions(affine: AffineMap, degree: int) -> list[list[tuple[int, int]]]:
         ]
         for p in range(degree + 1)
     ]
+
+
+def from_unit(u: float | Fraction, interval: Interval) -> Fraction:
+    """The inverse of ``to_unit``, and the value of ``AffineMap.onto(interval)`` at u.
+
+    >>> interval = Interval.of(2, 10)
+    >>> print(from_unit(-0.5, interval), to_unit(from_unit(-0.5, interval), interval))
+    4 -1/2
+    """
+    return (interval.lower + interval.upper + Fraction(u) * interval.width) / 2
+
+
+def to_unit(value: Fraction, interval: Interval) -> Fraction:
+    """Where a value lies, once an interval that is no point is scaled onto [−1, 1]."""
+    return 2 * (value - interval.lower) / interval.width - 1

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,24 +19,18 @@ from lrdecomp.arrays import (
     as_list,
     to_nearest,
 )
-from lrdecomp.errors import InputError, LrdecompWarning
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_LIFTED_VARIABLES, check_limit
+from lrdecomp.errors import InputError, LrdecompWarning, check_limit
+from lrdecomp.exact.tensors import INDEX, ExactFactors, ExactTerms
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_LIFTED_VARIABLES
 from lrdecomp.polynomials.bases import basis_values, check_basis
 from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbered
-from lrdecomp.polynomials.indices import INDEX, NO_GRADIENT, as_indices, check_length
+from lrdecomp.polynomials.indices import NO_GRADIENT, as_indices, check_length
 from lrdecomp.polynomials.tensorly import is_tensorly
 
 FactorsLike = Sequence[Sequence[Sequence[Coefficient]]] | Floats
 Factors = tuple[tuple[tuple[float, ...], ...], ...]
-ExactFactors = tuple[tuple[tuple[Coefficient, ...], ...], ...]
 
 _USE_MATRICES = "for a matrix per variable, as in TensorLy, use CPPolynomial.from_matrices"
-
-
-class ExactTerms(NamedTuple):
-    factors: ExactFactors
-    weights: tuple[Coefficient, ...]
-    denominators: ExactFactors | None
 
 
 @dataclass(frozen=True, init=False, repr=False)

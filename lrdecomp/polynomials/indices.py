@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from lrdecomp.errors import InputError
-from lrdecomp.limits import MAX_DEGREE, MAX_MODE_SIZE, check_limit
+from lrdecomp.errors import InputError, check_limit
+from lrdecomp.exact.printing import show
+from lrdecomp.exact.tensors import INDEX
+from lrdecomp.limits import MAX_DEGREE, MAX_MODE_SIZE
 from lrdecomp.polynomials.box import PointLike, as_point
-from lrdecomp.polynomials.interval import show
-
-INDEX = "index"
 
 NO_GRADIENT = "a tensor of entries (the basis 'index') has no gradient"
 

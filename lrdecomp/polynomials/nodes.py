@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from lrdecomp.arrays import MAX_DIGITS, Coefficients, Floats, as_coefficients, as_list
-from lrdecomp.errors import InputError, at, unknown_name
-from lrdecomp.limits import MAX_CONVERSION, MAX_DEGREE, MAX_POWER_BITS, check_limit
+from lrdecomp.errors import InputError, at, check_limit, unknown_name
+from lrdecomp.exact.integers import Exact, to_numerators
+from lrdecomp.limits import MAX_CONVERSION, MAX_DEGREE, MAX_POWER_BITS
 from lrdecomp.polynomials.box import BoxLike, as_ranges, numbered
-from lrdecomp.polynomials.dyadic import LongIntegers, to_doubles, to_integers
-from lrdecomp.polynomials.numerators import from_numerators, to_numerators
+from lrdecomp.polynomials.numerators import from_numerators, to_doubles
 
 NodesLike = str | Sequence[float] | Sequence[Sequence[float]] | Floats
 
@@ -109,7 +109,7 @@ def _given_grids(nodes: object, sizes: list[int], box: BoxLike) -> list[tuple[Fr
     return grids
 
 
-def _lagrange_columns(grid: tuple[Fraction, ...]) -> tuple[LongIntegers, LongIntegers]:
+def _lagrange_columns(grid: tuple[Fraction, ...]) -> tuple[Exact, Exact]:
     """The Chebyshev coefficients of each Lagrange polynomial: a column, and its denominator.
 
     With s = (z + 1/z)/2 and nodes a/q, the factor 2q·(s − a/q) is q·z − 2a + q/z. So the products
@@ -135,14 +135,14 @@ def _lagrange_columns(grid: tuple[Fraction, ...]) -> tuple[LongIntegers, LongInt
 
 
 @functools.lru_cache(maxsize=16)
-def _rounded_matrix(grid: tuple[Fraction, ...]) -> LongIntegers:
+def _rounded_matrix(grid: tuple[Fraction, ...]) -> Exact:
     """Times 2^_BITS."""
     matrix, at_nodes = _lagrange_columns(grid)
     return (matrix << _BITS) // at_nodes
 
 
 @functools.lru_cache(maxsize=16)
-def _exact_matrix(grid: tuple[Fraction, ...]) -> tuple[LongIntegers, int]:
+def _exact_matrix(grid: tuple[Fraction, ...]) -> tuple[Exact, int]:
     matrix, at_nodes = _lagrange_columns(grid)
     common = 1
     for column, at_node in zip(matrix.T, at_nodes, strict=True):
@@ -161,7 +161,7 @@ def _exactly(grid: tuple[Fraction, ...], values: Coefficients) -> Coefficients:
 
 
 def _in_doubles(grid: tuple[Fraction, ...], values: Floats) -> Floats:
-    integers, exponent = to_integers(values)
+    integers, unit = to_numerators(values)
     coefficients: Any = _rounded_matrix(grid) @ integers
     noise = np.abs(integers).max(axis=-2, keepdims=True) << (_BITS - _NOISE_BITS)
-    return to_doubles(np.where(np.abs(coefficients) < noise, 0, coefficients), exponent - _BITS)
+    return to_doubles(np.where(np.abs(coefficients) < noise, 0, coefficients), unit << _BITS)

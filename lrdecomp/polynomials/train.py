@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from lrdecomp.arrays import Coefficient, Floats, as_coefficients, as_list, to_nearest
-from lrdecomp.errors import InputError
-from lrdecomp.limits import MAX_COEFFICIENTS, check_limit
+from lrdecomp.arrays import Floats, as_coefficients, as_list, to_nearest
+from lrdecomp.errors import InputError, check_limit
+from lrdecomp.exact.tensors import INDEX, ExactCore
+from lrdecomp.limits import MAX_COEFFICIENTS
 from lrdecomp.polynomials.bases import basis_values, check_basis
 from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbered
-from lrdecomp.polynomials.indices import INDEX, NO_GRADIENT, as_indices, check_length
+from lrdecomp.polynomials.indices import NO_GRADIENT, as_indices, check_length
 
 Core = tuple[tuple[tuple[float, ...], ...], ...]
-ExactCore = tuple[tuple[tuple[Coefficient, ...], ...], ...]
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from lrdecomp.arrays import Coefficients, Integers
-from lrdecomp.errors import InputError
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_CONVERSION, check_limit, check_memory
-from lrdecomp.polynomials.dyadic import to_doubles, to_integers
-from lrdecomp.polynomials.numerators import from_numerators, to_numerators
+from lrdecomp.errors import InputError, check_limit
+from lrdecomp.exact.integers import to_numerators
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_CONVERSION
+from lrdecomp.memory import check_memory
+from lrdecomp.polynomials.numerators import from_numerators, to_doubles
 
 _BYTES_PER_INDEX = 24
 
@@ -58,12 +59,9 @@ def tucker_cores(
     check_limit("core: the products in its conversion", products, MAX_CONVERSION)
     unfolded = np.zeros(shape, core.dtype)
     unfolded[rows, indices[:, centre], columns] = core[core != 0]
-    if exact or not any((part % 1).any() for part in (core, *matrices)):
-        (weights, unit), (factor, scale) = to_numerators(unfolded), to_numerators(matrices[centre])
-        middle = from_numerators(factor @ weights, unit * scale)
-    else:
-        (weights, low), (factor, high) = to_integers(unfolded), to_integers(matrices[centre])
-        middle = to_doubles(factor @ weights, low + high)
+    exact = exact or not any((part % 1).any() for part in (core, *matrices))
+    (weights, unit), (factor, scale) = to_numerators(unfolded), to_numerators(matrices[centre])
+    middle = (from_numerators if exact else to_doubles)(factor @ weights, unit * scale)
     head = _carriers(left, matrices[:centre])
     tail = _carriers(right, matrices[:centre:-1])
     return [*head, middle, *(part.T for part in reversed(tail))]

@@ -7,16 +7,18 @@ from __future__ import annotations
 
 import contextlib
 from fractions import Fraction
+from typing import cast
 
 from lrdecomp.arrays import Floats
-from lrdecomp.certificates.checker.presolve_steps import PresolveState
 from lrdecomp.errors import InputError
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.open_ranges import is_open
 from lrdecomp.lifting.lift import lift
 from lrdecomp.points.discrete_search import point_search
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.open_ranges import is_open
 from lrdecomp.presolve.narrowing import Narrower
-from lrdecomp.problem import restated
+from lrdecomp.problem import Problem
+from lrdecomp.proofs.presolve_steps import PresolveState
+from lrdecomp.statement import restated
 
 _REACHES = (8, 2**10, 2**20)
 """How far the trial boxes go, in turn, on an open side."""
@@ -27,7 +29,7 @@ the point, and an optimum on the edge of a range is harder to find."""
 
 def find_cutoff(state: PresolveState) -> tuple[Fraction, Floats] | None:
     """For sign·objective, with the point that it rests on. None if no feasible point is found."""
-    problem = state.problem
+    problem = cast(Problem, state.problem)
     for reach in _REACHES:
         if (box := _trial_box(state, reach)) is None:
             continue
@@ -44,7 +46,7 @@ def find_cutoff(state: PresolveState) -> tuple[Fraction, Floats] | None:
 def _trial_box(state: PresolveState, reach: int) -> list[Interval] | None:
     """Open ends are closed one variable at a time, so that the variables which others determine
     get ranges of their own size. None if the constraints turn out not to hold in it."""
-    trial, count = Narrower(state.problem), len(state.problem.variables)
+    trial, count = Narrower(cast(Problem, state.problem)), len(state.problem.variables)
     box = trial.state.box
     box[:] = state.box[:count]
     trial.propagate(range(1, len(trial.state.facts)))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from lrdecomp.errors import InputError, brief
+from lrdecomp.exact.notation import encode_number
+from lrdecomp.exact.open_ranges import is_open
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
-from lrdecomp.lifting.encoding import encode_number
-from lrdecomp.polynomials.open_ranges import is_open
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import (
     Eliminations,
     combination,
@@ -21,6 +23,7 @@ from lrdecomp.presolve.leading_forms import bound_by_leading_form
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.polytopes import OpenProgram
 from lrdecomp.presolve.rays import verdict
+from lrdecomp.problem import Problem
 
 _MAX_FAILURES = 200
 """So many linear programs that bound nothing end a round of them."""
@@ -45,7 +48,7 @@ def close_ends(narrower: Narrower) -> None:
         ends = zip(("lower", "upper"), state.box[left[0]], strict=True)
         sides = " or ".join(side for side, end in ends if is_open(end))
         others = f", nor on {len(left) - 1} more" * (len(left) > 1)
-        said = verdict(state.problem, point)
+        said = verdict(cast(Problem, state.problem), point)
         cause = f"the problem {said}, and " if said else ""
         raise InputError(
             f"box: {cause}no {sides} bound on the variable {brief(state.names[left[0]])} was found"

@@ -1,7 +1,7 @@
 """``presolve``, and the way back from its problem to the one that was written.
 
 Presolve keeps the variables and the objective, so a point and its value need no conversion. Each of
-its steps is taken by the rule that checks it, in ``certificates.checker.presolve_steps``.
+its steps is taken by the rule that checks it, in ``proofs.presolve_steps``.
 """
 
 from __future__ import annotations
@@ -11,24 +11,24 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from lrdecomp.arrays import Floats
 from lrdecomp.certificates.certificate import Evidence
-from lrdecomp.certificates.checker.piece import Bound
-from lrdecomp.certificates.checker.statement import Subject
 from lrdecomp.errors import InputError, brief
+from lrdecomp.exact.interval import float_above
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
+from lrdecomp.lifting.lift import Subject
 from lrdecomp.points.stand_ins import displacement
-from lrdecomp.polynomials.interval import float_above
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.combinations import squeezes
 from lrdecomp.presolve.far_ends import draw_in_far_ends
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.open_ends import close_ends
 from lrdecomp.presolve.simplification import join_opposites, remove_fixed, use_definitions
 from lrdecomp.problem import Problem
+from lrdecomp.proofs.lifted.piece import Bound
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,7 +137,7 @@ def presolve(
         use_definitions(narrower, stop)
     if not narrower.steps:
         return unchanged
-    return Presolved(problem, state.result(), narrower.steps, state.cutoff)
+    return Presolved(problem, cast(Problem, state.result()), narrower.steps, state.cutoff)
 
 
 def _displacement(problem: Problem, x: Floats) -> Fraction:

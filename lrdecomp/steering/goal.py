@@ -10,10 +10,11 @@ import sys
 from fractions import Fraction
 from typing import NamedTuple
 
-from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.errors import InputError
+from lrdecomp.exact.interval import Interval, float_above, float_below
+from lrdecomp.exact.printing import show
 from lrdecomp.points.incumbent import Incumbent
-from lrdecomp.polynomials.interval import Interval, float_above, float_below, gap_floor, show
+from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.steering.progress import Standing
 
 CUTOFF_SHARE = Fraction(1, 10)
@@ -160,3 +161,8 @@ class Goal:
                 f"objective: the optimum lies in [{show(known.lower)}, {show(known.upper)}], "
                 "outside the range of a double; rescale the factors"
             )
+
+
+def gap_floor(size: Fraction) -> Fraction:
+    """The least denominator of a relative gap, for an objective that is at most ``size``."""
+    return min(Fraction(1), size / 100)

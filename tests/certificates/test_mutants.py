@@ -16,8 +16,8 @@ from test_fuzz import mutate_document, slots
 
 import lrdecomp as lr
 from lrdecomp import limits
-from lrdecomp.certificates import budgeting
-from lrdecomp.certificates.packing import pack
+from lrdecomp.lifting.encoding import pack
+from lrdecomp.proofs import reading
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::lrdecomp.LrdecompWarning")
 
@@ -89,7 +89,7 @@ def verdict(problem, text):
 
 @pytest.mark.parametrize("name", ATTAINED)
 def test_a_mutant_is_refused_in_one_line_or_proves_a_true_bound(name, monkeypatch):
-    monkeypatch.setattr(budgeting, "MAX_CHECK_WORK", limits.MAX_CHECK_WORK // 50)  # to be quick
+    monkeypatch.setattr(reading, "MAX_CHECK_WORK", limits.MAX_CHECK_WORK // 50)  # to be quick
     problem = lr.load(next(SAMPLES.glob(name.split("-")[0] + "-v?.json")))
     sign = 1 if problem.sense == "min" else -1
     # With no claimed bound to fall short of, whatever a mutant proves is returned.

@@ -9,15 +9,15 @@ import pytest
 from numpy.polynomial import chebyshev
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker import identity, interval_steps, product_steps
-from lrdecomp.certificates.checker.layout import read_layout
-from lrdecomp.certificates.checker.piece import Lifting, Piece
-from lrdecomp.certificates.checker.squares import Squares
-from lrdecomp.certificates.packing import pack
-from lrdecomp.lifting.facts import list_facts
+from lrdecomp.exact.facts import list_facts
+from lrdecomp.exact.interval import Interval
+from lrdecomp.lifting.encoding import pack
 from lrdecomp.lifting.lift import lift
 from lrdecomp.lifting.lifted import LiftingRule
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.proofs.lifted import ellipsoids, identity, interval_steps, norm_steps, product_steps
+from lrdecomp.proofs.lifted.layout import read_layout
+from lrdecomp.proofs.lifted.piece import Lifting, Piece
+from lrdecomp.proofs.lifted.series import Squares
 
 
 def value(polynomial, point):
@@ -113,7 +113,7 @@ def test_norms_keep_every_state(seed):
         [d.variable for d in g]
         for _, g in itertools.groupby(lifted.definitions, lambda d: d.inputs)
     ]
-    interval_steps.norms(piece, {"states": states})
+    norm_steps.norms(piece, {"states": states})
     assert piece.ranges == lifted.ranges
     assert assert_holds(piece, feasible_points(lifted, 3)) == 81
 
@@ -163,7 +163,7 @@ def test_any_factor_and_direction_give_a_bound_and_a_range(seed):
     assert -50 * noise < piece.bound
     interval_steps.cutoff(piece, {"value": 0.1})
     directions = np.array([[0.5, 0, 0], [0.5, 1, 0]]) + noise * random.normal(size=(2, 3))
-    identity.ellipsoids(piece, {"cuts": [[0, 0], [0, 1]], "directions": pack([directions])})
+    ellipsoids.ellipsoids(piece, {"cuts": [[0, 0], [0, 1]], "directions": pack([directions])})
     assert assert_holds(piece, feasible_points(lifted, 21))
     assert noise > 1e-3 or piece.ranges["x"].width < 0.4
 

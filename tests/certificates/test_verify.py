@@ -8,7 +8,7 @@ from references import PAPER_FACTORS, brute_force, random_problem
 
 import lrdecomp as lr
 from lrdecomp.certificates.certificate import make_certificate
-from lrdecomp.certificates.writing.lifted_evidence import LiftedEvidence, identity_step
+from lrdecomp.certificates.lifted_evidence import LiftedEvidence, identity_step
 
 PAPER = lr.Problem(lr.CPPolynomial(PAPER_FACTORS))
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -50,3 +50,13 @@ def test_released_certificates_verify_without_any_solver(name):
     files = [SAMPLES / f"{name}-v1.json", SAMPLES / f"{name}-certificate-v1.json"]
     done = subprocess.run([sys.executable, "-c", program, *files], capture_output=True, text=True)
     assert (done.returncode, done.stdout[:7]) == (0, "proved:")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_a_certificate_that_an_editor_saved_again_is_read(encoding, tmp_path):
+    text, path = (SAMPLES / "problem-certificate-v1.json").read_text(), tmp_path / "proof.json"
+    path.write_bytes(text.encode(encoding))
+    assert lr.Certificate.load(path) == lr.Certificate.from_json(text)
+    path.write_bytes(text.encode().replace(b"x1", b"\xe91"))
+    with pytest.raises(lr.InputError, match=r"proof\.json: not valid utf-8 text"):
+        lr.Certificate.load(path)

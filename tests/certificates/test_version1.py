@@ -1,3 +1,4 @@
+import hashlib
 import json
 import math
 from pathlib import Path
@@ -6,8 +7,10 @@ import pytest
 from references import PAPER_FACTORS
 
 import lrdecomp as lr
-from lrdecomp.certificates.version1.check import fingerprint
+from lrdecomp.lifting.encoding import encode_lifted
 from lrdecomp.lifting.lift import lift
+from lrdecomp.lifting.lifted import LiftingRule
+from lrdecomp.proofs.frozen.version1.check import fingerprint
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 PAPER = lr.load(SAMPLES / "problem-v1.json")
@@ -105,3 +108,28 @@ def test_a_split_that_does_not_cover_the_box_is_rejected(tamper):
 
 def test_it_is_saved_as_it_was_read(text):
     assert json.loads(lr.Certificate.from_json(text).to_json()) == json.loads(text)
+
+
+FACTORS = [[[1, 2], [0, 1, 3], [2, -1]], [[1, 0, 1], [4, 1], [1, 1]]]
+CORES = [[[[1, 2], [0, 1]]], [[[1, 0], [2, 1]], [[0, -1], [1, 1]]], [[[1], [3]], [[2], [-1]]]]
+NESTED = "(a*b + c + d + 1)^3*a/(2 + b^2) - a*b*c*d*t1_1"
+ROWS = ["a + b + c + d + t1_1 <= 1", "a*b*c == d"]
+
+
+@pytest.mark.parametrize(
+    ("problem", "digest"),
+    [
+        (lr.Problem(lr.CPPolynomial(FACTORS, [3, -1], "legendre"), (0, 2)), "7b9f69f2b8643621"),
+        (
+            lr.Problem(lr.CPPolynomial(FACTORS, denominators=[[[2, 1]] * 3] * 2), (0, 1)),
+            "4394e8c68fbc974f",
+        ),
+        (lr.Problem(lr.TensorTrain(CORES, "bernstein"), (-1, 3), "max"), "edfa9274611d5d4c"),
+        (lr.Problem(NESTED, (-1, 1), constraints=ROWS), "60f4177ff3b393f5"),
+    ],
+)
+def test_the_lifter_gives_the_definitions_and_ranges_that_were_released(problem, digest):
+    """Version 1 names them. A lifter that must change leaves a copy beside that version's check."""
+    rules = [LiftingRule(2, 2), LiftingRule(4, 3), LiftingRule(8, 6)]
+    text = json.dumps([encode_lifted(lift(problem, rule)) for rule in rules])
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == digest

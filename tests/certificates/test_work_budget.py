@@ -8,9 +8,9 @@ import pytest
 
 import lrdecomp as lr
 from lrdecomp import limits
-from lrdecomp.certificates import budgeting
-from lrdecomp.certificates.checker.fingerprint import fingerprint
-from lrdecomp.certificates.packing import pack
+from lrdecomp.lifting.encoding import pack
+from lrdecomp.proofs import reading
+from lrdecomp.proofs.fingerprint import fingerprint
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 LEAF, X = {"kind": "leaf"}, [[1, {"x": 1}]]
@@ -146,7 +146,7 @@ GREEDY = {
 
 @pytest.mark.parametrize("name", GREEDY)
 def test_vast_work_is_refused(name, monkeypatch):
-    monkeypatch.setattr(budgeting, "MAX_CHECK_WORK", limits.MAX_CHECK_WORK // 10)  # to be quick
+    monkeypatch.setattr(reading, "MAX_CHECK_WORK", limits.MAX_CHECK_WORK // 10)  # to be quick
     with pytest.raises(lr.TooLargeError, match="units of work"):
         lr.verify(*GREEDY[name]())
 
@@ -155,7 +155,7 @@ def test_vast_work_is_refused(name, monkeypatch):
     "path", sorted(SAMPLES.glob("*-certificate-*")), ids=lambda path: path.name
 )
 def test_a_real_certificate_needs_under_a_fiftieth_of_the_budget(path, monkeypatch):
-    monkeypatch.setattr(budgeting, "MAX_CHECK_WORK", limits.MAX_CHECK_WORK // 50)
+    monkeypatch.setattr(reading, "MAX_CHECK_WORK", limits.MAX_CHECK_WORK // 50)
     problem = lr.load(next(SAMPLES.glob(path.name.split("-certificate")[0] + "-v?.json")))
     claim = lr.Certificate.load(path).content["claim"]
     assert lr.verify(problem, path).infeasible == (claim == "infeasible")

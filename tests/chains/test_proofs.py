@@ -104,3 +104,65 @@ def test_a_proof_cut_short_is_rejected(proofs):
             data["proof"]["steps"] = steps[:end] + ending
             with pytest.raises(lr.CheckError):
                 checked(problem, data)
+
+
+def sample(name):
+    certificate = lr.Certificate.load(SAMPLES / f"{name}-certificate-v2.json.gz")
+    return lr.load(SAMPLES / f"{name}-v1.json"), json.loads(certificate.to_json())
+
+
+def test_a_proof_that_leaves_the_constraints_out_and_one_with_its_own_states_agree():
+    """The two samples have one objective."""
+    (constrained, plain), (problem, stated) = sample("slack"), sample("states")
+    assert constrained.constraints
+    assert ["definitions" in data["proof"] for data in (plain, stated)] == [False, True]
+    exact = Fraction(-164115460702739305763619877, 2**86)
+    assert checked(constrained, plain).exact == checked(problem, stated).exact == exact
+    assert checked(lr.build_ir(problem), stated).exact == exact
+
+
+def flatten_a_factor(proof):
+    del proof["definitions"][3]["polynomial"][1:]
+
+
+def nudge_a_coefficient(proof):
+    term = proof["definitions"][0]["polynomial"][0]
+    term[0] = float(np.nextafter(term[0], np.inf))
+
+
+def drop_a_term(proof):
+    proof["objective"].pop()
+
+
+def define_an_original(proof):
+    proof["definitions"].insert(0, {"variable": "x1", "inputs": [], "polynomial": []})
+
+
+def divide_a_state(proof):
+    proof["definitions"][2]["denominator"] = [[2.0, {}]]
+
+
+def add_a_square(proof):
+    """It leaves the objective as it is, but not the chain."""
+    square = [[1.0, {proof["definitions"][0]["variable"]: 2}]]
+    inputs = [proof["definitions"][0]["variable"], "x2"]
+    proof["definitions"].append({"variable": "s", "inputs": inputs, "polynomial": square})
+
+
+@pytest.mark.parametrize(
+    ("forge", "cause"),
+    [
+        (flatten_a_factor, "do not add up"),
+        (nudge_a_coefficient, "do not add up"),
+        (drop_a_term, "do not add up"),
+        (lambda proof: proof.pop("objective"), "do not add up"),
+        (divide_a_state, "do not add up"),
+        (define_an_original, "repeated"),
+        (add_a_square, "not a chain"),
+    ],
+)
+def test_forged_definitions_are_rejected_whatever_is_claimed(forge, cause):
+    problem, data = sample("states")
+    forge(data["proof"])
+    with pytest.raises(lr.CheckError, match=cause):
+        checked(problem, data | {"bound": None})

@@ -13,21 +13,14 @@ import lrdecomp as lr
 from lrdecomp.bounds.cells.piece_program import PieceProgram
 from lrdecomp.bounds.cuts import cuts_at, first_cuts
 from lrdecomp.bounds.logarithms.term_boxes import find_boxes
-from lrdecomp.chains import fixed
-from lrdecomp.chains.chain_piece import whole
-from lrdecomp.chains.chain_steps import (
-    Backwards,
-    Dual,
-    Forwards,
-    Norms,
-    Products,
-    SplitCells,
-    SplitState,
-)
-from lrdecomp.chains.dual import ValueFunctions
-from lrdecomp.chains.frame import FramedChain
-from lrdecomp.chains.from_tensor import chain_of
-from lrdecomp.chains.logarithmic import logs_of
+from lrdecomp.proofs.frozen.chain import logarithmic
+from lrdecomp.proofs.frozen.chain.balls import Norms
+from lrdecomp.proofs.frozen.chain.chain import FramedChain
+from lrdecomp.proofs.frozen.chain.chain_piece import SplitCells, SplitState, whole
+from lrdecomp.proofs.frozen.chain.dual import Dual, ValueFunctions
+from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
+from lrdecomp.proofs.frozen.chain.intervals import Backwards, Forwards
+from lrdecomp.proofs.frozen.chain.logarithmic import Products, logs_of
 from lrdecomp.search.frames import principal_frame, stored_frame
 from lrdecomp.solving.backend import Settings
 
@@ -215,6 +208,8 @@ def test_logarithms_agree_with_decimal():
     values = [1, 2, 3, 2**64, 2**64 + 2**54, 2**64 - 2**54, 3**900, 2**66 // 3, 2**66 // 3 + 1]
     values += random.integers(1, 2**62, 40).tolist()
     with localcontext(prec=60):
-        for value, log in zip(values, fixed.logarithms(np.array(values, object), 64), strict=True):
-            exact = (Decimal(value) / 2**64).ln() * 2**fixed.LOG_BITS
-            assert abs(log - exact) <= fixed.LOG_ERROR
+        for value, log in zip(
+            values, logarithmic.logarithms(np.array(values, object), 64), strict=True
+        ):
+            exact = (Decimal(value) / 2**64).ln() * 2**logarithmic.LOG_BITS
+            assert abs(log - exact) <= logarithmic.LOG_ERROR

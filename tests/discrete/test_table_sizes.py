@@ -46,7 +46,7 @@ def test_tables_that_are_too_large_are_refused_only_by_name():
 
 
 def test_memory_is_checked_before_a_table_is_built(monkeypatch):
-    monkeypatch.setattr("lrdecomp.limits.memory_budget", lambda: 10**7)
+    monkeypatch.setattr("lrdecomp.memory.memory_budget", lambda: 10**7)
     problem = lr.Problem("x*y", (1, 1000), integers=["x", "y"])
     with pytest.raises(lr.TooLargeError, match="a table of 1,000,000 rows needs about"):
         lr.solve(problem, relaxation="tables")

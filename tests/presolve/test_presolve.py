@@ -12,16 +12,17 @@ import pytest
 from scipy.optimize import linprog
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker.presolve_steps import RULES, check_presolve
-from lrdecomp.polynomials.open_ranges import ceilings, largest
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.open_ranges import ceilings, largest
 from lrdecomp.presolve.presolved import presolve
+from lrdecomp.proofs.presolve_steps import RULES, check_presolve
 
 FREE = (None, None)
 
 
 def holds(problem, point):
     """In exact arithmetic, on short numbers."""
-    box = {name: lr.polynomials.interval.Interval.of(x) for name, x in point.items()}
+    box = {name: Interval.of(x) for name, x in point.items()}
     values = ((c.formula.form.enclose(box).lower, c.is_equality) for c in problem.constraints)
     inside = all(
         r.lower <= x <= r.upper for r, x in zip(problem.ranges, point.values(), strict=True)

@@ -14,10 +14,10 @@ import pytest
 from lrdecomp_backends import apart
 
 import lrdecomp as lr
-from lrdecomp import limits
-from lrdecomp.deadline import abandoned_on
+from lrdecomp import memory
 from lrdecomp.solving.backend import Settings
-from lrdecomp.steering import control
+from lrdecomp.steering import control, memory_limit
+from lrdecomp.waiting import abandoned_on
 
 CAMEL = "4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4"
 LEAST = -1.0316284535
@@ -126,7 +126,8 @@ def test_a_tensor_that_does_not_fit_is_answered_with_the_remedy():
 
 def test_a_search_that_outgrows_its_memory_stops(monkeypatch):
     held = [0]
-    monkeypatch.setattr(limits, "resident_memory", lambda: held[0])
+    for module in (memory, memory_limit):
+        monkeypatch.setattr(module, "resident_memory", lambda: held[0])
     monkeypatch.setattr(control, "POLL_SECONDS", -1)
 
     class Leaking(type(lr.get_backend("native"))):
@@ -141,9 +142,9 @@ def test_a_search_that_outgrows_its_memory_stops(monkeypatch):
 
 
 def test_the_default_is_a_share_of_what_is_free(monkeypatch):
-    monkeypatch.setattr(limits, "_free_memory", lambda: 10**9)
-    with limits.memory_limited(None):
-        assert limits.memory_budget() == pytest.approx(8e8, rel=0.05)
+    monkeypatch.setattr(memory_limit, "_free_memory", lambda: 10**9)
+    with memory_limit.memory_limited(None):
+        assert memory.memory_budget() == pytest.approx(8e8, rel=0.05)
 
 
 @pytest.mark.parametrize("backend", ["clarabel", "cvxpy", "ecos"])
@@ -156,7 +157,7 @@ def test_a_process_of_its_own_gives_the_same_bound(backend, monkeypatch):
 
 @pytest.mark.parametrize("cause", ["time", "memory"])
 def test_that_process_is_ended_at_a_limit(cause, monkeypatch):
-    if cause == "memory" and not limits.resident_memory():
+    if cause == "memory" and not memory.resident_memory():
         pytest.skip("the system does not tell what a process holds")
     children, start = [], subprocess.Popen
     monkeypatch.setattr(apart, "_LONG_SECONDS", 0)
@@ -166,7 +167,7 @@ def test_that_process_is_ended_at_a_limit(cause, monkeypatch):
     program = lr.relax(PROBLEM, **NAMED)
     with (
         abandoned_on(lambda: cause == "time" and bool(children)),
-        limits.memory_limited(2e7),
+        memory_limit.memory_limited(2e7),
         pytest.raises(TimeoutError if cause == "time" else lr.TooLargeError),
     ):
         lr.get_backend("clarabel").solve(program, Settings())

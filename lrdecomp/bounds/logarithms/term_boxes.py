@@ -1,4 +1,4 @@
-"""Finding the boxes and the multipliers of the rule in ``chains.logarithmic``.
+"""Finding the boxes and the multipliers of the rule in ``chain.logarithmic``.
 
 Boxes are cut breadth first, many at a time. Each one's multipliers come from Newton's method on
 its bound, with the minimum over each stage's controls smoothed.
@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.chains.fixed import LOG_BITS, to_floats
-from lrdecomp.chains.logarithmic import MULTIPLIER_BITS, Logs, TermBoxes
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, MULTIPLIER_BITS, Logs, TermBoxes
 
 _ITERATIONS = 14
 _WORK, _LEAST_BOXES = 60_000_000, 200

@@ -5,26 +5,52 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import math
+from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 
 from lrdecomp.bounds.box import Box
 from lrdecomp.bounds.way import Task
-from lrdecomp.certificates.checker.discrete_steps import eliminate
 from lrdecomp.decomposition import CliqueTree
-from lrdecomp.errors import TooLargeError
+from lrdecomp.errors import TooLargeError, check_limit
+from lrdecomp.exact.grids import is_discrete
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.grids import is_discrete
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.limits import MAX_TABLE_ROWS, check_limit
+from lrdecomp.lifting.table_sizes import (
+    elimination_groups,
+    is_bound_exact,
+    table_cost,
+    value_counts,
+)
+from lrdecomp.limits import MAX_TABLE_ROWS
+from lrdecomp.proofs.lifted.elimination import Optimum, eliminate
+from lrdecomp.proofs.lifted.table import Allowance
 from lrdecomp.selection.table_trees import TABLES
-from lrdecomp.tables.allowance import WORDS_PER_LISTED_ROW, WORDS_PER_SECOND, Allowance
-from lrdecomp.tables.sizes import elimination_groups, is_bound_exact, table_cost, value_counts
 
 _SHARE = 0.5
 """Of the time limit, for tables of the whole box that are known to fit."""
 _TRIAL_SHARE, _LONGEST_TRIAL = 0.1, 2.0
 """The same, and the most seconds, for tables that fit only if constraints rule out most rows."""
+
+WORDS_PER_LISTED_ROW = 40
+"""About the work for each row of a bag's table: its joins, its constraints and its cost."""
+
+WORDS_PER_SECOND = 150_000_000
+"""Turns a time limit into work, so that the choice of method does not follow the clock."""
+
+
+@dataclasses.dataclass(kw_only=True)
+class _Rationed(Allowance):
+    budget: float
+    stop: Callable[[], bool]
+
+    def allocate(self, rows: int, words: int, passes: int = 1) -> None:
+        super().allocate(rows, words, passes)
+        if self.spent > self.budget:
+            raise TooLargeError("the tables would take too long")
+        if self.stop():
+            raise TimeoutError
 
 
 class ByTables:
@@ -52,7 +78,7 @@ class ByTables:
 
     def eliminate(self, leaf: Box, budget: float) -> None:
         """Raises ``TooLargeError`` past that many words of work."""
-        lifted, allowance = self._on(leaf), Allowance(budget, self._task.control.stop)
+        lifted, allowance = self._on(leaf), _Rationed(budget=budget, stop=self._task.control.stop)
         groups = elimination_groups(lifted, self._ir.tree)
         try:
             with self._task.control.phase(TABLES):
@@ -61,11 +87,22 @@ class ByTables:
             self.work += allowance.spent / WORDS_PER_SECOND
         leaf.record([{"kind": TABLES, "groups": groups}])
         if optimum is not None:
-            x = np.array([float(optimum.point[name]) for name in lifted.originals])
+            point = _retrace(optimum)
+            x = np.array([float(point[name]) for name in lifted.originals])
             self._task.goal.incumbent.offer(x, optimum.value)
 
     def _on(self, leaf: Box) -> LiftedProblem:
         return dataclasses.replace(self._ir.lifted, ranges=leaf.piece.ranges)
+
+
+def _retrace(optimum: Optimum) -> dict[str, Fraction]:
+    """From the last turn back, each takes its row that agrees with what is already chosen."""
+    chosen: dict[str, int] = {}
+    for columns in reversed(optimum.decisions):
+        agreeing = [column == chosen[name] for name, column in columns.items() if name in chosen]
+        row = np.logical_and.reduce(agreeing).argmax() if agreeing else 0
+        chosen |= {name: int(column[row]) for name, column in columns.items()}
+    return {name: optimum.values[name][position] for name, position in chosen.items()}
 
 
 def choose_tree(

@@ -1,0 +1,119 @@
+"""A dual bound as the layout and the numbers of an identity."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.certificates.bound import DualBound
+from lrdecomp.exact.facts import Fact
+from lrdecomp.lifting.encoding import pack
+from lrdecomp.lifting.ranges import constants_of
+from lrdecomp.relaxation.discrete_measures import domain_facts
+from lrdecomp.relaxation.monomials import monomials
+from lrdecomp.relaxation.program import ConicProgram
+from lrdecomp.relaxation.scaling import scale
+from lrdecomp.relaxation.shape import Shape
+
+
+class Identity(NamedTuple):
+    """The keys of a step, far smaller than the program that they come from."""
+
+    layout: str
+    """As JSON text, of which equal layouts share one copy."""
+    exponent: int
+    scales: list[int]
+    numbers: str
+
+
+def encode_identity(dual: DualBound, facts: Sequence[Fact]) -> Identity:
+    program = dual.program
+    plan, layout = program.plan, _layout(program, facts)
+    factors: list[list[Floats]] = [[] for _ in plan.nodes]
+    for family, blocks in zip(program.families, dual.factors, strict=True):
+        for block in blocks:
+            lower = np.tri(block.shape[1], dtype=bool)
+            is_full = bool(block[:, ~lower].any())
+            entries = block.reshape(len(block), -1) if is_full else block[:, lower]
+            flagged = np.hstack([np.full((len(block), 1), float(is_full)), entries])
+            for node, row in zip(family.nodes, flagged, strict=True):
+                factors[node].append(row)
+    rows = np.split(dual.multipliers, program.row_offsets[1:-1])
+    numbers = pack(a for q, own in zip(rows, factors, strict=True) for a in (q, *own))
+    scales = []
+    if any(node.equalities or node.inequalities for node in plan.nodes):
+        scales = [
+            exponent for node in scale(plan, program.cost.order)[0] for exponent in node.exponents
+        ]
+    return Identity(sys.intern(json.dumps(layout)), program.exponent, scales, numbers)
+
+
+def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
+    plan, order, patterns = program.plan, program.cost.order, _Patterns()
+    families, family_of = [], {}
+    for number, family in enumerate(program.families):
+        shape, flags = Shape.of(plan.nodes[family.nodes[0]].profile, order), family.chebyshev
+        multiplied = [monomials(shape.groups, degrees) for degrees in shape.multiplier_degrees]
+        blocks = [
+            [
+                patterns.number(block.basis, flags),
+                [*block.localizer.ranges, *(line for line in block.localizer.lines if line[1])],
+                [len(multiplied) + i for i in block.localizer.inequalities],
+            ]
+            for block in family.blocks
+        ]
+        multipliers = [patterns.number(exponents, flags) for exponents in multiplied]
+        families.append({"chebyshev": flags, "multipliers": multipliers, "blocks": blocks})
+        family_of.update(dict.fromkeys(family.nodes.tolist(), number))
+
+    lifted, terms = plan.ir.lifted, defaultdict(list)
+    for number, term in enumerate(lifted.objective):
+        terms[term].append(number)
+    numbered: dict[object, Any] = {}
+    if any(node.equalities or node.inequalities for node in plan.nodes):
+        constants = constants_of(lifted.ranges)
+        numbered = {
+            (f.polynomial.substitute(constants), f.is_equality): i for i, f in enumerate(facts)
+        }
+        for name, (vanishing, gaps) in domain_facts(lifted).items():
+            for run in (vanishing, *gaps):
+                numbered[run.polynomial, run is vanishing] = [name, run.first, run.last]
+    messages = {
+        flags: patterns.number(monomials([len(flags)], (2 * order,))[1:], flags)
+        for flags in dict.fromkeys(program.link_chebyshev)
+    }
+    nodes = [
+        [
+            family_of[number],
+            node.parent,
+            node.variables,
+            [name for name, _ in node.substitutions],
+            node.separator,
+            messages[program.link_chebyshev[number]],
+            [terms[term].pop() for bag in node.bags for term in plan.ir.bags[bag].objective],
+            [numbered[h, True] for h in node.equalities]
+            + [numbered[g, False] for g in node.inequalities],
+        ]
+        for number, node in enumerate(plan.nodes)
+    ]
+    return {"patterns": patterns.lists, "families": families, "nodes": nodes}
+
+
+class _Patterns:
+    """Lists of basis functions. Each is written once, and referred to by its number."""
+
+    def __init__(self) -> None:
+        self.lists: list[dict[str, Any]] = []
+        self._numbers: dict[tuple[tuple[bool, ...], int, bytes], int] = {}
+
+    def number(self, exponents: Integers, chebyshev: tuple[bool, ...]) -> int:
+        key = (chebyshev, len(exponents), exponents.tobytes())
+        if (number := self._numbers.setdefault(key, len(self.lists))) == len(self.lists):
+            self.lists.append({"chebyshev": chebyshev, "exponents": exponents.tolist()})
+        return number

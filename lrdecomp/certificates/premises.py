@@ -1,0 +1,57 @@
+"""The first steps of a proof, which derive the ranges of a lifted problem from its box."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from lrdecomp.errors import CheckError
+from lrdecomp.exact.facts import Fact
+from lrdecomp.exact.norms import core_of
+from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.lifting.encoding import encode_ranges
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.lifting.ranges import carry_back
+from lrdecomp.proofs.lifted import interval_steps, norm_steps
+from lrdecomp.proofs.lifted.piece import Lifting, Piece
+from lrdecomp.statement import box_of
+
+
+def premises(lifted: LiftedProblem, facts: Sequence[Fact]) -> list[dict[str, Any]]:
+    """They retrace the lifter. If an IR states narrower ranges, they hold only against that IR."""
+    if not lifted.definitions:
+        return []
+    states = _train_states(lifted)
+    count = sum(map(len, states))
+    forwards = [[i, d.variable] for i, d in enumerate(lifted.definitions[count:], 1 + count)]
+    proved, moves = lifted.ranges, forwards
+    if lifted.equalities or lifted.inequalities:
+        piece = Piece(Lifting(lifted.sign, lifted.definitions, ()), box_of(lifted), facts)
+        with contextlib.suppress(ZeroDivisionError, CheckError):
+            norm_steps.norms(piece, {"states": states})
+            interval_steps.intervals(piece, {"moves": forwards})
+            proved = piece.ranges
+            moves = [*forwards, *map(list, carry_back(facts, proved, dict(proved)))]
+    steps: list[dict[str, Any]] = []
+    if states:
+        claims = {name: proved[name] for state in states for name in state}
+        steps.append({"kind": "norms", "states": states, "ranges": encode_ranges(claims)})
+    if moves:
+        claims = {d.variable: lifted.ranges[d.variable] for d in lifted.definitions}
+        steps.append({"kind": "intervals", "moves": moves, "ranges": encode_ranges(claims)})
+    return steps
+
+
+def _train_states(lifted: LiftedProblem) -> list[list[str]]:
+    """The states of the objective, if it is a tensor train."""
+    states: list[list[str]] = []
+    for _, group in itertools.groupby(lifted.definitions, key=lambda d: d.inputs):
+        definitions = list(group)
+        if core_of(definitions, states[-1] if states else None) is None:
+            break
+        states.append([definition.variable for definition in definitions])
+        if len(states) == len(lifted.originals):
+            break
+    return states if states and lifted.objective == (Polynomial.variable(states[-1][0]),) else []

@@ -1,1 +1,0 @@
-"""From what a search has found to a proof of kind ``lifted``. None of this is trusted."""

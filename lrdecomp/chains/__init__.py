@@ -1,1 +1,0 @@
-"""Chains of matrices, and the exact rules by which a proof narrows their domain."""

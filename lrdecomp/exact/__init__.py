@@ -1,0 +1,1 @@
+"""Exact arithmetic: integers, fixed point, intervals and polynomials. Proofs rest on it."""

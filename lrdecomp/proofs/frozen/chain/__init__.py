@@ -1,0 +1,1 @@
+"""Proofs of kind ``chain``, which replay a computation bit for bit. The search runs it too."""

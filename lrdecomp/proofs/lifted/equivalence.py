@@ -1,0 +1,104 @@
+"""Proving two polynomials equal, given definitions, without multiplying everything out.
+
+Their difference is zero once its defined variables are substituted away, the latest first. That
+could take exponential time. So each partial result is first replaced by a variable that is already
+known to equal it, and the differences that are left cancel at once. Values at a fixed point only
+suggest which variable to try.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from lrdecomp.errors import CheckError
+from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.substitution import expand
+from lrdecomp.proofs.fingerprint import fixed_point, inverse, value_at
+
+MAX_TERMS = 200_000
+"""The terms that one comparison may produce, beyond those that it starts with."""
+
+_MAX_TRIAL_TERMS = 5000
+"""The same for a replacement, which is optional."""
+
+
+class Equivalence:
+    """The variables of a proof. The reciprocal of each denominator counts as one more."""
+
+    def __init__(self, originals: Iterable[str], definitions: Iterable[Definition]) -> None:
+        self._point = fixed_point(originals)
+        self._expansions: dict[str, tuple[int, Polynomial]] = {}
+        self._reciprocals: dict[Polynomial, Polynomial] = {}
+        self._by_form: dict[Polynomial, Polynomial] = {}
+        self._by_value = {value: Polynomial.variable(v) for v, value in self._point.items()}
+        self._repeats: dict[str, Polynomial] = {}
+        """Defined variables that equal an earlier one, or a constant."""
+        definitions = list(definitions)
+        self._taken = {*self._point, *(definition.variable for definition in definitions)}
+        for definition in definitions:
+            self._define(definition)
+
+    def _define(self, definition: Definition) -> None:
+        name, below = definition.variable, definition.denominator
+        body = self._quotient(
+            self.own(definition.polynomial), None if below is None else self.own(below)
+        )
+        if (known := self._find(body)) is not None:
+            self._repeats[name] = known
+            return
+        self._expansions[name] = len(self._expansions), body
+        self._point[name] = value_at(body, self._point)
+        self._by_form[body] = Polynomial.variable(name)
+        self._by_value.setdefault(self._point[name], self._by_form[body])
+
+    def own(self, polynomial: Polynomial) -> Polynomial:
+        """A polynomial of the proof, in the variables that ``shorten`` uses."""
+        return polynomial.substitute(self._repeats)
+
+    def shorten(self, numerator: Polynomial, denominator: Polynomial | None) -> Polynomial:
+        """The quotient, as one variable of the proof if there is such."""
+        body = self._quotient(numerator, denominator)
+        if (known := self._find(body)) is not None:
+            return known
+        if len(body.numerators) > MAX_TERMS:
+            raise CheckError("its definitions do not follow the problem's products and sums")
+        return body
+
+    def equal(self, left: Polynomial, right: Polynomial, limit: int = MAX_TERMS) -> bool:
+        """True only if they are the same function."""
+        if left == right:
+            return True
+        if self.value(left) != self.value(right):
+            return False
+        difference = expand(left - right, self._expansions, limit)
+        return difference is not None and not difference
+
+    def value(self, polynomial: Polynomial) -> int:
+        """Equal functions have equal values."""
+        return value_at(polynomial, self._point)
+
+    def _find(self, body: Polynomial) -> Polynomial | None:
+        if (known := self._by_form.get(body)) is not None:
+            return known
+        if not body.variables:
+            return body
+        known = self._by_value.get(self.value(body))
+        return known if known is not None and self.equal(body, known, _MAX_TRIAL_TERMS) else None
+
+    def _quotient(self, numerator: Polynomial, denominator: Polynomial | None) -> Polynomial:
+        if denominator is None:
+            return numerator
+        if not denominator:
+            raise CheckError("a denominator is zero")
+        scale = Polynomial.constant(1 / max(denominator.terms())[1])
+        monic = denominator * scale
+        if not monic.variables:
+            return numerator * scale
+        if monic not in self._reciprocals:
+            name = f"1/{len(self._reciprocals)}"
+            while name in self._taken:
+                name += "'"
+            self._point[name] = inverse(self.value(monic))
+            self._reciprocals[monic] = Polynomial.variable(name)
+        return numerator * scale * self._reciprocals[monic]

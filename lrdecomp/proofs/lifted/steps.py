@@ -1,0 +1,164 @@
+"""A proof of kind ``lifted``: its definitions are matched to the problem, then its steps taken."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from lrdecomp.documents import fields, items, peek, string
+from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
+from lrdecomp.exact.facts import check_parts, list_facts
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.metering import bits_of, charge, charge_fractions
+from lrdecomp.exact.notation import PART_KEYS, decode_number, decode_parts, decode_ranges
+from lrdecomp.exact.printing import show
+from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.proofs.lifted import (
+    discrete_steps,
+    ellipsoids,
+    identity,
+    interval_steps,
+    linear_steps,
+    norm_steps,
+    product_steps,
+)
+from lrdecomp.proofs.lifted.elimination import tables
+from lrdecomp.proofs.lifted.equivalence import Equivalence
+from lrdecomp.proofs.lifted.forms import decode_form
+from lrdecomp.proofs.lifted.layout import read_layout
+from lrdecomp.proofs.lifted.piece import Bound, Lifting, Piece
+from lrdecomp.proofs.reading import FormReader, read
+from lrdecomp.proofs.unlifting import stated_ranges
+from lrdecomp.statement import LiftedStatement, Stated
+
+_Piece = TypeVar("_Piece")
+
+_IDENTITY_KEYS = ("layout", "exponent", "scales", "numbers")
+
+
+def check_lifted(subject: Stated, proof: Mapping[str, Any]) -> Bound:
+    """The lower bound on sign·objective that ``proof`` shows; infinite if nothing is feasible."""
+    content = fields(proof, "proof", ("kind", *PART_KEYS, "layouts", "steps"), ["form"])
+    leaves = walk(matched(subject, content), content["steps"], take_step)
+    return min(min(piece.bound, piece.cutoff) for piece, _ in leaves)
+
+
+def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
+    """The whole box, once the proof's own lifting is known to state the problem."""
+    box = dict(subject.intervals)
+    definitions, objective, equalities, inequalities = decode_parts(content)
+    form = decode_form(content["form"], box) if "form" in content else None
+    try:
+        check_parts(box, definitions, [*objective, *equalities, *inequalities], subject.domains)
+    except InputError as error:
+        raise CheckError(str(error)) from None
+
+    known = Equivalence(box, definitions)
+    statement, own = read(subject, known.shorten), known.own(Polynomial.sum(objective))
+    if not known.equal(own, statement.objective):
+        raise CheckError("objective: its terms do not add up to the problem's")
+    if form is not None and not known.equal(own, FormReader(box, known.shorten).flat(form)):
+        raise CheckError("form: it is not the problem's objective")
+    _match(equalities, statement.equalities, known)
+    _match(inequalities, statement.inequalities, known)
+    if isinstance(subject, LiftedStatement):
+        box |= stated_ranges(subject, statement.defined, definitions, known.own)
+
+    with at("layouts"):
+        layouts = [read_layout(layout) for layout in items(content.get("layouts", []), "layouts")]
+    sign = 1 if subject.sense == "min" else -1
+    lifting = Lifting(sign, definitions, objective, form, layouts, subject.domains)
+    return Piece(lifting, box, list_facts(definitions, equalities, inequalities))
+
+
+def _match(used: Sequence[Polynomial], stated: Sequence[Polynomial], known: Equivalence) -> None:
+    by_value = {known.value(constraint): constraint for constraint in stated}
+    for constraint in used:
+        twin = by_value.get(known.value(own := known.own(constraint)))
+        if twin is None or not known.equal(own, twin):
+            raise CheckError(f"{brief(str(constraint))} is not such a constraint of this problem")
+
+
+class StepRule(NamedTuple):
+    apply: Callable[[Piece, dict[str, Any]], list[Piece] | None]
+    """Adds to what is known of a piece; or returns pieces that cover it, none for a leaf."""
+    keys: tuple[str, ...] = ()
+
+
+def _split(piece: Piece, step: dict[str, Any]) -> list[Piece]:
+    name, cut = step["variable"], decode_number(step["at"], "at")
+    if not (whole := piece.range(name)).lower <= cut <= whole.upper:
+        raise CheckError(f"{show(cut)} is not in the range of {brief(name)}")
+    return [
+        dataclasses.replace(piece, ranges={**piece.ranges, name: half}, lemmas=dict(piece.lemmas))
+        for half in (Interval(whole.lower, cut), Interval(cut, whole.upper))
+    ]
+
+
+RULES = {
+    "cutoff": StepRule(interval_steps.cutoff, ("value",)),
+    "intervals": StepRule(interval_steps.intervals, ("moves", "ranges")),
+    "norms": StepRule(norm_steps.norms, ("states", "ranges")),
+    "ellipsoids": StepRule(ellipsoids.ellipsoids, ("cuts", "directions", "ranges")),
+    "product": StepRule(
+        product_steps.product, ("variable", "power", "multipliers", "cells", "ranges")
+    ),
+    "linear": StepRule(linear_steps.linear, ("products", "goals", "weights", "ranges")),
+    "objective": StepRule(interval_steps.objective),
+    "identity": StepRule(identity.identity, _IDENTITY_KEYS),
+    "empty": StepRule(interval_steps.empty, ("fact",)),
+    "contradiction": StepRule(identity.contradiction, _IDENTITY_KEYS),
+    "domains": StepRule(discrete_steps.domains, ("variables", "ranges")),
+    "multiples": StepRule(discrete_steps.multiples),
+    "tables": StepRule(tables, ("groups",)),
+    "split": StepRule(_split, ("variable", "at")),
+    "leaf": StepRule(lambda piece, step: []),
+}
+
+
+def walk(
+    whole: _Piece, steps: object, take: Callable[[_Piece, object], list[_Piece]]
+) -> Iterator[tuple[_Piece, object]]:
+    """Each piece that ends, with its last step. The steps list the tree of pieces depth first."""
+    waiting = [whole]
+    for number, step in enumerate(items(steps, "steps")):
+        with at(f"steps[{number}]"):
+            if not waiting:
+                raise CheckError("no piece is left for it")
+            piece = waiting.pop()
+            following = take(piece, step)
+        if not following:
+            yield piece, step
+        waiting += reversed(following)
+    if waiting:
+        raise CheckError("steps: they end before every piece has its leaf")
+
+
+def take_step(piece: Piece, data: object) -> list[Piece]:
+    """The pieces that follow from one step."""
+    if (kind := string(peek(data, "kind"), "kind")) not in RULES:
+        raise unknown_name("kind", kind, RULES)
+    step = fields(data, kind, ("kind", *RULES[kind].keys))
+    charge(len(piece.ranges) + len(piece.facts))  # they may be copied
+    charge_fractions(2, max(bits_of(piece.bound), bits_of(piece.cutoff)))
+    before = dict(piece.ranges) if "ranges" in step else {}
+    try:
+        following = RULES[kind].apply(piece, step)
+    except ZeroDivisionError:
+        raise CheckError("a denominator may be zero") from None
+    if "ranges" in step:
+        piece.ranges = before | _claimed(piece, step["ranges"])
+    return [piece] if following is None else following
+
+
+def _claimed(piece: Piece, data: object) -> dict[str, Interval]:
+    """Later steps see only the ranges that are claimed, so a sharper rule leaves them valid."""
+    claims = decode_ranges(data, "ranges")
+    for name, claim in claims.items():
+        proved = piece.range(name)
+        holds = piece.bound == math.inf or claim & proved == proved
+        if claim.is_empty or not holds:
+            raise CheckError(f"ranges: {brief(name)} in {claim} is not proved; only {proved} is")
+    return claims

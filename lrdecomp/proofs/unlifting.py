@@ -1,0 +1,78 @@
+"""An IR as the subject of a proof: how it is read, what it states, and the problem behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from lrdecomp.errors import CheckError, brief
+from lrdecomp.exact.enclosure import enclose
+from lrdecomp.exact.ends import Ends
+from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.interpolation import ByCases
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.expressions import form
+from lrdecomp.expressions.form import Sum
+from lrdecomp.expressions.formula import Constraint, Formula, in_order
+from lrdecomp.expressions.rewriting import as_sum, factors_of, substituted
+from lrdecomp.statement import LiftedStatement, Statement
+
+
+def unlifted(lifted: LiftedStatement) -> Statement:
+    """It lacks the ranges of the defined variables, so its bounds hold for the IR too."""
+    values: dict[str, Sum] = {}
+
+    def written(polynomial: Polynomial) -> Formula:
+        body = substituted(as_sum(polynomial), values)
+        return Formula(body, in_order(factor.variable for factor in factors_of(body)))
+
+    for d in lifted.definitions:
+        below = [] if d.denominator is None else [form.reciprocal(written(d.denominator).form)]
+        values[d.variable] = form.multiply([substituted(as_sum(d.polynomial), values), *below])
+    constraints = [
+        *(Constraint(written(h), is_equality=True) for h in lifted.equalities),
+        *(Constraint(written(g), is_equality=False) for g in lifted.inequalities),
+    ]
+    objective = written(Polynomial.sum(lifted.objective)).form
+    names = in_order(lifted.originals)
+    ends = tuple(Ends.of(lifted.ranges[name]) for name in names)
+    stated = Formula(objective, names), ends, lifted.sense, tuple(constraints)
+    return Statement(*stated, lifted.domains, names)
+
+
+def stated_ranges(
+    subject: LiftedStatement,
+    stand_ins: Mapping[str, Polynomial],
+    definitions: Sequence[Definition],
+    shortened: Callable[[Polynomial], Polynomial],
+) -> dict[str, Interval]:
+    """An IR states the range of each variable that it defines, and so of any that equals one."""
+    stated: dict[Polynomial, Interval] = {}
+    for definition in subject.definitions:
+        name = definition.variable
+        if definition.denominator is not None:
+            try:
+                enclose(ONE, subject.ranges, definition.denominator)
+            except ZeroDivisionError:
+                raise CheckError(f"the denominator of {brief(name)} may be zero") from None
+        both = stated.get(stand_ins[name], subject.ranges[name]) & subject.ranges[name]
+        stated[stand_ins[name]] = subject.ranges[name] if both.is_empty else both
+    own = {d.variable: shortened(Polynomial.variable(d.variable)) for d in definitions}
+    return {name: stated[value] for name, value in own.items() if value in stated}
+
+
+def read_lifted(
+    lifted: LiftedStatement, shorten: Callable[..., Polynomial], select: Callable[..., Polynomial]
+) -> tuple[Polynomial, list[Polynomial], list[Polynomial], dict[str, Polynomial]]:
+    """The fields of its ``StandIns``."""
+    defined: dict[str, Polynomial] = {}
+    for d in lifted.definitions:
+        above = select(d.inputs[-1], d.indices, d.cases) if isinstance(d, ByCases) else d.polynomial
+        below = None if d.denominator is None else d.denominator.substitute(defined)
+        defined[d.variable] = shorten(above.substitute(defined), below)
+    return (
+        Polynomial.sum(term.substitute(defined) for term in lifted.objective),
+        [h.substitute(defined) for h in lifted.equalities],
+        [g.substitute(defined) for g in lifted.inequalities],
+        defined,
+    )

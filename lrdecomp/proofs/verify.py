@@ -1,0 +1,140 @@
+"""Checking a certificate against the original problem, in exact arithmetic and with no solver."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import json
+import math
+import zlib
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from lrdecomp.documents import (
+    PathLike,
+    check_format,
+    double_or_decimal,
+    fields,
+    load_json,
+    naming,
+    peek,
+    read_bytes,
+    string,
+)
+from lrdecomp.errors import (
+    CheckError,
+    InputError,
+    LrdecompError,
+    at,
+    brief,
+    check_limit,
+    unknown_name,
+)
+from lrdecomp.exact.metering import metered
+from lrdecomp.exact.notation import decode_number
+from lrdecomp.limits import MAX_FILE_BYTES
+from lrdecomp.memory import collector_paused
+from lrdecomp.proofs.fingerprint import fingerprint
+from lrdecomp.proofs.frozen.chain.chain_proof import check_chain
+from lrdecomp.proofs.frozen.tables import check_tables
+from lrdecomp.proofs.frozen.version1 import check as version1
+from lrdecomp.proofs.frozen.version1.rounded_box import on_exact_box
+from lrdecomp.proofs.lifted.piece import Bound
+from lrdecomp.proofs.lifted.steps import check_lifted
+from lrdecomp.proofs.presolve_steps import check_presolve
+from lrdecomp.proofs.proved import Proof
+from lrdecomp.proofs.reading import work_budget
+from lrdecomp.proofs.unlifting import unlifted
+from lrdecomp.statement import Stated, Statement
+
+CERTIFICATE_FORMAT = "lrdecomp-certificate"
+_HEAD_KEYS = ("problem", "claim", "bound")
+_GZIP_MARK = b"\x1f\x8b"
+_CLAIMS = ("bound", "infeasible")
+
+PROOF_KINDS: dict[str, Callable[[Stated, Mapping[str, Any]], Bound]] = {
+    "lifted": check_lifted,
+    "chain": check_chain,
+    "tables": check_tables,
+}
+"""Each returns the lower bound on sign·objective that a proof shows, or raises ``CheckError``."""
+
+
+def read_certificate(path: PathLike) -> dict[str, Any]:
+    """The content of a file, whether compressed or not."""
+    with naming(path):
+        data = read_bytes(path)
+        try:
+            if data.startswith(_GZIP_MARK):
+                data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_FILE_BYTES + 1)
+                check_limit("the size in bytes, uncompressed", len(data), MAX_FILE_BYTES)
+            return parse_certificate(data.decode(json.detect_encoding(data)))
+        except (OSError, EOFError, zlib.error):
+            raise InputError("the compressed data is damaged") from None
+        except UnicodeDecodeError as error:
+            raise InputError(f"not valid {error.encoding} text; save it as UTF-8") from None
+
+
+def parse_certificate(text: str) -> dict[str, Any]:
+    """Its JSON data, without the format and the version. Only version 2 has a ``proof``."""
+    data = load_json(text, double_or_decimal)
+    check_format(data, CERTIFICATE_FORMAT, 2)
+    is_first = peek(data, "version") == 1
+    keys, optional = (version1.KEYS, version1.OPTIONAL_KEYS) if is_first else (("proof",), ())
+    content = fields(data, "certificate", ("format", "version", *_HEAD_KEYS, *keys), optional)
+    return {key: value for key, value in content.items() if key not in ("format", "version")}
+
+
+def check(subject: Stated, content: Mapping[str, Any]) -> Proof:
+    """Prove the claim of a certificate's content, within the budget of work, or raise."""
+    try:
+        with collector_paused(), metered(work_budget(subject, content)):
+            return _check_claim(subject, content)
+    except LrdecompError:
+        raise
+    except RecursionError:
+        raise InputError("certificate: it is nested too deeply") from None
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        # Whatever a rule cannot work with proves nothing.
+        raise CheckError(f"certificate: its check broke off with {brief(error, 100)}") from error
+
+
+def _check_claim(subject: Stated, content: Mapping[str, Any]) -> Proof:
+    if "proof" not in content:
+        content = on_exact_box(subject, content)
+    with at("certificate"):
+        if content["claim"] not in _CLAIMS:
+            raise unknown_name("claim", content["claim"], _CLAIMS)
+    least = (_check_proof if "proof" in content else version1.check_version1)(subject, content)
+    if least == math.inf:
+        return Proof(subject.sense, None)
+    with at("certificate"):
+        if content["claim"] == "infeasible":
+            raise CheckError("it does not prove infeasibility")
+        if least == -math.inf:
+            raise CheckError("it proves no bound")
+        sign = 1 if subject.sense == "min" else -1
+        proof = Proof(subject.sense, sign * Fraction(least))
+        claimed = content["bound"]
+        if claimed is not None and sign * decode_number(claimed, "bound") > least:
+            shown = brief(str(claimed), 60).strip("'")
+            raise CheckError(f"it claims the bound {shown}, and proves only {proof.bound!r}")
+    return proof
+
+
+def _check_proof(subject: Stated, content: Mapping[str, Any]) -> Bound:
+    with at("certificate"):
+        if (kind := string(peek(content["proof"], "kind"), "proof.kind")) not in PROOF_KINDS:
+            raise unknown_name("kind of proof", kind, PROOF_KINDS)
+        proof = dict(content["proof"])
+        cutoff: Bound = math.inf
+        steps = proof.pop("presolve", None)
+        if isinstance(subject, Statement):
+            if steps is not None or any(end is None for ends in subject.ends for end in ends):
+                subject, cutoff = check_presolve(subject, [] if steps is None else steps)
+        elif steps is not None and content["problem"] != fingerprint(subject):
+            subject, cutoff = check_presolve(unlifted(subject), steps)  # not the presolved one's IR
+        if content["problem"] != fingerprint(subject):
+            raise CheckError("it was made for another problem")
+        return min(PROOF_KINDS[kind](subject, proof), cutoff)

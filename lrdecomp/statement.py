@@ -1,0 +1,132 @@
+"""What a problem says, as plain data. It is all that the checker knows of one.
+
+``Problem`` and ``LiftedProblem`` add the ways to make, validate, evaluate and print a statement.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeVar
+
+from lrdecomp.exact.domains import Domain
+from lrdecomp.exact.ends import Ends
+from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.interpolation import Indices
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.tensors import INDEX, Tensor
+from lrdecomp.expressions.formula import Constraint, Formula
+
+SENSES = ("min", "max")
+
+
+@dataclass(frozen=True, repr=False)
+class Statement:
+    """A problem as it is written. ``Problem`` documents the fields."""
+
+    objective: Formula | Tensor
+    ends: tuple[Ends, ...]
+    sense: str
+    constraints: tuple[Constraint, ...]
+    domains: Mapping[str, Domain] = field(hash=False)
+    variables: tuple[str, ...] = field(compare=False)
+
+    @cached_property
+    def ranges(self) -> tuple[Interval, ...]:
+        """``ends`` as intervals, which the Bernstein, Chebyshev and Legendre bases are defined on.
+
+        An open end is an error that names its variable.
+        """
+        return tuple(map(Ends.finite, self.ends, self.variables))
+
+    @cached_property
+    def hulls(self) -> dict[str, Ends]:
+        """Each variable's own least and greatest value: ``ends``, moved in to its domain."""
+        named = dict(zip(self.variables, self.ends, strict=True))
+        return named | {name: d.tighten(named[name]) for name, d in self.domains.items()}
+
+    @cached_property
+    def intervals(self) -> dict[str, Interval]:
+        """``hulls``, where an open end is an error."""
+        return {name: ends.finite(name) for name, ends in self.hulls.items()}
+
+    @cached_property
+    def indices(self) -> dict[str, Indices]:
+        """For a tensor of entries, the indices that each variable may take. Otherwise empty."""
+        if isinstance(self.objective, Formula) or self.objective.basis != INDEX:
+            return {}
+        spans = zip(self.variables, self.ranges, strict=True)
+        return {name: tuple(map(int, self.domains[name].members(span))) for name, span in spans}
+
+
+@dataclass(frozen=True, repr=False)
+class LiftedStatement:
+    """Optimise Σ objective subject to the definitions, equalities (= 0) and inequalities (≥ 0).
+
+    ``ranges`` holds every variable, and is part of the statement: each stays in its range. The
+    variables without a definition are the original ones.
+    """
+
+    ranges: Mapping[str, Interval]
+    definitions: tuple[Definition, ...]
+    objective: tuple[Polynomial, ...]
+    equalities: tuple[Polynomial, ...] = ()
+    inequalities: tuple[Polynomial, ...] = ()
+    sense: str = "min"
+    domains: Mapping[str, Domain] = field(default_factory=dict)
+    """The discrete original variables. Each takes the values of its domain that lie in its range,
+    which ``lift`` moves in to the least and the greatest of them."""
+
+    @cached_property
+    def originals(self) -> tuple[str, ...]:
+        defined = {definition.variable for definition in self.definitions}
+        return tuple(name for name in self.ranges if name not in defined)
+
+    @property
+    def hulls(self) -> dict[str, Ends]:
+        return {name: Ends.of(span) for name, span in self.intervals.items()}
+
+    @property
+    def intervals(self) -> dict[str, Interval]:
+        """``box``, moved in to the domains."""
+        return self.box | {name: d.hull(self.ranges[name]) for name, d in self.domains.items()}
+
+    @property
+    def box(self) -> dict[str, Interval]:
+        """The ranges of the original variables."""
+        return {name: self.ranges[name] for name in self.originals}
+
+    @property
+    def sign(self) -> int:
+        """sign·objective is minimised."""
+        return 1 if self.sense == "min" else -1
+
+
+_Written = TypeVar("_Written", bound=Statement)
+
+
+def restated(
+    problem: _Written, ranges: Sequence[Interval | Ends], constraints: Sequence[Constraint]
+) -> _Written:
+    """The same objective, on another box and under other constraints."""
+    other = object.__new__(type(problem))
+    vars(other).update({f.name: getattr(problem, f.name) for f in dataclasses.fields(problem)})
+    ends = tuple(Ends(own.lower, own.upper) for own in ranges)
+    vars(other).update(ends=ends, constraints=tuple(constraints))
+    return other
+
+
+Stated = Statement | LiftedStatement
+
+
+def ends_of(subject: Stated) -> dict[str, Ends]:
+    """The least and the greatest value of each original variable, in order. Either may be open."""
+    return dict(subject.hulls)
+
+
+def box_of(subject: Stated) -> dict[str, Interval]:
+    """``ends_of``, where an open end is an error."""
+    return dict(subject.intervals)

@@ -1,1 +1,0 @@
-"""Exact dynamic programming on a clique tree, for problems whose variables are all discrete."""

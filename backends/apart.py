@@ -18,9 +18,10 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any, TypeVar
 
-from lrdecomp.deadline import POLL_SECONDS, checkpoint, until_stopped
-from lrdecomp.limits import check_memory, resident_memory
+from lrdecomp.deadline import checkpoint
+from lrdecomp.memory import check_memory, resident_memory
 from lrdecomp.relaxation.backend import Estimate, Settings
+from lrdecomp.waiting import POLL_SECONDS, until_stopped
 
 _Data = TypeVar("_Data")
 _Answer = TypeVar("_Answer")

@@ -7,8 +7,8 @@ import pyscipopt
 from pyscipopt.scip import buildGenExprObj
 
 import lrdecomp as lr
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Sum, Term
-from lrdecomp.polynomials.sparse import Polynomial
 
 
 class Answer(NamedTuple):

@@ -8,10 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from lrdecomp.decomposition import CliqueTree
-from lrdecomp.documents import check_format, dump_json, fields, items, parse_json, string
+from lrdecomp.documents import check_format, fields, items, string
+from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.encoding import LIFTED_KEYS, decode_lifted, encode_lifted
-from lrdecomp.lifting.lifted import Definition, LiftedProblem
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.saving import dump_json
+from lrdecomp.textfiles import parse_json
 
 IR_FORMAT = "lrdecomp-ir"
 

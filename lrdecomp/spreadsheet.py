@@ -9,7 +9,8 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from lrdecomp.arrays import Coefficient, as_coefficient, as_number
+from lrdecomp.arrays import Coefficient, as_coefficient
+from lrdecomp.documents import as_number
 from lrdecomp.errors import InputError, brief
 
 DELIMITERS = ("\t", ";", ",", "|")

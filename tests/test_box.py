@@ -11,8 +11,8 @@ import pytest
 
 import lrdecomp as lr
 from lrdecomp.cli import main
+from lrdecomp.exact.interval import Interval
 from lrdecomp.files.dispatch import parse_file
-from lrdecomp.polynomials.interval import Interval
 
 pytestmark = pytest.mark.filterwarnings("error::lrdecomp.LrdecompWarning")
 

@@ -11,10 +11,10 @@ import sympy
 import tensorly
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker.fingerprint import fingerprint
-from lrdecomp.polynomials.domains import INTEGERS, Domain
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.domains import INTEGERS, Domain
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.proofs.fingerprint import fingerprint
 
 INF = math.inf
 

@@ -7,7 +7,7 @@ import pytest
 from references import PAPER_FACTORS, random_problem
 
 import lrdecomp as lr
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.exact.interval import Interval
 
 PAPER = lr.Problem(lr.CPPolynomial(PAPER_FACTORS))
 

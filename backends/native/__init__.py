@@ -13,7 +13,7 @@ import os
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from lrdecomp.arrays import as_count
+from lrdecomp.documents import as_count
 from lrdecomp.errors import unknown_name
 from lrdecomp.relaxation.backend import Backend, Estimate, Settings
 from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution

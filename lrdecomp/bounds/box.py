@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from lrdecomp.bounds.way import Branch
-from lrdecomp.certificates.checker.piece import Bound, Piece
-from lrdecomp.certificates.checker.steps import take_step
-from lrdecomp.certificates.writing.lifted_evidence import ProofStep
-from lrdecomp.lifting.encoding import encode_number
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.certificates.lifted_evidence import ProofStep
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.notation import encode_number
+from lrdecomp.proofs.lifted.piece import Bound, Piece
+from lrdecomp.proofs.lifted.steps import take_step
 from lrdecomp.relaxation.marginals import Marginal
 
 LEAST_VARIANCE = 1e-4

@@ -6,10 +6,11 @@ import math
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers, distinct_rows
-from lrdecomp.chains.cells import Cells
-from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.chain_steps import Cut
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.exact.integers import distinct_rows
+from lrdecomp.proofs.frozen.chain.cells import Cells
+from lrdecomp.proofs.frozen.chain.chain import Chain
+from lrdecomp.proofs.frozen.chain.chain_piece import Cut
 
 _DEGREES_PER_CELL = 2
 _FINEST = 1e-8

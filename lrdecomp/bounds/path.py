@@ -10,12 +10,13 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.way import Branch, Task
-from lrdecomp.certificates.checker.piece import Bound
-from lrdecomp.chains.chain_piece import ChainPiece
-from lrdecomp.chains.chain_steps import ChainStep, Cut
-from lrdecomp.chains.fixed import bit_lengths, to_floats
+from lrdecomp.exact.integers import bit_lengths
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.chain_points import ChainPoints
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
+from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
+from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.chain_program import Booleans
 from lrdecomp.steering.goal import CUTOFF_SHARE
 

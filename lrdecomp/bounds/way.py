@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
-from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.errors import InputError, MissingDependencyError
+from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.backend import Settings
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal

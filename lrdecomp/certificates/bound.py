@@ -19,7 +19,8 @@ from fractions import Fraction
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.polynomials.interval import power_of_two, show
+from lrdecomp.exact.integers import power_of_two
+from lrdecomp.exact.printing import show
 from lrdecomp.relaxation.assemble import EPSILON
 from lrdecomp.relaxation.program import ConicProgram, Solution
 

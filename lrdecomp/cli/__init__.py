@@ -17,14 +17,8 @@ from typing import NoReturn
 from lrdecomp import __version__
 from lrdecomp.cli.outputs import check_outputs
 from lrdecomp.cli.words import explained
-from lrdecomp.errors import (
-    CheckError,
-    InputError,
-    LrdecompError,
-    Terminated,
-    raise_terminated,
-    show_warnings_as_lines,
-)
+from lrdecomp.errors import CheckError, InputError, LrdecompError
+from lrdecomp.notices import Terminated, raise_terminated, show_warnings_as_lines
 
 _COMMANDS = (
     "solve",

@@ -10,7 +10,7 @@ from typing import Any
 
 from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.errors import InputError, brief
-from lrdecomp.textfiles import write_file
+from lrdecomp.saving import write_file
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -21,11 +21,11 @@ from typing import Any
 
 from lrdecomp.cli.arguments import add_json, add_solve_options, solve_options
 from lrdecomp.cli.problem_flags import add_model_flags, model_flags
+from lrdecomp.documents import PathLike
 from lrdecomp.errors import InputError
 from lrdecomp.files.dispatch import load
 from lrdecomp.sweeps.record import Record
 from lrdecomp.sweeps.sweep import Sweep
-from lrdecomp.textfiles import PathLike
 
 _OWN_BOX = "gives its own"
 """What a reader says of a box that is given for a file that has one."""

@@ -9,8 +9,8 @@ from __future__ import annotations
 import argparse
 
 from lrdecomp.cli.problem_flags import add_model_flags, load_problem
-from lrdecomp.errors import warn
 from lrdecomp.files.dispatch import save
+from lrdecomp.notices import warn
 from lrdecomp.problem import Problem
 
 

@@ -15,8 +15,8 @@ from lrdecomp.cli.forecast_flags import add_costed_relaxation, forecast_for
 from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.cli.subject import add_subject, decomposed, listed, read_subject, tree_of
 from lrdecomp.decomposition import CliqueTree, lower_bound
-from lrdecomp.errors import warn
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.notices import warn
 from lrdecomp.relaxation.cost import Cost, cost_of_tree
 from lrdecomp.selection.build import cost, is_named
 

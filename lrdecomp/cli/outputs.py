@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from lrdecomp.textfiles import check_apart, check_writable
+from lrdecomp.saving import check_apart, check_writable
 
 _INPUTS = ("problem", "file", "graph", "tree")
 _ORDERINGS = ("ordering", "beside", "orderings")

@@ -20,8 +20,8 @@ from lrdecomp.cli.subject import add_subject, decomposed, read_subject, tree_of
 from lrdecomp.errors import InputError, unknown_name
 from lrdecomp.pictures.figures.canvas import pyplot
 from lrdecomp.problem import Problem
+from lrdecomp.saving import write_file
 from lrdecomp.solving.result import Result
-from lrdecomp.textfiles import write_file
 
 _FORMATS = (".svg", ".png", ".pdf", ".html", ".dot")
 _FIGURES = ("tree", "graph", "overview", "elimination", "pattern")

@@ -8,13 +8,14 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from lrdecomp.exact.tensors import INDEX
 from lrdecomp.files.dispatch import load
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.polynomials.bases import BASES
 from lrdecomp.polynomials.box import End, as_end, infinite_sign
-from lrdecomp.polynomials.indices import INDEX
 from lrdecomp.polynomials.nodes import GRIDS
-from lrdecomp.problem import SENSES, Problem
+from lrdecomp.problem import Problem
+from lrdecomp.statement import SENSES
 
 _NEGATIVE = re.compile(r"-(?:[0-9.∞]|inf)", re.IGNORECASE)
 

@@ -14,7 +14,8 @@ from typing import Any
 
 from lrdecomp.cli.arguments import add_json, add_solve_options, print_json, solve_options
 from lrdecomp.cli.problem_flags import add_model_flags, load_problem
-from lrdecomp.errors import LrdecompError, warn
+from lrdecomp.errors import LrdecompError
+from lrdecomp.notices import warn
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import Unread, solve
 

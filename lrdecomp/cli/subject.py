@@ -24,16 +24,17 @@ from lrdecomp.decomposition.formats.pace import looks_like_td, parse_td
 from lrdecomp.decomposition.formats.tree_json import TREE_FORMAT
 from lrdecomp.decomposition.graphs.labels import encode_label
 from lrdecomp.decomposition.orderings.search.metered import progress_shown
-from lrdecomp.documents import fold, parse_json, peek
-from lrdecomp.errors import InputError, warn
+from lrdecomp.documents import fold, naming, peek, read_bytes
+from lrdecomp.errors import InputError
 from lrdecomp.files.dispatch import parse_file
 from lrdecomp.files.mat5 import is_mat
 from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.notices import warn
 from lrdecomp.problem import Problem
 from lrdecomp.selection.build import as_lifted, is_named
 from lrdecomp.selection.lazy_ir import build_ir
-from lrdecomp.textfiles import decode, naming, read_bytes
+from lrdecomp.textfiles import decode, parse_json
 
 Loaded = Problem | CliqueTreeIR | Graph | CliqueTree
 

@@ -19,7 +19,7 @@ from lrdecomp.decomposition import (
     treewidth_bounds,
 )
 from lrdecomp.decomposition.treewidth.bounds import DEFAULT_SECONDS
-from lrdecomp.textfiles import write_file
+from lrdecomp.saving import write_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

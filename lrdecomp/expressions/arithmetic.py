@@ -6,13 +6,13 @@ import numbers
 from fractions import Fraction
 from typing import Any, cast
 
-from lrdecomp.arrays import as_count, as_number
-from lrdecomp.errors import InputError, brief
+from lrdecomp.documents import as_count, as_number
+from lrdecomp.errors import InputError, brief, check_limit
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
 from lrdecomp.expressions.tokens import NAME, RESERVED
-from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
+from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING
 
 
 class Expression:

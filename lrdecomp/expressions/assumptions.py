@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from lrdecomp.errors import InputError, brief
-from lrdecomp.polynomials.ends import OPEN, Ends
+from lrdecomp.exact.ends import OPEN, Ends
 
 _SIGNS = ("positive", "negative", "nonnegative", "nonpositive")
 _TELLING = (

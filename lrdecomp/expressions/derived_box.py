@@ -8,14 +8,13 @@ import sys
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from lrdecomp.exact.enclosure import collect, quotient_range
+from lrdecomp.exact.ends import Ends
+from lrdecomp.exact.implied_box import NumberedPolynomial, implied_box
+from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Factor, add
 from lrdecomp.expressions.formula import Constraint
 from lrdecomp.expressions.rewriting import multiplied_out
-from lrdecomp.polynomials.enclosure import collect
-from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.implied_box import NumberedPolynomial, implied_box
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.univariate import quotient_range
 
 DEFAULT_RANGE = Interval.of(-1, 1)
 

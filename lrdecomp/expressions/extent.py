@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from lrdecomp.errors import InputError, at, brief, unknown_name, warn
+from lrdecomp.errors import InputError, at, brief, check_limit, unknown_name
+from lrdecomp.exact.domains import INTEGERS, Domain
+from lrdecomp.exact.ends import OPEN, Ends
+from lrdecomp.exact.printing import show
 from lrdecomp.expressions.derived_box import DEFAULT_RANGE, beyond_default, derive_ends
 from lrdecomp.expressions.form import add, constant, negate, variable
 from lrdecomp.expressions.formula import Constraint, Formula
-from lrdecomp.limits import MAX_CHOICES, check_limit
+from lrdecomp.limits import MAX_CHOICES
+from lrdecomp.notices import warn
 from lrdecomp.polynomials.bases import ON_THE_BOX
 from lrdecomp.polynomials.box import BoxLike, as_end, as_ends, is_one_pair
-from lrdecomp.polynomials.domains import INTEGERS, Domain
-from lrdecomp.polynomials.ends import OPEN, Ends
 from lrdecomp.polynomials.indices import check_index
-from lrdecomp.polynomials.interval import show
 from lrdecomp.polynomials.names import by_name, name_of
 
 

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from lrdecomp.errors import InputError
-from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_DEGREE, check_limit
-from lrdecomp.polynomials.enclosure import enclose
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import ONE, Polynomial
+from lrdecomp.errors import InputError, check_limit
+from lrdecomp.exact.enclosure import enclose
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_DEGREE
 
 _ZERO, _UNIT = Fraction(0), Fraction(1)
 """Making a fraction takes a microsecond, and a long expression would make millions."""

@@ -12,11 +12,11 @@ from fractions import Fraction
 import numpy as np
 
 from lrdecomp.errors import InputError, brief
+from lrdecomp.exact.enclosure import collect
+from lrdecomp.exact.interval import float_below
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.as_text import constraint_text, expression_text
 from lrdecomp.expressions.form import Factor, Sum
-from lrdecomp.polynomials.enclosure import collect
-from lrdecomp.polynomials.interval import float_below
-from lrdecomp.polynomials.sparse import Polynomial
 
 Point = Mapping[str, float]
 

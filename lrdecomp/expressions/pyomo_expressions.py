@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.errors import InputError, brief
+from lrdecomp.errors import InputError, brief, check_limit
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula, in_order
 from lrdecomp.expressions.renaming import plain_names
 from lrdecomp.expressions.unrounding import unrounded
-from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
+from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING
 from lrdecomp.polynomials.box import as_end
 
 _EXACT_FUNCTIONS: dict[str, Callable[..., Any]] = {

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lrdecomp.errors import InputError, at, brief
+from lrdecomp.errors import InputError, at, brief, check_limit
+from lrdecomp.exact.ends import Ends
+from lrdecomp.exact.printing import show
 from lrdecomp.expressions import form
 from lrdecomp.expressions.formula import Constraint, Formula
 from lrdecomp.expressions.pyomo_expressions import PyomoReader, as_meant, is_pyomo
-from lrdecomp.limits import MAX_CHOICES, check_limit
-from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.interval import show
+from lrdecomp.limits import MAX_CHOICES
 
 __all__ = ["is_pyomo", "read_pyomo"]
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
+from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Factor, Sum, Term
-from lrdecomp.polynomials.sparse import ONE, Polynomial
 
 _MAX_PRODUCT_TERMS = 5000
 """A longer product is not multiplied out."""

@@ -6,8 +6,9 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 
-from lrdecomp.errors import brief, warn
+from lrdecomp.errors import brief
 from lrdecomp.expressions.tokens import Token
+from lrdecomp.notices import warn
 
 _ELEMENTARY = re.compile(r"(?:a|arc)?(?:sin|cos|tan|cot)h?|exp|ln|log[0-9]*|sqrt|abs")
 _FUNCTIONS = re.compile(f"{_ELEMENTARY.pattern}|sum|prod")

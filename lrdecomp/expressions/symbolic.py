@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.errors import InputError, brief
+from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.exact.ends import Ends
+from lrdecomp.exact.integers import power_of_two
 from lrdecomp.expressions import form
 from lrdecomp.expressions.arithmetic import check_name
 from lrdecomp.expressions.assumptions import Assumed, read_assumptions
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
-from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING, check_limit
-from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.interval import power_of_two
+from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING
 from lrdecomp.polynomials.names import name_of
 
 _VARIABLES = frozenset({"Symbol", "Idx", "Indexed", "MatrixElement"})

@@ -9,12 +9,12 @@ import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
-from lrdecomp.errors import InputError, at, brief
+from lrdecomp.errors import InputError, at, brief, check_limit
+from lrdecomp.exact.domains import Domain
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Factor, Sum
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal
-from lrdecomp.limits import MAX_CONSTANT_BITS, check_limit
-from lrdecomp.polynomials.domains import Domain
+from lrdecomp.limits import MAX_CONSTANT_BITS
 
 
 def as_inequality(unequal: Unequal, domains: Mapping[str, Domain]) -> Constraint:

@@ -10,12 +10,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.exact.ends import Ends
+from lrdecomp.exact.printing import show
 from lrdecomp.expressions.parser import parse_expression
 from lrdecomp.expressions.tokens import NAME, RELATIONS, RESERVED, SPELLINGS
 from lrdecomp.files.statements import Passage
 from lrdecomp.polynomials.box import as_end, infinite_sign
-from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.interval import show
 from lrdecomp.polynomials.names import name_of
 
 _SIDES = ("lower", "upper")

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lrdecomp.arrays import Floats
+from lrdecomp.documents import PathLike
 from lrdecomp.files.conic import prepare
 from lrdecomp.relaxation.program import ConicProgram
-from lrdecomp.textfiles import PathLike, write_file
+from lrdecomp.saving import write_file
 
 
 def export_cbf(program: ConicProgram, path: PathLike) -> str:

@@ -6,11 +6,9 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-from lrdecomp.certificates.certificate import CERTIFICATE_FORMAT
 from lrdecomp.decomposition.formats.pace import looks_like_graph
 from lrdecomp.decomposition.formats.tree_json import TREE_FORMAT
-from lrdecomp.decomposition.graphs.collector import collector_paused
-from lrdecomp.documents import fold, parse_json, peek, string
+from lrdecomp.documents import PathLike, fold, naming, peek, read_bytes, string
 from lrdecomp.errors import InputError, brief
 from lrdecomp.files.factor_table import looks_like_table, problem_from_table
 from lrdecomp.files.lp import problem_from_lp
@@ -23,10 +21,13 @@ from lrdecomp.files.poema import is_poema, problem_from_poema
 from lrdecomp.files.problem_json import problem_from_dict, problem_to_json
 from lrdecomp.files.problem_text import problem_from_text
 from lrdecomp.ir import IR_FORMAT, CliqueTreeIR
+from lrdecomp.memory import collector_paused
 from lrdecomp.polynomials.box import BoxLike
 from lrdecomp.polynomials.nodes import NodesLike
 from lrdecomp.problem import Problem
-from lrdecomp.textfiles import PathLike, decode, naming, read_bytes, write_file
+from lrdecomp.proofs.verify import CERTIFICATE_FORMAT
+from lrdecomp.saving import write_file
+from lrdecomp.textfiles import decode, parse_json
 
 
 def load(

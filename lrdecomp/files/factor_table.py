@@ -6,8 +6,9 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-from lrdecomp.errors import InputError, at, brief, unknown_name
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit, check_memory
+from lrdecomp.errors import InputError, at, brief, check_limit, unknown_name
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE
+from lrdecomp.memory import check_memory
 from lrdecomp.polynomials.box import BoxLike
 from lrdecomp.polynomials.cp import CPPolynomial, check_factor_count
 from lrdecomp.problem import Problem

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 
 from lrdecomp.errors import InputError
+from lrdecomp.exact.ends import OPEN, Ends
 from lrdecomp.polynomials.box import BoxLike, as_ends, is_one_pair
-from lrdecomp.polynomials.ends import OPEN, Ends
 from lrdecomp.problem import Problem
 
 

@@ -6,18 +6,19 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 
-from lrdecomp.errors import InputError, brief, warn
+from lrdecomp.errors import InputError, brief
+from lrdecomp.exact.domains import INTEGERS
+from lrdecomp.exact.ends import OPEN, Ends
+from lrdecomp.exact.open_ranges import span_of
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.expressions.renaming import plain_names
 from lrdecomp.expressions.rewriting import as_sum
 from lrdecomp.expressions.slips import is_function
 from lrdecomp.files.given_box import check_same_box, given_ends
 from lrdecomp.files.lp_grammar import LpFile, Terms
+from lrdecomp.notices import warn
 from lrdecomp.polynomials.box import BoxLike, infinite_sign
-from lrdecomp.polynomials.domains import INTEGERS
-from lrdecomp.polynomials.ends import OPEN, Ends
-from lrdecomp.polynomials.open_ranges import span_of
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.problem import Problem
 
 _DEFAULT_ENDS = Ends(Fraction(0), None)

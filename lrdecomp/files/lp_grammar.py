@@ -14,13 +14,14 @@ import math
 from collections import Counter, defaultdict
 from fractions import Fraction
 
-from lrdecomp.errors import InputError, brief, warn
+from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.exact.sparse import Monomial
 from lrdecomp.files import lp_headings as headings
 from lrdecomp.files.lp_headings import Heading
 from lrdecomp.files.lp_words import SIGNS, Words
-from lrdecomp.limits import MAX_DEGREE, check_limit
+from lrdecomp.limits import MAX_DEGREE
+from lrdecomp.notices import warn
 from lrdecomp.polynomials.box import infinite_sign
-from lrdecomp.polynomials.sparse import Monomial
 
 _INFINITY = 10**20
 """CPLEX and SCIP read a bound of this size as infinite, and writers rely on it."""

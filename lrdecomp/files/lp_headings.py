@@ -11,8 +11,9 @@ import re
 from collections.abc import Container
 from typing import NamedTuple
 
-from lrdecomp.errors import brief, warn
+from lrdecomp.errors import brief
 from lrdecomp.files.lp_words import SIGNS, Word, Words, lp_lines, words_of
+from lrdecomp.notices import warn
 
 _KINDS = {
     spelling: kind

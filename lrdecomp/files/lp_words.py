@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.errors import InputError, brief
-from lrdecomp.limits import check_memory
+from lrdecomp.memory import check_memory
 from lrdecomp.polynomials.box import as_end, infinite_sign
 
 SIGNS = ("+", "-")

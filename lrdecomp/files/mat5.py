@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.errors import InputError, at, brief, check_limit, unknown_name
 from lrdecomp.files.numpy_arrays import MAX_ARRAYS, MAX_AXES
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FILE_BYTES, check_limit
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FILE_BYTES
 
 MAX_MAT_DEPTH = 8
 """Cells and structs inside one another. A Tucker model in a struct takes four."""

@@ -16,7 +16,7 @@ from lrdecomp.expressions.tokens import NAME
 from lrdecomp.files.chosen_entry import HINT
 from lrdecomp.files.numpy_arrays import CHOICES
 from lrdecomp.files.problem_json import OBJECTIVE_KEYS, PROBLEM_KEYS, problem_from_dict
-from lrdecomp.limits import check_memory
+from lrdecomp.memory import check_memory
 from lrdecomp.polynomials.cp import check_factor_count
 from lrdecomp.polynomials.models import Meaning, from_cores, from_cp, from_tucker
 from lrdecomp.problem import Problem

@@ -13,9 +13,9 @@ from typing import IO, Any
 import numpy as np
 
 from lrdecomp.documents import fold
-from lrdecomp.errors import InputError, at, brief
+from lrdecomp.errors import InputError, at, brief, check_limit
 from lrdecomp.files.chosen_entry import as_model, entries_named
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FILE_BYTES, check_limit
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FILE_BYTES
 
 NPY_MAGIC = b"\x93NUMPY"
 ZIP_MAGIC = b"PK\x03\x04"

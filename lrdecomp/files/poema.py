@@ -9,21 +9,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from lrdecomp.arrays import as_count, as_number
-from lrdecomp.documents import fields, fold, items, peek, string
-from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.documents import as_count, as_number, fields, fold, items, peek, string
+from lrdecomp.errors import InputError, at, brief, check_limit, unknown_name
+from lrdecomp.exact.implied_box import NumberedMonomial, NumberedPolynomial, holds_on, implied_box
 from lrdecomp.expressions import form
 from lrdecomp.expressions.arithmetic import check_name
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.files.given_box import given_ends
-from lrdecomp.limits import MAX_DEGREE, MAX_EXPRESSION_ITEMS, check_limit
+from lrdecomp.limits import MAX_DEGREE, MAX_EXPRESSION_ITEMS
 from lrdecomp.polynomials.box import BoxLike, numbered
-from lrdecomp.polynomials.implied_box import (
-    NumberedMonomial,
-    NumberedPolynomial,
-    holds_on,
-    implied_box,
-)
 from lrdecomp.problem import Problem, with_derived_box
 
 _DESCRIPTIVE = ("name", "author", "doc", "uuid", "version", "url", "ref", "reference", "keywords")

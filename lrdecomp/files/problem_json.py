@@ -8,24 +8,17 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.documents import (
-    Verbatim,
-    check_format,
-    dump_json,
-    fields,
-    fold,
-    parse_json,
-    peek,
-    string,
-)
+from lrdecomp.documents import check_format, fields, fold, peek, string
 from lrdecomp.errors import InputError
+from lrdecomp.exact.tensors import INDEX
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.files.given_box import check_same_box
 from lrdecomp.polynomials.box import MAX_END_DIGITS, BoxLike
 from lrdecomp.polynomials.cp import CPPolynomial
-from lrdecomp.polynomials.indices import INDEX
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Objective, Problem
+from lrdecomp.saving import Verbatim, dump_json
+from lrdecomp.textfiles import parse_json
 
 PROBLEM_FORMAT = "lrdecomp-problem"
 PROBLEM_KEYS = (

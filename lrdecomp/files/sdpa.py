@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
+from lrdecomp.documents import PathLike
 from lrdecomp.files.conic import prepare
 from lrdecomp.relaxation.program import ConicProgram
-from lrdecomp.textfiles import PathLike, write_file
+from lrdecomp.saving import write_file
 
 
 def export_sdpa(program: ConicProgram, path: PathLike) -> str:

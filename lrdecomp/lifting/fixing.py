@@ -6,9 +6,10 @@ import dataclasses
 from collections.abc import Mapping
 from fractions import Fraction
 
-from lrdecomp.lifting.lifted import Definition, LiftedProblem
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import ONE, Polynomial
+from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.lifting.lifted import LiftedProblem
 
 
 def fix(lifted: LiftedProblem, values: Mapping[str, Fraction]) -> LiftedProblem | None:

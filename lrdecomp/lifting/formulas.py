@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Sum, Term
 from lrdecomp.lifting.lifted import LiftingRule, Part
 from lrdecomp.lifting.partials import Link, Partials
-from lrdecomp.polynomials.sparse import Polynomial
 
 _MAX_EXPANDED_TERMS = 2000
 """A power or a product that could have more terms is lifted, whatever the rule allows."""

@@ -7,13 +7,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from lrdecomp.errors import InputError, brief
-from lrdecomp.lifting.lifted import Definition, Part
+from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.exact.enclosure import enclose
+from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.lifting.lifted import Part
 from lrdecomp.lifting.stages import Stages
-from lrdecomp.limits import MAX_EXPONENT, MAX_LIFTED_VARIABLES, check_limit, check_memory
-from lrdecomp.polynomials.enclosure import enclose
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import ONE, Polynomial
+from lrdecomp.limits import MAX_EXPONENT, MAX_LIFTED_VARIABLES
+from lrdecomp.memory import check_memory
 
 _BYTES_PER_TERM = 400
 """What a definition takes for each of its terms."""

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from lrdecomp.lifting.facts import Fact, Move
-from lrdecomp.lifting.lifted import Definition
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.facts import Definition, Fact, Move
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
 
 
 def propagate(

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 
 from lrdecomp.arrays import Coefficient
 from lrdecomp.decomposition import Graph
-from lrdecomp.lifting.lifted import ByCases
-from lrdecomp.lifting.norms import StateNorms
+from lrdecomp.exact.bases import exact_factor
+from lrdecomp.exact.interpolation import ByCases, Indices
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.norms import StateNorms
+from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.exact.tensors import ExactCore
 from lrdecomp.lifting.partials import Link, Partials
 from lrdecomp.lifting.stages import Stages
-from lrdecomp.polynomials.bases import exact_factor
 from lrdecomp.polynomials.cp import CPPolynomial
-from lrdecomp.polynomials.interpolation import Indices
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import ONE, Polynomial
-from lrdecomp.polynomials.train import ExactCore, TensorTrain
+from lrdecomp.polynomials.train import TensorTrain
 
 
 def lift_cp(f: CPPolynomial, box: Sequence[Interval], partials: Partials) -> list[Polynomial]:

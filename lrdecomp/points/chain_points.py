@@ -9,13 +9,13 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chains.fixed import to_floats
-from lrdecomp.chains.frame import FramedChain
-from lrdecomp.chains.value import value_at
+from lrdecomp.exact.integers import power_of_two
+from lrdecomp.points.chain_value import value_at
 from lrdecomp.points.coordinates import Coordinates
 from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.points.samples import matrices_at, on_axes, sample
-from lrdecomp.polynomials.interval import power_of_two
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.chain import FramedChain
 
 _STARTS = 400
 _START_STAGES, _START_ENTRIES = 6000, 2_000_000

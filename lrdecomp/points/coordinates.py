@@ -7,10 +7,9 @@ import math
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chains.chain import Axis, Chain
-from lrdecomp.chains.fixed import Exact, integers
-from lrdecomp.polynomials.dyadic import as_dyadic
-from lrdecomp.polynomials.interval import float_above, float_below
+from lrdecomp.exact.integers import Exact, as_dyadic, integers
+from lrdecomp.exact.interval import float_above, float_below
+from lrdecomp.proofs.frozen.chain.chain import Axis, Chain
 
 
 class Coordinates:

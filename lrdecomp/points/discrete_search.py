@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from lrdecomp.arrays import Floats
+from lrdecomp.exact.grids import grid_of, is_discrete
 from lrdecomp.lifting.fixing import fix
-from lrdecomp.lifting.grids import grid_of, is_discrete
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.float_model import State
 from lrdecomp.points.moves import Assignment, Moves

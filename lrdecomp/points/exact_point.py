@@ -14,11 +14,11 @@ from fractions import Fraction
 from functools import cached_property
 
 from lrdecomp.arrays import Floats
+from lrdecomp.exact.enclosure import enclose
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import propagate
-from lrdecomp.polynomials.enclosure import enclose
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
 
 ROUNDING = Fraction(1, 2**52)
 """The share of its scale by which rounding x to doubles can violate a constraint."""

@@ -17,18 +17,14 @@ import scipy
 from numpy.polynomial.chebyshev import chebder
 
 from lrdecomp.arrays import Floats, Integers
+from lrdecomp.exact.bases import AffineMap
+from lrdecomp.exact.integers import exponent_of, power_of_two
+from lrdecomp.exact.interval import Interval, float_above, float_below
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import constants_of
 from lrdecomp.points.effort import Effort
-from lrdecomp.polynomials.affine import AffineMap, LocalPolynomial, change_variables
-from lrdecomp.polynomials.interval import (
-    Interval,
-    exponent_of,
-    float_above,
-    float_below,
-    power_of_two,
-)
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.polynomials.affine import LocalPolynomial, change_variables
 
 FloatTerm = tuple[float, list[tuple[int, int]]]
 """A coefficient, and pairs of a variable's number and its power. A power −e stands for T_e."""

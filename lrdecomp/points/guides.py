@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
+from lrdecomp.exact.bases import AffineMap
 from lrdecomp.points.beam import GRID, BeamOrder, Values
-from lrdecomp.polynomials.affine import AffineMap
 from lrdecomp.relaxation.monomials import Flags, evaluate_along
 from lrdecomp.relaxation.program import ConicProgram
 

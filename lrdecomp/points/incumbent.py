@@ -9,11 +9,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.arrays import Floats
+from lrdecomp.exact.interval import float_above
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.discrete_search import point_search
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.point_search import PointSearch
-from lrdecomp.polynomials.interval import float_above
 
 
 class FeasiblePoint(NamedTuple):

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats
+from lrdecomp.exact.interval import float_above
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.beam import BeamOrder, Guide, beam_search
 from lrdecomp.points.effort import Effort
@@ -23,7 +24,6 @@ from lrdecomp.points.local import local_solver
 from lrdecomp.points.snapping import snapped
 from lrdecomp.points.zoom import LocalSolver, feasible_points
 from lrdecomp.polynomials.affine import from_unit, to_unit
-from lrdecomp.polynomials.interval import float_above
 from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.program import ConicProgram
 

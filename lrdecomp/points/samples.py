@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chains.chain import Chain
+from lrdecomp.proofs.frozen.chain.chain import Chain
 
 
 class Samples(NamedTuple):

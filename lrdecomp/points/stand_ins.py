@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from lrdecomp.arrays import Floats
-from lrdecomp.polynomials.domains import Domain
-from lrdecomp.polynomials.ends import Ends
+from lrdecomp.exact.domains import Domain
+from lrdecomp.exact.ends import Ends
 
 
 def displacement(ends: Mapping[str, Ends], domains: Mapping[str, Domain], x: Floats) -> Fraction:

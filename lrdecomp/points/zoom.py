@@ -13,12 +13,12 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.errors import TooLargeError
+from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.ranges import propagate
 from lrdecomp.points.constrained import worst_violation
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.repair import repair
-from lrdecomp.polynomials.interval import Interval
 
 LocalSolver = Callable[[FloatModel, Floats, Callable[[], bool]], State]
 """From a model, a start in [−1, 1]^n and a stop signal to a local minimum, perhaps infeasible."""

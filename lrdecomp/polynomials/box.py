@@ -13,10 +13,10 @@ import numpy as np
 
 from lrdecomp.arrays import MAX_DIGITS, Floats, as_fraction, as_list, as_numbers, from_decimal
 from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.exact.ends import OPEN, Ends
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.metering import bits_of
 from lrdecomp.polynomials.bases import ON_THE_BOX
-from lrdecomp.polynomials.ends import OPEN, Ends
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.metering import bits_of
 from lrdecomp.polynomials.names import by_name
 
 End = float | Fraction | Decimal | str | None

@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, as_count
-from lrdecomp.errors import unknown_name
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE, check_limit
+from lrdecomp.arrays import Floats
+from lrdecomp.documents import as_count
+from lrdecomp.errors import check_limit, unknown_name
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_DEGREE
 from lrdecomp.polynomials.cp import CPPolynomial, check_factor_count
 
 _Dimensions = tuple[int, int, int]

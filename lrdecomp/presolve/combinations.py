@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.presolve_steps import PresolveState, StatedFact, solved_for
-from lrdecomp.lifting.encoding import encode_number, encode_polynomial
-from lrdecomp.polynomials.enclosure import collect
-from lrdecomp.polynomials.open_ranges import is_open
-from lrdecomp.polynomials.sparse import ONE, Polynomial
+from lrdecomp.exact.enclosure import collect
+from lrdecomp.exact.notation import encode_number
+from lrdecomp.exact.open_ranges import is_open
+from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.lifting.encoding import encode_polynomial
+from lrdecomp.proofs.presolve_steps import PresolveState, StatedFact, solved_for
 
 _MAX_TERMS = 100
 """Longer equalities are not multiplied with one another."""

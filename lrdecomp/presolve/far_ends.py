@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.presolve.combinations import combination
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.polytopes import OpenProgram, is_far

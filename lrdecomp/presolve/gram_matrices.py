@@ -12,7 +12,7 @@ import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
-from lrdecomp.polynomials.implied_box import NumberedMonomial
+from lrdecomp.exact.implied_box import NumberedMonomial
 
 _MAX_BASIS = 80
 """The monomials of a Gram matrix. An iteration takes cubic time in them, and the exact sum too."""

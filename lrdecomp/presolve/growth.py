@@ -12,13 +12,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.leading_terms import leading_sign, share
-from lrdecomp.certificates.checker.presolve_steps import PresolveState, StatedFact
-from lrdecomp.polynomials.implied_box import NumberedMonomial
-from lrdecomp.polynomials.open_ranges import extent, is_open
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.implied_box import NumberedMonomial
+from lrdecomp.exact.open_ranges import extent, is_open
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.presolve.combinations import combination
 from lrdecomp.presolve.polytopes import OpenProgram
+from lrdecomp.proofs.leading_terms import leading_sign, share
+from lrdecomp.proofs.presolve_steps import PresolveState, StatedFact
 
 _MAX_PROGRAMS = 2000
 

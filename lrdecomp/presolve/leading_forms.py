@@ -10,22 +10,17 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from lrdecomp.certificates.checker.leading_terms import (
-    Spreads,
-    by_open_monomial,
-    leading_sign,
-    majorant,
-    share,
-)
-from lrdecomp.certificates.checker.presolve_steps import PresolveState
 from lrdecomp.errors import CheckError
-from lrdecomp.lifting.encoding import encode_number
-from lrdecomp.polynomials.interval import Interval, exponent_of
-from lrdecomp.polynomials.open_ranges import Span
-from lrdecomp.polynomials.sparse import ONE, Polynomial
+from lrdecomp.exact.integers import exponent_of
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.notation import encode_number
+from lrdecomp.exact.open_ranges import Span
+from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.presolve.combinations import combination
 from lrdecomp.presolve.gram_matrices import squares_of
 from lrdecomp.presolve.narrowing import Narrower
+from lrdecomp.proofs.leading_terms import Spreads, by_open_monomial, leading_sign, majorant, share
+from lrdecomp.proofs.presolve_steps import PresolveState
 
 _FARTHEST = 4096
 """The binary logarithm of the largest level at which the lower terms are weighed."""

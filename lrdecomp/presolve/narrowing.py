@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.presolve_steps import PresolveState, take_step
-from lrdecomp.lifting.encoding import encode_number
-from lrdecomp.polynomials.interval import float_above
-from lrdecomp.polynomials.open_ranges import ExtendedReal, Span, is_open
+from lrdecomp.exact.interval import float_above
+from lrdecomp.exact.notation import encode_number
+from lrdecomp.exact.open_ranges import ExtendedReal, Span, is_open
 from lrdecomp.presolve.polytopes import is_far
 from lrdecomp.problem import Problem
+from lrdecomp.proofs.presolve_steps import PresolveState, take_step
 
 _WORTHWHILE = Fraction(9, 10)
 """A finite range is replaced only by one that is at most this wide, relatively."""

@@ -16,10 +16,10 @@ import scipy
 from numpy.typing import NDArray
 
 from lrdecomp.arrays import Floats
-from lrdecomp.certificates.checker.presolve_steps import PresolveState
-from lrdecomp.polynomials.implied_box import NumberedMonomial
-from lrdecomp.polynomials.open_ranges import ExtendedReal, extent, is_open
+from lrdecomp.exact.implied_box import NumberedMonomial
+from lrdecomp.exact.open_ranges import ExtendedReal, extent, is_open
 from lrdecomp.presolve.simplex import Simplex
+from lrdecomp.proofs.presolve_steps import PresolveState
 
 _NEGLIGIBLE = 1e-9
 """A weight, or what is left of a column, counts as zero below this share of the largest part."""

@@ -13,12 +13,12 @@ import numpy as np
 import scipy
 
 from lrdecomp.arrays import Floats
-from lrdecomp.certificates.checker.presolve_steps import PresolveState
+from lrdecomp.exact.open_ranges import Span, is_open
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import multiplied_out
-from lrdecomp.polynomials.open_ranges import Span, is_open
 from lrdecomp.presolve.simplex import Simplex
 from lrdecomp.problem import Problem
+from lrdecomp.proofs.presolve_steps import PresolveState
 
 _DENOMINATORS = (1, 10**3, 10**6, 10**9, 2**1074)
 """A coordinate is tried as the nearest fraction with at most each of these."""

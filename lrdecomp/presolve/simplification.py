@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from lrdecomp.certificates.checker.presolve_steps import PresolveState, direction, solved_for
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.narrowing import Narrower
+from lrdecomp.proofs.presolve_steps import PresolveState, direction, solved_for
 
 _MAX_VARIABLES = 8
 """A longer equality is not tried as a definition."""

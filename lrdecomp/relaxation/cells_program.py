@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Protocol, runtime_checkable
 
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.limits import check_memory
+from lrdecomp.memory import check_memory
 from lrdecomp.relaxation.backend import Backend, Settings
 from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
 

@@ -9,15 +9,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from lrdecomp.arrays import as_count
 from lrdecomp.decomposition import CliqueTree
-from lrdecomp.errors import InputError, NoRoomError, TooLargeError
-from lrdecomp.limits import MAX_ORDER, check_limit, memory_budget, memory_remedy
-from lrdecomp.polynomials.interval import show
+from lrdecomp.documents import as_count
+from lrdecomp.errors import InputError, NoRoomError, TooLargeError, check_limit
+from lrdecomp.exact.printing import show
+from lrdecomp.lifting.table_sizes import MANY, TableCost
+from lrdecomp.limits import MAX_ORDER
+from lrdecomp.memory import memory_budget, memory_remedy
 from lrdecomp.relaxation.monomials import count_monomials
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.shape import Profile, Shape
-from lrdecomp.tables.sizes import MANY, TableCost
 
 MAX_COST_DIGITS = 4000
 """The digits of a size in JSON. Python neither writes nor reads an integer of more than 4,300."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from lrdecomp.lifting.grids import Grid, grid_of
+from lrdecomp.exact.grids import Grid, grid_of
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.polynomials.sparse import Polynomial
 
 MAX_RELAXED_VALUES = 8
 """A range with more values is relaxed to its interval, until splits have narrowed it."""

@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.sparse import Polynomial
 
 Line = tuple[int, int]
 """(j, ±1) is the end 1 ± u_j of a range, and (i, 0) is inequality i."""

@@ -8,10 +8,10 @@ from itertools import compress
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import unknown_name
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.ir import Bag, CliqueTreeIR
 from lrdecomp.lifting.ranges import constants_of
 from lrdecomp.polynomials.affine import Exponents
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.relaxation.discrete_measures import domain_facts
 from lrdecomp.relaxation.lines import choose_lines
 from lrdecomp.relaxation.monomials import Degrees

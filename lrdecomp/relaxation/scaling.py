@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from lrdecomp.polynomials.affine import AffineMap, Exponents, LocalPolynomial, change_variables
+from lrdecomp.exact.bases import AffineMap
+from lrdecomp.polynomials.affine import Exponents, LocalPolynomial, change_variables
 from lrdecomp.relaxation.monomials import Flags
 from lrdecomp.relaxation.plan import Node, Plan
 from lrdecomp.relaxation.shape import Shape

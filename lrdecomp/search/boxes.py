@@ -18,12 +18,12 @@ from lrdecomp.bounds.moments.ladder import Rung
 from lrdecomp.bounds.moments.runner import Outcome
 from lrdecomp.bounds.tables.by_tables import ByTables
 from lrdecomp.bounds.way import Branch, Task, Way
-from lrdecomp.certificates.checker.piece import Lifting, Piece
-from lrdecomp.certificates.writing.lifted_evidence import LiftedEvidence, ProofStep, size_of
+from lrdecomp.certificates.lifted_evidence import LiftedEvidence, ProofStep, size_of
+from lrdecomp.exact.facts import list_facts
 from lrdecomp.expressions.form import Sum
-from lrdecomp.lifting.facts import list_facts
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.discrete_search import RoundingSearch
+from lrdecomp.proofs.lifted.piece import Lifting, Piece
 from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.search.choice import Chooser
 from lrdecomp.search.patience import Patience

@@ -12,10 +12,10 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from lrdecomp.bounds.box import LEAST_VARIANCE
-from lrdecomp.lifting.grids import Grid, grid_of
+from lrdecomp.exact.grids import Grid, grid_of
+from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.polynomials.affine import from_unit, to_unit
-from lrdecomp.polynomials.interval import Interval
 from lrdecomp.relaxation.marginals import Marginal
 
 _WIDE_STATE = 0.03

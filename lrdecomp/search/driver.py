@@ -9,13 +9,12 @@ from typing import Any, NamedTuple, TypeVar
 from lrdecomp.bounds.intervals.as_written import centre_as_written
 from lrdecomp.bounds.way import Task
 from lrdecomp.certificates.certificate import Evidence
-from lrdecomp.certificates.checker.piece import Bound
-from lrdecomp.certificates.checker.statement import box_of
-from lrdecomp.certificates.writing.lifted_evidence import LiftedEvidence
+from lrdecomp.certificates.lifted_evidence import LiftedEvidence
 from lrdecomp.errors import TooLargeError
+from lrdecomp.exact.facts import list_facts
+from lrdecomp.exact.interval import Interval
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.facts import list_facts
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.backend import Settings
 from lrdecomp.search.frontier import Frontier, Kind
 from lrdecomp.search.hunt import Hunt
@@ -23,6 +22,7 @@ from lrdecomp.search.ledger import Ledger
 from lrdecomp.search.trace import Workings
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
+from lrdecomp.statement import box_of
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal
 

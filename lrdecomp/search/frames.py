@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.fixed import bit_lengths, integers, to_floats
-from lrdecomp.chains.frame import Frame, FramedChain
+from lrdecomp.exact.integers import bit_lengths, integers, power_of_two
+from lrdecomp.exact.interval import Interval
 from lrdecomp.points.samples import sample
-from lrdecomp.polynomials.interval import Interval, power_of_two
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.chain import Chain, Frame, FramedChain
 
 _NOTHING = -1e12
 """The logarithm of the size of an entry that is zero."""

@@ -11,9 +11,9 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from lrdecomp.bounds.way import Attempt, Branch, Leaf
 from lrdecomp.certificates.certificate import Evidence
-from lrdecomp.certificates.checker.piece import Bound
 from lrdecomp.errors import NoRoomError, TooLargeError
 from lrdecomp.limits import MAX_PROOF_BYTES
+from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.search.trace import Workings
 from lrdecomp.steering.control import Control
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from lrdecomp.bounds.way import Attempt
-from lrdecomp.certificates.checker.piece import Bound
+from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal

@@ -9,11 +9,10 @@ import numpy as np
 
 from lrdecomp.bounds.cuts import first_cuts
 from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, PARTS, SHORTEST_SUM
-from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.fixed import to_floats
-from lrdecomp.chains.frame import FramedChain
-from lrdecomp.limits import check_memory, memory_budget
+from lrdecomp.memory import check_memory, memory_budget
 from lrdecomp.points.samples import sample
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.chain import Chain, FramedChain
 from lrdecomp.search.frames import stored_frame
 
 _WORKING_BYTES, _WORKING_BYTES_BY_LOGS = 18 * 10**6, 5 * 10**6

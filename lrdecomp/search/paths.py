@@ -10,10 +10,13 @@ from lrdecomp.bounds.intervals.on_paths import PathIntervals
 from lrdecomp.bounds.logarithms.by_logarithms import ByLogarithms
 from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece
 from lrdecomp.bounds.way import Branch, Task, Way
-from lrdecomp.certificates.writing.chain_evidence import ChainEvidence, bytes_of
-from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.chain_steps import ChainStep, Dual, Products, SplitCells, SplitState
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.certificates.chain_evidence import ChainEvidence, bytes_of
+from lrdecomp.exact.interval import Interval
+from lrdecomp.proofs.frozen.chain.chain import Chain
+from lrdecomp.proofs.frozen.chain.chain_piece import SplitCells, SplitState
+from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
+from lrdecomp.proofs.frozen.chain.dual import Dual
+from lrdecomp.proofs.frozen.chain.logarithmic import Products
 from lrdecomp.relaxation.backend import Backend
 from lrdecomp.search.memory import check_room
 from lrdecomp.search.start import Start, start

@@ -11,7 +11,7 @@ import math
 
 from lrdecomp.bounds.moments.ladder import Ladder, Rung
 from lrdecomp.errors import NoRoomError, TooLargeError
-from lrdecomp.limits import memory_remedy
+from lrdecomp.memory import memory_remedy
 from lrdecomp.relaxation.cells_program import CELLS
 from lrdecomp.search.boxes import Boxes, starts_linear
 from lrdecomp.search.driver import INTERVAL, Search

@@ -7,14 +7,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.bounds.cuts import first_cuts
-from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.chain_piece import ChainPiece, whole
-from lrdecomp.chains.chain_steps import Cut
-from lrdecomp.chains.frame import MAX_CHAIN_BITS, Frame, FramedChain
 from lrdecomp.errors import CheckError
+from lrdecomp.exact.integers import exponent_of
 from lrdecomp.points.chain_points import ChainPoints
-from lrdecomp.polynomials.interval import exponent_of, gap_floor
+from lrdecomp.proofs.frozen.chain.chain import MAX_CHAIN_BITS, Chain, Frame, FramedChain
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, whole
 from lrdecomp.search.frames import principal_frame, rough_enclosure, stored_frame, wedge_frame
+from lrdecomp.steering.goal import gap_floor
 
 _BITS = 88
 """Three digits of a Python integer."""

@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.moments.runner import Relaxed
-from lrdecomp.chains.chain_steps import ChainStep, SplitCells, SplitState
 from lrdecomp.decomposition import CliqueTree
+from lrdecomp.exact.interval import Interval, float_above
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.polynomials.interval import Interval, float_above
+from lrdecomp.proofs.frozen.chain.chain_piece import SplitCells, SplitState
+from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.program import ConicProgram

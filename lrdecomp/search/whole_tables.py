@@ -10,7 +10,7 @@ from lrdecomp.bounds.intervals.integrality import round_to_domains
 from lrdecomp.bounds.intervals.propagation import Propagator
 from lrdecomp.bounds.tables.by_tables import ByTables, choose_tree
 from lrdecomp.bounds.way import Branch, Task
-from lrdecomp.certificates.writing.lifted_evidence import LiftedEvidence, ProofStep
+from lrdecomp.certificates.lifted_evidence import LiftedEvidence, ProofStep
 from lrdecomp.errors import at
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.search.boxes import list_own_facts, whole_box

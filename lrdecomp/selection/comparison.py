@@ -16,8 +16,9 @@ from lrdecomp.decomposition.graphs.conversion import GraphLike
 from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.decomposition.orderings.registry import Request, takes_option, within_budget
 from lrdecomp.display import html_table
-from lrdecomp.errors import InputError, TooLargeError, warn
+from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.notices import warn
 from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count, show_rows
 from lrdecomp.relaxation.plan import plan
 from lrdecomp.selection.build import Liftable, as_lifted, build_irs

@@ -10,26 +10,25 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from lrdecomp.certificates.checker.statement import Subject
-from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.from_ir import chain_of_lifted, objective_definitions
-from lrdecomp.chains.from_tensor import chain_of, is_chain
 from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
 from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape, lifted_shape
 from lrdecomp.decomposition.orderings.registry import takes_option
 from lrdecomp.errors import CheckError, InputError, TooLargeError, brief
+from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.lift import lift
+from lrdecomp.lifting.lift import Subject, lift
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.lifting.tensors import outline
 from lrdecomp.polynomials.cp import CPPolynomial
-from lrdecomp.polynomials.interval import Interval
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
+from lrdecomp.proofs.frozen.chain.chain import Chain
+from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, objective_definitions
+from lrdecomp.proofs.frozen.chain.from_tensor import chain_of, is_chain
 from lrdecomp.selection.build import Liftable, build_irs, is_named
 from lrdecomp.selection.choices import cheapest_lifting, stage_tree
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables

@@ -7,12 +7,12 @@ import contextlib
 from lrdecomp.decomposition import CliqueTree, Ordering, decompose
 from lrdecomp.decomposition.orderings.registry import takes_option, within_budget
 from lrdecomp.errors import TooLargeError
+from lrdecomp.exact.grids import is_discrete
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.grids import is_discrete
 from lrdecomp.lifting.lifted import LiftedProblem, LiftingRule
+from lrdecomp.lifting.table_sizes import TableCost, is_bound_exact, table_cost, value_counts
 from lrdecomp.problem import Problem
 from lrdecomp.selection.choices import candidate_irs, crossing_width, stage_tree
-from lrdecomp.tables.sizes import TableCost, is_bound_exact, table_cost, value_counts
 
 TABLES = "tables"
 """The name of the method, where one of a relaxation can stand."""

@@ -8,16 +8,17 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
-from lrdecomp.deadline import abandoned_on
 from lrdecomp.errors import InputError
+from lrdecomp.exact.ends import OPEN, Ends
+from lrdecomp.exact.open_ranges import Span, span_of
 from lrdecomp.lifting.lift import lift
 from lrdecomp.points.discrete_search import point_search
 from lrdecomp.polynomials.bases import ON_THE_BOX
-from lrdecomp.polynomials.ends import OPEN, Ends
-from lrdecomp.polynomials.open_ranges import Span, span_of
 from lrdecomp.presolve.narrowing import Narrower
-from lrdecomp.problem import Problem, restated
+from lrdecomp.problem import Problem
 from lrdecomp.solving.result import Result
+from lrdecomp.statement import restated
+from lrdecomp.waiting import abandoned_on
 
 _TOUCHES = 1e-6
 """How near an end of the default box a coordinate counts as on it."""

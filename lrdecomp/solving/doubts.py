@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 
-from lrdecomp.errors import brief, warn
-from lrdecomp.polynomials.ends import Ends
-from lrdecomp.polynomials.open_ranges import span_of
+from lrdecomp.errors import brief
+from lrdecomp.exact.ends import Ends
+from lrdecomp.exact.open_ranges import span_of
+from lrdecomp.notices import warn
 from lrdecomp.problem import Problem
 from lrdecomp.solving.default_box import held_back
 from lrdecomp.solving.result import Result

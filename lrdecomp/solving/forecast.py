@@ -13,6 +13,7 @@ from lrdecomp.bounds.way import Branch
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.table_sizes import table_cost, value_counts
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cells_program import CELLS
 from lrdecomp.relaxation.cost import show_bytes, show_count, show_rows
@@ -24,7 +25,6 @@ from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 from lrdecomp.selection.table_trees import TABLES
 from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT, lay_out
 from lrdecomp.steering.control import Control
-from lrdecomp.tables.sizes import table_cost, value_counts
 
 # Fitted to measured peaks; `python -m benchmarks memory` checks them.
 _WORKING_BYTES = 25 * 10**6

@@ -6,14 +6,13 @@ import dataclasses
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from lrdecomp.arrays import as_number
-from lrdecomp.certificates.checker.statement import ends_of
 from lrdecomp.decomposition import Ordering
+from lrdecomp.documents import as_number
 from lrdecomp.errors import InputError, NoRoomError
+from lrdecomp.exact.interval import float_above
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.points.incumbent import Incumbent
 from lrdecomp.points.stand_ins import displacement
-from lrdecomp.polynomials.interval import float_above
 from lrdecomp.presolve.presolved import Presolved, presolve
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.backend import Backend, Settings
@@ -25,6 +24,7 @@ from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
 from lrdecomp.solving.result import Interrupted, Result
+from lrdecomp.statement import ends_of
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal, Tolerance
 

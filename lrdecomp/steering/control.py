@@ -13,11 +13,11 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from lrdecomp.arrays import usual_float_errors
-from lrdecomp.deadline import POLL_SECONDS, abandoned_on, until_stopped
-from lrdecomp.decomposition.graphs.collector import collector_paused
-from lrdecomp.errors import raise_terminated
-from lrdecomp.limits import memory_budget, memory_limited, memory_remedy, resident_memory
+from lrdecomp.memory import collector_paused, memory_budget, memory_remedy, resident_memory
+from lrdecomp.notices import raise_terminated
+from lrdecomp.steering.memory_limit import memory_limited
 from lrdecomp.steering.progress import Log, Milestone, Standing
+from lrdecomp.waiting import POLL_SECONDS, abandoned_on, until_stopped
 
 _Answer = TypeVar("_Answer")
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from lrdecomp.errors import collected_warnings
+from lrdecomp.notices import collected_warnings
 from lrdecomp.points.interior import expose_blas
 from lrdecomp.solving.solve import solve
 from lrdecomp.sweeps.record import Fields, failure

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrdecomp.decomposition.orderings.registry import Request
-from lrdecomp.textfiles import naming, read_bytes
+from lrdecomp.documents import naming, read_bytes
 
 _ALWAYS_LISTED = (
     *("backend", "relaxation", "order", "ordering"),

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
 from typing import Any, TypeAlias
 
-from lrdecomp.arrays import as_count
+from lrdecomp.documents import as_count
 from lrdecomp.errors import InputError, brief
 from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.cluster import connect, is_client, on_cluster

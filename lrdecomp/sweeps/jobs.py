@@ -11,13 +11,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from lrdecomp.documents import PathLike
 from lrdecomp.errors import InputError, brief
 from lrdecomp.files.problem_json import problem_to_json
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
 from lrdecomp.sweeps.descriptions import Description
 from lrdecomp.sweeps.record import Record
-from lrdecomp.textfiles import PathLike
 
 Solvable: TypeAlias = Problem | CliqueTreeIR | PathLike
 Solvables: TypeAlias = Iterable[Solvable] | Mapping[Any, Solvable]

@@ -20,7 +20,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from lrdecomp.errors import InputError
-from lrdecomp.limits import SHARERS
+from lrdecomp.steering.memory_limit import SHARERS
 from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.jobs import Job
 from lrdecomp.sweeps.record import Fields, failure

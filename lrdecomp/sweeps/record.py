@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from lrdecomp.documents import check_format, dump_json, fold, peek, string
+from lrdecomp.documents import check_format, fold, peek, string
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.saving import dump_json
 
 SWEEP_FORMAT = "lrdecomp-sweep"
 

@@ -8,10 +8,11 @@ import sys
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from lrdecomp.documents import parse_json
+from lrdecomp.documents import PathLike, naming, read_bytes
 from lrdecomp.errors import InputError, at, brief
+from lrdecomp.saving import write_file
 from lrdecomp.sweeps.record import SWEEP_FORMAT, Record
-from lrdecomp.textfiles import PathLike, decode, naming, read_bytes, write_file
+from lrdecomp.textfiles import decode, parse_json
 
 _OPENING = f'{{"format": "{SWEEP_FORMAT}"'
 """How every line that a sweep writes begins."""

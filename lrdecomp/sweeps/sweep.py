@@ -8,8 +8,10 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from lrdecomp.errors import collected_warnings, warn
+from lrdecomp.documents import PathLike
 from lrdecomp.files.dispatch import load
+from lrdecomp.notices import collected_warnings, warn
+from lrdecomp.saving import check_apart
 from lrdecomp.sweeps.attempt import WARNINGS
 from lrdecomp.sweeps.descriptions import Description, describe_options
 from lrdecomp.sweeps.executors import open_runner
@@ -17,7 +19,6 @@ from lrdecomp.sweeps.jobs import Job, Solvables, make_job, name_sources
 from lrdecomp.sweeps.record import Record, failure
 from lrdecomp.sweeps.results_file import ResultsFile, open_results
 from lrdecomp.sweeps.shared_options import checked_options
-from lrdecomp.textfiles import PathLike, check_apart
 
 
 def solve_many(

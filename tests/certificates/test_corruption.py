@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker.steps import RULES
-from lrdecomp.certificates.packing import pack
+from lrdecomp.lifting.encoding import pack
+from lrdecomp.proofs.lifted.steps import RULES
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 NAMES = ["problem", "train", "budget", "pieces", "infeasible", "refuted", "square", "rows"]

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.certificates import verify as verifying
 from lrdecomp.cli import main
+from lrdecomp.proofs import verify as verifying
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

@@ -9,12 +9,13 @@ import pytest
 
 import lrdecomp as lr
 from lrdecomp.certificates.certificate import make_certificate
-from lrdecomp.certificates.checker.fingerprint import fingerprint
-from lrdecomp.certificates.writing.lifted_evidence import LiftedEvidence
+from lrdecomp.certificates.lifted_evidence import LiftedEvidence
+from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lift import lift
-from lrdecomp.lifting.lifted import Definition, LiftedProblem, LiftingRule
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.lifting.lifted import LiftedProblem, LiftingRule
+from lrdecomp.proofs.fingerprint import fingerprint
 
 
 def expression(random, depth):

@@ -7,7 +7,7 @@ from numpy.polynomial import chebyshev
 from references import assert_valid, brute_force, cp_value, factor_value
 
 import lrdecomp as lr
-from lrdecomp.chains.from_tensor import chain_of
+from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
 from lrdecomp.search.frames import rough_enclosure
 from lrdecomp.search.start import start
 

@@ -8,7 +8,8 @@ import pytest
 import lrdecomp as lr
 from lrdecomp.bounds.cells import by_cells
 from lrdecomp.bounds.logarithms import term_boxes
-from lrdecomp.chains import dual, frame, intervals
+from lrdecomp.proofs.frozen.chain import chain as frame
+from lrdecomp.proofs.frozen.chain import dual, intervals
 from lrdecomp.steering import control
 
 

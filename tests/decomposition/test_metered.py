@@ -5,10 +5,10 @@ import networkx as nx
 import pytest
 
 from lrdecomp import as_graph, decompose
-from lrdecomp.deadline import abandoned_on
 from lrdecomp.decomposition.orderings import registry
 from lrdecomp.decomposition.orderings.greedy import MinDegree, greedy_steps
 from lrdecomp.decomposition.orderings.search import metered
+from lrdecomp.waiting import abandoned_on
 
 WIDE = as_graph(nx.gnm_random_graph(400, 1200, seed=0))
 

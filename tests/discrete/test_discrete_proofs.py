@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker.fingerprint import fingerprint
+from lrdecomp.proofs.fingerprint import fingerprint
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 

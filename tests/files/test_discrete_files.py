@@ -10,9 +10,9 @@ import pytest
 from scipy.io import savemat
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker.fingerprint import fingerprint
 from lrdecomp.files.poema import problem_from_poema
 from lrdecomp.files.problem_text import problem_from_text
+from lrdecomp.proofs.fingerprint import fingerprint
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 INF = math.inf

@@ -4,9 +4,9 @@ import itertools
 
 import pytest
 
-from lrdecomp.lifting.facts import Fact
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.facts import Fact
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
 
 A, V = Polynomial.variable("a"), Polynomial.variable("v")
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.polynomial import Polynomial as Dense
 
-from lrdecomp.polynomials.affine import AffineMap, change_variables
-from lrdecomp.polynomials.enclosure import enclose
-from lrdecomp.polynomials.interval import Interval, float_above, float_below
-from lrdecomp.polynomials.sparse import Polynomial
-from lrdecomp.polynomials.univariate import polynomial_range, quotient_range
+from lrdecomp.exact.bases import AffineMap
+from lrdecomp.exact.enclosure import enclose, polynomial_range, quotient_range
+from lrdecomp.exact.interval import Interval, float_above, float_below
+from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.polynomials.affine import change_variables
 
 fractions = st.fractions(-5, 5, max_denominator=20)
 intervals = st.tuples(fractions, fractions).map(lambda ends: Interval(*sorted(ends)))

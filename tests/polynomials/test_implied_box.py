@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrdecomp.polynomials.implied_box import implied_box
+from lrdecomp.exact.implied_box import implied_box
 
 
 def terms(by_powers):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.certificates.checker.leading_terms import by_open_monomial, majorant, share
-from lrdecomp.certificates.checker.presolve_steps import PresolveState, take_step
+from lrdecomp.proofs.leading_terms import by_open_monomial, majorant, share
+from lrdecomp.proofs.presolve_steps import PresolveState, take_step
 
 FREE = (None, None)
 

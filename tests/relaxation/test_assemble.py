@@ -6,8 +6,8 @@ import pytest
 from references import cp_value, random_problem
 
 import lrdecomp as lr
+from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.ranges import propagate
-from lrdecomp.polynomials.interval import Interval
 from lrdecomp.relaxation.flat import flatten
 
 SETTINGS = [("pushforward", 1), ("pushforward", 2), ("chordal", 2), ("chordal", 3)]

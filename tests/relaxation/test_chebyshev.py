@@ -8,7 +8,7 @@ from numpy.polynomial.chebyshev import chebval
 from references import assert_valid
 
 import lrdecomp as lr
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.relaxation.flat import flatten
 from lrdecomp.relaxation.marginals import marginals
 

@@ -11,11 +11,11 @@ import pytest
 import lrdecomp as lr
 from lrdecomp.bounds.intervals.screen import Screen
 from lrdecomp.bounds.linear.linear_bounds import LinearBounds
-from lrdecomp.certificates.checker.piece import Lifting, Piece
-from lrdecomp.certificates.checker.steps import take_step
-from lrdecomp.certificates.packing import pack
 from lrdecomp.errors import CheckError
-from lrdecomp.lifting.facts import list_facts
+from lrdecomp.exact.facts import list_facts
+from lrdecomp.lifting.encoding import pack
+from lrdecomp.proofs.lifted.piece import Lifting, Piece
+from lrdecomp.proofs.lifted.steps import take_step
 from lrdecomp.selection.build import as_lifted
 
 

@@ -12,8 +12,9 @@ from lrdecomp.bounds.cells.splits import Splitter
 from lrdecomp.bounds.cells.warm import WarmStart
 from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece, influential
 from lrdecomp.bounds.way import Attempt, failure_of
-from lrdecomp.chains.chain_steps import Backwards, Dual, SplitState
-from lrdecomp.chains.dual import by_dual
+from lrdecomp.proofs.frozen.chain.chain_piece import SplitState
+from lrdecomp.proofs.frozen.chain.dual import Dual, by_dual
+from lrdecomp.proofs.frozen.chain.intervals import Backwards
 from lrdecomp.relaxation.backend import Backend
 from lrdecomp.relaxation.cells_program import CELLS, solve_cells
 from lrdecomp.relaxation.chain_program import ChainSolution

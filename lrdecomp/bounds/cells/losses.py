@@ -10,8 +10,8 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.reading import Reading
 from lrdecomp.bounds.cuts import cuts_at
-from lrdecomp.chains.cells import Cells
-from lrdecomp.chains.chain_steps import Cut
+from lrdecomp.proofs.frozen.chain.cells import Cells
+from lrdecomp.proofs.frozen.chain.chain_piece import Cut
 
 _LIKELY = 0.02
 """A cell with this chance is cut around its mean, and any other in the middle."""

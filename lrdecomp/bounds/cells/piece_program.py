@@ -11,10 +11,10 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.path import HUGE
-from lrdecomp.chains.chain_piece import ChainPiece
-from lrdecomp.chains.dual import ValueFunctions, all_kept, mixed_stages, scaled_piece
-from lrdecomp.chains.fixed import to_floats
-from lrdecomp.chains.scaled import Scaled
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.cells import Scaled
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece
+from lrdecomp.proofs.frozen.chain.dual import ValueFunctions, all_kept, mixed_stages, scaled_piece
 from lrdecomp.relaxation.chain_program import Booleans, ChainProgram, ChainSolution
 
 _BLUR = 0.02

@@ -11,10 +11,10 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.reading import Reading
 from lrdecomp.bounds.cuts import cuts_at
-from lrdecomp.chains.chain_piece import ChainPiece
-from lrdecomp.chains.chain_steps import Cut, SplitCells, SplitState
-from lrdecomp.chains.dual import all_kept
-from lrdecomp.chains.fixed import Exact, from_floats, to_floats
+from lrdecomp.exact.integers import Exact, from_floats
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState
+from lrdecomp.proofs.frozen.chain.dual import all_kept
 
 _DOMINANT = 0.2
 """A variable with this share of all that the variables' spreads cost is split before any state."""

@@ -7,8 +7,8 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.piece_program import PieceProgram
 from lrdecomp.bounds.cells.reading import Reading
-from lrdecomp.chains.dual import all_kept
-from lrdecomp.chains.fixed import to_floats
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.dual import all_kept
 from lrdecomp.relaxation.chain_program import ChainSolution
 
 _BITS = 64

@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from lrdecomp.arrays import Floats
+from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Sum
-from lrdecomp.polynomials.interval import Interval
 from lrdecomp.selection.lazy_ir import LazyIR
 
 

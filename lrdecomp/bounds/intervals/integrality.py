@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 
 from lrdecomp.bounds.intervals.propagation import Propagator
-from lrdecomp.certificates.checker.piece import Piece
-from lrdecomp.certificates.checker.steps import take_step
-from lrdecomp.certificates.writing.lifted_evidence import ProofStep
+from lrdecomp.certificates.lifted_evidence import ProofStep
 from lrdecomp.lifting.encoding import encode_ranges
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.proofs.lifted.piece import Piece
+from lrdecomp.proofs.lifted.steps import take_step
 
 _ROUNDS = 8
 """Of rounding and propagating in turn. x < y < x could lose one value a round, without end."""

@@ -11,7 +11,7 @@ from lrdecomp.bounds.intervals.integrality import round_to_domains
 from lrdecomp.bounds.intervals.propagation import Propagator
 from lrdecomp.bounds.intervals.tangents import ProductBounds
 from lrdecomp.bounds.way import Task
-from lrdecomp.certificates.checker.steps import take_step
+from lrdecomp.proofs.lifted.steps import take_step
 
 _SECONDS_PER_VARIABLE = 5e-4
 """Of narrowing a piece, and of assembling its program after that."""

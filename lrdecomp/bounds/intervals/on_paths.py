@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from lrdecomp.bounds.path import Aim, PathPiece, influential
-from lrdecomp.chains.chain_steps import Backwards, Forwards, Norms
-from lrdecomp.chains.lookback import DEPTH, MAX_LOOKBACK_WIDTH
+from lrdecomp.proofs.frozen.chain.balls import Norms
+from lrdecomp.proofs.frozen.chain.intervals import DEPTH, MAX_LOOKBACK_WIDTH, Backwards, Forwards
 
 _FLAT = 1000
 """An entry that moves the objective by fewer tolerances is not worth looking back for."""

@@ -10,12 +10,12 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from lrdecomp.bounds.intervals.screen import Screen
-from lrdecomp.certificates.checker.piece import Piece
-from lrdecomp.certificates.writing.lifted_evidence import ProofStep
+from lrdecomp.certificates.lifted_evidence import ProofStep
 from lrdecomp.errors import TooLargeError
+from lrdecomp.exact.facts import Fact, Move
+from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.encoding import encode_ranges
-from lrdecomp.lifting.facts import Fact, Move
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.proofs.lifted.piece import Piece
 
 WORTHWHILE = Fraction(99, 100)
 """A range is replaced only by one that is at most this wide, relatively."""

@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from lrdecomp.lifting.facts import Fact
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.exact.facts import Fact
+from lrdecomp.exact.interval import Interval
 
 _MAX_DEGREE = 6
 """Higher powers cancel too much for floating point to tell."""

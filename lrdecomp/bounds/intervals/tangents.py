@@ -14,17 +14,18 @@ from numpy.polynomial.polynomial import polyval
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.intervals.propagation import WORTHWHILE
-from lrdecomp.certificates.checker import product_steps as rule
-from lrdecomp.certificates.checker.piece import Piece
-from lrdecomp.certificates.writing.lifted_evidence import ProofStep
+from lrdecomp.certificates.lifted_evidence import ProofStep
 from lrdecomp.errors import CheckError, TooLargeError
+from lrdecomp.exact.bases import AffineMap
+from lrdecomp.exact.enclosure import enclose
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Factor
 from lrdecomp.lifting.encoding import encode_ranges
 from lrdecomp.points.quasi_newton import box_minimize
-from lrdecomp.polynomials.affine import AffineMap, change_variables, from_unit
-from lrdecomp.polynomials.enclosure import enclose
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.polynomials.affine import change_variables, from_unit
+from lrdecomp.proofs.lifted import product_steps as rule
+from lrdecomp.proofs.lifted.piece import Piece
 
 _SLACK = 1e-9
 """What the tangents may add to the logarithm of the bound, in all."""

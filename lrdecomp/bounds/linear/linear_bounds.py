@@ -13,14 +13,13 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.linear.linear_program import LinearDual, LinearProgram
 from lrdecomp.bounds.linear.rows import SAFE_SIZE, Rows, is_suitable
-from lrdecomp.certificates.checker.piece import Piece
-from lrdecomp.certificates.packing import pack
-from lrdecomp.certificates.writing.lifted_evidence import ProofStep
-from lrdecomp.lifting.encoding import encode_ranges
+from lrdecomp.certificates.lifted_evidence import ProofStep
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.lifting.encoding import encode_ranges, pack
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.highs_thread import apart
+from lrdecomp.proofs.lifted.piece import Piece
 from lrdecomp.relaxation.marginals import Marginal
 
 _WORTHWHILE = 0.02

@@ -11,7 +11,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.linear.rows import HIGHEST_DEGREE, Rows
-from lrdecomp.polynomials.interval import Interval
+from lrdecomp.exact.interval import Interval
 from lrdecomp.presolve.simplex import Simplex
 from lrdecomp.relaxation.assemble import EPSILON
 

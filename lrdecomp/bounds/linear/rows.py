@@ -17,8 +17,8 @@ import numpy as np
 import scipy
 
 from lrdecomp.arrays import Floats
-from lrdecomp.lifting.facts import Fact
-from lrdecomp.polynomials.sparse import Polynomial
+from lrdecomp.exact.facts import Fact
+from lrdecomp.exact.sparse import Polynomial
 
 Column = tuple[int, ...]
 """A monomial: the numbers of its variables, sorted, each as often as its power."""

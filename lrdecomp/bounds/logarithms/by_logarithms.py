@@ -8,8 +8,8 @@ from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, SHORTEST_SUM, first_
 from lrdecomp.bounds.logarithms.term_boxes import is_in_range
 from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.bounds.way import Attempt
-from lrdecomp.chains.chain import Chain
-from lrdecomp.chains.logarithmic import logs_of
+from lrdecomp.proofs.frozen.chain.chain import Chain
+from lrdecomp.proofs.frozen.chain.logarithmic import logs_of
 
 LOGARITHMS = Attempt("logarithmic", 1, "lrdecomp", 1)
 

@@ -11,12 +11,10 @@ from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.cuts import cuts_at
 from lrdecomp.bounds.logarithms.term_boxes import FoundBoxes, find_boxes
 from lrdecomp.bounds.path import PathPiece
-from lrdecomp.chains.cells import Cells
-from lrdecomp.chains.chain_piece import ChainPiece
-from lrdecomp.chains.chain_steps import Cut, Products, SplitCells
-from lrdecomp.chains.fixed import LOG_BITS
-from lrdecomp.chains.logarithmic import Logs, by_logs
 from lrdecomp.points.samples import places_of
+from lrdecomp.proofs.frozen.chain.cells import Cells
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells
+from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, Logs, Products, by_logs
 
 SHORTEST_SUM = 32
 """The logarithms of fewer factors add up to a set that is too far from convex."""

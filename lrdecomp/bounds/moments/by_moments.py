@@ -11,8 +11,8 @@ from lrdecomp.bounds.moments.ladder import Rung
 from lrdecomp.bounds.moments.runner import Outcome, run_rung
 from lrdecomp.bounds.way import Task
 from lrdecomp.certificates.bound import DualBound
-from lrdecomp.certificates.writing.identities import encode_identity
-from lrdecomp.certificates.writing.lifted_evidence import identity_step
+from lrdecomp.certificates.identities import encode_identity
+from lrdecomp.certificates.lifted_evidence import identity_step
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.plan import plan

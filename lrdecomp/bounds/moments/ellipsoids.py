@@ -10,12 +10,12 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.certificates.bound import DualBound
-from lrdecomp.certificates.checker.piece import Piece
-from lrdecomp.certificates.packing import pack
-from lrdecomp.certificates.writing.lifted_evidence import ProofStep
-from lrdecomp.lifting.encoding import encode_ranges
+from lrdecomp.certificates.lifted_evidence import ProofStep
+from lrdecomp.exact.integers import power_of_two
+from lrdecomp.exact.interval import Interval, float_above
+from lrdecomp.lifting.encoding import encode_ranges, pack
 from lrdecomp.polynomials.affine import from_unit
-from lrdecomp.polynomials.interval import Interval, float_above, power_of_two
+from lrdecomp.proofs.lifted.piece import Piece
 from lrdecomp.relaxation.assemble import EPSILON
 
 _RIDGES = (1e-6, 1e-3, 1e-1, 1.0)

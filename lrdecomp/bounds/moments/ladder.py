@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from lrdecomp.errors import InputError
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.limits import MAX_ORDER, memory_budget
+from lrdecomp.limits import MAX_ORDER
+from lrdecomp.memory import memory_budget
 from lrdecomp.relaxation.backend import Backend, Estimate
 from lrdecomp.relaxation.cost import Cost, cost_of, show_bytes
 from lrdecomp.relaxation.plan import Plan, plan

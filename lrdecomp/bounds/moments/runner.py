@@ -12,8 +12,8 @@ from lrdecomp.arrays import Floats
 from lrdecomp.bounds.moments.ladder import Rung
 from lrdecomp.bounds.way import Attempt, Task, failure_of
 from lrdecomp.certificates.bound import DualBound, certify
-from lrdecomp.certificates.checker.piece import Bound
-from lrdecomp.polynomials.interval import power_of_two
+from lrdecomp.exact.integers import power_of_two
+from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.backend import Settings
 from lrdecomp.steering.goal import CUTOFF_SHARE

@@ -13,8 +13,7 @@ from lrdecomp.decomposition.formats.pace_lines import (
 )
 from lrdecomp.decomposition.graphs.arcs import Arcs
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES, MAX_VERTICES
-from lrdecomp.errors import InputError, brief
-from lrdecomp.limits import check_limit
+from lrdecomp.errors import InputError, brief, check_limit
 
 _UNDIRECTED = ("edge", "edges", "col", "clq")
 _DIRECTED = ("sp", "max", "min")

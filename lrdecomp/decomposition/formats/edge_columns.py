@@ -6,7 +6,8 @@ import re
 from itertools import combinations, pairwise
 
 from lrdecomp.decomposition.formats.edge_header import TwoColumns, known_titles, paired_titles
-from lrdecomp.errors import InputError, warn
+from lrdecomp.errors import InputError
+from lrdecomp.notices import warn
 from lrdecomp.spreadsheet import Row, is_number
 
 _FRACTION = re.compile(r"[-+]?[0-9]*[.,][0-9]*[1-9][0-9]*")  # a weight for certain

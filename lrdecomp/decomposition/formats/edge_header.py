@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from itertools import chain, dropwhile
 
 from lrdecomp.decomposition.formats.edge_rows import SAMPLE_ROWS
-from lrdecomp.errors import InputError, brief, warn
+from lrdecomp.errors import InputError, brief
+from lrdecomp.notices import warn
 from lrdecomp.spreadsheet import Row, is_number
 
 TwoColumns = tuple[int, int]

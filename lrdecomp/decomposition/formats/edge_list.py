@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.formats.edge_columns import end_columns
 from lrdecomp.decomposition.formats.edge_header import (
     HeadedRows,
@@ -27,8 +26,10 @@ from lrdecomp.decomposition.formats.edge_rows import (
 )
 from lrdecomp.decomposition.graphs.arcs import Arcs
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES, Vertex
-from lrdecomp.errors import InputError, brief, warn
-from lrdecomp.limits import check_limit, check_memory
+from lrdecomp.documents import is_integer
+from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.memory import check_memory
+from lrdecomp.notices import warn
 from lrdecomp.spreadsheet import Row, is_number
 
 _BYTES_PER_ROW = 500  # its cells, its labels and its pair

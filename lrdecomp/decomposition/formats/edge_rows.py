@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from itertools import dropwhile, islice
 
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES
-from lrdecomp.errors import brief, warn
+from lrdecomp.errors import brief
+from lrdecomp.notices import warn
 from lrdecomp.spreadsheet import DELIMITERS, Row, is_number, read_rows
 
 SAMPLE_ROWS, _SAMPLE_CHARACTERS = 50, 50_000  # enough to pass any title, and tell the delimiter

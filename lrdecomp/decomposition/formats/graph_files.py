@@ -7,13 +7,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from lrdecomp.decomposition.formats import libraries
+from lrdecomp.decomposition.formats.code_pages import decode_any
 from lrdecomp.decomposition.formats.dimacs import looks_like_dimacs, parse_dimacs
 from lrdecomp.decomposition.formats.edge_list import UNSTATED, EdgeLayout, parse_edge_list
 from lrdecomp.decomposition.formats.pace import looks_like_graph, pace_arcs
 from lrdecomp.decomposition.graphs.arcs import Arcs
 from lrdecomp.decomposition.graphs.graph import Graph
-from lrdecomp.errors import InputError, brief, warn
-from lrdecomp.textfiles import PathLike, decode_any, naming, read_bytes
+from lrdecomp.documents import PathLike, naming, read_bytes
+from lrdecomp.errors import InputError, brief
+from lrdecomp.notices import warn
 
 Reader = Callable[[str], Arcs]
 

@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 
 from lrdecomp.decomposition.graphs.arcs import Arcs, check_square
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES
-from lrdecomp.errors import InputError, LrdecompError, brief
-from lrdecomp.limits import check_limit, check_memory
+from lrdecomp.errors import InputError, LrdecompError, brief, check_limit
+from lrdecomp.memory import check_memory
 
 _BYTES_PER_CHARACTER = 40  # of markup, as a tree of elements and again as a networkx graph
 _MESSAGE_LENGTH = 160

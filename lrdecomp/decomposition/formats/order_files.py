@@ -11,9 +11,9 @@ from lrdecomp.decomposition.formats.pace_lines import read_pace_text
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.graphs.labels import decode_label
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
-from lrdecomp.documents import parse_json
+from lrdecomp.documents import PathLike, naming
 from lrdecomp.errors import InputError, brief
-from lrdecomp.textfiles import PathLike, naming
+from lrdecomp.textfiles import parse_json
 
 _CELL = re.compile(r' *"[^"]*"|[^,;\t]+')
 

@@ -34,9 +34,8 @@ from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.elimination import MAX_BAG_ENTRIES
 from lrdecomp.decomposition.trees.traversal import edges_of, parents_from
 from lrdecomp.decomposition.trees.validation import find_flaw
-from lrdecomp.errors import CheckError, InputError, brief
-from lrdecomp.limits import check_limit
-from lrdecomp.textfiles import PathLike, naming
+from lrdecomp.documents import PathLike, naming
+from lrdecomp.errors import CheckError, InputError, brief, check_limit
 
 # A graph and a tree that are both at their limits are read and checked within 2 GB.
 MAX_BAGS = MAX_VERTICES

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from lrdecomp.decomposition.formats.code_pages import decode_any
+from lrdecomp.documents import PathLike, read_bytes
 from lrdecomp.errors import InputError, brief
-from lrdecomp.textfiles import PathLike, decode_any, read_bytes
 
 NumberedLine = tuple[int, str]
 """The number of a line, counted from 1, and its text."""

@@ -8,8 +8,9 @@ from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.graphs.labels import decode_label, encode_label
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.completion import is_perfect_order
-from lrdecomp.documents import check_format, dump_json, fields, items, string
+from lrdecomp.documents import check_format, fields, items, string
 from lrdecomp.errors import CheckError, InputError, brief
+from lrdecomp.saving import dump_json
 
 TREE_FORMAT = "lrdecomp-tree"
 TREE_VERSION = 1

@@ -9,8 +9,7 @@ from math import comb
 from typing import Any
 
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES, MAX_VERTICES, Graph, Vertex
-from lrdecomp.errors import InputError
-from lrdecomp.limits import check_limit
+from lrdecomp.errors import InputError, check_limit
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,7 @@ from lrdecomp.decomposition.graphs.arcs import Arcs
 from lrdecomp.decomposition.graphs.graph import MAX_EDGES, MAX_VERTICES, Graph, Vertex
 from lrdecomp.decomposition.graphs.labels import sort_key
 from lrdecomp.decomposition.graphs.lookalikes import are_edges_with_data, is_matrix
-from lrdecomp.errors import InputError, brief
-from lrdecomp.limits import check_limit
+from lrdecomp.errors import InputError, brief, check_limit
 
 if TYPE_CHECKING:
     import igraph

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from operator import eq
 from typing import TYPE_CHECKING, TypeVar
 
-from lrdecomp.arrays import is_integer
-from lrdecomp.decomposition.graphs.collector import collector_paused
 from lrdecomp.decomposition.graphs.graph import Graph
+from lrdecomp.documents import is_integer
 from lrdecomp.errors import InputError, TooLargeError, brief
+from lrdecomp.memory import collector_paused
 
 if TYPE_CHECKING:
     import networkx

@@ -9,7 +9,8 @@ from numbers import Integral, Number, Real
 import numpy as np
 
 from lrdecomp.decomposition.graphs.graph import Vertex
-from lrdecomp.errors import InputError, brief, warn
+from lrdecomp.errors import InputError, brief
+from lrdecomp.notices import warn
 
 _Rows = Sequence[tuple[Vertex, ...]]
 

@@ -11,7 +11,6 @@ from random import Random
 from typing import TYPE_CHECKING, TypeAlias
 
 from lrdecomp.decomposition.formats.order_files import read_ordering
-from lrdecomp.decomposition.graphs.collector import collector_paused
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.graphs.lifted_graph import (
@@ -29,8 +28,9 @@ from lrdecomp.decomposition.orderings.search.portfolio import DEFAULT_SECONDS, T
 from lrdecomp.decomposition.orderings.tuning import Options
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.elimination import clique_tree
+from lrdecomp.documents import naming
 from lrdecomp.errors import InputError, MissingDependencyError, brief, unknown_name
-from lrdecomp.textfiles import naming
+from lrdecomp.memory import collector_paused
 
 if TYPE_CHECKING:
     import networkx

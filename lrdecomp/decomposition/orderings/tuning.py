@@ -9,9 +9,9 @@ from fractions import Fraction
 from numbers import Real
 from random import Random
 
-from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.orderings.search.portfolio import TreeScore
+from lrdecomp.documents import is_integer
 from lrdecomp.errors import InputError, brief
 
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees import completion, exports, traversal
 from lrdecomp.decomposition.trees.printing import format_tree, tree_html
 from lrdecomp.decomposition.trees.validation import check_decomposition
-from lrdecomp.documents import parse_json
+from lrdecomp.documents import is_integer
 from lrdecomp.errors import InputError, brief
+from lrdecomp.textfiles import parse_json
 
 if TYPE_CHECKING:
     import igraph

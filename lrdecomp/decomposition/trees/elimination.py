@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from lrdecomp.deadline import checkpoint
-from lrdecomp.decomposition.graphs.collector import collector_paused
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.errors import TooLargeError
+from lrdecomp.memory import collector_paused
 
 # A frozenset spends up to 100 bytes on a member: 1 GB at this size.
 MAX_BAG_ENTRIES = 10_000_000

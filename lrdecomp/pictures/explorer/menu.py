@@ -8,9 +8,8 @@ from typing import TypeAlias
 from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
 from lrdecomp.decomposition.graphs.conversion import GraphLike
 from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
-from lrdecomp.errors import InputError
+from lrdecomp.errors import InputError, check_limit
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.limits import check_limit
 from lrdecomp.selection.build import Liftable, is_named
 from lrdecomp.selection.comparison import compare
 from lrdecomp.selection.lazy_ir import build_ir

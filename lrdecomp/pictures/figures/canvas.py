@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lrdecomp.display import label_parts
+from lrdecomp.documents import PathLike
 from lrdecomp.errors import MissingDependencyError
-from lrdecomp.textfiles import PathLike, write_file
+from lrdecomp.saving import write_file
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lrdecomp.arrays import is_integer
 from lrdecomp.decomposition.graphs.graph import Vertex
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.completion import EliminationStep
+from lrdecomp.documents import is_integer
 from lrdecomp.errors import InputError, brief
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label, pyplot
 from lrdecomp.pictures.figures.drawing import Drawing, Look, Stroke

@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from lrdecomp.decomposition import CliqueTree
+from lrdecomp.errors import check_limit
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.limits import check_limit
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label, pyplot
 from lrdecomp.pictures.figures.overview import as_tree, plot_overview
 from lrdecomp.pictures.figures.report import plot_solved

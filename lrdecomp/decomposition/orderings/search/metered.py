@@ -17,7 +17,7 @@ from lrdecomp.decomposition.orderings.greedy import (
     greedy_steps,
 )
 from lrdecomp.decomposition.orderings.search.budget import UNITS_PER_SECOND
-from lrdecomp.errors import warn
+from lrdecomp.notices import warn
 
 MAX_GREEDY_SECONDS = 10
 """The work allowed to a greedy ordering that the user did not ask for by name."""

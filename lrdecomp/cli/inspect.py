@@ -15,8 +15,8 @@ from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.cli.subject import Loaded, add_subject, decomposed, listed, read_subject, tree_of
 from lrdecomp.decomposition import CliqueTree, Ordering, lower_bound
 from lrdecomp.decomposition.orderings.search.metered import progress_shown
-from lrdecomp.errors import warn
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.notices import warn
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import CELLS, Cost, cost_of_tree
 from lrdecomp.relaxation.plan import RELAXATIONS

@@ -8,18 +8,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from lrdecomp.arrays import as_count, as_number
-from lrdecomp.documents import fields, fold, items, peek, string
-from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.documents import as_count, as_number, fields, fold, items, peek, string
+from lrdecomp.errors import InputError, at, brief, check_limit, unknown_name
+from lrdecomp.exact.ceilings import termwise
+from lrdecomp.exact.implied_box import implied_box
+from lrdecomp.exact.open_ranges import NumberedMonomial, NumberedPolynomial, is_open
 from lrdecomp.expressions import form
 from lrdecomp.expressions.arithmetic import check_name
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.files.given_box import given_ends
-from lrdecomp.limits import MAX_DEGREE, MAX_EXPRESSION_ITEMS, check_limit
+from lrdecomp.limits import MAX_DEGREE, MAX_EXPRESSION_ITEMS
 from lrdecomp.polynomials.box import BoxLike, numbered
-from lrdecomp.polynomials.ceilings import termwise
-from lrdecomp.polynomials.implied_box import implied_box
-from lrdecomp.polynomials.open_ranges import NumberedMonomial, NumberedPolynomial, is_open
 from lrdecomp.problem import Problem, with_derived_box
 
 _DESCRIPTIVE = ("name", "author", "doc", "uuid", "version", "url", "ref", "reference", "keywords")

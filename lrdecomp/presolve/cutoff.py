@@ -7,22 +7,24 @@ from __future__ import annotations
 
 import contextlib
 from fractions import Fraction
+from typing import cast
 
 from lrdecomp.arrays import Floats
-from lrdecomp.certificates.checker.presolve_steps import PresolveState
 from lrdecomp.errors import InputError
+from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.open_ranges import is_open
 from lrdecomp.lifting.lift import lift
 from lrdecomp.points.discrete_search import point_search
-from lrdecomp.polynomials.interval import Interval
-from lrdecomp.polynomials.open_ranges import is_open
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.tuning import TUNING
-from lrdecomp.problem import restated
+from lrdecomp.problem import Problem
+from lrdecomp.proofs.presolve_steps import PresolveState
+from lrdecomp.statement import restated
 
 
 def find_cutoff(state: PresolveState) -> tuple[Fraction, Floats] | None:
     """For sign·objective, with the point that it rests on. None if no feasible point is found."""
-    problem = state.problem
+    problem = cast(Problem, state.problem)
     for reach in TUNING.reaches:
         if (box := _trial_box(state, reach)) is None:
             continue
@@ -41,7 +43,7 @@ def find_cutoff(state: PresolveState) -> tuple[Fraction, Floats] | None:
 def _trial_box(state: PresolveState, reach: int) -> list[Interval] | None:
     """Open ends are closed one variable at a time, so that the variables which others determine
     get ranges of their own size. None if the constraints turn out not to hold in it."""
-    trial, count = Narrower(state.problem), len(state.problem.variables)
+    trial, count = Narrower(cast(Problem, state.problem)), len(state.problem.variables)
     box = trial.state.box
     box[:] = state.box[:count]
     trial.propagate(range(1, len(trial.state.facts)))

@@ -12,7 +12,7 @@ import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
-from lrdecomp.polynomials.open_ranges import NumberedMonomial
+from lrdecomp.exact.open_ranges import NumberedMonomial
 from lrdecomp.presolve.tuning import TUNING
 
 _HUGE = Fraction(2**100)

@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.certificates.checker.presolve_steps import PresolveState, take_step
-from lrdecomp.lifting.encoding import encode_number
-from lrdecomp.polynomials.interval import float_above
-from lrdecomp.polynomials.open_ranges import ExtendedReal, Span, is_open
-from lrdecomp.polynomials.worklist import Worklist
+from lrdecomp.exact.interval import float_above
+from lrdecomp.exact.notation import encode_number
+from lrdecomp.exact.open_ranges import ExtendedReal, Span, is_open
+from lrdecomp.exact.worklist import Worklist
 from lrdecomp.presolve.polytopes import is_far
 from lrdecomp.presolve.tuning import TUNING
 from lrdecomp.problem import Problem
+from lrdecomp.proofs.presolve_steps import PresolveState, take_step
 
 _SHORT_BITS = 64
 """An end with a longer numerator or denominator is rounded outwards."""

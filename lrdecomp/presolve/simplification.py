@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from lrdecomp.certificates.checker.presolve_steps import PresolveState, direction, solved_for
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.presolve.narrowing import Narrower
 from lrdecomp.presolve.tuning import TUNING
+from lrdecomp.proofs.presolve_steps import PresolveState, direction, solved_for
 
 
 def remove_fixed(narrower: Narrower) -> None:

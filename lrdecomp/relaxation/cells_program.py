@@ -21,9 +21,9 @@ import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
+from lrdecomp.exact.integers import exponent_of, power_of_two
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.polynomials.interval import exponent_of, power_of_two
-from lrdecomp.polynomials.sparse import Polynomial
 from lrdecomp.relaxation.cells_cost import StageShape, cost_of_stages, stage_shapes
 from lrdecomp.relaxation.chain_program import STEEPEST, ChainProgram, ChainSolution
 from lrdecomp.relaxation.cost import CELLS, Cost

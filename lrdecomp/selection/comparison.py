@@ -9,12 +9,7 @@ from typing import Any
 
 from lrdecomp.decomposition import CliqueTree
 from lrdecomp.display import html_table
-from lrdecomp.relaxation.cost import (
-    Cost,
-    show_bytes,
-    show_count,
-    show_rows,
-)
+from lrdecomp.relaxation.cost import Cost, show_bytes, show_count, show_rows
 from lrdecomp.selection.table_trees import TABLES
 
 

@@ -14,14 +14,11 @@ from lrdecomp.decomposition import CliqueTree, Ordering, as_graph, decompose, lo
 from lrdecomp.decomposition.graphs.conversion import GraphLike
 from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.decomposition.orderings.registry import Request, takes_option, within_budget
-from lrdecomp.errors import InputError, TooLargeError, warn
+from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.notices import warn
 from lrdecomp.relaxation.cells_cost import cost_of_stages
-from lrdecomp.relaxation.cost import (
-    CELLS,
-    cost_of,
-    cost_of_tree,
-)
+from lrdecomp.relaxation.cost import CELLS, cost_of, cost_of_tree
 from lrdecomp.relaxation.plan import plan
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.build import Liftable, as_lifted, build_irs

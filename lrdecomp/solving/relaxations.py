@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import unknown_name
-from lrdecomp.limits import check_memory
+from lrdecomp.memory import check_memory
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.cells_cost import cost_of_stages

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrdecomp import Problem
-from lrdecomp.polynomials.implied_box import implied_box
+from lrdecomp.exact.implied_box import implied_box
 
 
 def terms(by_powers):

@@ -13,11 +13,10 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.cuts import cuts_at
 from lrdecomp.bounds.path import HUGE
-from lrdecomp.chains.chain_piece import ChainPiece
-from lrdecomp.chains.chain_steps import Cut
-from lrdecomp.chains.dual import ValueFunctions, all_kept, mixed_stages, scaled_piece
-from lrdecomp.chains.fixed import to_floats
-from lrdecomp.chains.scaled import Scaled
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.cells import Scaled
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
+from lrdecomp.proofs.frozen.chain.dual import ValueFunctions, all_kept, mixed_stages, scaled_piece
 from lrdecomp.relaxation.cells_cost import StageShape, stage_shapes
 from lrdecomp.relaxation.cells_program import CellsProgram
 from lrdecomp.relaxation.chain_program import Booleans, ChainProgram, ChainSolution

@@ -6,8 +6,8 @@ import numpy as np
 
 from lrdecomp.bounds.intervals.tuning import INTERVALS
 from lrdecomp.bounds.path import Aim, PathPiece, influential
-from lrdecomp.chains.chain_steps import Backwards, Forwards, Norms
-from lrdecomp.chains.lookback import DEPTH, MAX_LOOKBACK_WIDTH
+from lrdecomp.proofs.frozen.chain.balls import Norms
+from lrdecomp.proofs.frozen.chain.intervals import DEPTH, MAX_LOOKBACK_WIDTH, Backwards, Forwards
 
 _SECONDS_PER_STAGE = 1e-4
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from lrdecomp.arrays import is_integer
 from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees.traversal import children_of, preorder_from
+from lrdecomp.documents import is_integer
 from lrdecomp.errors import CheckError, InputError, brief
 
 

@@ -15,8 +15,7 @@ from lrdecomp.chains.fixed import to_floats
 from lrdecomp.chains.frame import FramedChain
 from lrdecomp.limits import check_memory, memory_budget
 from lrdecomp.points.samples import sample
-from lrdecomp.relaxation.backend import Backend, get_backend
-from lrdecomp.relaxation.cells_cost import StageShape, cost_of_stages, stage_shapes
+from lrdecomp.relaxation.cells_cost import StageShape, stage_shapes
 from lrdecomp.search.frames import stored_frame
 
 _WORKING_BYTES, _WORKING_BYTES_BY_LOGS = 18 * 10**6, 5 * 10**6
@@ -30,10 +29,9 @@ _SAMPLE_BITS = 53
 """Those of a double."""
 
 
-def search_memory(chain: Chain, backend: Backend) -> int:
-    """The bytes at the peak of a search that calls the solver."""
-    solver = backend.estimate(cost_of_stages(likely_stages(chain))).memory
-    return _WORKING_BYTES + _bytes_of_controls(chain, 1) + solver
+def search_memory(chain: Chain) -> int:
+    """The bytes at the peak of a search that calls a backend, without the backend's own."""
+    return _WORKING_BYTES + _bytes_of_controls(chain, 1)
 
 
 def likely_stages(chain: Chain) -> list[StageShape]:
@@ -50,8 +48,8 @@ def logarithms_memory(chain: Chain) -> int | None:
 
 
 def check_room(chain: Chain) -> None:
-    """Refuse a search whose first bound does not fit, even with the leanest backend."""
-    if (needed := search_memory(chain, get_backend("native"))) > memory_budget():
+    """Refuse a search whose first bound does not fit."""
+    if (needed := search_memory(chain)) > memory_budget():
         check_memory("the search on cells", logarithms_memory(chain) or needed)
 
 

@@ -25,8 +25,8 @@ from lrdecomp.steering.goal import Goal, Tolerance
 _TOL = 1e-6
 """That of a solve by default. The cells around the best point are cut finely enough for it."""
 _NOISY, _HALVINGS = 2e-3, 2
-"""A cell whose cubics miss a state by this share of its range is halved, up to so many times. That
-divides the miss by 16, and no later program will make up for it here."""
+"""A cell whose cubics miss a state by this share of its range is halved, up to so many times. Each
+time divides the miss by 16. A search would leave that to its later programs."""
 
 
 def lazy_ir(problem: Liftable, ordering: Ordering = "auto") -> LazyIR:

@@ -14,9 +14,10 @@ from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
+from lrdecomp.relaxation.cells_cost import cost_of_stages
 from lrdecomp.relaxation.cost import CELLS, show_bytes, show_count, show_rows
 from lrdecomp.search.boxes import starts_linear
-from lrdecomp.search.memory import logarithms_memory, search_memory
+from lrdecomp.search.memory import likely_stages, logarithms_memory, search_memory
 from lrdecomp.search.whole_tables import plan_tables
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
@@ -134,7 +135,8 @@ def _by_tables(source: LazyIR, control: Control, time_limit: float | None) -> Fo
 def _on_chain(ir: LazyIR, wishes: Wishes) -> Forecast:
     assert ir.chain is not None
     size, backend = ir.chain.rank + 1, wishes.backends[0].name
-    memory = search_memory(ir.chain, wishes.backends[0])
+    likely = cost_of_stages(likely_stages(ir.chain))
+    memory = search_memory(ir.chain) + wishes.backends[0].estimate(likely).memory
     way = f"value functions on cells, by {backend}, with blocks of size up to {size}"
     if not wishes.must_solve and (by_logs := logarithms_memory(ir.chain)) is not None:
         way = f"by logarithms, with no solver (if a gap is left, {way}, in {show_bytes(memory)})"

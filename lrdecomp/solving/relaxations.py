@@ -35,7 +35,7 @@ def cost(
         Where the measures live.
 
         - ``"cells"``: value functions on short ranges of each variable, without the constraints.
-          It is the first program of that search, before the best value narrows the box.
+          It is the first program of that search, made to bound the whole box by itself.
         - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
           away. Order 1 fits any degree.
         - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
@@ -92,7 +92,7 @@ def relax(
         Where the measures live.
 
         - ``"cells"``: value functions on short ranges of each variable, without the constraints.
-          It is the first program of that search, before the best value narrows the box.
+          It is the first program of that search, made to bound the whole box by itself.
         - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
           away. Order 1 fits any degree.
         - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.

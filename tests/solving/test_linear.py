@@ -14,6 +14,7 @@ from lrdecomp.bounds.linear.linear_bounds import LinearBounds
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.facts import list_facts
 from lrdecomp.lifting.encoding import pack
+from lrdecomp.proofs.lifted import linear_steps
 from lrdecomp.proofs.lifted.piece import Lifting, Piece
 from lrdecomp.proofs.lifted.steps import take_step
 from lrdecomp.selection.build import as_lifted
@@ -90,7 +91,7 @@ def test_any_weights_give_valid_bounds(seed):
     goals = [[name, side, [*range(6)]] for name, side in [(None, 1), ("x", 1), ("y", -1)]]
     weights = pack([random.exponential(0.1, 18)])
     step = {"products": products, "goals": goals, "weights": weights}
-    lr.certificates.checker.linear_steps.linear(piece, step)
+    linear_steps.linear(piece, step)
     assert piece.bound > -math.inf
     assert_keeps(piece, points)
 

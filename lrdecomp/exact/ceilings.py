@@ -31,7 +31,7 @@ _Ceiling = tuple[int, int, ExtendedReal]
 
 _MAX_AXES = 6
 """An inequality in so many other powers is solved at each corner of their ranges."""
-_MAX_ELLIPSOID_VARIABLES = 30
+MAX_ELLIPSOID_VARIABLES = 30
 """A tilted ellipsoid needs an exact inverse, whose cost grows faster than the cube of this."""
 
 
@@ -58,7 +58,7 @@ def _charge_curves(g: NumberedPolynomial, box: Sequence[Span]) -> None:
     degree = max(sum(power for _, power in monomial) for monomial in g)
     count = len(variables_of(g))
     charge(2 * 64 * len(g), 16 * degree, 16 * degree, TERM)
-    if degree == 2 and count <= _MAX_ELLIPSOID_VARIABLES and max(map(len, g)) == 2:
+    if degree == 2 and count <= MAX_ELLIPSOID_VARIABLES and max(map(len, g)) == 2:
         charge_fractions(2 * count**3, count * max(map(bits_of, g.values())) // 2)
 
 
@@ -235,7 +235,7 @@ def by_ellipsoid(g: NumberedPolynomial) -> Iterator[_Ceiling]:
     variables = variables_of(g)
     m = len(variables)
     quadratic = all(sum(k for _, k in monomial) <= 2 for monomial in g)
-    if not quadratic or max(map(len, g), default=0) < 2 or m > _MAX_ELLIPSOID_VARIABLES:
+    if not quadratic or max(map(len, g), default=0) < 2 or m > MAX_ELLIPSOID_VARIABLES:
         return
     zero = Fraction(0)
     b = [g.get(((i, 1),), zero) / 2 for i in variables]

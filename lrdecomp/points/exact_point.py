@@ -88,10 +88,13 @@ class ExactPoint:
     @cached_property
     def is_feasible(self) -> bool:
         """Whether each constraint holds, or fails by no more than rounding explains."""
-        constraints = range(len(self._misses))
-        return all(self._allows(j) for j in constraints if self._misses[j]) and all(
-            self._is_in_range(definition.variable) for definition in self.lifted.definitions
-        )
+        missed = (j for j, miss in enumerate(self._misses) if miss)
+        return all(map(self._allows, missed)) and not self.outside
+
+    @cached_property
+    def outside(self) -> list[str]:
+        """The lifted variables that are not in their ranges."""
+        return [d.variable for d in self.lifted.definitions if not self._is_in_range(d.variable)]
 
     @cached_property
     def is_doubtful(self) -> bool:

@@ -6,6 +6,7 @@ import contextlib
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats
+from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.beam import beam_search
 from lrdecomp.points.effort import Effort
@@ -199,4 +201,16 @@ class PointSearch:
             point = ExactPoint(self.lifted, self._model.point(state.u))
         except ZeroDivisionError:
             return []
+        if point.outside:
+            self._keep_within(point.outside)
         return [point] if point.is_feasible else []
+
+    def _keep_within(self, names: list[str]) -> None:
+        """An IR may state narrower ranges than its definitions imply. They become inequalities."""
+        rows = []
+        for name in names:
+            t, span = Polynomial.variable(name), self.lifted.ranges[name]
+            rows += [t - Polynomial.constant(span.lower), Polynomial.constant(span.upper) - t]
+        self.lifted, self._constrained = replace(self.lifted, inequalities=tuple(rows)), True
+        self._model = FloatModel(self.lifted, self.effort)
+        self._polish = local_solver(self._model)

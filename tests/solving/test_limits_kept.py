@@ -37,7 +37,11 @@ def stall(monkeypatch):
         assert released.wait(60), "the solve waited for it"
         raise TimeoutError
 
-    yield lambda target=None: monkeypatch.setattr(target, hang) if target else hang
+    def stall(target=None):
+        return monkeypatch.setattr(target, hang) if target else hang
+
+    stall.release = released.set
+    yield stall
     released.set()
 
 
@@ -54,6 +58,7 @@ def test_a_stage_that_never_looks_at_the_clock_is_left(stage, stall, monkeypatch
     stall(stage)
     result = lr.solve(PROBLEM, time_limit=5)
     monkeypatch.undo()
+    stall.release()  # the certificate may need the same stage
     assert (result.status, result.feasibility) == ("bounded", "exact")
     assert "more time" in result.advice
     assert result.value == pytest.approx(PROBLEM.evaluate(result.x))

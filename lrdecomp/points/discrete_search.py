@@ -1,10 +1,10 @@
-"""The search for a point where some variables are discrete: round, fix, polish the rest."""
+"""The search for a point where some variables are discrete: round, move, fix, polish the rest."""
 
 from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterable, Mapping
-from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -13,8 +13,11 @@ from lrdecomp.lifting.fixing import fix
 from lrdecomp.lifting.grids import grid_of, is_discrete
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.float_model import State
+from lrdecomp.points.moves import Assignment, Moves
 from lrdecomp.points.point_search import PointSearch
 
+_ALTERNATIONS = 4
+"""Between polishing the continuous variables and moving the discrete ones."""
 _START_DIGITS = 2
 """Under one assignment, starts that agree to so many digits of their ranges are the same."""
 
@@ -37,11 +40,20 @@ class RoundingSearch(PointSearch):
         self._is_mixed = not is_discrete(lifted.domains, lifted.box)
         self._tried: set[tuple[tuple[int, ...], bytes]] = set()
 
+    @cached_property
+    def _moves(self) -> Moves:
+        return Moves(self._model, self._grids)
+
     def try_plain_centre(self) -> None:
         middles = {i: (grid.count - 1) // 2 for i, grid in self._grids.items()}
         if (rest := self._rest(middles)) is not None:
             rest.try_plain_centre()
             self._adopt(rest)
+
+    def try_assignment(self, x: Floats) -> None:
+        """The discrete variables as they are in x, whatever doubles make of the constraints."""
+        with np.errstate(all="ignore"):
+            self._complete(self._moves.rounded(x))
 
     def _offer(self, starts: Iterable[Floats]) -> None:
         """A start may come from a piece of the box, which polishing would leave: both are tried."""
@@ -53,27 +65,45 @@ class RoundingSearch(PointSearch):
                 self._consider(self._polish(self._model, start, self._stop))
 
     def _consider(self, state: State) -> bool:
-        return bool(np.isfinite(state.u).all()) and self.try_assignment(self._model.point(state.u))
+        if not np.isfinite(state.u).all():
+            return False
+        here, found = self._moves.rounded(self._model.point(state.u)), False
+        if not self._is_mixed:
+            here = self._moves.descend(here, self._stop)
+            if here.misses.any() or self._is_beaten(here):
+                return not here.misses.any()
+            return self._complete(here) is not None
+        for _ in range(_ALTERNATIONS):
+            if (x := self._complete(here)) is not None:
+                here, found = self._moves.rounded(x), True
+            there = self._moves.descend(here, self._stop)
+            if there is here:
+                break
+            here = there
+        return found
 
-    def try_assignment(self, x: Floats) -> bool:
-        """Round the discrete variables, and start the others at x. True if that gives a point.
+    def _is_beaten(self, here: Assignment) -> bool:
+        if self.x is None:
+            return False
+        return self._moves.rounded(self.x).merit[1] < here.merit[1]
+
+    def _complete(self, here: Assignment) -> Floats | None:
+        """A feasible point with these values of the discrete variables, unless the start is old.
 
         One assignment may hold many local minima, so a new start for the others is always tried.
         """
-        positions = {i: grid.nearest(Fraction(x[i])) for i, grid in self._grids.items()}
-        others = np.delete(self._model.coordinates(x), [*positions])
-        key = tuple(positions.values()), (others.round(_START_DIGITS) + 0.0).tobytes()
+        key = tuple(here.positions.values()), (here.state.u.round(_START_DIGITS) + 0.0).tobytes()
         if key in self._tried:
-            return False
+            return None
         self._tried.add(key)
-        if (rest := self._rest(positions)) is None:
-            return False
+        if (rest := self._rest(here.positions)) is None:
+            return None
         if self._is_mixed:
-            rest.try_point(x)
+            rest.try_point(self._model.point(here.state.u))
         else:
             rest.try_plain_centre()
         self._adopt(rest)
-        return rest.x is not None
+        return rest.x
 
     def _rest(self, positions: Mapping[int, int]) -> PointSearch | None:
         """The search for the other variables. None if intervals leave no better point."""

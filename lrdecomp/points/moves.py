@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.lifting.grids import Grid
+from lrdecomp.exact.grids import Grid
 from lrdecomp.points.float_model import FloatModel, State
 
 _NEGLIGIBLE = 1e-12

@@ -53,11 +53,6 @@ class Rivals:
         self.obstacle = next((s.obstacle for s in self._searches if s.obstacle), self.obstacle)
         self._keep([search for search in self._searches if search.obstacle is None])
 
-    def next(self) -> Frontier[Boxes]:
-        leader = self.leader
-        assert leader is not None
-        return leader
-
     def is_due(self, rung: Rung) -> bool:
         leader = self.leader
         assert leader is not None

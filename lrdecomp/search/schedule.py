@@ -18,20 +18,10 @@ from lrdecomp.search.driver import INTERVAL, Search
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.rivals import Rivals
+from lrdecomp.search.tuning import BOXES
 from lrdecomp.search.whole_tables import WholeTables
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.table_trees import TABLES
-
-_SOON = 30.0
-"""A first relaxation that is predicted to take more seconds is preceded by further starts, since
-the time may end before it does."""
-_SHARPENING = 8
-"""The further advances that a small value gets, so that its gap may be small relative to itself."""
-_OVERTIME, _LONG = 3, 180.0
-"""A first relaxation that is predicted to pass both that many time limits and so many seconds is
-advised, and not begun."""
-_HEAD_START = 2.0
-"""The work that cells have to themselves, though their best point breaks a constraint."""
 
 _MORE_TIME = "allow more time, or accept a larger tol"
 
@@ -44,7 +34,7 @@ class Schedule:
         self._goal, self._control, self._hunt = search.goal, search.control, search.hunt
         self._must_run = wishes.must_run(search.ir)
         self._paths: Frontier[Paths] | None = None
-        self._rivals, self._spare = Rivals(search.goal), _SHARPENING
+        self._rivals, self._spare = Rivals(search.goal), BOXES.sharpening
         self._coming: Rung | None = None
         """The quickest relaxation left, when that was last asked."""
         self._is_cut_short = True
@@ -96,12 +86,12 @@ class Schedule:
         self._goal.check_range()
         if kind.wants_exact_ranges and not kind.aim.is_met_by(paths.bound):
             search.enclose_lifted(search.ir)
-        while not self._control.interrupted and self._are_cells_due(_HEAD_START):
+        while not self._control.interrupted and self._are_cells_due(BOXES.cells_work):
             search.advance(paths)
             self._control.deadline = self._time_limit
             if self._control.stop():
                 break
-        self._is_cut_short = self._are_cells_due(_HEAD_START)
+        self._is_cut_short = self._are_cells_due(BOXES.cells_work)
         return kind.aim.is_feasible or self._goal.is_reached
 
     def _are_cells_due(self, others: float) -> bool:
@@ -130,9 +120,9 @@ class Schedule:
             return
         if first is None or self._are_cells_due(first.estimate.seconds):
             return
-        while not named and hunt.is_due(first.estimate.seconds - _SOON) and not control.stop():
+        while not named and hunt.is_due(first.estimate.seconds - BOXES.soon) and not control.stop():
             hunt.advance()
-        is_hopeless = first.estimate.seconds > max(_OVERTIME * self._time_limit, _LONG)
+        is_hopeless = first.estimate.seconds > max(BOXES.overtime * self._time_limit, BOXES.long)
         if named or not (self._goal.is_reached or is_hopeless):
             self._take(ladder, first)
 
@@ -144,7 +134,7 @@ class Schedule:
     def _move(self, ladder: Ladder) -> bool:
         """Make one. False if none is left."""
         search, hunt, rivals = self._search, self._hunt, self._rivals
-        if self._paths is not None and self._are_cells_due(_HEAD_START + rivals.work):
+        if self._paths is not None and self._are_cells_due(BOXES.cells_work + rivals.work):
             search.advance(self._paths)
             return True
         if self._goal.is_reached:
@@ -163,7 +153,7 @@ class Schedule:
             if rung is not None and rung.fits and rivals.is_due(rung):
                 self._take(ladder, rung)
             else:
-                search.advance(rivals.next())
+                search.advance(rivals.leader)
         elif hunt.has_more:
             hunt.advance()
         elif self._paths and self._are_cells_due(rung.estimate.seconds if rung else math.inf):

@@ -53,6 +53,17 @@ class _Boxes:
     in vain; and while no feasible point is known."""
     last_work: float = 1.5
     """What blind starts may take in all, where the bound leaves them no share to wait for."""
+    soon: float = 30.0
+    """A first relaxation that is predicted to take more is preceded by further starts, since the
+    time may end before it does."""
+    sharpening: int = 8
+    """The further advances that a small value gets, so that its gap may be small beside it."""
+    overtime: int = 3
+    long: float = 180.0
+    """A first relaxation that is predicted to pass both that many time limits and so many seconds
+    is advised, and not begun."""
+    cells_work: float = 2.0
+    """The work that cells have to themselves, though their best point breaks a constraint."""
 
 
 BOXES = _Boxes()

@@ -1,6 +1,6 @@
 """``python -m lrdecomp``."""
 
-from lrdecomp.cli import main
+from lrdecomp.cli import as_process
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(as_process())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -34,6 +35,8 @@ _COMMANDS = (
     "treewidth",
     "generate",
 )
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 _EXIT_STATUS = """exit status:
   0    an answer, even with an open gap
@@ -104,6 +107,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    return status
+
+
+def as_process() -> int:
+    """``main``, in a process that ends with it.
+
+    Most of its objects are those of the libraries, which live to the end. Searching them for cycles
+    as they load, and again on exit, takes a sixth of the time of a small solve.
+    """
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()
     return status
 
 

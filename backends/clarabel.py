@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, cast
 
 import clarabel
 import numpy as np
@@ -44,21 +45,6 @@ _STATUS = {
 }
 
 
-class Sides(NamedTuple):
-    """A flat program without its tree, which is all that a solver's process needs."""
-
-    c: Floats
-    A: scipy.sparse.csr_array
-    b: Floats
-    F: scipy.sparse.csr_array
-    f: Floats
-    sizes: list[int]
-
-    @staticmethod
-    def of(flat: FlatProgram) -> Sides:
-        return Sides(*(getattr(flat, name) for name in Sides._fields))
-
-
 Found = tuple[Floats, Floats, Floats, str, int]
 """The arguments of ``FlatProgram.solution``."""
 
@@ -71,10 +57,15 @@ class ClarabelBackend(Backend):
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
         check_options(settings.options)
         flat, estimate = flatten(program), self.estimate(program.cost)
-        return flat.solution(*run_compiled(_solve, Sides.of(flat), settings, estimate, asks=True))
+        return flat.solution(*run_compiled(_solve, bare(flat), settings, estimate, asks=True))
 
 
-def _solve(flat: Sides, settings: Settings) -> Found:
+def bare(flat: FlatProgram) -> FlatProgram:
+    """Without its tree, which a solver's process does not need."""
+    return dataclasses.replace(flat, program=cast(ConicProgram, None))
+
+
+def _solve(flat: FlatProgram, settings: Settings) -> Found:
     (rows, moments), entries = flat.A.shape, len(flat.f)
     # The unknowns are (λ, z): Aᵀλ + Fᵀz = c, and the slack z lies in the cones.
     matrix = scipy.sparse.block_array(

@@ -17,11 +17,11 @@ from scipy import sparse
 from lrdecomp.arrays import Integers
 from lrdecomp.errors import InputError, unknown_name
 from lrdecomp.relaxation.backend import Backend, Settings
-from lrdecomp.relaxation.flat import flatten, triangle
+from lrdecomp.relaxation.flat import FlatProgram, flatten, triangle
 from lrdecomp.relaxation.program import ConicProgram, Solution
 
 from .apart import run_compiled
-from .clarabel import TUNED_OPTIONS, Found, Sides, check_options
+from .clarabel import TUNED_OPTIONS, Found, bare, check_options
 
 _STATUS = {"optimal": "solved", "optimal_inaccurate": "almost", "user_limit": "stopped"}
 
@@ -64,7 +64,7 @@ class CvxpyBackend(Backend):
         entries = cp.hstack([cp.vec(gram, order="F") for gram in grams])
         pickers = {size: _triangle_picker(size) for size in set(flat.sizes)}
         pick = sparse.block_diag([pickers[size] for size in flat.sizes], format="csr")
-        model = _model(Sides.of(flat), pick @ entries)
+        model = _model(flat, pick @ entries)
         goal = (cp.Maximize if unit > 0 else cp.Minimize)(unit * (flat.offset + model.bound))
         with warnings.catch_warnings():  # its size is not the user's doing
             warnings.filterwarnings("ignore", ".*too many subexpressions")
@@ -74,16 +74,16 @@ class CvxpyBackend(Backend):
         solver, options = _check_solver(settings)
         flat, checked = flatten(program), replace(settings, solver=solver, options=options)
         estimate = self.estimate(program.cost)
-        return flat.solution(*run_compiled(_solve, Sides.of(flat), checked, estimate, asks=False))
+        return flat.solution(*run_compiled(_solve, bare(flat), checked, estimate, asks=False))
 
 
-def _solve(flat: Sides, settings: Settings) -> Found:
+def _solve(flat: FlatProgram, settings: Settings) -> Found:
     z, solver, options = cp.Variable(len(flat.f)), str(settings.solver), dict(settings.options)
     model, cones = _model(flat, z), _cones(np.array(flat.sizes), z, solver)
     found = _run(cp.Problem(cp.Maximize(model.bound), [model.identity, *cones]), solver, options)
     status = _STATUS.get(found.status, "stalled")
     if found.status.startswith("unbounded"):  # cvxpy does not return the ray, so prove 0 ≥ 1
-        model, status = _model(flat._replace(c=np.zeros_like(flat.c)), z), "infeasible"
+        model, status = _model(replace(flat, c=np.zeros_like(flat.c)), z), "infeasible"
         capped = cp.Problem(cp.Maximize(model.bound), [model.identity, model.bound <= 1, *cones])
         found = _run(capped, solver, options)
     if z.id not in found.primal_vars:
@@ -98,7 +98,7 @@ def _solve(flat: Sides, settings: Settings) -> Found:
     )
 
 
-def _model(flat: Sides, z: Any) -> _Model:
+def _model(flat: FlatProgram, z: Any) -> _Model:
     multipliers = cp.Variable(len(flat.b) + 1, name="multipliers")
     by_multiplier = sparse.block_diag([flat.A.T, sparse.eye_array(1)], format="csr")
     by_gram = sparse.vstack([flat.F.T, sparse.csr_array((1, len(flat.f)))], format="csr")

@@ -22,13 +22,10 @@ from lrdecomp.arrays import Floats
 from lrdecomp.exact.integers import power_of_two
 from lrdecomp.exact.printing import show
 from lrdecomp.relaxation.assemble import EPSILON
-from lrdecomp.relaxation.program import ConicProgram, Solution
-
-_HUGE = 1e100
-"""Larger dual entries are dropped, so that nothing below can overflow."""
+from lrdecomp.relaxation.program import ConicProgram, Solution, tame
 
 _UNDERFLOW = 1e-150
-"""Covers all underflow: under 2^−1074 an operation, times at most _HUGE, times their number."""
+"""Covers all underflow: under 2^−1074 an operation, times at most HUGE, times their number."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,10 +55,10 @@ class DualBound:
 
 def certify(program: ConicProgram, solution: Solution) -> DualBound:
     """Turn whatever a backend returned into a valid bound. Wrong duals give a weak one."""
-    multipliers = _tame(solution.multipliers, program.row_errors.shape)
+    multipliers = tame(solution.multipliers).reshape(program.row_errors.shape)
     factors = [
         [
-            _factor(_tame(gram, (len(family.nodes), block.size, block.size)))
+            _factor(tame(gram).reshape(len(family.nodes), block.size, block.size))
             for block, gram in zip(family.blocks, grams, strict=True)
         ]
         for family, grams in zip(program.families, solution.grams, strict=True)
@@ -102,11 +99,6 @@ def rigorous_bound(
     # The 1-norm rounds once for each entry. fsum rounds only once, which the step down undoes.
     loss = (float(np.abs(residual).sum()) + rounding) * (1 + EPSILON * len(residual))
     return math.nextafter(math.fsum([*constants.tolist(), -loss]), -math.inf)
-
-
-def _tame(values: Floats, shape: tuple[int, ...]) -> Floats:
-    array = np.asarray(values, dtype=np.float64).reshape(shape)
-    return np.where(np.abs(array) < _HUGE, array, 0.0)
 
 
 def _factor(grams: Floats) -> Floats:

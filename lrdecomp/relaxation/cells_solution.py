@@ -9,10 +9,8 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.relaxation.cells_program import CellsProgram
 from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
-from lrdecomp.relaxation.program import Family, Solution
+from lrdecomp.relaxation.program import HUGE, Family, Solution, tame
 
-_LARGEST = 1e100
-"""A larger number from a backend is taken for zero, so that no product overflows."""
 _RAY = 4
 """A ray is followed until its bound is this many times the objective's size."""
 
@@ -71,18 +69,18 @@ def read_solution(program: CellsProgram, solution: Solution) -> ChainSolution:
     if isinstance(solution, CellsSolution) and vars(solution).get("_program") is program:
         return solution._found
     chain, status = program.chain, str(solution.status)
-    duals = _tame(solution.multipliers).reshape(program.row_offsets[-1])
+    duals = tame(solution.multipliers).reshape(program.row_offsets[-1])
     values = _symmetric(program, duals, program.rows) * (1 + np.eye(chain.controls.shape[1])) / 2
-    y = _tame(solution.moments).reshape(program.column_offsets[-1])
+    y = tame(solution.moments).reshape(program.column_offsets[-1])
     ranges = np.zeros_like(chain.controls[:, 0, 1:])
     for family, grams in zip(program.families, solution.grams, strict=True):
         size, members = _members(chain, family)
         count, nodes = members.shape
-        scalars = _tame(grams[count : count * size]).reshape(count, size - 1, nodes)
+        scalars = tame(grams[count : count * size]).reshape(count, size - 1, nodes)
         ranges[members, : size - 1] = scalars.swapaxes(1, 2).clip(min=0)
-    is_ray = status == "infeasible" and values[0, 0, 0] > 1 / _LARGEST
+    is_ray = status == "infeasible" and values[0, 0, 0] > 1 / HUGE
     unit = values[0, 0, 0] / (_RAY * max(chain.reach, 1)) if is_ray else program.slope
-    functions = _repaired(chain, _tame(values / unit), _tame(ranges / unit))
+    functions = _repaired(chain, tame(values / unit), tame(ranges / unit))
     moments = _symmetric(program, y, program.columns)
     return ChainSolution(*functions, moments, status, int(solution.iterations))
 
@@ -117,8 +115,3 @@ def _symmetric(program: CellsProgram, vector: Floats, places: Integers) -> Float
     matrices = np.empty((len(places), size, size))
     matrices[:, a, b] = matrices[:, b, a] = np.append(vector, 0)[places]
     return matrices
-
-
-def _tame(numbers: object) -> Floats:
-    array = np.asarray(numbers, dtype=float)
-    return np.where(np.abs(array) < _LARGEST, array, 0.0)

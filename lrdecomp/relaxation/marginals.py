@@ -25,9 +25,8 @@ def marginals(program: ConicProgram, moments: Floats) -> dict[str, Marginal]:
         index, units = MonomialIndex(family.monomials), np.eye(family.monomials.shape[1], dtype=int)
         means = moments[family.columns[:, index(units)]]
         seconds = moments[family.columns[:, index(2 * units)]]
-        variances = (
-            np.where(family.chebyshev, (1 + seconds) / 2, seconds) - means**2
-        )  # T_2 = 2u² − 1
+        squares = np.where(family.chebyshev, (1 + seconds) / 2, seconds)  # T_2 = 2u² − 1
+        variances = squares - means**2
         for node, *rows in zip(family.nodes, means.tolist(), variances.tolist(), strict=True):
             found.update(zip(program.plan.nodes[node].variables, map(Marginal, *rows), strict=True))
     return found

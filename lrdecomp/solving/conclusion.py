@@ -31,9 +31,8 @@ def conclude(search: Search, advice: str) -> Result:
         advice = f"the solver {ending}; {remedy}"
     workings, evidence = search.ending()
     sign, (_, value, gap) = goal.sign, goal.standing
-    lower, upper = (goal.user_bound(goal.lower), sign * math.inf if value is None else value)[
-        ::sign
-    ]
+    reached = sign * math.inf if value is None else value
+    lower, upper = (goal.user_bound(goal.lower), reached)[::sign]
     return Result(
         status="infeasible" if goal.infeasible else "optimal" if goal.is_reached else "bounded",
         sense="min" if sign == 1 else "max",

@@ -117,11 +117,7 @@ def forecast(
                     )
             return _on_chain(ir, wishes) if wishes.takes_cells(ir) else _by_ladder(ir, wishes)
     except TooLargeError as error:
-        return _refusal(error)
-
-
-def _refusal(error: Exception) -> Forecast:
-    return Forecast("none", f"refuse: {error}")
+        return Forecast("none", f"refuse: {error}")
 
 
 def _by_tables(source: LazyIR, control: Control, time_limit: float | None) -> Forecast:
@@ -151,7 +147,7 @@ def _by_ladder(source: LazyIR, wishes: Wishes) -> Forecast:
     try:
         rung = ladder.first(must_fit=not wishes.may_split) or ladder.next()
     except InputError as error:  # The problem is sound, but cannot be relaxed like this.
-        return _refusal(error)
+        return Forecast("none", f"refuse: {error}")
     if rung is None:
         return Forecast("none", "use intervals alone: the degree is too high for any relaxation")
     ir, cost = rung.plan.ir, rung.cost

@@ -164,10 +164,8 @@ class Result:
         """``x`` by name. A whole value of a discrete variable is an ``int``."""
         if self.x is None:
             return None
-        domains, pairs = (
-            self.evidence.subject.domains,
-            zip(self.variables, self.x.tolist(), strict=True),
-        )
+        domains = self.evidence.subject.domains
+        pairs = zip(self.variables, self.x.tolist(), strict=True)
         return {name: int(x) if name in domains and x.is_integer() else x for name, x in pairs}
 
     @property

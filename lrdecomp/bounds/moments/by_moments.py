@@ -41,15 +41,11 @@ class ByMoments:
         return outcome
 
     def bound(self, leaf: Box) -> list[Box]:
-        task, piece, (ir, name) = (
-            self._task,
-            leaf.piece,
-            (self.rung.plan.ir, self.rung.plan.relaxation),
-        )
+        task, piece, ir = self._task, leaf.piece, self.rung.plan.ir
         leaf.solved_on, leaf.found = dict(piece.ranges), {}
         with task.control.phase("plan"):
             lifted = dataclasses.replace(ir.lifted, ranges=leaf.solved_on)
-            planned = plan(CliqueTreeIR(lifted, ir.tree), name)
+            planned = plan(CliqueTreeIR(lifted, ir.tree), self.rung.plan.relaxation)
         outcome = run_rung(task, dataclasses.replace(self.rung, plan=planned))
         self.calls += 1
         self._failures = 0 if outcome.relaxed else self._failures + 1

@@ -36,7 +36,7 @@ def predict(cost: Cost) -> Estimate:
         return Estimate(_SECONDS_PER_CONTROL_ENTRY * entries, _BYTES_PER_CONTROL_ENTRY * entries)
     entries, operations = schur_entries(cost), _PER_SHAPE * len(cost.shapes)
     for shape, nodes in cost.shapes.items():
-        m, lines = shape.moment_count, shape.lines.count(sum(shape.groups))
+        m, lines = shape.moment_count, shape.lines.count()
         rows = sum(size * count for size, count in shape.block_counts.items())
         per_entry = m + _PER_SCHUR_ENTRY + _PER_LINE_ENTRY * lines
         per_entry += _PER_CHEBYSHEV_ENTRY * rows * any(shape.chebyshev)

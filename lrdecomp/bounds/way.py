@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
+import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from lrdecomp.errors import InputError, MissingDependencyError
 from lrdecomp.proofs.lifted.piece import Bound
-from lrdecomp.relaxation.backend import Settings
+from lrdecomp.relaxation.backend import Backend, Settings
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal
 
@@ -99,7 +100,7 @@ class Task:
         )
 
 
-def failure_of(error: BaseException, task: Task) -> str:
+def failure_of(error: BaseException, task: Task, backend: Backend) -> str:
     """The status of a solver that has raised ``error``. What is no failure of its is raised again.
 
     A Rust panic is not an ``Exception``.
@@ -109,4 +110,8 @@ def failure_of(error: BaseException, task: Task) -> str:
     )
     if is_ours or (isinstance(error, TimeoutError) and task.control.stop()):
         raise error
+    if not type(backend).__module__.startswith(
+        "lrdecomp_backends."
+    ):  # its author needs to see where
+        logging.getLogger("lrdecomp").error("backend %r failed", backend.name, exc_info=error)
     return " ".join(f"failed: {type(error).__name__}: {error}".split())

@@ -10,6 +10,7 @@ from typing import Any
 
 from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.errors import InputError, brief
+from lrdecomp.relaxation.additions import ADDITIONS
 from lrdecomp.saving import write_file
 
 
@@ -35,6 +36,19 @@ def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
         type=int,
         metavar="K",
         help="the order of the relaxation (default: the lowest that fits the degree)",
+    )
+    plainness = parser.add_mutually_exclusive_group()
+    plainness.add_argument(
+        "--plain",
+        action="store_true",
+        help="leave out all that we add to the published hierarchy; chordal, if none is named",
+    )
+    plainness.add_argument(
+        "--without",
+        dest="plain",
+        type=lambda words: [word.strip() for word in words.split(",")],
+        metavar="A,B",
+        help=f"leave out only some of that: {', '.join(ADDITIONS)}",
     )
 
 
@@ -93,6 +107,7 @@ def solve_options(options: argparse.Namespace) -> dict[str, Any]:
         "abs_tol",
         "time_limit",
         "memory_limit",
+        "plain",
     ]
     return {name: getattr(options, name) for name in names} | {
         "ordering": read_ordering(options),

@@ -47,10 +47,11 @@ def run(options: argparse.Namespace) -> int:
         time_limit=options.ordering_time_limit,
         relaxation=options.relaxation or "auto",
         order=options.order,
+        plain=options.plain,
     )
     first = None
     if isinstance(subject, Problem | CliqueTreeIR):
-        first = forecast(subject, options.relaxation or "auto", options.order)
+        first = forecast(subject, options.relaxation or "auto", options.order, plain=options.plain)
     if options.json:
         print_json({"solve": first and first.to_dict(), **comparison.to_dict()})
     else:

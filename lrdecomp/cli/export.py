@@ -21,6 +21,7 @@ from lrdecomp.solving.relaxations import relax
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", help="a problem file, or a saved IR")
     add_relaxation(parser, "pushforward")
+    parser.set_defaults(relaxation=None)
     add_ordering(parser)
     parser.add_argument(
         "-o",
@@ -33,9 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    program = relax(
-        load_problem(options), options.relaxation, options.order, read_ordering(options)
-    )
+    problem, ordering = load_problem(options), read_ordering(options)
+    program = relax(problem, options.relaxation, options.order, ordering, plain=options.plain)
     export = export_cbf if options.output.lower().endswith(".cbf") else export_sdpa
     print(f"with v the solver's optimal value: {export(program, options.output)}")
     return 0

@@ -18,6 +18,7 @@ from lrdecomp.decomposition.orderings.search.metered import progress_shown
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.notices import warn
 from lrdecomp.problem import Problem
+from lrdecomp.relaxation.additions import left_out
 from lrdecomp.relaxation.cost import CELLS, Cost, cost_of_tree
 from lrdecomp.relaxation.plan import RELAXATIONS
 from lrdecomp.selection.build import build_irs, is_named
@@ -40,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     tree, relaxation = tree_of(subject), options.relaxation or "chordal"
     if first is not None and first.relaxation == CELLS:
         relaxation = CELLS
-    report, least = _cost(subject, relaxation, options.order), lower_bound(tree.graph)
+    report, least = _cost(subject, relaxation, options), lower_bound(tree.graph)
     if options.json:
         print_json(
             {
@@ -79,15 +80,15 @@ def _laid_out(
     if not is_named(ordering, "auto"):
         # A named ordering may take time, or give another tree each time, so it is not run again.
         ordering = (subject := subject or build_ir(source, ordering)).tree
-    first = forecast(source, name or "auto", order, ordering)
+    first = forecast(source, name or "auto", order, ordering, plain=options.plain)
     if name == CELLS and first.ir is None:
         return ir_for_cells(source, ordering, order), first
     return first.ir or subject or build_ir(source), first
 
 
-def _cost(subject: CliqueTreeIR | CliqueTree, relaxation: str, order: int | None) -> Cost:
+def _cost(subject: CliqueTreeIR | CliqueTree, relaxation: str, options: argparse.Namespace) -> Cost:
     if isinstance(subject, CliqueTreeIR):
         if relaxation == CELLS or subject.lifted.can_be_relaxed:
-            return cost(subject, relaxation, order)
+            return cost(subject, relaxation, options.order, plain=options.plain)
         warn("a mode of this tensor is too long to relax; the cost is that of its tree alone")
-    return cost_of_tree(tree_of(subject), relaxation, order)
+    return cost_of_tree(tree_of(subject), relaxation, options.order, left_out(options.plain))

@@ -23,6 +23,7 @@ from lrdecomp.decomposition import Ordering, ordering_names
 from lrdecomp.decomposition.orderings.registry import Request
 from lrdecomp.decomposition.orderings.search.metered import MAX_GREEDY_SECONDS
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.selection.build import with_options
 
 _STAGE = "stage"  # Only a problem has it, so the orderings of graphs do not list it.
 
@@ -53,13 +54,7 @@ def add_ordering_options(parser: argparse.ArgumentParser, time_flag: str = "--ti
 
 def read_ordering(options: argparse.Namespace) -> Ordering:
     """What ``add_ordering`` was given, as one value for any ``ordering`` argument."""
-    word, seed, time_limit = options.ordering, options.seed, options.ordering_time_limit
-    ordering = named_ordering(word)
-    if seed is None and time_limit is None:
-        return ordering
-    if word == _STAGE:
-        raise InputError(f"the {_STAGE} ordering uses neither a seed nor a time limit")
-    return Request(word, ordering, seed, time_limit)
+    return with_options(named_ordering(options.ordering), options.seed, options.ordering_time_limit)
 
 
 def named_ordering(word: str) -> Ordering:

@@ -11,7 +11,7 @@ WORDS = {
     "cells": "the relaxation on short ranges of each variable, for a sum of products or a tensor "
     "train; small at any degree",
     "certificate": "a file from which 'verify' proves a bound, with no solver",
-    "chordal": "the relaxation with one moment matrix on each bag, as in arXiv 2512.08394",
+    "chordal": "the relaxation with a moment matrix on each bag; if plain, as in arXiv 2512.08394",
     "clique tree": "a tree of bags, in which each term lies in one bag and the bags that hold a "
     "variable are connected; also called a tree decomposition",
     "dense": "the relaxation with one moment matrix on all variables; only for a few",

@@ -34,7 +34,7 @@ def merge_cliques(tree: CliqueTree, strategy: str | MergeRule = "cubic") -> Cliq
     >>> edges = [(1, 2), (2, 3), (3, 1), (3, 4), (4, 5)]
     >>> tree = CliqueTree.from_bags(edges, [{1, 2, 3}, {3, 4}, {4, 5}], [None, 0, 1])
     >>> print(merge_cliques(tree, "width"))
-    Clique tree of width 2: 2 bags, custom ordering
+    Clique tree of width 2: 2 bags, merged custom ordering
     * 0 {1, 2, 3}
     * 1 {3, 4, 5}
     """
@@ -66,4 +66,4 @@ def merge_cliques(tree: CliqueTree, strategy: str | MergeRule = "cubic") -> Cliq
         else:
             new_index[bag] = new_index[parent]
     # The old elimination order need not be perfect for the larger bags, so it is not kept.
-    return CliqueTree(tree.graph, tuple(bags.values()), tuple(parents), tree.ordering)
+    return CliqueTree(tree.graph, tuple(bags.values()), tuple(parents), f"merged {tree.ordering}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -16,6 +16,7 @@ from lrdecomp.exact.printing import show
 from lrdecomp.lifting.table_sizes import MANY, TableCost
 from lrdecomp.limits import MAX_ORDER
 from lrdecomp.memory import memory_budget, memory_remedy
+from lrdecomp.relaxation.additions import SHARED_RANGES, labelled
 from lrdecomp.relaxation.monomials import count_monomials
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.shape import Profile, Shape
@@ -52,6 +53,8 @@ class Cost:
         The equalities that tie neighbouring measures.
     tables
         Where all variables are discrete, the sizes of dynamic programming in its place.
+    without
+        The names of our additions that it leaves out.
     """
 
     relaxation: str
@@ -59,6 +62,12 @@ class Cost:
     shapes: Mapping[Shape, int]
     links: int
     tables: TableCost | None = None
+    without: frozenset[str] = frozenset()
+
+    @property
+    def label(self) -> str:
+        """Such as "plain chordal at order 2"."""
+        return f"{labelled(self.relaxation, self.without)} at order {self.order}"
 
     @cached_property
     def blocks(self) -> dict[int, int]:
@@ -113,7 +122,7 @@ class Cost:
         """Refuse this relaxation if ``needed`` bytes are more than the process has left."""
         if needed > (budget := memory_budget()):
             raise NoRoomError(
-                f"{self.relaxation} at order {self.order}: blocks of size up to "
+                f"{self.label}: blocks of size up to "
                 f"{show_count(self.largest_block)} and {show_count(self.moments)} moments need "
                 f"about {show_bytes(needed)} of memory, and there are {show_bytes(budget)}; "
                 f"lower the order or choose another relaxation, or {memory_remedy(needed)}"
@@ -123,12 +132,13 @@ class Cost:
         """As JSON data."""
         if max(self.work, self.memory, self.equalities) >= 10**MAX_COST_DIGITS:
             raise TooLargeError(
-                f"{self.relaxation} at order {self.order}: its sizes pass the limit of "
+                f"{self.label}: its sizes pass the limit of "
                 f"{MAX_COST_DIGITS:,} digits in JSON; the printed report rounds them"
             )
         return {
             "relaxation": self.relaxation,
             "order": self.order,
+            **({"without": sorted(self.without)} if self.without else {}),
             "blocks": [{"size": size, "count": count} for size, count in self.blocks.items()],
             "largest_block": self.largest_block,
             "moments": self.moments,
@@ -142,7 +152,7 @@ class Cost:
         sizes = [f"{count:,} of size {show_count(size)}" for size, count in self.blocks.items()]
         blocks = ", ".join(sizes if len(sizes) <= 8 else [*sizes[:7], "..."])
         report = (
-            f"{self.relaxation} at order {self.order}\n"
+            f"{self.label}\n"
             f"  blocks      {blocks}\n"
             f"  moments     {show_count(self.moments)}\n"
             f"  equalities  {show_count(self.equalities)}\n"
@@ -163,18 +173,27 @@ def cost_of(plan: Plan, order: int | None = None) -> Cost:
             f"{plan.relaxation} needs at least order {plan.least_order}"
         )
     measures = [(node.profile, len(node.separator)) for node in plan.nodes]
-    return _total(plan.relaxation, order, measures)
+    return replace(_total(plan.relaxation, order, measures), without=plan.without)
 
 
-def cost_of_tree(tree: CliqueTree, relaxation: str = "chordal", order: int | None = None) -> Cost:
-    """Size the chordal relaxation of a bare tree, at order 2 by default: ranges only."""
+def cost_of_tree(
+    tree: CliqueTree,
+    relaxation: str = "chordal",
+    order: int | None = None,
+    without: frozenset[str] = frozenset(),
+) -> Cost:
+    """Size the chordal relaxation of a bare tree, at order 2 by default: ranges only.
+
+    Each vertex counts as an original variable.
+    """
     if relaxation != "chordal":
         raise InputError("relaxation: a bare graph can be costed only as 'chordal'")
-    measures = [
-        (Profile((len(bag),), (1,), (1,), (), ()), len(separator))
-        for bag, separator in zip(tree.bags, tree.separators, strict=True)
-    ]
-    return _total("chordal", 2 if order is None else check_order(order), measures)
+    measures = []
+    for bag, shared in zip(tree.bags, map(len, tree.separators), strict=True):
+        unranged = frozenset(range(shared if SHARED_RANGES in without else 0))
+        measures.append((Profile((len(bag),), (1,), (1,), (), (), unranged=unranged), shared))
+    order = 2 if order is None else check_order(order)
+    return replace(_total("chordal", order, measures), without=without)
 
 
 def _total(relaxation: str, order: int, measures: list[tuple[Profile, int]]) -> Cost:

@@ -28,17 +28,19 @@ class Lines(NamedTuple):
     """Variables whose ends are multiplied."""
     inequalities: tuple[int, ...] = ()
     """The linear ones. Each is multiplied by each other one, and by each end of each range."""
+    ranged: tuple[int, ...] = ()
+    """The variables whose ranges those are."""
 
-    def count(self, variables: int) -> int:
+    def count(self) -> int:
         rows = len(self.inequalities)
-        return 4 * len(self.pairs) + 2 * rows * variables + rows * (rows - 1) // 2
+        return 4 * len(self.pairs) + 2 * rows * len(self.ranged) + rows * (rows - 1) // 2
 
-    def products(self, variables: int) -> list[tuple[Line, Line]]:
+    def products(self) -> list[tuple[Line, Line]]:
         rows = [(i, 0) for i in self.inequalities]
         signs = list(itertools.product((1, -1), repeat=2))
         return [
             *(((i, a), (j, b)) for i, j in self.pairs for a, b in signs),
-            *itertools.product(rows, itertools.product(range(variables), (1, -1))),
+            *itertools.product(rows, itertools.product(self.ranged, (1, -1))),
             *itertools.combinations(rows, 2),
         ]
 
@@ -51,6 +53,7 @@ def choose_lines(
     substitutions: Mapping[str, Polynomial],
     others: Iterable[Polynomial],
     inequalities: Sequence[Polynomial],
+    unranged: frozenset[int] = frozenset(),
 ) -> Lines:
     """None of them unless every polynomial is at most quadratic, once substituted into.
 
@@ -80,10 +83,12 @@ def choose_lines(
     if max(of_inequalities := [visit(g) for g in inequalities], default=0) > 2:
         return NO_LINES
     chosen: list[tuple[int, int]] = []
-    for own in ([places[name] for name in group] for group in groups):
+    for own in ([places[v] for v in group if places[v] not in unranged] for group in groups):
         members = set(own)
         inside = sorted((i, j) for i, j in pairs if i != j and {i, j} <= members)
         chosen += itertools.combinations(own, 2) if inside and len(own) <= _SMALL_GROUP else inside
     rows = tuple(i for i, degree in enumerate(of_inequalities) if degree == 1)
-    is_affordable = Lines((), rows).count(len(places)) <= _MAX_ROW_PRODUCTS
-    return Lines(tuple(chosen), rows if is_affordable else ())
+    ranged = tuple(j for j in places.values() if j not in unranged)
+    if rows and Lines((), rows, ranged).count() <= _MAX_ROW_PRODUCTS:
+        return Lines(tuple(chosen), rows, ranged)
+    return Lines(tuple(chosen))

@@ -21,6 +21,7 @@ class Marginal(NamedTuple):
 def marginals(program: ConicProgram, moments: Floats) -> dict[str, Marginal]:
     """For each variable that a measure lives on."""
     found: dict[str, Marginal] = {}
+    moments = moments.clip(-1, 1)
     for family in program.families:
         index, units = MonomialIndex(family.monomials), np.eye(family.monomials.shape[1], dtype=int)
         means = moments[family.columns[:, index(units)]]

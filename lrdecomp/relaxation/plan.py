@@ -12,8 +12,9 @@ from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.ir import Bag, CliqueTreeIR
 from lrdecomp.lifting.ranges import constants_of
 from lrdecomp.polynomials.affine import Exponents
+from lrdecomp.relaxation import additions
 from lrdecomp.relaxation.discrete_measures import domain_facts
-from lrdecomp.relaxation.lines import choose_lines
+from lrdecomp.relaxation.lines import NO_LINES, choose_lines
 from lrdecomp.relaxation.monomials import Degrees
 from lrdecomp.relaxation.shape import LONGEST_REDUCED_BASIS, Profile
 
@@ -52,6 +53,13 @@ class Plan:
     ir: CliqueTreeIR
     relaxation: str
     nodes: tuple[Node, ...]
+    without: frozenset[str] = frozenset()
+    """The additions that it leaves out."""
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether every measure holds the ranges of all its variables."""
+        return self.without.isdisjoint(additions.RANGES)
 
     @property
     def least_order(self) -> int:
@@ -64,7 +72,7 @@ class Plan:
         return f"<Plan: {self.relaxation}, {len(self.nodes)} measures>"
 
 
-def plan(ir: CliqueTreeIR, relaxation: str) -> Plan:
+def plan(ir: CliqueTreeIR, relaxation: str, without: frozenset[str] = frozenset()) -> Plan:
     """Lay a relaxation out on the tree of ``ir``.
 
     ``chordal`` puts one measure on each bag. ``pushforward`` merges neighbouring bags that hold
@@ -74,7 +82,7 @@ def plan(ir: CliqueTreeIR, relaxation: str) -> Plan:
     """
     if relaxation not in RELAXATIONS:
         raise unknown_name("relaxation", relaxation, RELAXATIONS)
-    planner = _Planner(ir, relaxation)
+    planner = _Planner(ir, relaxation, without)
     node_of: dict[int, int] = {}
     members: list[list[int]] = []
     for bag in ir.tree.preorder:
@@ -90,7 +98,7 @@ def plan(ir: CliqueTreeIR, relaxation: str) -> Plan:
         planner.node(bags, None if parent is None else node_of[parent])
         for bags, parent in zip(members, parents, strict=True)
     )
-    return Plan(ir, relaxation, tuple(nodes))
+    return Plan(ir, relaxation, tuple(nodes), without)
 
 
 def link_flags(plan: Plan, flags: Sequence[tuple[bool, ...]]) -> list[tuple[bool, ...]]:
@@ -106,8 +114,8 @@ def link_flags(plan: Plan, flags: Sequence[tuple[bool, ...]]) -> list[tuple[bool
 
 
 class _Planner:
-    def __init__(self, ir: CliqueTreeIR, relaxation: str) -> None:
-        self.ir, self.relaxation = ir, relaxation
+    def __init__(self, ir: CliqueTreeIR, relaxation: str, without: frozenset[str]) -> None:
+        self.ir, self.relaxation, self.without = ir, relaxation, without
         self.originals = frozenset(ir.lifted.originals)
         self.constants = constants_of(ir.lifted.ranges)
         self.discrete = domain_facts(ir.lifted)
@@ -137,18 +145,23 @@ class _Planner:
         variables = tuple(name for group in groups for name in group)
 
         degrees = _DegreeCounter(groups, substitutions)
-        lines = choose_lines(groups, substitutions, [objective, *equalities], inequalities)
+        separator = held.intersection(self.ir.tree.separators[numbers[0]])
+        unranged = frozenset(j for j, v in enumerate(variables) if self._is_unranged(v, separator))
+        has_products, lines = additions.PRODUCTS not in self.without, NO_LINES
+        if has_products:
+            others = [objective, *equalities]
+            lines = choose_lines(groups, substitutions, others, inequalities, unranged)
         of_equalities = [degrees.of(h) for h in equalities]
         of_inequalities = [degrees.of(g) for g in inequalities]
         growth = ones = (1,) * len(groups)
         if self.relaxation == "pushforward":
             growth = _highest(ones, *degrees.substituted.values(), *of_equalities[:defining])
         needed = _highest(degrees.of(objective), *of_equalities, *of_inequalities)
-        separator = held.intersection(self.ir.tree.separators[numbers[0]])
-        discrete = [name for name in variables if name in self.discrete]
+        discrete = [v for j, v in enumerate(variables) if v in self.discrete and j not in unranged]
         # These do not raise the order: an equality whose degree does not fit has no rows.
         vanishing = [self.discrete[name].vanishing.polynomial for name in discrete]
-        gaps = [g.polynomial for v in discrete if v not in separator for g in self.discrete[v].gaps]
+        gapped = () if additions.VALUE_GAPS in self.without else discrete
+        gaps = [g.polynomial for v in gapped if v not in separator for g in self.discrete[v].gaps]
         equalities += vanishing
         inequalities += gaps
         of_equalities += map(degrees.of, vanishing)
@@ -161,6 +174,8 @@ class _Planner:
             tuple(zip(of_equalities, leading, strict=True)),
             tuple(of_inequalities),
             lines,
+            unranged,
+            has_products,
         )
         return Node(
             tuple(numbers),
@@ -173,6 +188,11 @@ class _Planner:
             tuple(inequalities),
             profile,
         )
+
+    def _is_unranged(self, name: str, separator: set[str]) -> bool:
+        if name in self.originals:
+            return additions.SHARED_RANGES in self.without and name in separator
+        return additions.LIFTED_RANGES in self.without
 
     def _definitions(self, bags: Sequence[Bag]) -> tuple[dict[str, Polynomial], list[Polynomial]]:
         """Split the definitions into substitutions and equalities."""
@@ -200,6 +220,8 @@ class _Planner:
 
     def _leading(self, equality: Polynomial, variables: tuple[str, ...]) -> Exponents | None:
         """The leading monomial in the lexicographic order that ranks later variables higher."""
+        if additions.REDUCED_BASES in self.without:
+            return None
         if len(variables) >= LONGEST_REDUCED_BASIS:  # it would be as long, and never used
             return None
         if not equality.degree or not set(variables).issuperset(equality.variables):

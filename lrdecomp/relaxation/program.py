@@ -179,7 +179,7 @@ class ConicProgram:
     def __repr__(self) -> str:
         cost = self.cost
         return (
-            f"<ConicProgram: {cost.relaxation} at order {cost.order}, {len(self.masses)} "
+            f"<ConicProgram: {cost.label}, {len(self.masses)} "
             f"measures, {cost.moments} moments, blocks of size up to {cost.largest_block}>"
         )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -35,6 +36,10 @@ class Profile(NamedTuple):
     """The degrees of each equality, and its leading monomial where that is known."""
     inequalities: tuple[Degrees, ...]
     lines: Lines = NO_LINES
+    unranged: frozenset[int] = frozenset()
+    """The variables whose ranges it does not hold."""
+    crosses_ranges: bool = True
+    """Whether each state's range is also multiplied by each control's."""
 
 
 class Localizer(NamedTuple):
@@ -63,6 +68,8 @@ class Shape:
     equalities: tuple[tuple[Degrees, Exponents | None], ...]
     inequalities: tuple[Degrees, ...]
     lines: Lines = NO_LINES
+    unranged: frozenset[int] = frozenset()
+    crosses_ranges: bool = True
 
     @staticmethod
     @functools.lru_cache(maxsize=4096)
@@ -70,7 +77,8 @@ class Shape:
         degrees = tuple(map(max, (order * g for g in profile.growth), profile.least))
         parts = profile.groups, degrees, profile.equalities, profile.inequalities
         # At a degree that needs Chebyshev polynomials, the products would add next to nothing.
-        return Shape(*parts, NO_LINES if any(Shape(*parts).chebyshev) else profile.lines)
+        lines = NO_LINES if any(Shape(*parts).chebyshev) else profile.lines
+        return Shape(*parts, lines, profile.unranged, profile.crosses_ranges)
 
     @functools.cached_property
     def chebyshev(self) -> Flags:
@@ -86,6 +94,12 @@ class Shape:
     def moment_count(self) -> int:
         return count_monomials(self.groups, self.moment_degrees)
 
+    @property
+    def _ranged(self) -> list[list[int]]:
+        """For each group, the variables whose ranges it holds."""
+        ends = itertools.pairwise(itertools.accumulate(self.groups, initial=0))
+        return [[j for j in range(*pair) if j not in self.unranged] for pair in ends]
+
     @functools.cached_property
     def localizers(self) -> tuple[Localizer, ...]:
         """The moment matrix, then the ranges, then the inequalities, then products of lines.
@@ -94,9 +108,9 @@ class Shape:
         control's. These small blocks let order 1 express a product of two intervals.
         """
         group_of = [group for group, size in enumerate(self.groups) for _ in range(size)]
-        states = self.groups[0]
-        ranges: list[tuple[int, ...]] = [(), *((j,) for j in range(len(group_of)))]
-        ranges += [(i, j) for i in range(states) for j in range(states, len(group_of))]
+        ranges: list[tuple[int, ...]] = [(), *((j,) for group in self._ranged for j in group)]
+        if self.crosses_ranges and len(self.groups) > 1:
+            ranges += itertools.product(*self._ranged)
         blocks = []
         for variables in ranges:
             spent = [group_of[j] for j in variables]
@@ -106,7 +120,7 @@ class Shape:
             degrees = tuple(d - (e + 1) // 2 for d, e in zip(self.degrees, used, strict=True))
             blocks.append(Localizer(degrees, inequality=number))
         scalar = (0,) * len(self.groups)
-        blocks += [Localizer(scalar, lines=pair) for pair in self.lines.products(len(group_of))]
+        blocks += [Localizer(scalar, lines=pair) for pair in self.lines.products()]
         return tuple(blocks)
 
     @property
@@ -141,13 +155,14 @@ class Shape:
         ones = [tuple(row) for row in np.eye(len(self.groups), dtype=int).tolist()]
         spent = Counter(tuple((e + 1) // 2 for e in used) for used in self.inequalities)
         spent[(0,) * len(self.groups)] += 1
-        for group, (one, size) in enumerate(zip(ones, self.groups, strict=True)):
+        sizes = [*map(len, self._ranged)]
+        for group, (one, size) in enumerate(zip(ones, sizes, strict=True)):
             spent[one] += size
-            if group:
-                spent[tuple(map(int.__add__, ones[0], one))] += self.groups[0] * size
+            if group and self.crosses_ranges:
+                spent[tuple(map(int.__add__, ones[0], one))] += sizes[0] * size
         longest = count_monomials(self.groups, self.degrees)
         reduced = self.equalities and longest <= LONGEST_REDUCED_BASIS
-        counts = +Counter({1: self.lines.count(sum(self.groups))})
+        counts = +Counter({1: self.lines.count()})
         for used, count in (+spent).items():
             degrees = _less(self.degrees, used)
             size = len(self.basis(degrees)) if reduced else count_monomials(self.groups, degrees)

@@ -38,8 +38,17 @@ class _Proved(NamedTuple):
 
 
 class Search:
-    def __init__(self, ir: LazyIR, goal: Goal, settings: Settings, control: Control) -> None:
+    def __init__(
+        self,
+        ir: LazyIR,
+        goal: Goal,
+        settings: Settings,
+        control: Control,
+        counts_intervals: bool = True,
+    ) -> None:
+        """Unless it ``counts_intervals``, they give the objective's size, and no bound."""
         self.ir, self.goal, self.control = ir, goal, control
+        self._counts_intervals = counts_intervals
         self.hunt, self.ledger = Hunt(goal, control), Ledger(goal, control)
         self.task = Task(goal, control, settings, self.hunt.look)
         self.proved = _Proved(INTERVAL, None)
@@ -85,6 +94,8 @@ class Search:
         self._add(own.lower, INTERVAL, None)
 
     def _add(self, bound: Bound, source: str, frontier: Frontier[Any] | None) -> None:
+        if frontier is None and not self._counts_intervals:
+            return
         if self.goal.add(bound) or source == TABLES:  # they are exact, and the last word
             self.proved = _Proved(source, frontier)
         self.goal.check_range()

@@ -215,6 +215,12 @@ class Schedule:
             return self._paths.obstacle or "the gap is down to rounding; accept a larger tol"
         if rivals.obstacle is not None:
             return rivals.obstacle
+        kind = None if self._search.ledger.best is None else self._search.ledger.best.frontier.kind
+        if isinstance(kind, Boxes) and kind.outcome.is_blurred:
+            return (
+                "the solver's accuracy leaves the gap, and a higher order will not close it; "
+                "try another backend or a smaller box, or accept a larger tol"
+            )
         if rung is not None and rung.fits:
             limit = math.ceil(
                 1.5 * (max(self._control.elapsed, rivals.work) + rung.estimate.seconds)
@@ -225,6 +231,8 @@ class Schedule:
             )
         if self._wishes.relaxation == CELLS:
             return "cells leave the constraints out; name no relaxation, so that they are used"
+        if self._wishes.without:
+            return "raise the order, or leave out none of our additions"
         if not may_split:
             return "name no relaxation or order, so that ranges are narrowed and split"
         return "try a higher order or another backend, or accept a larger tol"

@@ -9,6 +9,7 @@ from typing import Any
 from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.relaxation.additions import RANGES, Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
 from lrdecomp.relaxation.plan import RELAXATIONS
@@ -19,6 +20,15 @@ _MAX_DENSE_VARIABLES = 100
 """``auto`` does not size the dense relaxation of a larger problem."""
 
 
+def named_relaxation(relaxation: str | None, plain: Plain) -> tuple[str, frozenset[str]]:
+    """With what it is to lack. None is the published one if anything is, else the smallest."""
+    without = left_out(plain)
+    if without and relaxation in (CELLS, TABLES):
+        raise InputError(f"plain: {relaxation} has no plain form; name {', '.join(RELAXATIONS)}")
+    default = "chordal" if without else "pushforward"
+    return default if relaxation is None else relaxation, without
+
+
 @dataclass(frozen=True, eq=False)
 class Wishes:
     """A solve and its forecast both ask these which ways are open."""
@@ -27,6 +37,7 @@ class Wishes:
     order: int | None
     backends: list[Backend]
     names_solver: bool
+    without: frozenset[str] = frozenset()
 
     @staticmethod
     def of(
@@ -35,9 +46,12 @@ class Wishes:
         order: int | None,
         solver: str | None = None,
         options: Mapping[str, Any] | None = None,
+        plain: Plain = False,
     ) -> Wishes:
         if relaxation not in (methods := ["auto", *RELAXATIONS, CELLS, TABLES]):
             raise unknown_name("relaxation", relaxation, methods)
+        named, without = named_relaxation(None if relaxation == "auto" else relaxation, plain)
+        relaxation = named if without else relaxation
         order = None if order is None else check_order(order)
         if options is not None and not isinstance(options, Mapping):
             raise InputError(
@@ -48,7 +62,9 @@ class Wishes:
             raise InputError(f"relaxation: {TABLES} takes no order, backend, solver or options")
         if relaxation == CELLS and order not in (None, 1):
             raise InputError(f"order: {CELLS} has only order 1")
-        return Wishes(relaxation, order, _backends(backend, solver, bool(options)), names_solver)
+        # With no bound on the moments, Clarabel comes much nearer to the optimum than native does.
+        backends = _backends(backend, solver, bool(options) or not without.isdisjoint(RANGES))
+        return Wishes(relaxation, order, backends, names_solver, without)
 
     @property
     def may_split(self) -> bool:
@@ -110,13 +126,13 @@ class Wishes:
             repeats = not lifted.definitions and len(bags) == 1
             if repeats or len(lifted.originals) > _MAX_DENSE_VARIABLES or ir.is_chosen:
                 del irs["dense"]
-        return Ladder(irs, self.order, self.backends, ir.form is not None)
+        return Ladder(irs, self.order, self.backends, ir.form is not None, self.without)
 
 
-def _backends(backend: str | Backend, solver: str | None, has_options: bool) -> list[Backend]:
+def _backends(backend: str | Backend, solver: str | None, wants_clarabel: bool) -> list[Backend]:
     """Under ``auto``, options are Clarabel's, so that they mean the same at every step."""
     if backend == "auto":
-        if solver is None and not has_options:
+        if solver is None and not wants_clarabel:
             return [get_backend("native"), get_backend("clarabel")]
         backend = "clarabel" if solver is None else "cvxpy"
     chosen = get_backend(backend)

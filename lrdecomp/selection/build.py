@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from lrdecomp.decomposition import CliqueTree, Ordering, decompose
-from lrdecomp.decomposition.orderings.registry import takes_option
+from lrdecomp.decomposition.orderings.registry import Request, takes_option
 from lrdecomp.errors import InputError, brief
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
@@ -19,6 +19,15 @@ Liftable = Problem | LiftedProblem | CliqueTreeIR
 
 def is_named(ordering: Ordering, name: str) -> bool:
     return isinstance(ordering, str) and ordering == name
+
+
+def with_options(ordering: Ordering, seed: int | None, time_limit: float | None = None) -> Ordering:
+    """One value, for any ``ordering`` argument."""
+    if seed is None and time_limit is None:
+        return ordering
+    if is_named(ordering, "stage"):
+        raise InputError("the stage ordering uses neither a seed nor a time limit")
+    return Request(ordering if isinstance(ordering, str) else "custom", ordering, seed, time_limit)
 
 
 def as_lifted(problem: Liftable) -> LiftedProblem:

@@ -95,7 +95,7 @@ class Comparison:
     def method(self) -> str:
         """What is costed."""
         costs = [candidate.cost for candidate in self]
-        named = {cost.relaxation: f"{cost.relaxation} at order {cost.order}" for cost in costs}
+        named = {cost.relaxation: cost.label for cost in costs}
         return TABLES if self.cheapest.cost.tables else " or ".join(named.values())
 
     def table(self) -> list[tuple[str, ...]]:

@@ -17,10 +17,11 @@ from lrdecomp.decomposition.orderings.registry import Request, takes_option, wit
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.notices import warn
+from lrdecomp.relaxation.additions import Plain
 from lrdecomp.relaxation.cells_cost import cost_of_stages
 from lrdecomp.relaxation.cost import CELLS, cost_of, cost_of_tree
 from lrdecomp.relaxation.plan import plan
-from lrdecomp.search.wishes import Wishes
+from lrdecomp.search.wishes import Wishes, named_relaxation
 from lrdecomp.selection.build import Liftable, as_lifted, build_irs
 from lrdecomp.selection.comparison import Candidate, Comparison
 from lrdecomp.selection.lazy_ir import LazyIR
@@ -41,6 +42,7 @@ def compare(
     order: int | None = None,
     seed: int | None = None,
     time_limit: float | None = None,
+    plain: Plain = False,
 ) -> Comparison:
     """Decompose a problem or a graph by several orderings, and size a relaxation on each tree.
 
@@ -58,6 +60,8 @@ def compare(
         ``"chordal"``. ``"auto"`` is ``"cells"`` where a solve would run them, else ``"chordal"``.
     seed, time_limit
         They go to the orderings that use them.
+    plain
+        As for ``cost``.
 
     Returns
     -------
@@ -70,6 +74,8 @@ def compare(
     >>> [c.tree.width for c in compare(lifted_graph(rank=2, n=5), ["column", "row"])]
     [3, 5]
     """
+    _, without = named_relaxation(relaxation, plain)
+    relaxation = "chordal" if without and relaxation == "auto" else relaxation
     lifted = as_lifted(subject) if isinstance(subject, Liftable) else None
     graph = as_graph(subject) if lifted is None else lifted.graph
     least = lower_bound(graph)  # First, since it imports igraph, which some orderings use.
@@ -103,10 +109,14 @@ def compare(
             continue
         has_cells = None if source is None else ByCells.applies(LazyIR.of(source, tree))
         if lifted is None:
-            cost = cost_of_tree(tree, relaxation, order)
+            cost = cost_of_tree(tree, relaxation, order, without)
         else:
             ir = CliqueTreeIR(lifted, tree)
-            cost = on_cells if on_cells and has_cells else cost_of(plan(ir, relaxation), order)
+            cost = (
+                on_cells
+                if on_cells and has_cells
+                else cost_of(plan(ir, relaxation, without), order)
+            )
             cost = dataclasses.replace(cost, tables=tables_of(ir))
         candidates.append(Candidate(name, tree, cost, seconds, has_cells))
     return Comparison(tuple(candidates), least)

@@ -15,6 +15,7 @@ from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.table_sizes import table_cost, value_counts
 from lrdecomp.problem import Problem
+from lrdecomp.relaxation.additions import Plain
 from lrdecomp.relaxation.cells_cost import cost_of_stages
 from lrdecomp.relaxation.cost import CELLS, show_bytes, show_count, show_rows
 from lrdecomp.search.boxes import starts_linear
@@ -84,6 +85,8 @@ def forecast(
     order: int | None = None,
     ordering: Ordering = "auto",
     backend: str = "auto",
+    *,
+    plain: Plain = False,
 ) -> Forecast:
     """The first method that ``solve`` would use on the same arguments, and its memory.
 
@@ -91,7 +94,7 @@ def forecast(
     ----------
     problem
         A ``Problem``, or an IR from ``build_ir`` or ``load``.
-    relaxation, order, ordering, backend
+    relaxation, order, ordering, backend, plain
         As for ``solve``.
 
     Returns
@@ -106,7 +109,7 @@ def forecast(
     >>> found.method, found.backend, found.largest_block
     ('chain', 'native', 4)
     """
-    wishes = Wishes.of(backend, relaxation, order)
+    wishes = Wishes.of(backend, relaxation, order, plain=plain)
     try:
         with Control(False) as control:
             ir, _ = lay_out(problem, ordering, wishes, control)
@@ -151,7 +154,7 @@ def _by_ladder(source: LazyIR, wishes: Wishes) -> Forecast:
     if rung is None:
         return Forecast("none", "use intervals alone: the degree is too high for any relaxation")
     ir, cost = rung.plan.ir, rung.cost
-    named = f"{cost.relaxation} at order {cost.order}, by {rung.backend.name}"
+    named = f"{cost.label}, by {rung.backend.name}"
     if not wishes.must_run(source) and starts_linear(rung):
         later = f"{named}, would take {rung.prediction()}"
         return Forecast("linear", f"branch on linear programs first; {later}")

@@ -9,11 +9,13 @@ from lrdecomp.decomposition import Ordering
 from lrdecomp.errors import unknown_name
 from lrdecomp.memory import check_memory
 from lrdecomp.problem import Problem
+from lrdecomp.relaxation.additions import Plain
 from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.cells_cost import cost_of_stages
 from lrdecomp.relaxation.cost import CELLS, Cost, cost_of
 from lrdecomp.relaxation.plan import RELAXATIONS, Plan, plan
 from lrdecomp.relaxation.program import ConicProgram
+from lrdecomp.search.wishes import named_relaxation
 from lrdecomp.selection.build import Liftable, as_lifted, build_irs
 from lrdecomp.selection.table_trees import TABLES, has_tables, tables_of
 from lrdecomp.solving.first_cells import first_program, first_stages, ir_for_cells
@@ -21,15 +23,17 @@ from lrdecomp.solving.first_cells import first_program, first_stages, ir_for_cel
 
 def cost(
     problem: Liftable,
-    relaxation: str = "pushforward",
+    relaxation: str | None = None,
     order: int | None = None,
     ordering: Ordering = "auto",
+    *,
+    plain: Plain = False,
 ) -> Cost:
     """Size what ``relax`` would build from the same arguments, however large it is.
 
     Parameters
     ----------
-    problem, relaxation, order, ordering
+    problem, relaxation, order, ordering, plain
         As for ``relax``.
 
     Returns
@@ -46,12 +50,13 @@ def cost(
     """
     if isinstance(ordering, Iterator):
         ordering = list(ordering)
+    relaxation, without = named_relaxation(relaxation, plain)
     is_discrete = has_tables(problem)
     if relaxation == CELLS:
         report = cost_of_stages(first_stages(ir_for_cells(problem, ordering, order)))
     else:
         problem = as_lifted(problem) if isinstance(problem, Problem) else problem
-        report = cost_of(_plan(problem, relaxation, order, ordering), order)
+        report = cost_of(_plan(problem, relaxation, order, ordering, without), order)
     if not is_discrete:
         return report
     return dataclasses.replace(
@@ -61,9 +66,11 @@ def cost(
 
 def relax(
     problem: Liftable,
-    relaxation: str = "pushforward",
+    relaxation: str | None = None,
     order: int | None = None,
     ordering: Ordering = "auto",
+    *,
+    plain: Plain = False,
 ) -> ConicProgram:
     """Assemble a relaxation without solving it.
 
@@ -72,13 +79,13 @@ def relax(
     problem
         A ``Problem``, or an IR from ``build_ir`` or ``load``.
     relaxation
-        Where the measures live.
+        Where the measures live. By default ``"pushforward"``, or with ``plain``, ``"chordal"``.
 
         - ``"cells"``: value functions on short ranges of each variable, without the constraints.
           It is the first program of that search, made to bound the whole box by itself.
         - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
           away. Order 1 fits any degree.
-        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
+        - ``"chordal"``: one measure on each bag. With ``plain``, it is that of arXiv 2512.08394.
         - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
     order
         The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
@@ -88,6 +95,10 @@ def relax(
         ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
         ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
         ``decompose`` takes: vertices in order, bags, a tree or a function.
+    plain
+        True leaves out all that we add to the published hierarchy. Or name the additions to leave
+        out: ``"shared-ranges"``, ``"lifted-ranges"``, ``"products"``, ``"value-gaps"``,
+        ``"reduced-bases"`` and ``"intervals"``.
 
     Returns
     -------
@@ -107,14 +118,21 @@ def relax(
     >>> relax(Problem(generate("opposed", rank=2, n=100))).cost.largest_block
     9
     """
+    relaxation, without = named_relaxation(relaxation, plain)
     if relaxation == CELLS:
         first = first_program(ir := ir_for_cells(problem, ordering, order))
         check_memory("the relaxation on cells", cost_of_stages(first.stages).program_memory)
         return first.bounding(ir)
-    return assemble(_plan(problem, relaxation, order, ordering), order)
+    return assemble(_plan(problem, relaxation, order, ordering, without), order)
 
 
-def _plan(problem: Liftable, relaxation: str, order: int | None, ordering: Ordering) -> Plan:
+def _plan(
+    problem: Liftable,
+    relaxation: str,
+    order: int | None,
+    ordering: Ordering,
+    without: frozenset[str],
+) -> Plan:
     if relaxation not in RELAXATIONS:
         raise unknown_name("relaxation", relaxation, [*RELAXATIONS, CELLS])
-    return plan(build_irs(problem, ordering, [relaxation], order)[relaxation], relaxation)
+    return plan(build_irs(problem, ordering, [relaxation], order)[relaxation], relaxation, without)

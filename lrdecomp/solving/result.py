@@ -13,19 +13,28 @@ from typing import Any, NamedTuple
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.moments.runner import Relaxed
-from lrdecomp.certificates.bound import certify
+from lrdecomp.certificates.bound import DualBound, certify
 from lrdecomp.certificates.certificate import Certificate, Evidence, make_certificate
 from lrdecomp.display import html_table
-from lrdecomp.errors import InputError, brief
+from lrdecomp.documents import as_count
+from lrdecomp.errors import InputError, at, check_limit
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.relaxation.additions import labelled
 from lrdecomp.relaxation.backend import Settings, get_backend
+from lrdecomp.relaxation.functional import Functional
 from lrdecomp.relaxation.powers import in_monomials
+from lrdecomp.relaxation.program import tame
 from lrdecomp.search.ledger import Step
 from lrdecomp.search.trace import Workings
 from lrdecomp.solving.relaxations import relax
 from lrdecomp.steering.progress import Milestone
+from lrdecomp.workbench.atoms import Joined
+from lrdecomp.workbench.moments import Moments, moments_at
+from lrdecomp.workbench.sos import SumOfSquares
 
 __all__ = ["Interrupted", "Matrices", "Milestone", "Result", "Step"]
+
+_MOST_DIGITS = 30
 
 _BOXES = {
     "default": "default, [-1, 1] for each variable",
@@ -35,6 +44,8 @@ _BOXES = {
 
 class Matrices(NamedTuple):
     """The measure that holds a bag. Its variables are scaled from their ranges onto [−1, 1].
+
+    ``Result.moments`` and ``Result.sos`` give the same in the problem's own names and units.
 
     Attributes
     ----------
@@ -46,7 +57,8 @@ class Matrices(NamedTuple):
         For each block, exponents of shape (size, variables). Block 0 is the moment matrix; the
         localizing matrices follow.
     moments, grams
-        For each block, its two matrices.
+        For each block, its two matrices. The Gram matrices are those of the scaled program, whose
+        objective is divided by 2^``result.relaxed.dual.program.exponent``.
     """
 
     bags: tuple[int, ...]
@@ -111,6 +123,8 @@ class Result:
         ``"given"``, ``"default"``, or ``"derived"`` from the constraints. An IR's ranges are given.
     history
         (seconds, bound, value) at each change of either. The last holds those of the result.
+    without
+        The names of the additions that ``plain`` has left out.
     """
 
     status: str
@@ -135,6 +149,7 @@ class Result:
     violation: float | None = None
     box_source: str = "given"
     history: tuple[Milestone, ...] = ()
+    without: frozenset[str] = frozenset()
 
     @property
     def ir(self) -> CliqueTreeIR:
@@ -152,7 +167,7 @@ class Result:
         program, backend = relax(self.ir, "pushforward", 1), get_backend("native")
         program.cost.check_memory(backend.estimate(program.cost).memory)
         solution = backend.solve(program, Settings(relative_tolerance=1e-8))
-        return Relaxed(certify(program, solution), solution.moments.clip(-1, 1))
+        return Relaxed(certify(program, solution), tame(solution.moments))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -191,21 +206,61 @@ class Result:
 
     def matrices(self, bag: int) -> Matrices:
         """The moment and Gram matrices at bag number ``bag`` of ``self.ir``, in monomials."""
+        with at("matrices"):
+            functional, dual, y = self._solved
+            measure = functional.at(bag)
+        family, member = measure.family, measure.member
+        factors = dual.factors[dual.program.families.index(family)]
+        blocks = [
+            in_monomials(family, block, member, y[measure.columns], factor[member])
+            for block, factor in zip(family.blocks, factors, strict=True)
+        ]
+        columns = map(list, zip(*blocks, strict=True))
+        return Matrices(measure.node.bags, measure.node.variables, *columns)
+
+    def moments(self, bag: int) -> Moments:
+        """The labelled moment matrix at that bag, in the problem's units, with its ranks."""
+        with at("moments"):
+            functional, _, y = self._solved
+            return moments_at(functional, y, bag)
+
+    @property
+    def flat(self) -> bool | None:
+        """Whether the moments are flat, so that ``atoms`` finds minimisers in them.
+
+        This is a numerical judgement, and no bound rests on it. None if no relaxation was solved.
+        """
+        return None if self.relaxed is None else self._joined is not None
+
+    def atoms(self, limit: int = 1000) -> list[Floats]:
+        """The minimisers that flat moments hold, as arrays like ``x``; none if they are not flat.
+
+        Choices at several bags multiply, so more than ``limit`` are refused, with their number.
+        """
+        with at("atoms"):
+            joined = self._joined
+            return [] if joined is None else joined.points(as_count(limit, "limit"))
+
+    def sos(self, digits: int = 12) -> SumOfSquares:
+        """The identity that proves the relaxation's bound, as polynomials for each bag.
+
+        Each term is kept to ``digits`` digits of the objective's size. Fewer give a shorter
+        identity, with a larger residual.
+        """
+        with at("sos"):
+            functional, dual, _ = self._solved
+            check_limit("digits", as_count(digits, "digits"), _MOST_DIGITS)
+            return SumOfSquares(functional, dual, self.relaxation_bound, digits)
+
+    @cached_property
+    def _solved(self) -> tuple[Functional, DualBound, Floats]:
         if self.relaxed is None:
-            raise InputError("matrices: no relaxation was solved; name one, and it always runs")
-        dual, moments = self.relaxed
-        nodes = dual.program.plan.nodes
-        for family, factors in zip(dual.program.families, dual.factors, strict=True):
-            for member, number in enumerate(family.nodes):
-                if bag in nodes[number].bags:
-                    local = moments[family.columns[member]]
-                    blocks = [
-                        in_monomials(family, block, member, local, factor[member])
-                        for block, factor in zip(family.blocks, factors, strict=True)
-                    ]
-                    columns = map(list, zip(*blocks, strict=True))
-                    return Matrices(nodes[number].bags, nodes[number].variables, *columns)
-        raise InputError(f"matrices: no bag {brief(bag)}; there are {len(self.ir.bags)}, from 0")
+            raise InputError("no relaxation was solved; name one, and it always runs")
+        return Functional(self.relaxed.dual.program), *self.relaxed
+
+    @cached_property
+    def _joined(self) -> Joined | None:
+        return Joined.of(*self._solved)
 
     def certificate(self) -> Certificate:
         """A proof of the bound, or of infeasibility, that ``verify`` checks."""
@@ -225,6 +280,7 @@ class Result:
         return {
             **_finite({key: getattr(self, key) for key in keys.split()}),
             "box_source": self.box_source,
+            **({"without": sorted(self.without)} if self.without else {}),
             "timings": dict(self.timings),
             "steps": [_finite(dataclasses.asdict(step)) for step in self.steps],
             "x": self.point,
@@ -254,7 +310,7 @@ class Result:
             ordering, width, bags = size
             rows.append(("tree", f"{ordering}, width {width}, {bags} bag{'s' * (bags != 1)}"))
         if self.relaxation is not None:
-            ran = f"{self.relaxation} order {self.order}, by {self.backend}"
+            ran = f"{labelled(self.relaxation, self.without)} order {self.order}, by {self.backend}"
             rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
         if self.history and self.evidence.split_count:
             rows.append(("splits", str(self.evidence.split_count)))

@@ -15,11 +15,12 @@ from lrdecomp.points.incumbent import Incumbent
 from lrdecomp.points.stand_ins import displacement
 from lrdecomp.presolve.presolved import Presolved, presolve
 from lrdecomp.problem import Problem
+from lrdecomp.relaxation.additions import INTERVALS, Plain
 from lrdecomp.relaxation.backend import Backend, Settings
 from lrdecomp.search.driver import Search
 from lrdecomp.search.schedule import Schedule
 from lrdecomp.search.wishes import Wishes
-from lrdecomp.selection.build import is_named
+from lrdecomp.selection.build import is_named, with_options
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
@@ -45,6 +46,8 @@ def solve(
     progress: bool | None = None,
     abs_tol: float | None = None,
     memory_limit: float | None = None,
+    seed: int | None = None,
+    plain: Plain = False,
 ) -> Result:
     """Find the global optimum, with a certified bound on it.
 
@@ -75,7 +78,7 @@ def solve(
           until the gap closes. Its blocks do not grow with the degree. It leaves constraints out.
         - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
           away. Order 1 fits any degree.
-        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
+        - ``"chordal"``: one measure on each bag. With ``plain``, it is that of arXiv 2512.08394.
         - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
         - ``"tables"``: exact dynamic programming, for variables that are all discrete.
     order
@@ -107,6 +110,11 @@ def solve(
     memory_limit
         The most gigabytes that the solve may hold; by default four fifths of those that are free.
         What is forecast not to fit is skipped, and ``Result.advice`` says so.
+    seed
+        Breaks the ordering's ties at random, as in ``decompose``.
+    plain
+        As for ``relax``: True, or the names of some of our additions, which the relaxation then
+        lacks. With none named, that is ``"chordal"``. The bound is still certified.
 
     Returns
     -------
@@ -129,7 +137,8 @@ def solve(
     >>> result.status, result.value, result.point
     ('optimal', -3.0, {'x1': -1.0, 'x2': 1.0})
     """
-    wishes = Wishes.of(backend, relaxation, order, solver, options)
+    wishes = Wishes.of(backend, relaxation, order, solver, options, plain)
+    ordering = with_options(ordering, seed)
     tolerance = Tolerance.of(_amount(tol, "tol"), _optional(abs_tol, "abs_tol"))
     settings = Settings(
         dict(options or {}), solver, relative_tolerance=tolerance.relative, rough=wishes.may_refine
@@ -146,13 +155,14 @@ def solve(
                     ir, presolved = control.within(
                         lambda: lay_out(problem, ordering, wishes, control)
                     )
-                search = Search(ir, Goal(tolerance, ir.sign, Incumbent()), settings, control)
+                goal = Goal(tolerance, ir.sign, Incumbent())
+                search = Search(ir, goal, settings, control, INTERVALS not in wishes.without)
                 limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
                 schedule = Schedule(search, wishes, limit)
                 schedule.run()
         except NoRoomError as error:
             has_answer = search is not None and search.goal.value is not None
-            has_answer &= (relaxation, order) == ("auto", None)
+            has_answer &= (wishes.relaxation, order) == ("auto", None)
             if not (control.limits_memory or has_answer):
                 raise
             control.shortage = f"skipped: {error}"
@@ -163,7 +173,7 @@ def solve(
         if presolved is not None:
             warn_about_box(presolved.written, result, control.is_overdue)
         seconds, timings = control.timings()
-    result = dataclasses.replace(result, seconds=seconds, timings=timings)
+    result = dataclasses.replace(result, seconds=seconds, timings=timings, without=wishes.without)
     if control.signal is not None:
         raise Interrupted(result, control.signal)
     return result

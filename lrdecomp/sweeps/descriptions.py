@@ -25,7 +25,7 @@ _ALWAYS_LISTED = (
     *("backend", "relaxation", "order", "ordering"),
     *("tol", "time_limit", "solver", "options"),
 )
-"""Any other option is left out while it is None, so that a new one changes no digest."""
+"""Any other option is left out while None or False, so that a new one changes no digest."""
 
 _LIBRARIES = {"lrdecomp", "lrdecomp_backends", "numpy", *sys.stdlib_module_names}
 """Their code counts by its name, so that an upgrade keeps a sweep's records."""
@@ -45,9 +45,11 @@ class Description(NamedTuple):
 
 def describe_options(options: Mapping[str, Any]) -> Description:
     listed = {
-        name: float(value) if isinstance(value, numbers.Real) and name != "order" else value
+        name: float(value)
+        if isinstance(value, numbers.Real) and name not in ("order", "seed")
+        else value
         for name, value in options.items()
-        if value is not None or name in _ALWAYS_LISTED
+        if not (value is None or value is False) or name in _ALWAYS_LISTED
     }
     describer = _Describer()
     try:

@@ -42,6 +42,8 @@ def _rehearse(options: Mapping[str, Any]) -> None:
     # The caller's own objects may suit only the caller's problems.
     if not isinstance(options["ordering"], str):
         trial["ordering"] = "auto"
+    if trial["ordering"] == "auto":  # it uses a seed on some graphs only
+        trial["seed"] = None
     backend = options["backend"]
     is_discrete = options["relaxation"] == TABLES
     if is_discrete:  # it takes no order and no backend, which the solve will say

@@ -42,9 +42,10 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
         bound, gap = _bound(layout, point, residuals), _uncertainty(layout, point, residuals)
         rising = bound > best_bound + _RISE * least_gap
         idle = 0 if rising or gap < _FALL * least_gap else idle + 1
-        least_gap = min(least_gap, gap)
-        if bound > best_bound:
+        # Where the program lacks some ranges, they can lift an early bound above its optimum.
+        if bound > best_bound if program.plan.is_bounded else gap < least_gap:
             best, best_bound = point, bound
+        least_gap = min(least_gap, gap)
         tolerance = max(settings.tolerance, settings.relative_tolerance * abs(best_bound))
         if settings.rough and settings.cutoff < math.inf:
             tolerance = max(tolerance, _ROUGH * (settings.cutoff - best_bound))

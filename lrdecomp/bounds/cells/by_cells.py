@@ -93,7 +93,7 @@ class ByCells:
                 found = read_solution(program, self._backend.solve(program, settings))
                 solution = relaxed.completed(found)
         except BaseException as error:
-            task.runs[-1:] = [run._replace(status=failure_of(error, task))]
+            task.runs[-1:] = [run._replace(status=failure_of(error, task, self._backend))]
             self.obstacle = f"the solver {task.runs[-1].status}; try another backend"
             return None
         task.runs[-1:] = [run._replace(status=solution.status, iterations=solution.iterations)]

@@ -9,6 +9,7 @@ from lrdecomp.errors import InputError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.limits import MAX_ORDER
 from lrdecomp.memory import memory_budget
+from lrdecomp.relaxation.additions import labelled
 from lrdecomp.relaxation.backend import Backend, Estimate
 from lrdecomp.relaxation.cost import Cost, cost_of, show_bytes
 from lrdecomp.relaxation.plan import Plan, plan
@@ -36,7 +37,7 @@ class Rung:
         return self.estimate.seconds > _FELT_SECONDS
 
     def __str__(self) -> str:
-        return f"{self.plan.relaxation} order {self.cost.order}"
+        return f"{labelled(self.plan.relaxation, self.plan.without)} order {self.cost.order}"
 
     def prediction(self) -> str:
         return f"about {self.estimate.seconds:.3g} s and {show_bytes(self.estimate.memory)}"
@@ -51,10 +52,11 @@ class Ladder:
         order: int | None,
         backends: Sequence[Backend],
         is_expression: bool = False,
+        without: frozenset[str] = frozenset(),
     ) -> None:
         """``irs`` gives the IR of each relaxation that is allowed."""
         self._irs, self._order, self._backends = irs, order, backends
-        self._is_expression = is_expression
+        self._is_expression, self._without = is_expression, without
         self._plans: dict[str, Plan] = {}
         self._taken: dict[str, int] = {}
         self._pending: dict[str, Rung | None] = {}
@@ -109,7 +111,7 @@ class Ladder:
 
     def _rung(self, name: str) -> Rung | None:
         if name not in self._plans:
-            self._plans[name] = plan(self._irs[name], name)
+            self._plans[name] = plan(self._irs[name], name, self._without)
         if name not in self._pending:
             planned, self._pending[name] = self._plans[name], None
             least = planned.least_order

@@ -16,6 +16,7 @@ from lrdecomp.exact.integers import power_of_two
 from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.backend import Settings
+from lrdecomp.relaxation.program import tame
 from lrdecomp.steering.goal import CUTOFF_SHARE
 
 
@@ -35,6 +36,8 @@ class Outcome(NamedTuple):
     """Whether the solver, rather than the relaxation, may be what leaves the gap open."""
     empty: bool = False
     """Whether the dual proves that no point is feasible."""
+    is_blurred: bool = False
+    """Whether the solver's accuracy leaves most of the gap, which a higher order would not mend."""
 
     @property
     def bound(self) -> Bound:
@@ -53,7 +56,7 @@ def run_rung(task: Task, rung: Rung, trusts_value: bool = True) -> Outcome:
     try:
         outcome = _solve(task, rung, trusts_value)
     except BaseException as error:
-        outcome = Outcome(None, failure_of(error, task), in_doubt=True)
+        outcome = Outcome(None, failure_of(error, task, rung.backend), in_doubt=True)
     task.runs[-1:] = [named._replace(status=outcome.status, iterations=outcome.iterations)]
     return outcome
 
@@ -66,17 +69,22 @@ def _solve(task: Task, rung: Rung, trusts_value: bool) -> Outcome:
         solution = rung.backend.solve(program, _settings(task, rung, unit, trusts_value))
     with task.control.phase("certify"):
         dual = certify(program, solution)
-        moments = np.asarray(solution.moments, float).reshape(program.objective.shape)
+        moments = tame(solution.moments).reshape(program.objective.shape)
         empty = dual.scaled > -np.abs(program.objective).sum() and dual.proves_infeasibility()
     status, value = str(solution.status), task.goal.value
     shortfall = math.inf if value is None else value / unit - Fraction(dual.scaled)
-    in_doubt = status in ("almost", "stalled") and not 4 * solution.accuracy < shortfall
-    relaxed = Relaxed(dual, np.nan_to_num(moments).clip(-1, 1))
-    return Outcome(relaxed, status, int(solution.iterations), in_doubt, empty)
+    # The moments' objective is the solver's other estimate of the relaxation's optimum.
+    is_blurred = bool(2 * (program.objective @ moments - dual.scaled) > shortfall)
+    is_vague = is_blurred or not 4 * solution.accuracy < shortfall
+    in_doubt = status in ("almost", "stalled") and is_vague
+    iterations, is_blurred = int(solution.iterations), is_blurred and status != "stopped"
+    return Outcome(Relaxed(dual, moments), status, iterations, in_doubt, empty, is_blurred)
 
 
 def _settings(task: Task, rung: Rung, unit: Fraction, trusts_value: bool) -> Settings:
     value, tol = task.goal.value, task.goal.tol
+    if not rung.plan.is_bounded:  # the true ranges could carry an early iterate past its optimum
+        value = None
     size = float(min(task.goal.size / unit, Fraction(2**300)))
     return task.settings_for(
         str(rung),

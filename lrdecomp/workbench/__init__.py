@@ -1,0 +1,1 @@
+"""A solved relaxation, opened up: its moments, its minimisers and its proof. None is trusted."""

@@ -13,13 +13,9 @@ from lrdecomp.decomposition.formats.pace import read_td
 from lrdecomp.decomposition.graphs.conversion import as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.graphs.lifted_graph import lifted_graph
+from lrdecomp.decomposition.lower_bounds import degeneracy, lower_bound, minor_min_width
 from lrdecomp.decomposition.merging import merge_cliques
 from lrdecomp.decomposition.orderings.registry import Ordering, decompose, ordering_names
-from lrdecomp.decomposition.orderings.search.lower_bounds import (
-    degeneracy,
-    lower_bound,
-    minor_min_width,
-)
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.treewidth.bounds import TreewidthBounds, treewidth_bounds
 from lrdecomp.decomposition.treewidth.minors import check_clique_minor

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
-from lrdecomp.decomposition.orderings.cardinality import mcs_ordering
+from lrdecomp.decomposition.orderings.greedy import mcs_ordering
 from lrdecomp.errors import MissingDependencyError
 
 

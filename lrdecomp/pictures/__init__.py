@@ -1,7 +1,7 @@
 """Pictures of graphs, trees and solves. matplotlib is imported only when a figure is drawn."""
 
 from lrdecomp.pictures.dot import to_dot
-from lrdecomp.pictures.explorer import to_html
+from lrdecomp.pictures.explorer.page import to_html
 from lrdecomp.pictures.figures.canvas import save_figure
 from lrdecomp.pictures.figures.charts import plot_blocks, plot_climb, plot_comparison
 from lrdecomp.pictures.figures.fill import plot_elimination, plot_pattern

@@ -12,11 +12,11 @@ from lrdecomp import CheckError, TooLargeError, decompose, lifted_graph, treewid
 from lrdecomp.decomposition import as_graph
 from lrdecomp.decomposition.orderings.exact.minor import Minor
 from lrdecomp.decomposition.orderings.exact.obstructions import Obstruction
-from lrdecomp.decomposition.orderings.exact.regions import RegionSearch
 from lrdecomp.decomposition.orderings.exact.separators import cut_off
 from lrdecomp.decomposition.orderings.search import budget
 from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget
+from lrdecomp.decomposition.orderings.search.refinement import RegionSearch
 from lrdecomp.decomposition.treewidth import bounds
 
 

@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.pictures.explorer import to_html
+from lrdecomp.pictures import to_html
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect

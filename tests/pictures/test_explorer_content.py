@@ -6,7 +6,8 @@ import networkx as nx
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.pictures.explorer import menu, to_html
+from lrdecomp.pictures import to_html
+from lrdecomp.pictures.explorer import menu
 
 SQUARE = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")]
 

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
 from lrdecomp.decomposition.formats.pace_lines import (
-    NumberedLine,
     check_count,
     content_lines,
     read_header,
     read_index,
 )
 from lrdecomp.decomposition.graphs.arcs import Arcs
-from lrdecomp.decomposition.graphs.graph import MAX_EDGES, MAX_VERTICES
+from lrdecomp.decomposition.graphs.graph import MAX_EDGES
 from lrdecomp.errors import InputError, brief, check_limit
 
 _UNDIRECTED = ("edge", "edges", "col", "clq")
@@ -39,17 +37,7 @@ def parse_dimacs(text: str) -> Arcs:
     kind = match[1].lower() if match else "edge"
     lines = content_lines(text)
     header, (vertex_count, edge_count) = read_header(lines, f"p {kind} VERTICES EDGES")
-    check_limit(f"line {header}: the number of vertices", vertex_count, MAX_VERTICES)
-    check_limit(f"line {header}: the number of edges", edge_count, MAX_EDGES)
-    pairs = list(_pairs(lines, vertex_count))
-    # Published files count an edge once or once in each direction, whichever way they list it.
-    distinct = len({(min(pair), max(pair)) for pair in pairs})
-    if edge_count not in (distinct, *[2 * distinct] * (kind in _UNDIRECTED)):
-        check_count(header, "the number of edges", edge_count, len(pairs))
-    return Arcs(range(1, vertex_count + 1), pairs, kind in _DIRECTED)
-
-
-def _pairs(lines: Iterator[NumberedLine], count: int) -> Iterator[tuple[int, int]]:
+    pairs = []
     for found, (number, line) in enumerate(lines, start=1):
         check_limit(f"line {number}: the number of lines", found, 2 * MAX_EDGES)
         keyword, *ends = line.lower().split(maxsplit=3)
@@ -57,5 +45,10 @@ def _pairs(lines: Iterator[NumberedLine], count: int) -> Iterator[tuple[int, int
             continue
         if keyword not in ("e", "a") or len(ends) < 2:
             raise InputError(f"line {number}: expected an edge such as 'e 1 2', got {brief(line)}")
-        tail, head = (read_index(end, number, "vertex", count) for end in ends[:2])
-        yield tail, head
+        tail, head = (read_index(end, number, "vertex", vertex_count) for end in ends[:2])
+        pairs.append((tail, head))
+    # Published files count an edge once or once in each direction, whichever way they list it.
+    distinct = len({(min(pair), max(pair)) for pair in pairs})
+    if edge_count not in (distinct, *[2 * distinct] * (kind in _UNDIRECTED)):
+        check_count(header, "the number of edges", edge_count, len(pairs))
+    return Arcs(range(1, vertex_count + 1), pairs, kind in _DIRECTED)

@@ -113,7 +113,8 @@ def parse_edge_list(text: str, layout: EdgeLayout = UNSTATED) -> Arcs:
     delimiter = find_delimiter(text, layout.titled_ends)
     rows = edge_rows(text, delimiter, layout.comments, layout.titled_ends)
     if layout.columns is None:
-        rows = _without_margin(rows)
+        margin = min((next(i for i, cell in enumerate(r.cells) if cell) for r in rows), default=0)
+        rows = [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
         if layout.header is not False and (matrix := _named_matrix(rows)) is not None:
             return matrix
         if holds_data(text) and (long := next((r for r in rows if len(r.cells) > 2), None)):
@@ -143,11 +144,6 @@ def _table(rows: list[Row], layout: EdgeLayout, delimiter: str) -> HeadedRows:
         if layout.titled_ends(row.cells):
             return row, [other for other in rows[position:] if other.cells != row.cells]
     raise InputError(f"columns: no header has both {' and '.join(map(brief, layout.titles))}")
-
-
-def _without_margin(rows: list[Row]) -> list[Row]:
-    margin = min((next(i for i, cell in enumerate(r.cells) if cell) for r in rows), default=0)
-    return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
 
 
 def _named_matrix(rows: list[Row]) -> Arcs | None:

@@ -30,16 +30,13 @@ from lrdecomp.decomposition.formats.pace_lines import (
 )
 from lrdecomp.decomposition.graphs.arcs import Arcs
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
-from lrdecomp.decomposition.graphs.graph import MAX_EDGES, MAX_VERTICES, Graph, Vertex
+from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.elimination import MAX_BAG_ENTRIES
 from lrdecomp.decomposition.trees.traversal import edges_of, parents_from
 from lrdecomp.decomposition.trees.validation import find_flaw
 from lrdecomp.documents import PathLike, naming
 from lrdecomp.errors import CheckError, InputError, brief, check_limit
-
-# A graph and a tree that are both at their limits are read and checked within 2 GB.
-MAX_BAGS = MAX_VERTICES
 
 _GRAPH_HEADER = "p tw VERTICES EDGES"
 _TD_HEADER = "s td BAGS LARGEST_BAG VERTICES"
@@ -76,8 +73,6 @@ def pace_arcs(text: str) -> Arcs:
     """The edges of a .gr file, which are read as they are asked for."""
     lines = content_lines(text)
     header, (vertex_count, edge_count) = read_header(lines, _GRAPH_HEADER)
-    check_limit(f"line {header}: the number of vertices", vertex_count, MAX_VERTICES)
-    check_limit(f"line {header}: the number of edges", edge_count, MAX_EDGES)
 
     def edges() -> Iterator[tuple[int, int]]:
         found = 0
@@ -159,8 +154,6 @@ def parse_td(text: str, graph: GraphLike | None = None) -> CliqueTree:
     graph = None if graph is None else as_graph(graph)
     lines = content_lines(text)
     header, (bag_count, largest, vertex_count) = read_header(lines, _TD_HEADER)
-    check_limit(f"line {header}: the number of bags", bag_count, MAX_BAGS)
-    check_limit(f"line {header}: the number of vertices", vertex_count, MAX_VERTICES)
     if graph is not None and vertex_count != len(graph.vertices):
         raise CheckError(
             f"line {header}: the header gives {vertex_count} as the number of vertices, "
@@ -177,9 +170,8 @@ def parse_td(text: str, graph: GraphLike | None = None) -> CliqueTree:
     if graph is None:
         graph = Arcs.of_scopes(labels, [{label - 1 for label in bag} for bag in bags]).graph()
     if flaw := find_flaw(graph, bags, parents, count_from=1):
-        raise CheckError(
-            f"line {header if flaw.bag is None else bag_lines[flaw.bag]}: {flaw.cause}"
-        )
+        cause, bag = flaw
+        raise CheckError(f"line {header if bag is None else bag_lines[bag]}: {cause}")
     return CliqueTree(graph, tuple(bags), parents, "custom")
 
 
@@ -238,22 +230,17 @@ def _read_tree_edges(lines: Iterator[NumberedLine], bag_count: int) -> list[tupl
 def _root_tree(
     edges: Sequence[tuple[int, int, int]], bag_lines: Sequence[int]
 ) -> tuple[int | None, ...]:
-    """The parents, with the first bag as the root. Union-find names the edge that ends a cycle."""
-    leaders = list(range(len(bag_lines)))
+    """The parents, with the first bag as the root."""
+    parents = parents_from(0, len(bag_lines), (edge[1:] for edge in edges))
+    if len(edges) < len(bag_lines) and parents.count(None) == 1:
+        return parents
+    from scipy.cluster.hierarchy import DisjointSet  # Only to name the edge that ends a cycle.
 
-    def leader(bag: int) -> int:
-        while leaders[bag] != bag:
-            leaders[bag] = leaders[leaders[bag]]
-            bag = leaders[bag]
-        return bag
-
+    joined = DisjointSet(range(len(bag_lines)))
     for number, first, second in edges:
-        if leader(first) == leader(second):
+        if not joined.merge(first, second):
             raise CheckError(
                 f"line {number}: not a tree: the edge {first + 1} {second + 1} closes a cycle"
             )
-        leaders[leader(second)] = leader(first)
-    for bag, number in enumerate(bag_lines):
-        if leader(bag) != leader(0):
-            raise CheckError(f"line {number}: not a tree: no path joins bag {bag + 1} to bag 1")
-    return parents_from(0, len(bag_lines), (edge[1:] for edge in edges))
+    bag = parents.index(None, 1)
+    raise CheckError(f"line {bag_lines[bag]}: not a tree: no path joins bag {bag + 1} to bag 1")

@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 
 from lrdecomp.decomposition.formats.code_pages import decode_any
+from lrdecomp.decomposition.graphs.graph import MAX_EDGES, MAX_VERTICES
 from lrdecomp.documents import PathLike, read_bytes
-from lrdecomp.errors import InputError, brief
+from lrdecomp.errors import InputError, brief, check_limit
 
 NumberedLine = tuple[int, str]
 """The number of a line, counted from 1, and its text."""
@@ -17,6 +18,10 @@ _LINE = re.compile(r"(?!\Z)[\ufeff\x1a]*([^\r\n]*)(?:\r\n?|\n|\Z)")
 
 # More digits than any limit has, and far fewer than ``int`` refuses to read.
 _MAX_DIGITS = 100
+
+# A graph and a tree that are both at their limits are read and checked within 2 GB.
+MAX_BAGS = MAX_VERTICES
+_LIMITS = {"VERTICES": MAX_VERTICES, "EDGES": MAX_EDGES, "BAGS": MAX_BAGS}
 
 
 def read_pace_text(path: PathLike) -> str:
@@ -54,7 +59,10 @@ def read_header(lines: Iterator[NumberedLine], form: str) -> tuple[int, list[int
     words = line.split(maxsplit=length)
     if not starts_like(line, form) or len(words) != length:
         raise InputError(f"line {number}: expected the header {form!r}, got {brief(line)}")
-    return number, [_natural(word, number) for word in words[2:]]
+    counts = [_natural(word, number) for word in words[2:]]
+    for name, count in zip(form.split()[2:], counts, strict=True):
+        check_limit(f"line {number}: the number of {name.lower()}", count, _LIMITS.get(name, count))
+    return number, counts
 
 
 def check_count(header: int, what: str, declared: int, found: int) -> None:

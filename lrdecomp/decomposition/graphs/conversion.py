@@ -59,22 +59,36 @@ def as_graph(graph: GraphLike, *, moralise: bool = False) -> Graph:
     if isinstance(graph, Graph):
         return Arcs((), (), directed=False).graph(moralise) if moralise else graph
     if isinstance(graph, str | os.PathLike):
-        return _from_file(os.fsdecode(graph), moralise)
+        from lrdecomp.decomposition.formats.graph_files import read_graph  # It builds on this.
+
+        path = os.fsdecode(graph)
+        if "\n" in path or "\0" in path:
+            raise InputError(f"graph: {brief(path)} is not a path; parse_graph reads a file's text")
+        return read_graph(path, moralise=moralise)
     return _arcs(graph).graph(moralise)
 
 
 def _arcs(source: Any) -> Arcs:
     # Whoever holds a library's object has imported the library, so none is imported to ask.
-    if (networkx := sys.modules.get("networkx")) and isinstance(source, networkx.Graph):
-        return Arcs.of_networkx(source)
-    if networkx and isinstance(source, _edge_views(networkx)):
-        return _from_edges(edge[:2] for edge in source)
+    if networkx := sys.modules.get("networkx"):
+        if isinstance(source, networkx.Graph):
+            return Arcs.of_networkx(source)
+        views = networkx.classes.reportviews
+        if isinstance(source, views.OutEdgeView | views.OutEdgeDataView):  # bases of all edge views
+            return _from_edges(edge[:2] for edge in source)
     if (igraph := sys.modules.get("igraph")) and isinstance(source, igraph.Graph):
-        return _from_igraph(source)
+        labels = source.vs["name"] if "name" in source.vs.attributes() else range(source.vcount())
+        return Arcs(labels, source.get_edgelist(), source.is_directed())
     if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(source):
         return Arcs.of_matrix(source)
     if isinstance(source, np.ndarray):
-        return _from_array(source)
+        if source.ndim != 2 or source.shape[1] != 2:
+            raise InputError(
+                f"graph: an array of edges has shape (m, 2), got {source.shape}; "
+                "for an adjacency matrix use scipy.sparse.csr_array(matrix)"
+            )
+        check_limit("graph: the number of edges", len(source), MAX_EDGES)
+        return _from_edges(source.tolist())
     if isinstance(source, Mapping):
         raise InputError("graph: a dict is ambiguous; for neighbour lists use networkx.Graph(dict)")
     if isinstance(source, Iterable) and not isinstance(source, bytes | bytearray):
@@ -83,36 +97,6 @@ def _arcs(source: Any) -> Arcs:
         "graph: expected a networkx or igraph graph, a scipy sparse matrix, an edge list "
         f"or the path of a graph file, got {brief(source)}"
     )
-
-
-def _edge_views(networkx: Any) -> tuple[type[Iterable[Any]], ...]:
-    """The bases of all that ``edges``, ``in_edges`` and ``out_edges`` give."""
-    views = networkx.classes.reportviews
-    return views.OutEdgeView, views.OutEdgeDataView
-
-
-def _from_file(path: str, moralise: bool) -> Graph:
-    from lrdecomp.decomposition.formats.graph_files import read_graph  # It builds on this module.
-
-    if "\n" in path or "\0" in path:
-        raise InputError(f"graph: {brief(path)} is not a path; parse_graph reads a file's text")
-    return read_graph(path, moralise=moralise)
-
-
-def _from_igraph(source: Any) -> Arcs:
-    named = "name" in source.vs.attributes()
-    labels = source.vs["name"] if named else range(source.vcount())
-    return Arcs(labels, source.get_edgelist(), source.is_directed())
-
-
-def _from_array(array: np.ndarray[Any, Any]) -> Arcs:
-    if array.ndim != 2 or array.shape[1] != 2:
-        raise InputError(
-            f"graph: an array of edges has shape (m, 2), got {array.shape}; "
-            "for an adjacency matrix use scipy.sparse.csr_array(matrix)"
-        )
-    check_limit("graph: the number of edges", len(array), MAX_EDGES)
-    return _from_edges(array.tolist())
 
 
 def _from_edges(edges: Iterable[object]) -> Arcs:

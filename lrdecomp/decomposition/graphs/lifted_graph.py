@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from operator import eq
 from typing import TYPE_CHECKING, TypeVar
 
@@ -35,9 +36,12 @@ class LiftedShape:
     n: int
 
     @classmethod
-    def checked(cls, rank: object, n: object) -> LiftedShape:
+    def checked(cls, rank: int, n: int) -> LiftedShape:
         """The shape for a user's arguments, refused if malformed or too large to build."""
-        shape = cls(_positive_integer("rank", rank), _positive_integer("n", n))
+        for name, value in ("rank", rank), ("n", n):
+            if not is_integer(value, 1):
+                raise InputError(f"{name}: expected a positive integer, got {brief(value)}")
+        shape = cls(int(rank), int(n))
         if shape.edge_count > MAX_LIFTED_EDGES:
             raise TooLargeError(
                 f"rank {brief(shape.rank)}, n {brief(shape.n)}: "
@@ -60,15 +64,6 @@ class LiftedShape:
         """One edge for each first definition, and a triangle for each later one."""
         return self.rank * (3 * self.n - 2)
 
-    def x_labels(self) -> list[str]:
-        """x_1, …, x_n."""
-        return [f"x{column}" for column in range(1, self.n + 1)]
-
-    def rows(self) -> list[list[str]]:
-        """For each term l, the row t_{l,1}, …, t_{l,n}."""
-        columns = range(1, self.n + 1)
-        return [[f"t{term}_{column}" for column in columns] for term in range(1, self.rank + 1)]
-
     def vertices(self) -> Iterator[str]:
         """The labels column by column, so that each t follows the variables that define it."""
         for column in range(1, self.n + 1):
@@ -76,14 +71,15 @@ class LiftedShape:
             for term in range(1, self.rank + 1):
                 yield f"t{term}_{column}"
 
-    def edges(self) -> Iterator[tuple[str, str]]:
-        """Each edge once. Its first end is a t, and so has at most four neighbours."""
-        return self.edges_among(list(self.vertices()))
+    def graph(self) -> Graph:
+        """With its vertices in that order."""
+        return Graph.from_indices(self.vertices(), self.edges_among(range(self.vertex_count)))
 
     def edges_among(self, vertices: Sequence[_Name]) -> Iterator[tuple[_Name, _Name]]:
-        """The same edges, between other names for ``vertices``.
+        """Each edge once, between any names for ``vertices``.
 
-        They come column by column, which visits a large graph in the order of its memory.
+        Its first end is a t, and so has at most four neighbours. The edges come column by column,
+        which visits a large graph in the order of its memory.
         """
         height = self.rank + 1
         for start in range(0, len(vertices), height):
@@ -149,38 +145,26 @@ def in_lifted_order(graph: Graph) -> Graph:
     found = _recognise(graph)
     if isinstance(found, str) or all(map(eq, found[1], range(len(found[1])))):
         return graph
-    return Graph.from_indices(found[0].vertices(), found[0].edges_among(range(len(found[1]))))
+    return found[0].graph()
 
 
-def column_ordering(graph: Graph) -> list[int]:
-    """Eliminate t_{1,n}, …, t_{r,n}, x_n, then column n−1, and so on. Linear time.
+def lifted_ordering(graph: Graph, name: str) -> list[int]:
+    """The ``"column"`` or the ``"row"`` ordering of a G_{r,n}. Linear time.
 
-    The width is r+1 once n ≥ 3.
+    The first eliminates t_{1,n}, …, t_{r,n}, x_n, then column n−1, and so on, at width r+1 once
+    n ≥ 3. The second eliminates each row from t_{l,n} back to t_{l,1}, and the x last, at width n.
     """
-    shape, indices = _require_shape(graph, "column")
-    height = shape.rank + 1
-    starts = reversed(range(0, len(indices), height))
-    return [indices[start + row] for start in starts for row in (*range(1, height), 0)]
-
-
-def row_ordering(graph: Graph) -> list[int]:
-    """Eliminate each row from t_{l,n} back to t_{l,1}, and the x last. Linear time.
-
-    The width is n.
-    """
-    shape, indices = _require_shape(graph, "row")
-    height = shape.rank + 1
-    return [vertex for row in (*range(1, height), 0) for vertex in reversed(indices[row::height])]
-
-
-def _require_shape(graph: Graph, ordering: str) -> tuple[LiftedShape, list[int]]:
-    found = _recognise(graph)
-    if isinstance(found, str):
+    if isinstance(found := _recognise(graph), str):
         raise InputError(
-            f"ordering {ordering!r}: the graph is not a lifted graph G_{{r,n}} ({found}); "
+            f"ordering {name!r}: the graph is not a lifted graph G_{{r,n}} ({found}); "
             "'min-fill' suits any graph"
         )
-    return found
+    shape, indices = found
+    height = shape.rank + 1
+    rows, starts = (*range(1, height), 0), range(0, len(indices), height)[::-1]
+    if name == "row":
+        return [indices[start + row] for row in rows for start in starts]
+    return [indices[start + row] for start in starts for row in rows]
 
 
 def _recognise(graph: Graph) -> tuple[LiftedShape, list[int]] | str:
@@ -205,7 +189,8 @@ def _match_labels(graph: Graph) -> tuple[LiftedShape, list[int]] | str:
         shape = LiftedShape(int(last[1]), int(last[2]))
         if len(labels) == shape.vertex_count and all(map(eq, labels, shape.vertices())):
             return shape, list(range(len(labels)))
-    shape = LiftedShape(_count_labels(graph, "t{}_1"), _count_labels(graph, "x{}"))
+    rank = next(term for term in count() if f"t{term + 1}_1" not in graph.index)
+    shape = LiftedShape(rank, next(n for n in count() if f"x{n + 1}" not in graph.index))
     if shape.n == 0 or shape.rank == 0:
         return f"it has no vertex {'x1' if shape.n == 0 else 't1_1'}"
     if len(labels) != shape.vertex_count:
@@ -214,17 +199,3 @@ def _match_labels(graph: Graph) -> tuple[LiftedShape, list[int]] | str:
         return shape, [graph.index[label] for label in shape.vertices()]
     except KeyError as error:
         return f"it has no vertex {error.args[0]}"
-
-
-def _count_labels(graph: Graph, pattern: str) -> int:
-    """How many of the labels ``pattern`` filled with 1, 2, … are vertices, up to the first gap."""
-    count = 0
-    while pattern.format(count + 1) in graph.index:
-        count += 1
-    return count
-
-
-def _positive_integer(name: str, value: object) -> int:
-    if not is_integer(value, 1):
-        raise InputError(f"{name}: expected a positive integer, got {brief(value)}")
-    return int(value)

@@ -52,17 +52,14 @@ def _are_bags(graph: Graph, items: Sequence[Vertex]) -> bool:
 
 def _permutation(graph: Graph, sequence: Iterable[Vertex]) -> list[int]:
     """The indices of a vertex sequence, which must hold each vertex once."""
-    order = []
-    seen = [False] * len(graph.vertices)
+    positions: dict[int, int] = {}
     for position, label in enumerate(sequence):
-        vertex = _vertex_index(graph, position, label)
-        if seen[vertex]:
+        if positions.setdefault(_vertex_index(graph, position, label), position) != position:
             raise InputError(f"ordering[{position}]: vertex {brief(label)} appears twice")
-        seen[vertex] = True
-        order.append(vertex)
-    if not all(seen):
-        raise InputError(f"ordering: vertex {brief(graph.vertices[seen.index(False)])} is missing")
-    return order
+    for vertex, label in enumerate(graph.vertices):
+        if vertex not in positions:
+            raise InputError(f"ordering: vertex {brief(label)} is missing")
+    return list(positions)
 
 
 def _vertex_index(graph: Graph, position: int, label: Vertex) -> int:

@@ -40,7 +40,7 @@ def greedy_steps(
     Ties go to the earliest vertex, or with ``random`` to the earliest in one shuffle of them.
     A change of score costs one push on a heap; outdated entries are skipped when they surface.
     """
-    ranks = tie_ranks(len(heuristic.neighbours), random)
+    ranks = _tie_ranks(len(heuristic.neighbours), random)
     scores = {vertex: heuristic.score(vertex) for vertex in range(len(ranks))}
     heap = [(score, ranks[vertex], vertex) for vertex, score in scores.items()]
     heapq.heapify(heap)
@@ -77,7 +77,22 @@ def greedy_ordering(
     return order + sorted(rest, key=heuristic.score)
 
 
-def tie_ranks(count: int, random: Random | None) -> list[int]:
+def mcs_ordering(graph: Graph, random: Random | None = None) -> list[int]:
+    """Always visit a vertex with the most visited neighbours, and eliminate in reverse.
+
+    This maximum cardinality search finds an ordering without fill whenever there is one. Linear
+    time, by igraph (Tarjan and Yannakakis, "Simple linear-time algorithms to test chordality of
+    graphs, test acyclicity of hypergraphs, and selectively reduce acyclic hypergraphs", 1984).
+
+    >>> mcs_ordering(Graph.from_cliques("abc", ["ab", "bc"]))
+    [2, 1, 0]
+    """
+    ranks = _tie_ranks(len(graph.vertices), random)
+    steps, _ = graph.to_igraph(ranks).maximum_cardinality_search()
+    return sorted(range(len(ranks)), key=lambda vertex: steps[ranks[vertex]])
+
+
+def _tie_ranks(count: int, random: Random | None) -> list[int]:
     """Each vertex's place in the queue among equals: its index, or a random one."""
     ranks = list(range(count))
     if random is not None:

@@ -14,15 +14,19 @@ from lrdecomp.decomposition.formats.order_files import read_ordering
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.graphs.lifted_graph import (
-    column_ordering,
     in_lifted_order,
+    lifted_ordering,
     lifted_shape,
-    row_ordering,
 )
-from lrdecomp.decomposition.orderings.cardinality import mcs_ordering
 from lrdecomp.decomposition.orderings.custom import custom_tree
 from lrdecomp.decomposition.orderings.exact.prover import MAX_EXACT_SECONDS, exact_tree
-from lrdecomp.decomposition.orderings.greedy import Heuristic, MinDegree, MinFill, WeightedMinFill
+from lrdecomp.decomposition.orderings.greedy import (
+    Heuristic,
+    MinDegree,
+    MinFill,
+    WeightedMinFill,
+    mcs_ordering,
+)
 from lrdecomp.decomposition.orderings.search.metered import MAX_GREEDY_SECONDS, metered_ordering
 from lrdecomp.decomposition.orderings.search.portfolio import DEFAULT_SECONDS, TreeScore, best_tree
 from lrdecomp.decomposition.orderings.tuning import Options
@@ -55,33 +59,14 @@ class Request:
 Ordering: TypeAlias = str | _Given | _Function | os.PathLike[str] | Request
 
 
-def _greedy(
-    name: str, rule: Callable[[Graph], Heuristic], graph: Graph, options: Options
-) -> list[int]:
-    seconds = None if options.time_limit is None else float(options.time_limit)
-    return metered_ordering(graph, name, rule, options.random(), seconds)
-
-
-def _weighted_min_fill(graph: Graph, options: Options) -> list[int]:
-    rule = partial(WeightedMinFill, weights=options.integer_weights(graph))
-    return _greedy("weighted-min-fill", rule, graph, options)
-
-
-# Each returns a permutation of the vertex indices, the first to be eliminated first.
-_ALGORITHMS: dict[str, Callable[[Graph, Options], list[int]]] = {
-    "column": lambda graph, _: column_ordering(graph),
-    "row": lambda graph, _: row_ordering(graph),
-    "min-degree": partial(_greedy, "min-degree", MinDegree),
-    "min-fill": partial(_greedy, "min-fill", MinFill),
-    "mcs": lambda graph, options: mcs_ordering(graph, options.random()),
-    "weighted-min-fill": _weighted_min_fill,
-}
-_BUILT_IN = ("auto", *_ALGORITHMS, "exact", "best")
+_GREEDY = ("min-degree", "min-fill", "weighted-min-fill")
+_SEEDED = ("min-degree", "min-fill", "mcs", "weighted-min-fill", "exact", "best")
+_BUILT_IN = ("auto", "column", "row", *_SEEDED)
 
 # For each option, the orderings that act on it.
 _TAKEN_BY = {
-    "seed": ("min-degree", "min-fill", "mcs", "weighted-min-fill", "exact", "best"),
-    "time_limit": ("min-degree", "min-fill", "weighted-min-fill", "exact", "best"),
+    "seed": _SEEDED,
+    "time_limit": (*_GREEDY, "exact", "best"),
     "weights": ("weighted-min-fill",),
     "cost": ("best",),
 }
@@ -168,10 +153,12 @@ def decompose(
     with collector_paused():
         graph = as_graph(graph)
     if isinstance(ordering, str):
-        name = _automatic_choice(graph) if ordering == "auto" else ordering
-        if (ordering, name, time_limit) == ("auto", "min-fill", None):
-            options = replace(options, time_limit=MAX_GREEDY_SECONDS)
-        return _named_tree(graph, name, options)
+        if ordering == "auto" and (shape := lifted_shape(graph)) is not None:
+            ordering = shape.narrower_ordering()
+        elif ordering == "auto":
+            ordering = "min-fill"
+            options = replace(options, time_limit=time_limit or MAX_GREEDY_SECONDS)
+        return _named_tree(graph, ordering, options)
     _refuse_ignored(options, "custom")
     if isinstance(ordering, CliqueTree):
         return custom_tree(graph, ordering, ordering.ordering)
@@ -191,40 +178,41 @@ def takes_option(ordering: Ordering, option: str) -> bool:
 
 def within_budget(name: str) -> Ordering:
     """The ordering of this name, for a caller that runs it unasked: if greedy, it gets a limit."""
-    is_greedy = name in ("min-degree", "min-fill", "weighted-min-fill")
-    return Request(name, name, time_limit=MAX_GREEDY_SECONDS) if is_greedy else name
-
-
-def _automatic_choice(graph: Graph) -> str:
-    shape = lifted_shape(graph)
-    return "min-fill" if shape is None else shape.narrower_ordering()
+    return Request(name, name, time_limit=MAX_GREEDY_SECONDS) if name in _GREEDY else name
 
 
 def _named_tree(graph: Graph, name: str, options: Options) -> CliqueTree:
     function = None if name in _BUILT_IN else _registered(name)
     _refuse_ignored(options, name)
+    if name in ("column", "row"):
+        return clique_tree(graph, lifted_ordering(graph, name), name)
+    random = options.random()
+    seconds = None if options.time_limit is None else float(options.time_limit)
     if name == "exact":
-        seconds = float(options.time_limit or MAX_EXACT_SECONDS)
-        return exact_tree(graph, options.random() or Random(0), seconds)
+        return exact_tree(graph, random or Random(0), seconds or MAX_EXACT_SECONDS)
     if name == "best":
-        seconds = float(options.time_limit or DEFAULT_SECONDS)
-        return best_tree(graph, options.random() or Random(0), seconds, options.cost)
+        return best_tree(graph, random or Random(0), seconds or DEFAULT_SECONDS, options.cost)
     # Ties go by vertex order. A lifted graph has an order of its own, wherever it came from.
-    ordered = graph if name in ("column", "row") else in_lifted_order(graph)
+    ordered = in_lifted_order(graph)
     if function is not None:
         return custom_tree(graph, function(ordered.to_networkx()), name)
-    order = _ALGORITHMS[name](ordered, options)
+    if name == "mcs":
+        order = mcs_ordering(ordered, random)
+    else:
+        rule: Callable[[Graph], Heuristic] = MinDegree if name == "min-degree" else MinFill
+        if name == "weighted-min-fill":
+            rule = partial(WeightedMinFill, weights=options.integer_weights(ordered))
+        order = metered_ordering(ordered, name, rule, random, seconds)
     if ordered is not graph:
         order = [graph.index[ordered.vertices[vertex]] for vertex in order]
     return clique_tree(graph, order, name)
 
 
 def _refuse_ignored(options: Options, name: str) -> None:
-    for option in options.given():
-        if name not in _TAKEN_BY[option]:
+    for option, takers in _TAKEN_BY.items():
+        if getattr(options, option) is not None and name not in takers:
             raise InputError(
-                f"{option}: the {name} ordering does not use it; "
-                f"it goes with {', '.join(_TAKEN_BY[option])}"
+                f"{option}: the {name} ordering does not use it; it goes with {', '.join(takers)}"
             )
 
 

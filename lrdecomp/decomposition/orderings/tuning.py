@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
 from random import Random
@@ -37,10 +37,6 @@ class Options:
             )
         if self.cost is not None and not callable(self.cost):
             raise InputError(f"cost: expected a function of a tree, got {brief(self.cost)}")
-
-    def given(self) -> Collection[str]:
-        """The names of the options that are set."""
-        return [field.name for field in fields(self) if getattr(self, field.name) is not None]
 
     def random(self) -> Random | None:
         """A new generator for the seed, if there is one."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import comb
 from typing import TYPE_CHECKING
 
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
@@ -129,10 +130,7 @@ class CliqueTree:
     @cached_property
     def breadth_first(self) -> tuple[int, ...]:
         """The bags level by level, from the root."""
-        order = [self.root]
-        for bag in order:  # The list is its own queue.
-            order.extend(self.children[bag])
-        return tuple(order)
+        return tuple(traversal.reach(self.root, self.children.__getitem__))
 
     @cached_property
     def separators(self) -> tuple[frozenset[Vertex], ...]:
@@ -159,7 +157,12 @@ class CliqueTree:
     @cached_property
     def fill_count(self) -> int:
         """The number of fill edges, found from the bag sizes without listing any."""
-        return completion.count_completion_edges(self) - self.graph.edge_count
+        # Each pair that shares a bag is counted in the highest bag that holds it.
+        pairs = sum(
+            comb(len(bag), 2) - (0 if parent is None else comb(len(bag & self.bags[parent]), 2))
+            for bag, parent in zip(self.bags, self.parents, strict=True)
+        )
+        return pairs - self.graph.edge_count
 
     @cached_property
     def order(self) -> tuple[Vertex, ...]:

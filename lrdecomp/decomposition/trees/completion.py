@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import comb
 from typing import TYPE_CHECKING
 
 from lrdecomp.decomposition.graphs.graph import Vertex
@@ -40,14 +39,6 @@ class EliminationStep:
     def __str__(self) -> str:
         fill = format_vertices([f"{first}-{second}" for first, second in self.fill_edges])
         return f"{self.vertex}: neighbours {format_vertices(self.neighbours)}, fill {fill}"
-
-
-def count_completion_edges(tree: CliqueTree) -> int:
-    """The pairs that share a bag. Each is counted in the highest bag that holds it."""
-    return sum(
-        comb(len(bag), 2) - (0 if parent is None else comb(len(bag & tree.bags[parent]), 2))
-        for bag, parent in zip(tree.bags, tree.parents, strict=True)
-    )
 
 
 def fill_pairs(tree: CliqueTree) -> list[tuple[int, int]]:
@@ -88,7 +79,7 @@ def is_perfect_order(tree: CliqueTree, order: Sequence[Vertex]) -> bool:
     for bag in tree.bags:
         for later, step in enumerate(sorted(map(step_of.__getitem__, bag), reverse=True)):
             most_later[step] = max(most_later[step], later)
-    return sum(most_later) == count_completion_edges(tree)
+    return sum(most_later) == tree.graph.edge_count + tree.fill_count
 
 
 def elimination_steps(tree: CliqueTree) -> Iterator[EliminationStep]:

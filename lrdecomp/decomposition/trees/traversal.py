@@ -1,8 +1,8 @@
-"""Walks over a rooted tree that is given by each node's parent. All are linear and iterative."""
+"""Walks over a graph, or a tree given by each node's parent. All are linear and iterative."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 
 def children_of(parents: Sequence[int | None]) -> tuple[tuple[int, ...], ...]:
@@ -33,6 +33,18 @@ def preorder_from(root: int, children: Sequence[Sequence[int]]) -> tuple[int, ..
     return tuple(order)
 
 
+def reach(start: int, neighbours: Callable[[int], Iterable[int]]) -> dict[int, int | None]:
+    """The nodes that ``start`` leads to, breadth first, each with the one it was reached from."""
+    sources: dict[int, int | None] = {start: None}
+    queue = [start]
+    for node in queue:
+        for other in neighbours(node):
+            if other not in sources:
+                sources[other] = node
+                queue.append(other)
+    return sources
+
+
 def parents_from(root: int, count: int, edges: Iterable[Sequence[int]]) -> tuple[int | None, ...]:
     """The parent of each of ``count`` nodes, when the tree with these edges hangs from ``root``.
 
@@ -43,15 +55,7 @@ def parents_from(root: int, count: int, edges: Iterable[Sequence[int]]) -> tuple
     for first, second in edges:
         neighbours[first].append(second)
         neighbours[second].append(first)
-    parents: list[int | None] = [None] * count
-    stack = [root]
-    while stack:
-        node = stack.pop()
-        for other in neighbours[node]:
-            if other != parents[node]:
-                parents[other] = node
-                stack.append(other)
-    return tuple(parents)
+    return tuple(map(reach(root, neighbours.__getitem__).get, range(count)))
 
 
 def edges_of(parents: Sequence[int | None]) -> list[tuple[int, int]]:

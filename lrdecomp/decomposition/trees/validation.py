@@ -3,21 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.trees.traversal import children_of, preorder_from
 from lrdecomp.documents import is_integer
 from lrdecomp.errors import CheckError, InputError, brief
-
-
-@dataclass(frozen=True)
-class Flaw:
-    """Why bags are no tree decomposition, and the bag to look at, where there is one."""
-
-    cause: str
-    bag: int | None = None
 
 
 def read_bags(bags: object) -> tuple[frozenset[Vertex], ...]:
@@ -60,9 +51,22 @@ def check_decomposition(
 
     The time is linear in the graph and the bags.
     """
-    _check_tree(len(bags), parents)
+    if len(parents) != len(bags):
+        raise CheckError(f"not a tree: {len(bags)} bags but {len(parents)} parents")
+    for bag, parent in enumerate(parents):
+        if parent is not None and not 0 <= parent < len(bags):
+            raise CheckError(f"not a tree: the parent {brief(parent)} of bag {bag} is not a bag")
+    roots = [bag for bag, parent in enumerate(parents) if parent is None]
+    if not roots:
+        raise CheckError("not a tree: no bag is the root")
+    if len(roots) > 1:
+        raise CheckError(f"not a tree: bags {roots[0]} and {roots[1]} are both roots")
+    reached = preorder_from(roots[0], children_of(parents))
+    if len(reached) < len(bags):
+        stray = min(set(range(len(bags))).difference(reached))
+        raise CheckError(f"not a tree: the ancestors of bag {stray} run in a cycle")
     if flaw := find_flaw(graph, bags, parents):
-        raise CheckError(flaw.cause)
+        raise CheckError(flaw[0])
 
 
 def find_flaw(
@@ -70,13 +74,13 @@ def find_flaw(
     bags: Sequence[frozenset[Vertex]],
     parents: Sequence[int | None],
     count_from: int = 0,
-) -> Flaw | None:
-    """The first property that fails, given that ``parents`` is a tree; None if all three hold.
+) -> tuple[str, int | None] | None:
+    """The first property that fails and the bag to look at, if any; None if all three hold.
 
-    The cause calls the first bag ``count_from``.
+    ``parents`` must be a tree. The cause calls the first bag ``count_from``.
 
     >>> find_flaw(Graph.from_cliques("ab", []), [frozenset("a")], [None])
-    Flaw(cause="vertex coverage fails: vertex 'b' is in no bag", bag=None)
+    ("vertex coverage fails: vertex 'b' is in no bag", None)
     """
     # For each vertex, the bags that hold it while their parent does not: one for each subtree.
     tops: dict[Vertex, list[int]] = {label: [] for label in graph.vertices}
@@ -84,7 +88,7 @@ def find_flaw(
         checkpoint()
         residual = bag if parent is None else bag - bags[parent]
         if foreign := [brief(label) for label in residual if label not in tops]:
-            return Flaw(
+            return (
                 f"vertex coverage fails: bag {number + count_from} holds {min(foreign)}, "
                 "which is not a vertex of the graph",
                 number,
@@ -93,9 +97,9 @@ def find_flaw(
             tops[label].append(number)
     for label, top in tops.items():
         if not top:
-            return Flaw(f"vertex coverage fails: vertex {brief(label)} is in no bag")
+            return f"vertex coverage fails: vertex {brief(label)} is in no bag", None
         if len(top) > 1:
-            return Flaw(
+            return (
                 f"running intersection fails: vertex {brief(label)} is in bags "
                 f"{top[0] + count_from} and {top[1] + count_from} "
                 "but not in every bag between them",
@@ -104,25 +108,8 @@ def find_flaw(
     # Two subtrees meet exactly when one holds the top of the other.
     for first, second in graph.edges():
         if first not in bags[tops[second][0]] and second not in bags[tops[first][0]]:
-            return Flaw(
+            return (
                 f"edge coverage fails: no bag holds both {brief(first)} and {brief(second)}",
                 tops[first][0],
             )
     return None
-
-
-def _check_tree(bag_count: int, parents: Sequence[int | None]) -> None:
-    if len(parents) != bag_count:
-        raise CheckError(f"not a tree: {bag_count} bags but {len(parents)} parents")
-    for bag, parent in enumerate(parents):
-        if parent is not None and not 0 <= parent < bag_count:
-            raise CheckError(f"not a tree: the parent {brief(parent)} of bag {bag} is not a bag")
-    roots = [bag for bag, parent in enumerate(parents) if parent is None]
-    if not roots:
-        raise CheckError("not a tree: no bag is the root")
-    if len(roots) > 1:
-        raise CheckError(f"not a tree: bags {roots[0]} and {roots[1]} are both roots")
-    reached = preorder_from(roots[0], children_of(parents))
-    if len(reached) < bag_count:
-        stray = min(set(range(bag_count)).difference(reached))
-        raise CheckError(f"not a tree: the ancestors of bag {stray} run in a cycle")

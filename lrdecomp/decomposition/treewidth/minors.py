@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
+from lrdecomp.decomposition.trees.traversal import reach
 from lrdecomp.errors import CheckError, InputError, brief
 
 
@@ -82,13 +83,8 @@ def _indices(graph: Graph, number: int, labels: Iterable[Vertex]) -> set[int]:
 
 def _check_connected(graph: Graph, number: int, branch: set[int]) -> None:
     start = min(branch)
-    unreached = branch - {start}
-    stack = [start]
-    while stack:
-        found = unreached.intersection(graph.adjacency[stack.pop()])
-        unreached -= found
-        stack.extend(found)
-    if unreached:
+    reached = reach(start, lambda vertex: branch.intersection(graph.adjacency[vertex]))
+    if unreached := branch.difference(reached):
         raise CheckError(
             f"branch set {number} is not connected: no path within it joins "
             f"{brief(graph.vertices[start])} to {brief(graph.vertices[min(unreached)])}"

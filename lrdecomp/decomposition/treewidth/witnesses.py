@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from lrdecomp.decomposition.graphs.graph import Graph
 from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape
 from lrdecomp.decomposition.orderings.registry import decompose
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
@@ -91,8 +90,14 @@ def check_treewidth(rank: int, n: int) -> TreewidthProof:
         {t2_2, t2_3, t2_4, t2_5}
     """
     shape = LiftedShape.checked(rank, n)
-    _refuse_large_tree(shape)
-    graph = Graph.from_cliques(shape.vertices(), shape.edges())
+    # There is at most one bag for each t. The formula only sizes the work; it proves nothing.
+    entries = shape.rank * shape.n * (min(shape.n, shape.rank + 1) + 1)
+    if entries > MAX_BAG_ENTRIES:
+        raise TooLargeError(
+            f"rank {shape.rank}, n {shape.n}: the bags would hold up to {entries:,} entries, "
+            f"and the limit is {MAX_BAG_ENTRIES:,}"
+        )
+    graph = shape.graph()
     proof = TreewidthProof(shape.rank, shape.n, decompose(graph), _branch_sets(shape))
     proof.tree.validate(graph)
     check_clique_minor(graph, proof.minor)
@@ -104,23 +109,14 @@ def check_treewidth(rank: int, n: int) -> TreewidthProof:
     return proof
 
 
-def _refuse_large_tree(shape: LiftedShape) -> None:
-    # There is at most one bag for each t. The formula only sizes the work; it proves nothing.
-    entries = shape.rank * shape.n * (min(shape.n, shape.rank + 1) + 1)
-    if entries > MAX_BAG_ENTRIES:
-        raise TooLargeError(
-            f"rank {shape.rank}, n {shape.n}: the bags would hold up to {entries:,} entries, "
-            f"and the limit is {MAX_BAG_ENTRIES:,}"
-        )
-
-
 def _branch_sets(shape: LiftedShape) -> tuple[frozenset[str], ...]:
     """A K_{n+1} minor when n ≤ r, and a K_{r+2} minor otherwise.
 
     Every row is a path that touches every x, so a row with an x of its own touches all other rows
     and all other x. Only the last few sets need more care.
     """
-    x, rows = shape.x_labels(), shape.rows()
+    labels, height = list(shape.vertices()), shape.rank + 1
+    x, *rows = (labels[row::height] for row in range(height))
     if shape.n <= shape.rank:
         last = shape.n - 1
         branches = [[*rows[term], x[term]] for term in range(last)]

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lrdecomp.decomposition import CliqueTree, Graph
+from lrdecomp.decomposition import CliqueTree
 from lrdecomp.display import label_parts
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.pictures.geometry.dot_layout import overview_of
 from lrdecomp.pictures.geometry.graph_layout import graph_layout
-from lrdecomp.pictures.outline.shading import work_shares
+from lrdecomp.pictures.outline.shading import measure_numbers, solved_shadings, work_shares
+from lrdecomp.pictures.outline.solve_summary import course, headline, method, shares
 from lrdecomp.pictures.palette import RAMP
 from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count
 from lrdecomp.relaxation.plan import plan
 from lrdecomp.relaxation.shape import Shape
+from lrdecomp.search.trace import Measure
+from lrdecomp.solving.result import Result
 
 
 def page_content(lifted: LiftedProblem | None, trees: Mapping[str, CliqueTree]) -> dict[str, Any]:
@@ -45,13 +48,54 @@ def page_content(lifted: LiftedProblem | None, trees: Mapping[str, CliqueTree]) 
         entry["largestBlock"] = show_count(cost.largest_block)
         entry["memory"] = show_bytes(cost.memory)
         entry["cost"] = f"{cost.work / least:.2f}" if cost.work < 1000 * least else "> 1000"
+    graph = next(iter(trees.values())).graph
     return {
-        **_graph_content(next(iter(trees.values())).graph),
+        "labels": [label_parts(label) for label in graph.vertices],
+        "positions": graph_layout(graph).round(2).tolist(),
+        "edges": [(graph.index[first], graph.index[second]) for first, second in graph.edges()],
         "isProblem": lifted is not None,
         "ramp": RAMP,
         "trees": entries,
         "statements": list(statements),
-        "shapes": [shown_blocks(Counter(shape.block_sizes)) for shape in shapes],
+        "shapes": [_shown_blocks(Counter(shape.block_sizes)) for shape in shapes],
+    }
+
+
+def solved_content(result: Result) -> dict[str, Any]:
+    """It speaks of the first tree. Numbers that may be infinite are text."""
+    tree, trace, point = result.workings.tree, result.workings.trace, result.point or {}
+    places = dict(zip(result.variables, shares(result), strict=True))
+    found = course(result)
+    return {
+        "headline": headline(result),
+        "method": method(result),
+        "summary": [row for row in result.summary() if row[0] not in ("x", "tree", "splits")],
+        "course": found and found._asdict(),
+        "originals": [tree.graph.index[name] for name in result.variables],
+        "variables": {
+            tree.graph.index[name]: {
+                "range": [f"{end:.4g}" for end in ends],
+                "value": f"{point[name]:.6g}" if name in point else None,
+                "share": places.get(name),
+                "spread": round(trace.spreads[name], 3) if name in trace.spreads else None,
+                "splits": trace.splits.get(name, 0),
+                "stateSplits": trace.state_splits.get(name, 0),
+            }
+            for name, ends in trace.ranges.items()
+        },
+        "shadings": {
+            name: {**shading._asdict(), "values": [round(value, 3) for value in shading.values]}
+            for name, shading in solved_shadings(tree, trace).items()
+        },
+    }
+
+
+def measures_content(tree: CliqueTree, measures: Sequence[Measure], title: str) -> dict[str, Any]:
+    """The blocks of a relaxation, and for each bag the measure that covers it."""
+    return {
+        "title": title,
+        "numbers": measure_numbers(tree, measures),
+        "blocks": [_shown_blocks(blocks) for _, blocks in measures],
     }
 
 
@@ -72,17 +116,9 @@ def _relaxation(
     return cost, shapes, statements
 
 
-def shown_blocks(counts: Mapping[int, int]) -> list[tuple[str, int]]:
+def _shown_blocks(counts: Mapping[int, int]) -> list[tuple[str, int]]:
     """Sizes are text, since they can exceed what JavaScript counts exactly."""
     return [(show_count(size), count) for size, count in sorted(counts.items(), reverse=True)]
-
-
-def _graph_content(graph: Graph) -> dict[str, Any]:
-    return {
-        "labels": [label_parts(label) for label in graph.vertices],
-        "positions": graph_layout(graph).round(2).tolist(),
-        "edges": [(graph.index[first], graph.index[second]) for first, second in graph.edges()],
-    }
 
 
 def _tree_content(tree: CliqueTree) -> dict[str, Any]:

@@ -11,9 +11,8 @@ from string import Template
 from lrdecomp.decomposition import CliqueTree, Ordering
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.pictures import palette
-from lrdecomp.pictures.explorer.content import page_content
+from lrdecomp.pictures.explorer.content import measures_content, page_content, solved_content
 from lrdecomp.pictures.explorer.menu import Explorable, Orderings, choose_trees
-from lrdecomp.pictures.explorer.solve_data import measures_content, solved_content
 from lrdecomp.problem import Problem
 from lrdecomp.search.trace import Measure, measures_of
 from lrdecomp.selection.build import is_named

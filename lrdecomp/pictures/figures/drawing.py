@@ -135,8 +135,9 @@ class Drawing:
         """For each vertex whose label fits, the width that holds it, in discs."""
         if len(self.scene.places) > _MAX_LABELS:
             return {}
-        widths = {vertex: _discs_for(math_label(vertex)) for vertex in self.scene.places}
-        return {vertex: width for vertex, width in widths.items() if width <= _MAX_STRETCH}
+        disc = 2 * VERTEX_RADIUS / _FONT_SIZE
+        widths = {v: (1.1 * text_width(math_label(v)) + 0.3) / disc for v in self.scene.places}
+        return {v: max(width, 1.0) for v, width in widths.items() if width <= _MAX_STRETCH}
 
     @property
     def _stretch(self) -> float:
@@ -158,7 +159,3 @@ def _room(ax: Axes) -> Floats:
     if len(figure.axes) == 1 and (engine := figure.get_layout_engine()):
         engine.execute(figure)
     return np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / figure.dpi
-
-
-def _discs_for(text: str) -> float:
-    return max(1.0, (1.1 * text_width(text) + 0.3) * _FONT_SIZE / (2 * VERTEX_RADIUS))

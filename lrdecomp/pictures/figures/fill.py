@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lrdecomp.decomposition.graphs.graph import Vertex
-from lrdecomp.decomposition.trees.clique_tree import CliqueTree
+from lrdecomp.decomposition import CliqueTree, Vertex
 from lrdecomp.decomposition.trees.completion import EliminationStep
 from lrdecomp.documents import is_integer
 from lrdecomp.errors import InputError, brief
@@ -60,8 +59,12 @@ def plot_elimination(
     total = len(tree.order)
     if steps is None:
         chosen = _default_steps(total, _DEFAULT_STEPS if given is None else given.size)
+    elif isinstance(steps, Iterable):
+        chosen = list(steps)
     else:
-        chosen = _checked_steps(steps, total)
+        raise InputError(f"steps: expected a sequence of indices, got {brief(steps)}")
+    if wrong := [number for number in chosen if not is_integer(number, 0, total)]:
+        raise InputError(f"steps: expected indices in range({total}), got {brief(wrong[0])}")
     if given is not None and given.size < len(chosen):
         raise InputError(f"axes: expected one for each of {len(chosen)} steps, got {given.size}")
     history = list(islice(tree.elimination_steps(), max(chosen, default=-1) + 1))
@@ -70,9 +73,11 @@ def plot_elimination(
     panels = _new_panels(drawings) if given is None else given
     for ax in panels:
         ax.set_axis_off()
-    for ax, step, drawing in zip(panels, chosen, drawings, strict=False):
+    for ax, number, drawing in zip(panels, chosen, drawings, strict=False):
         drawing.draw(ax)
-        ax.set_title(_step_title(step, history[step]), size=10)
+        step = history[number]
+        sizes = f"bag of {len(step.neighbours) + 1}, fill {len(step.fill_edges)}"
+        ax.set_title(f"Step {number + 1}: {_short_label(step.vertex)}, {sizes}", size=10)
     return panels[: max(len(chosen), 1)]
 
 
@@ -128,16 +133,6 @@ def _default_steps(total: int, count: int) -> list[int]:
     ]
 
 
-def _checked_steps(steps: Iterable[int], total: int) -> list[int]:
-    if not isinstance(steps, Iterable):
-        raise InputError(f"steps: expected a sequence of indices, got {brief(steps)}")
-    chosen = list(steps)
-    for step in chosen:
-        if not is_integer(step, 0, total):
-            raise InputError(f"steps: expected indices in range({total}), got {brief(step)}")
-    return chosen
-
-
 def _step_drawing(whole: Scene, history: Sequence[EliminationStep]) -> Drawing:
     *earlier, step = history
     bag = {step.vertex, *step.neighbours}
@@ -150,22 +145,16 @@ def _step_drawing(whole: Scene, history: Sequence[EliminationStep]) -> Drawing:
     edges = scene.shown(scene.graph.edges())
     ghosts = [edge for edge in edges if not gone.isdisjoint(edge)]
     live = [edge for edge in edges if gone.isdisjoint(edge)]
-    old = scene.shown(edge for past in earlier for edge in past.fill_edges if gone.isdisjoint(edge))
-    new = scene.shown(step.fill_edges)
+    old = [edge for past in earlier for edge in past.fill_edges if gone.isdisjoint(edge)]
     strokes = [
         Stroke("gone", scene.curves(ghosts), tint(GREY, 0.35)),
         Stroke("edges", scene.curves([edge for edge in live if not bag.issuperset(edge)])),
         Stroke("earlier-fill", scene.curves(old, arched=True), tint(INK, 0.65), dashed=True),
         Stroke("bag", scene.curves([edge for edge in live if bag.issuperset(edge)]), BLUE, 1.8),
-        Stroke("fill", scene.curves(new, arched=True), VERMILION, 1.8, dashed=True),
+        Stroke("fill", scene.curves(step.fill_edges, arched=True), VERMILION, 1.8, dashed=True),
     ]
     looks = dict.fromkeys(gone, _GHOST) | dict.fromkeys(bag, _NEIGHBOUR) | {step.vertex: _CURRENT}
     return Drawing(scene, strokes, looks)
-
-
-def _step_title(number: int, step: EliminationStep) -> str:
-    bag, fill = len(step.neighbours) + 1, len(step.fill_edges)
-    return f"Step {number + 1}: {_short_label(step.vertex)}, bag of {bag}, fill {fill}"
 
 
 def _short_label(vertex: Vertex) -> str:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import combinations
 from typing import TYPE_CHECKING
 
+from lrdecomp.decomposition import CliqueTree, TreewidthProof, Vertex
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
-from lrdecomp.decomposition.graphs.graph import Vertex
 from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
-from lrdecomp.decomposition.trees.clique_tree import CliqueTree
-from lrdecomp.decomposition.treewidth.witnesses import TreewidthProof
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label
 from lrdecomp.pictures.figures.drawing import Drawing, Look, Stroke
 from lrdecomp.pictures.geometry.scene import Scene
@@ -49,7 +46,7 @@ def plot_graph(subject: GraphLike | CliqueTree, ax: Axes | None = None) -> Axes:
     shape = lifted_shape(graph)
     is_long = shape is not None and shape.n > _MAX_COLUMNS
     scene = Scene.of(graph, _ELIDED_COLUMNS if is_long else _MAX_COLUMNS)
-    strokes = [Stroke("edges", scene.curves(scene.shown(graph.edges())))]
+    strokes = [Stroke("edges", scene.curves(graph.edges()))]
     if isinstance(subject, CliqueTree):
         curves = scene.curves(_fill_in(scene, subject), arched=True)
         strokes.insert(0, Stroke("fill", curves, VERMILION, dashed=True))
@@ -102,7 +99,7 @@ def plot_minor(proof: TreewidthProof, ax: Axes | None = None) -> Axes:
     width, height = drawing.size()
     legend_rows = -(-min(len(looks), _MAX_LEGEND_ENTRIES) // _LEGEND_COLUMNS)
     ax = axes_or_new(ax, (max(width, 6.0), height + 0.4 + 0.3 * legend_rows))
-    _add_legend(ax, proof)
+    _add_legend(ax, proof, looks)
     drawing.draw(ax)
     return ax
 
@@ -127,24 +124,18 @@ def _branch_look(number: int) -> Look:
     return Look(tint(colour), colour, weight=1.6, hatch=_HATCHES[number % len(_HATCHES)])
 
 
-def _branch_names(proof: TreewidthProof) -> Iterator[str]:
-    for branch in proof.minor[:_MAX_LEGEND_ENTRIES]:
-        ordered = sorted(branch, key=proof.tree.graph.index.__getitem__)
-        names = [math_label(vertex) for vertex in ordered if vertex.startswith("t")]
-        if len(names) > 3:
-            names[1:-1] = ["…"]
-        names += [math_label(vertex) for vertex in ordered if vertex.startswith("x")]
-        yield "{" + ", ".join(names) + "}"
-
-
-def _add_legend(ax: Axes, proof: TreewidthProof) -> None:
+def _add_legend(ax: Axes, proof: TreewidthProof, looks: list[Look]) -> None:
     from matplotlib.patches import Patch
 
-    names = list(_branch_names(proof))
-    handles = [
-        Patch(facecolor=look.face, edgecolor=look.outline, hatch=look.hatch)
-        for look in map(_branch_look, range(len(names)))
-    ]
+    handles, names = [], []
+    for branch, look in zip(proof.minor[:_MAX_LEGEND_ENTRIES], looks, strict=False):
+        ordered = sorted(branch, key=proof.tree.graph.index.__getitem__)
+        shown = [math_label(vertex) for vertex in ordered if vertex.startswith("t")]
+        if len(shown) > 3:
+            shown[1:-1] = ["…"]
+        shown += [math_label(vertex) for vertex in ordered if vertex.startswith("x")]
+        names.append("{" + ", ".join(shown) + "}")
+        handles.append(Patch(facecolor=look.face, edgecolor=look.outline, hatch=look.hatch))
     title = f"Branch sets of a $K_{{{len(proof.minor)}}}$ minor of $G_{{{proof.rank},{proof.n}}}$"
     ax.legend(
         handles,

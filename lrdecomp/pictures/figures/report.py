@@ -16,7 +16,6 @@ from lrdecomp.pictures.palette import BLUE, GREY, VERMILION, tint
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from lrdecomp.search.trace import Trace
     from lrdecomp.solving.result import Result
 
 _MAX_NAMED = 12
@@ -31,8 +30,8 @@ def plot_solved(result: Result, ax: Axes | None) -> Axes:
     ax.set_axis_off()
     ax.set_title(f"{headline(result)}\n{math_label(method(result))}", size=11)
     shading = next(iter(solved_shadings(tree, trace).values()))
-    draw_dots(ax.inset_axes((0, 0, 0.48, 0.98)), tree, shading, _notes(result, trace))
-    _draw_point(ax.inset_axes((0.64, 0.6, 0.35, 0.3)), result, trace)
+    draw_dots(ax.inset_axes((0, 0, 0.48, 0.98)), tree, shading, _notes(result))
+    _draw_point(ax.inset_axes((0.64, 0.6, 0.35, 0.3)), result)
     _draw_course(ax.inset_axes((0.64, 0.09, 0.35, 0.33)), result)
     for panel in ax.child_axes[1:]:
         panel.tick_params(labelsize=8, length=2)
@@ -40,18 +39,18 @@ def plot_solved(result: Result, ax: Axes | None) -> Axes:
     return ax
 
 
-def _notes(result: Result, trace: Trace) -> dict[int, str]:
+def _notes(result: Result) -> dict[int, str]:
     """Under the highest bag that holds a variable: its value, and the splits there."""
     tree, point, notes = result.workings.tree, result.point or {}, {}
-    for bag, splits in enumerate(splits_by_bag(tree, trace)):
+    for bag, splits in enumerate(splits_by_bag(tree, result.workings.trace)):
         own = [str(v) for v in tree.sorted_bag(bag) if v in tree.residuals[bag] and v in point]
         lines = [f"{math_label(name)} = {point[name]:.4g}" for name in own[:_NOTED_VARIABLES]]
         notes[bag] = "\n".join(lines + [counted(splits, "split")] * bool(splits))
     return notes
 
 
-def _draw_point(ax: Axes, result: Result, trace: Trace) -> None:
-    names, heights = result.variables, np.array(shares(result, trace), dtype=float)
+def _draw_point(ax: Axes, result: Result) -> None:
+    names, heights = result.variables, np.array(shares(result), dtype=float)
     positions, is_named = np.arange(1, len(names) + 1), len(names) <= _MAX_NAMED
     ax.plot(positions, heights, "o", color=VERMILION, markersize=6 if is_named else 2, zorder=3)
     ax.set(xlim=(0.5, len(names) + 0.5), ylim=(-0.25, 1.25), yticks=[0, 1])
@@ -63,7 +62,7 @@ def _draw_point(ax: Axes, result: Result, trace: Trace) -> None:
     ax.vlines(positions, 0, 1, color=tint(GREY, 0.5), linewidth=4)
     ax.set_xticks(positions, [math_label(name) for name in names])
     for position, name in enumerate(names, 1):
-        for height, end in zip((-0.14, 1.14), trace.ranges[name], strict=True):
+        for height, end in zip((-0.14, 1.14), result.workings.trace.ranges[name], strict=True):
             ax.text(position, height, f"{end:.3g}", size=7, ha="center", va="center")
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,15 +24,11 @@ _MAX_SPRUNG = 600
 _Neighbours = Sequence[Sequence[int]]
 
 
-class Overview(NamedTuple):
-    places: Floats
-    """(bags, 2), with y downwards."""
-    spine: list[int]
-    """A longest path, from the end whose bag has the earlier vertices."""
+def overview_of(tree: CliqueTree) -> tuple[Floats, list[int]]:
+    """Places (bags, 2), y downwards, and a longest path from the end with the earlier vertices.
 
-
-def overview_of(tree: CliqueTree) -> Overview:
-    """A chain winds to and fro. Any other tree spreads from its middle, or hangs from it."""
+    A chain winds to and fro. Any other tree spreads from its middle, or hangs from it.
+    """
     neighbours = [
         [*children, *([] if parent is None else [parent])]
         for children, parent in zip(tree.children, tree.parents, strict=True)
@@ -46,14 +41,14 @@ def overview_of(tree: CliqueTree) -> Overview:
     twigs = [_hang(neighbours, bag, on_spine) for bag in spine]
     depth = max(y for twig in twigs for _, y in twig.values())
     if depth <= _LONGEST_TWIG and len(spine) >= _CHAIN_SHARE * len(neighbours):
-        return Overview(_wind(twigs, depth), spine)
+        return _wind(twigs, depth), spine
     hung = _hang(neighbours, spine[len(spine) // 2], set())
     levels = np.array([hung[bag] for bag in range(len(neighbours))], dtype=float)
     if len(neighbours) <= _MAX_SPRUNG:
-        return Overview(_spring(tree, levels), spine)
+        return _spring(tree, levels), spine
     width, height = np.ptp(levels, axis=0) + 1
     stretch = _ASPECT * height / width
-    return Overview(levels * (max(stretch, 1), max(1 / stretch, 1)), spine)
+    return levels * (max(stretch, 1), max(1 / stretch, 1)), spine
 
 
 def _reach(neighbours: _Neighbours, top: int, barred: set[int]) -> dict[int, int]:

@@ -35,10 +35,14 @@ def graph_layout(graph: Graph) -> Floats:
     """
     if not graph.vertices:
         return np.zeros((0, 2))
-    if (shape := lifted_shape(graph)) is None:
-        return _free_layout(graph)
-    positions = np.empty((shape.vertex_count, 2))
-    positions[[graph.index[label] for label in shape.vertices()]] = grid_layout(shape)
+    positions = np.empty((len(graph.vertices), 2))
+    if (shape := lifted_shape(graph)) is not None:
+        positions[[graph.index[label] for label in shape.vertices()]] = grid_layout(shape)
+    else:
+        whole = graph.to_igraph()
+        components = sorted(whole.connected_components(), key=len, reverse=True)
+        parts = [_component_layout(whole.induced_subgraph(members)) for members in components]
+        positions[np.concatenate(components)] = np.concatenate(_shelved(parts))
     return positions
 
 
@@ -54,15 +58,6 @@ def grid_layout(shape: LiftedShape) -> Floats:
     return np.column_stack([column_spacing(shape.rank) * across.ravel(), np.tile(heights, shape.n)])
 
 
-def _free_layout(graph: Graph) -> Floats:
-    whole = graph.to_igraph()
-    components = sorted(whole.connected_components(), key=len, reverse=True)
-    parts = [_component_layout(whole.induced_subgraph(members)) for members in components]
-    positions = np.empty((len(graph.vertices), 2))
-    positions[np.concatenate(components)] = np.concatenate(_shelved(parts))
-    return positions
-
-
 def _component_layout(component: igraph.Graph) -> Floats:
     size = component.vcount()
     if size <= 2:
@@ -70,16 +65,12 @@ def _component_layout(component: igraph.Graph) -> Floats:
     positions = _pivot_scaling(component)
     if size <= _MAX_SPRING_VERTICES:
         # The circle parts vertices at equal distances from all pivots, which springs cannot.
-        seed = _at_edge_length(positions, component) + 0.3 * _circle(size)
+        circle = np.array(component.layout_circle().coords)
+        seed = _at_edge_length(positions, component) + 0.3 * circle
         positions = np.array(component.layout_kamada_kawai(seed=seed.tolist()).coords)
     positions -= positions.mean(axis=0)
     longest_axis_first = np.linalg.svd(positions, full_matrices=False)[2]
     return _separated(_at_edge_length(positions @ longest_axis_first.T, component))
-
-
-def _circle(size: int) -> Floats:
-    angles = np.linspace(0, 2 * np.pi, size, endpoint=False)
-    return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
 def _pivot_scaling(component: igraph.Graph) -> Floats:

@@ -73,13 +73,15 @@ class Scene:
         """The edges with both ends in the scene."""
         return [(u, v) for u, v in edges if u in self.places and v in self.places]
 
-    def curves(self, edges: list[tuple[Vertex, Vertex]], *, arched: bool = False) -> list[Floats]:
-        """For each edge the points (samples, 2) of the flattest arc that clears other vertices.
+    def curves(
+        self, edges: Iterable[tuple[Vertex, Vertex]], *, arched: bool = False
+    ) -> list[Floats]:
+        """For each edge shown, the points (samples, 2) of the flattest arc that clears vertices.
 
         With ``arched`` none is straight, which keeps fill edges off the edges of the graph.
         """
-        ends = [np.array([self.places[u], self.places[v]]) for u, v in edges]
-        if len(self.places) > _MAX_ROUTED_VERTICES or len(edges) > _MAX_ROUTED_EDGES:
+        ends = [np.array([self.places[u], self.places[v]]) for u, v in self.shown(edges)]
+        if len(self.places) > _MAX_ROUTED_VERTICES or len(ends) > _MAX_ROUTED_EDGES:
             return ends
         points = self.points
         return [_arc(start, end, points, _BENDS[int(arched) :]) for start, end in ends]

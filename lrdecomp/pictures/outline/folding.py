@@ -8,7 +8,8 @@ from itertools import groupby
 from typing import Literal
 
 from lrdecomp.decomposition import CliqueTree
-from lrdecomp.pictures.outline.repeats import Repeat, find_repeats
+from lrdecomp.decomposition.trees.traversal import preorder_from
+from lrdecomp.pictures.outline.repeats import Repeat, stretches
 
 _LARGE = 24
 """A tree of more bags than this is folded by default."""
@@ -52,7 +53,9 @@ def fold_tree(tree: CliqueTree, fold: bool | None = None) -> tuple[Card, ...]:
     if fold is None:
         fold = len(tree.bags) > _LARGE or tree.children.count(()) > _MAX_BRANCHES
     if fold:
-        return _Folder(tree).fold()
+        folder = _Folder(tree)
+        folder.descend(tree.root, None, _MAX_BRANCHES, _MAX_FORKS)
+        return tuple(folder.cards)
     position = {bag: number for number, bag in enumerate(tree.preorder)}
     return tuple(
         Card("bag", (bag,), None if (parent := tree.parents[bag]) is None else position[parent])
@@ -66,7 +69,6 @@ class _Folder:
     def __init__(self, tree: CliqueTree) -> None:
         self.tree = tree
         self.cards: list[Card] = []
-        self.position = {bag: number for number, bag in enumerate(tree.preorder)}
         self.sizes = [1] * len(tree.bags)
         self.leaves = [int(not children) for children in tree.children]
         for bag in tree.postorder:
@@ -74,11 +76,7 @@ class _Folder:
                 self.sizes[parent] += self.sizes[bag]
                 self.leaves[parent] += self.leaves[bag]
 
-    def fold(self) -> tuple[Card, ...]:
-        self._descend(self.tree.root, None, _MAX_BRANCHES, _MAX_FORKS)
-        return tuple(self.cards)
-
-    def _descend(self, top: int, parent: int | None, branches: int, forks: int) -> None:
+    def descend(self, top: int, parent: int | None, branches: int, forks: int) -> None:
         chain = [top]
         while len(children := self.tree.children[chain[-1]]) == 1:
             chain.append(children[0])
@@ -88,12 +86,13 @@ class _Folder:
         room = branches if forks else 1
         hidden: list[int] = []
         if len(groups) > room:
-            hidden = [bag for group in groups[room - 1 :] for bag in self._below(group)]
+            tops = [bag for group in groups[room - 1 :] for bag in group]
+            hidden = [bag for first in tops for bag in preorder_from(first, self.tree.children)]
             groups = groups[: room - 1]
         shares = self._share(groups, room - bool(hidden))
         for group, share in zip(groups, shares, strict=True):
             if len(group) == 1:
-                self._descend(group[0], parent, share, forks - 1)
+                self.descend(group[0], parent, share, forks - 1)
             else:
                 self._add(Card("leaves", group), parent)
         if hidden:
@@ -102,11 +101,6 @@ class _Folder:
     def _add(self, card: Card, parent: int | None) -> int:
         self.cards.append(replace(card, parent=parent))
         return len(self.cards) - 1
-
-    def _below(self, tops: Sequence[int]) -> list[int]:
-        """The bags of the subtrees at ``tops``. Each subtree is one slice of the preorder."""
-        spans = (slice(self.position[top], self.position[top] + self.sizes[top]) for top in tops)
-        return [bag for span in spans for bag in self.tree.preorder[span]]
 
     def _group(self, children: Sequence[int]) -> list[tuple[int, ...]]:
         """Each child alone, except that many like leaves go together. The most bags first."""
@@ -133,17 +127,10 @@ class _Folder:
 
 def _fold_chain(tree: CliqueTree, chain: Sequence[int]) -> list[Card]:
     """Fold a path without forks. The last bag stays, so that its children hang from a bag."""
-    repeats = find_repeats(tree, chain[:-1])
-    stretches, start = [], 0
-    while start < len(chain):
-        repeat = repeats.get(start)
-        end = start + (repeat.period * repeat.times if repeat else 1)
-        stretches.append(
-            Card("repeat" if repeat else "bag", tuple(chain[start:end]), repeat=repeat)
-        )
-        start = end
+    parts = [*stretches(tree, chain[:-1]), ((chain[-1],), None)]
+    whole = [Card("repeat" if repeat else "bag", bags, repeat=repeat) for bags, repeat in parts]
     cards: list[Card] = []
-    for kind, group in groupby(stretches, key=lambda card: card.kind):
+    for kind, group in groupby(whole, key=lambda card: card.kind):
         run = list(group)
         cards += _abridge(run, 1) if kind == "bag" and len(run) >= _LEAST_FOLDED else run
     return _abridge(cards, 2) if len(cards) > _MAX_CHAIN else cards

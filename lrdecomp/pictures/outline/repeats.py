@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -49,17 +49,16 @@ def parse_index(label: object) -> Indexed | None:
     return Indexed(symbol, head + comma, int(last))
 
 
-def find_repeats(tree: CliqueTree, chain: Sequence[int]) -> dict[int, Repeat]:
-    """Disjoint repeats in ``chain`` by their start, taking the earliest and shortest period."""
-    forms = [_form(tree, bag) for bag in chain]
-    repeats, start = {}, 0
-    while start < len(forms):
-        if (repeat := _repeat_at(forms, start)) is None:
-            start += 1
-        else:
-            repeats[start] = repeat
-            start += repeat.period * repeat.times
-    return repeats
+def stretches(
+    tree: CliqueTree, chain: Sequence[int]
+) -> Iterator[tuple[tuple[int, ...], Repeat | None]]:
+    """``chain`` cut into repeats and single bags, taking the earliest and shortest period."""
+    forms, start = [_form(tree, bag) for bag in chain], 0
+    while start < len(chain):
+        repeat = _repeat_at(forms, start)
+        end = start + (repeat.period * repeat.times if repeat else 1)
+        yield tuple(chain[start:end]), repeat
+        start = end
 
 
 def _form(tree: CliqueTree, bag: int) -> _Form:

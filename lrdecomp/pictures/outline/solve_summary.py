@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from lrdecomp.pictures.outline.captions import counted
 from lrdecomp.relaxation.plan import RELAXATIONS
-from lrdecomp.search.trace import Trace
 from lrdecomp.solving.result import Result
 
 _OVERSHOOT = 5.0
@@ -44,10 +43,10 @@ def method(result: Result) -> str:
     return f"{ran}, largest block {result.largest_block}, {splits}"
 
 
-def shares(result: Result, trace: Trace) -> list[float | None]:
+def shares(result: Result) -> list[float | None]:
     """Where each original variable lies in its range, from 0 to 1."""
-    point = result.point or {}
-    return [_share(point[v], *trace.ranges[v]) if point else None for v in result.variables]
+    point, ranges = result.point or {}, result.workings.trace.ranges
+    return [_share(point[v], *ranges[v]) if point else None for v in result.variables]
 
 
 def course(result: Result) -> Course | None:

@@ -78,10 +78,11 @@ class Minor:
         if not adjacent:
             self.delete(vertex)
             return
-        losses = [
-            (len(adjacent & neighbours[other]), _blurred(len(neighbours[other]), random), other)
-            for other in sorted(adjacent)
-        ]
+        losses = []
+        for other in sorted(adjacent):
+            # Low degrees are preferred, but not so strictly that every draw gives the same minor.
+            degree = len(neighbours[other]) * (1 if random is None else 1 + random.random())
+            losses.append((len(adjacent & neighbours[other]), degree, other))
         self.contract(vertex, min(losses)[2])
 
     def shrink(self, random: Random) -> Iterator[int]:
@@ -101,8 +102,3 @@ class Minor:
                 self.absorb(vertex, random)
                 for other in changed:
                     heapq.heappush(heap, (len(neighbours[other]), random.random(), other))
-
-
-def _blurred(degree: int, random: Random | None) -> float:
-    """Low degrees are preferred, but not so strictly that every draw gives the same minor."""
-    return degree if random is None else degree * (1 + random.random())

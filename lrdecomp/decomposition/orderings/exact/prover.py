@@ -5,7 +5,7 @@ from __future__ import annotations
 from random import Random
 
 from lrdecomp.decomposition.graphs.graph import Graph
-from lrdecomp.decomposition.graphs.lifted_graph import column_ordering, lifted_shape, row_ordering
+from lrdecomp.decomposition.graphs.lifted_graph import lifted_ordering, lifted_shape
 from lrdecomp.decomposition.orderings.custom import joined_tree
 from lrdecomp.decomposition.orderings.exact.minor import Minor
 from lrdecomp.decomposition.orderings.exact.obstructions import (
@@ -13,13 +13,12 @@ from lrdecomp.decomposition.orderings.exact.obstructions import (
     densest_minor,
     search_minors,
 )
-from lrdecomp.decomposition.orderings.exact.regions import RegionSearch
 from lrdecomp.decomposition.orderings.exact.separators import cut_off
 from lrdecomp.decomposition.orderings.greedy import MinDegree, MinFill, greedy_ordering
 from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget, greedy_work
 from lrdecomp.decomposition.orderings.search.reductions import reduce_graph
-from lrdecomp.decomposition.orderings.search.refinement import LocalSearch
+from lrdecomp.decomposition.orderings.search.refinement import LocalSearch, RegionSearch
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.elimination import clique_tree, tree_of_labels
 from lrdecomp.errors import TooLargeError
@@ -49,8 +48,7 @@ def exact_tree(graph: Graph, random: Random, seconds: float) -> CliqueTree:
     3
     """
     if (shape := lifted_shape(graph)) is not None:  # Its treewidth is known.
-        narrower = row_ordering if shape.narrower_ordering() == "row" else column_ordering
-        return clique_tree(graph, narrower(graph), "exact")
+        return clique_tree(graph, lifted_ordering(graph, shape.narrower_ordering()), "exact")
     tree, obstruction = close_bounds(graph, random, Budget(seconds))
     if obstruction.bound < tree.width:
         raise TooLargeError(
@@ -100,18 +98,6 @@ class _Atom:
     def offer(self, order: list[int]) -> None:
         if (tree := tree_of_labels(self.graph, order, "exact")).width < self.tree.width:
             self.tree = tree
-
-    def parts(self, minors: list[Minor]) -> list[_Atom]:
-        """Minors of this atom, none wider than it: each vertex goes when its last member did."""
-        steps = {vertex: step for step, vertex in enumerate(self.tree.order)}
-        parts = []
-        for minor in minors:
-            last = {
-                vertex: max(steps.get(member, -1) for member in branch)
-                for vertex, branch in minor.branches.items()
-            }
-            parts.append(_Atom(minor, sorted(last, key=last.__getitem__), self.turn))
-        return parts
 
 
 class _Prover:
@@ -182,17 +168,23 @@ class _Prover:
         return bool(sides)
 
     def _replace(self, atom: _Atom, minors: list[Minor]) -> None:
+        """By minors of it, none wider than it: each vertex goes when its last member did."""
         self._atoms.remove(atom)
-        for part in atom.parts(minors):
-            self._budget.spend_on(part.tree)
-            self._atoms.append(part)
+        steps = {vertex: step for step, vertex in enumerate(atom.tree.order)}
+        for minor in minors:
+            last = {
+                vertex: max(steps.get(member, -1) for member in branch)
+                for vertex, branch in minor.branches.items()
+            }
+            self._atoms.append(_Atom(minor, sorted(last, key=last.__getitem__), atom.turn))
+            self._budget.spend_on(self._atoms[-1].tree)
 
     def _narrow(self, atom: _Atom, budget: Budget) -> None:
         atom.local = atom.local or LocalSearch(atom.graph, self._random, budget)
-        while atom.local.width >= atom.tree.width and not budget.exhausted:
+        while atom.local.best.width >= atom.tree.width and not budget.exhausted:
             atom.local.step(budget)
-        if atom.local.width < atom.tree.width:
-            atom.offer(atom.local.elimination_order())
+        if atom.local.best.width < atom.tree.width:
+            atom.offer(atom.local.best.elimination_order())
 
     def _narrow_regions(self, atom: _Atom, budget: Budget) -> None:
         if atom.regional is None or atom.regional.width > atom.tree.width:

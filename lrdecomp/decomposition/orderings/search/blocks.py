@@ -89,7 +89,7 @@ class BlockSearch:
         """Unite the border of a feasible component with each earlier union that leaves it open."""
         limit, unions = self.width + 1, self._unions
         matches = self._outbound.around(component, border, limit)
-        self._work += 15 + len(self._outbound) / 700 + len(matches) / 3
+        self._work += 15 + len(self._outbound.entries) / 700 + len(matches) / 3
         for separator, outbound in matches:
             union = separator | border
             if union in unions or union == border or (size := union.bit_count()) > limit:
@@ -101,7 +101,7 @@ class BlockSearch:
                 self._try_bag(union)
             elif size < limit:
                 self._open(union, full)
-        if border not in self._outbound:
+        if border not in self._outbound.separators:
             self._open(border, self._full_component(self._all & ~border & ~component, border, True))
 
     def _open(self, separator: int, outbound: int) -> None:
@@ -118,8 +118,14 @@ class BlockSearch:
         if bag in self._bags:
             return
         self._bags.add(bag)
-        components = self._components(bag)
-        if components is None or not self._is_cliquish(bag, components):
+        components, rest = [], self._all & ~bag  # those outside the bag, each with its border
+        while rest:
+            component, border = self._flood(rest, bag, whole=False)
+            if border == bag:  # It is full.
+                return
+            components.append((component, border))
+            rest ^= component
+        if not self._is_cliquish(bag, components):
             return
         # Components come by their lowest vertex, and the outbound ones have nested borders.
         self._work += 3 + len(components) ** 2 / 5
@@ -171,17 +177,6 @@ class BlockSearch:
                 return False
         return True
 
-    def _components(self, bag: int) -> list[tuple[int, int]] | None:
-        """The components outside ``bag``, each with its border; None if one is full."""
-        components, rest = [], self._all & ~bag
-        while rest:
-            component, border = self._flood(rest, bag, whole=False)
-            if border == bag:
-                return None
-            components.append((component, border))
-            rest ^= component
-        return components
-
     def _full_component(self, region: int, separator: int, whole: bool) -> int:
         """The first full component in ``region``, or just a part unless ``whole``; 0 if none."""
         while region:
@@ -216,21 +211,15 @@ class _Sieve:
 
     def __init__(self, vertex_count: int) -> None:
         self._words = -(-vertex_count // _WORD)
-        self._entries: list[tuple[int, int]] = []
-        self._separators: set[int] = set()
+        self.entries: list[tuple[int, int]] = []
+        self.separators: set[int] = set()
         self._stored = 0
         self._folded = np.empty(0, np.uint64)
         self._components = np.empty((0, self._words), np.uint64)
 
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def __contains__(self, separator: int) -> bool:
-        return separator in self._separators
-
     def add(self, separator: int, component: int) -> None:
-        self._separators.add(separator)
-        self._entries.append((separator, component))
+        self.separators.add(separator)
+        self.entries.append((separator, component))
 
     def around(self, inner: int, border: int, limit: int) -> list[tuple[int, int]]:
         """Entries whose component holds ``inner``; all within ``limit`` vertices with ``border``.
@@ -238,23 +227,20 @@ class _Sieve:
         The words of a separator are folded into one, which can only lower the count. So a few
         entries past the limit may come too.
         """
-        self._store()
-        query = self._as_words([border, inner])
-        united = self._folded[: self._stored] | np.bitwise_or.reduce(query[0])
-        (small,) = (np.bitwise_count(united) <= limit).nonzero()
-        holding = (self._components[small] & query[1] == query[1]).all(axis=1)
-        return [self._entries[position] for position in small[holding].tolist()]
-
-    def _store(self) -> None:
-        start, end = self._stored, len(self._entries)
+        start, end = self._stored, len(self.entries)
         if end > len(self._folded):
             self._folded = np.resize(self._folded, 2 * end)
             self._components = np.resize(self._components, (2 * end, self._words))
         if end > start:
-            words = self._as_words([mask for entry in self._entries[start:] for mask in entry])
+            words = self._as_words([mask for entry in self.entries[start:] for mask in entry])
             self._folded[start:end] = np.bitwise_or.reduce(words[::2], axis=1)
             self._components[start:end] = words[1::2]
             self._stored = end
+        query = self._as_words([border, inner])
+        united = self._folded[:end] | np.bitwise_or.reduce(query[0])
+        (small,) = (np.bitwise_count(united) <= limit).nonzero()
+        holding = (self._components[small] & query[1] == query[1]).all(axis=1)
+        return [self.entries[position] for position in small[holding].tolist()]
 
     def _as_words(self, masks: list[int]) -> np.ndarray:
         """Shape (masks, words)."""

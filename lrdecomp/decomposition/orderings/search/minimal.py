@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from lrdecomp.decomposition.graphs.graph import Graph
-from lrdecomp.decomposition.orderings.cardinality import mcs_ordering
+from lrdecomp.decomposition.orderings.greedy import mcs_ordering
 from lrdecomp.decomposition.orderings.search.budget import Budget
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
 from lrdecomp.decomposition.trees.elimination import clique_tree

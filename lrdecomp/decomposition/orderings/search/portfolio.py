@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
 from random import Random
 from typing import Any, TypeAlias
 
 from lrdecomp.decomposition.graphs.graph import Graph
-from lrdecomp.decomposition.graphs.lifted_graph import (
-    LiftedShape,
-    column_ordering,
-    lifted_shape,
-    row_ordering,
-)
+from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape, lifted_ordering, lifted_shape
 from lrdecomp.decomposition.orderings.greedy import MinDegree, MinFill, greedy_ordering
 from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget, greedy_work
@@ -28,7 +22,6 @@ from lrdecomp.errors import TooLargeError
 
 # The result is anything that ``<`` compares, such as a number or a tuple of numbers.
 TreeScore: TypeAlias = Callable[[CliqueTree], Any]
-_Algorithm: TypeAlias = Callable[[Graph], list[int]]
 
 DEFAULT_SECONDS = 1.0
 
@@ -57,8 +50,8 @@ def best_tree(graph: Graph, random: Random, seconds: float, cost: TreeScore | No
     cleaning = budget.portion(_CLEANING_SHARE)
 
     shape = lifted_shape(graph)
-    algorithms = _plain_orderings(shape, max(seconds, MAX_GREEDY_SECONDS), priced=cost is not None)
-    plain = [clique_tree(graph, algorithm(graph), "best") for algorithm in algorithms]
+    orders = _plain_orders(graph, shape, max(seconds, MAX_GREEDY_SECONDS), priced=cost is not None)
+    plain = [clique_tree(graph, order, "best") for order in orders]
     for tree in plain:
         budget.spend_on(tree)
     narrowest = min(plain, key=_size)
@@ -78,23 +71,17 @@ def _size(tree: CliqueTree) -> tuple[int, int]:
     return tree.width, mass(tree.bags)
 
 
-def _plain_orderings(
-    shape: LiftedShape | None, seconds: float, *, priced: bool
-) -> list[_Algorithm]:
-    greedy: list[_Algorithm] = [
-        partial(metered_ordering, name=name, rule=rule, random=None, seconds=seconds)
-        for name, rule in (("min-fill", MinFill), ("min-degree", MinDegree))
-    ]
-    if shape is None:
-        return greedy
-    narrower, wider = column_ordering, row_ordering
-    if shape.narrower_ordering() == "row":
-        narrower, wider = wider, narrower
-    if not priced:
-        return [narrower]
-    if shape.rank * shape.n * max(shape.rank, shape.n) > _WIDER_ORDERING_ENTRIES:
-        return [narrower, *greedy]
-    return [narrower, wider, *greedy]
+def _plain_orders(
+    graph: Graph, shape: LiftedShape | None, seconds: float, *, priced: bool
+) -> Iterator[list[int]]:
+    if shape is not None:
+        yield lifted_ordering(graph, narrower := shape.narrower_ordering())
+        if not priced:
+            return
+        if shape.rank * shape.n * max(shape.rank, shape.n) <= _WIDER_ORDERING_ENTRIES:
+            yield lifted_ordering(graph, "row" if narrower == "column" else "column")
+    yield metered_ordering(graph, "min-fill", MinFill, None, seconds)
+    yield metered_ordering(graph, "min-degree", MinDegree, None, seconds)
 
 
 def _search(incumbent: CliqueTree, random: Random, budget: Budget) -> CliqueTree:
@@ -119,13 +106,13 @@ def _search(incumbent: CliqueTree, random: Random, budget: Budget) -> CliqueTree
             searches.append(LocalSearch(kernel, random, budget))
     # Only the widest kernel counts, so it gets all the work until another takes its place.
     while searches and not budget.exhausted:
-        widest = max(searches, key=lambda search: search.width)
+        widest = max(searches, key=lambda search: search.best.width)
         budget.spend(len(searches) / 5)
-        if widest.width <= bound or widest.restarts > _MAX_RESTARTS:
+        if widest.best.width <= bound or widest.restarts > _MAX_RESTARTS:
             break
         widest.step(budget)
     for search in searches:
-        order += search.elimination_order()
+        order += search.best.elimination_order()
     return min(incumbent, clique_tree(graph, order, "best"), key=_size)
 
 

@@ -7,12 +7,13 @@ of probabilistic networks" (2005).
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.decomposition.graphs.graph import Graph
 from lrdecomp.decomposition.orderings.greedy import MinFill
+from lrdecomp.decomposition.trees.traversal import reach
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,11 @@ def reduce_graph(graph: Graph, bound: int) -> Reduction:
                 bound = max(bound, len(remaining.pop(vertex)))
                 eliminated.append(vertex)
                 queue.extend(sorted(state.eliminate(vertex)))
-    kernels = (labelled_graph(component) for component in _components(remaining))
+    kernels = []
+    for start in list(remaining):
+        if start in remaining:
+            component = sorted(reach(start, remaining.__getitem__))
+            kernels.append(labelled_graph({vertex: remaining.pop(vertex) for vertex in component}))
     return Reduction(tuple(eliminated), tuple(kernels), bound)
 
 
@@ -78,17 +83,3 @@ def _is_safe(state: MinFill, vertex: int, bound: int) -> bool:
     return fill < len(adjacent) <= bound and any(
         len(adjacent - state.neighbours[other]) - 1 == fill for other in adjacent
     )
-
-
-def _components(neighbours: Mapping[int, set[int]]) -> Iterator[dict[int, set[int]]]:
-    seen: set[int] = set()
-    for start in neighbours:
-        if start in seen:
-            continue
-        seen.add(start)
-        members = [start]
-        for vertex in members:
-            found = neighbours[vertex] - seen
-            seen |= found
-            members.extend(found)
-        yield {vertex: neighbours[vertex] for vertex in sorted(members)}

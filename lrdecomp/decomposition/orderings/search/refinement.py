@@ -20,10 +20,12 @@ from lrdecomp.decomposition.orderings.greedy import (
     MinFill,
     greedy_ordering,
 )
+from lrdecomp.decomposition.orderings.search.blocks import BlockSearch
 from lrdecomp.decomposition.orderings.search.budget import Budget
 from lrdecomp.decomposition.orderings.search.reductions import labelled_graph
 from lrdecomp.decomposition.trees.clique_tree import CliqueTree
-from lrdecomp.decomposition.trees.elimination import clique_tree
+from lrdecomp.decomposition.trees.elimination import clique_tree, tree_of_labels
+from lrdecomp.decomposition.trees.traversal import edges_of, reach
 
 _HEURISTICS = (MinFill, MinAverageFill, MinAverageFill, MinDegree)
 
@@ -31,6 +33,10 @@ _HEURISTICS = (MinFill, MinAverageFill, MinAverageFill, MinDegree)
 _REGION_DOUBLINGS = 2.5
 
 _PATIENCE = 1.0  # steps without gain, per vertex, before the local search starts afresh
+
+_GROWTH = 1.1  # of the region, after one that had no narrower tree; its inverse after one too hard
+_REGION_SHARE = 0.3  # of a turn, for one region
+_SHAKES = 3  # greedy steps before each search, so that it does not meet the same separators again
 
 
 def random_greedy_tree(graph: Graph, random: Random, budget: Budget) -> CliqueTree:
@@ -94,69 +100,53 @@ class Refinement:
         budget.spend(len(largest) / 20)
         start = random.choice(largest)
         size = size or (self.width + 1) * 2 ** random.uniform(0, _REGION_DOUBLINGS)
-        nodes = self._grow_region(start, size, random)
+        nodes, vertices = {start}, set(self._bags[start])
+        frontier = sorted(self._links[start])
+        while frontier and len(vertices) < size:
+            node = frontier.pop(random.randrange(len(frontier)))
+            nodes.add(node)
+            vertices |= self._bags[node]
+            frontier.extend(sorted(self._links[node] - nodes))
         boundary = {
             outer: self._bags[inner] & self._bags[outer]
             for inner in nodes
             for outer in self._links[inner] - nodes
         }
         budget.spend(sum(map(len, boundary.values())))
-        return Region(nodes, boundary, self._torso(nodes, boundary.values()))
+        torso = {label: self._neighbours[label] & vertices for label in sorted(vertices)}
+        for separator in boundary.values():
+            for label in separator:
+                torso[label] |= separator
+                torso[label].remove(label)
+        return Region(nodes, boundary, labelled_graph(torso))
 
     def replace(self, region: Region, tree: CliqueTree) -> None:
         """Put a tree of the region's torso in its place."""
-        self._remove(region.nodes)
-        nodes = self._insert(tree)
-        for outer, separator in region.boundary.items():
-            self._link(outer, nodes[tree.bag_holding(separator)])
-
-    def elimination_order(self) -> list[int]:
-        """The labels in an order whose bags each lie within one of the present bags."""
-        nodes = [min(self._bags)]
-        reached = set(nodes)
-        for node in nodes:
-            nodes.extend(sorted(self._links[node] - reached))
-            reached |= self._links[node]
-        from_root = dict.fromkeys(label for node in nodes for label in sorted(self._bags[node]))
-        return list(reversed(from_root))
-
-    def _grow_region(self, start: int, target: float, random: Random) -> set[int]:
-        region, vertices = {start}, set(self._bags[start])
-        frontier = sorted(self._links[start])
-        while frontier and len(vertices) < target:
-            node = frontier.pop(random.randrange(len(frontier)))
-            region.add(node)
-            vertices |= self._bags[node]
-            frontier.extend(sorted(self._links[node] - region))
-        return region
-
-    def _torso(self, region: set[int], separators: Iterable[frozenset[int]]) -> Graph:
-        vertices = {label for node in region for label in self._bags[node]}
-        neighbours = {label: self._neighbours[label] & vertices for label in sorted(vertices)}
-        for separator in separators:
-            for label in separator:
-                neighbours[label] |= separator
-                neighbours[label].remove(label)
-        return labelled_graph(neighbours)
-
-    def _insert(self, tree: CliqueTree) -> list[int]:
-        nodes = [next(self._numbers) for _ in tree.bags]
-        for node, bag in zip(nodes, tree.bags, strict=True):
-            self._bags[node], self._links[node] = bag, set()
-            self._by_size[len(bag)].add(node)
-        for node, parent in zip(nodes, tree.parents, strict=True):
-            if parent is not None:
-                self._link(node, nodes[parent])
-        return nodes
-
-    def _remove(self, region: set[int]) -> None:
-        for node in region:
+        for node in region.nodes:
             size = len(self._bags.pop(node))
             self._by_size[size].remove(node)
             if not self._by_size[size]:
                 del self._by_size[size]
             for other in self._links.pop(node):
                 self._links[other].remove(node)
+        nodes = self._insert(tree)
+        for outer, separator in region.boundary.items():
+            self._link(outer, nodes[tree.bag_holding(separator)])
+
+    def elimination_order(self) -> list[int]:
+        """The labels in an order whose bags each lie within one of the present bags."""
+        nodes = reach(min(self._bags), lambda node: sorted(self._links[node]))
+        from_root = dict.fromkeys(label for node in nodes for label in sorted(self._bags[node]))
+        return list(reversed(from_root))
+
+    def _insert(self, tree: CliqueTree) -> list[int]:
+        nodes = [next(self._numbers) for _ in tree.bags]
+        for node, bag in zip(nodes, tree.bags, strict=True):
+            self._bags[node], self._links[node] = bag, set()
+            self._by_size[len(bag)].add(node)
+        for parent, child in edges_of(tree.parents):
+            self._link(nodes[child], nodes[parent])
+        return nodes
 
     def _link(self, first: int, second: int) -> None:
         self._links[first].add(second)
@@ -164,22 +154,16 @@ class Refinement:
 
 
 class LocalSearch:
-    """Refinement of a graph with integer labels, started afresh whenever it stalls."""
+    """Refinement of a graph with integer labels, started afresh whenever it stalls.
+
+    ``best`` is the narrowest so far.
+    """
 
     def __init__(self, graph: Graph, random: Random, budget: Budget) -> None:
         self._graph, self._random = graph, random
-        self._current = self._best = Refinement(random_greedy_tree(graph, random, budget))
+        self._current = self.best = Refinement(random_greedy_tree(graph, random, budget))
         self._stalled = 0
         self.restarts = 0
-
-    @property
-    def width(self) -> int:
-        """The least width so far."""
-        return self._best.width
-
-    def elimination_order(self) -> list[int]:
-        """The labels in an order of at most that width."""
-        return self._best.elimination_order()
 
     def step(self, budget: Budget) -> None:
         """Redo one region, or start afresh."""
@@ -191,5 +175,35 @@ class LocalSearch:
             self._stalled = 0
         else:
             self._stalled += 1
-        if self._current.width < self._best.width:
-            self._best = self._current
+        if self._current.width < self.best.width:
+            self.best = self._current
+
+
+class RegionSearch(Refinement):
+    """Removes the largest bags of a connected graph's tree, in regions as large as work allows."""
+
+    def __init__(self, tree: CliqueTree) -> None:
+        super().__init__(tree)
+        self._size = 1.5 * (tree.width + 1)
+        self._vertex_count = len(tree.graph.vertices)
+
+    def narrow(self, random: Random, budget: Budget) -> bool:
+        """Work until the width falls or the budget ends. Whether it fell."""
+        width, units = self.width, budget.remaining * _REGION_SHARE
+        while not budget.exhausted:
+            for _ in range(_SHAKES):
+                self.step(random, budget)
+            if self.width < width:
+                break
+            region = self.region(random, budget, self._size)
+            search, allowance = BlockSearch(region.torso, width - 1), budget.take(units)
+            verdict = search.run(allowance)
+            budget.take_back(allowance)
+            if verdict:
+                order = search.elimination_order()
+                self.replace(region, tree_of_labels(region.torso, order, "exact"))
+            elif verdict is False:
+                self._size = min(self._size * _GROWTH, self._vertex_count)
+            else:
+                self._size = max(self._size / _GROWTH, width + 2)
+        return self.width < width

@@ -6,7 +6,7 @@ import itertools
 import math
 import numbers
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -43,21 +43,12 @@ def as_list(value: object, place: str, of: str) -> list[Any]:
     return list(value)
 
 
-def as_numbers(value: object, place: str) -> tuple[float, ...]:
-    """A non-empty list of finite real numbers."""
-    return _as_tuple(value, place, as_number)
-
-
 def as_coefficients(value: object, place: str) -> tuple[Coefficient, ...]:
-    """The same, with nothing rounded."""
-    return _as_tuple(value, place, as_coefficient)
-
-
-def _as_tuple(value: object, place: str, read: Callable[[object, str], Any]) -> tuple[Any, ...]:
+    """A non-empty list of finite real numbers, with nothing rounded."""
     items = value if type(value) is list and value else as_list(value, place, "numbers")
     if set(map(type, items)) == {float} and all(map(math.isfinite, items)):
         return tuple(items)
-    return tuple(read(item, f"{place}[{j}]") for j, item in enumerate(items))
+    return tuple(as_coefficient(item, f"{place}[{j}]") for j, item in enumerate(items))
 
 
 def as_fraction(value: Any, place: str) -> Fraction:
@@ -73,7 +64,7 @@ def as_fraction(value: Any, place: str) -> Fraction:
         exact = Fraction(double)
     else:
         raise InputError(f"{place}: {brief(value)} is no double; give a Fraction or a float")
-    check_digits(exact.denominator, place)
+    check_limit(f"{place}: the digits", exact.denominator.bit_length() * 3 // 10, MAX_DIGITS)
     return exact
 
 
@@ -81,10 +72,6 @@ def from_decimal(value: Decimal, place: str) -> Fraction:
     _, digits, exponent = value.as_tuple()
     check_limit(f"{place}: the digits", max(len(digits), abs(int(exponent))), MAX_DIGITS)
     return Fraction(value)
-
-
-def check_digits(denominator: int, place: str) -> None:
-    check_limit(f"{place}: the digits", denominator.bit_length() * 3 // 10, MAX_DIGITS)
 
 
 def as_coefficient(value: object, place: str) -> Coefficient:

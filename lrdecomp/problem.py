@@ -26,7 +26,8 @@ from lrdecomp.expressions.extent import (
 )
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
 from lrdecomp.expressions.parser import parse_constraints, parse_expression
-from lrdecomp.expressions.pyomo_model import is_pyomo, read_pyomo
+from lrdecomp.expressions.pyomo_expressions import is_pyomo
+from lrdecomp.expressions.pyomo_model import read_pyomo
 from lrdecomp.expressions.slips import warn_of_joined_names
 from lrdecomp.expressions.symbolic import SympyReader, is_sympy
 from lrdecomp.expressions.tokens import without_label
@@ -35,7 +36,7 @@ from lrdecomp.notices import warn
 from lrdecomp.polynomials.box import BoxLike, End, PointLike, as_point, numbered, pair_count
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.models import Meaning, from_model, is_model
-from lrdecomp.polynomials.names import by_name
+from lrdecomp.polynomials.names import by_name, known_name
 from lrdecomp.polynomials.nodes import NodesLike
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.statement import SENSES, Statement
@@ -115,11 +116,8 @@ class Problem(Statement):
         choices: Mapping[Any, Collection[End] | Floats] | None = None,
     ) -> None:
         if is_pyomo(objective):
-            if (
-                any(a is not None for a in (box, integers, choices))
-                or constraints
-                or sense != "min"
-            ):
+            has_extent = any(part is not None for part in (box, integers, choices))
+            if has_extent or constraints or sense != "min":
                 raise InputError("a Pyomo model states its own box, sense, constraints and domains")
             objective, box, sense, constraints, integers, choices = read_pyomo(objective)
         if sense not in SENSES:
@@ -135,9 +133,8 @@ class Problem(Statement):
                 box = by_name(box)
         if is_model(objective):
             with at("objective"):
-                objective = from_model(
-                    objective, Meaning(basis, nodes, DEFAULT_RANGE if box is None else box)
-                )
+                meaning = Meaning(basis, nodes, DEFAULT_RANGE if box is None else box)
+                objective = from_model(objective, meaning)
         elif basis is not None or nodes is not None:
             raise InputError("'basis' and 'nodes' describe a model's arrays, and this is not one")
         f = _as_objective(objective, sympy)
@@ -148,7 +145,7 @@ class Problem(Statement):
                 _warn_of_slips(used, box if isinstance(box, Mapping) else {})
             f = Formula(f.form, _all_variables(used, box))
         else:
-            conditions = _as_constraints(constraints, set(f.variables), sympy)
+            conditions = _as_constraints(constraints, dict.fromkeys(f.variables), sympy)
         domains = as_domains(integers, choices, f.variables, assumed=sympy.integers())
         signs = list(sympy.signs())
         if not isinstance(f, Formula) and f.basis == INDEX:
@@ -231,7 +228,7 @@ def _as_objective(objective: Any, sympy: SympyReader) -> Objective:
 
 
 def _as_constraints(
-    constraints: Any, known: set[str] | None, sympy: SympyReader
+    constraints: Any, known: Collection[str] | None, sympy: SympyReader
 ) -> tuple[Constraint, ...]:
     if isinstance(constraints, str | Constraint) or is_sympy(constraints):
         constraints = [constraints]
@@ -253,8 +250,7 @@ def _as_constraints(
                         f"expected a comparison with <=, >= or ==, got {brief(given)}{hint}"
                     )
                 for name in constraint.formula.variables:
-                    if known is not None and name not in known:
-                        raise unknown_name("variable", name, in_order(known))
+                    known_name(name, known)
                 checked.append(constraint)
     return tuple(checked)
 

@@ -2,20 +2,13 @@
 
 from __future__ import annotations
 
-import codecs
+import json
 import re
 from decimal import Decimal
 from typing import Any
 
-from lrdecomp.documents import PathLike, load_json, read_bytes
+from lrdecomp.documents import load_json
 from lrdecomp.errors import InputError, brief
-
-_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 _TYPOGRAPHY = {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u200b": " "}
 _STRING_OR_TYPOGRAPHY = re.compile(rf'"[^"\\]*(?:\\.[^"\\]*)*"?|[{"".join(_TYPOGRAPHY)}]')
@@ -32,19 +25,13 @@ def decode(data: bytes, errors: str = "strict") -> str:
     >>> decode("a\\r\\nb".encode("utf-16")) == decode(b"\\xef\\xbb\\xbfa\\rb") == "a\\nb"
     True
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 0 in data[:2] and len(data) % 2 == 0:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = json.detect_encoding(data).removesuffix("-sig")
     try:
         text = data.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line}: not valid {encoding} text; save it as UTF-8") from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def read_text(path: PathLike) -> str:
-    return decode(read_bytes(path))
 
 
 def parse_json(text: str, exact: bool = False) -> Any:

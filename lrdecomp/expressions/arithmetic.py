@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
 from lrdecomp.documents import as_count, as_number
 from lrdecomp.errors import InputError, brief, check_limit
@@ -52,18 +53,23 @@ class Expression:
             return form.constant(first)
         if operator == "power":
             return form.power(first._normalise(names), self._operands[1])
+        parts = [operand._normalise(names) for operand in self._flattened()]
         if operator in ("negate", "reciprocal"):
-            return (form.negate if operator == "negate" else form.reciprocal)(
-                first._normalise(names)
-            )
+            return (form.negate if operator == "negate" else form.reciprocal)(*parts)
+        return form.add(parts) if operator == "+" else form.multiply(parts)
+
+    def _flattened(self) -> Sequence[Any]:
+        """The operands. A long sum or product is a deep tree, so it is walked without recursion."""
+        if self._operator not in "+*":
+            return self._operands
         parts, pending = [], [self]
-        while pending:  # a run of one operator is a deep tree, so it is walked without recursion
+        while pending:
             operand = pending.pop()
-            if operand._operator == operator:
+            if operand._operator == self._operator:
                 pending += reversed(operand._operands)
             else:
-                parts.append(operand._normalise(names))
-        return form.add(parts) if operator == "+" else form.multiply(parts)
+                parts.append(operand)
+        return parts
 
     def __add__(self, other: Operand) -> Expression:
         return Expression("+", self, _wrap(other))
@@ -112,39 +118,17 @@ class Expression:
     def __ne__(self, other: Operand) -> Constraint:  # type: ignore[override]
         if not isinstance(other, Expression | numbers.Real):
             return NotImplemented
-        return Unequal((self - other).formula())
+        return Unequal((self - other).formula(), is_equality=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """As a flat list, since ``pickle`` and ``deepcopy`` would recurse down a long sum."""
-        if self._size == 1:
-            return Expression, (self._operator, *self._operands)
-        items: list[Any] = []
-        pending: list[Any] = [self]
-        while pending:
-            item = pending.pop()
-            if isinstance(item, Expression) and item._size > 1:
-                pending += item._operands
-                item = item._operator, len(item._operands)
-            items.append(item)
-        return _from_postfix, (items[::-1],)
+        """Flattened, since ``pickle`` and ``deepcopy`` would recurse down a long sum."""
+        return Expression, (self._operator, *self._flattened())
 
     def __repr__(self) -> str:
         return str(self.formula())
 
 
 Operand = Expression | float | Fraction
-
-
-def _from_postfix(items: list[Any]) -> Expression:
-    """Each item is an operand, or an operator with the number of its operands."""
-    stack: list[Any] = []
-    for item in items:
-        if isinstance(item, tuple):
-            operator, count = item
-            stack[-count:] = [Expression(operator, *stack[-count:])]
-        else:
-            stack.append(item)
-    return cast(Expression, stack.pop())
 
 
 def _wrap(value: Operand) -> Expression:

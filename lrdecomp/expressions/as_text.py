@@ -93,9 +93,8 @@ def _factor(factor: Factor, collected: bool = False) -> str:
 
 
 def _polynomial(polynomial: Polynomial) -> str:
-    return (
-        f"({polynomial_text(polynomial.terms(), _number)}{' + 0' * _has_coefficient(polynomial)})"
-    )
+    text = polynomial_text(polynomial.terms(), _number)
+    return f"({text} + 0)" if _has_coefficient(polynomial) else f"({text})"
 
 
 def _has_coefficient(polynomial: Polynomial) -> bool:

@@ -30,7 +30,7 @@ def beyond_default(constraints: Sequence[Constraint]) -> str | None:
     return next((f.variable for f in factors if _has_outer_root(_coefficients(f))), None)
 
 
-def derive_ends(names: Sequence[str], constraints: Sequence[Constraint]) -> tuple[Ends, ...]:
+def derive_ends(names: Sequence[str], constraints: Sequence[Constraint]) -> dict[str, Ends]:
     """Ends that hold every feasible point. Those that one constraint at a time does not give are
     left open, for presolve to prove."""
     numbers, sides = {name: i for i, name in enumerate(names)}, []
@@ -41,7 +41,7 @@ def derive_ends(names: Sequence[str], constraints: Sequence[Constraint]) -> tupl
     for constraint in constraints:  # those ends are doubles; a plain bound gives an exact one
         if (factor := _only_factor(constraint)) and factor.denominator is None:
             found[factor.variable] = _cut(found[factor.variable], factor, constraint.is_equality)
-    return tuple(found.values())
+    return found
 
 
 def _only_factor(constraint: Constraint) -> Factor | None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lrdecomp.errors import InputError, at, brief, check_limit, unknown_name
+from lrdecomp.errors import InputError, at, brief, check_limit
 from lrdecomp.exact.domains import INTEGERS, Domain
 from lrdecomp.exact.ends import OPEN, Ends
 from lrdecomp.exact.printing import show
@@ -20,20 +20,20 @@ from lrdecomp.notices import warn
 from lrdecomp.polynomials.bases import ON_THE_BOX
 from lrdecomp.polynomials.box import BoxLike, as_end, as_ends, is_one_pair
 from lrdecomp.polynomials.indices import check_index
-from lrdecomp.polynomials.names import by_name, name_of
+from lrdecomp.polynomials.names import by_name, known_name
 
 
 def as_domains(
     integers: Any, choices: Any, names: Sequence[str], assumed: Iterable[str]
 ) -> dict[str, Domain]:
     """The domains that ``integers`` and ``choices`` state. ``assumed`` names more integers."""
-    known = set(names)
+    known = dict.fromkeys(names)
     with at("integers"):
-        domains = {_known(key, known, names): INTEGERS for key in (*_keys(integers), *assumed)}
+        domains = {known_name(key, known): INTEGERS for key in (*_keys(integers), *assumed)}
     if not isinstance(choices, Mapping | None):
         raise InputError(f"choices: expected a mapping from name to values, got {brief(choices)}")
     with at("choices"):
-        listed = {_known(key, known, names): v for key, v in by_name(choices or {}).items()}
+        listed = by_name(choices or {}, names)
     for name, given in listed.items():
         place = f"choices[{name!r}]"
         values = _values(given, place)
@@ -49,12 +49,6 @@ def _keys(integers: Any) -> list[Any]:
     if isinstance(integers, Iterable) and not isinstance(integers, str):
         return list(integers)
     return [] if integers is None else [integers]
-
-
-def _known(key: object, known: Collection[str], names: Sequence[str]) -> str:
-    if (name := name_of(key)) not in known:
-        raise unknown_name("variable", name, names)
-    return name
 
 
 def _values(given: Any, place: str) -> list[Fraction]:
@@ -78,26 +72,21 @@ def stated_ends(
     constraints: Sequence[Constraint],
 ) -> tuple[tuple[Ends, ...], str]:
     """The ends of each variable, and where they come from. Listed values supply their own."""
-    listed = {} if basis in ON_THE_BOX else _listed_ends(domains)
+    hulls = {name: domain.tighten(OPEN) for name, domain in domains.items() if domain.values}
+    listed = {} if basis in ON_THE_BOX else hulls
     if box is not None:
-        ends, source = as_ends(box, names, basis), "given"
+        ends, source = dict(zip(names, as_ends(box, names, basis), strict=True)), "given"
     elif len(listed) == len(names):
-        ends, source = (OPEN,) * len(names), "given"
+        ends, source = dict.fromkeys(names, OPEN), "given"
     else:
         ends, source = _without_box(names, basis, listed, constraints)
-    whole = {name: None for name, domain in domains.items() if domain == INTEGERS}
+        ends |= dict.fromkeys(listed, OPEN)
     if source == "derived":
-        ends = tuple(
-            _with_an_integer(e) if v in whole else e for v, e in zip(names, ends, strict=True)
-        )
+        ends |= {v: _with_an_integer(ends[v]) for v, d in domains.items() if d == INTEGERS}
     if box is None or is_one_pair(box):
-        _warn_of_lost_values(dict(zip(names, ends, strict=True)), domains)
-    pairs = zip(names, ends, strict=True)
-    return tuple(_filled(own, listed[v]) if v in listed else own for v, own in pairs), source
-
-
-def _listed_ends(domains: Mapping[str, Domain]) -> dict[str, Ends]:
-    return {name: domain.tighten(OPEN) for name, domain in domains.items() if domain.values}
+        _warn_of_lost_values(ends, domains)
+    ends |= {name: _filled(ends[name], hull) for name, hull in listed.items()}
+    return tuple(ends.values()), source
 
 
 def _filled(own: Ends, other: Ends) -> Ends:
@@ -113,18 +102,15 @@ def _with_an_integer(ends: Ends) -> Ends:
 
 def _without_box(
     names: Sequence[str], basis: str, listed: Mapping[str, Ends], constraints: Sequence[Constraint]
-) -> tuple[tuple[Ends, ...], str]:
+) -> tuple[dict[str, Ends], str]:
     others = [c for c in constraints if not listed.keys() >= set(c.formula.variables)]
     if (outside := beyond_default(others)) is None:
-        found, source = (Ends.of(DEFAULT_RANGE),) * len(names), "default"
-    else:
-        with at(f"a constraint on {outside} reaches outside the default box [-1, 1]"):
-            if basis in ON_THE_BOX:
-                raise InputError(f"give the box on which the {basis} basis is meant")
-            known = [c for name, ends in listed.items() for c in as_constraints(name, ends)]
-            found, source = derive_ends(names, [*constraints, *known]), "derived"
-    pairs = zip(names, found, strict=True)
-    return tuple(OPEN if name in listed else ends for name, ends in pairs), source
+        return dict.fromkeys(names, Ends.of(DEFAULT_RANGE)), "default"
+    with at(f"a constraint on {outside} reaches outside the default box [-1, 1]"):
+        if basis in ON_THE_BOX:
+            raise InputError(f"give the box on which the {basis} basis is meant")
+        known = [c for name, ends in listed.items() for c in as_constraints(name, ends)]
+        return derive_ends(names, [*constraints, *known]), "derived"
 
 
 def as_constraints(name: str, ends: Ends) -> list[Constraint]:

@@ -65,9 +65,8 @@ class Constraint:
         raise InputError("a constraint is neither true nor false; write a <= b <= c as two")
 
     def __str__(self) -> str:
-        return constraint_text(
-            self.formula.form, self.formula.variables, "==" if self.is_equality else ">="
-        )
+        relation = "!=" if isinstance(self, Unequal) else "==" if self.is_equality else ">="
+        return constraint_text(self.formula.form, self.formula.variables, relation)
 
     def __repr__(self) -> str:
         return f"<Constraint {brief(str(self), 60)}>"
@@ -76,11 +75,10 @@ class Constraint:
 class Unequal(Constraint):
     """``formula != 0``. A ``Problem``, which knows the domains, makes an inequality of it."""
 
-    def __init__(self, formula: Formula) -> None:
-        super().__init__(formula, is_equality=False)
 
-    def __str__(self) -> str:
-        return constraint_text(self.formula.form, self.formula.variables, "!=")
+def related_to_zero(formula: Formula, relation: str) -> Constraint:
+    """Any inequality is ``formula >= 0``."""
+    return (Unequal if relation == "!=" else Constraint)(formula, relation == "==")
 
 
 def _linearise(total: Sum, point: Point) -> tuple[float, dict[str, float]]:

@@ -20,17 +20,16 @@ from typing import Any, NoReturn
 from lrdecomp.errors import InputError, TooLargeError, brief
 from lrdecomp.expressions import form, slips
 from lrdecomp.expressions.form import Sum
-from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
+from lrdecomp.expressions.formula import Constraint, Formula, in_order, related_to_zero
 from lrdecomp.expressions.tokens import RELATIONS, RESERVED, TOKEN, Token, scan, without_label
 from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING
 
 _SUBSCRIPT = re.compile(r"\(\s*[0-9]+\s*\)")
 _CLOSING = {"(": ")", "[": "]"}
-_NO_CHAIN = "!= cannot be chained; write a constraint for each pair"
 
 
-def parse_expression(text: str, known: Collection[str] | None = None) -> Formula:
-    """Read an expression. Decimals are exact: 0.1 is one tenth. ``known`` limits the names.
+def parse_expression(text: str) -> Formula:
+    """Read an expression. Decimals are exact: 0.1 is one tenth.
 
     >>> print(parse_expression("(1 + x)*(y**2 - 2) + x/4"))
     (1 + x)*(-2 + y^2) + (0.25*x)
@@ -38,37 +37,31 @@ def parse_expression(text: str, known: Collection[str] | None = None) -> Formula
     Traceback (most recent call last):
     lrdecomp.errors.InputError: column 4: a/b c is ambiguous; write (a/b)*c or a/(b*c)
     """
-    parser = _Parser(text, known)
+    parser = _Parser(text, known=None)
     total = parser.sum()
     parser.finish()
     return Formula(total, in_order(parser.names))
 
 
 def parse_constraints(text: str, known: Collection[str] | None = None) -> list[Constraint]:
-    """Read a constraint, or a chain such as ``0 <= x + y <= 1``."""
+    """Read a constraint, or a chain such as ``0 <= x + y <= 1``. ``known`` limits the names."""
     parser = _Parser(without_label(text), known)
-    left, differences = parser.sum(), []
-    if parser.token.text == "!=":
+    left = parser.sum()
+    links: list[tuple[Sum, str]] = []
+    while parser.token.text in (*RELATIONS, "!="):
         relation = parser.advance()
-        difference = parser.apply(relation, form.add, [left, form.negate(parser.sum())])
-        if parser.token.text in (*RELATIONS, "!="):
-            parser.fail(parser.token, _NO_CHAIN)
-        parser.finish()
-        return [Unequal(Formula(difference, in_order(parser.names)))]
-    while parser.token.text in RELATIONS:
-        relation = parser.advance()
+        if links and "!=" in (relation.text, links[0][1]):
+            parser.fail(relation, "!= cannot be chained; write a constraint for each pair")
         right = parser.sum()
         larger, smaller = (right, left) if relation.text == "<=" else (left, right)
         difference = parser.apply(relation, form.add, [larger, form.negate(smaller)])
-        differences.append((difference, relation.text == "=="))
+        links.append((difference, relation.text))
         left = right
-    if parser.token.text == "!=":
-        parser.fail(parser.token, _NO_CHAIN)
-    if not differences or parser.token.text in ("<", ">"):
+    if not links or parser.token.text in ("<", ">"):
         parser.fail(parser.token, f"expected <=, >= or ==, got {parser.found()}")
     parser.finish()
     names = in_order(parser.names)
-    return [Constraint(Formula(total, names), equality) for total, equality in differences]
+    return [related_to_zero(Formula(total, names), symbol) for total, symbol in links]
 
 
 class _Parser:

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from lrdecomp.errors import InputError, at, brief, check_limit
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.printing import show
 from lrdecomp.expressions import form
 from lrdecomp.expressions.formula import Constraint, Formula
-from lrdecomp.expressions.pyomo_expressions import PyomoReader, as_meant, is_pyomo
+from lrdecomp.expressions.pyomo_expressions import PyomoReader, as_meant
 from lrdecomp.limits import MAX_CHOICES
-
-__all__ = ["is_pyomo", "read_pyomo"]
 
 _UNDERSTOOD = frozenset(
     {"Block", "Var", "Objective", "Constraint", "Expression", "Param", "Set", "SetOf", "RangeSet"}
@@ -29,19 +27,11 @@ _FIXED_TOLERANCE = Fraction(1, 10**8)
 """Fixed values often come from an earlier solve. Pyomo's NL writer lets them miss by this much."""
 
 
-class Parts(NamedTuple):
-    """The arguments of ``Problem``."""
+def read_pyomo(model: Any) -> tuple[Any, ...]:
+    """The arguments of ``Problem``: objective, box, sense, constraints, integers and choices.
 
-    objective: Formula
-    box: dict[str, Any]
-    sense: str
-    constraints: list[Constraint]
-    integers: list[str]
-    choices: dict[str, Any]
-
-
-def read_pyomo(model: Any) -> Parts:
-    """The active objective and constraints. Parameters and fixed variables count as numbers."""
+    Only what is active counts. Parameters and fixed variables are numbers.
+    """
     import pyomo.environ as pyo
 
     _check_components(model)
@@ -55,20 +45,19 @@ def read_pyomo(model: Any) -> Parts:
     for row in model.component_data_objects(pyo.Constraint, active=True):
         with at(f"constraint {brief(row.name)}"):
             constraints += _constraints(row, reader)
-    parts = Parts(
-        objective, {}, "min" if objectives[0].is_minimizing() else "max", constraints, [], {}
-    )
+    box, integers, choices = {}, [], {}
     for name, variable in reader.variables.items():
         with at(f"variable {brief(variable.name)}"):
-            parts.box[name] = _ends(variable, reader)
+            box[name] = _ends(variable, reader)
             if variable.is_integer():
-                parts.integers.append(name)
+                integers.append(name)
             elif not variable.is_continuous():
-                parts.choices[name] = _listed_values(variable.domain)
+                choices[name] = _listed_values(variable.domain)
     for variable in list(reader.fixed.values()):
         with at(f"variable {brief(variable.name)}"):
             _check_fixed(variable, reader)
-    return parts
+    sense = "min" if objectives[0].is_minimizing() else "max"
+    return objective, box, sense, constraints, integers, choices
 
 
 def _check_components(model: Any) -> None:

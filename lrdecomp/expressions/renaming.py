@@ -17,11 +17,8 @@ def plain_names(names: Collection[str]) -> dict[str, str]:
     """
     taken = set(filter(_is_plain, names))
     copies: dict[str, int] = {}
-    plain = {}
-    for name in names:
-        if _is_plain(name):
-            plain[name] = name
-            continue
+    plain = {name: name for name in names}
+    for name in [name for name in names if name not in taken]:
         stem, index = _respelt(name)
         new = stem + index
         while new in taken:

@@ -13,7 +13,7 @@ from lrdecomp.expressions import form
 from lrdecomp.expressions.arithmetic import check_name
 from lrdecomp.expressions.assumptions import Assumed, read_assumptions
 from lrdecomp.expressions.form import Sum
-from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
+from lrdecomp.expressions.formula import Constraint, Formula, in_order, related_to_zero
 from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING
 from lrdecomp.polynomials.names import name_of
 
@@ -50,9 +50,7 @@ class SympyReader:
         larger, smaller = map(self.formula, relation.args[:: -1 if operator == "<=" else 1])
         difference = form.add([larger.form, form.negate(smaller.form)])
         names = in_order(larger.variables + smaller.variables)
-        if operator == "!=":
-            return [Unequal(Formula(difference, names))]
-        return [Constraint(Formula(difference, names), operator == "==")]
+        return [related_to_zero(Formula(difference, names), operator)]
 
     def name(self, symbol: Any) -> str:
         """The variable that a symbol, or an entry such as a[0], stands for."""

@@ -9,14 +9,14 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.errors import InputError, at, brief
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.printing import show
 from lrdecomp.expressions.parser import parse_expression
 from lrdecomp.expressions.tokens import NAME, RELATIONS, RESERVED, SPELLINGS
 from lrdecomp.files.statements import Passage
 from lrdecomp.polynomials.box import as_end, infinite_sign
-from lrdecomp.polynomials.names import name_of
+from lrdecomp.polynomials.names import known_name, name_of
 
 _SIDES = ("lower", "upper")
 
@@ -120,13 +120,12 @@ def domains_of(
     bounds: Iterable[WrittenBound], variables: Sequence[str]
 ) -> tuple[list[str], dict[str, frozenset[Fraction]]]:
     """The integer variables, and the values of those that list them."""
-    integers, known = [], set(variables)
+    integers, known = [], dict.fromkeys(variables)
     choices: dict[str, frozenset[Fraction]] = {}
     for bound in bounds:
         with at(f"line {bound.line}"):
             for name in bound.names:
-                if name not in known:
-                    raise unknown_name("variable", name, variables)
+                known_name(name, known)
                 integers += [name] * bound.is_integer
                 if bound.values is not None:
                     choices[name] = choices.get(name, bound.values) & bound.values

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import io
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from lrdecomp.files.lp_headings import looks_like_lp
 from lrdecomp.files.mat5 import is_mat
 from lrdecomp.files.matlab import arrays_from_mat
 from lrdecomp.files.named_arrays import problem_from_arrays
-from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC, arrays_from_npy, arrays_from_npz
+from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC, arrays_from_npz, read_npy
 from lrdecomp.files.poema import is_poema, problem_from_poema
 from lrdecomp.files.problem_json import problem_from_dict, problem_to_json
 from lrdecomp.files.problem_text import problem_from_text
@@ -79,7 +80,7 @@ def parse_file(content: bytes, suffix: str, **given: Any) -> Problem | CliqueTre
     if variable is not None:
         raise InputError("variable: it can be given only for a .npz or .mat file")
     if content.startswith(NPY_MAGIC) or suffix in (".npy", ".npz"):
-        return problem_from_arrays(arrays_from_npy(content), given)
+        return problem_from_arrays({"cp": read_npy(io.BytesIO(content))}, given)
     box = given.pop("box", None)
     if given:
         raise InputError(f"{next(iter(given))}: it can be given only for a .npy, .npz or .mat file")

@@ -94,7 +94,8 @@ def problem_from_table(text: str, box: BoxLike | None = None) -> Problem:
         cells.update(own)
         places[key] = list(own)
     values = read_numbers(cells, delimiter)
-    if layout == _Layout() and len(rows) > 1 and all(map(_is_weighted_edge, rows)):
+    triples = (len(row.cells) == 3 and all(map(is_number, row.cells)) for row in rows)
+    if layout == _Layout() and len(rows) > 1 and all(triples):
         raise InputError(
             f"{_EDGE_LIST}: each row is two numbers and a weight. If they are constant factors, "
             "add the header term,variable,c0"
@@ -125,10 +126,6 @@ def _is_factor(row: Row) -> bool:
 def _is_bound(row: Row) -> bool:
     """As the line ``l, w, h >= 0`` of a text file is."""
     return not any(map(is_number, row.cells[:3])) and bool(_RELATION.search("".join(row.cells)))
-
-
-def _is_weighted_edge(row: Row) -> bool:
-    return len(row.cells) == 3 and all(map(is_number, row.cells))
 
 
 def _is_header(row: Row) -> bool:

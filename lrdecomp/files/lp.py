@@ -46,9 +46,8 @@ def problem_from_lp(text: str, is_pip: bool, box: BoxLike | None = None) -> Prob
     used = {name for g in polynomials for monomial, c in g.items() if c for name, _ in monomial}
     for name in ends.keys() - used:
         if ends[name].is_open:
-            ends[name] = _nearest_zero(
-                INTEGERS.tighten(ends[name]) if name in whole else ends[name]
-            )
+            values = INTEGERS.tighten(ends[name]) if name in whole else ends[name]
+            ends[name] = _nearest_zero(values)
     problem = Problem(
         _formula(file.objective, plain),
         {plain[name]: own for name, own in ends.items()},

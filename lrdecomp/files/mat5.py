@@ -55,7 +55,10 @@ def read_mat(content: bytes, only: str | None = None) -> dict[str, Any]:
         )
     if mark not in _BYTE_ORDERS:
         raise InputError(f"not a .mat file of version 6 or 7; in MATLAB or Octave, {_SAVE_AGAIN}")
-    return _Reader(_BYTE_ORDERS[mark]).variables(memoryview(content)[_HEADER_BYTES:], only)
+    try:
+        return _Reader(_BYTE_ORDERS[mark]).variables(memoryview(content)[_HEADER_BYTES:], only)
+    except zlib.error:
+        raise _damaged() from None
 
 
 def _damaged() -> InputError:
@@ -90,10 +93,7 @@ class _Reader:
         """Of a variable, from its first bytes alone."""
         kind, data = element
         if kind == _COMPRESSED:
-            try:
-                data = memoryview(zlib.decompressobj().decompress(data, _NAME_BYTES))[8:]
-            except zlib.error:
-                raise _damaged() from None
+            data = memoryview(zlib.decompressobj().decompress(data, _NAME_BYTES))[8:]
         parts = self._elements(data)
         if self._counts(_next(parts))[0] & 0xFF != _OPAQUE:
             _next(parts)  # its shape
@@ -114,10 +114,7 @@ class _Reader:
 
     def _inflate(self, data: memoryview) -> memoryview:
         stream = zlib.decompressobj()
-        try:
-            unpacked = stream.decompress(data, MAX_FILE_BYTES - self.unpacked + 1)
-        except zlib.error:
-            raise _damaged() from None
+        unpacked = stream.decompress(data, MAX_FILE_BYTES - self.unpacked + 1)
         self.unpacked += len(unpacked)
         check_limit("the unpacked size in bytes", self.unpacked, MAX_FILE_BYTES)
         if not stream.eof:

@@ -88,13 +88,11 @@ def _tt_tensor_cores(tensor: dict[str, Any]) -> list[Any]:
     if len(ranks) != len(sizes) + 1 or any(k < 1 or k % 1 for k in ranks + sizes):
         raise InputError("expected d mode sizes in n and d + 1 ranks in r, whole and positive")
     shapes = [tuple(map(int, shape)) for shape in zip(ranks, sizes, ranks[1:], strict=False)]
-    ends = [0, *itertools.accumulate(left * size * right for left, size, right in shapes)]
+    ends = list(itertools.accumulate(left * size * right for left, size, right in shapes))
     if ends[-1] != len(entries):
         raise InputError(f"core: {len(entries)} entries, where r and n need {brief(ends[-1])}")
-    return [
-        np.reshape(entries[start:end], shape, order="F")
-        for shape, (start, end) in zip(shapes, itertools.pairwise(ends), strict=True)
-    ]
+    parts = np.split(np.array(entries), ends[:-1])
+    return [part.reshape(shape, order="F") for part, shape in zip(parts, shapes, strict=True)]
 
 
 def _with_axes(value: Any, axes: int) -> Any:

@@ -32,11 +32,6 @@ MAX_AXES = 32
 _MAX_HEADER_BYTES = 10_000  # NumPy's own limit, which it applies only after reading the header
 
 
-def arrays_from_npy(content: bytes) -> dict[str, Any]:
-    """The one array, which is rank × n × (degree + 1)."""
-    return {"cp": _read_array(io.BytesIO(content), 0)}
-
-
 def arrays_from_npz(content: bytes, variable: str | None = None) -> dict[str, Any]:
     """The arrays of an archive, or only the model that ``variable`` names.
 
@@ -73,7 +68,7 @@ def _read_archive(archive: zipfile.ZipFile, variable: str | None) -> dict[str, A
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise InputError("compressed by a method that numpy.savez does not use")
             with archive.open(member) as file:
-                arrays[name] = _read_array(file, entries)
+                arrays[name] = read_npy(file, entries)
         entries += arrays[name].size
     return arrays if variable is None else as_model(variable, arrays)
 
@@ -82,7 +77,7 @@ def _stem(member: zipfile.ZipInfo) -> str:
     return re.sub(r"(?i)\.npy$", "", member.filename.strip())
 
 
-def _read_array(file: IO[bytes], entries_before: int) -> Any:
+def read_npy(file: IO[bytes], entries_before: int = 0) -> Any:
     shape, by_columns, dtype = _read_header(file)
     if dtype.hasobject:
         raise InputError(

@@ -43,7 +43,7 @@ def problem_from_poema(data: object, given_box: BoxLike | None = None) -> Proble
     inner_count = peek(peek(content["objective"], "polynomial"), "nvar")
     count = content.get("nvar", None if "variables" in content else inner_count)
     names = _names(content.get("variables"), count)
-    integers, binaries = _discrete(content.get("vartypes"), names)
+    discrete, binaries = _discrete(content.get("vartypes"), names)
     sense, objective = _statement(content["objective"], "objective", len(names))
     if not isinstance(sense, str) or fold(sense) not in _SENSES:
         raise InputError(f"objective: {unknown_name('set', sense, _SENSES)}")
@@ -52,7 +52,7 @@ def problem_from_poema(data: object, given_box: BoxLike | None = None) -> Proble
         for k, given in enumerate(items(content.get("constraints", []), "constraints"))
         for condition in _conditions(given, f"constraints[{k}]", len(names))
     ]
-    whole, f = [names[i] for i in integers + binaries], _formula(objective, names)
+    whole, f = [names[i] for i in discrete], _formula(objective, names)
     if given_box is not None:
         choices = {names[i]: (0, 1) for i in binaries}
         ends = given_ends(given_box, in_order(names), choices)
@@ -62,7 +62,7 @@ def problem_from_poema(data: object, given_box: BoxLike | None = None) -> Proble
     units: list[NumberedPolynomial] = [{((i, 1),): Fraction(1)} for i in binaries]
     opposites += [*units, *(_affine(x, -1, 1) for x in units)]
     box = implied_box(len(names), [g for g, _ in conditions] + opposites)
-    for i in integers + binaries:  # outwards, so that a solve is what proves infeasibility
+    for i in discrete:  # outwards, so that a solve is what proves infeasibility
         lower, upper = box[i]
         box[i] = (
             lower if is_open(lower) else Fraction(math.floor(lower)),
@@ -80,8 +80,8 @@ def problem_from_poema(data: object, given_box: BoxLike | None = None) -> Proble
 
 def _names(listed: object, count: object) -> Sequence[str]:
     if listed is None:
-        check_limit("nvar", _count(count, "nvar"), MAX_EXPRESSION_ITEMS)
-        return numbered(_count(count, "nvar"))
+        check_limit("nvar", n := _count(count, "nvar"), MAX_EXPRESSION_ITEMS)
+        return numbered(n)
     given = [string(name, "variables").strip() for name in items(listed, "variables")]
     if count is not None and _count(count, "nvar") != len(given):
         raise InputError(f"nvar: {brief(count)}, but 'variables' lists {len(given)}")
@@ -95,7 +95,7 @@ def _names(listed: object, count: object) -> Sequence[str]:
 
 
 def _discrete(types: object, names: Sequence[str]) -> tuple[list[int], list[int]]:
-    """The integer and the binary variables. ``types`` holds a word for each, or one for all."""
+    """The discrete variables, and the binary ones. ``types`` is a word for each, or for all."""
     if types is None:
         return [], []
     given = [types] * len(names) if isinstance(types, str) else items(types, "vartypes", len(names))
@@ -105,10 +105,8 @@ def _discrete(types: object, names: Sequence[str]) -> tuple[list[int], list[int]
             raise InputError(
                 f"vartypes: {brief(name)} is {brief(word)}; expected real, integer or binary"
             )
-    integers, binaries = (
-        [i for i, word in enumerate(words) if kind.fullmatch(word)] for kind in (_INTEGER, _BINARY)
-    )
-    return integers, binaries
+    discrete = [i for i, word in enumerate(words) if not _CONTINUOUS.fullmatch(word)]
+    return discrete, [i for i in discrete if _BINARY.fullmatch(words[i])]
 
 
 def _statement(data: object, place: str, n: int) -> tuple[object, NumberedPolynomial]:

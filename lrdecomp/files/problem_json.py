@@ -8,12 +8,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from lrdecomp.arrays import MAX_DIGITS
 from lrdecomp.documents import check_format, fields, fold, peek, string
 from lrdecomp.errors import InputError
 from lrdecomp.exact.tensors import INDEX
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.files.given_box import check_same_box
-from lrdecomp.polynomials.box import MAX_END_DIGITS, BoxLike
+from lrdecomp.polynomials.box import BoxLike
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Objective, Problem
@@ -21,16 +22,8 @@ from lrdecomp.saving import Verbatim, dump_json
 from lrdecomp.textfiles import parse_json
 
 PROBLEM_FORMAT = "lrdecomp-problem"
-PROBLEM_KEYS = (
-    "objective",
-    "box",
-    "sense",
-    "constraints",
-    "integers",
-    "choices",
-    "format",
-    "version",
-)
+_OPTIONAL_KEYS = ("box", "sense", "constraints", "integers", "choices", "format", "version")
+PROBLEM_KEYS = ("objective", *_OPTIONAL_KEYS)
 OBJECTIVE_KEYS = ("cp", "tt", "weights", "denominators", "basis")
 
 
@@ -43,7 +36,7 @@ def problem_from_dict(
     for key in OBJECTIVE_KEYS:
         if peek(data, key) is not None:
             raise InputError(f"problem: the key {key!r} belongs inside 'objective'")
-    content = fields(data, "problem", PROBLEM_KEYS[:1], PROBLEM_KEYS[1:])
+    content = fields(data, "problem", ["objective"], _OPTIONAL_KEYS)
     constraints = content.get("constraints")
     box, choices = content.get("box"), content.get("choices")
     if text is not None and (box, choices) != (None, None):
@@ -80,11 +73,9 @@ def _objective(data: object) -> str | CPPolynomial | TensorTrain:
 def problem_to_json(problem: Problem) -> str:
     """Version 2 is needed only for domains, and for an end that is open or no decimal."""
     pairs = {ends: _encode_list(ends) for ends in set(problem.ends)}
-    box = (
-        next(iter(pairs.values()))
-        if len(pairs) == 1
-        else f"[{', '.join(map(pairs.__getitem__, problem.ends))}]"
-    )
+    box = pairs[problem.ends[0]]
+    if len(pairs) > 1:
+        box = f"[{', '.join(pairs[ends] for ends in problem.ends)}]"
     content: dict[str, Any] = {
         "objective": _encode_objective(problem.objective),
         "box": Verbatim(box),
@@ -113,7 +104,7 @@ def _encode_end(end: Fraction) -> str:
     """
     if Fraction(short := repr(float(end))) == end:
         return short
-    for places in range(MAX_END_DIGITS + 1):
+    for places in range(MAX_DIGITS + 1):
         if 10**places % end.denominator == 0:
             return str(Decimal(f"{end * 10**places}e-{places}"))
     return f'"{end}"'

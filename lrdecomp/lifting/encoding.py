@@ -34,7 +34,7 @@ def encode_ranges(ranges: Mapping[str, Interval]) -> dict[str, Any]:
     return {name: [encode_number(r.lower), encode_number(r.upper)] for name, r in ranges.items()}
 
 
-def decode_domains(data: object) -> dict[str, Domain]:
+def _decode_domains(data: object) -> dict[str, Domain]:
     if not isinstance(data, dict):
         raise InputError(f"domains: expected an object from name to domain, got {brief(data)}")
     return {name: _decode_domain(d, f"domains[{brief(name)}]") for name, d in data.items()}
@@ -72,7 +72,7 @@ def decode_lifted(content: Mapping[str, Any]) -> LiftedProblem:
     ranges = decode_ranges(content["variables"], "variables")
     rule = decode_rule(content["lifting"]) if "lifting" in content else DEFAULT_RULE
     sense = fold(content["sense"])
-    domains = decode_domains(content.get("domains", {}))
+    domains = _decode_domains(content.get("domains", {}))
     lifted = LiftedProblem(
         ranges, definitions, objective, equalities, inequalities, sense, domains, rule
     )

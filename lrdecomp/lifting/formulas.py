@@ -27,10 +27,8 @@ class FormulaLifter:
         parts = self.parts(total)
         if len(parts) <= 1 or self._keeps((None, _span(parts))):
             return Polynomial.sum(parts)
-        constants = [part for part in parts if not part.degree]
-        return Polynomial.sum(
-            [self.partials.sum([part for part in parts if part.degree]), *constants]
-        )
+        chained = self.partials.sum([part for part in parts if part.degree])
+        return Polynomial.sum([chained, *(part for part in parts if not part.degree)])
 
     def _term(self, term: Term) -> Polynomial:
         links = []

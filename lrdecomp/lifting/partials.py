@@ -88,9 +88,8 @@ class Partials:
     def product(self, links: Iterable[Link]) -> Polynomial:
         """t_j = t_{j−1} · p_j / q_j, in the order of the variables."""
         chain, state = self.new_chain("t"), ONE
-        for step, link in enumerate(
-            sorted(links, key=lambda link: self.stages.last_of(link.reads)), 1
-        ):
+        ordered = sorted(links, key=lambda link: self.stages.last_of(link.reads))
+        for step, link in enumerate(ordered, 1):
             inputs = (*state.variables, *link.reads)
             state = self.define(f"{chain}_{step}", inputs, state * link.numerator, link.denominator)
         return state

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from lrdecomp.arrays import MAX_DIGITS, Floats, as_fraction, as_list, as_numbers, from_decimal
-from lrdecomp.errors import InputError, at, brief, unknown_name
+from lrdecomp.arrays import Floats, as_fraction, as_list, from_decimal
+from lrdecomp.documents import as_number
+from lrdecomp.errors import InputError, at, brief
 from lrdecomp.exact.ends import OPEN, Ends
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import bits_of
@@ -23,9 +24,6 @@ End = float | Fraction | Decimal | str | None
 Pair = Sequence[End] | Interval
 BoxLike = Pair | Sequence[Pair | None] | Mapping[Any, Pair | None] | Floats
 PointLike = Sequence[float] | Mapping[Any, float] | Floats
-
-MAX_END_DIGITS = MAX_DIGITS
-"""The digits of an end of a box."""
 
 _WRITTEN = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?)(?:/(\d+))?")
 _INFINITY = re.compile(r"([-−–+]?)\s?(?:inf(?:inity)?|∞)", re.IGNORECASE)
@@ -56,7 +54,8 @@ def as_ends(box: Any, names: Sequence[str], basis: str = "monomial") -> tuple[En
     [0, inf] [-inf, 0.5] [-inf, inf]
     """
     if isinstance(box, Mapping):
-        named = _by_known_name(box, names, "box")
+        with at("box"):
+            named = by_name(box, names)
         ends = [_ends(named.get(name), f"box[{name!r}]") for name in names]
     elif not (count := pair_count(box)):
         ends = [_ends(box, "box")] * len(names)
@@ -73,11 +72,6 @@ def as_ends(box: Any, names: Sequence[str], basis: str = "monomial") -> tuple[En
     return tuple(ends)
 
 
-def as_ranges(box: Any, names: Sequence[str], basis: str = "monomial") -> tuple[Interval, ...]:
-    """``as_ends``, where none may be open."""
-    return tuple(map(Ends.finite, as_ends(box, names, basis), names))
-
-
 def as_box(box: BoxLike, names: Sequence[str], basis: str = "monomial") -> Floats:
     """The nearest doubles to ``as_ends``, as an (n, 2) array."""
     return np.array([ends.floats for ends in as_ends(box, names, basis)]).reshape(-1, 2)
@@ -85,7 +79,13 @@ def as_box(box: BoxLike, names: Sequence[str], basis: str = "monomial") -> Float
 
 def as_point(x: PointLike, names: Sequence[str]) -> Floats:
     """A sequence, or a mapping from name to number, as an (n,) array."""
-    values = as_numbers(_in_order(x, names) if isinstance(x, Mapping) else x, "x")
+    if isinstance(x, Mapping):
+        with at("x"):
+            named = by_name(x, names)
+            if missing := [name for name in names if name not in named]:
+                raise InputError(f"the variable {brief(missing[0])} is missing")
+        x = [named[name] for name in names]
+    values = [as_number(value, f"x[{j}]") for j, value in enumerate(as_list(x, "x", "numbers"))]
     if len(values) != len(names):
         raise InputError(f"x: {len(values)} numbers for {len(names)} variables")
     return np.array(values)
@@ -111,23 +111,6 @@ def infinite_sign(value: object) -> int:
         value = {"oo": "inf", "-oo": "-inf"}.get(str(value), str(value))  # as SymPy prints them
     match = _INFINITY.fullmatch(value.strip()) if isinstance(value, str) else None
     return 0 if match is None else 1 if match[1] in ("", "+") else -1
-
-
-def _by_known_name(mapping: Mapping[Any, Any], names: Sequence[str], place: str) -> dict[str, Any]:
-    with at(place):
-        named, known = by_name(mapping), set(names)
-        for name in named:
-            if name not in known:
-                raise unknown_name("variable", name, names)
-    return named
-
-
-def _in_order(point: Mapping[Any, float], names: Sequence[str]) -> list[float]:
-    named = _by_known_name(point, names, "x")
-    for name in names:
-        if name not in named:
-            raise InputError(f"x: the variable {brief(name)} is missing")
-    return [named[name] for name in names]
 
 
 def _ends(pair: object, place: str) -> Ends:

@@ -127,9 +127,8 @@ class CPPolynomial:
                     "each needs a column for every term"
                 )
         check_factor_count("factors", rank, len(checked))
-        return cls(
-            list(zip(*(matrix.T.tolist() for matrix in checked), strict=True)), weights, basis
-        )
+        terms = list(zip(*(matrix.T.tolist() for matrix in checked), strict=True))
+        return cls(terms, weights, basis)
 
     @property
     def rank(self) -> int:
@@ -144,7 +143,7 @@ class CPPolynomial:
     @property
     def degree(self) -> int:
         """The highest degree of a factor."""
-        return max(len(factor) for term in self.factors for factor in term) - 1
+        return max(self.shape) - 1
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -184,9 +183,8 @@ class CPPolynomial:
             return p, dp
         ((q, dq),) = below
         if not q.all():
-            raise InputError(
-                "x: denominators[{}][{}] is zero there".format(*np.argwhere(q == 0)[0])
-            )
+            row, i = np.argwhere(q == 0)[0]
+            raise InputError(f"x: denominators[{row}][{i}] is zero there")
         return p / q, (dp - p / q * dq) / q
 
     @cached_property

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from lrdecomp.arrays import Floats
@@ -38,11 +36,7 @@ def _opposed(random: np.random.Generator, shape: _Dimensions) -> CPPolynomial:
     return CPPolynomial(coefficients)
 
 
-FAMILIES: dict[str, Callable[[np.random.Generator, _Dimensions], CPPolynomial]] = {
-    "gaussian": _gaussian,
-    "bernstein": _bernstein,
-    "opposed": _opposed,
-}
+FAMILIES = {"gaussian": _gaussian, "bernstein": _bernstein, "opposed": _opposed}
 
 
 def generate(family: str, rank: int, n: int, degree: int = 2, seed: int = 0) -> CPPolynomial:

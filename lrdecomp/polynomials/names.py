@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeVar
 
-from lrdecomp.errors import InputError, brief
+from lrdecomp.errors import InputError, brief, unknown_name
 
 _Value = TypeVar("_Value")
 
@@ -24,11 +24,20 @@ def name_of(key: object) -> str:
     return INDEX.sub(lambda index: _PADDING.sub("", index[0]), name) if "[" in name else name
 
 
-def by_name(mapping: Mapping[Any, _Value]) -> dict[str, _Value]:
-    """A mapping whose keys may be symbols, by their names."""
+def known_name(key: object, known: Collection[str] | None) -> str:
+    """``name_of``, which must be among any that are ``known``."""
+    name = name_of(key)
+    if known is not None and name not in known:
+        raise unknown_name("variable", name, known)
+    return name
+
+
+def by_name(mapping: Mapping[Any, _Value], names: Iterable[str] | None = None) -> dict[str, _Value]:
+    """A mapping whose keys may be symbols, by their names. Those must be among any ``names``."""
+    known = None if names is None else dict.fromkeys(names)
     named: dict[str, _Value] = {}
     for key, value in mapping.items():
-        if (name := name_of(key)) in named:
+        if (name := known_name(key, known)) in named:
             raise InputError(f"two keys stand for the variable {brief(name)}")
         named[name] = value
     return named

@@ -14,7 +14,7 @@ from lrdecomp.arrays import MAX_DIGITS, Coefficients, Floats, as_coefficients, a
 from lrdecomp.errors import InputError, at, check_limit, unknown_name
 from lrdecomp.exact.integers import Exact, to_numerators
 from lrdecomp.limits import MAX_CONVERSION, MAX_DEGREE, MAX_POWER_BITS
-from lrdecomp.polynomials.box import BoxLike, as_ranges, numbered
+from lrdecomp.polynomials.box import BoxLike, as_ends, numbered
 from lrdecomp.polynomials.numerators import from_numerators, to_doubles
 
 NodesLike = str | Sequence[float] | Sequence[Sequence[float]] | Floats
@@ -36,13 +36,13 @@ _PI = Fraction("3.14159265358979323846264338327950288419716939937510582097494459
 
 
 def interpolate(
-    modes: Sequence[Coefficients], nodes: NodesLike, box: BoxLike, exact: bool = False
+    modes: Sequence[Coefficients], nodes: NodesLike, box: BoxLike, exact: bool
 ) -> list[Coefficients]:
     """Chebyshev coefficients on the box, from an array of values (…, nodes, rank) per variable.
 
     They are rounded to doubles, unless ``exact``.
 
-    >>> interpolate([np.array([[1.0], [0], [1]])], "uniform", (-1, 1))[0].ravel()  # x²
+    >>> interpolate([np.array([[1.0], [0], [1]])], "uniform", (-1, 1), exact=False)[0].ravel()  # x²
     array([0.5, 0. , 0.5])
     """
     sizes = [mode.shape[-2] for mode in modes]
@@ -89,22 +89,21 @@ def _given_grids(nodes: object, sizes: list[int], box: BoxLike) -> list[tuple[Fr
         lists = [lists] * len(sizes)
     if len(lists) != len(sizes):
         raise InputError(f"nodes: {len(lists)} lists for {len(sizes)} variables")
-    intervals = as_ranges(box, names, "chebyshev")
-    grids = []
-    for name, given, size, interval in zip(names, lists, sizes, intervals, strict=True):
+    grids, ends = [], as_ends(box, names, "chebyshev")
+    for name, given, size, own in zip(names, lists, sizes, ends, strict=True):
         points = as_coefficients(given, place := f"nodes of {name}")
         if len(points) != size:
             raise InputError(f"{place}: {len(points)} nodes for {size} values")
         if len(set(points)) < size:
             raise InputError(f"{place}: {float(max(points, key=points.count))!r} appears twice")
-        lower, upper = float(interval.lower), float(interval.upper)
+        interval, (lower, upper) = own.finite(name), own.floats
         slack = _OVERSHOOT * max(abs(lower), abs(upper))
         if outside := [x for x in points if not lower - slack <= x <= upper + slack]:
             raise InputError(
                 f"{place}: {float(outside[0])!r} is outside the box [{lower!r}, {upper!r}]; "
                 "give the box of the fit, and nodes in the variable's own units"
             )
-        start, length = interval.lower, interval.upper - interval.lower
+        start, length = interval.lower, interval.width
         grids.append(tuple(2 * (Fraction(x) - start) / length - 1 for x in points))
     return grids
 

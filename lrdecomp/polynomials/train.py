@@ -64,9 +64,7 @@ class TensorTrain:
             check_limit("tt: the number of coefficients", size, MAX_COEFFICIENTS)
             checked.append(core)
         if rank != 1:
-            raise InputError(
-                f"tt[{len(checked) - 1}]: the last right rank is {rank}, and must be 1"
-            )
+            raise InputError(f"tt[{i}]: the last right rank is {rank}, and must be 1")
         exact = tuple(checked)
         vars(self).update(cores=to_nearest(exact, 4), basis=check_basis(basis), exact=exact)
 
@@ -83,7 +81,7 @@ class TensorTrain:
     @property
     def degree(self) -> int:
         """The highest degree of a core."""
-        return max(len(core[0]) for core in self.cores) - 1
+        return max(self.shape) - 1
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -114,21 +112,15 @@ class TensorTrain:
         matrices = self._matrices(x, box)
         before = _running_states([value for value, _ in matrices])[:-1]
         after = _running_states([value.T for value, _ in reversed(matrices)])[-2::-1]
-        return np.array(
-            [
-                np.ldexp(left @ slope @ right, low + high)
-                for (left, low), (_, slope), (right, high) in zip(
-                    before, matrices, after, strict=True
-                )
-            ]
-        )
+        stages = zip(before, matrices, after, strict=True)
+        return np.array([np.ldexp(u @ slope @ v, j + k) for (u, j), (_, slope), (v, k) in stages])
 
     def _matrices(self, x: PointLike, box: BoxLike) -> list[Floats]:
         """Each core's value and derivative, shape (2, left rank, right rank)."""
         point, bounds = as_point(x, self.variables), as_box(box, self.variables, self.basis)
         functions = {
             length: np.array(basis_values(self.basis, length - 1, point, bounds))
-            for length in {len(core[0]) for core in self.cores}
+            for length in set(self.shape)
         }
         return [
             np.einsum("ajb,kj->kab", core, functions[len(core[0])][:, i])

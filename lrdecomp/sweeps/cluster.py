@@ -5,13 +5,13 @@ from __future__ import annotations
 import contextlib
 import functools
 import sys
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
 from lrdecomp.errors import InputError, MissingDependencyError, brief
 from lrdecomp.sweeps.attempt import attempt
-from lrdecomp.sweeps.jobs import Job
+from lrdecomp.sweeps.jobs import Finished, Job
 from lrdecomp.sweeps.record import Fields, failure
 
 _CONNECT_SECONDS = 5
@@ -41,9 +41,7 @@ def connect(address: str) -> Iterator[Any]:
         yield client
 
 
-def on_cluster(
-    jobs: Sequence[Job], options: Mapping[str, Any], client: Any
-) -> Generator[tuple[Job, Fields], None, None]:
+def on_cluster(jobs: Sequence[Job], options: Mapping[str, Any], client: Any) -> Finished:
     """Yield each outcome as it comes.
 
     Dask blames a death on every task that the worker held. So a task that it gives up on is run
@@ -60,9 +58,7 @@ def on_cluster(
         yield from _together([job], options, client)
 
 
-def _together(
-    jobs: Sequence[Job], options: Mapping[str, Any], client: Any
-) -> Generator[tuple[Job, Fields], None, None]:
+def _together(jobs: Sequence[Job], options: Mapping[str, Any], client: Any) -> Finished:
     from distributed import as_completed
 
     if client.status != "running":

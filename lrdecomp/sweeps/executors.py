@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
 from typing import Any, TypeAlias
 
@@ -12,11 +12,10 @@ from lrdecomp.documents import as_count
 from lrdecomp.errors import InputError, brief
 from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.cluster import connect, is_client, on_cluster
-from lrdecomp.sweeps.jobs import Job
+from lrdecomp.sweeps.jobs import Finished, Job
 from lrdecomp.sweeps.processes import on_processes
 from lrdecomp.sweeps.record import Fields, failure
 
-Finished: TypeAlias = Generator[tuple[Job, Fields], None, None]
 JobRunner: TypeAlias = Callable[[Sequence[Job], Mapping[str, Any]], Finished]
 
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import copy
 import hashlib
 import json
 import os
 import pickle
-from collections.abc import Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -16,8 +15,9 @@ from lrdecomp.errors import InputError, brief
 from lrdecomp.files.problem_json import problem_to_json
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
+from lrdecomp.statement import restated
 from lrdecomp.sweeps.descriptions import Description
-from lrdecomp.sweeps.record import Record
+from lrdecomp.sweeps.record import Fields, Record
 
 Solvable: TypeAlias = Problem | CliqueTreeIR | PathLike
 Solvables: TypeAlias = Iterable[Solvable] | Mapping[Any, Solvable]
@@ -47,6 +47,9 @@ class Job:
         return None
 
 
+Finished: TypeAlias = Generator[tuple[Job, Fields], None, None]
+
+
 def name_sources(problems: Solvables) -> list[tuple[str, Solvable]]:
     """Each problem under its key in a mapping, or else its path, or else its position.
 
@@ -68,8 +71,7 @@ def make_job(position: int, name: str, problem: object, options: Description) ->
     if isinstance(problem, Problem):
         as_given = content = _content(problem)
         if (constraints := tuple(sorted(problem.constraints, key=str))) != problem.constraints:
-            vars(in_order := copy.copy(problem)).update(constraints=constraints)
-            content = _content(in_order)
+            content = _content(restated(problem, problem.ends, constraints))
         if problem.box_source != "given":
             content = [*content, {"box_source": problem.box_source}]
         if not any(ends.is_open for ends in problem.ends):

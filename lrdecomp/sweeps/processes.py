@@ -15,14 +15,14 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from lrdecomp.errors import InputError
 from lrdecomp.steering.memory_limit import SHARERS
 from lrdecomp.sweeps.attempt import attempt
-from lrdecomp.sweeps.jobs import Job
+from lrdecomp.sweeps.jobs import Finished, Job
 from lrdecomp.sweeps.record import Fields, failure
 
 # Ctrl-C and a scheduler's SIGTERM reach every process, and are the client's to handle. Replies
@@ -39,9 +39,7 @@ _THREAD_COUNTS = (
 )
 
 
-def on_processes(
-    jobs: Sequence[Job], options: Mapping[str, Any], workers: int | None
-) -> Generator[tuple[Job, Fields], None, None]:
+def on_processes(jobs: Sequence[Job], options: Mapping[str, Any], workers: int | None) -> Finished:
     """Yield each outcome as it comes. However this ends, no worker is left."""
     count = min(workers or _cores(), len(jobs))
     pool = _Pool(_pickle_options(options), count)

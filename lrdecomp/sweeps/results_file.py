@@ -68,9 +68,9 @@ def open_results(path: PathLike | None) -> Iterator[ResultsFile]:
 def parse_records(content: bytes) -> list[Record]:
     """The records in a file's content, without a last line that was only half written."""
     # After a power cut, the unwritten end of a file can read as zeros.
-    lines = decode(content).rstrip("\0").split("\n")
     if content and not content.strip(b"\0"):
         raise InputError("it holds only zeros")
+    lines = decode(content).rstrip("\0").split("\n")
     records = []
     for number, line in enumerate(lines, 1):
         if not line.strip():

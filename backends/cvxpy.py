@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import signal
+import sys
 import warnings
 from dataclasses import replace
 from types import SimpleNamespace
@@ -15,9 +16,10 @@ from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 from scipy import sparse
 
 from lrdecomp.arrays import Integers
-from lrdecomp.errors import InputError, unknown_name
+from lrdecomp.errors import InputError, at, unknown_name
 from lrdecomp.relaxation.backend import Backend, Settings
 from lrdecomp.relaxation.flat import FlatProgram, flatten, triangle
+from lrdecomp.relaxation.functional import Functional
 from lrdecomp.relaxation.program import ConicProgram, Solution
 
 from .apart import run_compiled
@@ -48,6 +50,51 @@ class _Model(NamedTuple):
     """Without the program's offset."""
 
 
+class MomentModel:
+    """The moment side of a program, in the problem's own names and units.
+
+    Attributes
+    ----------
+    problem
+        The unsolved ``cvxpy.Problem``. Its value is a solver's estimate, not a certified bound.
+    """
+
+    def __init__(self, program: ConicProgram) -> None:
+        flat, self._functional = flatten(program), Functional(program)
+        self._y = y = cp.Variable(len(program.objective), name="scaled moments")
+        free = y[np.delete(np.arange(y.size), program.masses)] if len(flat.c) else None
+        constraints = [y[program.masses] == 1]
+        if program.equalities.shape[0]:
+            constraints.append(program.equalities @ y == 0)
+        if free is not None:
+            constraints += _cones(np.array(flat.sizes), flat.F @ free + flat.f, solver="")
+        unit = _unit(program)
+        goal = (cp.Minimize if unit > 0 else cp.Maximize)(unit * program.objective @ y)
+        with warnings.catch_warnings():  # its size is not the user's doing
+            warnings.filterwarnings("ignore", ".*too many subexpressions")
+            self.problem = cp.Problem(goal, constraints)
+
+    def moment(self, polynomial: str) -> Any:
+        """L of a polynomial such as ``"x1*x2"``, as a cvxpy expression. Some bag must hold each
+        term. It may name lifted variables."""
+        with at("moment"):
+            return self._functional.row(polynomial) @ self._y
+
+    def moment_matrix(self, bag: int) -> Any:
+        """That of the measure which holds a bag, on the full basis, as a cvxpy expression."""
+        with at("moment_matrix"):
+            measure = self._functional.at(bag)
+            rows = measure.coordinates(measure.rows, measure.basis)
+        y, (weights, positions) = self._y[measure.columns], measure.entries(measure.basis)
+        terms = (w * y[read.ravel()] for w, read in zip(weights, positions, strict=True))
+        return rows @ cp.reshape(sum(terms), positions.shape[1:], "C") @ rows.T
+
+    def rows(self, bag: int) -> tuple[str, ...]:
+        """The monomials that label the rows of that matrix."""
+        with at("rows"):
+            return tuple(map(str, self._functional.at(bag).rows))
+
+
 class CvxpyBackend(Backend):
     """``solver`` is a cvxpy solver name, Clarabel by default; ``options`` go to that solver."""
 
@@ -59,7 +106,7 @@ class CvxpyBackend(Backend):
 
         Its value is a solver's estimate, not a certified bound.
         """
-        flat, unit = flatten(program), math.ldexp(program.sign, program.exponent)
+        flat, unit = flatten(program), _unit(program)
         grams = [cp.Variable((size, size), PSD=True) for size in flat.sizes]
         entries = cp.hstack([cp.vec(gram, order="F") for gram in grams])
         pickers = {size: _triangle_picker(size) for size in set(flat.sizes)}
@@ -70,11 +117,22 @@ class CvxpyBackend(Backend):
             warnings.filterwarnings("ignore", ".*too many subexpressions")
             return cp.Problem(goal, [model.identity])
 
+    def moment_model(self, program: ConicProgram) -> MomentModel:
+        """The moment side, in which a moment or a bag's matrix is found by name."""
+        with at("moment_model"):
+            return MomentModel(program)
+
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
         solver, options = _check_solver(settings)
         flat, checked = flatten(program), replace(settings, solver=solver, options=options)
         estimate = self.estimate(program.cost)
         return flat.solution(*run_compiled(_solve, bare(flat), checked, estimate, asks=False))
+
+
+def _unit(program: ConicProgram) -> float:
+    if abs(program.exponent) >= sys.float_info.max_exp:
+        raise InputError("the objective's size passes the range of a double; rescale the factors")
+    return math.ldexp(program.sign, program.exponent)
 
 
 def _solve(flat: FlatProgram, settings: Settings) -> Found:

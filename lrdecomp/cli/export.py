@@ -4,6 +4,8 @@ examples:
   lrdecomp export problem.json -o problem.cbf
   lrdecomp export problem.json --relaxation chordal --order 2 -o problem.dat-s
   lrdecomp export model.json --relaxation cells -o model.dat-s
+
+The file begins with a legend. 'solve --solution' certifies the answer of CSDP or SDPA.
 """
 
 from __future__ import annotations

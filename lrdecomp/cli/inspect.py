@@ -61,8 +61,9 @@ def run(options: argparse.Namespace) -> int:
         sizes = f"{len(tree.graph.vertices):,} vertices, {tree.graph.edge_count:,} edges"
         if first is not None:
             print(first, end="\n\n")
-        print(tree, end="\n\n")
-        print(f"width {tree.width}, at least {least}; {sizes}, {tree.fill_count:,} fill edges")
+        if relaxation != "dense":
+            print(tree, end="\n\n")
+            print(f"width {tree.width}, at least {least}; {sizes}, {tree.fill_count:,} fill edges")
         print(report)
     return 0
 

@@ -6,7 +6,7 @@ import argparse
 
 from lrdecomp.saving import check_apart, check_writable
 
-_INPUTS = ("problem", "file", "graph", "tree")
+_INPUTS = ("problem", "file", "graph", "tree", "solution")
 _ORDERINGS = ("ordering", "beside", "orderings")
 """Each may name a file, as ``order.txt`` or ``mine.py:function``."""
 

@@ -3,6 +3,7 @@
 examples:
   lrdecomp solve problem.json
   lrdecomp solve problem.json --relaxation chordal --order 2 --backend clarabel --json
+  lrdecomp solve problem.json --plain --order 3
 """
 
 from __future__ import annotations
@@ -23,6 +24,9 @@ from lrdecomp.solving.solve import Unread, solve
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", help="a problem file, or a saved IR")
     add_solve_options(parser)
+    parser.add_argument(
+        "--solution", metavar="FILE", help="CSDP's or SDPA's answer to 'export' with these options"
+    )
     parser.add_argument("--certificate", metavar="FILE", help="save a proof for 'verify'")
     parser.add_argument("--report", metavar="FILE", help="draw the solve: .html, .svg, .png, .pdf")
     parser.add_argument(
@@ -41,7 +45,8 @@ def run(options: argparse.Namespace) -> int:
     try:
         with contextlib.redirect_stdout(sys.stderr):  # what a solver prints is no result
             unread: Any = Unread(lambda: load_problem(options))
-            result = solve(unread, **solve_options(options), progress=options.verbose or None)
+            own = {"progress": options.verbose or None, "solution": options.solution}
+            result = solve(unread, **solve_options(options), **own)
         status = 1 if _solver_failed(result) else 0
     except Interrupted as interruption:
         result, status = interruption.result, 128 + interruption.signal

@@ -65,5 +65,6 @@ def merge_cliques(tree: CliqueTree, strategy: str | MergeRule = "cubic") -> Cliq
             parents[new_index[bag]] = new_index[parent]
         else:
             new_index[bag] = new_index[parent]
+    name = f"merged {tree.ordering.removeprefix('merged ')}"
     # The old elimination order need not be perfect for the larger bags, so it is not kept.
-    return CliqueTree(tree.graph, tuple(bags.values()), tuple(parents), f"merged {tree.ordering}")
+    return CliqueTree(tree.graph, tuple(bags.values()), tuple(parents), name)

@@ -29,7 +29,7 @@ def export_cbf(program: ConicProgram, path: PathLike) -> str:
     str
         The formula that turns the solver's value into the problem's units. The file begins with it.
     """
-    flat, (block, column, row), scales, formula, heading = prepare(program)  # the lower triangle
+    flat, (block, column, row), scales, formula, heading = prepare(program, 0)  # row ≥ column
     n, m = len(flat.c), len(flat.b)
     equalities, cones = flat.A.tocoo(), flat.F.tocoo()
     entry = cones.row

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.errors import InputError
-from lrdecomp.relaxation.flat import FlatProgram, flatten, triangle
+from lrdecomp.files.legend import legend
+from lrdecomp.relaxation.additions import labelled
+from lrdecomp.relaxation.flat import FlatProgram, cone_places, flatten
 from lrdecomp.relaxation.program import ConicProgram
 
 
@@ -23,18 +23,18 @@ class Export(NamedTuple):
     heading: list[str]
 
 
-def prepare(program: ConicProgram) -> Export:
+def prepare(program: ConicProgram, first: int) -> Export:
+    """The format numbers blocks and unknowns from ``first``."""
     flat = flatten(program)
     if not len(flat.c):
         raise InputError("export: every variable is fixed, so there is nothing to solve")
-    triangles = {size: np.array(triangle(size)) for size in set(flat.sizes)}
-    i, j, scales = np.hstack([triangles[size] for size in flat.sizes])
-    block = np.repeat(np.arange(len(flat.sizes)), [s * (s + 1) // 2 for s in flat.sizes])
     formula = f"value = {program.sign} * 2^{program.exponent} * (v + {flat.offset!r})"
+    name = labelled(program.cost.relaxation, program.cost.without)
     heading = [
-        f"{program.cost.relaxation} relaxation at order {program.cost.order}, by lrdecomp.",
+        f"{name} relaxation at order {program.cost.order}, by lrdecomp.",
         "With v the optimal value of this file, the problem's own is",
         formula,
         "A solver's value is an estimate, not a certified bound.",
+        *legend(program, first),
     ]
-    return Export(flat, np.array([block, i, j], dtype=int), scales, formula, heading)
+    return Export(flat, *cone_places(flat), formula, heading)

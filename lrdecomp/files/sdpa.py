@@ -15,7 +15,8 @@ def export_sdpa(program: ConicProgram, path: PathLike) -> str:
     """Write a relaxation in the SDPA sparse format.
 
     It is "minimise c·y such that Σ y_i F_i − F_0 is PSD", y being the moments. The format has no
-    equalities, so each is two inequalities in a last, diagonal block.
+    equalities, so each is two inequalities in a last, diagonal block. Comments at the top say what
+    each block and each unknown stands for. ``solve(solution=...)`` is the way back.
 
     Parameters
     ----------
@@ -29,7 +30,7 @@ def export_sdpa(program: ConicProgram, path: PathLike) -> str:
     str
         The formula that turns the solver's value into the problem's units. The file begins with it.
     """
-    flat, places, scale, formula, heading = prepare(program)
+    flat, places, scale, formula, heading = prepare(program, first=1)
     diagonal = np.arange(2 * len(flat.b))
     places = np.hstack([places, [0 * diagonal + len(flat.sizes), diagonal, diagonal]])
     scale = np.append(scale, np.ones(len(diagonal)))
@@ -41,6 +42,7 @@ def export_sdpa(program: ConicProgram, path: PathLike) -> str:
     sizes = flat.sizes + [-len(diagonal)] * bool(len(diagonal))
     lines = [
         *(f"* {line}" for line in heading),
+        *[f"* block {len(sizes)}: each equality >= 0, and then each <= 0"] * bool(len(diagonal)),
         str(len(flat.c)),
         str(len(sizes)),
         " ".join(map(str, sizes)),

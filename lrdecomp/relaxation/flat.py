@@ -120,5 +120,13 @@ def flatten(program: ConicProgram) -> FlatProgram:
     )
 
 
+def cone_places(flat: FlatProgram) -> tuple[Integers, Floats]:
+    """For each row of F: its block, row and column, from 0, with row ≤ column; and its scale."""
+    triangles = {size: np.array(triangle(size)) for size in set(flat.sizes)}
+    i, j, scales = np.hstack([triangles[size] for size in flat.sizes])
+    block = np.repeat(np.arange(len(flat.sizes)), [s * (s + 1) // 2 for s in flat.sizes])
+    return np.array([block, i, j], dtype=int), scales
+
+
 def _free_columns(program: ConicProgram) -> Integers:
     return np.delete(np.arange(len(program.objective)), program.masses)

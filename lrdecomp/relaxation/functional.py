@@ -37,6 +37,11 @@ class Measure:
         return monomials(self.shape.groups, self.shape.degrees)
 
     @cached_property
+    def rows(self) -> list[Polynomial]:
+        """That basis, as monomials in the problem's units."""
+        return [Polynomial({m: 1}) for m in named_monomials(self.node.variables, self.basis)]
+
+    @cached_property
     def _index(self) -> MonomialIndex:
         return MonomialIndex(self.family.monomials)
 

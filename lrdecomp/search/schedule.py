@@ -15,6 +15,7 @@ from lrdecomp.memory import memory_remedy
 from lrdecomp.relaxation.cost import CELLS
 from lrdecomp.search.boxes import Boxes, starts_linear
 from lrdecomp.search.driver import INTERVAL, Search
+from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.rivals import Rivals
@@ -81,6 +82,8 @@ class Schedule:
         search, wishes = self._search, self._wishes
         only = wishes.relaxation == CELLS
         kind = Paths(search.task, search.ir, wishes.backends[0], wishes.must_solve, only)
+        if wishes.is_exported:
+            kind = ExportedCells(search.task, search.ir, wishes.backends[0])
         self._paths = paths = search.open(kind, INTERVAL)
         self._goal.enclose(kind.enclosure)
         self._goal.check_range()
@@ -190,7 +193,7 @@ class Schedule:
         """Relax the whole box, and search below that if it is allowed."""
         kind = self._boxes(rung)
         frontier = self._search.open(kind, then=lambda: self._hunt.follow(kind.outcome.relaxed))
-        ladder.take(rung, kind.outcome.in_doubt)
+        ladder.take(rung, kind.outcome.is_in_doubt(self._goal.value))
         self._rivals.add(frontier, self._wishes.may_split)
 
     def advice(self) -> str:
@@ -216,7 +219,7 @@ class Schedule:
         if rivals.obstacle is not None:
             return rivals.obstacle
         kind = None if self._search.ledger.best is None else self._search.ledger.best.frontier.kind
-        if isinstance(kind, Boxes) and kind.outcome.is_blurred:
+        if isinstance(kind, Boxes) and kind.outcome.is_blurred(self._goal.value):
             return (
                 "the solver's accuracy leaves the gap, and a higher order will not close it; "
                 "try another backend or a smaller box, or accept a larger tol"
@@ -231,6 +234,8 @@ class Schedule:
             )
         if self._wishes.relaxation == CELLS:
             return "cells leave the constraints out; name no relaxation, so that they are used"
+        if self._wishes.is_exported:
+            return "export a higher order or another relaxation, or solve with no solution"
         if self._wishes.without:
             return "raise the order, or leave out none of our additions"
         if not may_split:

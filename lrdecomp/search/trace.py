@@ -68,6 +68,8 @@ class Workings(NamedTuple):
 
     @property
     def tree_size(self) -> TreeSize | None:
+        if self.relaxed and (plan := self.relaxed.dual.program.plan).relaxation == "dense":
+            return TreeSize("none", max(len(plan.nodes[0].variables) - 1, 0), 1)
         return TreeSize.of(self.ir) if self.is_laid_out else None
 
     @property

@@ -12,7 +12,7 @@ from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.relaxation.additions import RANGES, Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
-from lrdecomp.relaxation.plan import RELAXATIONS
+from lrdecomp.relaxation.plan import RELAXATIONS, plan
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
 
@@ -38,6 +38,8 @@ class Wishes:
     backends: list[Backend]
     names_solver: bool
     without: frozenset[str] = frozenset()
+    is_exported: bool = False
+    """Whether the backend has the answer to just one program, that which ``relax`` gives."""
 
     @staticmethod
     def of(
@@ -65,6 +67,13 @@ class Wishes:
         # With no bound on the moments, Clarabel comes much nearer to the optimum than native does.
         backends = _backends(backend, solver, bool(options) or not without.isdisjoint(RANGES))
         return Wishes(relaxation, order, backends, names_solver, without)
+
+    def answered_by(self, answer: Backend) -> Wishes:
+        """With the answer to an export in place of a solver."""
+        if self.relaxation == TABLES:
+            raise InputError(f"solution: {TABLES} has no program to export")
+        relaxation = "pushforward" if self.relaxation == "auto" else self.relaxation
+        return Wishes(relaxation, self.order, [answer], True, self.without, is_exported=True)
 
     @property
     def may_split(self) -> bool:
@@ -126,7 +135,10 @@ class Wishes:
             repeats = not lifted.definitions and len(bags) == 1
             if repeats or len(lifted.originals) > _MAX_DENSE_VARIABLES or ir.is_chosen:
                 del irs["dense"]
-        return Ladder(irs, self.order, self.backends, ir.form is not None, self.without)
+        order = self.order
+        if self.is_exported and order is None:
+            order = plan(irs[self.relaxation], self.relaxation).least_order
+        return Ladder(irs, order, self.backends, ir.form is not None, self.without)
 
 
 def _backends(backend: str | Backend, solver: str | None, wants_clarabel: bool) -> list[Backend]:

@@ -21,13 +21,17 @@ def is_named(ordering: Ordering, name: str) -> bool:
     return isinstance(ordering, str) and ordering == name
 
 
-def with_options(ordering: Ordering, seed: int | None, time_limit: float | None = None) -> Ordering:
-    """One value, for any ``ordering`` argument."""
-    if seed is None and time_limit is None:
+def with_options(
+    ordering: Ordering, seed: int | None = None, time_limit: float | None = None
+) -> Ordering:
+    """One value, for any ``ordering`` argument. A function gives its name to its tree."""
+    name = getattr(ordering, "__name__", "") if callable(ordering) else ""
+    name = name if name.isidentifier() and name not in ("column", "row", "stage") else ""
+    if seed is None and time_limit is None and not name:
         return ordering
     if is_named(ordering, "stage"):
         raise InputError("the stage ordering uses neither a seed nor a time limit")
-    return Request(ordering if isinstance(ordering, str) else "custom", ordering, seed, time_limit)
+    return Request(name, ordering, seed, time_limit)
 
 
 def as_lifted(problem: Liftable) -> LiftedProblem:

@@ -29,7 +29,7 @@ from lrdecomp.problem import Problem
 from lrdecomp.proofs.frozen.chain.chain import Chain
 from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, objective_definitions
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of, is_chain
-from lrdecomp.selection.build import Liftable, build_irs, is_named
+from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
 from lrdecomp.selection.choices import cheapest_lifting, stage_tree
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables
 
@@ -260,6 +260,7 @@ def build_ir(problem: Liftable, ordering: Ordering = "auto") -> CliqueTreeIR:
     >>> build_ir(Problem(generate("opposed", rank=2, n=5)), ordering="column")
     <CliqueTreeIR: 15 variables in 10 bags, width 3, ordering column>
     """
+    ordering = with_options(ordering)
     if isinstance(problem, Problem) and is_chain(problem):
         ir = LazyIR.of(presolve(problem).problem, ordering, is_open=False)
         if not (ir.is_chosen and ir.is_discrete):

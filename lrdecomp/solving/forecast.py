@@ -162,10 +162,9 @@ def _by_ladder(source: LazyIR, wishes: Wishes) -> Forecast:
         return Forecast(
             "none", f"use intervals alone: {named}, needs {show_bytes(rung.estimate.memory)}"
         )
-    description = (
-        f"run {named}, on the {ir.tree.ordering} tree, with blocks of size up to "
-        f"{show_count(cost.largest_block)}"
-    )
+    place = "no tree" if cost.relaxation == "dense" else f"the {ir.tree.ordering} tree"
+    size = show_count(cost.largest_block)
+    description = f"run {named}, on {place}, with blocks of size up to {size}"
     memory = _WORKING_BYTES + _BYTES_PER_VARIABLE * len(ir.lifted.ranges)
     memory += _LOCAL_SOLVER_BYTES * bool(ir.lifted.equalities or ir.lifted.inequalities)
     memory += int(_RESIDENT_SHARE * rung.estimate.memory)

@@ -190,7 +190,8 @@ class Result:
 
     @property
     def ordering(self) -> str | None:
-        """The name of the ordering that gave the tree. None if a limit left no time for one."""
+        """The name of the ordering that gave the tree; ``"none"`` for ``dense``, which has one bag
+        of the problem's own variables. None if a limit left no time for a tree."""
         return size.ordering if (size := self.workings.tree_size) else None
 
     @property

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from lrdecomp.decomposition import Ordering
-from lrdecomp.documents import as_number
+from lrdecomp.documents import PathLike, as_number
 from lrdecomp.errors import InputError, NoRoomError
 from lrdecomp.exact.interval import float_above
 from lrdecomp.ir import CliqueTreeIR
@@ -24,6 +24,7 @@ from lrdecomp.selection.build import is_named, with_options
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
+from lrdecomp.solving.outside import SolutionFile
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.statement import ends_of
 from lrdecomp.steering.control import Control
@@ -48,6 +49,7 @@ def solve(
     memory_limit: float | None = None,
     seed: int | None = None,
     plain: Plain = False,
+    solution: PathLike | None = None,
 ) -> Result:
     """Find the global optimum, with a certified bound on it.
 
@@ -115,6 +117,9 @@ def solve(
     plain
         As for ``relax``: True, or the names of some of our additions, which the relaxation then
         lacks. With none named, that is ``"chordal"``. The bound is still certified.
+    solution
+        The file in which CSDP or SDPA has answered ``export_sdpa``, which stands in for a backend.
+        The relaxation, the order, the ordering and ``plain`` must be those of ``relax``.
 
     Returns
     -------
@@ -138,6 +143,10 @@ def solve(
     ('optimal', -3.0, {'x1': -1.0, 'x2': 1.0})
     """
     wishes = Wishes.of(backend, relaxation, order, solver, options, plain)
+    if solution is not None:
+        if backend != "auto" or solver is not None or options:
+            raise InputError("solution: it stands in for a backend, a solver and its options")
+        wishes = wishes.answered_by(SolutionFile(solution))
     ordering = with_options(ordering, seed)
     tolerance = Tolerance.of(_amount(tol, "tol"), _optional(abs_tol, "abs_tol"))
     settings = Settings(

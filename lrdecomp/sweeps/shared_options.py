@@ -20,7 +20,7 @@ def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
     options = {
         name: parameter.default
         for name, parameter in inspect.signature(solve).parameters.items()
-        if name not in ("problem", "progress")
+        if name not in ("problem", "progress", "solution")
     }
     for name in given:
         if name not in options:

@@ -81,7 +81,6 @@ def moments_at(functional: Functional, y: Floats, bag: int) -> Moments:
         coordinates = measure.coordinates(polynomials, basis)
         return coordinates @ whole @ coordinates.T
 
-    rows = [Polynomial({monomial: 1}) for monomial in named_monomials(node.variables, basis)]
     scaled = {name: _scaled_variable(functional, name) for name in node.separator}
     shared = named_monomials(node.separator, monomials([len(scaled)], (order,)))
     on_separator = matrix_of([Polynomial({m: 1}).substitute(scaled) for m in shared])
@@ -89,8 +88,8 @@ def moments_at(functional: Functional, y: Floats, bag: int) -> Moments:
     return Moments(
         node.bags,
         node.variables,
-        tuple(map(str, rows)),
-        matrix_of(rows),
+        tuple(map(str, measure.rows)),
+        matrix_of(measure.rows),
         truncation_ranks(measure, y),
         node.separator,
         tuple(rank_of(on_separator[:size, :size]) for size in sizes),

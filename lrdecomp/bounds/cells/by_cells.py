@@ -17,6 +17,7 @@ from lrdecomp.proofs.frozen.chain.chain_piece import SplitState
 from lrdecomp.proofs.frozen.chain.dual import Dual, by_dual
 from lrdecomp.proofs.frozen.chain.intervals import Backwards
 from lrdecomp.relaxation.backend import Backend
+from lrdecomp.relaxation.cells_program import CellsProgram
 from lrdecomp.relaxation.cells_solution import read_solution
 from lrdecomp.relaxation.chain_program import ChainSolution
 from lrdecomp.relaxation.cost import CELLS
@@ -54,12 +55,13 @@ class ByCells:
     def program(self, leaf: PathPiece) -> PieceProgram:
         return PieceProgram(leaf.piece, influential(leaf.piece, self._aim.negligible(leaf)))
 
-    def bound(self, leaf: PathPiece) -> list[PathPiece]:
+    def bound(self, leaf: PathPiece, is_exported: bool = False) -> list[PathPiece]:
         aim, phase = self._aim, self._aim.task.control.phase
         with phase("assemble"):
             relaxed = self.program(leaf)
             start = leaf.note.carried(relaxed) if isinstance(leaf.note, WarmStart) else None
-        if (solution := self._solve(relaxed, start)) is None:
+        conic = relaxed.bounding(self._ir) if is_exported else relaxed.conic(self._ir, start)
+        if (solution := self._solve(relaxed, conic)) is None:
             return [leaf]
         with phase("certify"):
             functions = relaxed.value_functions(solution)
@@ -76,9 +78,9 @@ class ByCells:
             narrowed = left[0]._replace(note=WarmStart(reading))
             return [narrowed] if aim.is_left_whole(narrowed) else self._divided(narrowed, reading)
 
-    def _solve(self, relaxed: PieceProgram, start: ChainSolution | None) -> ChainSolution | None:
+    def _solve(self, relaxed: PieceProgram, program: CellsProgram) -> ChainSolution | None:
         """Until the bound passes the top of the piece, or is known well enough. None on failure."""
-        task, piece, program = self._aim.task, relaxed.piece, relaxed.conic(self._ir, start)
+        task, piece = self._aim.task, relaxed.piece
         centre, radius = (ends[-1, 0] for ends in piece.box)
         slack = program.slope * float(min(SOLVER_SHARE * self._aim.tolerance / radius, 1))
         top = program.offset + program.slope * ((piece.high[-1, 0] - centre) / radius)

@@ -32,12 +32,26 @@ class Outcome(NamedTuple):
     """None if the solver gave nothing."""
     status: str
     iterations: int = 0
-    in_doubt: bool = False
-    """Whether the solver, rather than the relaxation, may be what leaves the gap open."""
     empty: bool = False
     """Whether the dual proves that no point is feasible."""
-    is_blurred: bool = False
-    """Whether the solver's accuracy leaves most of the gap, which a higher order would not mend."""
+    accuracy: Bound = math.inf
+    """How far below the relaxation's optimum the solver thinks that the bound may be."""
+    estimate: Bound = -math.inf
+    """The objective at the moments, which is its other estimate of that optimum."""
+
+    def is_blurred(self, value: Fraction | None) -> bool:
+        """Whether the solver's accuracy leaves most of the gap, so no higher order would help."""
+        if value is None or self.status == "stopped" or isinstance(self.bound, float):
+            return False
+        return 2 * self.estimate > value + self.bound
+
+    def is_in_doubt(self, value: Fraction | None) -> bool:
+        """Whether this solver, rather than the relaxation, may be what leaves the gap open."""
+        if isinstance(self.bound, float):
+            return not self.empty
+        shortfall = math.inf if value is None else value - self.bound
+        is_vague = self.is_blurred(value) or not 4 * self.accuracy < shortfall
+        return self.status in ("almost", "stalled") and is_vague
 
     @property
     def bound(self) -> Bound:
@@ -56,7 +70,7 @@ def run_rung(task: Task, rung: Rung, trusts_value: bool = True) -> Outcome:
     try:
         outcome = _solve(task, rung, trusts_value)
     except BaseException as error:
-        outcome = Outcome(None, failure_of(error, task, rung.backend), in_doubt=True)
+        outcome = Outcome(None, failure_of(error, task, rung.backend))
     task.runs[-1:] = [named._replace(status=outcome.status, iterations=outcome.iterations)]
     return outcome
 
@@ -71,14 +85,10 @@ def _solve(task: Task, rung: Rung, trusts_value: bool) -> Outcome:
         dual = certify(program, solution)
         moments = tame(solution.moments).reshape(program.objective.shape)
         empty = dual.scaled > -np.abs(program.objective).sum() and dual.proves_infeasibility()
-    status, value = str(solution.status), task.goal.value
-    shortfall = math.inf if value is None else value / unit - Fraction(dual.scaled)
-    # The moments' objective is the solver's other estimate of the relaxation's optimum.
-    is_blurred = bool(2 * (program.objective @ moments - dual.scaled) > shortfall)
-    is_vague = is_blurred or not 4 * solution.accuracy < shortfall
-    in_doubt = status in ("almost", "stalled") and is_vague
-    iterations, is_blurred = int(solution.iterations), is_blurred and status != "stopped"
-    return Outcome(Relaxed(dual, moments), status, iterations, in_doubt, empty, is_blurred)
+    accuracy = Fraction(solution.accuracy) * unit if math.isfinite(solution.accuracy) else math.inf
+    estimate = Fraction(program.objective @ moments) * unit
+    ending = str(solution.status), int(solution.iterations)
+    return Outcome(Relaxed(dual, moments), *ending, empty, accuracy, estimate)
 
 
 def _settings(task: Task, rung: Rung, unit: Fraction, trusts_value: bool) -> Settings:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 
 import numpy as np
 import scipy
 
 from lrdecomp.arrays import Floats
+from lrdecomp.certificates.bound import certify
 from lrdecomp.documents import PathLike, naming, read_bytes
 from lrdecomp.errors import InputError, brief
 from lrdecomp.notices import warn
 from lrdecomp.relaxation.backend import Backend, Estimate, Settings
-from lrdecomp.relaxation.cost import Cost
+from lrdecomp.relaxation.cost import CELLS, Cost
 from lrdecomp.relaxation.flat import FlatProgram, cone_places, flatten
 from lrdecomp.relaxation.program import ConicProgram, Solution, tame
 from lrdecomp.solving.answers import Matrix, parse_answer
@@ -41,23 +43,27 @@ class SolutionFile(Backend):
                 raise _other(flat, f"it has {len(answer.unknowns):,} unknowns, not {len(flat.c):,}")
             y, dual = tame(answer.unknowns), _entries(flat, answer.dual)
             # Each equality was written as two inequalities.
-            linear = scipy.sparse.vstack([flat.F, flat.A, -flat.A], format="csr")
-            constant = np.concatenate([flat.f, -flat.b, flat.b])
-            is_ray = constant @ dual < 0 and self._meets(linear.T, dual, 0 * flat.c)
-            if not self._meets(linear.T, dual, flat.c):
-                if not is_ray:
-                    raise _other(flat, "its matrices do not add up to the objective")
-            elif answer.slack and not self._meets(
-                linear, y, _entries(flat, answer.slack) - constant
-            ):
-                raise _other(flat, "its moments do not give its blocks")
+            z, above, below = np.split(dual, [len(flat.f), len(flat.f) + len(flat.b)])
+            found = flat.solution(y, above - below, z, "solved")
+            if program.cost.relaxation != CELLS and certify(program, found).proves_infeasibility():
+                return dataclasses.replace(found, status="infeasible")
+            self._check(flat, y, dual)
         if answer.digits < _ENOUGH_DIGITS:
             warn(
                 f"SDPA has printed {answer.digits} digits, and the bound pays for the rest; "
                 "set xPrint, XPrint and YPrint to %+.16e in its parameter file"
             )
-        z, above, below = np.split(dual, [len(flat.f), len(flat.f) + len(flat.b)])
-        return flat.solution(y, above - below, z, "infeasible" if is_ray else "solved")
+        return found
+
+    def _check(self, flat: FlatProgram, y: Floats, dual: Floats) -> None:
+        """Another program's answer would give a valid bound too, but a useless one."""
+        linear = scipy.sparse.vstack([flat.F, flat.A, -flat.A], format="csr")
+        if not self._meets(linear.T, dual, flat.c):
+            raise _other(flat, "its matrices do not add up to the objective")
+        if (slack := self._answer.slack) is not None:
+            constant = np.concatenate([flat.f, -flat.b, flat.b])
+            if not self._meets(linear, y, _entries(flat, slack) - constant):
+                raise _other(flat, "its moments do not give its blocks")
 
     def _meets(self, matrix: scipy.sparse.sparray, vector: Floats, right: Floats) -> bool:
         rounding = max(10.0 ** (1 - self._answer.digits), _LEAST_ROUNDING)

@@ -24,23 +24,25 @@ _LONGEST = 1000
 
 
 def decimal_text(number: Fraction) -> str:
-    """A double's shortest form; a decimal in full; and any other number to 17 digits.
+    """A double's shortest form; and any other number exactly.
 
     >>> [decimal_text(Fraction(n)) for n in (0.1, "1e-30", "1/3", 1200)]
-    ['0.1', '1e-30', '0.33333333333333333', '1200']
+    ['0.1', '1e-30', '1/3', '1200']
     """
     numerator, denominator = map(Decimal, number.as_integer_ratio())
     context = Context(prec=_LONGEST, Emax=MAX_EMAX, Emin=MIN_EMIN)
     if Fraction(value := context.divide(numerator, denominator)) != number:
-        context.prec = 17
-    elif 1e-300 < abs(number) < 1e300 and float(number) == number:
+        return f"{numerator}/{denominator}"
+    if 1e-300 < abs(number) < 1e300 and float(number) == number:
         value = Decimal(repr(float(number)))
     value = context.normalize(value)
     return f"{value:f}" if -5 <= value.adjusted() < 16 else f"{value:e}"
 
 
 def decimal_latex(number: Fraction) -> str:
-    return re.sub(r"e\+?(-?[0-9]+)", r"{\\cdot}10^{\1}", decimal_text(number))
+    if "/" in (text := decimal_text(number)):
+        return r"\frac{{{}}}{{{}}}".format(*text.split("/"))
+    return re.sub(r"e\+?(-?[0-9]+)", r"{\\cdot}10^{\1}", text)
 
 
 @dataclass(frozen=True, repr=False)

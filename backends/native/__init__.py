@@ -55,10 +55,7 @@ class NativeBackend(Backend):
         default = min(*allowed, _MAX_THREADS) if worthwhile else 1
         threads = as_count(settings.options.get("threads", default), "option threads")
         # Many small matrices are shared out by batch. A single large one is left to BLAS.
-        if len(program.plan.nodes) == 1:
-            blas_threads, threads = threads, 1
-        else:
-            blas_threads = 1
+        blas_threads, threads = (threads, 1) if len(program.plan.nodes) == 1 else (1, threads)
         with blas.limit(limits=blas_threads), workers(threads) as each:
             return interior_point(Layout(program), settings, limit, each)
 

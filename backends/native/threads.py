@@ -5,16 +5,12 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 from lrdecomp.deadline import checkpoint
 
-_Answer = TypeVar("_Answer")
-
-
-class Map(Protocol):
-    def __call__(self, function: Callable[..., _Answer], *items: Iterable[Any]) -> list[_Answer]:
-        """Like ``map``. The answers do not depend on the number of threads."""
+Map = Callable[..., list[Any]]
+"""Like ``map``. The answers do not depend on the number of threads."""
 
 
 @contextlib.contextmanager
@@ -22,7 +18,7 @@ def workers(threads: int) -> Iterator[Map]:
     with ThreadPoolExecutor(threads) as pool:
         mapped: Any = map if threads == 1 else pool.map
 
-        def each(function: Callable[..., _Answer], *items: Iterable[Any]) -> list[_Answer]:
+        def each(function: Callable[..., Any], *items: Iterable[Any]) -> list[Any]:
             answers = []
             for answer in mapped(function, *items):
                 answers.append(answer)

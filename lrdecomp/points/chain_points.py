@@ -10,8 +10,7 @@ from numpy.polynomial import chebyshev
 
 from lrdecomp.arrays import Floats
 from lrdecomp.exact.integers import power_of_two
-from lrdecomp.points.chain_value import value_at
-from lrdecomp.points.coordinates import Coordinates
+from lrdecomp.points.chain_value import ChainValue
 from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.points.samples import matrices_at, on_axes, sample
 from lrdecomp.points.tuning import POINTS
@@ -35,7 +34,7 @@ class ChainPoints:
         self._cores = to_floats(framed.cores, framed.bits)
         self._slopes = _derivative(self._cores)
         self._grid = sample(self.chain, self._cores, 6)
-        self._bends, self._rounding = _derivative(self._slopes), Coordinates(self.chain)
+        self._bends, self._evaluated = _derivative(self._slopes), ChainValue(self.chain)
         self._seen: list[Floats] = []
         (n, count), random = self._grid.places.shape, np.random.default_rng(0)
         allowed = min(
@@ -97,10 +96,6 @@ class ChainPoints:
 
     def _roughly(self, places: Floats) -> Floats:
         return _product(matrices_at(self.chain, self._cores, places[:, None]))[:, 0]
-
-    def _evaluated(self, places: Floats) -> tuple[Fraction, Floats]:
-        x, *exact = self._rounding(places)
-        return value_at(self.chain, *exact).upper, x
 
     def _moved(self, places: Floats, sign: int = 1) -> tuple[Floats, Floats]:
         """Move variables to their own best samples, many at once for as long as that gains."""
@@ -201,10 +196,8 @@ def _sensitivities(matrices: Floats) -> tuple[Floats, Floats]:
     for (factors, powers), (_, above) in zip(levels[-2::-1], levels[:0:-1], strict=True):
         pairs, even = len(factors) // 2, len(factors) // 2 * 2
         shifts = np.add.reduceat(powers, np.arange(0, len(powers), 2)) - above
-        weights, outer = (
-            np.empty_like(factors),
-            np.ldexp(weights, shifts.astype(int)[..., None, None]),
-        )
+        outer = np.ldexp(weights, shifts.astype(int)[..., None, None])
+        weights = np.empty_like(factors)
         weights[:even:2] = outer[:pairs] @ factors[1:even:2].swapaxes(2, 3)
         weights[1:even:2] = factors[:even:2].swapaxes(2, 3) @ outer[:pairs]
         weights[even:] = outer[pairs:]

@@ -32,13 +32,13 @@ def _by_multipliers(
     multipliers: Floats = np.zeros(len(state.values) - 1)
     penalty = _FIRST_PENALTY
     # A steep objective can pull a weak penalty far outside; such a round is taken back.
-    allowed = max(0.1, 2 * worst_violation(model, state))
+    allowed = max(0.1, 2 * model.violation(state))
     for _ in range(_MAX_UPDATES):
         if stop():
             break
         lagrangian = functools.partial(_lagrangian, model, scale, multipliers / penalty, penalty)
         trial = model.at(box_minimize(lagrangian, state.u, stop))
-        shifted = _violations(model, trial, multipliers / penalty)
+        shifted = model.misses(trial, multipliers / penalty)
         error = np.abs(shifted - multipliers / penalty).max()
         if not error <= allowed:
             penalty *= 10
@@ -50,22 +50,11 @@ def _by_multipliers(
     return state
 
 
-def _violations(model: FloatModel, state: State, shift: Floats | float = 0.0) -> Floats:
-    """h for an equality and min(g, 0) for an inequality, after the shift."""
-    values, equalities = state.values[1:] + shift, len(model.lifted.equalities)
-    return np.concatenate([values[:equalities], values[equalities:].clip(max=0)])
-
-
-def worst_violation(model: FloatModel, state: State) -> float:
-    """In the model's units."""
-    return float(np.abs(_violations(model, state)).max())
-
-
 def _lagrangian(
     model: FloatModel, scale: float, shift: Floats | float, penalty: float, u: Floats
 ) -> tuple[float, Floats]:
     state = model.at(u)
-    violations = _violations(model, state, shift)
+    violations = model.misses(state, shift)
     value = state.values[0] / scale + penalty / 2 * violations @ violations
     return value, model.gradient(state, np.append(1 / scale, penalty * violations))
 
@@ -73,17 +62,17 @@ def _lagrangian(
 def _project(model: FloatModel, state: State, stop: Callable[[], bool]) -> State:
     """Remove what violation remains, by least squares that is rescaled as it shrinks."""
     for _ in range(_PROJECTIONS):
-        worst = worst_violation(model, state)
+        worst = model.violation(state)
         if not worst > np.finfo(float).eps / 8:
             break
 
         def squares(u: Floats, worst: float = worst) -> tuple[float, Floats]:
             here = model.at(u)
-            shares = _violations(model, here) / worst
+            shares = model.misses(here) / worst
             return float(shares @ shares) / 2, model.gradient(here, np.append(0, shares / worst))
 
         trial = model.at(box_minimize(squares, state.u, stop, unit=min(worst, 1.0)))
-        if not worst_violation(model, trial) < worst:
+        if not model.violation(trial) < worst:
             break
         state = trial
     return state

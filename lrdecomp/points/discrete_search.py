@@ -70,9 +70,10 @@ class RoundingSearch(PointSearch):
         here, found = self._moves.rounded(self._model.point(state.u)), False
         if not self._is_mixed:
             here = self._moves.descend(here, self._stop)
-            if here.misses.any() or self._is_beaten(here):
-                return not here.misses.any()
-            return self._complete(here) is not None
+            if here.misses.any():
+                return False
+            is_beaten = self.x is not None and self._moves.rounded(self.x).merit[1] < here.merit[1]
+            return is_beaten or self._complete(here) is not None
         for _ in range(_ALTERNATIONS):
             if (x := self._complete(here)) is not None:
                 here, found = self._moves.rounded(x), True
@@ -81,11 +82,6 @@ class RoundingSearch(PointSearch):
                 break
             here = there
         return found
-
-    def _is_beaten(self, here: Assignment) -> bool:
-        if self.x is None:
-            return False
-        return self._moves.rounded(self.x).merit[1] < here.merit[1]
 
     def _complete(self, here: Assignment) -> Floats | None:
         """A feasible point with these values of the discrete variables, unless the start is old.

@@ -199,6 +199,15 @@ class FloatModel:
             z[self.n : -1] -= self._solve(slopes, residuals, transposed=False)
         return State(u, *self.functions.at(z), self.definitions.at(z)[1], z[:-1])
 
+    def misses(self, state: State, shift: Floats | float = 0.0) -> Floats:
+        """h for an equality and min(g, 0) for an inequality, after the shift."""
+        values, equalities = state.values[1:] + shift, len(self.lifted.equalities)
+        return np.concatenate([values[:equalities], values[equalities:].clip(max=0)])
+
+    def violation(self, state: State) -> float:
+        """The worst, in the model's units."""
+        return float(np.abs(self.misses(state)).max())
+
     def gradient(self, state: State, weights: Floats) -> Floats:
         """The gradient in u of weights · values."""
         self.effort.evaluate(self._factor_count)

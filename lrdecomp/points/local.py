@@ -8,7 +8,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.points.constrained import polish_constrained, worst_violation
+from lrdecomp.points.constrained import polish_constrained
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.interior import polish_interior
 from lrdecomp.points.quasi_newton import box_minimize
@@ -33,7 +33,7 @@ def _under_constraints(model: FloatModel, u: Floats, stop: Callable[[], bool]) -
     if not np.abs(start.variables).max() < POINTS.far_outside:
         return polish_constrained(model, u, stop)
     end = polish_interior(model, start, stop)
-    if worst_violation(model, start) or not worst_violation(model, end) > _LOST:
+    if model.violation(start) or not model.violation(end) > _LOST:
         return end
     # A long step has left the feasible set for a place where the constraints are flat, as
     # x·y ≥ 1 is at the corner x = y = 0. So go at most half way to each face at a time.
@@ -43,7 +43,7 @@ def _under_constraints(model: FloatModel, u: Floats, stop: Callable[[], bool]) -
         before, start = start, polish_interior(model, start, stop, share=0.5)
         if (1 - np.abs(start.u) >= 0.501 * (1 - np.abs(before.u))).all():
             break
-    return min(end, start, key=lambda state: worst_violation(model, state))
+    return min(end, start, key=model.violation)
 
 
 def _on_a_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:

@@ -100,7 +100,5 @@ class Moves:
         )
 
     def _at(self, positions: dict[int, int], u: Floats) -> Assignment:
-        state, equalities = self._model.at(u), len(self._model.lifted.equalities)
-        misses = state.values[1:].copy()
-        misses[equalities:] = misses[equalities:].clip(max=0)
+        misses = self._model.misses(state := self._model.at(u))
         return Assignment(positions, state, np.where(np.abs(misses) <= _NEGLIGIBLE, 0, misses))

@@ -29,7 +29,7 @@ from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.program import ConicProgram
 
 _PLACE_DIGITS = 4
-"""A place that only seems feasible draws start after start, so it is examined just a few times."""
+"""Points that agree to so many digits of their ranges are one place, for ``max_visits``."""
 _SAME_VALUE = 1e-12
 """A relative gain this small comes from the local solver's violations."""
 _OUTSIDE_HANDICAP = Fraction(1, 10**9)

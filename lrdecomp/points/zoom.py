@@ -15,7 +15,6 @@ from lrdecomp.arrays import Floats
 from lrdecomp.errors import TooLargeError
 from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.ranges import propagate
-from lrdecomp.points.constrained import worst_violation
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.repair import repair
@@ -45,7 +44,7 @@ def feasible_points(
     model, best = whole, None
     for _ in range(_MAX_ZOOMS):
         x = model.point(state.u)
-        near = worst_violation(model, state) <= _NEARLY_FEASIBLE
+        near = model.violation(state) <= _NEARLY_FEASIBLE
         # A point at a face that only this box has asks for a larger one.
         if not (near or ((x == model.box) & (x != whole.box)).any()):
             return

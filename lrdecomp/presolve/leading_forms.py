@@ -6,6 +6,8 @@ terms with Σ α_i / d_i = 1. Far enough out, it outgrows all terms with a small
 
 from __future__ import annotations
 
+import bisect
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -14,8 +16,8 @@ from lrdecomp.errors import CheckError
 from lrdecomp.exact.integers import exponent_of
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.notation import encode_number
-from lrdecomp.exact.open_ranges import Span
-from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.exact.open_ranges import NumberedMonomial, Span
+from lrdecomp.exact.sparse import ONE, Monomial, Polynomial
 from lrdecomp.presolve.combinations import combination
 from lrdecomp.presolve.gram_matrices import squares_of
 from lrdecomp.presolve.narrowing import Narrower
@@ -112,14 +114,11 @@ def _radii(
     def suffices(level: int) -> bool:
         return all(2 * a >= b for a, b in zip(falls(spreads, level), left, strict=True))
 
-    low, high = -64, 16
+    low, high = -63, 16
     while not suffices(high):
         if (high := 2 * high) > _FARTHEST:
             return None
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if suffices(middle) else (middle, high)
-    return at(high)
+    return at(low + bisect.bisect_left(range(low, high), True, key=suffices))
 
 
 def _squares(
@@ -133,20 +132,11 @@ def _squares(
         for monomial, (least, most) in spreads.items()
         if share(monomial, even) == 1
     }
-    return [
-        (
-            Fraction(1),
-            Polynomial.from_terms(
-                (
-                    tuple(sorted((state.names[i], k) for i, k in monomial)),
-                    _short(Fraction(c) / math.prod(radii[i] ** k for i, k in monomial)),
-                )
-                for monomial, c in root.items()
-            ),
-        )
-        for root in squares_of(form, even)
-    ]
 
+    def unscaled(monomial: NumberedMonomial, c: float) -> tuple[Monomial, Fraction]:
+        named = tuple(sorted((state.names[i], k) for i, k in monomial))
+        number = Fraction(c) / math.prod(radii[i] ** k for i, k in monomial)
+        return named, Interval(number, number + abs(number) / 2**64).rounded().lower
 
-def _short(number: Fraction) -> Fraction:
-    return Interval(number, number + abs(number) / 2**64).rounded().lower
+    roots = (itertools.starmap(unscaled, root.items()) for root in squares_of(form, even))
+    return [(Fraction(1), Polynomial.from_terms(terms)) for terms in roots]

@@ -99,7 +99,7 @@ class OpenProgram:
         }
         if len(rough) > TUNING.max_weights:
             return None
-        exact = self._corrected(rough, None if answer.is_infeasible else target)
+        exact = self._corrected(rough, None if answer.columns is None else target)
         is_valid = all(y >= 0 or self._is_equality[k] for k, y in exact.items())
         return {k: y for k, y in exact.items() if y} if is_valid else None
 

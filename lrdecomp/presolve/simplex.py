@@ -35,10 +35,6 @@ class SimplexAnswer(NamedTuple):
     columns: Floats | None
     """None if there is no solution."""
 
-    @property
-    def is_infeasible(self) -> bool:
-        return self.columns is None
-
 
 class Simplex:
     def __init__(

@@ -34,7 +34,7 @@ def piece_of(problem, cutoff=None):
 
 
 def run(piece):
-    return LinearBounds(piece).run(piece, lambda: False)[0]
+    return LinearBounds(piece).run(piece, lambda _: False)[0]
 
 
 def random_case(seed):

@@ -186,9 +186,7 @@ def _paths(parents: list[int | None]) -> tuple[Integers, Integers, Integers]:
     for node, parent in enumerate(parents):
         if parent is not None:
             continues = previous[parent] == node
-            depths[node], tops[node] = (
-                depths[parent] + (not continues),
-                tops[parent] if continues else node,
-            )
+            depths[node] = depths[parent] + (not continues)
+            tops[node] = tops[parent] if continues else node
     order = np.lexsort((-np.arange(count), np.array(tops), -np.array(depths)))
     return np.array(previous), np.array(depths), order

@@ -134,3 +134,10 @@ class Residuals:
         self.primal = layout.right - layout.equalities @ point.moments
         self.dual = dual_residual(layout, layout.program.objective, point)
         self.complementarity = inner(point.slacks, point.grams)
+        masses, error = self.dual[layout.program.masses], np.abs(self.dual).sum()
+        constant = point.multipliers[layout.mass_rows].sum() + masses.sum()
+        self.bound = float(constant - error + np.abs(masses).sum())
+        """What the core will certify, but for its term for rounding."""
+        primal = point.margin * trace(layout, point.grams) + abs(self.primal @ point.multipliers)
+        self.gap = float(self.complementarity + primal + error)
+        """How far that may be below the relaxation's value."""

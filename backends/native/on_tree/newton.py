@@ -99,13 +99,10 @@ class NewtonSystem:
         width = max(self._factors[number].strips.shape[2] for number in level.batches)
         band = np.zeros((level.rows.stop - level.rows.start, width))
         # Each row is one node's own. The columns of a link also get a part from the node above.
-        parts = [(self._layout.batches[k], self._factors[k].strips) for k in level.batches]
-        for batch, strips in parts:
-            rows, own = batch.rows - level.rows.start, slice(batch.local.start, None)
-            band[rows[:, own], : strips.shape[2]] = strips[:, own]
-        for batch, strips in parts:
-            rows, link = batch.rows - level.rows.start, slice(batch.local.start)
-            band[rows[:, link], : strips.shape[2]] += strips[:, link]
+        for number in level.batches:
+            batch, strips = self._layout.batches[number], self._factors[number].strips
+            for part in (slice(batch.local.start, None), slice(batch.local.start)):
+                band[batch.rows[:, part] - level.rows.start, : strips.shape[2]] += strips[:, part]
         return band
 
     def solve(self, g: Floats, r: Floats) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from lrdecomp.relaxation.program import Solution
 
 from ..threads import Map
 from .batches import Layout
-from .iterate import Iterate, Residuals, as_solution, starting_point, trace
+from .iterate import Residuals, as_solution, starting_point
 from .newton import NewtonSystem
 from .step import Stepper
 
@@ -39,7 +39,7 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
     best_bound, least_gap, idle = -math.inf, math.inf, 0
     for iteration in range(limit + 1):
         residuals = Residuals(layout, point)
-        bound, gap = _bound(layout, point, residuals), _uncertainty(layout, point, residuals)
+        bound, gap = residuals.bound, residuals.gap
         rising = bound > best_bound + _RISE * least_gap
         idle = 0 if rising or gap < _FALL * least_gap else idle + 1
         least_gap = min(least_gap, gap)
@@ -51,7 +51,8 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
         status = "almost" if least_gap <= tolerance else "stalled"
         settings.report(iteration)
         if gap <= _SHARE * tolerance or (
-            bound >= settings.cutoff and _confirmed(layout, best, settings)
+            bound >= settings.cutoff
+            and certify(program, as_solution(layout, best)).scaled >= settings.cutoff
         ):
             status = "solved"
             break
@@ -76,20 +77,3 @@ def interior_point(layout: Layout, settings: Settings, limit: int, each: Map) ->
             break
     found = as_solution(layout, best)
     return dataclasses.replace(found, status=status, iterations=iteration, accuracy=least_gap)
-
-
-def _confirmed(layout: Layout, point: Iterate, settings: Settings) -> bool:
-    return certify(layout.program, as_solution(layout, point)).scaled >= settings.cutoff
-
-
-def _bound(layout: Layout, point: Iterate, residuals: Residuals) -> float:
-    """What the core will certify, but for its term for rounding."""
-    masses = residuals.dual[layout.program.masses]
-    constant = point.multipliers[layout.mass_rows].sum() + masses.sum()
-    return float(constant - np.abs(residuals.dual).sum() + np.abs(masses).sum())
-
-
-def _uncertainty(layout: Layout, point: Iterate, residuals: Residuals) -> float:
-    """How far the bound may be below the relaxation's value."""
-    primal = point.margin * trace(layout, point.grams) + abs(residuals.primal @ point.multipliers)
-    return float(residuals.complementarity + primal + np.abs(residuals.dual).sum())

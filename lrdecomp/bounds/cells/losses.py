@@ -53,10 +53,7 @@ class Losses:
         starts = cells.starts[:-1]
         self._by_stage = np.add.reduceat(self._used, starts)
         self._by_stage += np.maximum.reduceat(self._noisy, starts)
-
-    @property
-    def total(self) -> float:
-        return float(self._by_stage.sum())
+        self.total = float(self._by_stage.sum())
 
     def cuts(self, narrowed: Cells, gap: float, appetite: Appetite) -> Cut:
         """For the cells that are left after narrowing."""

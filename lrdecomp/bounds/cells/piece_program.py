@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cuts import cuts_at
 from lrdecomp.bounds.path import HUGE
 from lrdecomp.polynomials.numerators import to_floats
@@ -31,13 +30,25 @@ _ROUNDING = 2.0**-48
 """Less noise is only the rounding of the controls to doubles."""
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class PieceProgram:
     """The relaxation of a piece. Its objective is the last state, scaled onto [−1, 1]."""
 
-    piece: ChainPiece
-    kept: Booleans
-    """As in ``ValueFunctions``."""
+    def __init__(self, piece: ChainPiece, kept: Booleans) -> None:
+        """``kept`` is as in ``ValueFunctions``."""
+        self.piece, self.kept, cells = piece, kept, piece.cells
+        owners = np.nonzero(cells.distinct)[0]  # the cell of each control
+        self._starts = np.searchsorted(owners, cells.starts)
+        self._sizes = 1 + all_kept(kept).sum(axis=1)
+        widths = (cells.upper - cells.lower).astype(float)
+        joined = (cells.stages[:-1] == cells.stages[1:]) & (cells.upper[:-1] == cells.lower[1:])
+        left = np.flatnonzero(joined & (widths[:-1] > 0) & (widths[1:] > 0))
+        joints = np.searchsorted(owners, left + 1) - 1
+        self._joints = joints, widths[left + 1] / (widths[left] + widths[left + 1])
+        """The last control of each cell that the next one continues, and the next one's share of
+        their widths."""
+        self.needed = np.delete(np.arange(len(owners)), np.append(joints, joints + 1))
+        """The controls that need blocks. The stage is smooth at a joint, so the two controls there
+        are mixtures of their neighbours, up to noise."""
 
     @cached_property
     def scaled(self) -> Scaled:
@@ -46,19 +57,6 @@ class PieceProgram:
     @cached_property
     def noise(self) -> Floats:
         return to_floats(self.scaled.noise, self.piece.framed.bits).clip(max=HUGE)
-
-    @cached_property
-    def _owners(self) -> Integers:
-        """The cell of each control."""
-        return np.nonzero(self.piece.cells.distinct)[0]
-
-    @cached_property
-    def _starts(self) -> Integers:
-        return np.searchsorted(self._owners, self.piece.cells.starts)
-
-    @cached_property
-    def _sizes(self) -> Integers:
-        return 1 + all_kept(self.kept).sum(axis=1)
 
     @property
     def stages(self) -> list[StageShape]:
@@ -79,26 +77,8 @@ class PieceProgram:
         )
 
     @cached_property
-    def _joints(self) -> tuple[Integers, Floats]:
-        """The last control of each cell that the next one continues, and the next one's share of
-        their widths."""
-        cells = self.piece.cells
-        widths = (cells.upper - cells.lower).astype(float)
-        joined = (cells.stages[:-1] == cells.stages[1:]) & (cells.upper[:-1] == cells.lower[1:])
-        left = np.flatnonzero(joined & (widths[:-1] > 0) & (widths[1:] > 0))
-        shares = widths[left + 1] / (widths[left] + widths[left + 1])
-        return np.searchsorted(self._owners, left + 1) - 1, shares
-
-    @cached_property
-    def needed(self) -> Integers:
-        """The controls that need blocks. The stage is smooth at a joint, so the two controls there
-        are mixtures of their neighbours, up to noise."""
-        joints = self._joints[0]
-        return np.delete(np.arange(len(self._owners)), np.append(joints, joints + 1))
-
-    @cached_property
     def program(self) -> ChainProgram:
-        """With only those."""
+        """With only the ``needed`` controls."""
         full, starts = self.full, np.searchsorted(self.needed, self.full.starts)
         return dataclasses.replace(full, controls=full.controls[self.needed], starts=starts)
 

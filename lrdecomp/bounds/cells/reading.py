@@ -27,23 +27,14 @@ class Reading:
         self.chances = masses / self.program.by_stage(masses)[self.program.stages]
         self.firsts = np.searchsorted(relaxed.scaled.cells, np.arange(len(self.cells)))
         """The first control of each cell."""
+        self.cell_chances = np.add.reduceat(self.chances, self.firsts)
+        totals = np.add.reduceat(self.chances * self.cells.positions, self.firsts)
+        self.cell_means = totals / self.cell_chances
+        self.mean_positions = self.expected(self.cells.positions)
 
     def expected(self, values: Floats) -> Floats:
         """For each stage, the mean of an array (N, ...) over its controls."""
         return self.program.by_stage((self.chances * values.T).T)
-
-    @cached_property
-    def cell_chances(self) -> Floats:
-        return np.add.reduceat(self.chances, self.firsts)
-
-    @cached_property
-    def cell_means(self) -> Floats:
-        total = np.add.reduceat(self.chances * self.cells.positions, self.firsts)
-        return total / self.cell_chances
-
-    @cached_property
-    def mean_positions(self) -> Floats:
-        return self.expected(self.cells.positions)
 
     @cached_property
     def variances(self) -> Floats:

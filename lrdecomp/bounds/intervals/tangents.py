@@ -92,9 +92,7 @@ class ProductBounds:
             if values.lower < 0 or not (values.upper if end.power > 0 else values.lower):
                 return None
             factors[name] = f if end.power > 0 else Factor(name, f.below, f.numerator)
-        multipliers, peaks = _minimise_dual(
-            factors, list(self._rows.values()), piece, self._equalities(piece)
-        )
+        multipliers, peaks = _minimise_dual(factors, self._rows, piece)
         if not any(multipliers):
             return None
         if self._is_first:
@@ -114,17 +112,12 @@ class ProductBounds:
             "cells": cells,
         }
 
-    def _equalities(self, piece: Piece) -> list[bool]:
-        return [piece.facts[number].is_equality for number in self._rows]
-
 
 def _minimise_dual(
-    factors: Mapping[str, Factor],
-    rows: Sequence[Mapping[str, Polynomial]],
-    piece: Piece,
-    is_free: Sequence[bool],
+    factors: Mapping[str, Factor], facts: Mapping[int, Mapping[str, Polynomial]], piece: Piece
 ) -> tuple[list[float], dict[str, Fraction]]:
     """The λ that make Σ_i max (log f_i + λ·g_i) + λ·g_0 least, and where those maxima are."""
+    rows, is_free = facts.values(), [piece.facts[number].is_equality for number in facts]
     names = list(dict.fromkeys([*factors, *(name for parts in rows for name in parts if name)]))
     maps = {name: AffineMap.onto(piece.ranges[name]) for name in names}
     padded = [factors.get(name, Factor(name, Polynomial.constant(1))) for name in names]
@@ -148,10 +141,8 @@ def _minimise_dual(
 
     # The multipliers' ranges are scaled onto [−1, 1].
     radii = np.where(is_free, _MAX_MULTIPLIER, _MAX_MULTIPLIER / 2)
-    centres, budget = (
-        _MAX_MULTIPLIER - radii,
-        iter(range(INTERVALS.steps + INTERVALS.steps_per_row * len(rows))),
-    )
+    centres = _MAX_MULTIPLIER - radii
+    budget = iter(range(INTERVALS.steps + INTERVALS.steps_per_row * len(rows)))
 
     def dual(u: Floats) -> tuple[float, Floats]:
         _, value, slopes = peaks(centres + radii * u)

@@ -7,9 +7,11 @@ from functools import partial
 import numpy as np
 
 from lrdecomp.bounds.box import Box, is_turn_for_a_point
-from lrdecomp.bounds.linear.linear_bounds import LinearBounds, has_linear_relaxation
+from lrdecomp.bounds.linear.linear_bounds import LinearBounds
+from lrdecomp.bounds.linear.rows import has_linear_relaxation
 from lrdecomp.bounds.way import Attempt, Task
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.presolve.highs_thread import apart
 
 FIRST_COST = 0.05
 """The predicted seconds of a piece's programs, before any has been counted."""
@@ -36,8 +38,8 @@ class ByPrograms:
         task, goal, piece = self._task, self._task.goal, leaf.piece
         leaf.assume(goal.cutoff)
         ranges = dict(piece.ranges)
-        with task.control.phase("narrow"):
-            steps, solved = self._bounds.run(piece, lambda: goal.is_sharp(piece.bound))
+        with task.control.phase("narrow"):  # one thread for all its solves
+            steps, solved = apart(lambda: self._bounds.run(piece, goal.is_sharp))
         leaf.record(steps)
         self.calls += 1
         if solved is not None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,15 +11,13 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.linear.linear_program import LinearDual, LinearProgram
-from lrdecomp.bounds.linear.rows import SAFE_SIZE, Rows, is_suitable
+from lrdecomp.bounds.linear.rows import Rows
 from lrdecomp.bounds.linear.tuning import PROGRAMS
 from lrdecomp.certificates.lifted_evidence import ProofStep
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.encoding import encode_ranges, pack
-from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.presolve.highs_thread import apart
-from lrdecomp.proofs.lifted.piece import Piece
+from lrdecomp.proofs.lifted.piece import Bound, Piece
 from lrdecomp.relaxation.marginals import Marginal
 
 _Goal = tuple[str | None, int, LinearDual]
@@ -34,17 +31,6 @@ class LinearSolution(NamedTuple):
     point: dict[str, float]
     is_exact: bool
     """Whether each column is nearly the product that it stands for."""
-
-
-def has_linear_relaxation(lifted: LiftedProblem) -> bool:
-    """Without constraints, one adds nothing to the conic relaxations."""
-    constraints = (*lifted.equalities, *lifted.inequalities)
-    if not constraints or any(r.magnitude > SAFE_SIZE for r in lifted.ranges.values()):
-        return False
-    definitions = (definition.equality() for definition in lifted.definitions)
-    return is_suitable(
-        itertools.chain([Polynomial.sum(lifted.objective)], constraints, definitions)
-    )
 
 
 class LinearBounds:
@@ -62,14 +48,9 @@ class LinearBounds:
         self._factors = np.array(padded, dtype=np.int64).reshape(len(padded), degree)
 
     def run(
-        self, piece: Piece, is_closed: Callable[[], bool]
+        self, piece: Piece, is_closed: Callable[[Bound], bool]
     ) -> tuple[list[ProofStep], LinearSolution | None]:
         """Bound ``piece``. Unless that closes it, narrow its nonlinear variables."""
-        return apart(lambda: self._run(piece, is_closed))  # one thread for all its solves
-
-    def _run(
-        self, piece: Piece, is_closed: Callable[[], bool]
-    ) -> tuple[list[ProofStep], LinearSolution | None]:
         cutoff = None if isinstance(piece.cutoff, float) else piece.cutoff
         program = LinearProgram(self._rows, piece.ranges, cutoff, self._basis)
         goals: list[_Goal] = []
@@ -82,7 +63,7 @@ class LinearBounds:
             if (bound := Fraction(dual.bound) + (cutoff or 0)) > piece.bound:
                 piece.bound, goals = bound, [(None, 1, dual)]
             relaxed, blame = self._read(program, solution, pull)
-            if not is_closed():
+            if not is_closed(piece.bound):
                 goals += self._narrow(piece, program, blame, claims)
         self.work += program.work
         if not goals:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -20,6 +20,7 @@ from lrdecomp.arrays import Floats
 from lrdecomp.bounds.linear.tuning import PROGRAMS
 from lrdecomp.exact.facts import Fact
 from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.lifting.lifted import LiftedProblem
 
 Column = tuple[int, ...]
 """A monomial: the numbers of its variables, sorted, each as often as its power."""
@@ -32,9 +33,14 @@ SAFE_SIZE = 2.0**100
 """Coefficients and ranges within this factor of 1 cannot overflow at ``HIGHEST_DEGREE``."""
 
 
-def is_suitable(polynomials: Iterable[Polynomial]) -> bool:
-    """Whether the degrees, the sizes and the coefficients allow a linear relaxation."""
-    entries = 0
+def has_linear_relaxation(lifted: LiftedProblem) -> bool:
+    """Whether the degrees, the sizes and the coefficients allow one. Without constraints, it adds
+    nothing to the conic relaxations."""
+    constraints = (*lifted.equalities, *lifted.inequalities)
+    if not constraints or any(r.magnitude > SAFE_SIZE for r in lifted.ranges.values()):
+        return False
+    definitions, entries = (definition.equality() for definition in lifted.definitions), 0
+    polynomials = itertools.chain([Polynomial.sum(lifted.objective)], constraints, definitions)
     for monomial, coefficient in (term for p in polynomials for term in p.terms()):
         entries += math.prod(power + 1 for _, power in monomial)
         is_tame = 1 / SAFE_SIZE < abs(coefficient) < SAFE_SIZE

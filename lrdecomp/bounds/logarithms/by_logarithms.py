@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, SHORTEST_SUM, first_parts, take_round
+from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, SHORTEST_SUM, Round, first_parts
 from lrdecomp.bounds.logarithms.term_boxes import is_in_range
 from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.bounds.path import Aim, PathPiece
@@ -51,7 +51,7 @@ class ByLogarithms:
             return [leaf._replace(note=_GIVEN_UP)]
         expected = leaf.gap / one / (n if is_first else 8)
         with control.phase("logarithms"):
-            done = take_round(leaf, logs, expected, aim.tolerance / one / 100, control.stop)
+            done = Round(aim, leaf, logs, expected)
         self._rounds += 1
         aim.task.runs.append(LOGARITHMS)
         if not done.left:

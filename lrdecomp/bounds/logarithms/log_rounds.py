@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import Integers
 from lrdecomp.bounds.cuts import cuts_at
-from lrdecomp.bounds.logarithms.term_boxes import FoundBoxes, find_boxes
+from lrdecomp.bounds.logarithms.term_boxes import find_boxes
 from lrdecomp.bounds.logarithms.tuning import LOGS
-from lrdecomp.bounds.path import PathPiece
+from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.points.samples import places_of
 from lrdecomp.proofs.frozen.chain.cells import Cells
-from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells
+from lrdecomp.proofs.frozen.chain.chain_piece import Cut, SplitCells
 from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, Logs, Products, by_logs
 
 SHORTEST_SUM = 32
@@ -25,19 +22,17 @@ PARTS = 4
 """A cell is cut into so many, which takes its offset down by the square of that."""
 
 
-class Round(NamedTuple):
-    left: list[PathPiece]
-    """The narrowed leaf, unless no point is left."""
-    piece: ChainPiece
-    """As it was before."""
-    logs: Logs
-    found: FoundBoxes
-
-    @property
-    def places(self) -> Floats:
+class Round:
+    def __init__(self, aim: Aim, leaf: PathPiece, logs: Logs, expected: float) -> None:
+        """``expected`` is a guess at the gap that will be left, in units of the last state."""
+        piece, one = leaf.piece, 1 << leaf.piece.framed.bits
+        self.piece, self.logs = piece, logs
+        top, enough = piece.high[-1, 0] / one, aim.tolerance / one / 100
+        self.found = found = find_boxes(logs, top, expected, enough, aim.task.control.stop)
+        self.left = leaf.record(Products(found.boxes), [by_logs(piece, logs, found.boxes)])
+        """The narrowed leaf, unless no point is left."""
+        self.places = places_of(piece.framed.chain, piece.cells.positions[found.choices, None])
         """(n, 1): a point of the box with the weakest bound."""
-        positions = self.piece.cells.positions[self.found.choices, None]
-        return places_of(self.piece.framed.chain, positions)
 
     def cuts(self, leaf: PathPiece) -> Cut:
         """Of the cells whose controls stand off their stage by more than their slack."""
@@ -55,9 +50,8 @@ class Round(NamedTuple):
         found, stage = self.found, self.found.torn
         first, second = self.piece.cells.positions[[found.choices[stage], found.rival]]
         middle = np.array([(first + second) / 2])
-        (leaf,) = leaf.take(
-            cuts_at(leaf.piece.framed.chain, leaf.piece.cells, np.array([stage]), middle)
-        )
+        chain = leaf.piece.framed.chain
+        (leaf,) = leaf.take(cuts_at(chain, leaf.piece.cells, np.array([stage]), middle))
         cells = leaf.piece.cells
         numbers = np.arange(*cells.starts[stage : stage + 2])
         return leaf.take(SplitCells(stage, numbers[cells.upper[numbers] <= int(middle[0])]))
@@ -67,16 +61,6 @@ def first_parts(leaf: PathPiece) -> Cut:
     """For a short chain, where one stage moves the terms so far that a whole range is too wide."""
     cells = leaf.piece.cells
     return _parted(leaf, cells, np.flatnonzero(cells.upper - cells.lower > PARTS))
-
-
-def take_round(
-    leaf: PathPiece, logs: Logs, expected: float, enough: float, stop: Callable[[], bool]
-) -> Round:
-    """The two gaps are as for ``find_boxes``, in units of the last state."""
-    piece = leaf.piece
-    found = find_boxes(logs, piece.high[-1, 0] / (1 << piece.framed.bits), expected, enough, stop)
-    left = leaf.record(Products(found.boxes), [by_logs(piece, logs, found.boxes)])
-    return Round(left, piece, logs, found)
 
 
 def _parted(leaf: PathPiece, cells: Cells, chosen: Integers) -> Cut:

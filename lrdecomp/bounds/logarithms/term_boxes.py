@@ -80,42 +80,29 @@ def find_boxes(
         ends, starts = np.repeat(ends[cut], 2, axis=0), np.repeat(a[cut], 2, axis=0)
         rows = 2 * np.arange(cut.sum())
         ends[rows, 1, terms[cut]] = ends[rows + 1, 0, terms[cut]] = at[cut]
-    found = _written(bound, whole, tree, np.vstack(multipliers), np.concatenate(values), cutoff)
-    return found._replace(is_cut_short=is_cut_short)
+    written, uncut = _depth_first(tree)
+    a, least = np.vstack(multipliers)[uncut], np.concatenate(values)[uncut]
+    exponent = math.frexp(np.abs(a).max())[1] - MULTIPLIER_BITS
+    boxes = TermBoxes(whole, *written, exponent, np.rint(np.ldexp(a, -exponent)).astype(np.int64))
+    left, weakest = a[least <= max(cutoff, least.min())], a[least.argmin()]
+    slacks, own = np.min([bound.slacks(row) for row in left], axis=0), bound.slacks(weakest)
+    best = np.lexsort((own, bound.stages))[bound.starts]
+    # Mixing two controls gains about the square of their difference, less the slack between them.
+    differences = bound.steps - bound.steps[best][bound.stages]
+    rival = int((np.square(differences) @ np.abs(weakest) / (own + bound.temperature)).argmax())
+    weights, torn = np.abs(left).max(axis=0), int(bound.stages[rival])
+    return FoundBoxes(boxes, slacks, weights, best, torn, rival, is_cut_short)
 
 
-def _written(
-    bound: _BoxBound,
-    whole: Floats,
-    tree: list[tuple[int, float, int]],
-    multipliers: Floats,
-    values: Floats,
-    cutoff: float,
-) -> FoundBoxes:
+def _depth_first(tree: list[tuple[int, float, int]]) -> tuple[tuple[Integers, Floats], Integers]:
+    """The terms and the cuts, as ``TermBoxes`` lists them; and the numbers of the uncut boxes."""
     order, waiting = [], [0]
     while waiting:
         order.append(number := waiting.pop())
         if tree[number][0] >= 0:
             waiting += [tree[number][2] + 1, tree[number][2]]
-    terms = np.array([tree[number][0] for number in order])
-    cuts = np.array([tree[number][1] for number in order])[terms >= 0]
-    uncut = np.array(order)[terms < 0]
-    a, values = multipliers[uncut], values[uncut]
-    exponent = math.frexp(np.abs(a).max())[1] - MULTIPLIER_BITS
-    boxes = TermBoxes(
-        whole, terms, cuts, exponent, np.rint(np.ldexp(a, -exponent)).astype(np.int64)
-    )
-    left = a[values <= max(cutoff, values.min())]
-    slacks = np.min([bound.slacks(row) for row in left], axis=0)
-    weakest = a[values.argmin()]
-    own = bound.slacks(weakest)
-    best = np.lexsort((own, bound.stages))[bound.starts]
-    # Mixing two controls gains about the square of their difference, less the slack between them.
-    differences = bound.steps - bound.steps[best][bound.stages]
-    rival = int((np.square(differences) @ np.abs(weakest) / (own + bound.temperature)).argmax())
-    return FoundBoxes(
-        boxes, slacks, np.abs(left).max(axis=0), best, int(bound.stages[rival]), rival, False
-    )
+    terms, cuts, _ = map(np.array, zip(*(tree[number] for number in order), strict=True))
+    return (terms, cuts[terms >= 0]), np.array(order)[terms < 0]
 
 
 class _BoxBound:

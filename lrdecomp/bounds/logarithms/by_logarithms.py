@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, SHORTEST_SUM, Round, first_parts
+from lrdecomp.bounds.logarithms.log_rounds import SHORTEST_SUM, Round
 from lrdecomp.bounds.logarithms.term_boxes import is_in_range
 from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.bounds.path import Aim, PathPiece
@@ -15,14 +13,8 @@ from lrdecomp.proofs.frozen.chain.logarithmic import logs_of
 LOGARITHMS = Attempt("logarithmic", 1, "lrdecomp", 1)
 
 _SECONDS_PER_ENTRY = 3e-6
-
-
-class _Note(NamedTuple):
-    splits_left: int
-    """Negative once the piece is given up."""
-
-
-_GIVEN_UP = _Note(-1)
+_GIVEN_UP = -1
+"""A piece's note is the number of splits that it has left, or this."""
 
 
 class ByLogarithms:
@@ -34,19 +26,16 @@ class ByLogarithms:
         self._aim, self._rounds = aim, 0
 
     def cost(self, leaf: PathPiece) -> float | None:
-        if leaf.note is not None and (not isinstance(leaf.note, _Note) or leaf.note == _GIVEN_UP):
+        if leaf.note is not None and (not isinstance(leaf.note, int) or leaf.note == _GIVEN_UP):
             return None
         return _SECONDS_PER_ENTRY * leaf.piece.cells.controls.size
 
     def bound(self, leaf: PathPiece) -> list[PathPiece]:
         aim, control, n = self._aim, self._aim.task.control, leaf.piece.framed.chain.n
         one, is_first = 1 << leaf.piece.framed.bits, not self._rounds
-        splits = leaf.note.splits_left if isinstance(leaf.note, _Note) else LOGS.splits
+        splits = leaf.note if isinstance(leaf.note, int) else LOGS.splits
         with control.phase("assemble"):
             logs = logs_of(leaf.piece)
-            if logs is not None and is_first and n < LONG_SUM:
-                (leaf,) = leaf.take(first_parts(leaf))
-                logs = logs_of(leaf.piece)
         if logs is None or not is_in_range(logs):
             return [leaf._replace(note=_GIVEN_UP)]
         expected = leaf.gap / one / (n if is_first else 8)
@@ -64,5 +53,5 @@ class ByLogarithms:
             if 2 * narrowed.gap < leaf.gap:
                 return narrowed.take(done.cuts(narrowed))
             if splits and not (is_first or done.found.is_cut_short):
-                return done.split(narrowed._replace(note=_Note(splits - 1), is_whole=False))
+                return done.split(narrowed._replace(note=splits - 1, is_whole=False))
             return [narrowed._replace(note=_GIVEN_UP)]

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from lrdecomp.arrays import Integers
 from lrdecomp.bounds.cuts import cuts_at
 from lrdecomp.bounds.logarithms.term_boxes import find_boxes
 from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.points.samples import places_of
-from lrdecomp.proofs.frozen.chain.cells import Cells
 from lrdecomp.proofs.frozen.chain.chain_piece import Cut, SplitCells
 from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, Logs, Products, by_logs
 
 SHORTEST_SUM = 32
 """The logarithms of fewer factors add up to a set that is too far from convex."""
 LONG_SUM = 500
-"""With more stages, the cells around the best point are a fine enough start."""
+"""With fewer stages, the predicted memory allows for cutting every cell once."""
 PARTS = 4
 """A cell is cut into so many, which takes its offset down by the square of that."""
 
@@ -43,7 +41,10 @@ class Round:
         bends = np.ldexp(bends + logs.errors[members].max(axis=1), logs.shift - LOG_BITS)
         offsets, gap = bends @ self.found.weights, leaf.gap / (1 << self.piece.framed.bits)
         is_near = self.found.slacks[members].min(axis=1) < offsets
-        return _parted(leaf, cells, wide[is_near & (offsets > gap / chain.n / LOGS.negligible)])
+        chosen = cells[wide[is_near & (offsets > gap / chain.n / LOGS.negligible)]]
+        widths, shares = (chosen.upper - chosen.lower).astype(float), np.arange(1, PARTS) / PARTS
+        positions = np.outer(widths, shares) + chosen.lower[:, None].astype(float)
+        return cuts_at(chain, leaf.piece.cells, chosen.stages.repeat(PARTS - 1), positions.ravel())
 
     def split(self, leaf: PathPiece) -> list[PathPiece]:
         """Part the controls of the stage that the weakest box mixes most."""
@@ -55,17 +56,3 @@ class Round:
         cells = leaf.piece.cells
         numbers = np.arange(*cells.starts[stage : stage + 2])
         return leaf.take(SplitCells(stage, numbers[cells.upper[numbers] <= int(middle[0])]))
-
-
-def first_parts(leaf: PathPiece) -> Cut:
-    """For a short chain, where one stage moves the terms so far that a whole range is too wide."""
-    cells = leaf.piece.cells
-    return _parted(leaf, cells, np.flatnonzero(cells.upper - cells.lower > PARTS))
-
-
-def _parted(leaf: PathPiece, cells: Cells, chosen: Integers) -> Cut:
-    shares = np.linspace(0, 1, PARTS + 1)[1:-1]
-    widths = (cells.upper - cells.lower)[chosen].astype(float)
-    positions = np.outer(widths, shares) + cells.lower[chosen, None].astype(float)
-    stages = np.repeat(cells.stages[chosen], PARTS - 1)
-    return cuts_at(leaf.piece.framed.chain, leaf.piece.cells, stages, positions.ravel())

@@ -13,9 +13,7 @@ from lrdecomp.bounds.cells.warm import WarmStart
 from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece, influential
 from lrdecomp.bounds.way import Attempt, failure_of
 from lrdecomp.memory import check_memory
-from lrdecomp.proofs.frozen.chain.chain_piece import SplitState
 from lrdecomp.proofs.frozen.chain.dual import Dual, by_dual
-from lrdecomp.proofs.frozen.chain.intervals import Backwards
 from lrdecomp.relaxation.backend import Backend
 from lrdecomp.relaxation.cells_solution import read_solution
 from lrdecomp.relaxation.chain_program import ChainSolution
@@ -107,11 +105,4 @@ class ByCells:
         (leaf,) = leaf.take(cuts)
         if (by_mesh and len(cuts.cells)) or reading.relaxed.shrinkage(leaf.piece) > _SHRINKAGE:
             return [leaf]
-        splitter = Splitter(reading)
-        if (choice := splitter.choose(leaf.piece, self._first_radii)) is None:
-            return [leaf._replace(is_settled=True)]
-        if isinstance(choice, SplitState):
-            sides = leaf.split(choice)
-            return [part for side in sides for part in side.take(Backwards(choice.boundary))]
-        (leaf,) = leaf.take(splitter.preparation(leaf.piece, choice))
-        return leaf.split(splitter.halves(leaf.piece, choice))
+        return Splitter(reading).split(leaf, self._first_radii)

@@ -11,10 +11,12 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.reading import Reading
 from lrdecomp.bounds.cuts import cuts_at
+from lrdecomp.bounds.path import PathPiece
 from lrdecomp.exact.integers import Exact, from_floats
 from lrdecomp.polynomials.numerators import to_floats
-from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, SplitCells, SplitState
 from lrdecomp.proofs.frozen.chain.dual import all_kept
+from lrdecomp.proofs.frozen.chain.intervals import Backwards
 
 _DOMINANT = 0.2
 """A variable with this share of all that the variables' spreads cost is split before any state."""
@@ -30,40 +32,36 @@ class Splitter:
         self._reading, program = reading, reading.program
         self._deviations = program.controls - reading.expected(program.controls)[program.stages]
 
-    def choose(self, narrowed: ChainPiece, first_radii: Exact) -> SplitState | int | None:
-        """A split of a state, or a stage to split, or None if the piece is one point."""
-        cells = narrowed.cells
+    def split(self, leaf: PathPiece, first_radii: Exact) -> list[PathPiece]:
+        """At a state or at a stage. A piece that is one point is settled."""
+        cells, chain = leaf.piece.cells, self._reading.chain
         lengths = (cells.upper - cells.lower)[cells.starts[:-1]]
-        divisible = (np.diff(cells.starts) > 1) | (lengths > 1 - self._reading.chain.discrete)
+        divisible = (np.diff(cells.starts) > 1) | (lengths > 1 - chain.discrete)
         if not divisible.any():
-            return None
+            return [leaf._replace(is_settled=True)]
         costs = np.where(divisible, self._spread_costs(), 0)
-        if costs.max() < _DOMINANT * costs.sum() and (split := self._state(narrowed, first_radii)):
-            return split
-        return int(np.where(divisible, costs, -1).argmax())
+        if costs.max() < _DOMINANT * costs.sum() and (step := self._state(leaf.piece, first_radii)):
+            sides = leaf.split(step)
+            return [part for side in sides for part in side.take(Backwards(step.boundary))]
+        return self._halves(leaf, int(np.where(divisible, costs, -1).argmax()))
 
-    def preparation(self, piece: ChainPiece, stage: int) -> Cut:
-        """The cut that ``halves`` needs first."""
-        position = np.array([self._position(piece, stage)])
-        return cuts_at(self._reading.chain, piece.cells, np.array([stage]), position)
-
-    def halves(self, piece: ChainPiece, stage: int) -> SplitCells:
+    def _halves(self, leaf: PathPiece, stage: int) -> list[PathPiece]:
         """A range is parted at its mean. A table's entries have no order, and are parted across the
         direction in which they differ most."""
-        numbers = np.arange(*piece.cells.starts[stage : stage + 2])
-        if self._reading.chain.listed[stage]:
-            chosen = np.isin(piece.cells.lower[numbers], self._one_side(stage))
+        chain, cells = self._reading.chain, leaf.piece.cells
+        lower, upper = cells.lower[cells.starts[stage]], cells.upper[cells.starts[stage + 1] - 1]
+        margin = (1 - _EDGE) / 2 * (float(upper) - float(lower))
+        mean = min(max(self._reading.mean_positions[stage], lower + margin), upper - margin)
+        (leaf,) = leaf.take(cuts_at(chain, cells, np.array([stage]), np.array([mean])))
+        cells = leaf.piece.cells
+        numbers = np.arange(*cells.starts[stage : stage + 2])
+        if chain.listed[stage]:
+            chosen = np.isin(cells.lower[numbers], self._one_side(stage))
         else:
-            chosen = piece.cells.upper[numbers] <= int(self._position(piece, stage))
+            chosen = cells.upper[numbers] <= int(mean)
         if chosen.all() or not chosen.any():
             chosen = np.arange(len(numbers)) < len(numbers) // 2
-        return SplitCells(stage, numbers[chosen])
-
-    def _position(self, piece: ChainPiece, stage: int) -> float:
-        first, last = piece.cells.starts[stage], piece.cells.starts[stage + 1] - 1
-        lower, upper = float(piece.cells.lower[first]), float(piece.cells.upper[last])
-        margin = (1 - _EDGE) / 2 * (upper - lower)
-        return min(max(self._reading.mean_positions[stage], lower + margin), upper - margin)
+        return leaf.split(SplitCells(stage, numbers[chosen]))
 
     def _one_side(self, stage: int) -> Floats:
         reading = self._reading

@@ -22,9 +22,8 @@ class PathIntervals:
 
     def first(self, leaf: PathPiece) -> PathPiece:
         """The whole domain gets more work than any later piece."""
-        if self._looks_back and leaf.piece.enclosure.magnitude > INTERVALS.overgrown * abs(
-            self._aim.value
-        ):
+        is_overgrown = leaf.piece.enclosure.magnitude > INTERVALS.overgrown * abs(self._aim.value)
+        if self._looks_back and is_overgrown:
             (leaf,) = leaf.take(Norms())
         if width := self._width(leaf, INTERVALS.first_lookback):
             (leaf,) = leaf.take(Forwards(width))

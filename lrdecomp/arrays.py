@@ -26,6 +26,7 @@ Coefficient = float | Fraction
 Coefficients = NDArray[Any]
 """An array of doubles or, if one entry is no double, of objects that are each a ``Coefficient``."""
 
+HUGE = 1e100
 MAX_DIGITS = 1200
 """Of an exact decimal or denominator. Any double, written out in full, has fewer."""
 
@@ -127,3 +128,9 @@ def as_array(value: object, place: str, axes: int, shape: str) -> Coefficients:
 def usual_float_errors() -> np.errstate:
     """A context with NumPy's defaults, whatever the caller has set. Underflow is expected here."""
     return np.errstate(all="warn", under="ignore")
+
+
+def tame(numbers: object) -> Floats:
+    """What a solver gave, with zero for all that is ``HUGE``, so that no product overflows."""
+    array = np.asarray(numbers, dtype=float)
+    return np.where(np.abs(array) < HUGE, array, 0.0)

@@ -18,11 +18,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from lrdecomp.arrays import Floats
+from lrdecomp.arrays import Floats, tame
 from lrdecomp.exact.integers import power_of_two
 from lrdecomp.exact.printing import show
 from lrdecomp.relaxation.assemble import EPSILON
-from lrdecomp.relaxation.program import ConicProgram, Solution, tame
+from lrdecomp.relaxation.program import ConicProgram, Solution
 
 _UNDERFLOW = 1e-150
 """Covers all underflow: under 2^−1074 an operation, times at most HUGE, times their number."""

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import HUGE, Floats, Integers, tame
 from lrdecomp.relaxation.cells_program import CellsProgram
 from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
-from lrdecomp.relaxation.program import HUGE, Family, Solution, tame
+from lrdecomp.relaxation.program import Family, Solution
 
 _RAY = 4
 """A ray is followed until its bound is this many times the objective's size."""

@@ -17,7 +17,6 @@ from lrdecomp.relaxation.plan import Plan, link_flags
 from lrdecomp.relaxation.shape import Localizer
 
 _ALL = slice(None)
-HUGE = 1e100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -218,9 +217,3 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<Solution: {self.status} after {self.iterations} iterations, not certified>"
-
-
-def tame(numbers: object) -> Floats:
-    """What a backend gave, with zero for all that is ``HUGE``, so that no product overflows."""
-    array = np.asarray(numbers, dtype=float)
-    return np.where(np.abs(array) < HUGE, array, 0.0)

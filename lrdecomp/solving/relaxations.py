@@ -29,8 +29,25 @@ def cost(
 
     Parameters
     ----------
-    problem, relaxation, order, ordering
-        As for ``relax``.
+    problem
+        A ``Problem``, or an IR from ``build_ir`` or ``load``.
+    relaxation
+        Where the measures live.
+
+        - ``"cells"``: value functions on short ranges of each variable, without the constraints.
+          It is the first program of that search, made to bound the whole box by itself.
+        - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
+          away. Order 1 fits any degree.
+        - ``"chordal"``: one measure on each bag. This is the hierarchy of arXiv 2512.08394.
+        - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+    order
+        The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
+        the degree.
+    ordering
+        The elimination ordering whose clique tree is used. A name: ``"auto"``, ``"column"``,
+        ``"row"``, ``"min-degree"``, ``"min-fill"``, ``"weighted-min-fill"``, ``"mcs"``, ``"best"``,
+        ``"exact"``, or ``"stage"``, which follows the variables one by one. Or anything else that
+        ``decompose`` takes: vertices in order, bags, a tree or a function.
 
     Returns
     -------

@@ -9,7 +9,7 @@ import numpy as np
 
 from lrdecomp.arrays import Integers
 from lrdecomp.bounds.cuts import first_cuts
-from lrdecomp.bounds.logarithms.log_rounds import LONG_SUM, PARTS, SHORTEST_SUM
+from lrdecomp.bounds.logarithms.log_rounds import SHORTEST_SUM
 from lrdecomp.memory import check_memory, memory_budget
 from lrdecomp.points.samples import sample
 from lrdecomp.polynomials.numerators import to_floats
@@ -30,20 +30,19 @@ _SAMPLE_BITS = 53
 
 def search_memory(chain: Chain) -> int:
     """The bytes at the peak of a search that calls a backend, without the backend's own."""
-    return _WORKING_BYTES + _bytes_of_controls(chain, 1)
+    return _WORKING_BYTES + _bytes_of_controls(chain)
 
 
 def likely_stages(chain: Chain) -> list[StageShape]:
     """About those of the first program, if every entry of every state matters."""
-    return stage_shapes(np.full(chain.n, chain.rank + 1), _controls(chain, 1))
+    return stage_shapes(np.full(chain.n, chain.rank + 1), _controls(chain))
 
 
 def logarithms_memory(chain: Chain) -> int | None:
     """The same of a search by logarithms alone. None where the search would not begin so."""
     if chain.n < SHORTEST_SUM or not chain.is_diagonal or not _keeps_signs(chain):
         return None
-    parts = PARTS if chain.n < LONG_SUM else 1
-    return _WORKING_BYTES_BY_LOGS + _bytes_of_controls(chain, parts)
+    return _WORKING_BYTES_BY_LOGS + _bytes_of_controls(chain)
 
 
 def check_room(chain: Chain) -> None:
@@ -52,16 +51,16 @@ def check_room(chain: Chain) -> None:
         check_memory("the search on cells", logarithms_memory(chain) or needed)
 
 
-def _bytes_of_controls(chain: Chain, parts: int) -> int:
+def _bytes_of_controls(chain: Chain) -> int:
     each = _BYTES_PER_CONTROL + _BYTES_PER_ENTRY * (chain.rank + 1) ** 2
-    return int(_controls(chain, parts).sum()) * each
+    return int(_controls(chain).sum()) * each
 
 
-def _controls(chain: Chain, parts: int) -> Integers:
-    """Each stage gains about one cell around the best point; then each cell is cut in ``parts``."""
+def _controls(chain: Chain) -> Integers:
+    """Each stage gains about one cell around the best point."""
     whole = np.where(chain.listed, chain.lasts + 1, 1)
     cuts = np.bincount(np.repeat(np.arange(chain.n), whole)[first_cuts(chain).cells], None, chain.n)
-    return np.where(chain.listed, whole, _CONTROLS_PER_CELL * parts * (cuts + 2))
+    return np.where(chain.listed, whole, _CONTROLS_PER_CELL * (cuts + 2))
 
 
 def _keeps_signs(chain: Chain) -> bool:

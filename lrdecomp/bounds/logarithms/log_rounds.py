@@ -14,8 +14,6 @@ from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, Logs, Products, b
 
 SHORTEST_SUM = 32
 """The logarithms of fewer factors add up to a set that is too far from convex."""
-LONG_SUM = 500
-"""With fewer stages, the predicted memory allows for cutting every cell once."""
 PARTS = 4
 """A cell is cut into so many, which takes its offset down by the square of that."""
 

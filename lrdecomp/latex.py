@@ -56,7 +56,7 @@ def latex_label(label: object) -> str:
 def _character(c: str) -> str:
     if c.isascii() and c.isprintable():
         return _SPECIAL.get(c, c)
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return _GREEK.get(c) or f"(U+{ord(c):04X})"

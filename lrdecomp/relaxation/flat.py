@@ -121,7 +121,13 @@ def flatten(program: ConicProgram) -> FlatProgram:
 
 
 def cone_places(flat: FlatProgram) -> tuple[Integers, Floats]:
-    """For each row of F: its block, row and column, from 0, with row ≤ column; and its scale."""
+    """For each row of F: its block, row and column, from 0, with row ≤ column; and its scale.
+
+    Parameters
+    ----------
+    flat
+        From ``flatten``.
+    """
     triangles = {size: np.array(triangle(size)) for size in set(flat.sizes)}
     i, j, scales = np.hstack([triangles[size] for size in flat.sizes])
     block = np.repeat(np.arange(len(flat.sizes)), [s * (s + 1) // 2 for s in flat.sizes])

@@ -31,7 +31,8 @@ class Lines(NamedTuple):
     ranged: tuple[int, ...] = ()
     """The variables whose ranges those are."""
 
-    def count(self) -> int:
+    @property
+    def size(self) -> int:
         rows = len(self.inequalities)
         return 4 * len(self.pairs) + 2 * rows * len(self.ranged) + rows * (rows - 1) // 2
 
@@ -89,6 +90,6 @@ def choose_lines(
         chosen += itertools.combinations(own, 2) if inside and len(own) <= _SMALL_GROUP else inside
     rows = tuple(i for i, degree in enumerate(of_inequalities) if degree == 1)
     ranged = tuple(j for j in places.values() if j not in unranged)
-    if rows and Lines((), rows, ranged).count() <= _MAX_ROW_PRODUCTS:
+    if rows and Lines((), rows, ranged).size <= _MAX_ROW_PRODUCTS:
         return Lines(tuple(chosen), rows, ranged)
     return Lines(tuple(chosen))

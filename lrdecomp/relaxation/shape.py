@@ -162,7 +162,7 @@ class Shape:
                 spent[tuple(map(int.__add__, ones[0], one))] += sizes[0] * size
         longest = count_monomials(self.groups, self.degrees)
         reduced = self.equalities and longest <= LONGEST_REDUCED_BASIS
-        counts = +Counter({1: self.lines.count()})
+        counts = +Counter({1: self.lines.size})
         for used, count in (+spent).items():
             degrees = _less(self.degrees, used)
             size = len(self.basis(degrees)) if reduced else count_monomials(self.groups, degrees)

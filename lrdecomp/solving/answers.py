@@ -16,7 +16,7 @@ _DOUBLE_DIGITS = 16
 _WHAT = "expected the solution file of CSDP, or the output file of SDPA"
 
 
-class Matrix(NamedTuple):
+class BlockMatrix(NamedTuple):
     """Of all the blocks."""
 
     values: Floats
@@ -28,8 +28,8 @@ class Matrix(NamedTuple):
 class Answer(NamedTuple):
     solver: str
     unknowns: Floats
-    slack: Matrix | None
-    dual: Matrix
+    slack: BlockMatrix | None
+    dual: BlockMatrix
     digits: int
     """Those that each number was printed with."""
 
@@ -51,7 +51,7 @@ def _by_csdp(text: str) -> Answer:
         entries.append(_numbers(words, f"line {number}"))
     table = np.array(entries)
     slack, dual = (
-        Matrix(rows[:, 4], rows[:, 1:4].T.astype(np.int64) - 1)
+        BlockMatrix(rows[:, 4], rows[:, 1:4].T.astype(np.int64) - 1)
         for rows in (table[table[:, 0] == which] for which in (1, 2))
     )
     return Answer("csdp", unknowns, slack, dual, _DOUBLE_DIGITS)
@@ -62,10 +62,10 @@ def _by_sdpa(text: str) -> Answer:
     for name in (name for name in ("xVec", "yMat") if name not in sections):
         raise InputError(f"{name} is missing or cut short; let SDPA print it, and finish")
     arrays = {name: _numbers(re.findall(r"[^\s,{}]+", s), name) for name, s in sections.items()}
-    slack = Matrix(arrays["xMat"]) if "xMat" in arrays else None
+    slack = BlockMatrix(arrays["xMat"]) if "xMat" in arrays else None
     mantissas = filter(None, map(_MANTISSA.search, sections.values()))
     digits = min((len(mantissa[1]) + 1 for mantissa in mantissas), default=_DOUBLE_DIGITS)
-    return Answer("sdpa", arrays["xVec"], slack, Matrix(arrays["yMat"]), digits)
+    return Answer("sdpa", arrays["xVec"], slack, BlockMatrix(arrays["yMat"]), digits)
 
 
 def _numbers(words: list[str], place: str) -> Floats:

@@ -8,7 +8,7 @@ import os
 import numpy as np
 import scipy
 
-from lrdecomp.arrays import Floats
+from lrdecomp.arrays import Floats, tame
 from lrdecomp.certificates.bound import certify
 from lrdecomp.documents import PathLike, naming, read_bytes
 from lrdecomp.errors import InputError, brief
@@ -16,8 +16,8 @@ from lrdecomp.notices import warn
 from lrdecomp.relaxation.backend import Backend, Estimate, Settings
 from lrdecomp.relaxation.cost import CELLS, Cost
 from lrdecomp.relaxation.flat import FlatProgram, cone_places, flatten
-from lrdecomp.relaxation.program import ConicProgram, Solution, tame
-from lrdecomp.solving.answers import Matrix, parse_answer
+from lrdecomp.relaxation.program import ConicProgram, Solution
+from lrdecomp.solving.answers import BlockMatrix, parse_answer
 from lrdecomp.textfiles import decode
 
 _MISS, _LEAST_ROUNDING = 1e-4, 1e-6
@@ -71,7 +71,7 @@ class SolutionFile(Backend):
         return bool((np.abs(matrix @ vector - right) <= allowed).all())
 
 
-def _entries(flat: FlatProgram, matrix: Matrix) -> Floats:
+def _entries(flat: FlatProgram, matrix: BlockMatrix) -> Floats:
     """The cones as ``flat`` lists them, and then the diagonal block."""
     (block, i, j), scales = cone_places(flat)
     sizes, rows = np.array([*flat.sizes, 2 * len(flat.b)]), 2 * len(flat.b)

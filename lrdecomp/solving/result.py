@@ -11,7 +11,7 @@ from functools import cached_property
 from signal import SIGINT
 from typing import Any, NamedTuple
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import Floats, Integers, tame
 from lrdecomp.bounds.moments.runner import Relaxed
 from lrdecomp.certificates.bound import DualBound, certify
 from lrdecomp.certificates.certificate import Certificate, Evidence, make_certificate
@@ -23,7 +23,6 @@ from lrdecomp.relaxation.additions import labelled
 from lrdecomp.relaxation.backend import Settings, get_backend
 from lrdecomp.relaxation.functional import Functional
 from lrdecomp.relaxation.powers import in_monomials
-from lrdecomp.relaxation.program import tame
 from lrdecomp.search.ledger import Step
 from lrdecomp.search.trace import Workings
 from lrdecomp.solving.relaxations import relax

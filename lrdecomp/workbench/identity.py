@@ -19,23 +19,23 @@ from lrdecomp.arrays import Floats
 from lrdecomp.certificates.bound import DualBound
 from lrdecomp.exact.integers import exponent_of, power_of_two
 from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.relaxation.functional import Functional, Measure
+from lrdecomp.relaxation.functional import Functional, LocalMeasure
 from lrdecomp.relaxation.monomials import monomials
 from lrdecomp.relaxation.scaling import scale
 from lrdecomp.relaxation.shape import Localizer
 from lrdecomp.workbench.units import Units
 from lrdecomp.workbench.written import PRINTING_ERROR, multiplied
 
-Factors = tuple[Polynomial, ...]
+Weight = tuple[Polynomial, ...]
 
 
-class Identity(NamedTuple):
+class LocalIdentity(NamedTuple):
     """objective + Σ received − sent = constant + Σ σ·g + Σ τ·h, to within the residual."""
 
     objective: Polynomial
     received: dict[int, Polynomial]
     sent: Polynomial
-    sigmas: list[tuple[list[Polynomial], Factors]]
+    sigmas: list[tuple[list[Polynomial], Weight]]
     """What is squared, and the factors of g."""
     taus: list[tuple[Polynomial, Polynomial]]
     constant: Fraction
@@ -49,11 +49,11 @@ class Identities:
         program, self._units = functional.program, Units(functional)
         self._unit, self._error = power_of_two(program.exponent), Fraction(1, 10**digits)
         self._scales = [node.exponents for node in scale(program.plan, program.cost.order)[0]]
-        self._children = defaultdict[int | None, list[Measure]](list)
+        self._children = defaultdict[int | None, list[LocalMeasure]](list)
         for measure in functional.measures:
             self._children[measure.node.parent].append(measure)
 
-    def at(self, measure: Measure) -> Identity:
+    def at(self, measure: LocalMeasure) -> LocalIdentity:
         node, units = measure.node, self._units
         flagged = [*itertools.compress(node.variables, measure.family.chebyshev)]
         objective, sent = node.objective * Polynomial.constant(self._sign), self._message(measure)
@@ -75,13 +75,13 @@ class Identities:
             largest = sum(map(abs, units.spread(multiplier, flagged)))
             printed += len(factors) * largest * math.prod(map(units.size, factors))
         residual += PRINTING_ERROR * printed
-        return Identity(objective, received, sent, sigmas, taus, constant, residual)
+        return LocalIdentity(objective, received, sent, sigmas, taus, constant, residual)
 
-    def _multipliers(self, measure: Measure) -> Floats:
+    def _multipliers(self, measure: LocalMeasure) -> Floats:
         start, stop = self._functional.program.row_offsets[measure.number : measure.number + 2]
         return self._dual.multipliers[start:stop]
 
-    def _message(self, measure: Measure) -> Polynomial:
+    def _message(self, measure: LocalMeasure) -> Polynomial:
         program, names = self._functional.program, measure.node.separator
         basis = monomials([len(names)], (2 * program.cost.order,))[1:]
         row = self._multipliers(measure)[None, measure.shape.equality_count :]
@@ -89,7 +89,7 @@ class Identities:
         (message,) = self._units.unscaled(row, basis, names, flags, self._unit)
         return self._units.rounded(message, self._error * self._unit)
 
-    def _taus(self, measure: Measure) -> Iterator[tuple[Polynomial, Polynomial]]:
+    def _taus(self, measure: LocalMeasure) -> Iterator[tuple[Polynomial, Polynomial]]:
         node, shape, left = measure.node, measure.shape, self._multipliers(measure)
         for number, degrees in enumerate(shape.multiplier_degrees):
             basis = monomials(shape.groups, degrees)
@@ -99,7 +99,7 @@ class Identities:
             if tau := self._units.rounded(tau, self._error * factor):
                 yield tau, node.equalities[number]
 
-    def _sigmas(self, measure: Measure) -> Iterator[tuple[list[Polynomial], Factors]]:
+    def _sigmas(self, measure: LocalMeasure) -> Iterator[tuple[list[Polynomial], Weight]]:
         """The squares are those of the Gram matrix's eigenvectors, the largest first."""
         family, names = measure.family, measure.node.variables
         factors = self._dual.factors[self._functional.program.families.index(family)]
@@ -114,7 +114,7 @@ class Identities:
             if roots := [p for p in (self._units.rounded(p, error) for p in exact) if p]:
                 yield roots, weight
 
-    def _weight(self, measure: Measure, localizer: Localizer) -> tuple[Factors, Fraction]:
+    def _weight(self, measure: LocalMeasure, localizer: Localizer) -> tuple[Weight, Fraction]:
         """The factors of g, and the number by which the program has divided it."""
         node, factors, divisor = measure.node, [], Fraction(1)
         ends = [(j, side) for j in localizer.ranges for side in (1, -1)]
@@ -132,7 +132,7 @@ class Identities:
         return tuple(factors), divisor
 
     def _substituted(
-        self, measure: Measure, rest: Polynomial
+        self, measure: LocalMeasure, rest: Polynomial
     ) -> Iterator[tuple[Polynomial, Polynomial]]:
         """A definition that the program substitutes has no multiplier there. Division gives one."""
         for name, value in reversed(measure.node.substitutions):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import html
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from lrdecomp.arrays import Floats
 from lrdecomp.display import html_table
 from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.relaxation.functional import Functional, Measure, named_monomials
+from lrdecomp.relaxation.functional import Functional, LocalMeasure, named_monomials
 from lrdecomp.relaxation.monomials import count_monomials, monomials
 from lrdecomp.workbench.ranks import rank_of, scaled_matrix, truncation_ranks
 
@@ -33,6 +34,8 @@ class Moments:
         The numerical ranks of its truncations M_0, M_1 and so on, up to the whole.
     separator, separator_ranks
         The variables that it shares with its parent, and the same ranks on them alone.
+    apply
+        L itself, on a polynomial as text. Indexing calls it.
     """
 
     bags: tuple[int, ...]
@@ -42,11 +45,10 @@ class Moments:
     ranks: tuple[int, ...]
     separator: tuple[str, ...]
     separator_ranks: tuple[int, ...]
-    _source: tuple[Functional, Measure, Floats] = field(kw_only=True)
+    apply: Callable[[str], float]
 
     def __getitem__(self, polynomial: str) -> float:
-        functional, measure, y = self._source
-        return float(functional.row(polynomial, measure) @ y)
+        return self.apply(polynomial)
 
     def _caption(self) -> str:
         caption = f"moments on {{{', '.join(self.variables)}}}, of ranks {list(self.ranks)}"
@@ -93,7 +95,7 @@ def moments_at(functional: Functional, y: Floats, bag: int) -> Moments:
         truncation_ranks(measure, y),
         node.separator,
         tuple(rank_of(on_separator[:size, :size]) for size in sizes),
-        _source=(functional, measure, y),
+        lambda text: float(functional.row(text, measure) @ y),
     )
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.relaxation.functional import Measure
+from lrdecomp.relaxation.functional import LocalMeasure
 from lrdecomp.relaxation.monomials import Degrees, monomials
 
 _DROP = 1e-3
@@ -32,17 +32,19 @@ def rank_of(matrix: Floats) -> int:
     return int((sizes > _NOISE).sum())
 
 
-def scaled_matrix(measure: Measure, y: Floats, basis: Integers, times: int | None = None) -> Floats:
+def scaled_matrix(
+    measure: LocalMeasure, y: Floats, basis: Integers, times: int | None = None
+) -> Floats:
     weights, positions = measure.entries(basis, times)
     return np.tensordot(weights, y[measure.columns][positions], 1)
 
 
-def truncation_ranks(measure: Measure, y: Floats) -> tuple[int, ...]:
+def truncation_ranks(measure: LocalMeasure, y: Floats) -> tuple[int, ...]:
     """Of M_0, M_1 and so on, up to the whole moment matrix."""
     return tuple(_rank(measure, y, degrees) for degrees in _truncations(measure))
 
 
-def local_atoms(measure: Measure, y: Floats) -> Floats | None:
+def local_atoms(measure: LocalMeasure, y: Floats) -> Floats | None:
     """The scaled points, (rank, variables), of the first truncation that is flat; or None.
 
     A flat matrix is that of one measure on as many points as its rank (Curto and Fialkow; Laurent
@@ -71,11 +73,11 @@ def _joint_eigenvalues(maps: Floats) -> Floats:
     return np.einsum("ia,vij,ja->av", best, maps, best)
 
 
-def _truncations(measure: Measure) -> Iterator[Degrees]:
+def _truncations(measure: LocalMeasure) -> Iterator[Degrees]:
     """M_t has degree t in each group of variables, or the whole degree of a group if less."""
     degrees = measure.shape.degrees
     return (tuple(min(t, d) for d in degrees) for t in range(max(degrees) + 1))
 
 
-def _rank(measure: Measure, y: Floats, degrees: Degrees) -> int:
+def _rank(measure: LocalMeasure, y: Floats, degrees: Degrees) -> int:
     return rank_of(scaled_matrix(measure, y, monomials(measure.shape.groups, degrees)))

@@ -111,7 +111,8 @@ def test_an_infeasible_problem_has_an_identity_for_a_negative_number():
 def test_after_a_search_it_says_that_it_is_not_the_whole_proof():
     result = lr.solve(lr.Problem(lr.generate("gaussian", 2, 4), (-1, 1)))
     assert result.relaxation == "cells"
-    assert "The search has gone further" in str(identity := result.sos())
+    identity = result.sos()
+    assert "The search has gone further" in str(identity)
     for point, f in feasible_points(result, 1):
         total = identity.to_sympy().xreplace({sympy.Symbol(v): x for v, x in point.items()})
         assert abs(total - (f - result.relaxation_bound)) <= identity.residual

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Floats
+from lrdecomp.arrays import Floats, tame
 from lrdecomp.bounds.moments.ladder import Rung
 from lrdecomp.bounds.way import Attempt, Task, failure_of
 from lrdecomp.certificates.bound import DualBound, certify
@@ -16,7 +16,6 @@ from lrdecomp.exact.integers import power_of_two
 from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.backend import Settings
-from lrdecomp.relaxation.program import tame
 from lrdecomp.steering.goal import CUTOFF_SHARE
 
 
@@ -86,7 +85,7 @@ def _solve(task: Task, rung: Rung, trusts_value: bool) -> Outcome:
         moments = tame(solution.moments).reshape(program.objective.shape)
         empty = dual.scaled > -np.abs(program.objective).sum() and dual.proves_infeasibility()
     accuracy = Fraction(solution.accuracy) * unit if math.isfinite(solution.accuracy) else math.inf
-    estimate = Fraction(program.objective @ moments) * unit
+    estimate = Fraction(float(program.objective @ moments)) * unit
     ending = str(solution.status), int(solution.iterations)
     return Outcome(Relaxed(dual, moments), *ending, empty, accuracy, estimate)
 

@@ -27,7 +27,7 @@ class Assumed(NamedTuple):
 
 def read_assumptions(symbol: Any, name: str) -> Assumed:
     """An error names whatever is assumed beyond that. Call this only once SymPy is loaded."""
-    import sympy  # type: ignore[import-untyped]
+    import sympy
 
     facts, ends = symbol.assumptions0, OPEN
     if isinstance(symbol, sympy.Idx):

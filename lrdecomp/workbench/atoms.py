@@ -27,8 +27,8 @@ from lrdecomp.workbench.ranks import local_atoms
 
 _SAME = 2e-3
 """Scaled coordinates, and scaled constraints, are judged to this accuracy."""
-_ATTAINED = 1e-4
-"""How far the scaled objective may be above the bound at an atom."""
+_ATTAINED, _ROUNDING = 1e-4, 1e-12
+"""How far the scaled objective may be above the bound at an atom; and a share of a large bound."""
 _POLISHED = 2e-2
 """A local solver may move an atom by this share of the box. Further, it has found another."""
 
@@ -82,7 +82,8 @@ class Joined:
             atoms.append(own)
             fits.append(fit)
         joined = Joined(functional, atoms, fits)
-        return joined if joined.worst - dual.scaled < _ATTAINED else None
+        allowed = _ATTAINED + _ROUNDING * abs(dual.scaled)
+        return joined if joined.worst - dual.scaled < allowed else None
 
     def points(self, limit: int) -> list[Floats]:
         check_limit("the number of minimisers", self.count, limit)

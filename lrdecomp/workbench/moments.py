@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from lrdecomp.arrays import Floats
 from lrdecomp.display import html_table
 from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.relaxation.functional import Functional, LocalMeasure, named_monomials
+from lrdecomp.relaxation.functional import Functional, named_monomials
 from lrdecomp.relaxation.monomials import count_monomials, monomials
 from lrdecomp.workbench.ranks import rank_of, scaled_matrix, truncation_ranks
 

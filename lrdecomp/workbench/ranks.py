@@ -57,6 +57,9 @@ def local_atoms(measure: LocalMeasure, y: Floats) -> Floats | None:
         basis = monomials(measure.shape.groups, tuple(d - 1 for d in degrees))
         lower = scaled_matrix(measure, y, basis)
         if (rank := rank_of(lower)) and rank == _rank(measure, y, degrees):
+            # A flat matrix keeps its rank until the top degree. If not, it only seemed flat.
+            if rank != _rank(measure, y, tuple(d - 1 for d in measure.shape.degrees)):
+                return None
             sizes, axes = np.linalg.eigh(lower)
             frame = axes[:, -rank:] / np.sqrt(sizes[-rank:])
             shifted = [scaled_matrix(measure, y, basis, j) for j in range(basis.shape[1])]

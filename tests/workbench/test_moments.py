@@ -53,6 +53,17 @@ def test_atoms_under_constraints_of_a_maximum_and_of_integers():
     assert np.array(atoms) == pytest.approx(np.array([[0, 0], [1, 1]]), abs=1e-6)
 
 
+def test_minimisers_too_close_to_tell_apart_do_not_pass_for_one():
+    result = lr.solve(lr.Problem("(x^2 - 0.0004)^2", (-1, 1)), relaxation="chordal", order=3)
+    assert all(abs(x) == pytest.approx(0.02, rel=0.01) for x in result.atoms())
+    assert not result.flat or len(result.atoms()) == 2
+
+
+def test_a_problem_with_one_point_has_it_as_its_atom():
+    result = lr.solve(lr.Problem("x*y", {"x": (1, 1), "y": (2, 2)}), relaxation="chordal")
+    assert np.array(result.atoms()).tolist() == [[1, 2]]
+
+
 def test_a_loose_or_unfinished_relaxation_is_not_flat():
     triangle = lr.Problem("x*y + y*z + x*z", (-1, 1), constraints=[f"{v}^2 == 1" for v in "xyz"])
     assert lr.solve(triangle, plain=True, order=1).flat is False

@@ -82,6 +82,9 @@ class Aim:
     the problem's too if that point is feasible.
     """
 
+    pulls: Floats | None = None
+    """If the chain carries constraints, the most that each may be worth in the objective."""
+
     def __init__(
         self,
         task: Task,
@@ -119,6 +122,10 @@ class Aim:
             if self.points.value < before:
                 self.is_feasible = self._offer()
 
+    def focus(self, rise: Fraction) -> tuple[Floats, Floats] | None:
+        """The best point's places, and how far each must move for curvature to add ``rise``."""
+        return self.points.places, self.points.reaches(rise)
+
     def _offer(self) -> bool:
         points, incumbent = self.points, self.task.goal.incumbent
         if self._judge is not None:
@@ -138,7 +145,7 @@ class Aim:
         return int(allowed / (chain.n * chain.rank))
 
 
-def influential(piece: ChainPiece, negligible: int) -> Booleans:
+def influential(piece: ChainPiece, negligible: int, pulls: Floats | None) -> Booleans:
     """The entries of inner states whose ranges can move the last by more than ``negligible``."""
     cells = piece.cells
     sizes = np.abs(to_floats(cells.controls, piece.framed.bits)).max(axis=1).clip(max=HUGE)
@@ -148,5 +155,7 @@ def influential(piece: ChainPiece, negligible: int) -> Booleans:
     effects[-1, 0] = 0
     for i in range(len(logs) - 1, 0, -1):
         effects[i] = np.logaddexp2.reduce(logs[i] + effects[i + 1], axis=1)
+        if pulls is not None and i == len(logs) - 1:
+            effects[i, 1:] = effects[i, 0] + np.log2(pulls[1:].clip(min=1 / HUGE))
     radii = bit_lengths(piece.box[1])
     return ((effects + radii > negligible.bit_length()) & (radii > _POINT_BITS))[1:-1]

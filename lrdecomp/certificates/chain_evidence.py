@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from lrdecomp.certificates.premises import premises
+from lrdecomp.exact.facts import list_facts
 from lrdecomp.exact.notation import encode_number
 from lrdecomp.lifting.encoding import encode_parts, pack
 from lrdecomp.lifting.lift import Subject
@@ -38,6 +40,8 @@ class ChainEvidence:
     steps: Sequence[ChainStep | None]
     """Depth first over the pieces, with None for each leaf."""
     split_count: int
+    freed: Sequence[str] | None = None
+    """None unless the chain carries the constraints too."""
 
     def proof(self) -> dict[str, Any]:
         exponents, matrices = self.frame
@@ -49,6 +53,11 @@ class ChainEvidence:
             "first": _encode(self.first),
             "steps": [{"kind": "leaf"} if step is None else _encode(step) for step in self.steps],
         }
+        if (lifted := self.lifted) is not None and self.freed is not None:
+            facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
+            ranges = premises(lifted, facts) if self.freed else []
+            own_keys = {"kind": "joint", "freed": [*self.freed], "premises": ranges}
+            return proof | own_keys | encode_parts(lifted)
         if self.lifted is None or is_table(own := objective_definitions(self.lifted)):
             return proof
         parts, names = encode_parts(self.lifted), {definition.variable for definition in own}

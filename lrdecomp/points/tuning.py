@@ -51,6 +51,12 @@ class _Points:
     basin: float = 0.05
     remembered: int = 20
     """A descent that ends this near one of so many earlier points is not polished again."""
+    budget_cells: int = 400
+    budget_axes: int = 3
+    """The prefixes that are kept on a chain under constraints, by so many of those."""
+    budget_penalties: tuple[float, ...] = (1e3, 10, 1)
+    """On a miss, against the objective; each relative to its spread. Each picks a start."""
+    budget_passes: int = 2
 
 
 POINTS = _Points()

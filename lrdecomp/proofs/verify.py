@@ -40,6 +40,7 @@ from lrdecomp.proofs.frozen.chain.chain_proof import check_chain
 from lrdecomp.proofs.frozen.tables import check_tables
 from lrdecomp.proofs.frozen.version1 import check as version1
 from lrdecomp.proofs.frozen.version1.rounded_box import on_exact_box
+from lrdecomp.proofs.joint_proof import check_joint
 from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.proofs.lifted.steps import check_lifted
 from lrdecomp.proofs.presolve_steps import check_presolve
@@ -56,6 +57,7 @@ _CLAIMS = ("bound", "infeasible")
 PROOF_KINDS: dict[str, Callable[[Stated, Mapping[str, Any]], Bound]] = {
     "lifted": check_lifted,
     "chain": check_chain,
+    "joint": check_joint,
     "tables": check_tables,
 }
 """Each returns the lower bound on sign·objective that a proof shows, or raises ``CheckError``."""

@@ -73,8 +73,9 @@ class CellsProgram(ConicProgram):
 
     @cached_property
     def plan(self) -> Plan:
-        ir, nodes = self._ir, []
-        for i, (name, stage) in enumerate(zip(ir.lifted.originals, self.stages, strict=True)):
+        ir, names, nodes = self._ir, self._ir.lifted.originals, []
+        for i, stage in enumerate(self.stages):
+            name = names[min(i, len(names) - 1)]  # a joint chain has a few stages more
             state = tuple(f"u{j} before {name}" for j in range(1, stage.size))
             place = tuple(ir.tree.bags_holding(name)), i - 1 if i else None
             profile = Profile(stage.groups, stage.degrees, stage.degrees, (), ())

@@ -46,34 +46,34 @@ def stored_frame(chain: Chain) -> Frame:
     return Frame(np.ceil(exponents).astype(np.int64))
 
 
-def principal_frame(framed: FramedChain) -> Frame:
+def principal_frame(framed: FramedChain, spreads: Floats | None = None) -> Frame:
     """Each state's principal axes, where length measures the effect on the objective.
 
     Right-orthogonalising the chain gives that length. The axes then depend on the function alone,
     not on how it is stored. A direction that is constant or has no effect becomes an axis with a
-    very short range.
+    very short range. With the ``spreads`` of a joint chain's last entries, the effect on each
+    of those counts alike, and they are not turned.
     """
     chain, (exponents, _) = framed.chain, framed.frame
     matrices = sample(chain, to_floats(framed.cores, framed.bits), 2).matrices
-    (n, count, rank, _), identity = matrices.shape, np.eye(chain.rank)
+    (n, _, rank, _), identity = matrices.shape, np.eye(chain.rank)
     # The rows and the columns that pad a stage would mix with the real ones for nothing.
     real = np.asarray(chain.cores.astype(bool).any(axis=(1, 2)))
     metrics, metric = np.empty((n - 1, rank, rank)), identity[:, :1]
-    for i in range(n - 1, 0, -1):
+    is_joint = spreads is not None
+    if spreads is not None:
+        metric = np.diag(spreads.max() / np.where(spreads > 0, spreads, np.inf))
+    for i in range(n - 1 - is_joint, 0, -1):
         effects = (matrices[i] @ metric).transpose(0, 2, 1).reshape(-1, rank)
         effects = np.vstack([effects / (np.linalg.norm(effects) or 1), _RIDGE * identity])
         metric = metrics[i - 1] = _triangle(effects * real[i - 1]).T
     turns, exponents = np.tile(identity, (n - 1, 1, 1)), exponents.copy()
     mean, spread, exponent = identity[0], np.zeros((0, rank)), 0
     for i in range(n - 1):
-        states = mean @ matrices[i]
-        mean = states.mean(axis=0)
-        deviations = np.vstack([(spread @ matrices[i]).reshape(-1, rank), states - mean])
-        spread = _triangle(deviations / count**0.5)
-        shift = _exponent(np.vstack([spread, mean]))
-        mean, spread, exponent = np.ldexp(mean, -shift), np.ldexp(spread, -shift), exponent + shift
+        mean, spread, shift = _advanced(mean, spread, matrices[i])
+        exponent += shift
         used = np.flatnonzero(real[i])
-        if len(used):
+        if len(used) and i < n - 1 - is_joint:
             metric = _triangle(metrics[i][used].T).T
             turn = metric @ np.linalg.svd(spread[:, used] @ metric)[2].T
             size = _exponent(np.vstack([spread, mean])[:, used] @ turn)
@@ -81,6 +81,25 @@ def principal_frame(framed: FramedChain) -> Frame:
         exponents[i] += exponent
     exponents[-1] += exponent
     return Frame(exponents, turns)
+
+
+def last_spreads(framed: FramedChain) -> Floats:
+    """The standard deviation of each entry before the last stage, over the largest entry."""
+    matrices = sample(framed.chain, to_floats(framed.cores, framed.bits), 2).matrices
+    mean, spread = np.eye(framed.chain.rank)[0], np.zeros((0, framed.chain.rank))
+    for stage in matrices[:-1]:
+        mean, spread, _ = _advanced(mean, spread, stage)
+    return np.linalg.norm(spread, axis=0)
+
+
+def _advanced(mean: Floats, spread: Floats, stage: Floats) -> tuple[Floats, Floats, int]:
+    """The mean and a root of the covariance after a stage, over 2 to the power that is returned."""
+    states = mean @ stage
+    mean = states.mean(axis=0)
+    deviations = np.vstack([(spread @ stage).reshape(-1, len(mean)), states - mean])
+    spread = _triangle(deviations / len(stage) ** 0.5)
+    shift = _exponent(np.vstack([spread, mean]))
+    return np.ldexp(mean, -shift), np.ldexp(spread, -shift), shift
 
 
 def wedge_frame(framed: FramedChain) -> Frame | None:

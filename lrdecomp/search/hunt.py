@@ -31,6 +31,8 @@ class Hunt:
         return self._goal.incumbent.search
 
     def begin(self, lifted: LiftedProblem) -> None:
+        if self.has_begun:
+            return
         self._goal.incumbent.look_in(lifted, self._must_stop)
         self.has_begun = True
         self._waiting += [self._points.try_centre, self._points.try_extremes]

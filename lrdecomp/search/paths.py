@@ -34,11 +34,18 @@ class Paths:
     run = None
 
     def __init__(
-        self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool, only_cells: bool
+        self,
+        task: Task,
+        ir: LazyIR,
+        backend: Backend,
+        must_solve: bool,
+        only_cells: bool,
+        chain: Chain | None = None,
     ) -> None:
         """If it ``must_solve``, the first piece goes to the backend, whatever else is known."""
-        assert ir.chain is not None
-        self._task, self._ir, self._chain, self._backend = task, ir, ir.chain, backend
+        chain = chain or ir.chain
+        assert chain is not None
+        self._task, self._ir, self._chain, self._backend = task, ir, chain, backend
         self.must_solve, self._only_cells, self._is_first = must_solve, only_cells, True
         self.work = 0.0
         """Counted so far, in predicted seconds."""
@@ -59,7 +66,7 @@ class Paths:
         with control.phase("narrow"):
             whole = PathPiece(begun.piece, root)
             self._intervals = PathIntervals(self.aim, whole, begun.is_diagonal)
-            leaf = self._intervals.first(whole)
+            (leaf,) = self._intervals.first(whole)
         self.enclosure = leaf.piece.enclosure | Interval.of(max(begun.size, begun.points.value))
         self.cells = ByCells(self.aim, ir, self._backend, leaf)
         is_sum = begun.is_diagonal and ByLogarithms.applies(self._chain) and not self._only_cells
@@ -99,12 +106,10 @@ class Paths:
                 elif leaf.piece.high[-1, 0] > aim.cutoff:
                     better, above = leaf.take(SplitState(chain.n, 0, aim.cutoff))
                     left, worse = [better], [above]
-            if left and self._is_first:
-                reaches = aim.points.reaches(SOLVER_SHARE * aim.tolerance * aim.unit / chain.n)
+            rise = SOLVER_SHARE * aim.tolerance * aim.unit / chain.n
+            if left and self._is_first and (focus := aim.focus(rise)):
                 ratio = _ratio(chain.n, by_logs=self._logarithms is not None)
-                left = left[0].take(
-                    around(chain, leaf.piece.cells, aim.points.places, reaches, ratio)
-                )
+                left = left[0].take(around(chain, leaf.piece.cells, *focus, ratio))
             self._is_first = False
         return left, [part._replace(is_settled=True) for part in worse]
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Callable
 
 from lrdecomp.bounds.moments.ladder import Ladder, Rung
 from lrdecomp.errors import NoRoomError, TooLargeError
@@ -17,6 +18,7 @@ from lrdecomp.search.boxes import Boxes, starts_linear
 from lrdecomp.search.driver import INTERVAL, Search
 from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
+from lrdecomp.search.joint_paths import JointPaths
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.rivals import Rivals
 from lrdecomp.search.tuning import BOXES
@@ -50,7 +52,7 @@ class Schedule:
             return
         with self._control.phase("ir"):
             takes_cells = within(lambda: wishes.takes_cells(search.ir))
-        if takes_cells and self._by_cells():
+        if (takes_cells and self._by_cells()) or self._by_joint_cells():
             return
         with self._control.phase("ir"):
             ladder = within(lambda: wishes.ladder(search.ir))
@@ -89,13 +91,37 @@ class Schedule:
         self._goal.check_range()
         if kind.wants_exact_ranges and not kind.aim.is_met_by(paths.bound):
             search.enclose_lifted(search.ir)
-        while not self._control.interrupted and self._are_cells_due(BOXES.cells_work):
-            search.advance(paths)
+        self._follow(paths, lambda: kind.aim.is_feasible or not self._has_joint())
+        return kind.aim.is_feasible or self._goal.is_reached
+
+    def _has_joint(self) -> bool:
+        with self._control.phase("ir"):
+            return self._control.within(lambda: self._wishes.takes_joint(self._search.ir))
+
+    def _by_joint_cells(self) -> bool:
+        """Cells with the constraints, in place of those without. True if they close the gap."""
+        search, wishes = self._search, self._wishes
+        if not self._has_joint():
+            return False
+        search.enclose_lifted(search.ir)
+        self._hunt.begin(search.ir.lifted)
+        kind = JointPaths(search.task, search.ir, wishes.backends[0], wishes.must_solve)
+        self._paths = search.open(kind, INTERVAL)
+        self._goal.enclose(kind.enclosure)
+        self._follow(self._paths, lambda: True)
+        return self._goal.is_reached
+
+    def _follow(self, paths: Frontier[Paths], is_wanted: Callable[[], bool]) -> None:
+        """For the work that cells have to themselves."""
+        while (
+            not self._control.interrupted and self._are_cells_due(BOXES.cells_work) and is_wanted()
+        ):
+            self._hunt.bound_work = paths.kind.work
+            self._search.advance(paths)
             self._control.deadline = self._time_limit
             if self._control.stop():
                 break
         self._is_cut_short = self._are_cells_due(BOXES.cells_work)
-        return kind.aim.is_feasible or self._goal.is_reached
 
     def _are_cells_due(self, others: float) -> bool:
         """While their best point is feasible they alone can close the gap, and go first."""

@@ -16,7 +16,7 @@ from lrdecomp.search.frames import principal_frame, rough_enclosure, stored_fram
 from lrdecomp.search.tuning import FRAMES
 from lrdecomp.steering.goal import gap_floor
 
-_BITS = 88
+BITS = 88
 """Three digits of a Python integer."""
 _SPARE_BITS = 60
 """Below the size of the optimum: 50 for a double's digits, and 10 for what a stage rounds."""
@@ -32,20 +32,20 @@ class Start(NamedTuple):
     """Whether the chain is diagonal in this frame, so that intervals are exact."""
 
 
-def _turned(framed: FramedChain, frame: Frame | None) -> FramedChain | None:
+def turned(framed: FramedChain, frame: Frame | None) -> FramedChain | None:
     """None if there is no such frame, or rounding has made one of its matrices singular."""
     if frame is None:
         return None
-    turned = FramedChain(framed.chain, frame, _BITS)
+    other = FramedChain(framed.chain, frame, framed.bits)
     try:
-        _ = turned.cores
+        _ = other.cores
     except CheckError:
         return None
-    return turned
+    return other
 
 
 def start(chain: Chain, stop: Callable[[], bool]) -> Start:
-    framed = FramedChain(chain, stored_frame(chain), _BITS)
+    framed = FramedChain(chain, stored_frame(chain), BITS)
     enclosure = rough_enclosure(framed)
     is_diagonal = chain.is_diagonal
     is_plain = is_diagonal and chain.n > 2
@@ -53,12 +53,12 @@ def start(chain: Chain, stop: Callable[[], bool]) -> Start:
     points = ChainPoints(framed, stop) if is_plain else None
     suspect = points is None or FRAMES.cancelling * abs(points.value) < enclosure.magnitude
     if suspect and min(chain.n, chain.rank) > 1 and not stop():
-        turned = _turned(framed, principal_frame(framed))
+        principal = turned(framed, principal_frame(framed))
         allowed = Fraction(1, FRAMES.clearly_tighter) if is_plain else Fraction(FRAMES.far_tighter)
-        if turned and (other := rough_enclosure(turned)).width < allowed * enclosure.width:
-            framed, enclosure, points, is_diagonal = turned, other, None, False
+        if principal and (other := rough_enclosure(principal)).width < allowed * enclosure.width:
+            framed, enclosure, points, is_diagonal = principal, other, None, False
     points = points or ChainPoints(framed, stop)
-    if wedged := _turned(framed, wedge_frame(framed)):
+    if wedged := turned(framed, wedge_frame(framed)):
         other = rough_enclosure(wedged)
         if FRAMES.cancelling * (points.value - other.lower) < points.value - enclosure.lower:
             framed, enclosure = wedged, other
@@ -67,9 +67,9 @@ def start(chain: Chain, stop: Callable[[], bool]) -> Start:
         size = max(size, abs(points.highest()))
     # Rounding is relative to the whole range, which may be far larger than the optimum.
     unit = max(abs(points.value), gap_floor(size))
-    scale = max(enclosure.magnitude, framed.objective(1 << _BITS))
+    scale = max(enclosure.magnitude, framed.objective(1 << BITS))
     bits = _SPARE_BITS + exponent_of(scale * chain.n / unit) if unit else 0
-    if bits > _BITS:
+    if bits > BITS:
         framed = FramedChain(chain, framed.frame, min(bits, MAX_CHAIN_BITS))
     first = first_cuts(chain)
     return Start(first, whole(framed, *first), points, size, is_diagonal)

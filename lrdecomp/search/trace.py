@@ -107,7 +107,7 @@ def chain_trace(
     """States may be turned to other axes, so only the original variables have ranges."""
     names, splits, state_splits = ir.variables, Counter[str](), Counter[str]()
     for step in steps:
-        if isinstance(step, SplitCells):
+        if isinstance(step, SplitCells) and step.stage < len(names):
             splits[names[step.stage]] += 1
         # A split of the last state only sets aside what is worse than the best point.
         elif isinstance(step, SplitState) and step.boundary < len(names):

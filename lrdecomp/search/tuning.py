@@ -83,6 +83,10 @@ class _Frames:
     """Any other chain is turned, so that its gauge does not matter, unless that loses so much."""
     wedge_margin: float = 0.05
     """How far in all a wedge is opened beyond its samples, since the controls stand further out."""
+    joint_bits: int = 32
+    """The further bits of a chain with constraints, whose optimum is not known beforehand."""
+    steepest_pull: float = 100.0
+    """The largest multiplier that is expected, between quantities of the same spread."""
 
 
 FRAMES = _Frames()

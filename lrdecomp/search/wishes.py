@@ -124,6 +124,12 @@ class Wishes:
             )
         return True
 
+    def takes_joint(self, ir: LazyIR) -> bool:
+        """Whether cells may carry the constraints, or the quotients and powers of a chain."""
+        is_open = self.relaxation == CELLS or (self.relaxation, self.order) == ("auto", None)
+        is_needed = ir.is_constrained or ir.chain is None
+        return is_open and is_needed and not self.is_exported and ir.joint is not None
+
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""
         names = [self.relaxation] if self.relaxation in RELAXATIONS else RELAXATIONS

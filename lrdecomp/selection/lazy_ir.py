@@ -31,6 +31,7 @@ from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, objective_defi
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of, is_chain
 from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
 from lrdecomp.selection.choices import cheapest_lifting, stage_tree
+from lrdecomp.selection.joint import Joint, joint_of
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables
 
 
@@ -179,6 +180,11 @@ class LazyIR(CliqueTreeIR):
         with contextlib.suppress(CheckError, TooLargeError):
             return chain_of_lifted(self.lifted)
         return None
+
+    @cached_property
+    def joint(self) -> Joint | None:
+        """The same of the objective and the constraints together, unless the tree is no path."""
+        return None if self.is_chosen and not self.is_path else joint_of(self.lifted)
 
     @cached_property
     def is_path(self) -> bool:

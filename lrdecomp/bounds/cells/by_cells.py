@@ -51,7 +51,8 @@ class ByCells:
         return _SECONDS_PER_PIECE + max(seconds, self._seconds)
 
     def program(self, leaf: PathPiece) -> PieceProgram:
-        return PieceProgram(leaf.piece, influential(leaf.piece, self._aim.negligible(leaf)))
+        aim = self._aim
+        return PieceProgram(leaf.piece, influential(leaf.piece, aim.negligible(leaf), aim.pulls))
 
     def bound(self, leaf: PathPiece, is_exported: bool = False) -> list[PathPiece]:
         aim, phase = self._aim, self._aim.task.control.phase

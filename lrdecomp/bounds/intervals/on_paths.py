@@ -18,16 +18,16 @@ class PathIntervals:
         self._aim, self._looks_back, self._calls = aim, False, 0
         if not is_diagonal:
             negligible = min(aim.negligible(whole), INTERVALS.flat * aim.tolerance)
-            self._looks_back = bool(np.any(influential(whole.piece, negligible).sum(axis=1) > 1))
+            kept = influential(whole.piece, negligible, aim.pulls)
+            self._looks_back = bool(np.any(kept.sum(axis=1) > 1))
 
-    def first(self, leaf: PathPiece) -> PathPiece:
+    def first(self, leaf: PathPiece) -> list[PathPiece]:
         """The whole domain gets more work than any later piece."""
         is_overgrown = leaf.piece.enclosure.magnitude > INTERVALS.overgrown * abs(self._aim.value)
-        if self._looks_back and is_overgrown:
-            (leaf,) = leaf.take(Norms())
-        if width := self._width(leaf, INTERVALS.first_lookback):
-            (leaf,) = leaf.take(Forwards(width))
-        return leaf
+        left = leaf.take(Norms()) if self._looks_back and is_overgrown else [leaf]
+        if left and (width := self._width(leaf, INTERVALS.first_lookback)):
+            return left[0].take(Forwards(width))
+        return left
 
     def cost(self, leaf: PathPiece) -> float:
         return _SECONDS_PER_STAGE * leaf.piece.framed.chain.n

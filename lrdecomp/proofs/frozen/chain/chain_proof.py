@@ -6,7 +6,7 @@ derive those, in integers. They work on whole arrays, so shapes give their price
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -28,6 +28,7 @@ from lrdecomp.proofs.frozen.chain.logarithmic import Products
 from lrdecomp.proofs.lifted.steps import matched, walk
 from lrdecomp.statement import Stated, Statement
 
+CHAIN_KEYS = ("kind", "bits", "exponents", "matrices", "first", "steps")
 _KEYS = {
     "dual": ("dropped", "numbers"),
     "products": ("terms", "numbers", "exponent", "multipliers"),
@@ -51,9 +52,12 @@ STEP_KINDS: dict[str, Any] = {
 
 def check_chain(subject: Stated, proof: Mapping[str, Any]) -> Fraction:
     """The lower bound on sign·objective that ``proof`` shows, on the whole box."""
-    keys = ("kind", "bits", "exponents", "matrices", "first", "steps")
-    content = fields(proof, "proof", keys, ["definitions", "objective"])
-    chain = _chain(subject, content)
+    content = fields(proof, "proof", CHAIN_KEYS, ["definitions", "objective"])
+    # No step loses a point, so there is a leaf.
+    return min(leaf_bounds(first_piece(_chain(subject, content), content), content))
+
+
+def first_piece(chain: Chain, content: Mapping[str, Any]) -> ChainPiece:
     bits = as_count(content["bits"], "bits", GRID_BITS, MAX_CHAIN_BITS)
     n, rank, matrices = chain.n, chain.rank, content["matrices"]
     listed = items(content["exponents"], "exponents", n * rank)
@@ -62,9 +66,11 @@ def check_chain(subject: Stated, proof: Mapping[str, Any]) -> Fraction:
         (matrices,) = unpack(matrices, "matrices", (n - 1, rank, rank))
     _charge_framing(framed := FramedChain(chain, Frame(exponents, matrices), bits))
     with at("first"):
-        first = whole(framed, *Cut.read(fields(content["first"], "cut", ("kind", *Cut._fields))))
-    # No step loses a point, so there is a leaf.
-    return min(piece.bound for piece, last in walk(first, content["steps"], _take) if last == _LEAF)
+        return whole(framed, *Cut.read(fields(content["first"], "cut", ("kind", *Cut._fields))))
+
+
+def leaf_bounds(first: ChainPiece, content: Mapping[str, Any]) -> Iterator[Fraction]:
+    return (piece.bound for piece, last in walk(first, content["steps"], _take) if last == _LEAF)
 
 
 def _chain(subject: Stated, content: Mapping[str, Any]) -> Chain:

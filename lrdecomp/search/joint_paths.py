@@ -1,0 +1,80 @@
+"""Branch and bound on a path of stages that carry the constraints too."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lrdecomp.arrays import Floats
+from lrdecomp.bounds.cells.by_cells import ByCells
+from lrdecomp.bounds.cuts import first_cuts
+from lrdecomp.bounds.intervals.on_paths import PathIntervals
+from lrdecomp.bounds.joint_aim import JointAim
+from lrdecomp.bounds.path import PathPiece
+from lrdecomp.bounds.way import Branch, Task
+from lrdecomp.certificates.chain_evidence import ChainEvidence
+from lrdecomp.points.budget_beam import budget_starts
+from lrdecomp.points.samples import Samples, sample
+from lrdecomp.points.tuning import POINTS
+from lrdecomp.polynomials.numerators import to_floats
+from lrdecomp.proofs.frozen.chain.chain import FramedChain
+from lrdecomp.proofs.frozen.chain.chain_piece import whole
+from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
+from lrdecomp.proofs.joint_proof import feasible_part
+from lrdecomp.relaxation.backend import Backend
+from lrdecomp.search.frames import last_spreads, principal_frame, stored_frame
+from lrdecomp.search.memory import check_room
+from lrdecomp.search.paths import Paths
+from lrdecomp.search.start import BITS, turned
+from lrdecomp.search.tuning import FRAMES
+from lrdecomp.selection.lazy_ir import LazyIR
+
+
+class JointPaths(Paths):
+    def __init__(self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool) -> None:
+        assert ir.joint is not None
+        super().__init__(task, ir, backend, must_solve, only_cells=True, chain=ir.joint.chain)
+        self._freed, self._logarithms = ir.joint.freed, None
+
+    def begin(self, root: Branch) -> list[PathPiece]:
+        task, chain, control = self._task, self._chain, self._task.control
+        with control.phase("ir"):
+            check_room(chain)
+            stored = FramedChain(chain, stored_frame(chain), BITS + FRAMES.joint_bits)
+            framed = turned(stored, principal_frame(stored, last_spreads(stored))) or stored
+            self._framed, self._first = framed, first_cuts(chain)
+        with control.phase("narrow"):
+            piece, spreads = whole(framed, *self._first), last_spreads(framed)
+            pulls = FRAMES.steepest_pull * spreads[0] / np.where(spreads > 0, spreads, np.inf)
+            self.enclosure = piece.enclosure
+            self.aim = aim = JointAim(task, framed, self._ir.lifted, piece.enclosure.upper, pulls)
+        self.cells = ByCells(aim, self._ir, self._backend, PathPiece(piece, root))
+        if (feasible := feasible_part(piece)) is None:
+            root.is_void = True
+            return []
+        with control.phase("point"):
+            self._look(aim)
+        with control.phase("narrow"):
+            self._intervals = PathIntervals(aim, leaf := PathPiece(feasible, root), False)
+            return self._intervals.first(leaf)
+
+    def _look(self, aim: JointAim) -> None:
+        """The first suffix is the mean stage, and each later one the best point of the last."""
+        places, matrices = sample(self._chain, to_floats(self._framed.cores, self._framed.bits), 4)
+        grid, search = Samples(places[:-1], matrices[:-1]), self._task.goal.incumbent.search
+        suffix: Floats = grid.matrices.mean(axis=1)
+        for _ in range(POINTS.budget_passes):
+            with np.errstate(all="ignore"):
+                starts, suffix = budget_starts(grid, suffix, self._task.control.stop)
+            for x in aim.new_points(np.vstack([starts, np.zeros(starts.shape[1])])):
+                search.try_point(x)
+
+    @property
+    def wants_exact_ranges(self) -> bool:
+        return False
+
+    def evidence(self, steps: Sequence[ChainStep | None], splits: int) -> ChainEvidence:
+        framed, ir = self._framed, self._ir
+        parts = (framed.frame, framed.bits, self._first, steps, splits)
+        return ChainEvidence(ir.subject, ir.lifted, *parts, freed=self._freed)

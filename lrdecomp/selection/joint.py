@@ -1,0 +1,53 @@
+"""Whether a lifted problem is one chain with its constraints, and which variables that frees."""
+
+from __future__ import annotations
+
+import contextlib
+from typing import NamedTuple
+
+from lrdecomp.errors import CheckError, TooLargeError
+from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.proofs.joint_chain import JointChain, joint_chain
+
+_MOST_FREED = 8
+"""Each adds up to three entries to the last states, and a stage that may need splits."""
+
+
+class Joint(NamedTuple):
+    chain: JointChain
+    freed: list[str]
+
+
+def joint_of(lifted: LiftedProblem) -> Joint | None:
+    """None unless a product runs through the variables, and the states stay few."""
+    if _depth(lifted) < max(len(lifted.originals) // 2, 1):
+        return None
+    with contextlib.suppress(CheckError, TooLargeError):
+        if len(freed := _nonlinear(lifted)) <= _MOST_FREED:
+            return Joint(joint_chain(lifted, freed), freed)
+    return None
+
+
+def _depth(lifted: LiftedProblem) -> int:
+    """The most stages in a row that multiply a state by their own variable."""
+    depths = dict.fromkeys(lifted.originals, 0)
+    originals = frozenset(depths)
+    for d in lifted.definitions:
+        terms = (monomial for part in d.parts for monomial in part.numerators)
+        multiplies = len(d.parts) > 1 or any(
+            0 < sum(name in originals for name, _ in term) < len(term) for term in terms
+        )
+        depths[d.variable] = max(map(depths.__getitem__, d.inputs), default=0) + multiplies
+    return max(depths.values())
+
+
+def _nonlinear(lifted: LiftedProblem) -> list[str]:
+    """The quotients; and in each term, all lifted variables but one that it is linear in."""
+    defined = [d.variable for d in lifted.definitions]
+    is_lifted, freed = frozenset(defined), {d.variable for d in lifted.definitions if d.denominator}
+    parts = (part for d in lifted.definitions for part in d.parts)
+    for p in (*parts, *lifted.objective, *lifted.equalities, *lifted.inequalities):
+        for term in p.numerators:
+            powers = sorted((k, v) for v, k in term if v in is_lifted and v not in freed)
+            freed.update(name for i, (power, name) in enumerate(powers) if i or power > 1)
+    return [name for name in defined if name in freed]

@@ -1,41 +1,69 @@
-"""The settings of the tables in arXiv 2512.08394, on our own draws from its two families."""
+"""The settings of the tables in arXiv 2512.08394, on our own draws from its two families.
+
+Plain is the hierarchy as printed. Its programs are often ill-posed, so each bound is the certified
+one, and a star marks a solve that the solver did not finish.
+"""
 
 from collections.abc import Iterator
+from types import SimpleNamespace
 
 from benchmarks.measure import measure, problem, table
 
+_PLAIN = {"relaxation": "chordal", "plain": True, "time_limit": 20}
+_STAR = (
+    "\\* The solver did not finish, or 20 s ended a plain solve. The bound is still certified.\n"
+)
+
 
 def small_settings(quick: bool) -> None:
-    """`chordal` at orders 2 and 3 against `dense`, on `gaussian`."""
+    """`chordal` at orders 2 and 3, plain and strengthened, against `dense`, on `gaussian`."""
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for rank, degree in ((1, 3), (2, 2), (4, 2)):
+        for rank, degree in ((1, 3), (2, 2), (4, 2))[: 2 if quick else None]:
             for n in [2] if quick else [2, 3, 4]:
                 subject = problem("gaussian", rank, n, degree)
-                settings = (("chordal", 2), ("chordal", 3), ("dense", (n * degree + 1) // 2))
-                runs = [
-                    measure(subject, in_process=True, relaxation=r, order=k) for r, k in settings
+                settings = [
+                    *({**_PLAIN, "order": order} for order in (2, 3)),
+                    *({"relaxation": "chordal", "order": order} for order in (2, 3)),
+                    {"relaxation": "dense", "order": (n * degree + 1) // 2},
                 ]
+                runs = [measure(subject, in_process=True, **setting) for setting in settings]
                 yield (
                     f"r={rank}, d={degree}, n={n}",
-                    *(f"{run.relaxation_bound:.6f} ({run.solver:.1f} s)" for run in runs),
-                    f"{abs(runs[1].relaxation_bound - runs[2].relaxation_bound):.0e}",
-                    f"{runs[0].value:.6f}",
+                    *(f"{_shown(run, '.6f')} ({run.solver:.1f} s)" for run in runs),
+                    f"{abs(runs[-2].relaxation_bound - runs[-1].relaxation_bound):.0e}",
+                    f"{runs[2].value:.6f}",
                 )
 
-    table("`gaussian`, `chordal` 2, `chordal` 3, `dense`, Last two differ by, Best value", rows())
+    heading = "`gaussian`, Plain 2, Plain 3, `chordal` 2, `chordal` 3, `dense`"
+    table(f"{heading}, Last two differ by, Best value", rows())
+    print(_STAR)
 
 
 def large_settings(quick: bool) -> None:
     """How far the certified bound is below the minimum, which is r, on `bernstein`."""
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for rank in (2, 3):
+        for rank in (2, 3)[: 1 if quick else None]:
             for n in [5] if quick else [10, 50, 200, 500, 1000]:
                 subject, cells = problem("bernstein", rank, n), []
-                for relaxation, order in (("pushforward", 1), ("chordal", 2)):
-                    run = measure(subject, quick, relaxation=relaxation, order=order)
-                    cells += [f"{rank - run.relaxation_bound:.0e}", f"{run.seconds:.1f}"]
+                for setting in (
+                    {"relaxation": "pushforward", "order": 1},
+                    {"relaxation": "chordal", "order": 2},
+                    {**_PLAIN, "order": 2},
+                ):
+                    run = measure(subject, quick, **setting)
+                    cells += [_shown(run, ".0e", below=rank), f"{run.seconds:.1f}"]
                 yield f"r={rank}, n={n}", *cells
 
-    table("`bernstein`, `pushforward` 1 below by, s, `chordal` 2 below by, s", rows())
+    heading = "`bernstein`, `pushforward` 1 below by, s, `chordal` 2 below by, s"
+    table(f"{heading}, Plain 2 below by, s", rows())
+    print(_STAR)
+
+
+def _shown(run: SimpleNamespace, form: str, below: float | None = None) -> str:
+    """The bound, or how far it is ``below`` a number."""
+    if (bound := run.relaxation_bound) is None:
+        return "none\\*"
+    is_finished = run.status == "optimal" or run.steps[-1]["solver_status"] == "solved"
+    return format(bound if below is None else below - bound, form) + "\\*" * (not is_finished)

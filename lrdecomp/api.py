@@ -35,11 +35,11 @@ from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.selection.lazy_ir import build_ir
-from lrdecomp.solving.comparing import compare
 from lrdecomp.solving.forecast import forecast
 from lrdecomp.solving.relaxations import cost, relax
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import solve
+from lrdecomp.sweeps.study import compare
 from lrdecomp.sweeps.sweep import solve_many
 
 __all__ = [

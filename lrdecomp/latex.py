@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 
 from lrdecomp.display import label_parts
@@ -28,6 +29,7 @@ _GREEK = {
         strict=True,
     )
 }
+_SIGNS = {"…": r"\ldots{}", "×": r"$\times$", "−": "$-$", "∅": r"$\emptyset$"}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
@@ -53,10 +55,20 @@ def latex_label(label: object) -> str:
     return symbol if is_plain else rf"\mbox{{\textit{{{latex_text(symbol)}}}}}"
 
 
+def latex_number(printed: str) -> str:
+    r"""A number as we print it, perhaps with a unit, for text mode.
+
+    >>> print(latex_number("-1.5e-07"), latex_number("1,200 MB"))
+    $-1.5\cdot 10^{-7}$ $1{,}200$ MB
+    """
+    number = re.sub(r"e([-+]\d+)", lambda power: rf"\cdot 10^{{{int(power[1])}}}", printed)
+    return re.sub(r"(.+?)( [A-Z]+)?$", r"$\1$\2", number.replace(",", "{,}"))
+
+
 def _character(c: str) -> str:
     if c.isascii() and c.isprintable():
         return _SPECIAL.get(c, c)
     base, *marks = unicodedata.normalize("NFD", c)
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    return _GREEK.get(c) or f"(U+{ord(c):04X})"
+    return _GREEK.get(c) or _SIGNS.get(c) or f"(U+{ord(c):04X})"

@@ -6,6 +6,7 @@ examples:
   lrdecomp plot graph.gr graph.td -o tree.svg
   lrdecomp plot graph.gr --ordering min-fill --beside mcs --colour cost -o two.png
   lrdecomp plot problem.json -o tree.html
+  lrdecomp plot problem.json --figure graph -o graph.tex
 """
 
 from __future__ import annotations
@@ -23,7 +24,8 @@ from lrdecomp.problem import Problem
 from lrdecomp.saving import write_file
 from lrdecomp.solving.result import Result
 
-_FORMATS = (".svg", ".png", ".pdf", ".html", ".dot")
+IMAGES = (".svg", ".png", ".pdf")
+_FORMATS = (*IMAGES, ".html", ".dot", ".tex")
 _FIGURES = ("tree", "graph", "overview", "elimination", "pattern")
 _OF_BAGS = ("tree", "overview")
 
@@ -63,18 +65,20 @@ def run(options: argparse.Namespace) -> int:
         write_file(
             options.output, pictures.to_dot(tree if options.figure == "tree" else tree.graph)
         )
+    elif suffix == ".tex":
+        write_file(options.output, pictures.to_tikz(tree, figure))
     elif figure == "overview":
         second = None if beside is None else decomposed(subject, beside)
         colour = options.colour or "size"
-        _draw(lambda: pictures.plot_overview(tree, None, colour, second), options.output)
+        draw(lambda: pictures.plot_overview(tree, None, colour, second), options.output)
     else:
-        _draw(lambda: getattr(pictures, f"plot_{figure}")(tree), options.output)
+        draw(lambda: getattr(pictures, f"plot_{figure}")(tree), options.output)
     return 0
 
 
 def check_report(path: str) -> None:
     """Raise now whatever would keep ``write_report`` from writing after a long solve."""
-    if (suffix := Path(path).suffix.lower()) not in (formats := _FORMATS[:-1]):
+    if (suffix := Path(path).suffix.lower()) not in (formats := (*IMAGES, ".html")):
         raise unknown_name("report format", suffix, formats)
     if suffix != ".html":
         pyplot()
@@ -84,7 +88,7 @@ def write_report(result: Result, path: str) -> None:
     if Path(path).suffix.lower() == ".html":
         write_file(path, pictures.to_html(result))
     else:
-        _draw(lambda: pictures.plot_tree(result), path)
+        draw(lambda: pictures.plot_tree(result), path)
 
 
 def _figure(options: argparse.Namespace, suffix: str) -> str:
@@ -96,12 +100,15 @@ def _figure(options: argparse.Namespace, suffix: str) -> str:
         if suffix == ".html" and options.colour is not None:
             raise InputError("--colour: a page has its own menu for that")
         figure = "overview"
-    if figure not in {".html": _OF_BAGS, ".dot": _FIGURES[:2]}.get(suffix, _FIGURES):
-        raise InputError(f"--figure: {figure!r} cannot be written as {suffix}")
+    able = {".html": _OF_BAGS, ".dot": _FIGURES[:2], ".tex": _FIGURES[:2]}.get(suffix, _FIGURES)
+    if figure not in able:
+        raise InputError(
+            f"--figure: {figure!r} cannot be written as {suffix}; only {' and '.join(able)} can"
+        )
     return figure
 
 
-def _draw(plot: Callable[[], object], path: str) -> None:
+def draw(plot: Callable[[], object], path: str) -> None:
     pyplot().switch_backend("agg")  # no window
     plot()
     pictures.save_figure(pyplot().gcf(), path)

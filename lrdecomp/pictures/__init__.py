@@ -7,7 +7,9 @@ from lrdecomp.pictures.figures.charts import plot_blocks, plot_climb, plot_compa
 from lrdecomp.pictures.figures.fill import plot_elimination, plot_pattern
 from lrdecomp.pictures.figures.graphs import plot_graph, plot_minor
 from lrdecomp.pictures.figures.overview import plot_overview
+from lrdecomp.pictures.figures.study import plot_study
 from lrdecomp.pictures.figures.trees import plot_tree
+from lrdecomp.pictures.tikz import to_tikz
 
 __all__ = [
     "plot_blocks",
@@ -18,8 +20,10 @@ __all__ = [
     "plot_minor",
     "plot_overview",
     "plot_pattern",
+    "plot_study",
     "plot_tree",
     "save_figure",
     "to_dot",
     "to_html",
+    "to_tikz",
 ]

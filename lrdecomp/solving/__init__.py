@@ -1,1 +1,1 @@
-"""The doors: ``solve``, ``forecast``, ``relax``, ``cost`` and ``compare``; and the result."""
+"""The doors: ``solve``, ``forecast``, ``relax``, ``cost``, the rows of ``compare``; the result."""

@@ -1,8 +1,9 @@
-"""``compare``: a tree by each ordering, and the size of a relaxation on it."""
+"""The rows of a comparison: a tree by each ordering, and the size of a relaxation on it."""
 
 from __future__ import annotations
 
 import dataclasses
+import functools
 import importlib
 import sys
 import time
@@ -22,7 +23,7 @@ from lrdecomp.relaxation.cells_cost import cost_of_stages
 from lrdecomp.relaxation.cost import CELLS, cost_of, cost_of_tree
 from lrdecomp.relaxation.plan import plan
 from lrdecomp.search.wishes import Wishes, named_relaxation
-from lrdecomp.selection.build import Liftable, as_lifted, build_irs
+from lrdecomp.selection.build import Liftable, as_lifted, build_irs, is_named
 from lrdecomp.selection.comparison import Candidate, Comparison
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES, has_tables, tables_of
@@ -37,51 +38,24 @@ _MAX_ROW_COLUMNS = 50
 def compare(
     subject: Liftable | GraphLike,
     orderings: Sequence[Ordering] | Mapping[str, Ordering] | None = None,
-    *,
     relaxation: str = "chordal",
-    order: int | None = None,
+    orders: Sequence[int] = (),
     seed: int | None = None,
     time_limit: float | None = None,
     plain: Plain = False,
 ) -> Comparison:
-    """Decompose a problem or a graph by several orderings, and size a relaxation on each tree.
+    """A row for each ordering at each order, by default the lowest. ``sweeps.study`` solves them.
 
-    A problem whose variables are all discrete is ranked by the rows of its tables.
-
-    Parameters
-    ----------
-    subject
-        A problem, an IR, or anything that ``as_graph`` takes. A bare graph is costed as a chordal
-        relaxation with no constraints but the ranges, at order 2 by default.
-    orderings
-        A list, or a mapping that names its entries. By default, the built-in ones that apply.
-    relaxation, order
-        As for ``cost``. Under ``"cells"``, a tree on which they do not run is sized as
-        ``"chordal"``. ``"auto"`` is ``"cells"`` where a solve would run them, else ``"chordal"``.
-    seed, time_limit
-        They go to the orderings that use them.
-    plain
-        As for ``cost``.
-
-    Returns
-    -------
-    Comparison
-        It prints as a table.
-
-    Examples
-    --------
-    >>> from lrdecomp import lifted_graph
-    >>> [c.tree.width for c in compare(lifted_graph(rank=2, n=5), ["column", "row"])]
-    [3, 5]
+    An order that is too low gives rows that say so, unless it leaves no others.
     """
     _, without = named_relaxation(relaxation, plain)
     relaxation = "chordal" if without and relaxation == "auto" else relaxation
     lifted = as_lifted(subject) if isinstance(subject, Liftable) else None
     graph = as_graph(subject) if lifted is None else lifted.graph
     least = lower_bound(graph)  # First, since it imports igraph, which some orderings use.
-    source = _source_for_cells(subject, relaxation, order)
+    source = _source_for_cells(subject, relaxation, max(orders, default=None))
     if relaxation == "auto" or source is not None:
-        relaxation, order = "chordal", order if source is None else None
+        relaxation, orders = "chordal", orders if source is None else ()
     on_cells = None if source is None else cost_of_stages(first_stages(source))
     method = TABLES if has_tables(lifted) else relaxation
     is_default = orderings is None
@@ -93,32 +67,43 @@ def compare(
         names = [*proven, *staged, *weighted, *_HEURISTICS]
         orderings = {name: within_budget(name) for name in names}
 
-    def build(ordering: Ordering) -> CliqueTree:
+    def build(order: int | None, ordering: Ordering) -> CliqueTree:
         if lifted is None:
             return decompose(graph, ordering)
         return build_irs(lifted, ordering, [method], order)[method].tree
 
-    candidates: list[Candidate] = []
-    for name, ordering in _with_options(_named(orderings), seed=seed, time_limit=time_limit):
-        try:
-            tree, seconds = _timed(build, ordering)
-        except TooLargeError as error:
-            if not (is_default and candidates):
-                raise
-            warn(f"{name} is left out: {error}")
-            continue
-        has_cells = None if source is None else ByCells.applies(LazyIR.of(source, tree))
+    def sized(name: str, tree: CliqueTree, seconds: float, order: int | None) -> Candidate:
         if lifted is None:
             cost = cost_of_tree(tree, relaxation, order, without)
+            return Candidate(name, tree, cost, seconds, order=cost.order)
+        ir = CliqueTreeIR(lifted, tree)
+        has_cells = None if source is None else ByCells.applies(LazyIR.of(source, tree))
+        if on_cells and has_cells:
+            cost = on_cells
         else:
-            ir = CliqueTreeIR(lifted, tree)
-            cost = (
-                on_cells
-                if on_cells and has_cells
-                else cost_of(plan(ir, relaxation, without), order)
-            )
-            cost = dataclasses.replace(cost, tables=tables_of(ir))
-        candidates.append(Candidate(name, tree, cost, seconds, has_cells))
+            planned = plan(ir, relaxation, without)
+            try:
+                cost = cost_of(planned, order)
+            except InputError as error:
+                return Candidate(name, tree, None, seconds, order=order, note=str(error))
+        cost = dataclasses.replace(cost, tables=tables_of(ir))
+        return Candidate(name, tree, cost, seconds, has_cells, cost.order)
+
+    candidates: list[Candidate] = []
+    for name, ordering in _with_options(_named(orderings), seed=seed, time_limit=time_limit):
+        found = None
+        for order in orders or (None,):
+            try:
+                if found is None or is_named(ordering, "auto") or takes_option(ordering, "cost"):
+                    found = _timed(functools.partial(build, order), ordering)
+            except TooLargeError as error:
+                if not (is_default and candidates):
+                    raise
+                warn(f"{name} is left out: {error}")
+                break
+            candidates.append(sized(name, *found, order))
+    if not any(candidate.cost for candidate in candidates):
+        raise InputError(candidates[-1].note)
     return Comparison(tuple(candidates), least)
 
 

@@ -65,7 +65,7 @@ def attempt(options: Mapping[str, Any], payload: bytes) -> Fields:
     with collected_warnings() as messages:
         try:
             with _ONE_THREAD.held():
-                outcome = solve(pickle.loads(payload), progress=False, **options).to_dict()
+                outcome = solve(**{**options, **pickle.loads(payload)}, progress=False).to_dict()
         except MemoryError:
             outcome = failure("died", "out of memory")
         except Exception as error:

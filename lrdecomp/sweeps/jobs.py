@@ -28,13 +28,13 @@ class Job:
     position: int
     """Among the problems as they were given."""
     name: str
-    digest: str
-    """Of the problem's content and the options."""
     payload: bytes
-    """The pickled problem."""
-    earlier_digest: str | None
+    """Its own arguments of ``solve``, pickled: the problem, and any options that are not shared."""
+    digest: str | None = None
+    """Of the problem's content and the options."""
+    earlier_digest: str | None = None
     """As earlier releases made it, if it is to be trusted."""
-    box_source: str | None
+    box_source: str | None = None
     """Which that digest missed. None if a record's own cannot be foretold."""
 
     def answer_among(self, answers: Mapping[str, Record]) -> Record | None:
@@ -82,7 +82,8 @@ def make_job(position: int, name: str, problem: object, options: Description) ->
         raise InputError(f"expected a Problem, an IR or a path, got {brief(problem)}")
     digest, earlier = _digest(options.text, content), options.earlier
     earlier_digest = earlier and _digest(earlier, as_given)
-    return Job(position, name, digest, pickle.dumps(problem), earlier_digest, box_source)
+    payload = pickle.dumps({"problem": problem})
+    return Job(position, name, payload, digest, earlier_digest, box_source)
 
 
 def _content(problem: Problem) -> list[Any]:

@@ -98,7 +98,7 @@ class Sweep:
             if not (jobs := self._sort_out(description, results)):
                 return
             with (
-                _progress_bar(len(self._records), len(self._sources), progress) as bar,
+                progress_bar(len(self._records), len(self._sources), progress) as bar,
                 contextlib.closing(run(jobs, self._options)) as finished,
             ):
                 failures = sum(record.failed for record in self._records.values())
@@ -141,7 +141,7 @@ class Sweep:
             warn(prefix + message.removeprefix(prefix))
 
 
-def _progress_bar(done: int, total: int, progress: bool | None) -> Any:
+def progress_bar(done: int, total: int, progress: bool | None, unit: str = "problem") -> Any:
     from tqdm.std import TqdmDefaultWriteLock, tqdm
 
     class Bar(tqdm):  # type: ignore[misc]
@@ -151,4 +151,4 @@ def _progress_bar(done: int, total: int, progress: bool | None) -> Any:
     Bar.set_lock(TqdmDefaultWriteLock.th_lock)
     terminal = sys.stderr is not None and sys.stderr.isatty()
     shown = terminal if progress is None else progress
-    return Bar(initial=done, total=total, unit="problem", miniters=1, disable=not shown)
+    return Bar(initial=done, total=total, unit=unit, miniters=1, disable=not shown)

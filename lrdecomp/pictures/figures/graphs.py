@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from itertools import combinations
 from typing import TYPE_CHECKING
 
-from lrdecomp.decomposition import CliqueTree, TreewidthProof, Vertex
+from lrdecomp.decomposition import CliqueTree, TreewidthProof
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
-from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label
 from lrdecomp.pictures.figures.drawing import Drawing, Look, Stroke
-from lrdecomp.pictures.geometry.scene import Scene
+from lrdecomp.pictures.geometry.scene import MAX_COLUMNS, Scene
 from lrdecomp.pictures.palette import CYCLE, GREY, INK, VERMILION, tint
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MAX_COLUMNS = 8
-_ELIDED_COLUMNS = 6  # Fewer, since the last columns have long labels.
 # Eight hatches and seven colours give 56 different pairs.
 _HATCHES = (None, "////", "...", "xxx", "----", "\\" * 4, "||||", "+++")
 _MAX_LEGEND_ENTRIES = 12
@@ -43,12 +39,10 @@ def plot_graph(subject: GraphLike | CliqueTree, ax: Axes | None = None) -> Axes:
         Those that were drawn on.
     """
     graph = subject.graph if isinstance(subject, CliqueTree) else as_graph(subject)
-    shape = lifted_shape(graph)
-    is_long = shape is not None and shape.n > _MAX_COLUMNS
-    scene = Scene.of(graph, _ELIDED_COLUMNS if is_long else _MAX_COLUMNS)
+    scene = Scene.abridged(graph)
     strokes = [Stroke("edges", scene.curves(graph.edges()))]
     if isinstance(subject, CliqueTree):
-        curves = scene.curves(_fill_in(scene, subject), arched=True)
+        curves = scene.curves(scene.fill(subject), arched=True)
         strokes.insert(0, Stroke("fill", curves, VERMILION, dashed=True))
     drawing = Drawing(scene, strokes, {})
     ax = axes_or_new(ax, drawing.size())
@@ -76,7 +70,7 @@ def plot_minor(proof: TreewidthProof, ax: Axes | None = None) -> Axes:
     graph = proof.tree.graph
     # The sets differ from plain rows only in the first r + 1 columns.
     keep = [f"x{column}" for column in (*range(1, proof.rank + 2), proof.n)]
-    scene = Scene.of(graph, max(_MAX_COLUMNS, proof.rank + 2), keep)
+    scene = Scene.of(graph, max(MAX_COLUMNS, proof.rank + 2), keep)
     looks = [_branch_look(number) for number in range(len(proof.minor))]
     owner = {vertex: number for number, branch in enumerate(proof.minor) for vertex in branch}
     edges = scene.shown(graph.edges())
@@ -102,21 +96,6 @@ def plot_minor(proof: TreewidthProof, ax: Axes | None = None) -> Axes:
     _add_legend(ax, proof, looks)
     drawing.draw(ax)
     return ax
-
-
-def _fill_in(scene: Scene, tree: CliqueTree) -> list[tuple[Vertex, Vertex]]:
-    """The fill edges in the scene, without listing those of the columns that are left out."""
-    if not scene.dots:
-        return list(tree.fill_edges)
-    index, adjacency = tree.graph.index, tree.graph.adjacency
-    visible = frozenset(scene.places)
-    pairs = {
-        pair
-        for part in {bag & visible for bag in tree.bags}
-        for pair in combinations(sorted(map(index.__getitem__, part)), 2)
-    }
-    labels = tree.graph.vertices
-    return [(labels[u], labels[v]) for u, v in sorted(pairs) if v not in adjacency[u]]
 
 
 def _branch_look(number: int) -> Look:

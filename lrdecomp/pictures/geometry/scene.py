@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from lrdecomp.arrays import Floats
+from lrdecomp.decomposition import CliqueTree
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape, lifted_shape
 from lrdecomp.pictures.geometry.graph_layout import (
@@ -17,6 +19,8 @@ from lrdecomp.pictures.geometry.graph_layout import (
     grid_layout,
 )
 
+MAX_COLUMNS = 8
+_ELIDED_COLUMNS = 6  # Fewer, since the last columns have long labels.
 # Past these counts a reader follows no single edge, so none is steered round the vertices.
 _MAX_ROUTED_VERTICES = 150
 _MAX_ROUTED_EDGES = 800
@@ -64,6 +68,13 @@ class Scene:
             dots += list(column_places - step / 4)
         return cls(graph, places, tuple(dots))
 
+    @classmethod
+    def abridged(cls, graph: Graph) -> Scene:
+        """All of ``graph``, but for the middle columns of a long G_{r,n}."""
+        shape = lifted_shape(graph)
+        is_long = shape is not None and shape.n > MAX_COLUMNS
+        return cls.of(graph, _ELIDED_COLUMNS if is_long else MAX_COLUMNS)
+
     @property
     def points(self) -> Floats:
         """The places as an array (vertices, 2)."""
@@ -72,6 +83,20 @@ class Scene:
     def shown(self, edges: Iterable[tuple[Vertex, Vertex]]) -> list[tuple[Vertex, Vertex]]:
         """The edges with both ends in the scene."""
         return [(u, v) for u, v in edges if u in self.places and v in self.places]
+
+    def fill(self, tree: CliqueTree) -> list[tuple[Vertex, Vertex]]:
+        """The fill edges in the scene, without listing those of the columns that are left out."""
+        if not self.dots:
+            return list(tree.fill_edges)
+        index, adjacency = tree.graph.index, tree.graph.adjacency
+        visible = frozenset(self.places)
+        pairs = {
+            pair
+            for part in {bag & visible for bag in tree.bags}
+            for pair in combinations(sorted(map(index.__getitem__, part)), 2)
+        }
+        labels = tree.graph.vertices
+        return [(labels[u], labels[v]) for u, v in sorted(pairs) if v not in adjacency[u]]
 
     def curves(
         self, edges: Iterable[tuple[Vertex, Vertex]], *, arched: bool = False

@@ -9,10 +9,10 @@ from types import SimpleNamespace
 
 from benchmarks.measure import measure, problem, table
 
-_PLAIN = {"relaxation": "chordal", "plain": True, "time_limit": 20}
-_STAR = (
-    "\\* The solver did not finish, or 20 s ended a plain solve. The bound is still certified.\n"
-)
+_PLAIN = {"relaxation": "chordal", "plain": True, "time_limit": 60}
+_LARGE_PLAIN = {**_PLAIN, "backend": "native"}
+"""Clarabel, which a plain solve takes by default, needs minutes or gigabytes for these."""
+_STAR = "\\* The solver did not finish. The bound is certified, but may not be the optimum.\n"
 
 
 def small_settings(quick: bool) -> None:
@@ -23,7 +23,8 @@ def small_settings(quick: bool) -> None:
             for n in [2] if quick else [2, 3, 4]:
                 subject = problem("gaussian", rank, n, degree)
                 settings = [
-                    *({**_PLAIN, "order": order} for order in (2, 3)),
+                    {**_PLAIN, "order": 2},
+                    {**_LARGE_PLAIN, "order": 3},
                     *({"relaxation": "chordal", "order": order} for order in (2, 3)),
                     {"relaxation": "dense", "order": (n * degree + 1) // 2},
                 ]
@@ -47,13 +48,16 @@ def large_settings(quick: bool) -> None:
         for rank in (2, 3)[: 1 if quick else None]:
             for n in [5] if quick else [10, 50, 200, 500, 1000]:
                 subject, cells = problem("bernstein", rank, n), []
-                for setting in (
+                settings = [
                     {"relaxation": "pushforward", "order": 1},
                     {"relaxation": "chordal", "order": 2},
-                    {**_PLAIN, "order": 2},
-                ):
+                    {**_LARGE_PLAIN, "order": 2},
+                ]
+                is_slow = rank == 3 and n > 200  # plain would take minutes
+                for setting in settings[: 3 - is_slow]:
                     run = measure(subject, quick, **setting)
                     cells += [_shown(run, ".0e", below=rank), f"{run.seconds:.1f}"]
+                cells += ["not run", ""] * is_slow
                 yield f"r={rank}, n={n}", *cells
 
     heading = "`bernstein`, `pushforward` 1 below by, s, `chordal` 2 below by, s"

@@ -221,7 +221,7 @@ class Comparison:
     def _marks(self) -> dict[str | None, str]:
         """Rows with the same note share its mark."""
         notes = dict.fromkeys(candidate.note for candidate in self if candidate.note)
-        return {note: f"[{number}]" for number, note in enumerate(notes, 1)}
+        return {note: f"({number})" for number, note in enumerate(notes, 1)}
 
     @property
     def _footnotes(self) -> list[str]:

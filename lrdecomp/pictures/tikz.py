@@ -40,7 +40,7 @@ _COLOURS = {
 
 _MAX_POINTS = 14_000
 """A PDF page ends at 14,400 points, and TeX's lengths at 16,384."""
-_MAX_PATHS = 4_000
+_MAX_PATHS = 3_000
 """TeX's memory holds a picture of so many."""
 
 _UNIT = 34.0

@@ -22,7 +22,7 @@ from lrdecomp.relaxation.program import ConicProgram, Family
 from lrdecomp.relaxation.shape import Shape
 
 
-class Measure:
+class LocalMeasure:
     """One node of a program. Its own moments are y[columns]."""
 
     def __init__(self, functional: Functional, family: Family, member: int) -> None:
@@ -35,6 +35,11 @@ class Measure:
     def basis(self) -> Integers:
         """Of the whole moment matrix, with the rows that its block leaves out."""
         return monomials(self.shape.groups, self.shape.degrees)
+
+    @cached_property
+    def rows(self) -> list[Polynomial]:
+        """That basis, as monomials in the problem's units."""
+        return [Polynomial({m: 1}) for m in named_monomials(self.node.variables, self.basis)]
 
     @cached_property
     def _index(self) -> MonomialIndex:
@@ -79,16 +84,16 @@ class Functional:
         self.program, self.ranges = program, program.plan.ir.lifted.ranges
         self.constants = constants_of(self.ranges)
         self.maps = {name: AffineMap.onto(span) for name, span in self.ranges.items()}
-        measures = (Measure(self, f, i) for f in program.families for i in range(len(f.nodes)))
+        measures = (LocalMeasure(self, f, i) for f in program.families for i in range(len(f.nodes)))
         self.measures = sorted(measures, key=lambda measure: measure.number)
         self._of_bag = {bag: measure for measure in self.measures for bag in measure.node.bags}
 
-    def at(self, bag: int) -> Measure:
+    def at(self, bag: int) -> LocalMeasure:
         if not isinstance(bag, int | np.integer) or bag not in self._of_bag:
             raise InputError(f"no bag {brief(bag)}; there are {len(self._of_bag)}, from 0")
         return self._of_bag[bag]
 
-    def row(self, text: str, first: Measure | None = None) -> Floats:
+    def row(self, text: str, first: LocalMeasure | None = None) -> Floats:
         """L(text) = row·y. Each term is read at a measure that holds it, if possible ``first``."""
         if not isinstance(text, str):
             raise InputError(f"expected a polynomial as text, such as 'x1*x2', got {brief(text)}")
@@ -103,7 +108,7 @@ class Functional:
         return row
 
     def _read(
-        self, monomial: Monomial, term: Polynomial, first: list[Measure]
+        self, monomial: Monomial, term: Polynomial, first: list[LocalMeasure]
     ) -> tuple[Integers, Floats]:
         holders = [m for m in (*first, *self.measures) if m.reads(term.variables)]
         for measure in holders:

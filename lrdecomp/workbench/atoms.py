@@ -20,15 +20,15 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.discrete_search import point_search
 from lrdecomp.polynomials.affine import from_unit
 from lrdecomp.relaxation.chain_program import Booleans
-from lrdecomp.relaxation.functional import Functional, Measure
+from lrdecomp.relaxation.functional import Functional, LocalMeasure
 from lrdecomp.relaxation.monomials import Stack, evaluate
 from lrdecomp.relaxation.scaling import Rounded, ScaledNode, scale
 from lrdecomp.workbench.ranks import local_atoms
 
 _SAME = 2e-3
 """Scaled coordinates, and scaled constraints, are judged to this accuracy."""
-_ATTAINED = 1e-4
-"""How far the scaled objective may be above the bound at an atom."""
+_ATTAINED, _ROUNDING = 1e-4, 1e-12
+"""How far the scaled objective may be above the bound at an atom; and a share of a large bound."""
 _POLISHED = 2e-2
 """A local solver may move an atom by this share of the box. Further, it has found another."""
 
@@ -40,6 +40,10 @@ class _Atoms(NamedTuple):
     """Scaled, for each variable that it holds or substitutes."""
     values: Floats
     """Of its part of the objective."""
+
+
+_ROOT = _Atoms({}, np.zeros(1))
+"""Stands above the root, which shares nothing with it."""
 
 
 class Joined:
@@ -69,16 +73,17 @@ class Joined:
         for measure, polynomials in zip(functional.measures, scaled, strict=True):
             if (own := _feasible_atoms(measure, polynomials, y)) is None:
                 return None
-            parent = None if measure.node.parent is None else atoms[measure.node.parent]
-            fit = np.ones((len(parent.values) if parent else 1, len(own.values)), dtype=bool)
-            for name in measure.node.separator if parent else ():
-                fit &= np.abs(parent.coordinates[name][:, None] - own.coordinates[name]) < _SAME
+            above = _ROOT if measure.node.parent is None else atoms[measure.node.parent]
+            fit = np.ones((len(above.values), len(own.values)), dtype=bool)
+            for name in measure.node.separator:
+                fit &= np.abs(above.coordinates[name][:, None] - own.coordinates[name]) < _SAME
             if not (fit.any(axis=0).all() and fit.any(axis=1).all()):
                 return None
             atoms.append(own)
             fits.append(fit)
         joined = Joined(functional, atoms, fits)
-        return joined if joined.worst - dual.scaled < _ATTAINED else None
+        allowed = _ATTAINED + _ROUNDING * abs(dual.scaled)
+        return joined if joined.worst - dual.scaled < allowed else None
 
     def points(self, limit: int) -> list[Floats]:
         check_limit("the number of minimisers", self.count, limit)
@@ -98,7 +103,7 @@ class Joined:
         chosen, waiting = list[int](), [(0, atom) for atom in np.flatnonzero(self._fits[0][0])]
         while waiting:
             node, atom = waiting.pop()
-            chosen[node:] = [atom]
+            chosen[node:] = [int(atom)]
             if len(chosen) == len(self._atoms):
                 yield chosen
                 continue
@@ -106,7 +111,7 @@ class Joined:
             waiting += [(node + 1, atom) for atom in np.flatnonzero(self._fits[node + 1][row])]
 
 
-def _feasible_atoms(measure: Measure, scaled: ScaledNode, y: Floats) -> _Atoms | None:
+def _feasible_atoms(measure: LocalMeasure, scaled: ScaledNode, y: Floats) -> _Atoms | None:
     if (points := local_atoms(measure, y)) is None:
         return None
 

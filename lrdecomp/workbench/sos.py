@@ -14,8 +14,8 @@ from lrdecomp.exact.integers import power_of_two
 from lrdecomp.exact.interval import float_below
 from lrdecomp.exact.printing import show
 from lrdecomp.latex import latex_text
-from lrdecomp.relaxation.functional import Functional, Measure
-from lrdecomp.workbench.identity import Identities, Identity
+from lrdecomp.relaxation.functional import Functional, LocalMeasure
+from lrdecomp.workbench.identity import Identities, LocalIdentity
 from lrdecomp.workbench.written import (
     PRINTING_ERROR,
     Written,
@@ -118,7 +118,7 @@ class SumOfSquares:
         self._own = (self._sign or 1) * float_below(proved)
         self.bound = self._own if bound is None else bound
         self._identities = Identities(functional, dual, self._sign, digits)
-        self._found: dict[int, Identity] = {}
+        self._found: dict[int, LocalIdentity] = {}
 
     @cached_property
     def residual(self) -> float:
@@ -177,12 +177,12 @@ class SumOfSquares:
                 "covers the difference; name a relaxation, so that one identity is the whole proof."
             )
 
-    def _identity(self, measure: Measure) -> Identity:
+    def _identity(self, measure: LocalMeasure) -> LocalIdentity:
         if measure.number not in self._found:
             self._found[measure.number] = self._identities.at(measure)
         return self._found[measure.number]
 
-    def _part(self, measure: Measure) -> BagProof:
+    def _part(self, measure: LocalMeasure) -> BagProof:
         found = self._identity(measure)
         return BagProof(
             measure.node.bags,

@@ -27,7 +27,7 @@ def test_every_ordering_gives_a_valid_bound(ordering, relaxation):
     problem = lr.Problem(lr.generate("gaussian", rank=2, n=3, degree=1))
     order = 2 if relaxation == "chordal" else 1
     result = lr.solve(problem, ordering=ordering, relaxation=relaxation, order=order)
-    assert result.ordering == (ordering if isinstance(ordering, str) else "custom")
+    assert result.ordering == (ordering if isinstance(ordering, str) else "sorted")
     assert result.relaxation_bound is not None
     assert_valid(result, brute_force(problem))
 

@@ -43,15 +43,9 @@ def run_compiled(
     asks: bool,
 ) -> _Answer:
     """``solver(data, settings)``. Unless it ``asks`` whether to stop, a stop abandons it."""
-    if estimate.seconds >= _LONG_SECONDS:
-        return _run_apart(solver, data, settings, asks)
-    work = functools.partial(solver, data, settings)
-    return work() if asks else until_stopped(work, settings.stop)
-
-
-def _run_apart(
-    solver: Callable[[_Data, Settings], _Answer], data: _Data, settings: Settings, asks: bool
-) -> _Answer:
+    if estimate.seconds < _LONG_SECONDS:
+        work = functools.partial(solver, data, settings)
+        return work() if asks else until_stopped(work, settings.stop)
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     messages = queue.SimpleQueue[tuple[str, Any]]()
     plain = {key: value for key, value in vars(settings).items() if not callable(value)}

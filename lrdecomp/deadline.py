@@ -8,12 +8,7 @@ from contextvars import ContextVar
 STOP: ContextVar[Callable[[], bool] | None] = ContextVar("stop", default=None)
 
 
-def is_abandoned() -> bool:
-    """Never outside ``abandoned_on``."""
-    return (stop := STOP.get()) is not None and stop()
-
-
 def checkpoint() -> None:
-    """For a long loop to call."""
-    if is_abandoned():
+    """For a long loop to call. It never raises outside ``abandoned_on``."""
+    if (stop := STOP.get()) is not None and stop():
         raise TimeoutError("stopped at the time limit")

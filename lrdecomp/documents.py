@@ -91,9 +91,8 @@ def fields(
     Traceback (most recent call last):
     lrdecomp.errors.InputError: problem: unknown key 'sens' (did you mean 'sense'?); choose from box, sense
     """  # noqa: E501
-    if not isinstance(data, dict):
-        raise InputError(f"{place}: expected a JSON object, got {brief(data)}")
-    content = _without_repeats([(fold(key), value) for key, value in data.items()])
+    pairs = entries(data, place, "a JSON object").items()
+    content = _without_repeats([(fold(key), value) for key, value in pairs])
     for key in content:
         if key not in required and key not in optional:
             raise InputError(f"{place}: {unknown_name('key', key, [*required, *optional])}")
@@ -107,6 +106,13 @@ def items(data: object, place: str, length: int | None = None) -> list[Any]:
     """A JSON list, which may be empty."""
     if not isinstance(data, list) or length not in (None, len(data)):
         expected = "a list" if length is None else f"a list of {length}"
+        raise InputError(f"{place}: expected {expected}, got {brief(data)}")
+    return data
+
+
+def entries(data: object, place: str, expected: str = "an object") -> dict[str, Any]:
+    """A JSON object whose keys are names, and stay as they are."""
+    if not isinstance(data, dict):
         raise InputError(f"{place}: expected {expected}, got {brief(data)}")
     return data
 

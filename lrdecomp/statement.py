@@ -120,13 +120,3 @@ def restated(
 
 
 Stated = Statement | LiftedStatement
-
-
-def ends_of(subject: Stated) -> dict[str, Ends]:
-    """The least and the greatest value of each original variable, in order. Either may be open."""
-    return dict(subject.hulls)
-
-
-def box_of(subject: Stated) -> dict[str, Interval]:
-    """``ends_of``, where an open end is an error."""
-    return dict(subject.intervals)

@@ -12,7 +12,7 @@ package imports it.
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import pytest
 
@@ -29,32 +29,20 @@ from lrdecomp.solving.solve import solve
 
 __all__ = ["BackendTests", "ValidityTests"]
 
-
-class _Case(NamedTuple):
-    problem: Problem
-    optimum: float
-    ordering: str = "auto"
-
-
 # The example of Balada Gaggioli, Henrion and Korda, least at (1, −1, −1, 1, −1).
 _FACTORS = [
     [[1, 2], [-2, 1], [0, -1], [3, 1], [2, -3]],
     [[-1, 1], [0, 2], [1, 3], [0, -1], [1, -1]],
 ]
-_CHAIN = _Case(Problem(CPPolynomial(_FACTORS), (-1, 1)), -180)
+_CHAIN, _CHAIN_OPTIMUM = Problem(CPPolynomial(_FACTORS), (-1, 1)), -180
 # Three legs of two edges each. With u = a + h/2 a leg is u² + (a − p)² − h²/4, least at h = ±1.
 _SPIDER = " + ".join(f"h*a{i} + a{i}^2 + (a{i} - p{i})^2" for i in range(3))
-_CASES = {
-    "chain": _CHAIN,
-    "branching": _Case(Problem(_SPIDER), -3 / 4, "min-fill"),
-    "inequality": _Case(Problem("x*y", sense="max", constraints=["x^2 + y^2 <= 1"]), 1 / 2),
-    "equality": _Case(Problem("x^2 + y^2", constraints=["x + y == 1"]), 1 / 2),
+_CASES = {  # a problem, its optimum, and an ordering
+    "chain": (_CHAIN, _CHAIN_OPTIMUM, "auto"),
+    "branching": (Problem(_SPIDER), -3 / 4, "min-fill"),
+    "inequality": (Problem("x*y", sense="max", constraints=["x^2 + y^2 <= 1"]), 1 / 2, "auto"),
+    "equality": (Problem("x^2 + y^2", constraints=["x + y == 1"]), 1 / 2, "auto"),
 }
-
-_each_case = pytest.mark.parametrize("name", _CASES)
-_each_relaxation = pytest.mark.parametrize(
-    ("relaxation", "order"), [("pushforward", 1), ("chordal", 2)]
-)
 
 
 class ValidityTests:
@@ -79,19 +67,19 @@ class ValidityTests:
     iteration_option: str | None = None
     can_stop = True
 
-    @_each_case
-    @_each_relaxation
+    @pytest.mark.parametrize("name", _CASES)
+    @pytest.mark.parametrize(("relaxation", "order"), [("pushforward", 1), ("chordal", 2)])
     def test_a_known_optimum(self, name: str, relaxation: str, order: int) -> None:
-        case = _CASES[name]
-        ir = build_ir(case.problem, case.ordering)
+        problem, optimum, ordering = _CASES[name]
+        ir = build_ir(problem, ordering)
         result = solve(ir, backend=self.backend, relaxation=relaxation, order=order)
-        self._check(result, case.optimum)
-        verify(case.problem, result.certificate())
+        self._check(result, optimum)
+        verify(problem, result.certificate())
 
     def test_a_search_on_cells(self) -> None:
-        result = solve(_CHAIN.problem, backend=self.backend, relaxation="cells")
-        self._check(result, _CHAIN.optimum)
-        verify(_CHAIN.problem, result.certificate())
+        result = solve(_CHAIN, backend=self.backend, relaxation="cells")
+        self._check(result, _CHAIN_OPTIMUM)
+        verify(_CHAIN, result.certificate())
 
     @pytest.mark.parametrize("box", [(-1, 1), (0.5, 0.5)], ids=["interval", "point"])
     def test_a_constant_problem(self, box: tuple[float, float]) -> None:
@@ -112,16 +100,16 @@ class ValidityTests:
             pytest.skip("the solver has no callback")
         reported: list[int] = []
         settings = Settings(stop=lambda: len(reported) >= 2, report=reported.append)
-        program = relax(_CHAIN.problem, "chordal", 2)
+        program = relax(_CHAIN, "chordal", 2)
         solution = get_backend(self.backend).solve(program, settings)
         assert solution.status == "stopped", f"the status is {solution.status!r}"
         assert len(reported) <= 3, f"asked to stop after two iterations, it ran {reported}"
-        assert certify(program, solution).value <= _CHAIN.optimum
+        assert certify(program, solution).value <= _CHAIN_OPTIMUM
 
     def test_three_iterations_still_give_a_valid_bound(self) -> None:
         result = self._solve_chain({self._iteration_option(): 3})
         assert result.steps[0].iterations == 3, result.steps[0]
-        assert _bound(result) < _CHAIN.optimum - 1e-3, result.steps[0]
+        assert _bound(result) < _CHAIN_OPTIMUM - 1e-3, result.steps[0]
 
     def test_an_unknown_option_is_named(self) -> None:
         with pytest.raises(InputError, match="max_itre"):
@@ -135,9 +123,7 @@ class ValidityTests:
         return self.iteration_option or pytest.skip("iteration_option is not set")
 
     def _solve_chain(self, options: dict[str, Any]) -> Result:
-        return solve(
-            _CHAIN.problem, backend=self.backend, relaxation="chordal", order=2, options=options
-        )
+        return solve(_CHAIN, backend=self.backend, relaxation="chordal", order=2, options=options)
 
     def _check(self, result: Result, optimum: float) -> None:
         """The backend answered, and no bound is on the wrong side of the optimum."""

@@ -48,27 +48,32 @@ def encode_identity(dual: DualBound, facts: Sequence[Fact]) -> Identity:
     numbers = pack(a for q, own in zip(rows, factors, strict=True) for a in (q, *own))
     scales = []
     if any(node.equalities or node.inequalities for node in plan.nodes):
-        scales = [
-            exponent for node in scale(plan, program.cost.order)[0] for exponent in node.exponents
-        ]
+        scales = [e for node in scale(plan, program.cost.order)[0] for e in node.exponents]
     return Identity(sys.intern(json.dumps(layout)), program.exponent, scales, numbers)
 
 
 def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
-    plan, order, patterns = program.plan, program.cost.order, _Patterns()
+    plan, order = program.plan, program.cost.order
+    patterns: dict[tuple[object, ...], tuple[int, Integers]] = {}
+
+    def pattern(exponents: Integers, chebyshev: tuple[bool, ...]) -> int:
+        """A list of basis functions is written once, and referred to by this number."""
+        key = (chebyshev, len(exponents), exponents.tobytes())
+        return patterns.setdefault(key, (len(patterns), exponents))[0]
+
     families, family_of = [], {}
     for number, family in enumerate(program.families):
         shape, flags = Shape.of(plan.nodes[family.nodes[0]].profile, order), family.chebyshev
         multiplied = [monomials(shape.groups, degrees) for degrees in shape.multiplier_degrees]
         blocks = [
             [
-                patterns.number(block.basis, flags),
+                pattern(block.basis, flags),
                 [*block.localizer.ranges, *(line for line in block.localizer.lines if line[1])],
                 [len(multiplied) + i for i in block.localizer.inequalities],
             ]
             for block in family.blocks
         ]
-        multipliers = [patterns.number(exponents, flags) for exponents in multiplied]
+        multipliers = [pattern(exponents, flags) for exponents in multiplied]
         families.append({"chebyshev": flags, "multipliers": multipliers, "blocks": blocks})
         family_of.update(dict.fromkeys(family.nodes.tolist(), number))
 
@@ -85,7 +90,7 @@ def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
             for run in (vanishing, *gaps):
                 numbered[run.polynomial, run is vanishing] = [name, run.first, run.last]
     messages = {
-        flags: patterns.number(monomials([len(flags)], (2 * order,))[1:], flags)
+        flags: pattern(monomials([len(flags)], (2 * order,))[1:], flags)
         for flags in dict.fromkeys(program.link_chebyshev)
     }
     nodes = [
@@ -102,18 +107,5 @@ def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
         ]
         for number, node in enumerate(plan.nodes)
     ]
-    return {"patterns": patterns.lists, "families": families, "nodes": nodes}
-
-
-class _Patterns:
-    """Lists of basis functions. Each is written once, and referred to by its number."""
-
-    def __init__(self) -> None:
-        self.lists: list[dict[str, Any]] = []
-        self._numbers: dict[tuple[tuple[bool, ...], int, bytes], int] = {}
-
-    def number(self, exponents: Integers, chebyshev: tuple[bool, ...]) -> int:
-        key = (chebyshev, len(exponents), exponents.tobytes())
-        if (number := self._numbers.setdefault(key, len(self.lists))) == len(self.lists):
-            self.lists.append({"chebyshev": chebyshev, "exponents": exponents.tolist()})
-        return number
+    lists = [{"chebyshev": key[0], "exponents": e.tolist()} for key, (_, e) in patterns.items()]
+    return {"patterns": lists, "families": families, "nodes": nodes}

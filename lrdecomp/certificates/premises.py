@@ -16,7 +16,6 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import carry_back
 from lrdecomp.proofs.lifted import interval_steps, norm_steps
 from lrdecomp.proofs.lifted.piece import Lifting, Piece
-from lrdecomp.statement import box_of
 
 
 def premises(lifted: LiftedProblem, facts: Sequence[Fact]) -> list[dict[str, Any]]:
@@ -28,7 +27,7 @@ def premises(lifted: LiftedProblem, facts: Sequence[Fact]) -> list[dict[str, Any
     forwards = [[i, d.variable] for i, d in enumerate(lifted.definitions[count:], 1 + count)]
     proved, moves = lifted.ranges, forwards
     if lifted.equalities or lifted.inequalities:
-        piece = Piece(Lifting(lifted.sign, lifted.definitions, ()), box_of(lifted), facts)
+        piece = Piece(Lifting(lifted.sign, lifted.definitions, ()), lifted.intervals, facts)
         with contextlib.suppress(ZeroDivisionError, CheckError):
             norm_steps.norms(piece, {"states": states})
             interval_steps.intervals(piece, {"moves": forwards})
@@ -47,11 +46,10 @@ def premises(lifted: LiftedProblem, facts: Sequence[Fact]) -> list[dict[str, Any
 def _train_states(lifted: LiftedProblem) -> list[list[str]]:
     """The states of the objective, if it is a tensor train."""
     states: list[list[str]] = []
-    for _, group in itertools.groupby(lifted.definitions, key=lambda d: d.inputs):
+    stages = itertools.groupby(lifted.definitions, key=lambda d: d.inputs)
+    for _, group in itertools.islice(stages, len(lifted.originals)):
         definitions = list(group)
         if core_of(definitions, states[-1] if states else None) is None:
             break
         states.append([definition.variable for definition in definitions])
-        if len(states) == len(lifted.originals):
-            break
     return states if states and lifted.objective == (Polynomial.variable(states[-1][0]),) else []

@@ -13,6 +13,7 @@ import numpy as np
 
 from lrdecomp.arrays import Coefficient
 from lrdecomp.errors import InputError
+from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.integers import Exact, integers, over_one_denominator, zeros
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
@@ -34,15 +35,11 @@ class AffineMap(NamedTuple):
 
 
 def exact_factor(
-    coefficients: Sequence[Coefficient],
-    basis: str,
-    name: str,
-    lower: float | Fraction | None,
-    upper: float | Fraction | None,
+    coefficients: Sequence[Coefficient], basis: str, name: str, span: Interval | Ends
 ) -> Polynomial:
     """Σ_j coefficients[j]·φ_j as an exact polynomial in the variable ``name``.
 
-    >>> print(exact_factor([0, 0, 1], "chebyshev", "x", -1, 1))
+    >>> print(exact_factor([0, 0, 1], "chebyshev", "x", Interval.of(-1, 1)))
     -1 + 2*x^2
     """
     if basis == "index":
@@ -51,7 +48,7 @@ def exact_factor(
     if basis != "monomial":
         matrix = to_monomials(basis, len(coefficients) - 1)
         *powers, highest = (sum(map(int.__mul__, row, numerators)) for row in matrix)
-        shift, slope, bottom = onto_unit(lower, upper)
+        shift, slope, bottom = onto_unit(span)
         numerators, scale = [highest], 1
         for coefficient in reversed(powers):  # Horner's rule
             scale *= bottom
@@ -77,14 +74,12 @@ def to_monomials(basis: str, degree: int) -> list[list[int]]:
 
 
 @functools.lru_cache(maxsize=256)
-def onto_unit(
-    lower: float | Fraction | None, upper: float | Fraction | None
-) -> tuple[int, int, int]:
+def onto_unit(span: Interval | Ends) -> tuple[int, int, int]:
     """Integers such that (shift + slope·x) / denominator carries the interval onto [0, 1]."""
-    assert lower is not None  # only the monomials allow an open end
-    assert upper is not None
-    width = Fraction(upper) - Fraction(lower)
-    (shift, slope), denominator = over_one_denominator((-Fraction(lower) / width, 1 / width))
+    assert span.lower is not None  # only the monomials allow an open end
+    assert span.upper is not None
+    width = span.upper - span.lower
+    (shift, slope), denominator = over_one_denominator((-span.lower / width, 1 / width))
     return shift, slope, denominator
 
 

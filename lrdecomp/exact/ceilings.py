@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from lrdecomp.exact.integers import exponent_of, power_of_two
+from lrdecomp.exact.integers import over_one_denominator
 from lrdecomp.exact.interval import float_above
 from lrdecomp.exact.metering import TERM, bits_of, charge, charge_fractions, is_metered
 from lrdecomp.exact.open_ranges import (
@@ -25,6 +25,7 @@ from lrdecomp.exact.open_ranges import (
     peak_of,
     variables_of,
 )
+from lrdecomp.exact.roots import root_above
 
 _Univariate = dict[int, Fraction]
 _Ceiling = tuple[int, int, ExtendedReal]
@@ -47,14 +48,14 @@ def ceilings(g: NumberedPolynomial, box: Sequence[Span]) -> Iterator[_Ceiling]:
     yield from _by_slope(g, box)
     if any(power > 1 for monomial in g for _, power in monomial):
         if is_metered():
-            _charge_curves(g, box)
+            _charge_curves(g)
         upper = _uncoupled(g, box)
         yield from by_ellipsoid(upper)
         yield from by_powers(upper, box)
 
 
-def _charge_curves(g: NumberedPolynomial, box: Sequence[Span]) -> None:
-    """For roots by bisection, one for each bit, and for the inverse that an ellipsoid needs."""
+def _charge_curves(g: NumberedPolynomial) -> None:
+    """For roots, at a step for each bit, and for the inverse that an ellipsoid needs."""
     degree = max(sum(power for _, power in monomial) for monomial in g)
     count = len(variables_of(g))
     charge(2 * 64 * len(g), 16 * degree, 16 * degree, TERM)
@@ -127,16 +128,15 @@ def _at_corners(g: NumberedPolynomial, i: int, box: Sequence[Span]) -> _Ceiling 
     """
     axes = sorted({pair for monomial in g for pair in monomial} - {(i, 1)})
     bits = {pair: 1 << k for k, pair in enumerate([*axes, (i, 1)])}
-    common, table = math.lcm(*(c.denominator for c in g.values())), [0] * (2 << len(axes))
-    for monomial, c in g.items():
-        table[sum(map(bits.__getitem__, monomial))] = c.numerator * common // c.denominator
+    table = [0] * (2 << len(axes))
+    for monomial, numerator in zip(g, over_one_denominator(g.values())[0], strict=True):
+        table[sum(map(bits.__getitem__, monomial))] = numerator
     charge(len(table) * len(axes), overhead=TERM)
     for pair in axes:
         lower, upper = extent((pair,), box)
         if isinstance(lower, float) or isinstance(upper, float):
             return None
-        unit, bit = math.lcm(lower.denominator, upper.denominator), bits[pair]
-        low, high = int(lower * unit), int(upper * unit)
+        ((low, high), unit), bit = over_one_denominator((lower, upper)), bits[pair]
         for k in (k for k in range(len(table)) if not k & bit):
             rest, slope = unit * table[k], table[k | bit]
             table[k], table[k | bit] = rest + slope * low, rest + slope * high
@@ -203,31 +203,18 @@ def _last_solution(p: _Univariate) -> ExtendedReal:
         return math.inf
     monic = {k: c / -p[degree] for k, c in p.items() if k < degree}  # x^degree ≤ Σ monic[k]·x^k
     if degree == 1:
-        return _double_above(monic.get(0, Fraction(0)))
+        return double_above(monic.get(0, Fraction(0)))
     if degree == 2:
         centre = monic.get(1, Fraction(0)) / 2
-        return _double_above(centre + _root_above(centre**2 + monic.get(0, 0), 2))
+        return double_above(centre + root_above(max(centre**2 + monic.get(0, 0), Fraction(0))))
     # Past this, each of the m positive terms is less than x^degree / m.
     positive = {k: c for k, c in monic.items() if c > 0}
-    roots = (_root_above(len(positive) * c, degree - k) for k, c in positive.items())
-    return _double_above(max(roots, default=Fraction(0)))
+    roots = (root_above(len(positive) * c, degree - k) for k, c in positive.items())
+    return double_above(max(roots, default=Fraction(0)))
 
 
-def _double_above(number: Fraction) -> ExtendedReal:
+def double_above(number: Fraction) -> ExtendedReal:
     return Fraction(above) if math.isfinite(above := float_above(number)) else above
-
-
-def _root_above(number: Fraction, k: int) -> Fraction:
-    """The k-th root, rounded up at about 64 bits; 0 for a negative number."""
-    if number <= 0:
-        return Fraction(0)
-    scale = power_of_two(64 - exponent_of(number) // k)
-    target = math.ceil(number * scale**k)
-    low, high = 0, 2**66
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if middle**k >= target else (middle, high)
-    return high / scale
 
 
 def by_ellipsoid(g: NumberedPolynomial) -> Iterator[_Ceiling]:
@@ -257,6 +244,6 @@ def by_ellipsoid(g: NumberedPolynomial) -> Iterator[_Ceiling]:
         rows[k] = pivot
     level = g.get((), zero) + sum(slope * row[-1] for slope, row in zip(b, rows, strict=True))
     for k, (i, row) in enumerate(zip(variables, rows, strict=True)):
-        radius = _root_above(level * row[m + k], 2)
+        radius = root_above(max(level * row[m + k], zero))
         for sign in (1, -1):
-            yield i, sign, _double_above(sign * row[-1] + radius)
+            yield i, sign, double_above(sign * row[-1] + radius)

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.interval import Interval
-from lrdecomp.exact.printing import values_text
+from lrdecomp.exact.printing import abridged, show
 from lrdecomp.memory import check_memory
 
 _BYTES_PER_VALUE = 100
@@ -80,7 +80,8 @@ class Domain:
         return values[start : None if ends.upper is None else bisect_right(values, ends.upper)]
 
     def __str__(self) -> str:
-        return "integer" if self.values is None else values_text(self.values)
+        shown = ", ".join(abridged(self.values or (), show, most=6))
+        return "integer" if self.values is None else f"{{{shown}}}"
 
 
 INTEGERS = Domain()

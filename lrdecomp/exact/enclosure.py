@@ -11,7 +11,7 @@ from operator import add
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import check_limit
-from lrdecomp.exact.integers import exponent_of
+from lrdecomp.exact.integers import exponent_of, over_one_denominator
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import (
     FRACTION,
@@ -168,18 +168,15 @@ def bernstein_form(coefficients: Sequence[int], degree: int, domain: Interval) -
         charge((degree + 1) ** 2, bits, ends // 2, 2 * INTEGER)
         charge_fractions(4, ends)
         charge(degree + 1, bits, degree * ends // 2, FRACTION)
-    common = math.lcm(domain.lower.denominator, domain.upper.denominator)
-    start, length = int(domain.lower * common), int((domain.upper - domain.lower) * common)
-    c = [0] * (degree + 1)
-    for j, coefficient in enumerate(coefficients):
-        c[j] = coefficient * common ** (degree - j)
+    (start, length), common = over_one_denominator((domain.lower, domain.width))
+    c = [coefficient * common ** (degree - j) for j, coefficient in enumerate(coefficients)]
+    c += [0] * (degree + 1 - len(c))
     for i in range(degree):  # Taylor shift by Horner's rule
         for j in range(degree - 1, i - 1, -1):
             c[j] += start * c[j + 1]
     c = [c[j] * length**j * math.factorial(j) * math.factorial(degree - j) for j in range(len(c))]
     for i in range(degree):  # b_k = Σ_j C(k, j) c_j
-        for j in range(degree, i, -1):
-            c[j] += c[j - 1]
+        c[i + 1 :] = map(add, c[i + 1 :], c[i:])
     return c
 
 

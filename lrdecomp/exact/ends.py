@@ -52,9 +52,8 @@ class Ends(NamedTuple):
         return Interval(self.lower, self.upper)
 
     def __and__(self, other: Ends) -> Ends:
-        lowers, uppers = (
-            [e for e in ends if e is not None] for ends in zip(self, other, strict=True)
-        )
+        lowers = (end for end in (self.lower, other.lower) if end is not None)
+        uppers = (end for end in (self.upper, other.upper) if end is not None)
         return Ends(max(lowers, default=None), min(uppers, default=None))
 
     def __str__(self) -> str:

@@ -37,9 +37,8 @@ class Definition:
     @property
     def parts(self) -> tuple[Polynomial, ...]:
         """The polynomials in which it is written."""
-        return (
-            (self.polynomial,) if self.denominator is None else (self.polynomial, self.denominator)
-        )
+        above, below = self.polynomial, self.denominator
+        return (above,) if below is None else (above, below)
 
     def equality(self) -> Polynomial:
         """The polynomial that vanishes where the definition holds."""

@@ -66,10 +66,9 @@ class Grid:
 
 
 def grid_of(domain: Domain, interval: Interval) -> Grid:
-    if (values := domain.values) is None:
+    if domain.values is None:
         return Grid(range(math.ceil(interval.lower), math.floor(interval.upper) + 1))
-    first = bisect.bisect_left(values, interval.lower)
-    return Grid(values[first : bisect.bisect_right(values, interval.upper)])
+    return Grid(domain.members(interval))
 
 
 def is_discrete(domains: Mapping[str, Domain], box: Mapping[str, Interval]) -> bool:
@@ -82,12 +81,11 @@ def spacings(
 ) -> dict[str, Fraction]:
     """For each variable that has one, a number of which all its values are multiples."""
     found = {
-        name: Fraction(1) if domain.values is None else _divisor(domain.values)
+        name: Fraction(1) if domain.values is None else common_divisor(domain.values)
         for name, domain in domains.items()
     }
     for d in definitions:
-        spacing = spacing_of(d.parts, found) if d.denominator is None else None
-        if spacing is not None:
+        if d.denominator is None and (spacing := spacing_of(d.parts, found)) is not None:
             found[d.variable] = spacing
     return found
 
@@ -100,11 +98,11 @@ def spacing_of(terms: Iterable[Polynomial], known: Mapping[str, Fraction]) -> Fr
             return None
         charge_fractions(2, sum(power * bits_of(known[v]) for v, power in monomial))
         parts.append(math.prod((known[v] ** power for v, power in monomial), start=coefficient))
-    divisor = _divisor(parts)
+    divisor = common_divisor(parts)
     return None if 0 < divisor < _FINEST_SPACING else divisor
 
 
-def _divisor(numbers: Sequence[Fraction]) -> Fraction:
+def common_divisor(numbers: Iterable[Fraction]) -> Fraction:
     """The greatest number of which all are multiples."""
-    above = math.gcd(*(number.numerator for number in numbers))
-    return Fraction(above, math.lcm(*(number.denominator for number in numbers)))
+    ratios = [number.as_integer_ratio() for number in numbers]
+    return Fraction(math.gcd(*(a for a, _ in ratios)), math.lcm(*(b for _, b in ratios)))

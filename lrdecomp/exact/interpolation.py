@@ -24,7 +24,7 @@ MAX_INTERPOLATED = MAX_DEGREE + 1
 Indices = tuple[int, ...]
 """Distinct whole numbers, in increasing order."""
 
-_SHOWN_CASES, _SHOWN_PARTS = 3, 12
+_SHOWN_CASES = 3
 
 
 def interpolant(name: str, indices: Indices, cases: Sequence[Polynomial]) -> Polynomial:

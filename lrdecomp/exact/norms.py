@@ -14,11 +14,10 @@ import numpy as np
 
 from lrdecomp.exact.enclosure import bernstein_form, bisect, collect
 from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.integers import Exact
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.roots import root_above
 from lrdecomp.exact.sparse import Monomial, Polynomial
-
-Matrix = list[list[int]]
 
 _BISECTIONS = 3
 """The control matrices approach the core as 4^−bisections."""
@@ -35,7 +34,7 @@ class StateNorms:
     ) -> list[Interval]:
         """Multiply the state by ``core``, and narrow the ``ranges`` of its new entries."""
         controls, scale = _control_matrices(core, name, domain)
-        largest_row = max(sum(map(abs, row)) for matrix in controls for row in matrix)
+        largest_row = np.abs(controls).sum(axis=2).max()
         sizes = [interval.magnitude for interval in ranges]
         self.one = _above(min(self.one * largest_row / scale, sum(sizes, Fraction(0))))
         grown = self.two * root_above(_largest_eigenvalue(controls)) / scale
@@ -70,7 +69,7 @@ def core_of(
 
 def _control_matrices(
     core: list[list[Polynomial]], name: str, domain: Interval
-) -> tuple[list[Matrix], int]:
+) -> tuple[Exact, int]:
     """Integer matrices whose convex hull holds scale·core(x); a norm is largest at one of them."""
     degree = max(entry.degree for row in core for entry in row)
     common = math.lcm(*(entry.denominator for row in core for entry in row))
@@ -83,49 +82,35 @@ def _control_matrices(
         return [segments[0][0], *(c for segment in segments for c in segment[1:])]
 
     entries = np.array([[controls(entry) for entry in row] for row in core], dtype=object)
-    scale = common * bernstein_scale(degree, domain) << (degree * _BISECTIONS)
-    return entries.transpose(2, 0, 1).tolist(), scale
+    unit = math.lcm(domain.lower.denominator, domain.upper.denominator) << _BISECTIONS
+    return entries.transpose(2, 0, 1), common * unit**degree * math.factorial(degree)
 
 
-def _largest_eigenvalue(matrices: list[Matrix]) -> Fraction:
+def _largest_eigenvalue(stack: Exact) -> Fraction:
     """An upper bound for every M·Mᵀ: guessed in floats, then proved."""
-    stack = np.array(matrices, dtype=object)
     common = math.gcd(*stack.flat)  # most of their length, at high degree
     if not common:
         return Fraction(0)
-    stack //= common
+    stack = stack // common
     grams = stack @ stack.transpose(0, 2, 1)
     trace = max(gram.trace() for gram in grams)
     guess = Fraction(np.linalg.eigvalsh((grams / trace).astype(float)).max() * (1 + 1e-12))
     top, bottom = (guess * trace).as_integer_ratio()
     shifted = top * np.eye(grams.shape[1], dtype=object) - bottom * grams
-    share = guess if all(map(_is_positive_definite, shifted.tolist())) else 1
+    share = guess if _are_positive_definite(shifted) else 1
     return Fraction(math.ceil(share * trace * common**2))
 
 
-def _is_positive_definite(matrix: Matrix) -> bool:
+def _are_positive_definite(stack: Exact) -> bool:
     """Bareiss's elimination, whose pivots are the leading principal minors."""
-    previous = 1
-    while matrix:
-        (pivot, *first), *rest = matrix
-        if pivot <= 0:
+    previous: Exact | int = 1
+    while stack.size:
+        if ((pivots := stack[:, :1, :1]) <= 0).any():
             return False
-        matrix = [
-            [
-                (pivot * entry - row[0] * top) // previous
-                for entry, top in zip(row[1:], first, strict=True)
-            ]
-            for row in rest
-        ]
-        previous = pivot
+        minors = pivots * stack[:, 1:, 1:] - stack[:, 1:, :1] * stack[:, :1, 1:]
+        stack, previous = minors // previous, pivots
     return True
 
 
 def _above(number: Fraction) -> Fraction:
     return Interval(Fraction(0), number).rounded().upper
-
-
-def bernstein_scale(degree: int, domain: Interval) -> int:
-    """The factor that makes ``bernstein_form`` integral."""
-    common = math.lcm(domain.lower.denominator, domain.upper.denominator)
-    return common**degree * math.factorial(degree)

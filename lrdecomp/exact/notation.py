@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.documents import as_count, as_number, fields, items, peek, string
+from lrdecomp.documents import as_count, as_number, entries, fields, items, peek, string
 from lrdecomp.errors import InputError, brief, check_limit
 from lrdecomp.exact.domains import Domain
 from lrdecomp.exact.facts import Definition
@@ -71,10 +71,8 @@ def _check_bits(place: str, bits: int) -> None:
 
 
 def decode_ranges(data: object, place: str) -> dict[str, Interval]:
-    if not isinstance(data, dict):
-        raise InputError(f"{place}: expected an object from name to range, got {brief(data)}")
     ranges = {}
-    for name, ends in data.items():
+    for name, ends in entries(data, place, "an object from name to range").items():
         here = f"{place}[{brief(name)}]"
         ranges[name] = Interval(*(decode_number(end, here) for end in items(ends, here, 2)))
     return ranges
@@ -93,9 +91,7 @@ def decode_polynomial(data: object, place: str) -> Polynomial:
     for j, term in enumerate(items(data, place)):
         here = f"{place}[{j}]"
         coefficient, powers = items(term, here, 2)
-        if not isinstance(powers, dict):
-            raise InputError(f"{here}: expected an object from name to power, got {brief(powers)}")
-        for power in powers.values():
+        for power in entries(powers, here, "an object from name to power").values():
             check_limit(f"{here}: the power", as_count(power, here), MAX_DEGREE)
         terms.append((tuple(sorted(powers.items())), decode_number(coefficient, here)))
     return Polynomial.from_terms(terms)
@@ -125,17 +121,12 @@ def _decode_definition(data: object, place: str) -> Definition:
     if "cases" in content:
         pairs = [items(pair, place, 2) for pair in items(content["cases"], f"{place}.cases")]
         indices = tuple(as_count(index, f"{place}.cases", least=0) for index, _ in pairs)
-        cases = (
-            decode_polynomial(case, f"{place}.cases[{j}]") for j, (_, case) in enumerate(pairs)
-        )
+        cases = (decode_polynomial(p, f"{place}.cases[{j}]") for j, (_, p) in enumerate(pairs))
         return ByCases(variable, inputs, indices, cases)
-    below = content.get("denominator")
-    return Definition(
-        variable,
-        inputs,
-        decode_polynomial(content["polynomial"], f"{place}.polynomial"),
-        None if below is None else decode_polynomial(below, f"{place}.denominator"),
-    )
+    above = decode_polynomial(content["polynomial"], f"{place}.polynomial")
+    if (below := content.get("denominator")) is not None:
+        below = decode_polynomial(below, f"{place}.denominator")
+    return Definition(variable, inputs, above, below)
 
 
 class Packed:

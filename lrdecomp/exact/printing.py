@@ -5,11 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from typing import Any
 
 from lrdecomp.exact.integers import exponent_of, power_of_two
-
-_SHOWN = 6
-"""A longer list is printed with a gap."""
 
 
 def show(number: Fraction, digits: int = 6) -> str:
@@ -42,8 +40,8 @@ def polynomial_text(
     return text or "0"
 
 
-def values_text(values: Sequence[Fraction]) -> str:
-    shown = [show(value) for value in values[:_SHOWN]]
-    if len(values) > _SHOWN:
-        shown[-2:] = "...", show(values[-1])
-    return "{" + ", ".join(shown) + "}"
+def abridged(parts: Sequence[Any], text: Callable[[Any], str] = str, most: int = 12) -> list[str]:
+    """A longer list is printed with a gap."""
+    if len(parts) <= most:
+        return [*map(text, parts)]
+    return [*map(text, parts[: most - 2]), "...", text(parts[-1])]

@@ -11,8 +11,6 @@ from lrdecomp.exact.integers import exponent_of, power_of_two
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Monomial, Polynomial
 
-_ZERO = Interval.of(0)
-
 _ROOT_BITS = 56
 """A few more than a range keeps."""
 
@@ -28,11 +26,8 @@ def in_one_power(polynomial: Polynomial, name: str) -> tuple[Polynomial, int, Po
         (b if others == monomial else a)[others] = numerator
     if len(powers) != 1:
         return None
-    return (
-        Polynomial(a, polynomial.denominator),
-        powers.pop(),
-        Polynomial(b, polynomial.denominator),
-    )
+    slope, rest = Polynomial(a, polynomial.denominator), Polynomial(b, polynomial.denominator)
+    return slope, powers.pop(), rest
 
 
 def solved_range(
@@ -44,7 +39,7 @@ def solved_range(
     """Where a·v^k + b can lie in ``target``, which is [0, ∞) if None."""
     a, power, b = solved
     slope = enclose(a, ranges)
-    if slope.lower < 0 < slope.upper or slope == _ZERO:
+    if slope.lower < 0 < slope.upper or not slope.magnitude:
         return None
     rest = enclose(b, ranges)
     if target is None:
@@ -64,27 +59,28 @@ def _root(values: Interval, power: int, whole: Interval) -> Interval:
     """Enclose the v in ``whole`` whose power lies in ``values``. It may come out empty."""
     if power == 1:
         return values
+    least = values.lower if power % 2 else max(values.lower, Fraction(0))
+    lower, upper = (root_above(end, power, _ROOT_BITS) for end in (-least, values.upper))
+    sizes = Interval(-lower, upper)
     if power % 2:
-        return Interval(
-            _signed_root(values.lower, power).lower, _signed_root(values.upper, power).upper
-        )
-    inner = _signed_root(max(values.lower, Fraction(0)), power).lower
-    sizes = Interval(inner, _signed_root(values.upper, power).upper)
+        return sizes
     positive, negative = sizes & whole, -sizes & whole
     return negative if positive.is_empty else positive if negative.is_empty else positive | negative
 
 
-def _signed_root(number: Fraction, power: int) -> Interval:
-    """Enclose sign(number)·|number|^(1/power), by Newton's method on integers."""
-    if number <= 0:
-        return -_signed_root(-number, power) if number else _ZERO
-    unit = power_of_two(exponent_of(number) // power - _ROOT_BITS)
-    scaled, root = number / unit**power, 1 << (_ROOT_BITS + 1)
-    while (following := ((power - 1) * root + scaled // root ** (power - 1)) // power) < root:
+def root_above(number: Fraction, power: int = 2, bits: int = 64) -> Fraction:
+    """sign(number)·|number|^(1/power), rounded up at about so many bits."""
+    if not number:
+        return number
+    unit = power_of_two(exponent_of(number) // power - bits)
+    scaled = abs(number) / unit**power
+    whole = math.floor(scaled)
+
+    def newton(root: int) -> int:
+        """From any guess, it lands at or above the whole part of the root."""
+        return ((power - 1) * root + whole // root ** (power - 1)) // power
+
+    root = newton(int(2 ** (math.log2(whole) / power)))
+    while (following := newton(root)) < root:
         root = following
-    return Interval(root * unit, (root + (root**power < scaled)) * unit)
-
-
-def root_above(number: Fraction) -> Fraction:
-    unit = power_of_two(exponent_of(number) // 2 - 64)
-    return (math.isqrt(math.ceil(number / unit**2) - 1) + 1) * unit if number else number
+    return (root + (root**power < scaled) if number > 0 else -root) * unit

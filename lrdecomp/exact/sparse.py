@@ -22,10 +22,8 @@ _Key = TypeVar("_Key")
 
 def add_terms(parts: Sequence[tuple[Mapping[_Key, int], int]]) -> tuple[dict[_Key, int], int]:
     """Each part is numerators by term, and their denominator. So is the sum, in any basis."""
-    denominators = (denominator for _, denominator in parts)
-    common = (
-        common_denominator(denominators) if (priced := is_metered()) else math.lcm(*denominators)
-    )
+    denominators, priced = (denominator for _, denominator in parts), is_metered()
+    common = common_denominator(denominators) if priced else math.lcm(*denominators)
     total: dict[_Key, int] = {}
     for numerators, denominator in parts:
         if priced:
@@ -145,10 +143,7 @@ class Polynomial:
             terms = self.numerators.items()
             raised = {tuple((v, k * power) for v, k in m): c**power for m, c in terms}
             return Polynomial(raised, self.denominator**power)
-        result = self if power else ONE
-        for _ in range(power - 1):
-            result *= self
-        return result
+        return math.prod([self] * (power - 1), start=self) if power else ONE
 
     def substitute(self, values: Mapping[str, Polynomial]) -> Polynomial:
         """Replace variables by polynomials."""
@@ -172,7 +167,7 @@ class Polynomial:
         return f"<Polynomial {self}>"
 
 
-ONE = Polynomial({(): 1})
+ZERO, ONE = Polynomial({}), Polynomial({(): 1})
 
 
 def _multiply(left: Monomial, right: Monomial) -> Monomial:

@@ -15,24 +15,22 @@ Expansions = Mapping[str, tuple[int, Polynomial]]
 
 def expand(polynomial: Polynomial, expansions: Expansions, limit: int) -> Polynomial | None:
     """Substitute every defined variable. None if that produces more than ``limit`` terms."""
-    waiting: dict[str, list[Polynomial]] = defaultdict(list)
-    queue: list[tuple[int, str]] = []
-    done = []
+    done = (1, "")  # the turn of the terms with no defined variable, which comes last
+    waiting: dict[tuple[int, str], list[Polynomial]] = {done: []}
+    queue = [done]
     while True:
-        groups: dict[tuple[int, str] | None, dict[Monomial, int]] = defaultdict(dict)
+        groups: dict[tuple[int, str], dict[Monomial, int]] = defaultdict(dict)
         for monomial, numerator in polynomial.numerators.items():
             defined = ((-expansions[v][0], v) for v, _ in monomial if v in expansions)
-            groups[min(defined, default=None)][monomial] = numerator
-        done.append(Polynomial(groups.pop(None, {}), polynomial.denominator))
-        for latest, terms in groups.items():
-            assert latest is not None
-            if latest[1] not in waiting:
-                heapq.heappush(queue, latest)
-            waiting[latest[1]].append(Polynomial(terms, polynomial.denominator))
-        if not queue:
-            return Polynomial.sum(done)
-        name = heapq.heappop(queue)[1]
-        polynomial, body = Polynomial.sum(waiting.pop(name)), expansions[name][1]
+            groups[min(defined, default=done)][monomial] = numerator
+        for turn, terms in groups.items():
+            if turn not in waiting:
+                heapq.heappush(queue, turn)
+            waiting.setdefault(turn, []).append(Polynomial(terms, polynomial.denominator))
+        polynomial = Polynomial.sum(waiting.pop(turn := heapq.heappop(queue)))
+        if turn == done:
+            return polynomial
+        body = expansions[name := turn[1]][1]
         for monomial in polynomial.numerators:
             power = dict(monomial)[name]
             limit -= math.comb(len(body.numerators) + power - 1, power)

@@ -15,6 +15,7 @@ from functools import cached_property
 from lrdecomp.errors import InputError, check_limit
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.metering import bits_of
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_DEGREE
 
@@ -103,7 +104,7 @@ class Sum:
 
 
 def constant(value: Fraction) -> Sum:
-    _check_size(_bits(value))
+    _check_size(bits_of(value))
     return Sum((Term(value),) if value else ())
 
 
@@ -151,7 +152,7 @@ def multiply(parts: Iterable[Sum]) -> Sum:
         term = part.terms[0] if len(part.terms) == 1 else Term(_UNIT, (), ((part, 1),))
         if term.coefficient is not _UNIT:
             coefficient *= term.coefficient
-            _check_size(_bits(coefficient))
+            _check_size(bits_of(coefficient))
         for factor in term.factors:
             before = factors.get(factor.variable)
             factors[factor.variable] = factor if before is None else before * factor
@@ -177,7 +178,7 @@ def power(base: Sum, exponent: Fraction | None) -> Sum:
         way_out = "; write a root of a number as a decimal" * (base.constant is not None)
         raise InputError(f"a power must be a whole number{way_out}")
     if base.constant is not None:
-        _check_size((_bits(base.constant) - 1) * abs(int(exponent)))
+        _check_size((bits_of(base.constant) - 1) * abs(int(exponent)))
         raised = constant(base.constant ** abs(int(exponent)))
         return raised if exponent >= 0 else reciprocal(raised)
     if exponent < 0:
@@ -198,10 +199,6 @@ def reciprocal(value: Sum) -> Sum:
     (term,) = value.terms
     factors = tuple(Factor(f.variable, f.below, f.numerator) for f in term.factors)
     return Sum((Term(1 / term.coefficient, factors),))
-
-
-def _bits(number: Fraction) -> int:
-    return max(number.numerator.bit_length(), number.denominator.bit_length())
 
 
 def _check_size(bits: int) -> None:

@@ -6,11 +6,12 @@ If f takes only multiples of a step s > 0, then f ≠ 0 exactly where f² ≥ s�
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 
 from lrdecomp.errors import InputError, at, brief, check_limit
 from lrdecomp.exact.domains import Domain
+from lrdecomp.exact.grids import common_divisor
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Factor, Sum
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal
@@ -33,7 +34,7 @@ def as_inequality(unequal: Unequal, domains: Mapping[str, Domain]) -> Constraint
 
 def _step(total: Sum, domains: Mapping[str, Domain]) -> Fraction:
     """A number of which every value is a whole multiple."""
-    return _gcd(
+    return common_divisor(
         math.prod((_factor_step(f, domains) for f in term.factors), start=term.coefficient)
         * math.prod(_power(_step(inner, domains), k) for inner, k in term.powers)
         for term in total.terms
@@ -49,17 +50,11 @@ def _factor_step(factor: Factor, domains: Mapping[str, Domain]) -> Fraction:
         )
     if factor.denominator is not None:
         raise InputError(f"!= takes no quotient in {brief(name)}; multiply both sides by it")
-    unit = _gcd(domains[name].values or [Fraction(1)])
-    return _gcd(c * _power(unit, m[0][1] if m else 0) for m, c in factor.numerator.terms())
+    unit, terms = common_divisor(domains[name].values or [Fraction(1)]), factor.numerator.terms()
+    return common_divisor(c * _power(unit, m[0][1] if m else 0) for m, c in terms)
 
 
 def _power(step: Fraction, exponent: int) -> Fraction:
     bits = max(step.numerator, step.denominator).bit_length() - 1
     check_limit("the bits of a coefficient", bits * exponent, MAX_CONSTANT_BITS)
     return step**exponent
-
-
-def _gcd(numbers: Iterable[Fraction]) -> Fraction:
-    listed = list(numbers)
-    above = math.gcd(*(number.numerator for number in listed))
-    return Fraction(above, math.lcm(*(number.denominator for number in listed)))

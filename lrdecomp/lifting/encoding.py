@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.documents import as_count, fields, fold, items
+from lrdecomp.documents import as_count, entries, fields, fold, items
 from lrdecomp.errors import InputError, brief
 from lrdecomp.exact.domains import INTEGERS, Domain
 from lrdecomp.exact.facts import Definition
@@ -32,12 +32,6 @@ LIFTED_KEYS = ("sense", "variables", *PART_KEYS)
 
 def encode_ranges(ranges: Mapping[str, Interval]) -> dict[str, Any]:
     return {name: [encode_number(r.lower), encode_number(r.upper)] for name, r in ranges.items()}
-
-
-def _decode_domains(data: object) -> dict[str, Domain]:
-    if not isinstance(data, dict):
-        raise InputError(f"domains: expected an object from name to domain, got {brief(data)}")
-    return {name: _decode_domain(d, f"domains[{brief(name)}]") for name, d in data.items()}
 
 
 def _decode_domain(data: object, place: str) -> Domain:
@@ -72,7 +66,8 @@ def decode_lifted(content: Mapping[str, Any]) -> LiftedProblem:
     ranges = decode_ranges(content["variables"], "variables")
     rule = decode_rule(content["lifting"]) if "lifting" in content else DEFAULT_RULE
     sense = fold(content["sense"])
-    domains = _decode_domains(content.get("domains", {}))
+    given = entries(content.get("domains", {}), "domains", "an object from name to domain")
+    domains = {name: _decode_domain(d, f"domains[{brief(name)}]") for name, d in given.items()}
     lifted = LiftedProblem(
         ranges, definitions, objective, equalities, inequalities, sense, domains, rule
     )

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lrdecomp.decomposition import Graph
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.facts import check_parts
-from lrdecomp.exact.interpolation import _SHOWN_PARTS, MAX_INTERPOLATED, ByCases
+from lrdecomp.exact.interpolation import MAX_INTERPOLATED, ByCases
 from lrdecomp.exact.interval import Interval
+from lrdecomp.exact.printing import abridged
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.statement import SENSES, LiftedStatement
 
@@ -103,17 +104,11 @@ class LiftedProblem(LiftedStatement):
         )
 
     def __str__(self) -> str:
-        objective = " + ".join(_abridged(self.objective)).replace("+ -", "- ")
+        objective = " + ".join(abridged(self.objective)).replace("+ -", "- ")
         rows = [
-            *_abridged(self.originals, lambda name: f"{name} in {self.ranges[name]}"),
-            *_abridged(self.definitions, lambda d: f"{d}, in {self.ranges[d.variable]}"),
-            *_abridged(self.equalities, "{} == 0".format),
-            *_abridged(self.inequalities, "{} >= 0".format),
+            *abridged(self.originals, lambda name: f"{name} in {self.ranges[name]}"),
+            *abridged(self.definitions, lambda d: f"{d}, in {self.ranges[d.variable]}"),
+            *abridged(self.equalities, "{} == 0".format),
+            *abridged(self.inequalities, "{} >= 0".format),
         ]
         return "\n  ".join([f"{self.sense} {objective or 0}", *rows])
-
-
-def _abridged(parts: Sequence[Any], show: Callable[[Any], str] = str) -> list[str]:
-    if len(parts) <= _SHOWN_PARTS:
-        return [*map(show, parts)]
-    return [*map(show, parts[: _SHOWN_PARTS - 2]), "...", show(parts[-1])]

@@ -26,9 +26,9 @@ def lift_cp(f: CPPolynomial, box: Sequence[Interval], partials: Partials) -> lis
         for i, (name, factor, span) in enumerate(zip(f.variables, term, box, strict=True)):
             below = None
             if denominators is not None:
-                below = exact_factor(denominators[row][i], f.basis, name, span.lower, span.upper)
+                below = exact_factor(denominators[row][i], f.basis, name, span)
                 partials.check_denominator(below, name, f"denominators[{row}][{i}]")
-            above = exact_factor(factor, f.basis, name, span.lower, span.upper)
+            above = exact_factor(factor, f.basis, name, span)
             if below is not None and not below.degree:
                 above, below = above * Polynomial.constant(1 / below.constant_term), None
             links.append(Link((name,), above, below))
@@ -42,8 +42,7 @@ def lift_train(f: TensorTrain, box: Sequence[Interval], partials: Partials) -> l
     state, norms = [ONE], StateNorms()
     for step, (name, core, span) in enumerate(zip(f.variables, f.exact, box, strict=True), 1):
         matrix = [
-            [exact_factor(c, f.basis, name, span.lower, span.upper) for c in zip(*row, strict=True)]
-            for row in core
+            [exact_factor(c, f.basis, name, span) for c in zip(*row, strict=True)] for row in core
         ]
         inputs = (*(v for entry in state for v in entry.variables), name)
         names = [f"{row}_{step}" for row in rows[: len(matrix[0])]]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.exact.interval import float_above
+from lrdecomp.exact.ceilings import double_above
+from lrdecomp.exact.metering import bits_of
 from lrdecomp.exact.notation import encode_number
 from lrdecomp.exact.open_ranges import ExtendedReal, Span, is_open
 from lrdecomp.exact.worklist import Worklist
@@ -99,10 +99,10 @@ class Narrower:
 
     def _claim(self, i: int, ends: Span) -> Span:
         lower, upper = ends
-        if i in self.state.domains and all(is_open(e) or _is_short(Fraction(e)) for e in ends):
+        if i in self.state.domains and max(map(bits_of, ends)) <= _SHORT_BITS:
             return ends
         if not (is_open(lower) or is_open(upper)):
-            if lower == upper and _is_short(Fraction(lower)):
+            if lower == upper and bits_of(lower) <= _SHORT_BITS:
                 return ends
             given = self._given[i] if i < len(self._given) else (-math.inf, math.inf)
             size = max(-lower, upper) if any(map(is_far, given)) else given[1] - given[0]
@@ -112,15 +112,9 @@ class Narrower:
         return max(-_above(-lower), before[0]), min(_above(upper), before[1])
 
 
-def _is_short(end: Fraction) -> bool:
-    return max(end.numerator.bit_length(), end.denominator.bit_length()) <= _SHORT_BITS
-
-
 def _above(end: ExtendedReal) -> ExtendedReal:
     """An end beyond the doubles is as good as open."""
-    if is_open(end) or _is_short(Fraction(end)):
-        return end
-    return math.inf if end > sys.float_info.max else Fraction(float_above(Fraction(end)))
+    return end if bits_of(end) <= _SHORT_BITS else double_above(Fraction(end))
 
 
 def _is_worthwhile(new: Span, old: Span) -> bool:

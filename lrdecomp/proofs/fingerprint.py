@@ -9,10 +9,10 @@ import json
 import operator
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 
 from lrdecomp.arrays import Coefficient
 from lrdecomp.exact.bases import onto_unit, to_monomials
+from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.integers import over_one_denominator
 from lrdecomp.exact.interpolation import Indices
 from lrdecomp.exact.metering import TERM, charge, is_metered
@@ -46,11 +46,9 @@ def fingerprint(subject: Stated) -> str:
                 total[monomial] += scale * numerator
         return Polynomial(total)
 
-    def expand(
-        numbers: Sequence[Coefficient], basis: str, name: str, *ends: Fraction | None
-    ) -> Polynomial:
+    def expand(numbers: Sequence[Coefficient], basis: str, name: str, ends: Ends) -> Polynomial:
         numerators, denominator = over_one_denominator(numbers)
-        values = _basis_at(basis, len(numbers), point[name], *ends)
+        values = _basis_at(basis, len(numbers), point[name], ends)
         total = sum(map(operator.mul, numerators, values)) * inverse(denominator)
         return Polynomial.constant(total % _PRIME)
 
@@ -66,12 +64,10 @@ def fingerprint(subject: Stated) -> str:
 
 
 @functools.lru_cache(maxsize=1024)
-def _basis_at(
-    basis: str, length: int, x: int, lower: Fraction | None, upper: Fraction | None
-) -> list[int]:
+def _basis_at(basis: str, length: int, x: int, ends: Ends) -> list[int]:
     """The value of each function of a basis. All the entries of a core share them."""
     if basis != "monomial":
-        shift, slope, bottom = onto_unit(lower, upper)
+        shift, slope, bottom = onto_unit(ends)
         x = (shift + slope * x) * inverse(bottom) % _PRIME
     powers = [*itertools.accumulate([x] * (length - 1), lambda a, b: a * b % _PRIME, initial=1)]
     if basis == "monomial":
@@ -98,10 +94,8 @@ def _product(factors: Iterable[int]) -> int:
 
 
 def fixed_point(names: Iterable[str]) -> dict[str, int]:
-    digests = (hashlib.sha256(str(i).encode()).digest() for i in itertools.count())
-    return {
-        name: int.from_bytes(d, "big") % _PRIME for name, d in zip(names, digests, strict=False)
-    }
+    digests = {name: hashlib.sha256(str(i).encode()).digest() for i, name in enumerate(names)}
+    return {name: int.from_bytes(digest, "big") % _PRIME for name, digest in digests.items()}
 
 
 def value_at(polynomial: Polynomial, point: Mapping[str, int]) -> int:

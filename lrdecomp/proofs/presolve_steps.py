@@ -13,8 +13,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from lrdecomp.documents import as_count, fields, items, peek, string
-from lrdecomp.errors import CheckError, InputError, at, brief, check_limit, unknown_name
+from lrdecomp.documents import as_count, entries, fields, items, peek, string
+from lrdecomp.errors import CheckError, at, brief, check_limit, unknown_name
 from lrdecomp.exact.ceilings import ceilings
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.notation import decode_number, decode_polynomial
@@ -27,7 +27,7 @@ from lrdecomp.exact.open_ranges import (
     largest,
     span_of,
 )
-from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
@@ -40,10 +40,8 @@ from lrdecomp.expressions.rewriting import (
 )
 from lrdecomp.limits import MAX_DEGREE, MAX_POWER_BITS
 from lrdecomp.proofs.leading_terms import by_open_monomial, majorant
-from lrdecomp.proofs.lifted.piece import Bound, pick
+from lrdecomp.proofs.lifted.piece import Bound, look_up, pick
 from lrdecomp.statement import Statement, restated
-
-_NOTHING = Polynomial({})
 
 
 class StatedFact:
@@ -57,7 +55,7 @@ class StatedFact:
     @cached_property
     def polynomial(self) -> Polynomial:
         """Zero, which says nothing, if it cannot be multiplied out."""
-        return (multiplied_out(self.body) or _NOTHING) if isinstance(self.body, Sum) else self.body
+        return (multiplied_out(self.body) or ZERO) if isinstance(self.body, Sum) else self.body
 
     @cached_property
     def sides(self) -> list[NumberedPolynomial]:
@@ -77,7 +75,7 @@ class PresolveState:
         self.box = [*map(span_of, problem.ends)]
         self.domains = {self.numbers[name]: domain for name, domain in problem.domains.items()}
         self.cutoff: Bound = math.inf
-        self.facts = [StatedFact(_NOTHING, False, self.numbers)]
+        self.facts = [StatedFact(ZERO, False, self.numbers)]
         self.readers: dict[str, set[int]] = defaultdict(set)
         """The constraints that hold each variable, or once did."""
         self._constraints = sorted(problem.constraints, key=lambda c: not c.is_equality)
@@ -98,9 +96,7 @@ class PresolveState:
         self.facts.append(StatedFact(body, is_equality, self.numbers))
 
     def number(self, name: object) -> int:
-        if string(name, "variable") not in self.numbers:
-            raise CheckError(f"{brief(name)} is not a variable")
-        return self.numbers[str(name)]
+        return look_up(self.numbers, name, "a variable")
 
     def implied(self, fact: StatedFact) -> dict[int, Span] | None:
         """The ranges that one fact narrows. None if it leaves no point."""
@@ -159,9 +155,7 @@ def _cutoff(state: PresolveState, step: dict[str, Any]) -> None:
 def _intervals(state: PresolveState, step: dict[str, Any]) -> None:
     """Each claimed range contains what one fact implies. If that is no point, any range does."""
     implied = state.implied(pick(state.facts, step["fact"], "fact"))
-    if not isinstance(step["ranges"], dict):
-        raise InputError(f"ranges: expected an object, got {brief(step['ranges'])}")
-    for name, data in step["ranges"].items():
+    for name, data in entries(step["ranges"], "ranges").items():
         lower, upper = (
             far if end is None else decode_number(end, "ranges")
             for end, far in zip(items(data, "ranges", 2), (-math.inf, math.inf), strict=True)
@@ -194,9 +188,7 @@ def _means(state: PresolveState, step: dict[str, Any]) -> None:
     fact, degrees, radii = pick(state.facts, step["fact"], "fact"), {}, {}
     if step["sign"] not in (1, -1)[: len(fact.sides)]:
         raise CheckError(f"sign: fact {step['fact']} cannot be multiplied by {brief(step['sign'])}")
-    if not isinstance(step["powers"], dict):
-        raise InputError(f"powers: expected an object, got {brief(step['powers'])}")
-    for name, data in step["powers"].items():
+    for name, data in entries(step["powers"], "powers").items():
         i, (degree, radius) = state.number(name), items(data, "powers", 2)
         degrees[i], radii[i] = as_count(degree, "powers"), decode_number(radius, "powers")
         bits = max(map(int.bit_length, radii[i].as_integer_ratio()))

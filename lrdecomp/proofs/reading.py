@@ -10,19 +10,18 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 from lrdecomp.arrays import Coefficient
 from lrdecomp.exact.bases import exact_factor
-from lrdecomp.exact.interpolation import Indices, interpolant
+from lrdecomp.exact.ends import Ends
+from lrdecomp.exact.interpolation import ByCases, Indices, interpolant
 from lrdecomp.exact.metering import bits_of
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.exact.tensors import ExactCore, ExactTerms
 from lrdecomp.expressions.form import Sum, Term
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.limits import MAX_CHECK_WORK
-from lrdecomp.proofs.unlifting import read_lifted
 from lrdecomp.statement import LiftedStatement, Stated, Statement
 
 Shorten = Callable[[Polynomial, Polynomial | None], Polynomial]
@@ -31,7 +30,7 @@ Shorten = Callable[[Polynomial, Polynomial | None], Polynomial]
 Select = Callable[[str, Indices, Sequence[Polynomial]], Polynomial]
 """From a variable, its indices and a case for each, to a stand-in for their interpolant."""
 
-Expand = Callable[[Sequence[Coefficient], str, str, Fraction | None, Fraction | None], Polynomial]
+Expand = Callable[[Sequence[Coefficient], str, str, Ends], Polynomial]
 """From the arguments of ``exact_factor``, to a stand-in for that factor."""
 
 _Factor = Callable[[Sequence[Coefficient], str], Polynomial]
@@ -62,7 +61,7 @@ def read(
 ) -> StandIns:
     """Each partial product and partial sum passes through ``shorten``, in the variables' order."""
     if isinstance(subject, LiftedStatement):
-        return StandIns(*read_lifted(subject, shorten, select))
+        return _read_lifted(subject, shorten, select)
     f, names = subject.objective, subject.variables
     reader = FormReader(names, shorten)
     if isinstance(f, Formula):
@@ -76,6 +75,17 @@ def read(
         for kind in (True, False)
     )
     return StandIns(objective, equalities, inequalities, {})
+
+
+def _read_lifted(lifted: LiftedStatement, shorten: Shorten, select: Select) -> StandIns:
+    defined: dict[str, Polynomial] = {}
+    for d in lifted.definitions:
+        above = select(d.inputs[-1], d.indices, d.cases) if isinstance(d, ByCases) else d.polynomial
+        below = None if d.denominator is None else d.denominator.substitute(defined)
+        defined[d.variable] = shorten(above.substitute(defined), below)
+    parts = lifted.objective, lifted.equalities, lifted.inequalities
+    terms, equalities, inequalities = ([p.substitute(defined) for p in part] for part in parts)
+    return StandIns(Polynomial.sum(terms), equalities, inequalities, defined)
 
 
 class FormReader:
@@ -119,7 +129,7 @@ def _factors(problem: Statement, basis: str, select: Select, expand: Expand) -> 
         if name in indices:
             cases = [Polynomial.constant(numbers[j]) for j in indices[name]]
             return select(name, indices[name], cases)
-        return expand(numbers, basis, name, *box[name])
+        return expand(numbers, basis, name, box[name])
 
     return factor
 

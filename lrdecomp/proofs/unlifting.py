@@ -1,14 +1,12 @@
-"""An IR as the subject of a proof: how it is read, what it states, and the problem behind it."""
+"""An IR as the subject of a proof: what it states, and the problem behind it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
 from lrdecomp.errors import CheckError, brief
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.ends import Ends
-from lrdecomp.exact.facts import Definition
-from lrdecomp.exact.interpolation import ByCases
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.expressions import form
@@ -41,10 +39,7 @@ def unlifted(lifted: LiftedStatement) -> Statement:
 
 
 def stated_ranges(
-    subject: LiftedStatement,
-    stand_ins: Mapping[str, Polynomial],
-    definitions: Sequence[Definition],
-    shortened: Callable[[Polynomial], Polynomial],
+    subject: LiftedStatement, stand_ins: Mapping[str, Polynomial], own: Mapping[str, Polynomial]
 ) -> dict[str, Interval]:
     """An IR states the range of each variable that it defines, and so of any that equals one."""
     stated: dict[Polynomial, Interval] = {}
@@ -57,22 +52,4 @@ def stated_ranges(
                 raise CheckError(f"the denominator of {brief(name)} may be zero") from None
         both = stated.get(stand_ins[name], subject.ranges[name]) & subject.ranges[name]
         stated[stand_ins[name]] = subject.ranges[name] if both.is_empty else both
-    own = {d.variable: shortened(Polynomial.variable(d.variable)) for d in definitions}
     return {name: stated[value] for name, value in own.items() if value in stated}
-
-
-def read_lifted(
-    lifted: LiftedStatement, shorten: Callable[..., Polynomial], select: Callable[..., Polynomial]
-) -> tuple[Polynomial, list[Polynomial], list[Polynomial], dict[str, Polynomial]]:
-    """The fields of its ``StandIns``."""
-    defined: dict[str, Polynomial] = {}
-    for d in lifted.definitions:
-        above = select(d.inputs[-1], d.indices, d.cases) if isinstance(d, ByCases) else d.polynomial
-        below = None if d.denominator is None else d.denominator.substitute(defined)
-        defined[d.variable] = shorten(above.substitute(defined), below)
-    return (
-        Polynomial.sum(term.substitute(defined) for term in lifted.objective),
-        [h.substitute(defined) for h in lifted.equalities],
-        [g.substitute(defined) for g in lifted.inequalities],
-        defined,
-    )

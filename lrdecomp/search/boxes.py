@@ -10,7 +10,7 @@ import numpy as np
 
 from lrdecomp.bounds.box import Box
 from lrdecomp.bounds.intervals.integrality import has_lost_values, round_bound
-from lrdecomp.bounds.intervals.on_boxes import BoxIntervals, narrowing_cost
+from lrdecomp.bounds.intervals.on_boxes import NARROWING_COST, BoxIntervals
 from lrdecomp.bounds.linear.by_programs import FIRST_COST, LINEAR, ByPrograms
 from lrdecomp.bounds.moments.by_moments import ByMoments
 from lrdecomp.bounds.moments.ladder import Rung
@@ -42,7 +42,7 @@ def list_own_facts(box: Box, lifted: LiftedProblem) -> None:
 
 def starts_linear(rung: Rung) -> bool:
     """Whether linear programs should go before this relaxation, as it costs as much as many."""
-    each = FIRST_COST + narrowing_cost(len(rung.plan.ir.lifted.ranges))
+    each = FIRST_COST + NARROWING_COST * len(rung.plan.ir.lifted.ranges)
     is_wide = rung.cost.largest_block > BOXES.small_block
     is_dear = not rung.fits or (is_wide and rung.estimate.seconds > BOXES.linear_pieces * each)
     return is_dear and ByPrograms.applies(rung.plan.ir)
@@ -59,7 +59,7 @@ class Boxes:
         self._ir, self.is_linear, self.run = rung.plan.ir, is_linear, LINEAR if is_linear else None
         self.outcome = Outcome(None, "solved")
         """Of the relaxation of the whole box."""
-        self._narrowing = narrowing_cost(len(self._ir.lifted.ranges))
+        self._narrowing = NARROWING_COST * len(self._ir.lifted.ranges)
         self.work_each = (FIRST_COST if is_linear else rung.estimate.seconds) + self._narrowing
         self.has_started = False
         self.goes_first = False
@@ -67,7 +67,7 @@ class Boxes:
         point, and the gap is rounding; or narrowing has left few values."""
         self._is_tight = self._is_stuck = False
         self._moments = ByMoments(task, rung)
-        self._tables = ByTables(task, self._ir) if ByTables.applies(self._ir) else None
+        self._tables = ByTables(task, self._ir) if self._ir.lifted.domains else None
         self._linear: ByPrograms | None = None
         self._linear_patience, self._conic_patience = Patience(), Patience()
 

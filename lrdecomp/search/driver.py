@@ -22,7 +22,6 @@ from lrdecomp.search.ledger import Ledger
 from lrdecomp.search.trace import Workings
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
-from lrdecomp.statement import box_of
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal
 
@@ -59,7 +58,7 @@ class Search:
             return
         try:
             with control.phase("ir"):
-                box = control.within(lambda: box_of(ir.subject))
+                box = control.within(lambda: ir.subject.intervals)
                 self._enclose(control.within(lambda: form.enclose(box)))
             with control.phase("point"):
                 if centre := control.within(lambda: centre_as_written(ir, form, box)):

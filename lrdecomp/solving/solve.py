@@ -24,7 +24,6 @@ from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
 from lrdecomp.solving.result import Interrupted, Result
-from lrdecomp.statement import ends_of
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal, Tolerance
 
@@ -199,7 +198,7 @@ def _as_written(result: Result, presolved: Presolved | None) -> Result:
         if result.x is None:
             return result
         subject = result.evidence.subject
-        moved = float_above(displacement(ends_of(subject), subject.domains, result.x))
+        moved = float_above(displacement(subject.hulls, subject.domains, result.x))
         return dataclasses.replace(result, violation=max(result.violation or 0.0, moved))
     presolved.check_bound(result.lower_bound if result.sense == "min" else -result.upper_bound)
     return dataclasses.replace(

@@ -64,7 +64,7 @@ class Control:
         self._timings = defaultdict[str, float](float)
         self._phase: tuple[str | None, float] = None, 0.0
         self._logged = self._weighed = self._reserve = 0.0
-        self._watched: Callable[[], tuple[Standing, int]] | None = None
+        self._watched: Callable[[], tuple[Standing, int]] = lambda: (Standing(), 0)
 
     def __enter__(self) -> Control:
         is_main = threading.current_thread() is threading.main_thread()
@@ -196,8 +196,6 @@ class Control:
 
     def note(self) -> None:
         """Look at what is watched."""
-        if self._watched is None:
-            return
         standing, pieces = self._watched()
         if standing.bound is None:
             return

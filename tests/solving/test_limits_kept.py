@@ -147,7 +147,7 @@ def test_a_search_that_outgrows_its_memory_stops(monkeypatch):
 
 
 def test_the_default_is_a_share_of_what_is_free(monkeypatch):
-    monkeypatch.setattr(memory_limit, "_free_memory", lambda: 10**9)
+    monkeypatch.setattr(memory_limit, "free_memory", lambda: 10**9)
     with memory_limit.memory_limited(None):
         assert memory.memory_budget() == pytest.approx(8e8, rel=0.05)
 

@@ -13,12 +13,8 @@ from lrdecomp.bounds.intervals.tangents import ProductBounds
 from lrdecomp.bounds.way import Task
 from lrdecomp.proofs.lifted.steps import take_step
 
-_SECONDS_PER_VARIABLE = 5e-4
-"""Of narrowing a piece, and of assembling its program after that."""
-
-
-def narrowing_cost(variables: int) -> float:
-    return _SECONDS_PER_VARIABLE * variables
+NARROWING_COST = 5e-4
+"""In seconds for each variable: of narrowing a piece, and of assembling its program after that."""
 
 
 class BoxIntervals:
@@ -28,7 +24,7 @@ class BoxIntervals:
         self._products = ProductBounds(whole.piece)
 
     def cost(self, leaf: Box) -> float | None:
-        return None if leaf.changed == [] else narrowing_cost(len(leaf.piece.ranges))
+        return None if leaf.changed == [] else NARROWING_COST * len(leaf.piece.ranges)
 
     def bound(self, leaf: Box) -> list[Box]:
         task, piece, propagator = self._task, leaf.piece, self._propagator

@@ -45,23 +45,21 @@ class Propagator:
         else:
             dirty = {0, *(number for name in changed for number in self._readers[name])}
         moves: list[Move] = []
-        refuted = None
+        ending: list[ProofStep] = []
         for number in (waiting := Worklist(dirty, _SWEEPS)):
             if piece.bound == math.inf:
                 break
             fact = piece.facts[number]
             suspects = self._screen(number, piece).suspects(piece.ranges)
             if suspects is None and fact.definition is None and fact.is_refuted(piece.ranges):
-                piece.bound, refuted = math.inf, number
+                piece.bound, ending = math.inf, [{"kind": "empty", "fact": number}]
                 break
             for name in _revise(piece, fact, suspects):
                 moves.append((number, name))
                 waiting.add({0, *self._readers[name]} - {number})
         claims = encode_ranges({name: piece.ranges[name] for _, name in moves})
-        steps: list[ProofStep] = []
-        if moves:
-            steps.append({"kind": "intervals", "moves": [*map(list, moves)], "ranges": claims})
-        return steps if refuted is None else [*steps, {"kind": "empty", "fact": refuted}]
+        step = {"kind": "intervals", "moves": [*map(list, moves)], "ranges": claims}
+        return [step, *ending] if moves else ending
 
     def _screen(self, number: int, piece: Piece) -> Screen:
         """The cutoff, fact 0, changes."""

@@ -25,13 +25,12 @@ class Screen:
         self._names, self._margin = fact.variables, margin
         self._signs = (1, -1) if fact.is_equality else (1,)
         places, polynomial = {name: j for j, name in enumerate(self._names)}, fact.polynomial
-        self._terms: list[_FloatMonomial] = []
-        if polynomial.degree <= _MAX_DEGREE:
-            largest = max(map(abs, polynomial.numerators.values()), default=1)
-            self._terms = [
-                (c / largest, [places[v] for v, power in monomial for _ in range(power)])
-                for monomial, c in polynomial.numerators.items()
-            ]
+        numerators = polynomial.numerators if polynomial.degree <= _MAX_DEGREE else {}
+        largest = max(map(abs, numerators.values()), default=1)
+        self._terms = [
+            (c / largest, [places[v] for v, power in monomial for _ in range(power)])
+            for monomial, c in numerators.items()
+        ]
         self._holding: list[list[_FloatMonomial]] = [[] for _ in places]
         for term in self._terms:
             for j in set(term[1]):

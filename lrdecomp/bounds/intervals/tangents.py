@@ -20,7 +20,7 @@ from lrdecomp.errors import CheckError, TooLargeError
 from lrdecomp.exact.bases import AffineMap
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.interval import Interval
-from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.expressions.form import Factor
 from lrdecomp.lifting.encoding import encode_ranges
 from lrdecomp.points.quasi_newton import box_minimize
@@ -32,8 +32,6 @@ _SLACK = 1e-9
 """What the tangents may add to the logarithm of the bound, in all."""
 _MAX_MULTIPLIER = 1e6
 """In units that give each constraint's terms a size near 1."""
-
-_ZERO = Polynomial({})
 
 
 class _End(NamedTuple):
@@ -76,9 +74,8 @@ class ProductBounds:
             with contextlib.suppress(ArithmeticError, CheckError, TooLargeError):
                 if piece.bound < math.inf and (step := self._find(piece, end)) is not None:
                     rule.product(piece, step)
-                    after = piece.ranges[end.variable] = (
-                        piece.ranges[end.variable].rounded() & before
-                    )
+                    after = piece.ranges[end.variable].rounded() & before
+                    piece.ranges[end.variable] = after
                     steps.append({**step, "ranges": encode_ranges({end.variable: after})})
                     useful += [end] * (after.width < WORTHWHILE * before.width)
         if self._is_first:
@@ -100,7 +97,7 @@ class ProductBounds:
         cells = {}
         for name, f in factors.items():
             g = Polynomial.sum(
-                Polynomial.constant(multiplier) * parts.get(name, _ZERO)
+                Polynomial.constant(multiplier) * parts.get(name, ZERO)
                 for multiplier, parts in zip(multipliers, self._rows.values(), strict=True)
             )
             cells[name] = _cells(f, g, ranges[name], peaks[name], _SLACK / len(factors))
@@ -123,8 +120,8 @@ def _minimise_dual(
     padded = [factors.get(name, Factor(name, Polynomial.constant(1))) for name in names]
     above = _stack([f.numerator for f in padded], maps, normalise=True)
     below = _stack([f.below for f in padded], maps, normalise=True)
-    terms = [_stack([parts.get(name, _ZERO) for name in names], maps) for parts in rows]
-    constants = np.array([float(parts.get("", _ZERO).constant_term) for parts in rows])
+    terms = [_stack([parts.get(name, ZERO) for name in names], maps) for parts in rows]
+    constants = np.array([float(parts.get("", ZERO).constant_term) for parts in rows])
     sizes = np.array([np.abs(g[1:]).sum() / len(names) or 1.0 for g in terms])
 
     def peaks(scaled: Floats) -> tuple[Floats, float, Floats]:

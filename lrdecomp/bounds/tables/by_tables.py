@@ -54,11 +54,6 @@ class _Rationed(Allowance):
 
 
 class ByTables:
-    @staticmethod
-    def applies(ir: CliqueTreeIR) -> bool:
-        """To some piece, if not to the whole box."""
-        return bool(ir.lifted.domains)
-
     def __init__(self, task: Task, ir: CliqueTreeIR) -> None:
         self._task, self._ir = task, ir
         self.work = 0.0

@@ -36,8 +36,7 @@ def fact_of_run(piece: Piece, run: list[Any]) -> Fact:
 
 def multiples(piece: Piece, step: dict[str, Any]) -> None:
     """If all values of the objective are multiples of one number, the bound rises to the next."""
-    lifting = piece.lifting
-    if (spacing := lifting.objective_spacing) is None:
+    if (spacing := piece.lifting.objective_spacing) is None:
         raise CheckError("the values of the objective are not known to be evenly spaced")
     if spacing and isinstance(piece.bound, Fraction):
         piece.bound = math.ceil(piece.bound / spacing) * spacing

@@ -23,7 +23,7 @@ from lrdecomp.errors import CheckError, brief, check_limit
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.integers import Exact
 from lrdecomp.exact.metering import FRACTION, charge, charge_fractions, longest
-from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.limits import MAX_LISTED_VALUES
 from lrdecomp.proofs.lifted.piece import Piece, distinct_names
 from lrdecomp.proofs.lifted.table import (
@@ -61,10 +61,8 @@ def tables(piece: Piece, step: dict[str, Any]) -> None:
 
 def eliminate(piece: Piece, groups: list[list[str]], allowance: Allowance) -> Optimum | None:
     """Raise the bound to the minimum over the ranges and the domains. Returns that minimum."""
-    lifting = piece.lifting
-    if sorted(name for group in groups for name in group) != sorted(
-        {*piece.ranges, *lifting.positions}
-    ):
+    names = {*piece.ranges, *piece.lifting.positions}
+    if sorted(name for group in groups for name in group) != sorted(names):
         raise CheckError("groups: they do not hold each variable once")
     optimum = _Elimination(piece, groups, allowance).run()
     piece.bound = max(piece.bound, math.inf if optimum is None else optimum.value)
@@ -92,8 +90,7 @@ class _Elimination:
             if name not in piece.lifting.positions
         }
         self._counts = {name: len(own) for name, own in self._values.items()}
-        self._constraints: dict[str, list[tuple[frozenset[str], Polynomial, bool]]]
-        self._constraints = defaultdict(list)
+        self._constraints = defaultdict[str, list[tuple[frozenset[str], Polynomial, bool]]](list)
         self._cost_words = 1
 
     def run(self) -> Optimum | None:
@@ -116,16 +113,16 @@ class _Elimination:
 
         decisions = []
         for turn, group in enumerate([*self._groups, ()]):
-            objective = objectives.get(turn, Polynomial({}))
+            objective = objectives.get(turn, ZERO)
             table = self._join_all(waiting.pop(turn, []), dtype)
             missing = {*group, *needs[turn], *objective.variables}.difference(table.columns)
             for name in sorted(missing, key=ranks.__getitem__):
                 table = self._join(table, self._feasible(self._column(name)))
             if not len(table):
                 return None
-            table = Table(table.columns, table.costs + self._at_rows(objective, table))
+            costs = table.costs + evaluate(objective, table, self._values, self._allowance)
             kept = [name for name in table.columns if self._turns[name] > turn]
-            best = cheapest(table, kept, self._counts, self._allowance)
+            best = cheapest(Table(table.columns, costs), kept, self._counts, self._allowance)
             decisions.append(best.columns)
             message = Table({name: best.columns[name] for name in kept}, best.costs)
             waiting[self._turn(kept)].append(message)
@@ -147,7 +144,9 @@ class _Elimination:
             columns[v] = positions(digit, self._counts[v])
         table = Table(columns, np.zeros(rows, np.int8))
         parts = [on_numerators(p, values) for p in parts]
-        found, *below = (Numbers(self._at_rows(p, table), p.denominator) for p in parts)
+        found, *below = (
+            Numbers(evaluate(p, table, values, allowance), p.denominator) for p in parts
+        )
         if below:
             allowance.allocate(rows, words_for(2**63), passes=64)
             if (bits := longest((found.magnitude, below[0].magnitude))) > LONG_BITS:
@@ -206,11 +205,6 @@ class _Elimination:
             seen.add(name)
             for scope, polynomial, is_equality in self._constraints[name]:
                 if scope <= seen and not any(part.columns.keys() >= scope for part in parts):
-                    found = self._at_rows(polynomial, table)
+                    found = evaluate(polynomial, table, self._values, self._allowance)
                     table = table.take(np.flatnonzero(found == 0 if is_equality else found >= 0))
         return table
-
-    def _at_rows(self, polynomial: Polynomial, table: Table) -> Exact:
-        """A polynomial in numerators, times its denominator."""
-        terms = polynomial.numerators
-        return evaluate(terms, self._values, table.columns, len(table), self._allowance)

@@ -29,10 +29,8 @@ def ellipsoids(piece: Piece, step: dict[str, Any]) -> None:
     directions = Packed(step["directions"], "directions")
     for number, position in (items(cut, "cuts", 2) for cut in items(step["cuts"], "cuts")):
         node = pick(known.nodes, number, "node")
-        name, block = (
-            pick(node.variables, position, "variable"),
-            pick(node.family.blocks, 0, "block"),
-        )
+        name = pick(node.variables, position, "variable")
+        block = pick(node.family.blocks, 0, "block")
         if block.ranges or block.facts:
             raise CheckError(f"the first sum of squares of node {number} has a weight")
         w, below = to_numerators(directions.take(len(block.pattern)))

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.facts import Definition
-from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.exact.substitution import expand
 from lrdecomp.proofs.fingerprint import fixed_point, inverse, value_at
 
@@ -41,9 +41,7 @@ class Equivalence:
 
     def _define(self, definition: Definition) -> None:
         name, below = definition.variable, definition.denominator
-        body = self._quotient(
-            self.own(definition.polynomial), None if below is None else self.own(below)
-        )
+        body = self._quotient(self.own(definition.polynomial), below and self.own(below))
         if (known := self._find(body)) is not None:
             self._repeats[name] = known
             return
@@ -71,8 +69,7 @@ class Equivalence:
             return True
         if self.value(left) != self.value(right):
             return False
-        difference = expand(left - right, self._expansions, limit)
-        return difference is not None and not difference
+        return expand(left - right, self._expansions, limit) == ZERO
 
     def value(self, polynomial: Polynomial) -> int:
         """Equal functions have equal values."""

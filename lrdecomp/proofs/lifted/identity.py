@@ -71,14 +71,12 @@ def contradiction(piece: Piece, step: dict[str, Any]) -> None:
 
 def _expand(piece: Piece, step: dict[str, Any], weight: int) -> Expanded:
     nodes: list[StatedNode] = pick(piece.lifting.layouts, step["layout"], "layout")
-    if sorted(i for node in nodes for i in node.objective) != [
-        *range(len(piece.lifting.objective))
-    ]:
+    shared = sorted(i for node in nodes for i in node.objective)
+    if shared != [*range(len(piece.lifting.objective))]:
         raise CheckError("the nodes' objectives do not add up to the problem's")
     numbers, unit = Packed(step["numbers"], "numbers"), read_power(step["exponent"])
-    scales = map(
-        read_power, items(step["scales"], "scales", sum(len(node.facts) for node in nodes))
-    )
+    count = sum(len(node.facts) for node in nodes)
+    scales = map(read_power, items(step["scales"], "scales", count))
     terms = [_read_terms(node, numbers, scales) for node in nodes]
     numbers.finish()
     return expand_identity(piece, nodes, terms, unit, weight)
@@ -189,15 +187,13 @@ class _Scope:
     def message(self, sender: StatedNode, coefficients: Floats) -> Series:
         """A polynomial in the sender's separator. It is the same function at both ends."""
         pattern, tables = sender.message, []
-        for j, (name, is_chebyshev) in enumerate(
-            zip(sender.separator, pattern.chebyshev, strict=True)
-        ):
+        for j, name in enumerate(sender.separator):
             if name not in self._scaled or self._piece.ranges[name].is_point:
                 raise CheckError(f"a message reads {brief(name)}, which does not vary here")
             table = [UNIT, u := self._scaled[name]]
             for _ in range(1, max((row[j] for row in pattern.exponents), default=0)):
                 following = table[-1].times(u)
-                if is_chebyshev:  # T_(e+1) = 2u·T_e − T_(e−1)
+                if pattern.chebyshev[j]:  # T_(e+1) = 2u·T_e − T_(e−1)
                     following = Series.sum([following.scaled(2), table[-2].scaled(-1)]).reduced()
                 table.append(following)
             tables.append(table)
@@ -214,10 +210,8 @@ class _Scope:
 def _units(chebyshev: tuple[bool, ...]) -> list[Series]:
     """Each variable u of a node."""
     charge(len(chebyshev) ** 2, overhead=TERM)
-    return [
-        Basis([row], chebyshev).combine([1], 1)
-        for row in np.eye(len(chebyshev), dtype=int).tolist()
-    ]
+    rows = np.eye(len(chebyshev), dtype=int).tolist()
+    return [Basis([row], chebyshev).combine([1], 1) for row in rows]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -226,9 +220,8 @@ def _spans(chebyshev: tuple[bool, ...], factors: tuple[tuple[int, int], ...]) ->
     product = UNIT
     for position, side in factors:
         u = pick(_units(chebyshev), position, "ranges")
-        product = product.times(
-            Series.sum([UNIT, u.scaled(side) if side else u.times(u).scaled(-1)])
-        )
+        varying = u.scaled(side) if side else u.times(u).scaled(-1)
+        product = product.times(Series.sum([UNIT, varying]))
     return product
 
 

@@ -41,9 +41,7 @@ def objective(piece: Piece, step: dict[str, Any]) -> None:
     """The interval bound, term by term and by the objective's form as an expression."""
     lifting, enclosure = piece.lifting, Interval.of(0)
     for term in lifting.objective:
-        for name in term.variables:
-            piece.range(name)
-        enclosure += enclose(term, piece.ranges)
+        enclosure += enclose(term, {name: piece.range(name) for name in term.variables})
     if lifting.form is not None:
         enclosure &= lifting.form.enclose(piece.ranges)
     piece.bound = max(piece.bound, enclosure.lower if lifting.sign == 1 else -enclosure.upper)

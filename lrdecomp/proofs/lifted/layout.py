@@ -71,9 +71,8 @@ def read_layout(data: object) -> list[StatedNode]:
     rows, nodes = items(content["nodes"], "nodes"), []
     for number, row in enumerate(rows):
         with at(f"nodes[{number}]"):
-            family, parent, *names, message, objective, facts = items(
-                row, "node", len(StatedNode._fields)
-            )
+            parts = items(row, "node", len(StatedNode._fields))
+            family, parent, *names, message, objective, facts = parts
             variables, substituted, separator = (distinct_names(n, "variables") for n in names)
             node = StatedNode(
                 pick(families, family, "family"),
@@ -96,16 +95,11 @@ def _family(data: object, patterns: list[Pattern]) -> StatedFamily:
     content = fields(data, "families", StatedFamily._fields)
     chebyshev = _flags(content["chebyshev"])
     multipliers = [pick(patterns, p, "pattern") for p in items(content["multipliers"], "families")]
-    blocks = [
-        StatedBlock(
-            pick(patterns, pattern, "pattern"),
-            [*map(_span, items(ranges, "ranges"))],
-            _counts(facts, "facts"),
-        )
-        for pattern, ranges, facts in (
-            items(b, "blocks", 3) for b in items(content["blocks"], "blocks")
-        )
-    ]
+    blocks = []
+    for block in items(content["blocks"], "blocks"):
+        number, ranges, facts = items(block, "blocks", 3)
+        pattern, spans = pick(patterns, number, "pattern"), [*map(_span, items(ranges, "ranges"))]
+        blocks.append(StatedBlock(pattern, spans, _counts(facts, "facts")))
     if any(p.chebyshev != chebyshev for p in (*multipliers, *(b.pattern for b in blocks))):
         raise InputError("families: a pattern is in another basis than its family")
     return StatedFamily(chebyshev, multipliers, blocks)

@@ -16,7 +16,7 @@ from lrdecomp.documents import as_number, items, string
 from lrdecomp.errors import CheckError, InputError, at, brief, check_limit
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.notation import Packed
-from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.exact.sparse import ONE, ZERO, Polynomial
 from lrdecomp.limits import MAX_DEGREE
 from lrdecomp.proofs.lifted.piece import Piece, pick
 
@@ -57,7 +57,7 @@ def _goal(scaler: _Scaler, name: object, side: object) -> Polynomial:
     if name is not None:
         return scaler.unit(name) if side == 1 else -scaler.unit(name)
     if side == 0:
-        return Polynomial({})
+        return ZERO
     lifting = scaler.piece.lifting
     return scaler.scaled(Polynomial.constant(lifting.sign) * Polynomial.sum(lifting.objective))
 
@@ -91,10 +91,8 @@ class _Scaler:
         for factor in factors:
             if isinstance(factor, int):
                 fact = self.piece.fact(factor)
-                product, is_zero = (
-                    product * self.scaled(fact.polynomial),
-                    is_zero or fact.is_equality,
-                )
+                product *= self.scaled(fact.polynomial)
+                is_zero |= fact.is_equality
                 continue
             name, a = items(factor, "factor", 2)
             line = self.unit(string(name, "factor")) - Polynomial.constant(as_number(a, "factor"))

@@ -74,16 +74,13 @@ class Piece:
     """What the latest step of a kind has left for later steps."""
 
     def range(self, name: object) -> Interval:
-        if string(name, "variable") not in self.ranges:
-            raise CheckError(f"{brief(name)} is not a variable with a proved range")
+        found = look_up(self.ranges, name, "a variable with a proved range")
         if is_metered():  # for what a rule does with its ends
-            charge_fractions(1, self.ranges[str(name)].bit_length)
-        return self.ranges[str(name)]
+            charge_fractions(1, found.bit_length)
+        return found
 
     def domain(self, name: object) -> Domain:
-        if string(name, "variable") not in self.lifting.domains:
-            raise CheckError(f"{brief(name)} is not a discrete variable")
-        return self.lifting.domains[str(name)]
+        return look_up(self.lifting.domains, name, "a discrete variable")
 
     def grid(self, name: object) -> Grid:
         """The values that a discrete variable has left."""
@@ -97,9 +94,7 @@ class Piece:
         return fact
 
     def definition(self, name: object) -> Definition:
-        if string(name, "variable") not in self.lifting.positions:
-            raise CheckError(f"{brief(name)} is not a defined variable")
-        return self.lifting.definitions[self.lifting.positions[str(name)]]
+        return self.lifting.definitions[look_up(self.lifting.positions, name, "a defined variable")]
 
     def narrow(self, name: str, implied: Interval) -> None:
         """Take in a range that has been proved. If nothing is left, so is the piece empty."""
@@ -116,6 +111,12 @@ def pick(table: Sequence[Any], number: object, place: str) -> Any:
     if (index := as_count(number, place, 0)) >= len(table):
         raise InputError(f"{place}: expected a number below {len(table)}, got {brief(index)}")
     return table[index]
+
+
+def look_up(table: Mapping[str, Any], name: object, what: str) -> Any:
+    if (key := string(name, "variable")) not in table:
+        raise CheckError(f"{brief(name)} is not {what}")
+    return table[key]
 
 
 def distinct_names(data: object, place: str) -> list[str]:

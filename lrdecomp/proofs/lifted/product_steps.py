@@ -21,7 +21,7 @@ from lrdecomp.errors import CheckError, InputError, brief, check_limit
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import bits_of, charge_fractions
-from lrdecomp.exact.sparse import Monomial, Polynomial
+from lrdecomp.exact.sparse import ZERO, Monomial, Polynomial
 from lrdecomp.exact.substitution import expand
 from lrdecomp.expressions.form import Factor
 from lrdecomp.limits import MAX_EXPONENT
@@ -43,9 +43,8 @@ def product(piece: Piece, step: dict[str, Any]) -> None:
     if (factors := factors_of(name, piece.lifting)) is None:
         raise CheckError(f"{brief(name)} is not a product of univariate factors")
     multiples = []
-    for number, given in (
-        items(m, "multipliers", 2) for m in items(step["multipliers"], "multipliers")
-    ):
+    for pair in items(step["multipliers"], "multipliers"):
+        number, given = items(pair, "multipliers", 2)
         fact, multiplier = piece.fact(number), as_number(given, "multipliers")
         if multiplier < 0 and not fact.is_equality:
             raise CheckError(f"multipliers: that of the inequality {number} is negative")
@@ -55,9 +54,9 @@ def product(piece: Piece, step: dict[str, Any]) -> None:
     if not isinstance(cells := step["cells"], dict) or cells.keys() != factors.keys():
         raise CheckError("cells: they are not those of the product's variables")
 
-    total = parts.pop("", Polynomial({})).constant_term
+    total = parts.pop("", ZERO).constant_term
     for variable, factor in factors.items():
-        whole, g = piece.range(variable), parts.pop(variable, Polynomial({}))
+        whole, g = piece.range(variable), parts.pop(variable, ZERO)
         least = enclose(factor.numerator, piece.ranges, factor.denominator).lower
         if least < 0 or (power < 0 and not least):
             raise CheckError(f"the factor in {brief(variable)} may not be positive")
@@ -65,7 +64,12 @@ def product(piece: Piece, step: dict[str, Any]) -> None:
         total += max(tangent_bound(f, g, cell, c) for cell, c in _cells(cells[variable], whole))
     for variable, g in parts.items():
         total += enclose(g, {variable: piece.range(variable)}).upper
-    piece.narrow(name, implied_range(piece.range(name), total, power))
+    whole = piece.range(name)  # on which power·log P ≤ total
+    check_limit("the logarithm of a product", int(abs(total)), MAX_EXPONENT // 2)
+    charge_fractions(4, bits_of(total) + int(abs(total)) * 3 // 2)
+    above = _DECIMALS.divide(total.numerator, total.denominator)
+    end = Fraction(_DECIMALS.next_plus(_DECIMALS.exp(above)))
+    piece.narrow(name, Interval(whole.lower, end) if power > 0 else Interval(1 / end, whole.upper))
 
 
 def tangent_bound(f: Factor, g: Polynomial, cell: Interval, c: float) -> Fraction:
@@ -75,15 +79,6 @@ def tangent_bound(f: Factor, g: Polynomial, cell: Interval, c: float) -> Fractio
     charge_fractions(_LOGARITHM, 0)
     logarithm = _DECIMALS.next_plus(_DECIMALS.ln(Decimal(c))) if c != 1 else 0
     return Fraction(logarithm) + highest - 1
-
-
-def implied_range(whole: Interval, total: Fraction, power: int) -> Interval:
-    """What is left of a range where power·log P ≤ total."""
-    check_limit("the logarithm of a product", int(abs(total)), MAX_EXPONENT // 2)
-    charge_fractions(4, bits_of(total) + int(abs(total)) * 3 // 2)
-    above = _DECIMALS.divide(total.numerator, total.denominator)
-    end = Fraction(_DECIMALS.next_plus(_DECIMALS.exp(above)))
-    return Interval(whole.lower, end) if power > 0 else Interval(1 / end, whole.upper)
 
 
 def factors_of(name: str, lifting: Lifting) -> dict[str, Factor] | None:

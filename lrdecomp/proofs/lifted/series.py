@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -46,8 +46,7 @@ class Series(NamedTuple):
     """At least that in any one variable."""
 
     @staticmethod
-    def sum(parts: Iterable[Series]) -> Series:
-        parts = list(parts)
+    def sum(parts: Sequence[Series]) -> Series:
         total, denominator = add_terms([(part.numerators, part.denominator) for part in parts])
         return Series(total, denominator, max((part.degree for part in parts), default=0))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from lrdecomp.documents import fields, items, peek, string
 from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
@@ -64,7 +64,8 @@ def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
     _match(equalities, statement.equalities, known)
     _match(inequalities, statement.inequalities, known)
     if isinstance(subject, LiftedStatement):
-        box |= stated_ranges(subject, statement.defined, definitions, known.own)
+        defined = {d.variable: known.own(Polynomial.variable(d.variable)) for d in definitions}
+        box |= stated_ranges(subject, statement.defined, defined)
 
     with at("layouts"):
         layouts = [read_layout(layout) for layout in items(content.get("layouts", []), "layouts")]
@@ -81,12 +82,6 @@ def _match(used: Sequence[Polynomial], stated: Sequence[Polynomial], known: Equi
             raise CheckError(f"{brief(str(constraint))} is not such a constraint of this problem")
 
 
-class StepRule(NamedTuple):
-    apply: Callable[[Piece, dict[str, Any]], list[Piece] | None]
-    """Adds to what is known of a piece; or returns pieces that cover it, none for a leaf."""
-    keys: tuple[str, ...] = ()
-
-
 def _split(piece: Piece, step: dict[str, Any]) -> list[Piece]:
     name, cut = step["variable"], decode_number(step["at"], "at")
     if not (whole := piece.range(name)).lower <= cut <= whole.upper:
@@ -97,25 +92,24 @@ def _split(piece: Piece, step: dict[str, Any]) -> list[Piece]:
     ]
 
 
-RULES = {
-    "cutoff": StepRule(interval_steps.cutoff, ("value",)),
-    "intervals": StepRule(interval_steps.intervals, ("moves", "ranges")),
-    "norms": StepRule(norm_steps.norms, ("states", "ranges")),
-    "ellipsoids": StepRule(ellipsoids.ellipsoids, ("cuts", "directions", "ranges")),
-    "product": StepRule(
-        product_steps.product, ("variable", "power", "multipliers", "cells", "ranges")
-    ),
-    "linear": StepRule(linear_steps.linear, ("products", "goals", "weights", "ranges")),
-    "objective": StepRule(interval_steps.objective),
-    "identity": StepRule(identity.identity, _IDENTITY_KEYS),
-    "empty": StepRule(interval_steps.empty, ("fact",)),
-    "contradiction": StepRule(identity.contradiction, _IDENTITY_KEYS),
-    "domains": StepRule(discrete_steps.domains, ("variables", "ranges")),
-    "multiples": StepRule(discrete_steps.multiples),
-    "tables": StepRule(tables, ("groups",)),
-    "split": StepRule(_split, ("variable", "at")),
-    "leaf": StepRule(lambda piece, step: []),
+RULES: dict[str, tuple[Callable[[Piece, dict[str, Any]], list[Piece] | None], tuple[str, ...]]] = {
+    "cutoff": (interval_steps.cutoff, ("value",)),
+    "intervals": (interval_steps.intervals, ("moves", "ranges")),
+    "norms": (norm_steps.norms, ("states", "ranges")),
+    "ellipsoids": (ellipsoids.ellipsoids, ("cuts", "directions", "ranges")),
+    "product": (product_steps.product, ("variable", "power", "multipliers", "cells", "ranges")),
+    "linear": (linear_steps.linear, ("products", "goals", "weights", "ranges")),
+    "objective": (interval_steps.objective, ()),
+    "identity": (identity.identity, _IDENTITY_KEYS),
+    "empty": (interval_steps.empty, ("fact",)),
+    "contradiction": (identity.contradiction, _IDENTITY_KEYS),
+    "domains": (discrete_steps.domains, ("variables", "ranges")),
+    "multiples": (discrete_steps.multiples, ()),
+    "tables": (tables, ("groups",)),
+    "split": (_split, ("variable", "at")),
+    "leaf": (lambda piece, step: [], ()),
 }
+"""With its keys. A rule adds to what is known of a piece; or returns pieces that cover it."""
 
 
 def walk(
@@ -140,12 +134,13 @@ def take_step(piece: Piece, data: object) -> list[Piece]:
     """The pieces that follow from one step."""
     if (kind := string(peek(data, "kind"), "kind")) not in RULES:
         raise unknown_name("kind", kind, RULES)
-    step = fields(data, kind, ("kind", *RULES[kind].keys))
+    rule, keys = RULES[kind]
+    step = fields(data, kind, ("kind", *keys))
     charge(len(piece.ranges) + len(piece.facts))  # they may be copied
     charge_fractions(2, max(bits_of(piece.bound), bits_of(piece.cutoff)))
     before = dict(piece.ranges) if "ranges" in step else {}
     try:
-        following = RULES[kind].apply(piece, step)
+        following = rule(piece, step)
     except ZeroDivisionError:
         raise CheckError("a denominator may be zero") from None
     if "ranges" in step:

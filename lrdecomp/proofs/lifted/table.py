@@ -231,13 +231,10 @@ def _charge_powers(terms: Mapping[Monomial, int], value: Callable[[str], int]) -
 
 
 def evaluate(
-    terms: Mapping[Monomial, int],
-    values: Mapping[str, Numbers],
-    columns: Mapping[str, Exact],
-    rows: int,
-    allowance: Allowance,
+    polynomial: Polynomial, table: Table, values: Mapping[str, Numbers], allowance: Allowance
 ) -> Exact:
-    """Terms in numerators, at each row. A column holds positions in its variable's ``values``."""
+    """A polynomial in the numerators of ``values``, times its denominator, at each row."""
+    terms, columns, rows = polynomial.numerators, table.columns, len(table)
     magnitude = magnitude_of(terms, values)
     allowance.allocate(rows, 2 * words_for(magnitude), 1 + sum(map(len, terms)))
     if (bits := magnitude.bit_length()) > LONG_BITS:

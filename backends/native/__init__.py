@@ -46,14 +46,17 @@ class NativeBackend(Backend):
         return predict(cost)
 
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
-        limit = _iteration_limit(settings)
+        for name in settings.options:
+            if name not in _OPTIONS:
+                raise unknown_name("native option", name, _OPTIONS)
+        limit = as_count(settings.options.get("max_iter", _MAX_ITERATIONS), "option max_iter", 0)
+        threads = as_count(settings.options.get("threads", 1), "option threads")
         if isinstance(program, CellsProgram):
             return _on_cells(program, settings, limit)
         blas = _blas()
-        allowed = [library["num_threads"] for library in blas.info()] or [os.cpu_count() or 1]
-        worthwhile = schur_entries(program.cost) >= _WORTH_THREADS
-        default = min(*allowed, _MAX_THREADS) if worthwhile else 1
-        threads = as_count(settings.options.get("threads", default), "option threads")
+        if "threads" not in settings.options and schur_entries(program.cost) >= _WORTH_THREADS:
+            allowed = [library["num_threads"] for library in blas.info()] or [os.cpu_count() or 1]
+            threads = min(*allowed, _MAX_THREADS)
         # Many small matrices are shared out by batch. A single large one is left to BLAS.
         blas_threads, threads = (threads, 1) if len(program.plan.nodes) == 1 else (1, threads)
         with blas.limit(limits=blas_threads), workers(threads) as each:
@@ -69,14 +72,6 @@ def _on_cells(program: CellsProgram, settings: Settings, limit: int) -> Solution
     )
     with _blas().limit(limits=1), np.errstate(all="ignore"):
         return CellsSolution.of(program, solve_chain(program.chain, program.start, own, limit))
-
-
-def _iteration_limit(settings: Settings) -> int:
-    for name in settings.options:
-        if name not in _OPTIONS:
-            raise unknown_name("native option", name, _OPTIONS)
-    as_count(settings.options.get("threads", 1), "option threads")
-    return as_count(settings.options.get("max_iter", _MAX_ITERATIONS), "option max_iter", 0)
 
 
 @functools.cache

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+
 import numpy as np
 import scipy
 
@@ -16,7 +18,7 @@ _MANY = 48
 _PARTS = 8
 """numpy does not say which matrix of a stack failed, so the stack is tried in so many parts."""
 
-SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-11, 1e-9, 1e-6)
+SHIFTS = (1e-15, 1e-14, 1e-13, 1e-11, 1e-9, 1e-6)
 """Relative shifts of the diagonal, tried in turn when rounding makes a matrix indefinite."""
 
 
@@ -44,12 +46,10 @@ def shifted_cholesky(matrices: Floats) -> Floats:
             return np.concatenate(
                 [shifted_cholesky(m) for m in np.array_split(matrices, min(len(matrices), _PARTS))]
             )
-    for shift in SHIFTS[1:]:
+    for shift in SHIFTS:
         diagonals(matrices)[...] *= 1 + shift
-        try:
+        with contextlib.suppress(np.linalg.LinAlgError):
             return np.linalg.cholesky(matrices)
-        except np.linalg.LinAlgError:
-            continue
     raise np.linalg.LinAlgError("a Schur block is not positive definite")
 
 
@@ -74,18 +74,18 @@ def invert_lower(factors: Floats) -> Floats:
     return factors
 
 
-def banded_cholesky(band: Floats) -> Floats:
-    """Dependent equalities make the matrix singular; a shift then picks some multipliers."""
-    # The floor lets an empty row be factored, and its square does not underflow.
-    diagonal = np.maximum(band[:, 0], np.finfo(float).tiny ** 0.5)
-    for shift in SHIFTS[1:]:
-        band[:, 0] = diagonal * (1 + shift)
-        factor, failed = scipy.linalg.lapack.dpbtrf(band.T, lower=1)
-        if not failed:
-            return factor
-    raise np.linalg.LinAlgError("a banded system is not positive definite")
+class Banded:
+    """A Cholesky factor. Dependent equalities make it singular; a shift picks some multipliers."""
 
+    def __init__(self, band: Floats) -> None:
+        # The floor lets an empty row be factored, and its square does not underflow.
+        diagonal = np.maximum(band[:, 0], np.finfo(float).tiny ** 0.5)
+        for shift in SHIFTS:
+            band[:, 0] = diagonal * (1 + shift)
+            self.factor, failed = scipy.linalg.lapack.dpbtrf(band.T, lower=1)
+            if not failed:
+                return
+        raise np.linalg.LinAlgError("a banded system is not positive definite")
 
-def banded_solve(factor: Floats, right: Floats) -> Floats:
-    """With a factor from ``banded_cholesky``."""
-    return scipy.linalg.lapack.dpbtrs(factor, right, lower=1)[0]
+    def solve(self, right: Floats) -> Floats:
+        return scipy.linalg.lapack.dpbtrs(self.factor, right, lower=1)[0]

@@ -104,9 +104,7 @@ def failure_of(error: BaseException, task: Task) -> str:
 
     A Rust panic is not an ``Exception``.
     """
-    is_ours = isinstance(
-        error, InputError | MissingDependencyError | KeyboardInterrupt | SystemExit
-    )
-    if is_ours or (isinstance(error, TimeoutError) and task.control.stop()):
+    passed_on = InputError | MissingDependencyError | KeyboardInterrupt | SystemExit
+    if isinstance(error, passed_on) or (isinstance(error, TimeoutError) and task.control.stop()):
         raise error
     return " ".join(f"failed: {type(error).__name__}: {error}".split())

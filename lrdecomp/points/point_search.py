@@ -141,16 +141,12 @@ class PointSearch:
         self._allow(POINTS.blind_work)
         self._offer(starts)
 
-    def try_random(self, starts: int = POINTS.random_starts) -> None:
-        """The next random starts."""
-        end = self.effort.seconds + POINTS.random_work
-        for _ in range(starts):
-            self._allow(self._random_work)
-            self._offer([self._random.uniform(-1, 1, self._model.n)])
-            if self.effort.seconds >= self._allowed:
-                self._random_work *= POINTS.growth
-            if self.effort.seconds >= end or self._is_time_up():
-                break
+    def try_random(self) -> None:
+        """The next random start."""
+        self._allow(self._random_work)
+        self._offer([self._random.uniform(-1, 1, self._model.n)])
+        if self.effort.seconds >= self._allowed:
+            self._random_work *= POINTS.growth
 
     def _offer(self, starts: Iterable[Floats]) -> None:
         for start in starts:

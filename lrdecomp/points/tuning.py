@@ -10,12 +10,8 @@ class _Points:
 
     polished: int = 3
     """How many of a beam search's points are polished."""
-    random_starts: int = 48
-    """In one call, unless it names a number."""
-    random_work: float = 1.0
-    """The predicted seconds after which one call makes no more random starts."""
     blind_work: float = 0.25
-    """The same for one source of points, without a hint from a relaxation ..."""
+    """What one source of points may take, without a hint from a relaxation ..."""
     hinted_work: float = 1.0
     """... and with one ..."""
     terms_per_allowance: int = 5000

@@ -30,13 +30,13 @@ def find_cutoff(state: PresolveState) -> tuple[Fraction, Floats] | None:
             continue
         with contextlib.suppress(InputError):  # a denominator may vanish in a trial box
             search = point_search(lift(restated(problem, box, problem.constraints)), lambda: False)
-            for source in (search.try_centre, search.try_random):
+            for source in (search.try_centre, *[search.try_random] * TUNING.starts):
                 source()
-                if (value := search.value) is not None and search.x is not None:
-                    above = Interval(
-                        value, value + TUNING.cutoff_margin * max(value, -value, Fraction(1))
-                    )
-                    return above.rounded(20).upper, search.x
+                if (best := search.best) is not None:
+                    margin = TUNING.cutoff_margin * max(best.value, -best.value, Fraction(1))
+                    return Interval(best.value, best.value + margin).rounded(20).upper, best.x
+                if search.effort.seconds > TUNING.start_work:
+                    break
     return None
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
 
@@ -27,18 +27,12 @@ def apart(work: Callable[[], _Value]) -> _Value:
         return work()
     import highspy
 
-    outcome: Future[_Value] = Future()
-
-    def run() -> None:
+    def run() -> _Value:
         _THREAD.is_ours = True
         try:
-            outcome.set_result(work())
-        except BaseException as error:
-            outcome.set_exception(error)
+            return work()
         finally:
             highspy.Highs.resetGlobalScheduler(False)  # rather than while the thread is torn down
 
-    thread = threading.Thread(target=copy_context().run, args=(run,))
-    thread.start()
-    thread.join()
-    return outcome.result()
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(copy_context().run, run).result()

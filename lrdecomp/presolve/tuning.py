@@ -45,6 +45,9 @@ class _Tuning:
 
     reaches: tuple[int, ...] = (8, 2**10, 2**20)
     """How far the trial boxes of the cutoff go, in turn, on an open side."""
+    starts: int = 48
+    start_work: float = 1.25
+    """The most random starts in one of them, and the most work, in predicted seconds."""
     cutoff_margin: Fraction = Fraction(1, 64)
     """The cutoff is above the value by this share of it, or of 1. Equalities hold only to rounding
     at the point, and an optimum on the edge of a range is harder to find."""

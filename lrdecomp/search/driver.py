@@ -126,9 +126,7 @@ class Search:
         ir, step = self._laid_out or self.ir, dict[str, Any](kind="objective")
         if self.goal.infeasible:
             lifted = ir.lifted
-            facts = enumerate(
-                list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
-            )
-            refuted = (i for i, f in facts if not f.definition and f.is_refuted(lifted.ranges))
-            step = {"kind": "empty", "fact": next(refuted)}
+            facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
+            refuted = [not f.definition and f.is_refuted(lifted.ranges) for f in facts]
+            step = {"kind": "empty", "fact": refuted.index(True)}
         return workings, LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, None])

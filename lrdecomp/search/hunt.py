@@ -55,13 +55,13 @@ class Hunt:
         """Whether a blind start is owed. ``coming`` is work that the bound is about to have."""
         share = self._share(self._in_vain >= BOXES.vain_starts)
         owed = share * self.bound_work + min(BOXES.start_share * max(coming, 0), BOXES.last_work)
-        return self._is_wanted and self._blind_work < BOXES.start_work + owed
+        return self._goal.wants_a_point and self._blind_work < BOXES.start_work + owed
 
     @property
     def has_more(self) -> bool:
         """Whether a blind start is worth making when the bound has nothing left to do."""
         is_fresh = self._in_vain < BOXES.vain_starts and self._blind_work < BOXES.last_work
-        return self._is_wanted and (bool(self._waiting) or is_fresh)
+        return self._goal.wants_a_point and (bool(self._waiting) or is_fresh)
 
     @property
     def has_opening(self) -> bool:
@@ -71,7 +71,7 @@ class Hunt:
     def advance(self) -> None:
         """Make one blind start."""
         points, before = self._points, self._points.value
-        source = self._waiting.popleft() if self._waiting else lambda: points.try_random(1)
+        source = self._waiting.popleft() if self._waiting else points.try_random
         self._blind_work += self._run(source)
         self._in_vain = self._in_vain + 1 if points.value == before else 0
 
@@ -79,10 +79,6 @@ class Hunt:
     def _has_time(self) -> bool:
         """There always is for one start."""
         return not (self._has_started and self._control.stop())
-
-    @property
-    def _is_wanted(self) -> bool:
-        return self._goal.wants_a_point
 
     def _share(self, is_late: bool) -> float:
         if self._goal.value is None:
@@ -92,7 +88,7 @@ class Hunt:
     def _run(self, source: PointSource) -> float:
         """The work that it took."""
         before = self._points.effort.seconds
-        if self._is_wanted and self._has_time:
+        if self._goal.wants_a_point and self._has_time:
             self._has_started = True
             with self._control.phase("point"), self._control.abandoning():
                 self._control.within(source)

@@ -158,15 +158,11 @@ class Schedule:
             hunt.advance()
         elif self._paths and self._are_cells_due(rung.estimate.seconds if rung else math.inf):
             search.advance(self._paths)
-        elif rung is not None and rung.fits and rung.estimate.seconds < self._time_left:
+        elif rung and rung.fits and rivals.work + rung.estimate.seconds < self._time_limit:
             self._take(ladder, rung)
         else:
             return False
         return True
-
-    @property
-    def _time_left(self) -> float:
-        return self._time_limit - self._rivals.work
 
     def _refine(self) -> bool:
         """With the gap closed: a better point; or more digits, if only the floor has closed it."""

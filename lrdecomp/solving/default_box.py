@@ -121,7 +121,7 @@ def _best_point(
     search = point_search(lifted, lambda: stop() or search.effort.seconds > _WORK)
     search.try_centre()
     search.try_extremes()
-    search.try_random(_STARTS)
-    if search.value is None or search.x is None:
-        return None
-    return search.value, dict(zip(lifted.originals, search.x.tolist(), strict=True))
+    for _ in itertools.takewhile(lambda _: search.effort.seconds <= _WORK, range(_STARTS)):
+        search.try_random()
+    best = search.best
+    return best and (best.value, dict(zip(lifted.originals, best.x.tolist(), strict=True)))

@@ -140,11 +140,12 @@ def solve(
     with Control(progress, *limits) as control:
         try:
             with control.abandoning():
-                read = problem = _read(problem, control)
+                if isinstance(problem, Unread):
+                    with control.phase("read"):
+                        problem = control.within(problem.read)
+                read = problem
                 with control.phase("ir"):
-                    ir, presolved = control.within(
-                        lambda: lay_out(problem, ordering, wishes, control)
-                    )
+                    ir, presolved = control.within(lambda: lay_out(read, ordering, wishes, control))
                 search = Search(ir, Goal(tolerance, ir.sign, Incumbent()), settings, control)
                 limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
                 schedule = Schedule(search, wishes, limit)
@@ -173,13 +174,6 @@ class Unread:
     """Stands for a problem whose reading is to count against the limits."""
 
     read: Callable[[], Problem | CliqueTreeIR]
-
-
-def _read(problem: Problem | CliqueTreeIR | Unread, control: Control) -> Problem | CliqueTreeIR:
-    if not isinstance(problem, Unread):
-        return problem
-    with control.phase("read"):
-        return control.within(problem.read)
 
 
 def lay_out(

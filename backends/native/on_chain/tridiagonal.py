@@ -14,14 +14,7 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.relaxation.chain_program import ChainProgram
 
-from ..stacked import (
-    banded_cholesky,
-    banded_solve,
-    diagonals,
-    invert_lower,
-    shifted_cholesky,
-    transposed,
-)
+from ..stacked import Banded, diagonals, invert_lower, shifted_cholesky, transposed
 
 _CHUNK_ENTRIES = 150_000
 """Stages are taken this many entries of work space at a time, to stay in the processor's cache."""
@@ -74,7 +67,7 @@ class ChainSystem:
         j, k = np.indices((p, 2 * p))
         band = blocks[:, j, (j + k) % (2 * p)] * (j + k < 2 * p)
         band[:, :, 0] += 1 - self._free
-        self._band = banded_cholesky(band.reshape(n * p, 2 * p))
+        self._band = Banded(band.reshape(n * p, 2 * p))
 
     def _kronecker(self, left: Floats, right: Floats) -> Floats:
         """Σ left ⊗ right over the second axis, between upper triangles: shape (stages, p, p)."""
@@ -98,7 +91,7 @@ class ChainSystem:
         right = 2 * values[:n, a, b] - pushed[:, :p]
         right[1:] -= pushed[:-1, p:]
         found = np.zeros((n + 1, p))
-        found[:n] = banded_solve(self._band, (right * self._free).ravel()).reshape(n, p)
+        found[:n] = self._band.solve((right * self._free).ravel()).reshape(n, p)
         both = np.hstack([found[:-1], found[1:]])[program.stages]
         whitened -= np.einsum("njp,np->nj", self._coupling, both)
         step = np.zeros_like(values)

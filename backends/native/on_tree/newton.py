@@ -15,14 +15,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 
-from ..stacked import (
-    banded_cholesky,
-    banded_solve,
-    diagonals,
-    invert_lower,
-    shifted_cholesky,
-    transposed,
-)
+from ..stacked import Banded, diagonals, invert_lower, shifted_cholesky, transposed
 from ..threads import Map
 from .batches import Batch, Joint, Layout, Level
 from .schur import Scaling
@@ -32,7 +25,6 @@ Updates = list[tuple[Integers, Floats]]
 
 _AUGMENTATION = 1e-7
 """The size of EᵀE relative to H. At 1 it drowns H's small eigenvalues, and costs two digits."""
-
 
 _CHUNK_ENTRIES = 250_000
 """Schur blocks are formed and factored this many entries at a time: few enough to stay in the
@@ -77,7 +69,7 @@ class NewtonSystem:
     def __init__(self, layout: Layout, each: Map) -> None:
         self._layout, self.each = layout, each
         self._factors = [_Factor(batch) for batch in layout.batches]
-        self._bands: list[Floats] = []
+        self._bands: list[Banded] = []
 
     def factor(self, scalings: list[Scaling]) -> None:
         updates: list[Updates] = [[] for _ in scalings]
@@ -90,7 +82,7 @@ class NewtonSystem:
         for level in self._layout.levels:
             jobs = [(k, part) for k in level.batches for part in self._factors[k].chunks]
             self.each(compute, jobs)
-            self._bands.append(banded_cholesky(self._band(level)))
+            self._bands.append(Banded(self._band(level)))
             for joint in level.joints:
                 roots = _top_link(self._bands[-1], joint, level) @ transposed(joint.constraints)
                 updates[joint.batch].append((joint.parents, roots))
@@ -126,10 +118,10 @@ class NewtonSystem:
             for number, part in zip(level.batches, self.each(whiten, level.batches), strict=True):
                 reduced -= np.bincount(layout.batches[number].rows.ravel(), part.ravel(), len(r))
             if level.joints:
-                g += level.upward.T @ banded_solve(band, reduced[level.rows])
+                g += level.upward.T @ band.solve(reduced[level.rows])
         for level, band in zip(layout.levels[::-1], self._bands[::-1], strict=True):
             right = reduced[level.rows] - level.upward @ moments
-            multipliers[level.rows] = banded_solve(band, right)
+            multipliers[level.rows] = band.solve(right)
             self.each(recover, level.batches)
         for number, factor in enumerate(self._factors):
             batch = layout.batches[number]
@@ -155,9 +147,9 @@ def _band_of_gram(matrices: Floats, out: Floats) -> None:
     np.multiply(skewed[:, :, :size], np.tri(size)[::-1], out=out)
 
 
-def _top_link(factor: Floats, joint: Joint, level: Level) -> Floats:
+def _top_link(band: Banded, joint: Joint, level: Level) -> Floats:
     """The inverses of the diagonal blocks of a banded factor at the rows of a joint."""
     i, j = np.tril_indices(joint.rows.shape[1])
     blocks = np.zeros((*joint.rows.shape, joint.rows.shape[1]))
-    blocks[:, i, j] = factor[i - j, joint.rows[:, j] - level.rows.start]
+    blocks[:, i, j] = band.factor[i - j, joint.rows[:, j] - level.rows.start]
     return invert_lower(blocks)

@@ -54,10 +54,9 @@ class Stepper:
         """The next iterate."""
         point, residuals = self._point, self._residuals
 
-        def towards_optimum(scaling: Scaling) -> Stacks:
-            return combined((point.margin, scaling.widening), (-1, scaling.grams))
-
-        targets = self._each(towards_optimum, self._scalings)
+        targets = self._each(
+            lambda s: combined((point.margin, s.widening), (-1, s.grams)), self._scalings
+        )
         affine = self._direction(targets, -point.margin, residuals.primal, residuals.dual)
         primal, dual = (min(1.0, length) for length in self._lengths(affine, exact=False))
         mu, margin, aim = self._centre(affine, primal, dual)

@@ -22,7 +22,6 @@ from lrdecomp.search.ledger import Ledger
 from lrdecomp.search.trace import Workings
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
-from lrdecomp.statement import box_of
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal
 
@@ -68,7 +67,7 @@ class Search:
             return
         try:
             with control.phase("ir"):
-                box = control.within(lambda: box_of(ir.subject))
+                box = control.within(lambda: ir.subject.intervals)
                 self._enclose(control.within(lambda: form.enclose(box)))
             with control.phase("point"):
                 if centre := control.within(lambda: centre_as_written(ir, form, box)):
@@ -138,9 +137,7 @@ class Search:
         ir, step = self._laid_out or self.ir, dict[str, Any](kind="objective")
         if self.goal.infeasible:
             lifted = ir.lifted
-            facts = enumerate(
-                list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
-            )
-            refuted = (i for i, f in facts if not f.definition and f.is_refuted(lifted.ranges))
-            step = {"kind": "empty", "fact": next(refuted)}
+            facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
+            refuted = [not f.definition and f.is_refuted(lifted.ranges) for f in facts]
+            step = {"kind": "empty", "fact": refuted.index(True)}
         return workings, LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, None])

@@ -26,7 +26,6 @@ from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
 from lrdecomp.solving.outside import SolutionFile
 from lrdecomp.solving.result import Interrupted, Result
-from lrdecomp.statement import ends_of
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal, Tolerance
 
@@ -159,11 +158,12 @@ def solve(
     with Control(progress, *limits) as control:
         try:
             with control.abandoning():
-                read = problem = _read(problem, control)
+                if isinstance(problem, Unread):
+                    with control.phase("read"):
+                        problem = control.within(problem.read)
+                read = problem
                 with control.phase("ir"):
-                    ir, presolved = control.within(
-                        lambda: lay_out(problem, ordering, wishes, control)
-                    )
+                    ir, presolved = control.within(lambda: lay_out(read, ordering, wishes, control))
                 goal = Goal(tolerance, ir.sign, Incumbent())
                 search = Search(ir, goal, settings, control, INTERVALS not in wishes.without)
                 limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
@@ -195,13 +195,6 @@ class Unread:
     read: Callable[[], Problem | CliqueTreeIR]
 
 
-def _read(problem: Problem | CliqueTreeIR | Unread, control: Control) -> Problem | CliqueTreeIR:
-    if not isinstance(problem, Unread):
-        return problem
-    with control.phase("read"):
-        return control.within(problem.read)
-
-
 def lay_out(
     problem: Problem | CliqueTreeIR, ordering: Ordering, wishes: Wishes, control: Control
 ) -> tuple[LazyIR, Presolved | None]:
@@ -218,7 +211,7 @@ def _as_written(result: Result, presolved: Presolved | None) -> Result:
         if result.x is None:
             return result
         subject = result.evidence.subject
-        moved = float_above(displacement(ends_of(subject), subject.domains, result.x))
+        moved = float_above(displacement(subject.hulls, subject.domains, result.x))
         return dataclasses.replace(result, violation=max(result.violation or 0.0, moved))
     presolved.check_bound(result.lower_bound if result.sense == "min" else -result.upper_bound)
     return dataclasses.replace(

@@ -105,10 +105,8 @@ def failure_of(error: BaseException, task: Task, backend: Backend) -> str:
 
     A Rust panic is not an ``Exception``.
     """
-    is_ours = isinstance(
-        error, InputError | MissingDependencyError | KeyboardInterrupt | SystemExit
-    )
-    if is_ours or (isinstance(error, TimeoutError) and task.control.stop()):
+    passed_on = InputError | MissingDependencyError | KeyboardInterrupt | SystemExit
+    if isinstance(error, passed_on) or (isinstance(error, TimeoutError) and task.control.stop()):
         raise error
     if not type(backend).__module__.startswith(
         "lrdecomp_backends."

@@ -9,7 +9,7 @@ from typing import Any
 from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.errors import InputError, brief, unknown_name
-from lrdecomp.relaxation.additions import RANGES, Plain, left_out
+from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
 from lrdecomp.relaxation.plan import RELAXATIONS, plan
@@ -64,8 +64,7 @@ class Wishes:
             raise InputError(f"relaxation: {TABLES} takes no order, backend, solver or options")
         if relaxation == CELLS and order not in (None, 1):
             raise InputError(f"order: {CELLS} has only order 1")
-        # With no bound on the moments, Clarabel comes much nearer to the optimum than native does.
-        backends = _backends(backend, solver, bool(options) or not without.isdisjoint(RANGES))
+        backends = _backends(backend, solver, bool(options))
         return Wishes(relaxation, order, backends, names_solver, without)
 
     def answered_by(self, answer: Backend) -> Wishes:
@@ -141,10 +140,10 @@ class Wishes:
         return Ladder(irs, order, self.backends, ir.form is not None, self.without)
 
 
-def _backends(backend: str | Backend, solver: str | None, wants_clarabel: bool) -> list[Backend]:
+def _backends(backend: str | Backend, solver: str | None, has_options: bool) -> list[Backend]:
     """Under ``auto``, options are Clarabel's, so that they mean the same at every step."""
     if backend == "auto":
-        if solver is None and not wants_clarabel:
+        if solver is None and not has_options:
             return [get_backend("native"), get_backend("clarabel")]
         backend = "clarabel" if solver is None else "cvxpy"
     chosen = get_backend(backend)

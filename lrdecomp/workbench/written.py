@@ -101,7 +101,8 @@ class Written:
             runs = itertools.groupby(factors)
             return times.join(raised(f"({spelt(p)})", len(list(run))) for p, run in runs)
 
-        return " + ".join(map(product, self._products)) or "0"
+        first, *rest = [*map(product, self._products)] or ["0"]
+        return first + "".join(f" - {p[1:]}" if p[0] == "-" else f" + {p}" for p in rest)
 
 
 def product_of(*factors: Polynomial) -> Written:

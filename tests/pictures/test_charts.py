@@ -59,3 +59,9 @@ def test_climb_without_steps(result):
     assert [line.get_ydata()[0] for line in ax.lines] == [result.value, result.lower_bound]
     infeasible = replace(result, steps=(), status="infeasible", value=None, lower_bound=math.inf)
     assert [text.get_text() for text in plot_climb(infeasible).texts] == ["certified infeasible"]
+
+
+def test_rows_of_one_ordering_are_told_apart_by_their_orders():
+    ax = plot_comparison(lr.compare(lr.lifted_graph(2, 5), ["column"], order=[2, 3]))
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert labels == ["column, order 2", "column, order 3"]

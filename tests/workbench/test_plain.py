@@ -133,3 +133,9 @@ def test_a_sweep_tells_plain_from_strengthened_and_keeps_its_earlier_digests():
     assert "plain" in plain
     assert "plain" not in usual
     assert "seed" not in usual
+
+
+@pytest.mark.parametrize(("n", "backend"), [(5, "clarabel"), (1000, "native")])
+def test_auto_takes_clarabel_only_while_it_is_quick(n, backend):
+    problem = lr.Problem(lr.generate("bernstein", rank=3, n=n), (-1, 1))
+    assert lr.forecast(problem, order=2, plain=True).backend == backend

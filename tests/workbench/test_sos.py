@@ -123,3 +123,8 @@ def test_what_is_missing_is_named():
         lr.solve(lr.Problem("x", box=(0, 1))).sos()
     with pytest.raises(lr.InputError, match="no bag 10; there are 10"):
         lr.solve(EXAMPLE, relaxation="pushforward").sos()[10]
+
+
+def test_a_negative_term_follows_a_minus_sign():
+    result = lr.solve(lr.Problem("x*y - x - y*z", (-1, 1)), relaxation="chordal", order=1)
+    assert not re.search(r"\+ +-", f"{result.sos()} {result.sos().to_latex()}")

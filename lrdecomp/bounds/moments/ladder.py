@@ -9,7 +9,7 @@ from lrdecomp.errors import InputError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.limits import MAX_ORDER
 from lrdecomp.memory import memory_budget
-from lrdecomp.relaxation.additions import labelled
+from lrdecomp.relaxation.additions import RANGES, labelled
 from lrdecomp.relaxation.backend import Backend, Estimate
 from lrdecomp.relaxation.cost import Cost, cost_of, show_bytes
 from lrdecomp.relaxation.plan import Plan, plan
@@ -18,6 +18,9 @@ _MAX_CLIMB = 3
 """How many orders above its lowest a relaxation is raised. Beyond that, accuracy is the limit."""
 _FELT_SECONDS = 0.5
 """A relaxation that is predicted to be quicker can be solved in vain at no real loss."""
+_UNBOUNDED_SECONDS = 5.0
+"""With no bound on the moments, the last of the backends, a general solver, comes much nearer to
+the optimum than ``native`` does. So it is taken for as long as it is predicted to be this quick."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +121,9 @@ class Ladder:
             for order in [self._order] if self._order else range(least, least + _MAX_CLIMB + 1):
                 if max(least, self._taken.get(name, 0) + 1) <= order <= MAX_ORDER:
                     rungs = self._by_backend(planned, cost_of(planned, order))
+                    is_quick = _preference(rungs[-1]) < (False, _UNBOUNDED_SECONDS)
+                    if is_quick and not self._without.isdisjoint(RANGES):
+                        del rungs[:-1]
                     self._pending[name] = min(rungs, key=_preference)
                     break
         return self._pending[name]

@@ -44,7 +44,9 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
     least = comparison.cheapest.work
     widths = [candidate.tree.width for candidate in candidates]
     colours = [ORANGE if candidate.work == least else BLUE for candidate in candidates]
-    _bars(ax, [math_label(candidate.name) for candidate in candidates], widths, colours)
+    repeats = len({c.name for c in candidates}) < len(candidates)
+    names = [c.name + f", order {c.order}" * repeats for c in candidates]
+    _bars(ax, [*map(math_label, names)], widths, colours)
     heading, *rows = comparison.table()
     block, cost = heading.index("largest block"), heading.index("cost")
     notes = ax.secondary_yaxis("right")

@@ -60,6 +60,7 @@ class Ladder:
         """``irs`` gives the IR of each relaxation that is allowed."""
         self._irs, self._order, self._backends = irs, order, backends
         self._is_expression, self._without = is_expression, without
+        self._bounds_moments = without.isdisjoint(RANGES)
         self._plans: dict[str, Plan] = {}
         self._taken: dict[str, int] = {}
         self._pending: dict[str, Rung | None] = {}
@@ -108,7 +109,7 @@ class Ladder:
             return
         self._taken[rung.plan.relaxation] = rung.cost.order
         del self._pending[rung.plan.relaxation]
-        if in_doubt:
+        if in_doubt and self._bounds_moments:
             others = self._by_backend(rung.plan, rung.cost)
             self._retries += [other for other in others if other.backend is not rung.backend]
 
@@ -122,7 +123,7 @@ class Ladder:
                 if max(least, self._taken.get(name, 0) + 1) <= order <= MAX_ORDER:
                     rungs = self._by_backend(planned, cost_of(planned, order))
                     is_quick = _preference(rungs[-1]) < (False, _UNBOUNDED_SECONDS)
-                    if is_quick and not self._without.isdisjoint(RANGES):
+                    if is_quick and not self._bounds_moments:
                         del rungs[:-1]
                     self._pending[name] = min(rungs, key=_preference)
                     break

@@ -9,7 +9,7 @@ from lrdecomp.errors import InputError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.limits import MAX_ORDER
 from lrdecomp.memory import memory_budget
-from lrdecomp.relaxation.additions import labelled
+from lrdecomp.relaxation.additions import RANGES, labelled
 from lrdecomp.relaxation.backend import Backend, Estimate
 from lrdecomp.relaxation.cost import Cost, cost_of, show_bytes
 from lrdecomp.relaxation.plan import Plan, plan
@@ -18,6 +18,9 @@ _MAX_CLIMB = 3
 """How many orders above its lowest a relaxation is raised. Beyond that, accuracy is the limit."""
 _FELT_SECONDS = 0.5
 """A relaxation that is predicted to be quicker can be solved in vain at no real loss."""
+_UNBOUNDED_SECONDS = 5.0
+"""With no bound on the moments, the last of the backends, a general solver, comes much nearer to
+the optimum than ``native`` does. So it is taken for as long as it is predicted to be this quick."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,7 @@ class Ladder:
         """``irs`` gives the IR of each relaxation that is allowed."""
         self._irs, self._order, self._backends = irs, order, backends
         self._is_expression, self._without = is_expression, without
+        self._bounds_moments = without.isdisjoint(RANGES)
         self._plans: dict[str, Plan] = {}
         self._taken: dict[str, int] = {}
         self._pending: dict[str, Rung | None] = {}
@@ -105,7 +109,7 @@ class Ladder:
             return
         self._taken[rung.plan.relaxation] = rung.cost.order
         del self._pending[rung.plan.relaxation]
-        if in_doubt:
+        if in_doubt and self._bounds_moments:
             others = self._by_backend(rung.plan, rung.cost)
             self._retries += [other for other in others if other.backend is not rung.backend]
 
@@ -118,6 +122,9 @@ class Ladder:
             for order in [self._order] if self._order else range(least, least + _MAX_CLIMB + 1):
                 if max(least, self._taken.get(name, 0) + 1) <= order <= MAX_ORDER:
                     rungs = self._by_backend(planned, cost_of(planned, order))
+                    is_quick = _preference(rungs[-1]) < (False, _UNBOUNDED_SECONDS)
+                    if is_quick and not self._bounds_moments:
+                        del rungs[:-1]
                     self._pending[name] = min(rungs, key=_preference)
                     break
         return self._pending[name]

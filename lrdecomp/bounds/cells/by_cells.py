@@ -108,4 +108,4 @@ class ByCells:
         (leaf,) = leaf.take(cuts)
         if (by_mesh and len(cuts.cells)) or reading.relaxed.shrinkage(leaf.piece) > _SHRINKAGE:
             return [leaf]
-        return Splitter(reading).split(leaf, self._first_radii)
+        return Splitter(reading, self._aim.pulls is not None).split(leaf, self._first_radii)

@@ -28,8 +28,8 @@ _BITS = 64
 
 
 class Splitter:
-    def __init__(self, reading: Reading) -> None:
-        self._reading, program = reading, reading.program
+    def __init__(self, reading: Reading, is_constrained: bool) -> None:
+        self._reading, self._is_constrained, program = reading, is_constrained, reading.program
         self._deviations = program.controls - reading.expected(program.controls)[program.stages]
 
     def split(self, leaf: PathPiece, first_radii: Exact) -> list[PathPiece]:
@@ -40,6 +40,8 @@ class Splitter:
         if not divisible.any():
             return [leaf._replace(is_settled=True)]
         costs = np.where(divisible, self._spread_costs(), 0)
+        if self._is_constrained:
+            costs += divisible * self._trades()
         if costs.max() < _DOMINANT * costs.sum() and (step := self._state(leaf.piece, first_radii)):
             sides = leaf.split(step)
             return [part for side in sides for part in side.take(Backwards(step.boundary))]
@@ -81,6 +83,14 @@ class Splitter:
         moves = self._deviations[:, :, 1:]
         weighted = reading.state_moments[stages] @ moves @ curvatures[stages]
         return reading.expected(np.einsum("nij,nij->n", moves, weighted)).clip(min=0)
+
+    def _trades(self) -> Floats:
+        """How far each variable's spread moves the objective. Under a constraint, that is what
+        the relaxation gains by mixing a point that breaks it with one that has room to spare."""
+        reading, stages = self._reading, self._reading.program.stages
+        moves = np.einsum("nij,nj->ni", self._deviations, reading.costates[stages])
+        effects = np.einsum("ni,ni->n", reading.state_moments[stages, 0], moves)
+        return reading.expected(np.abs(effects))
 
     def _state(self, narrowed: ChainPiece, first_radii: Exact) -> SplitState | None:
         reading = self._reading

@@ -15,6 +15,7 @@ from lrdecomp.exact.notation import encode_number
 from lrdecomp.lifting.encoding import encode_parts, pack
 from lrdecomp.lifting.lift import Subject
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.proofs.counts import Counts
 from lrdecomp.proofs.frozen.chain.chain import Frame
 from lrdecomp.proofs.frozen.chain.chain_piece import Cut, SplitState
 from lrdecomp.proofs.frozen.chain.chain_proof import STEP_KINDS, ChainStep
@@ -80,6 +81,8 @@ def _encode(step: ChainStep) -> dict[str, Any]:
         ends, terms, cuts, exponent, multipliers = step.boxes
         content = {"terms": terms.tolist(), "numbers": pack([ends, cuts]), "exponent": exponent}
         content["multipliers"] = multipliers.ravel().tolist()
+    elif isinstance(step, Counts):
+        content = {"labels": step.labels.tolist(), "most": step.most, "numbers": pack(step[2:])}
     elif isinstance(step, SplitState):
         content = {**step._asdict(), "at": encode_number(Fraction(step.at))}
     else:

@@ -8,11 +8,12 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.by_cells import ByCells
+from lrdecomp.bounds.counts.by_counts import ByCounts
 from lrdecomp.bounds.cuts import first_cuts
 from lrdecomp.bounds.intervals.on_paths import PathIntervals
 from lrdecomp.bounds.joint_aim import JointAim
 from lrdecomp.bounds.path import PathPiece
-from lrdecomp.bounds.way import Branch, Task
+from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence
 from lrdecomp.points.budget_beam import budget_starts
 from lrdecomp.points.samples import Samples, sample
@@ -50,6 +51,7 @@ class JointPaths(Paths):
             self.enclosure = piece.enclosure
             self.aim = aim = JointAim(task, framed, self._ir.lifted, piece.enclosure.upper, pulls)
         self.cells = ByCells(aim, self._ir, self._backend, PathPiece(piece, root))
+        self._counts = ByCounts(aim)
         if (feasible := feasible_part(piece)) is None:
             root.is_void = True
             return []
@@ -69,6 +71,11 @@ class JointPaths(Paths):
                 starts, suffix = budget_starts(grid, suffix, self._task.control.stop)
             for x in aim.new_points(np.vstack([starts, np.zeros(starts.shape[1])])):
                 search.try_point(x)
+
+    def _ways(self, leaf: PathPiece) -> list[Way[PathPiece]]:
+        if not self.must_solve and self._counts.cost(leaf) is not None:
+            return [self._counts]
+        return super()._ways(leaf)
 
     @property
     def wants_exact_ranges(self) -> bool:

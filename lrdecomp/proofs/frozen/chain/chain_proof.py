@@ -17,6 +17,7 @@ from lrdecomp.errors import at, unknown_name
 from lrdecomp.exact.metering import charge, longest
 from lrdecomp.exact.notation import decode_integers, unpack
 from lrdecomp.limits import MAX_EXPONENT
+from lrdecomp.proofs.counts import Counts
 from lrdecomp.proofs.frozen.chain.balls import Norms
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, MAX_CHAIN_BITS, Chain, Frame, FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState, whole
@@ -30,13 +31,14 @@ from lrdecomp.statement import Stated, Statement
 
 CHAIN_KEYS = ("kind", "bits", "exponents", "matrices", "first", "steps")
 _KEYS = {
+    "counts": ("labels", "most", "numbers"),
     "dual": ("dropped", "numbers"),
     "products": ("terms", "numbers", "exponent", "multipliers"),
 }
 """Where they are not the fields of the step."""
 _LEAF = {"kind": "leaf"}
 
-ChainStep = Cut | Forwards | Norms | Backwards | Dual | Products | SplitCells | SplitState
+ChainStep = Cut | Forwards | Norms | Backwards | Dual | Counts | Products | SplitCells | SplitState
 
 STEP_KINDS: dict[str, Any] = {
     "cut": Cut,
@@ -44,6 +46,7 @@ STEP_KINDS: dict[str, Any] = {
     "norms": Norms,
     "backwards": Backwards,
     "dual": Dual,
+    "counts": Counts,
     "products": Products,
     "split cells": SplitCells,
     "split state": SplitState,

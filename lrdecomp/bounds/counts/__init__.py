@@ -1,0 +1,1 @@
+"""A sum of functions of one variable each, under constraints that are such sums."""

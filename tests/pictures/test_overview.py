@@ -67,3 +67,23 @@ def test_an_infeasible_problem_is_drawn():
     result = lr.solve(lr.Problem("x*y", constraints=["x + y >= 3"], box=(0, 1)), time_limit=20)
     assert "infeasible" in pictures.plot_tree(result).get_title()
     assert "Certified infeasible" in pictures.to_html(result)
+
+
+def test_bags_are_shaded_by_the_ranks_of_their_moments():
+    # Two minimisers differ in x alone.
+    problem = lr.Problem("(x^2 - 1)^2 + (x^2 - y)^2 + (y - z)^2", box=(-2, 2))
+    result = lr.solve(problem, relaxation="chordal", order=3)
+    drawn = drawn_values(pictures.plot_overview(result, colour="rank").child_axes[0])
+    assert drawn == [result.moments(bag).ranks[-1] for bag in range(2)]
+    assert [rank > 1 for rank in drawn] == ["x" in bag for bag in result.ir.tree.bags]
+    assert "rank of the moment matrix" in pictures.to_html(result)
+
+
+def test_ranks_need_moments_and_none_are_solved_for_a_picture():
+    result = lr.solve(lr.Problem(lr.generate("opposed", rank=2, n=4), (-1, 1)), relaxation="cells")
+    with pytest.raises(lr.InputError, match="'rank' needs moments"):
+        pictures.plot_overview(result, colour="rank")
+    with pytest.raises(lr.InputError, match="'rank' needs the result of a solve"):
+        pictures.plot_overview(result.ir, colour="rank")
+    assert "rank of the moment matrix" not in pictures.to_html(result)
+    assert "relaxed" not in vars(result)

@@ -12,6 +12,7 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.pictures.geometry.dot_layout import overview_of
 from lrdecomp.pictures.geometry.graph_layout import graph_layout
+from lrdecomp.pictures.outline.iterate import ranks
 from lrdecomp.pictures.outline.shading import measure_numbers, solved_shadings, work_shares
 from lrdecomp.pictures.outline.solve_summary import course, headline, method, shares
 from lrdecomp.pictures.palette import RAMP
@@ -85,7 +86,7 @@ def solved_content(result: Result) -> dict[str, Any]:
         },
         "shadings": {
             name: {**shading._asdict(), "values": [round(value, 3) for value in shading.values]}
-            for name, shading in solved_shadings(tree, trace).items()
+            for name, shading in solved_shadings(result, ranks(result)).items()
         },
     }
 

@@ -13,8 +13,10 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label
 from lrdecomp.pictures.geometry.dot_layout import overview_of
 from lrdecomp.pictures.outline.captions import tree_title
-from lrdecomp.pictures.outline.shading import Shading, by_cost, by_size
+from lrdecomp.pictures.outline.iterate import ranks
+from lrdecomp.pictures.outline.shading import Shading, by_cost, by_size, solved_shadings
 from lrdecomp.pictures.palette import BLUE, GREY, INK, RAMP, tint
+from lrdecomp.solving.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,24 +30,36 @@ _NOTE_LENGTH = 5.5
 _FONTS = (5.0, 9.0)
 """The least and the greatest size of a note, in points. With less room there are no notes."""
 
+_OF_TREES = {"size": by_size, "cost": by_cost}
+_NO_MOMENTS = "moments, and this solve finished none; name a relaxation, such as 'chordal'"
+_OF_RESULTS = {
+    "rank": _NO_MOMENTS,
+    "spread": _NO_MOMENTS,
+    "splits": "a range that was split, and this solve has none",
+    "blocks": "a semidefinite program, and this solve ran none",
+}
+"""What each needs."""
+
 
 def plot_overview(
-    tree: CliqueTree | CliqueTreeIR,
+    tree: CliqueTree | CliqueTreeIR | Result,
     ax: Axes | None = None,
     colour: str = "size",
-    beside: CliqueTree | CliqueTreeIR | None = None,
+    beside: CliqueTree | CliqueTreeIR | Result | None = None,
 ) -> Axes:
     """Draw every bag as a dot, and under them a profile along the longest path.
 
     Parameters
     ----------
     tree
-        A tree or an IR.
+        A tree, an IR or a result.
     ax
         The axes to draw on. By default a new figure is made. The panels are insets of them.
     colour
         What sizes and colours the dots: the ``"size"`` of a bag, or its ``"cost"``, which is its
         share of a general solver's work on the chordal relaxation at order 2, with ranges only.
+        For a result, also the ``"rank"`` of the bag's moment matrix, the ``"spread"`` of its
+        measure, its ``"splits"`` or its ``"blocks"``.
     beside
         A second tree, which is drawn on the same scale.
 
@@ -54,10 +68,8 @@ def plot_overview(
     matplotlib.axes.Axes
         Those that were drawn on.
     """
-    if colour not in (names := {"size": by_size, "cost": by_cost}):
-        raise unknown_name("colour", colour, names)
-    trees = [as_tree(tree), *([] if beside is None else [as_tree(beside)])]
-    shadings = [names[colour](each) for each in trees]
+    subjects = [tree] if beside is None else [tree, beside]
+    trees, shadings = [*map(as_tree, subjects)], [_shading(each, colour) for each in subjects]
     top = max(shading.top for shading in shadings)
     ax = axes_or_new(ax, (6.0 * len(trees), 5.8))
     ax.set_axis_off()
@@ -70,7 +82,22 @@ def plot_overview(
     return ax
 
 
+def _shading(subject: object, colour: str) -> Shading:
+    if colour in _OF_TREES:
+        return _OF_TREES[colour](as_tree(subject))
+    if colour not in _OF_RESULTS:
+        raise unknown_name("colour", colour, [*_OF_TREES, *_OF_RESULTS])
+    if not isinstance(subject, Result):
+        raise InputError(f"colour: {colour!r} needs the result of a solve, and this is a tree")
+    shadings = solved_shadings(subject, ranks(subject) if colour == "rank" else ())
+    if colour not in shadings:
+        raise InputError(f"colour: {colour!r} needs {_OF_RESULTS[colour]}")
+    return shadings[colour]
+
+
 def as_tree(subject: object) -> CliqueTree:
+    if isinstance(subject, Result):
+        return subject.workings.tree
     tree = subject.tree if isinstance(subject, CliqueTreeIR) else subject
     if not isinstance(tree, CliqueTree):
         raise InputError(f"tree: expected a CliqueTree or a CliqueTreeIR, got {brief(subject)}")

@@ -25,12 +25,11 @@ _NOTED_VARIABLES = 2
 
 def plot_solved(result: Result, ax: Axes | None) -> Axes:
     """The panels are insets of ``ax``."""
-    tree, trace = result.workings.tree, result.workings.trace
     ax = axes_or_new(ax, (10.0, 5.2))
     ax.set_axis_off()
     ax.set_title(f"{headline(result)}\n{math_label(method(result))}", size=11)
-    shading = next(iter(solved_shadings(tree, trace).values()))
-    draw_dots(ax.inset_axes((0, 0, 0.48, 0.98)), tree, shading, _notes(result))
+    shading = next(iter(solved_shadings(result).values()))
+    draw_dots(ax.inset_axes((0, 0, 0.48, 0.98)), result.workings.tree, shading, _notes(result))
     _draw_point(ax.inset_axes((0.64, 0.6, 0.35, 0.3)), result)
     _draw_course(ax.inset_axes((0.64, 0.09, 0.35, 0.33)), result)
     for panel in ax.child_axes[1:]:

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from lrdecomp.decomposition import CliqueTree
+from lrdecomp.pictures.outline.iterate import spreads
 from lrdecomp.relaxation.cost import Cost, cost_of_tree
 from lrdecomp.relaxation.shape import Shape
 from lrdecomp.search.trace import Measure, Trace
+from lrdecomp.solving.result import Result
 
 _LEAST_SPREAD = 0.1
 """The top of the scale is no lower, lest a solver's noise look like a spread measure."""
@@ -40,19 +42,27 @@ def work_shares(cost: Cost) -> dict[Shape, float]:
     }
 
 
-def solved_shadings(tree: CliqueTree, trace: Trace) -> dict[str, Shading]:
-    """Those that this solve has something to say on, the most telling first."""
-    shadings = {}
-    if trace.spreads:
-        spreads = [max((trace.spreads.get(str(v), 0) for v in bag), default=0) for bag in tree.bags]
-        top = max(*spreads, _LEAST_SPREAD)
-        shadings["spread"] = Shading("spread of the measure", spreads, top)
+def solved_shadings(result: Result, ranks: Sequence[Sequence[int]] = ()) -> dict[str, Shading]:
+    """Those that this solve has something to say on, the most telling first.
+
+    ``ranks`` are those of ``iterate.ranks``, which take time and so are found only on demand.
+    """
+    tree, trace, shadings = result.workings.tree, result.workings.trace, {}
+
+    def by_measure(title: str, counts: Sequence[int]) -> Shading:
+        found = measure_numbers(tree, trace.measures)
+        return _counts(title, [0 if k is None else counts[k] for k in found])
+
+    if own := spreads(result):
+        largest = [max((own.get(str(v), 0) for v in bag), default=0) for bag in tree.bags]
+        shadings["spread"] = Shading("spread of the measure", largest, max(*largest, _LEAST_SPREAD))
+    if ranks:
+        shadings["rank"] = by_measure("rank of the moment matrix", [each[-1] for each in ranks])
     if trace.splits or trace.state_splits:
         shadings["splits"] = _counts("splits", splits_by_bag(tree, trace))
     if trace.measures:
-        found = measure_numbers(tree, trace.measures)
-        counts = [0 if k is None else sum(trace.measures[k].blocks.values()) for k in found]
-        shadings["blocks"] = _counts("PSD blocks that ran", counts)
+        counts = [sum(measure.blocks.values()) for measure in trace.measures]
+        shadings["blocks"] = by_measure("PSD blocks that ran", counts)
     return {**shadings, "size": by_size(tree)}
 
 

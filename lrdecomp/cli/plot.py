@@ -18,7 +18,7 @@ from lrdecomp import pictures
 from lrdecomp.cli.ordering_flags import add_ordering, named_ordering, read_ordering
 from lrdecomp.cli.subject import add_subject, decomposed, read_subject, tree_of
 from lrdecomp.errors import InputError, unknown_name
-from lrdecomp.pictures.figures.canvas import pyplot
+from lrdecomp.pictures.figures.canvas import math_label, pyplot
 from lrdecomp.problem import Problem
 from lrdecomp.saving import write_file
 from lrdecomp.solving.result import Result
@@ -80,11 +80,13 @@ def check_report(path: str) -> None:
         pyplot()
 
 
-def write_report(result: Result, path: str) -> None:
+def write_report(result: Result, path: str, source: str) -> None:
+    """``source`` is the problem's file."""
+    name = Path(source).name
     if Path(path).suffix.lower() == ".html":
-        write_file(path, pictures.to_html(result))
+        write_file(path, pictures.to_html(result, name=name))
     else:
-        _draw(lambda: pictures.plot_tree(result), path)
+        _draw(lambda: pictures.plot_tree(result).figure.suptitle(math_label(name)), path)
 
 
 def _figure(options: argparse.Namespace, suffix: str) -> str:

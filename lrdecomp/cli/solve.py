@@ -52,7 +52,7 @@ def run(options: argparse.Namespace) -> int:
         if options.certificate is not None:
             result.certificate().save(options.certificate)
         if options.report is not None:
-            write_report(result, options.report)
+            write_report(result, options.report, options.problem)
     except (LrdecompError, KeyboardInterrupt):
         with contextlib.suppress(BrokenPipeError):
             _print(result, options.json)

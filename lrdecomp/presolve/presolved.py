@@ -75,7 +75,7 @@ class Presolved:
         point = dict(zip(written.variables, map(Fraction, x.tolist()), strict=True))
         for constraint in written.constraints:
             with contextlib.suppress(ZeroDivisionError):  # x is then outside its range
-                g = _value(constraint.formula.form, point)
+                g = exact_value(constraint.formula.form, point)
                 worst = max(worst, -g, g * constraint.is_equality)
         return float_above(worst)
 
@@ -146,7 +146,7 @@ def _displacement(problem: Problem, x: Floats) -> Fraction:
     return displacement(dict(zip(problem.variables, problem.ends, strict=True)), problem.domains, x)
 
 
-def _value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:
+def exact_value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:
     """``Sum.enclose`` rounds long numbers, and then cannot tell that an equality holds."""
 
     def at(p: Polynomial) -> Fraction:
@@ -154,7 +154,7 @@ def _value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:
 
     parts = (
         math.prod((at(f.numerator) / at(f.below) for f in term.factors), start=term.coefficient)
-        * math.prod(_value(inner, point) ** exponent for inner, exponent in term.powers)
+        * math.prod(exact_value(inner, point) ** exponent for inner, exponent in term.powers)
         for term in total.terms
     )
     return sum(parts, Fraction(0))

@@ -22,6 +22,7 @@ from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.program import ConicProgram
 from lrdecomp.relaxation.shape import Shape
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
+from lrdecomp.statement import Statement
 
 
 class Measure(NamedTuple):
@@ -57,6 +58,8 @@ class Workings(NamedTuple):
     on_chain: Trace | None = None
     is_laid_out: bool = True
     """False if the solve ended before it had a tree, which is then made only if asked for."""
+    written: Statement | None = None
+    """The problem before presolve. None for a saved IR."""
 
     @property
     def variables(self) -> tuple[str, ...]:

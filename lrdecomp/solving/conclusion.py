@@ -30,7 +30,7 @@ def conclude(search: Search, advice: str) -> Result:
         remedy = "allow more time" if ending == "stopped" else "try another backend"
         advice = f"the solver {ending}; {remedy}"
     workings, evidence = search.ending()
-    sign, (_, value, gap) = goal.sign, goal.standing
+    _, value, gap, sign = goal.standing
     reached = sign * math.inf if value is None else value
     lower, upper = (goal.user_bound(goal.lower), reached)[::sign]
     return Result(

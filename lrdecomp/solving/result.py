@@ -15,7 +15,7 @@ from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.moments.runner import Relaxed
 from lrdecomp.certificates.bound import DualBound, certify
 from lrdecomp.certificates.certificate import Certificate, Evidence, make_certificate
-from lrdecomp.display import html_table
+from lrdecomp.display import html_table, show_gap, show_number
 from lrdecomp.documents import as_count
 from lrdecomp.errors import InputError, at, check_limit
 from lrdecomp.ir import CliqueTreeIR
@@ -291,19 +291,19 @@ class Result:
         certified = f"  (certified, by {self.bound_source})"
         rows = [
             ("status", self.status),
-            ("lower bound", repr(self.lower_bound) + certified * (self.sense == "min")),
-            ("upper bound", repr(self.upper_bound) + certified * (self.sense == "max")),
-            ("gap", f"{self.gap:.1e}"),
+            ("lower bound", show_number(self.lower_bound) + certified * (self.sense == "min")),
+            ("upper bound", show_number(self.upper_bound) + certified * (self.sense == "max")),
+            ("gap", show_gap(self.gap)),
         ]
-        shown = [
-            f"{name} = {value:{'d' if isinstance(value, int) else '.6g'}}"
-            for name, value in (self.point or {}).items()
-        ]
+        if self.value is not None:
+            rows.append(("value", show_number(self.value)))
+        shown = [f"{name} = {show_number(x, 6)}" for name, x in (self.point or {}).items()]
         if len(shown) > 8:
             shown = [*shown[:5], "...", shown[-1]]
         rows.append(("x", "no feasible point found" if self.x is None else ", ".join(shown)))
         if self.violation:
-            rows.append(("violation", f"{self.violation:.1e}  (feasible only within a tolerance)"))
+            missed = show_gap(self.violation)
+            rows.append(("violation", f"{missed}  (feasible only within a tolerance)"))
         if self.box_source != "given":
             rows.append(("box", _BOXES[self.box_source]))
         if (size := self.workings.tree_size) is not None:

@@ -217,6 +217,7 @@ def _as_written(result: Result, presolved: Presolved | None) -> Result:
         box_source=presolved.box_source,
         violation=presolved.violation(result.x, result.violation),
         evidence=presolved.evidence(result.evidence),
+        workings=result.workings._replace(written=presolved.written),
     )
 
 

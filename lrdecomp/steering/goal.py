@@ -140,10 +140,11 @@ class Goal:
     def standing(self) -> Standing:
         """In the user's sense. It is asked for far more often than it changes."""
         if (key := (self.lower, value := self.value, self.enclosure)) != self._standing[0]:
-            standing = Standing(None if self.lower == -math.inf else self.user_bound(self.lower))
+            bound = None if self.lower == -math.inf else self.user_bound(self.lower)
+            standing = Standing(bound, sign=self.sign)
             if value is not None and not self.infeasible:
                 shown = self.sign * float_above(value) + 0.0
-                standing = Standing(standing.bound, shown, self.gap_above(self.lower))
+                standing = Standing(bound, shown, self.gap_above(self.lower), self.sign)
             self._standing = key, standing
         return self._standing[1]
 

@@ -8,6 +8,8 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
+from lrdecomp.display import show_gap, show_number
+
 PERIOD = 0.9
 """The seconds of silence after which a row is written, whatever the solve is doing."""
 
@@ -20,6 +22,8 @@ class Standing(NamedTuple):
     bound: float | None = None
     value: float | None = None
     gap: float = math.inf
+    sign: int = 1
+    """−1 for a maximum."""
 
 
 class Milestone(NamedTuple):
@@ -50,9 +54,10 @@ class Log:
         self._thread.join()
 
     def write(self, step: str) -> None:
-        bound, value, gap = self.standing
-        cells = ["-" if number is None else f"{number:.9g}" for number in (bound, value)]
-        share = f"{gap:.1e}" if math.isfinite(gap) else "-"
+        bound, value, gap, sign = self.standing
+        sides = (bound, -sign), (value, sign)
+        cells = ["-" if number is None else show_number(number, 9, side) for number, side in sides]
+        share = show_gap(gap) if math.isfinite(gap) else "-"
         with self._lock:
             heading = _HEADING + "\n" if self._written is None else ""
             self._written = seconds = self._elapsed()

@@ -88,6 +88,7 @@ def test_a_report_holds_the_answer(command, problem, tmp_path, name):
     status, out, _ = command("solve", problem, "--time-limit", 20, "--report", tmp_path / name)
     assert (status, out.split()[:2]) == (0, ["status", "optimal"])
     assert "proved to a gap of" in (tmp_path / name).read_text()
+    assert problem.name in (tmp_path / name).read_text()
 
 
 @pytest.mark.parametrize("name", ["missing/page.html", "page.dot"])

@@ -1,58 +1,18 @@
+"""The graph and its trees, in a browser."""
+
 import re
 
 import networkx as nx
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.pictures import to_html
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
+expect = pytest.importorskip("playwright.sync_api").expect
 
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-sync",
-    "--no-first-run",
-]
 PROBLEM = lr.Problem(lr.generate("opposed", rank=2, n=5))
 IR = lr.build_ir(PROBLEM, "column")
 TREE = IR.tree
-
-
-@pytest.fixture(scope="module")
-def tab(tool):
-    chromium = tool("chromium")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium, args=OFFLINE)
-        yield browser.new_page(viewport={"width": 1400, "height": 800})
-        browser.close()
-
-
-@pytest.fixture
-def explore(tab, tmp_path):
-    """Open the page for a subject. It must log nothing, and request nothing but itself."""
-    path = tmp_path / "tree.html"
-    events = []
-
-    def record(event):
-        events.append(getattr(event, "url", None) or str(event))
-
-    def show(*arguments, width=1400, **options):
-        tab.set_viewport_size({"width": width, "height": 800})
-        path.write_text(to_html(*arguments, **options), encoding="utf-8")
-        tab.goto(path.as_uri())
-        return tab
-
-    kinds = ("console", "pageerror", "request")
-    for kind in kinds:
-        tab.on(kind, record)
-    yield show
-    for kind in kinds:
-        tab.remove_listener(kind, record)
-    assert events == [path.as_uri()]
+LARGE = lr.decompose(lr.lifted_graph(3, 1000), "column")
 
 
 def numbers(page, kind, flag=""):
@@ -73,7 +33,7 @@ def test_a_bag_lights_its_vertices_and_shows_its_statements(explore):
     assert numbers(page, "vertex", ".lit") == {TREE.graph.index[v] for v in TREE.bags[bag]}
     shown = page.locator(".statements li").evaluate_all("items => items.map(item => item.title)")
     assert shown == IR.bags[bag].statements()
-    expect(page.locator(".blocks li").first).to_contain_text("1 of size")
+    expect(page.locator(".blocks").last.locator("li").first).to_contain_text("1 of size")
 
 
 def test_a_vertex_lights_its_subtree(explore):
@@ -84,15 +44,20 @@ def test_a_vertex_lights_its_subtree(explore):
     expect(vertex.locator(".subscript")).to_have_text("2,4")
 
 
-def test_the_slider_adds_the_fill_of_each_step(explore):
+def test_the_slider_adds_the_fill_of_each_step_and_leaves_nothing_lit(explore):
     page = explore(IR)
     added = 0
     for number, step in enumerate(TREE.elimination_steps(), 1):
         page.fill("#step", str(number))
         added += len(step.fill_edges)
         assert fill_drawn(page) == added
-        assert numbers(page, "vertex", ".active") == {TREE.graph.index[step.vertex]}
+        is_last = number == len(TREE.order)
+        active = set() if is_last else {TREE.graph.index[step.vertex]}
+        assert numbers(page, "vertex", ".active") == active
     expect(page.locator("path.fill").first).not_to_have_css("stroke-dasharray", "none")
+    assert numbers(page, "vertex", ".gone") == set(range(len(TREE.order)))
+    assert not numbers(page, "bag", ".active")
+    assert segments(page, "path.fill.spent") == added
 
 
 def test_play_runs_to_the_end_and_stops(explore):
@@ -115,7 +80,7 @@ def test_the_menu_switches_the_tree_and_its_figures(explore):
 
 def test_the_keyboard_reaches_both_panes(explore):
     page = explore(IR)
-    for key in [*["Tab"] * 11, "Home", "PageDown"]:
+    for key in [*["Tab"] * 12, "Home", "PageDown"]:
         page.keyboard.press(key)
     expect(page.locator("#graph svg")).to_have_css("outline-style", "solid")
     assert numbers(page, "vertex", ".chosen") == {1}
@@ -137,10 +102,12 @@ def test_pan_and_zoom(explore):
     def box():
         return page.evaluate("document.querySelector('.vertex').getBoundingClientRect().toJSON()")
 
-    start = box()
-    page.mouse.move(900, 300)
+    page.locator("#graph").scroll_into_view_if_needed()
+    start, pane = box(), page.locator("#graph svg").bounding_box()
+    x, y = pane["x"] + 100, pane["y"] + 100
+    page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(930, 320)
+    page.mouse.move(x + 30, y + 20)
     page.mouse.up()
     assert box()["x"] == pytest.approx(start["x"] + 30, abs=1)
     page.click("#graph .zoom-out")
@@ -151,8 +118,11 @@ def test_pan_and_zoom(explore):
     assert box()["y"] < start["y"]
     layer = page.locator("#graph svg > g")
     before = layer.get_attribute("transform")
-    page.mouse.move(900, 300)
+    page.mouse.move(x, y)
+    if page.viewport_size["width"] == 390:  # where the wheel alone scrolls
+        page.keyboard.down("Control")
     page.mouse.wheel(0, -100)
+    page.keyboard.up("Control")
     expect(layer).not_to_have_attribute("transform", before)
 
 
@@ -165,6 +135,28 @@ def test_odd_labels_appear_as_text(explore):
     page.click(".bag")
     expect(page.locator("#details")).to_contain_text(", ".join(labels))
     expect(page.locator("#ordering option").last).to_contain_text("</select>")
+    page.fill("#search", "script>")
+    expect(page.locator("[role=option] span:first-child")).to_have_text(labels[:2])
+    expect(page.locator("#details h2")).to_have_text("Vertex <script>")
+    expect(page.locator("script")).to_have_count(2)
+
+
+def test_long_labels_are_drawn_apart(explore):
+    labels = [f"pressure_at_{side}_of_the_pump" for side in ("north", "south")]
+    labels += [f"a_very_long_beginning_{k}" for k in "12"]
+    page = explore(nx.path_graph(labels))
+    page.click("#graph .fit")
+    drawn = page.locator(".vertex text").all_text_contents()
+    assert len(set(drawn)) == 4
+    assert ["north" in drawn[0], "south" in drawn[1], drawn[3][-1]] == [True, True, "2"]
+
+
+def test_a_discrete_variable_is_square(explore):
+    page = explore(lr.Problem("x*y + y*z", (0, 3), integers=["x"], choices={"z": [0.5, 2]}))
+    radii = page.locator(".vertex rect").evaluate_all("all => all.map(r => r.rx.baseVal.value)")
+    assert [radius < 5 for radius in radii] == [True, False, True]
+    page.fill("#search", "z")
+    expect(page.locator("#details")).to_contain_text("Discrete: {0.5, 2}")
 
 
 def test_the_empty_graph(explore):
@@ -176,7 +168,7 @@ def test_the_empty_graph(explore):
 
 
 def test_a_large_graph_opens_readably_and_draws_only_what_is_in_view(explore):
-    page = explore(lr.lifted_graph(3, 1000), "column", ["column"])
+    page = explore(LARGE)
     assert 8 <= len(numbers(page, "vertex")) < 100
     assert dots(page) == 2999
     page.click("#to-list")
@@ -220,32 +212,93 @@ def test_two_orderings_side_by_side_on_one_scale(explore):
     assert (dots(page), dots(page, "#rival")) == (len(TREE.bags), len(row.bags))
     expect(page.locator(".scale")).to_have_text([f"vertices in the bag: 0{row.width + 1}"] * 2)
     page.press("#rival > svg", "Home")
+    page.keyboard.press("ArrowDown")
+    chosen = f"Bag {row.children[row.root][0]} of row"
+    expect(page.locator("#details h2")).to_have_text(chosen)
+    expect(page.locator("#width")).to_have_text(str(TREE.width))
+    assert segments(page, "#overview .rings") > 0
+    page.click("#swap")
     expect(page.locator("#width")).to_have_text(str(row.width))
+    expect(page.locator("#details h2")).to_have_text(chosen)
+    expect(page.locator("#overview .rings.chosen")).to_have_count(1)
     page.select_option("#beside", "")
     expect(page.locator("#graph")).to_be_visible()
 
 
-@pytest.mark.parametrize(
-    ("problem", "options", "blocks"),
-    [
-        (PROBLEM, {"backend": "native"}, "of size 3"),
-        (lr.Problem("y^2 - x^2*y", box=(-1, 1)), {"relaxation": "chordal"}, "1 of size 6"),
-        (lr.Problem("x*y - y*z", box=(0, 3), integers=["x", "y", "z"]), {}, None),
-    ],
-)
-def test_a_result_on_a_phone(explore, problem, options, blocks):
-    result = lr.solve(problem, time_limit=20, **options)
-    page = explore(result, width=390)
-    pane = page.locator("#overview").bounding_box()
-    assert pane["y"] + pane["height"] < 800
-    assert page.evaluate("document.documentElement.scrollWidth") == 390
-    assert dots(page) == len(result.workings.tree.bags)
-    assert segments(page, "#point .point") == len(result.x)
-    assert "H" in page.get_attribute("#course .line", "d")
-    page.press("#overview > svg", "Home")
-    shown = dict(
-        row.split("\t")[:2] for row in page.locator("#details tr:has(td)").all_inner_texts()
-    )
-    assert shown
-    assert all(float(x) == pytest.approx(result.point[v], 1e-5) for v, x in shown.items() if x)
-    assert blocks is None or blocks in page.inner_text("#details .blocks")
+def test_typing_a_name_shows_the_vertex_and_its_bags_at_once(explore):
+    page = explore(LARGE)
+    page.keyboard.press("/")
+    page.keyboard.type("t2_500")
+    assert numbers(page, "vertex", ".chosen") == {LARGE.graph.index["t2_500"]}
+    holders = sorted(LARGE.bags_holding("t2_500"))
+    expect(page.locator(".holders a")).to_have_text([f"bag {bag}" for bag in holders])
+    expect(page.locator(".holders a").first).to_be_in_viewport()
+    assert segments(page, "#overview .rings") == len(holders)
+    assert min(page.evaluate(KEYSTROKE, f"t2_{k}") for k in (100, 900, 300)) < 100
+
+
+KEYSTROKE = """async (name) => {
+  const [box, start] = [document.getElementById("search"), performance.now()];
+  box.value = name;
+  box.dispatchEvent(new Event("input"));
+  await null;
+  document.body.getBoundingClientRect();
+  return performance.now() - start;
+}"""
+"""The milliseconds from a key to the new layout."""
+
+
+def test_bags_are_found_by_number_and_by_members_and_the_details_are_links(explore):
+    page = explore(IR)
+    title = page.locator("#details h2")
+    page.fill("#search", "bag 3")
+    assert numbers(page, "bag", ".chosen") == {3}
+    page.fill("#search", "nothing")
+    expect(page.locator("#matches")).to_have_text("No vertex or bag matches")
+    expect(title).to_have_text("Bag 3")
+    page.fill("#search", "x")
+    page.keyboard.press("ArrowDown")
+    expect(title).to_have_text("Vertex x2")
+    page.click("#match-2")
+    expect(title).to_have_text("Vertex x3")
+    page.fill("#search", "X3 t1,2")
+    page.keyboard.press("Enter")
+    (bag,) = numbers(page, "bag", ".chosen")
+    assert TREE.bags[bag] >= {"x3", "t1_2"}
+    page.click(f"#details a:text-is('bag {TREE.parents[bag]}')")
+    assert numbers(page, "bag", ".chosen") == {TREE.parents[bag]}
+    page.click("#details a:has-text('t1,2')")
+    page.click(".neighbours a:has-text('t1,3')")
+    assert numbers(page, "vertex", ".chosen") == {TREE.graph.index["t1_3"]}
+
+
+@pytest.mark.parametrize("sought", ["t1_5", "bag 8"])
+def test_every_view_keeps_the_selection(explore, sought):
+    page = explore(IR, beside="row")
+    page.select_option("#beside", "")
+    page.click("#to-list")
+    page.fill("#search", sought)
+    page.keyboard.press("Enter")
+    lit, details = numbers(page, "bag", ".lit"), page.inner_text("#details")
+    page.click("#tree svg", position={"x": 12, "y": 12})
+    for _ in range(4):
+        page.press("#tree svg", "+")
+    assert lit & numbers(page, "bag", ".lit")
+    page.click("#to-overview")
+    assert segments(page, "#overview .rings") == len(lit)
+    page.select_option("#beside", index=2)
+    assert segments(page, "#rival .rings") > 0
+    page.select_option("#ordering", index=1)
+    assert segments(page, "#overview .rings") > 0
+    page.select_option("#ordering", index=0)
+    page.select_option("#beside", "")
+    page.click("#to-list")
+    assert (numbers(page, "bag", ".lit"), page.inner_text("#details")) == (lit, details)
+    page.click("#clear")
+    assert not numbers(page, "bag", ".lit")
+
+
+@pytest.mark.parametrize("subject", [IR, nx.petersen_graph(), nx.path_graph(30)], ids=range(3))
+def test_a_small_graph_opens_large_enough_to_read(explore, subject):
+    read = "text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a"
+    assert explore(subject).locator(".vertex text").first.evaluate(read) >= 11

@@ -7,7 +7,7 @@ import pytest
 
 import lrdecomp as lr
 from lrdecomp.pictures import to_html
-from lrdecomp.pictures.explorer import menu
+from lrdecomp.pictures.explorer import menu, proofs
 
 SQUARE = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")]
 
@@ -55,7 +55,18 @@ def test_large_trees_are_left_out_or_refused(monkeypatch):
         to_html(nx.petersen_graph(), "mcs")
 
 
-def test_page_for_a_problem_of_1000_variables_is_under_3_megabytes():
-    page = to_html(lr.Problem(lr.generate("opposed", rank=3, n=1000)))
-    assert len(page.encode()) < 3_000_000
-    assert "row" not in names_in(page)
+def test_pages_for_a_problem_of_1000_variables_are_under_one_and_a_half_megabytes():
+    problem = lr.Problem(lr.generate("opposed", rank=3, n=1000), (-1, 1))
+    for subject in (problem, lr.solve(problem)):
+        assert len((page := to_html(subject)).encode()) < 1_500_000
+        assert "row" not in names_in(page)
+
+
+def test_the_proofs_of_a_long_chain_are_cut_to_a_budget(monkeypatch):
+    problem = lr.Problem(lr.generate("opposed", rank=2, n=12), (-1, 1))
+    result = lr.solve(problem, relaxation="pushforward", order=1)
+    monkeypatch.setattr(proofs, "_MOST_CHARACTERS", 8000)
+    solved = content_of(to_html(result))["solved"]
+    assert 1 < len(solved["proof"]["parts"]) < len(solved["ranks"]) == 12
+    assert len(json.dumps(solved["proof"]["parts"])) < 9000
+    assert repr(result.lower_bound) in solved["proof"]["claim"]

@@ -6,21 +6,25 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lrdecomp.decomposition import CliqueTree
-from lrdecomp.display import label_parts
+from lrdecomp.decomposition import CliqueTree, Graph
+from lrdecomp.display import label_parts, show_number
+from lrdecomp.exact.domains import Domain
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.pictures.explorer.labels import shortened
 from lrdecomp.pictures.geometry.dot_layout import overview_of
 from lrdecomp.pictures.geometry.graph_layout import graph_layout
-from lrdecomp.pictures.outline.iterate import ranks
-from lrdecomp.pictures.outline.shading import measure_numbers, solved_shadings, work_shares
-from lrdecomp.pictures.outline.solve_summary import course, headline, method, shares
+from lrdecomp.pictures.outline.captions import counted
+from lrdecomp.pictures.outline.formulas import objective_words
+from lrdecomp.pictures.outline.shading import measure_numbers, work_shares
 from lrdecomp.pictures.palette import RAMP
+from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import Cost, cost_of, cost_of_tree, show_bytes, show_count
 from lrdecomp.relaxation.plan import plan
 from lrdecomp.relaxation.shape import Shape
 from lrdecomp.search.trace import Measure
-from lrdecomp.solving.result import Result
+
+_MOST_VALUES = 8
 
 
 def page_content(lifted: LiftedProblem | None, trees: Mapping[str, CliqueTree]) -> dict[str, Any]:
@@ -44,14 +48,17 @@ def page_content(lifted: LiftedProblem | None, trees: Mapping[str, CliqueTree]) 
         )
     least = min(cost.work for cost in costs)
     for entry, cost in zip(entries, costs, strict=True):
-        entry["workShares"] = {shapes[s]: share for s, share in work_shares(cost).items()}
+        shares = work_shares(cost).items()
+        entry["workShares"] = {shapes[shape]: show_number(share, 2) for shape, share in shares}
         entry["relaxationOrder"] = cost.order
         entry["largestBlock"] = show_count(cost.largest_block)
         entry["memory"] = show_bytes(cost.memory)
         entry["cost"] = f"{cost.work / least:.2f}" if cost.work < 1000 * least else "> 1000"
     graph = next(iter(trees.values())).graph
+    labels = [label_parts(label) for label in graph.vertices]
     return {
-        "labels": [label_parts(label) for label in graph.vertices],
+        "labels": labels,
+        "shortened": shortened([symbol for symbol, _ in labels]),
         "positions": graph_layout(graph).round(2).tolist(),
         "edges": [(graph.index[first], graph.index[second]) for first, second in graph.edges()],
         "isProblem": lifted is not None,
@@ -62,32 +69,20 @@ def page_content(lifted: LiftedProblem | None, trees: Mapping[str, CliqueTree]) 
     }
 
 
-def solved_content(result: Result) -> dict[str, Any]:
-    """It speaks of the first tree. Numbers that may be infinite are text."""
-    tree, trace, point = result.workings.tree, result.workings.trace, result.point or {}
-    places = dict(zip(result.variables, shares(result), strict=True))
-    found = course(result)
+def subject_content(subject: Problem | LiftedProblem, graph: Graph) -> dict[str, Any]:
+    """What is optimised, in a line; and the values of the discrete variables."""
+    if isinstance(subject, Problem):
+        objective, variables = objective_words(subject.objective), subject.variables
+        constraints = len(subject.constraints)
+    else:
+        objective, variables = "the objective of an IR", subject.originals
+        constraints = len(subject.equalities) + len(subject.inequalities)
+    discrete = f" ({len(subject.domains):,} discrete)" * bool(subject.domains)
+    sizes = counted(len(variables), "variable") + discrete
     return {
-        "headline": headline(result),
-        "method": method(result),
-        "summary": [row for row in result.summary() if row[0] not in ("x", "tree", "splits")],
-        "course": found and found._asdict(),
-        "originals": [tree.graph.index[name] for name in result.variables],
-        "variables": {
-            tree.graph.index[name]: {
-                "range": [f"{end:.4g}" for end in ends],
-                "value": f"{point[name]:.6g}" if name in point else None,
-                "share": places.get(name),
-                "spread": round(trace.spreads[name], 3) if name in trace.spreads else None,
-                "splits": trace.splits.get(name, 0),
-                "stateSplits": trace.state_splits.get(name, 0),
-            }
-            for name, ends in trace.ranges.items()
-        },
-        "shadings": {
-            name: {**shading._asdict(), "values": [round(value, 3) for value in shading.values]}
-            for name, shading in solved_shadings(result, ranks(result)).items()
-        },
+        "objective": f"{subject.sense}imise {objective}",
+        "sizes": sizes + f", {counted(constraints, 'constraint')}" * bool(constraints),
+        "domains": {graph.index[name]: _values(d) for name, d in subject.domains.items()},
     }
 
 
@@ -115,6 +110,15 @@ def _relaxation(
     nodes = sorted(chordal.nodes, key=lambda node: node.bags)
     shapes = [Shape.of(node.profile, cost.order) for node in nodes]
     return cost, shapes, statements
+
+
+def _values(domain: Domain) -> str:
+    if domain.values is None:
+        return "integer"
+    shown = [show_number(int(x) if x.denominator == 1 else x, 17) for x in domain.values]
+    if len(shown) > _MOST_VALUES:
+        shown[_MOST_VALUES - 2 : -1] = "…"
+    return "{" + ", ".join(shown) + "}"
 
 
 def _shown_blocks(counts: Mapping[int, int]) -> list[tuple[str, int]]:

@@ -1,68 +1,47 @@
-// The words: what the chosen bag or vertex holds, and what an elimination step does.
-
-const MAX_LISTED = 200;
-const SIGNS = { "==": "=", ">=": "\u2265", "*": "\u00b7", "-": "\u2212" };
-const SPREAD = "A variable's standard deviation before any split, over half its range. " +
-  "Where it is large, the relaxation mixes several points, and a gap may remain.";
-const labelsByName = new Map(content.labels.map((label) => [plainLabel(label), label]));
-
-const note = (text) => html("p", { class: "note" }, [text]);
-const heading = (text) => html("h3", {}, [text]);
-
-function commaList(items, show, attributes = {}) {
-  const shown = items.slice(0, MAX_LISTED).map(show);
-  if (items.length > MAX_LISTED) shown.push(`and ${showCount(items.length - MAX_LISTED)} more`);
-  const parts = shown.flatMap((item) => [", ", item]).slice(1);
-  return html("p", attributes, items.length ? parts : ["none"]);
-}
-
-const vertexList = (vertices) =>
-  commaList(vertices, (vertex) => htmlLabel(content.labels[vertex]), { class: "math" });
-
-/** A statement with its subscripts, powers and signs set as mathematics. */
-function typeset(statement) {
-  const tokens = statement.match(/[\d.]+(?:e[-+]?\d+)?|[\p{L}\d_]+|(?:\^|\*\*)\d+|[=>]=|./gu);
-  return tokens.map((token) => {
-    if (labelsByName.has(token)) return htmlLabel(labelsByName.get(token));
-    const power = token.match(/^(?:\^|\*\*)(\d+)$/);
-    if (power) return html("sup", {}, [power[1]]);
-    return Object.hasOwn(SIGNS, token) ? SIGNS[token] : token;
-  });
-}
+// What the chosen bag or vertex holds.
 
 const blockList = (blocks) => html("ul", { class: "blocks" }, blocks.map(([size, count]) =>
   html("li", {}, [`${showCount(count)} of size ${size}`])));
 
-/** The blocks of the measure that covers a bag in a solve. */
-function describeMeasure({ measures }, bag) {
+/** The measure that covers a bag in a solve: its blocks, and what it came to. */
+function describeMeasure({ measures, isSolved }, bag) {
   const number = measures?.numbers[bag] ?? null;
-  if (number === null) return [];
+  const proof = isSolved ? describeProof(number, bag) : [];
+  if (number === null) return proof;
   const sharing = measures.numbers.filter((other) => other === number).length;
-  const shared = sharing > 1 ? [note(`For ${counted(sharing, "bag")} together`)] : [];
-  return [heading(measures.title), blockList(measures.blocks[number]), ...shared];
+  return [
+    heading(measures.title),
+    blockList(measures.blocks[number]),
+    ...(sharing > 1 ? [note(`For ${counted(sharing, "bag")} together`)] : []),
+    ...(isSolved ? describeRanks(number) : []),
+    ...proof,
+  ];
 }
 
 function describeBag(tree, bag) {
-  const members = tree.bags[bag];
-  const parent = tree.parents[bag];
-  const place = parent === null ? "the root" : `child of bag ${parent}`;
+  const [members, parent, children] = [tree.bags[bag], tree.parents[bag], tree.children[bag]];
+  const vertices = (isOwn) =>
+    html("p", {}, commas(members.filter((v) => inResidual(tree, bag, v) === isOwn), vertexLink));
   const statements = tree.statements[bag].map((number) =>
-    html("li", { title: content.statements[number] }, typeset(content.statements[number])));
+    html("li", { title: content.statements[number] }, [typeset(content.statements[number])]));
   const constraints = statements.length
-    ? html("ul", { class: "statements math" }, statements)
+    ? html("ul", { class: "statements" }, statements)
     : note("None but the ranges of its variables.");
   return [
-    html("h2", {}, [`Bag ${bag}`]),
-    note(`${counted(members.length, "vertex", "vertices")}, ${place}`),
-    svg("svg", { class: "clique", viewBox: "-150 -124 300 248", role: "img", "aria-label": "The bag as a clique" },
-      drawClique(tree, bag)),
-    ...(tree.isSolved ? [variableTable(members.slice(0, MAX_LISTED))] : []),
-    ...describeMeasure(tree, bag),
-    heading("Residual"),
-    vertexList(members.filter((vertex) => inResidual(tree, bag, vertex))),
-    heading("Separator"),
-    vertexList(members.filter((vertex) => !inResidual(tree, bag, vertex))),
+    html("h2", {}, [`Bag ${bag}`, tree === state.tree && !state.rival ? "" : ` of ${tree.name}`]),
+    note(
+      `${counted(members.length, "vertex", "vertices")}; `,
+      ...(parent === null ? ["the root"] : ["child of ", bagLink(tree, parent)]),
+      ...(children.length ? ["; parent of ", ...commas(children, (child) => bagLink(tree, child))] : []),
+    ),
+    html("div", { class: "members" }, [
+      svg("svg", { class: "clique", viewBox: "-150 -126 300 252", role: "img", "aria-label": "The bag as a clique" },
+        drawClique(tree, bag)),
+      html("div", {}, [heading("Residual"), vertices(true), heading("Separator"), vertices(false)]),
+    ]),
+    ...variableTable(members.slice(0, MAX_LISTED)),
     ...(content.isProblem ? [heading("Objective and constraints"), constraints] : []),
+    ...describeMeasure(tree, bag),
     ...(tree.isSolved ? [] : [
       heading("Blocks of the chordal relaxation"),
       blockList(content.shapes[tree.shapes[bag]]),
@@ -74,31 +53,38 @@ function describeBag(tree, bag) {
 function describeVertex(tree, vertex) {
   const adjacent = content.edges.filter((ends) => ends.includes(vertex));
   const holders = tree.holders[vertex];
+  const holder = (bag) => html("li", {}, [
+    bagLink(tree, bag), " ", html("span", { class: "note" }, commas(tree.bags[bag].slice(0, MAX_DRAWN_LABELS), htmlLabel)),
+    tree.bags[bag].length > MAX_DRAWN_LABELS ? ", \u2026" : "",
+  ]);
   return [
-    html("h2", {}, ["Vertex ", html("span", { class: "math" }, [htmlLabel(content.labels[vertex])])]),
-    note(`Eliminated at step ${showCount(tree.stepOf[vertex])}`),
-    ...(tree.isSolved && vertex in solved.variables ? [variableTable([vertex])] : []),
-    heading("Neighbours"),
-    vertexList(adjacent.map(([u, v]) => (u === vertex ? v : u))),
+    html("h2", {}, ["Vertex ", htmlLabel(vertex)]),
+    note(domainOf(vertex) ? `Discrete: ${domainOf(vertex)}. ` : "", `Eliminated at step ${showCount(tree.stepOf[vertex])}`),
+    ...variableTable([vertex]),
     heading(`Subtree of ${counted(holders.length, "bag")}`),
-    commaList(holders, String),
+    html("ul", { class: "holders" }, abridged(holders, holder)),
+    heading("Neighbours"),
+    html("p", { class: "neighbours" }, commas(adjacent.map(([u, v]) => (u === vertex ? v : u)), vertexLink)),
   ];
 }
 
-function describeChoice({ tree, bag, vertex }) {
-  if (bag !== null) return describeBag(tree, bag);
+function describeSelection({ tree, selection, vertex }) {
   if (vertex !== null) return describeVertex(tree, vertex);
+  if (selection !== null) return describeBag(selection.tree, selection.bag);
   return [
     html("h2", {}, ["Details"]),
     note("Choose a bag to see its vertices and blocks, or a vertex to see its subtree."),
-    ...(tree.isSolved && solved.shadings.spread ? [heading("Spread"), note(SPREAD)] : []),
   ];
 }
 
-function describeStep({ tree, step, activeVertex, neighbours }) {
-  const progress = `Step ${showCount(step)} of ${showCount(tree.order.length)}: `;
-  if (!step) return [progress, "nothing is eliminated yet"];
-  const added = counted(tree.fill[step - 1].length, "fill edge");
-  const effect = ` goes; ${counted(neighbours.size, "neighbour")}, ${added}`;
-  return [progress, htmlLabel(content.labels[activeVertex]), effect];
+function showDetails() {
+  const details = byId("details");
+  details.replaceChildren(...describeSelection(state));
+  details.scrollTop = 0;
+  document.body.classList.toggle("selected", state.selection !== null);
+  if (state.selection && getComputedStyle(details.parentNode).position === "fixed") {
+    // On a phone they rise from below, and must not cover what was tapped or sought.
+    document.activeElement.closest("section")?.scrollIntoView({ block: "nearest" });
+    document.activeElement.closest("#finder")?.scrollIntoView();
+  }
 }

@@ -4,13 +4,17 @@ const VERTEX_RADIUS = 20;
 const BOW = 28; // how far an edge swerves to miss a vertex
 const MAX_BOWED_EDGES = 1500; // more edges than this in view are a tangle, and are drawn straight
 const MAX_WHOLE_ASPECT = 4; // a longer graph opens on its start, since the whole would be a line
+const MAX_READ_VERTICES = 60; // a smaller graph opens large enough to read, even if not whole
+const VERTEX_GAP = 24;
 
 class GraphView {
-  constructor(state, choose) {
-    Object.assign(this, { state, choose, sides: new Map() });
+  hasLabels = true;
+  sides = new Map();
+
+  constructor(pane) {
     const radii = labelWidths.map((width) => Math.max(VERTEX_RADIUS, width / 2 + 6));
-    const unit = 2 * radii.reduce((a, b) => Math.max(a, b), 0) + 52;
-    this.points = content.positions.map(([x, y]) => [Math.round(x * unit), Math.round(-y * unit)]);
+    const [across, down] = [largest(radii, 0), VERTEX_RADIUS].map((radius) => 2.2 * radius + VERTEX_GAP);
+    this.points = content.positions.map(([x, y]) => [Math.round(x * across), Math.round(-y * down)]);
     this.boxes = this.points.map(([x, y], vertex) => ({
       left: x - radii[vertex],
       right: x + radii[vertex],
@@ -18,22 +22,30 @@ class GraphView {
       bottom: y + VERTEX_RADIUS,
     }));
     const { left, top, right, bottom } = boxAround(this.boxes);
-    this.opensWhole = right - left < MAX_WHOLE_ASPECT * (bottom - top);
-    this.viewport = new Viewport(byId("graph"), this);
+    this.opensWhole = names.length > MAX_READ_VERTICES && right - left < MAX_WHOLE_ASPECT * (bottom - top);
+    this.viewport = new Viewport(pane, this);
   }
 
-  reveal(vertices) {
-    this.viewport.reveal(vertices.map((vertex) => this.boxes[vertex]));
+  choose(vertex) {
+    select({ vertex });
+  }
+
+  selected() {
+    return state.vertex === null ? [...state.litVertices] : [state.vertex];
+  }
+
+  active() {
+    return state.activeVertex === null ? [] : [state.activeVertex, ...state.neighbours];
   }
 
   /** The vertex that a key leads to. Page Up and Page Down go through all of them in order. */
   next(key) {
-    const { vertex } = this.state;
+    const { vertex } = state;
     const last = this.points.length - 1;
     if (key === "Home") return 0;
     if (key === "End") return last;
     if (vertex === null) {
-      return Math.max(0, this.boxes.findIndex((box) => overlap(box, this.viewport.visible)));
+      return this.selected()[0] ?? Math.max(0, this.boxes.findIndex((_, v) => this.viewport.shows(v)));
     }
     if (key === "PageUp") return Math.max(vertex - 1, 0);
     if (key === "PageDown") return Math.min(vertex + 1, last);
@@ -48,40 +60,36 @@ class GraphView {
   }
 
   draw(visible, legible) {
-    const { tree, step, litVertices, activeVertex, neighbours, vertex: chosen } = this.state;
+    const { litVertices, activeVertex, isGone, neighbours, vertex: chosen } = state;
     const vertices = [...this.boxes.keys()].filter((v) => overlap(this.boxes[v], visible));
     const edges = this.drawEdges(visible, legible);
     if (!legible) {
-      const lit = (v) => litVertices.has(v) || v === chosen;
       const active = (v) => v === activeVertex;
-      return [...edges, ...marks(vertices, (v) => `M${this.points[v]}h0`, { lit, active })];
+      return [...edges, ...marks(vertices, (v) => `M${this.points[v]}h0`, { lit: isSelected, active })];
     }
     const drawn = vertices.map((v) => {
-      const { left, top, right, bottom } = this.boxes[v];
       const flags = {
         vertex: true,
-        gone: tree.stepOf[v] < step,
+        gone: isGone(v),
         active: v === activeVertex,
         neighbour: neighbours.has(v),
         lit: litVertices.has(v),
         chosen: v === chosen,
       };
-      const size = { width: right - left, height: bottom - top, rx: VERTEX_RADIUS };
       return svg("g", { class: classes(flags), "data-vertex": v }, [
-        svg("rect", { x: left, y: top, ...size }),
-        svgLabel(content.labels[v], { x: this.points[v][0], y: this.points[v][1] + 4 }),
+        vertexOutline(v, this.points[v], this.points[v][0] - this.boxes[v].left, VERTEX_RADIUS),
+        svgLabel(drawnLabels[v], { x: this.points[v][0], y: this.points[v][1] + 4 }),
       ]);
     });
     return [...edges, svg("g", {}, drawn)];
   }
 
-  /** One path for each style, which keeps thousands of edges cheap. */
   drawEdges(visible, legible) {
-    const { tree, step, litVertices } = this.state;
+    const { tree, step, litVertices, isGone } = state;
     const shown = tree.edges.filter(({ ends: [u, v], step: added }) =>
       added <= step && overlap(boxAround([this.boxes[u], this.boxes[v]]), visible));
     const bow = legible && shown.length <= MAX_BOWED_EDGES;
-    const paths = { glow: "", spent: "", edge: "", added: "", fill: "", "fill fresh": "" };
+    const paths = { glow: "", spent: "", edge: "", added: "", "fill spent": "", fill: "", "fill fresh": "" };
     // A chosen bag is a clique, so its fill is shown whatever the step.
     for (const [u, v, isOwn] of pairsOf([...litVertices].slice(0, CLIQUE.mostDrawn))) {
       const trace = this.trace(u, v, bow ? this.sideToPass(u, v) : 0);
@@ -90,12 +98,12 @@ class GraphView {
     }
     for (const { ends: [u, v], step: added } of shown) {
       const trace = this.trace(u, v, bow ? this.sideToPass(u, v) : 0);
-      const spent = Math.min(tree.stepOf[u], tree.stepOf[v]) < step;
+      const spent = isGone(u) || isGone(v);
       if (!added) paths[spent ? "spent" : "edge"] += trace;
       else if (added === step) paths["fill fresh"] += trace;
-      else paths.fill += trace;
+      else paths[spent ? "fill spent" : "fill"] += trace;
     }
-    return Object.entries(paths).map(([style, d]) => svg("path", { class: style, d }));
+    return styledPaths(paths);
   }
 
   trace(u, v, side) {

@@ -1,7 +1,13 @@
 // The page's data, and what follows from it. Vertices and bags are numbers.
 
 const content = JSON.parse(byId("content").textContent);
-const labelWidths = content.labels.map(labelWidth);
+const { solved } = content;
+const indexedTrees = [];
+
+/** The values of a discrete variable, as text. */
+const domainOf = (vertex) => content.domains?.[vertex];
+
+const treeOf = (number) => (indexedTrees[number] ??= indexTree(number));
 
 /** One ordering's tree, with the indexes that the views need. */
 function indexTree(number) {
@@ -26,14 +32,17 @@ function indexTree(number) {
     if (stepOf[u] < stepOf[v]) laterNeighbours[u].push(v);
     else laterNeighbours[v].push(u);
   }
-  const isSolved = number === 0 && Boolean(content.solved);
-  return { ...source, number, isSolved, children, downwards, holders, stepOf, edges, laterNeighbours };
+  const facts = { number, isSolved: number === 0 && Boolean(solved), fillCount: edges.length - content.edges.length };
+  return { ...source, ...facts, children, downwards, holders, stepOf, edges, laterNeighbours };
 }
+
+/** Of counts, or of numbers that come as text. */
+const highest = (values) => values.reduce((a, b) => (Number(b) > Number(a) ? b : a));
 
 /** The quantities by which a tree's dots can be shaded, by name. */
 function shadingsOf(tree) {
-  if (tree.isSolved) return content.solved.shadings;
-  const shading = (title, values) => ({ title, values, top: values.reduce((a, b) => Math.max(a, b)) || 1 });
+  if (tree.isSolved) return solved.shadings;
+  const shading = (title, values) => ({ title, values, top: highest(values) || 1 });
   return {
     size: shading("vertices in the bag", tree.bags.map((members) => members.length)),
     cost: shading("% of chordal's work", tree.shapes.map((shape) => tree.workShares[shape])),
@@ -42,18 +51,3 @@ function shadingsOf(tree) {
 
 /** Whether a bag is the highest to hold a vertex. Otherwise the vertex is in its separator. */
 const inResidual = (tree, bag, vertex) => tree.holders[vertex][0] === bag;
-
-/** What to light, given the chosen bag or vertex and the number of elimination steps taken. */
-function highlights({ tree, bag, vertex, step }) {
-  const activeVertex = step ? tree.order[step - 1] : null;
-  const neighbours = new Set(step ? tree.laterNeighbours[activeVertex] : []);
-  const holdsClique = (holder) =>
-    tree.bags[holder].filter((member) => neighbours.has(member)).length === neighbours.size;
-  return {
-    litVertices: new Set(bag === null ? [] : tree.bags[bag]),
-    litBags: new Set(vertex === null ? [] : tree.holders[vertex]),
-    activeVertex,
-    activeBag: step ? tree.holders[activeVertex].find(holdsClique) : null,
-    neighbours,
-  };
-}

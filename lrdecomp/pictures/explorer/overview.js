@@ -2,6 +2,8 @@
 
 const DOT = { pitch: 400, least: 76, most: 168, shades: 24 };
 const PIXELS = { numbered: 7, noted: 64, opened: 130 }; // of a dot's radius; and of the pitch, twice
+const LEAST_RING = 8; // pixels, so that the selection shows among thousands of dots
+const NOTE_FONT = "12px system-ui, sans-serif";
 const LEAST_WRITTEN = 0.01;
 
 /** The colour at a share of the scale, between those of the ramp. */
@@ -12,11 +14,12 @@ function shade(share) {
   return `color-mix(in srgb, ${content.ramp[below + 1]} ${percent}%, ${content.ramp[below]})`;
 }
 
-class OverviewView {
-  /** `isMain` is false for the tree that is set beside the first, in which no bag is chosen. */
-  constructor(pane, state, choose, isMain) {
-    Object.assign(this, { pane, state, choose, isMain, opensWhole: true });
-    this.viewport = new Viewport(pane, this);
+class OverviewView extends BagsView {
+  opensWhole = true;
+  moves = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: "parent", ArrowDown: "child" };
+
+  constructor(pane) {
+    super(pane);
     this.viewport.surface.ondblclick = (event) => {
       const bag = this.viewport.itemAt(...this.viewport.pixelOf(event));
       if (bag !== null) this.viewport.approach(this.boxes[bag]);
@@ -25,12 +28,13 @@ class OverviewView {
     this.profile.onclick = (event) => {
       const { left, width } = this.profile.getBoundingClientRect();
       const { spine } = this.tree;
-      choose(spine[Math.floor(((event.clientX - left) / width) * spine.length)] ?? null);
+      this.viewport.focus();
+      this.choose(spine[clamp(Math.floor(((event.clientX - left) / width) * spine.length), 0, spine.length - 1)]);
     };
   }
 
   layOut(tree) {
-    this.tree = tree;
+    Object.assign(this, { tree, rows: tree.downwards });
     this.points = tree.places.map((place) => place.map((part) => Math.round(part * DOT.pitch)));
     const half = DOT.pitch / 2;
     this.boxes = this.points.map(([x, y]) =>
@@ -49,36 +53,11 @@ class OverviewView {
       svg("path", { class: "line", d: `M0,${1 - this.shares[spine[0]]}${steps}` }),
     ];
     this.profile.setAttribute("viewBox", `0 -0.08 ${spine.length} 1.08`);
-    this.pane.querySelector(".caption").textContent =
+    this.viewport.pane.querySelector(".caption").textContent =
       `Along the longest path, of ${counted(spine.length, "bag")}`;
-    this.pane.querySelector(".scale").replaceChildren(
-      `${title}: 0`, html("span", { class: "ramp" }), showNumber(top, 4));
+    this.viewport.pane.querySelector(".scale").replaceChildren(
+      `${title}: 0`, html("span", { class: "ramp" }), String(top));
     this.viewport.redraw();
-  }
-
-  reveal(bags) {
-    this.viewport.reveal(bags.map((bag) => this.boxes[bag]));
-  }
-
-  /** Up leads to the parent and Down to a child; the other keys go through the bags in order. */
-  next(key) {
-    const [{ downwards, parents, children }, { bag }] = [this.tree, this.state];
-    if (key === "End") return downwards.at(-1);
-    if (key === "Home" || bag === null || !this.isMain) return downwards[0];
-    if (key === "ArrowUp") return parents[bag] ?? bag;
-    if (key === "ArrowDown") return children[bag][0] ?? bag;
-    const stride = { ArrowLeft: -1, ArrowRight: 1, PageUp: -10, PageDown: 10 }[key];
-    return downwards[Math.min(Math.max(downwards.indexOf(bag) + stride, 0), downwards.length - 1)];
-  }
-
-  /** The bags to ring: in the second tree, those that share most with the chosen bag. */
-  marked() {
-    const { bag, vertex, litVertices, activeBag } = this.state;
-    if (vertex !== null) return this.tree.holders[vertex];
-    if (this.isMain) return [bag ?? activeBag].filter((number) => number !== null);
-    const common = this.tree.bags.map((members) => members.filter((v) => litVertices.has(v)).length);
-    const most = common.reduce((a, b) => Math.max(a, b), 1);
-    return [...common.keys()].filter((number) => common[number] === most);
   }
 
   draw(visible) {
@@ -94,8 +73,8 @@ class OverviewView {
       const level = Math.round(this.shares[bag] * DOT.shades) / DOT.shades;
       discs.set(level, (discs.get(level) ?? "") + disc(bag, Math.round(radius(bag))));
     }
-    const marked = this.marked();
-    const rings = marked.map((bag) => disc(bag, radius(bag) + 3 / scale)).join("");
+    const marked = state.selection ? this.selected() : this.active();
+    const rings = marked.map((bag) => disc(bag, Math.max(radius(bag) + 3 / scale, LEAST_RING / scale))).join("");
     const ticks = marked.map((bag) => this.tree.spine.indexOf(bag)).filter((i) => i >= 0);
     const mark = svg("path", { class: "lit", d: ticks.map((i) => `M${i + 0.5},0V1`).join("") });
     this.profile.replaceChildren(...this.outline, mark);
@@ -103,7 +82,7 @@ class OverviewView {
       svg("path", { class: "links", d: links.join("") }),
       ...[...discs].map(([level, d]) => svg("path", { class: "dots", color: shade(level), d })),
       ...bags.flatMap((bag) => this.drawDetail(bag, radius(bag), opened)),
-      svg("path", { class: "lit rings", d: rings }),
+      svg("path", { class: classes({ lit: true, rings: true, chosen: chosenBag(this.tree) !== null }), d: rings }),
     ];
   }
 
@@ -117,12 +96,14 @@ class OverviewView {
       const place = { class: "opened", transform: `translate(${x} ${y}) scale(1.18)` };
       drawn.push(svg("g", place, [face, ...drawClique(this.tree, bag)]));
     } else if (radius * scale >= PIXELS.numbered && this.values[bag] >= LEAST_WRITTEN) {
-      const text = showNumber(this.values[bag], Number.isInteger(this.values[bag]) ? 9 : 2);
+      const text = String(this.values[bag]);
       const size = Math.min((2.6 * radius) / (text.length + 1.2), 15 / scale);
       write(this.shares[bag] > 0.45 ? "count light" : "count", size, 0, [text]);
     }
     if (this.tree.isSolved && DOT.pitch * scale >= PIXELS.noted) {
-      notesOn(this.tree, bag).forEach((line, i) =>
+      const fits = (line) => textWidth(line, NOTE_FONT) < DOT.pitch * scale;
+      const lines = notesOn(this.tree, bag).flatMap((line) => (fits(line) ? line : line.split(/(?<= =) /)));
+      (lines.every(fits) ? lines : []).forEach((line, i) =>
         write("remark", 12 / scale, radius + (11 + 14 * i) / scale, [line]));
     }
     return drawn;

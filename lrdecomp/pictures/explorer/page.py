@@ -11,8 +11,12 @@ from string import Template
 from lrdecomp.decomposition import CliqueTree, Ordering
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.pictures import palette
-from lrdecomp.pictures.explorer.content import measures_content, page_content, solved_content
+from lrdecomp.pictures.explorer.content import measures_content, page_content, subject_content
 from lrdecomp.pictures.explorer.menu import Explorable, Orderings, choose_trees
+from lrdecomp.pictures.explorer.proofs import proofs_content
+from lrdecomp.pictures.explorer.solved import solved_content
+from lrdecomp.pictures.outline.iterate import ranks
+from lrdecomp.pictures.outline.solution import as_written
 from lrdecomp.problem import Problem
 from lrdecomp.search.trace import Measure, measures_of
 from lrdecomp.selection.build import is_named
@@ -21,10 +25,12 @@ from lrdecomp.solving.forecast import Forecast, forecast
 from lrdecomp.solving.result import Result
 
 _SCRIPTS = (
-    *("elements", "model", "viewport", "clique", "solved"),
-    *("graph", "tree", "overview", "details", "controls"),
+    *("elements", "model", "labels", "state", "words", "solved", "details", "search"),
+    *("gestures", "viewport", "clique", "graph", "bags", "tree", "overview", "panes"),
+    *("player", "table", "charts", "point", "report", "controls"),
 )
 """They share one scope, and they are loaded in this order."""
+_STYLES = ("page", "drawings", "phone")
 
 
 def to_html(
@@ -32,6 +38,8 @@ def to_html(
     ordering: Ordering = "auto",
     orderings: Orderings | None = None,
     beside: Ordering | None = None,
+    *,
+    name: str | None = None,
 ) -> str:
     """The explorer: one interactive page, which needs no network.
 
@@ -46,6 +54,8 @@ def to_html(
         except those whose trees would bloat the page.
     beside
         An ordering whose tree is shown in place of the graph.
+    name
+        What the page calls its subject, such as the name of its file.
 
     Raises
     ------
@@ -59,19 +69,24 @@ def to_html(
     """
     lifted, trees = choose_trees(subject, ordering, orderings, beside)
     content = {**page_content(lifted, trees), "opensBeside": beside is not None}
+    content["name"] = None if name is None else str(name)
+    tree = next(iter(trees.values()))
+    if lifted is not None and not isinstance(subject, Result):
+        content |= subject_content(subject if isinstance(subject, Problem) else lifted, tree.graph)
     if isinstance(subject, Result):
-        tree, measures = subject.workings.tree, subject.workings.trace.measures
-        content["solved"] = solved_content(subject)
+        found, measures = ranks(subject), subject.workings.trace.measures
+        content |= subject_content(as_written(subject), tree.graph)
+        content["solved"] = solved_content(subject, found)
+        content["solved"] |= {"ranks": found, "proof": proofs_content(subject)}
         content["trees"][0]["measures"] = measures_content(tree, measures, "Blocks that ran")
     elif isinstance(subject, Problem | CliqueTreeIR):
-        tree = next(iter(trees.values()))
         first = forecast(subject, ordering=ordering if is_named(ordering, "auto") else tree)
         content["forecast"] = str(first)
         for entry, tree in zip(content["trees"], trees.values(), strict=True):
             if measures := _coming(first, tree):
                 entry["measures"] = measures_content(tree, measures, "Blocks that solve would run")
     script = "\n".join(['"use strict";', *(_read(f"{name}.js") for name in _SCRIPTS)])
-    style = _colours() + _read("page.css")
+    style = _colours() + "".join(_read(f"{sheet}.css") for sheet in _STYLES)
     return Template(_read("page.html")).substitute(
         # Without a "<", no label can end the element that holds the data.
         content=json.dumps(content, separators=(",", ":")).replace("<", "\\u003c"),

@@ -4,17 +4,15 @@
 const ROW = { pitch: 46, height: 32, indent: 40, numberWidth: 40, gap: 11 };
 const MAX_DRAWN_LABELS = 12;
 
-class TreeView {
-  constructor(state, choose) {
-    Object.assign(this, { state, choose });
-    this.viewport = new Viewport(byId("tree"), this);
-  }
+class TreeView extends BagsView {
+  hasLabels = true;
+  moves = { ArrowUp: -1, ArrowDown: 1, ArrowLeft: "parent", ArrowRight: "child" };
 
-  layOut() {
-    const { bags, parents, children, downwards } = this.state.tree;
+  layOut(tree) {
+    const { bags, parents, children, downwards } = tree;
     const sizes = bags.map(() => 1);
     for (const bag of downwards.slice(1).reverse()) sizes[parents[bag]] += sizes[bag];
-    Object.assign(this, { rows: [], boxes: new Array(bags.length) });
+    Object.assign(this, { tree, rows: [], boxes: new Array(bags.length) });
     const stack = [[downwards[0], 0]];
     while (stack.length) {
       const [bag, left] = stack.pop();
@@ -30,7 +28,7 @@ class TreeView {
 
   /** The labels that a bag shows, each with its offset and style, and the width they take. */
   cells(bag) {
-    const { tree } = this.state;
+    const { tree } = this;
     const members = tree.bags[bag];
     const cells = [];
     let width = ROW.numberWidth + ROW.gap;
@@ -39,7 +37,7 @@ class TreeView {
       width += size + ROW.gap;
     };
     for (const v of members.slice(0, MAX_DRAWN_LABELS)) {
-      add(content.labels[v], inResidual(tree, bag, v) ? "residual" : "separator", labelWidths[v]);
+      add(drawnLabels[v], inResidual(tree, bag, v) ? "residual" : "separator", labelWidths[v]);
     }
     if (members.length > MAX_DRAWN_LABELS) {
       const rest = [`+${members.length - MAX_DRAWN_LABELS} more`, null];
@@ -48,38 +46,19 @@ class TreeView {
     return { cells, width: width + 3 };
   }
 
-  reveal(bags) {
-    this.viewport.reveal(bags.map((bag) => this.boxes[bag]));
-  }
-
-  /** The bag that a key leads to: by rows up and down, left to the parent, right to a child. */
-  next(key) {
-    const { bag, tree } = this.state;
-    if (key === "Home") return this.rows[0];
-    if (key === "End") return this.rows.at(-1);
-    if (bag === null) {
-      return this.rows.find((b) => overlap(this.boxes[b], this.viewport.visible)) ?? this.rows[0];
-    }
-    if (key === "ArrowLeft") return tree.parents[bag] ?? bag;
-    if (key === "ArrowRight" && !tree.children[bag].length) return bag;
-    const rows = { ArrowUp: -1, PageUp: -10, PageDown: 10 }[key] ?? 1;
-    return this.rows[Math.min(Math.max(this.rows.indexOf(bag) + rows, 0), this.rows.length - 1)];
-  }
-
   draw(visible, legible) {
-    const { litBags, activeBag, bag: chosen } = this.state;
+    const litBags = new Set(this.selected());
     const bags = this.rows.filter((bag) => overlap(this.boxes[bag], visible));
-    const links = this.drawLinks(visible);
-    if (legible) return [...links, ...bags.map((bag) => this.drawBag(bag))];
+    const links = this.drawLinks(visible, litBags);
+    if (legible) return [...links, ...bags.map((bag) => this.drawBag(bag, litBags.has(bag)))];
     const trace = (b) => `M${this.boxes[b].left},${this.boxes[b].top}H${this.boxes[b].right}`;
-    const lit = (bag) => litBags.has(bag) || bag === chosen;
-    return [...links, ...marks(bags, trace, { lit, active: (bag) => bag === activeBag })];
+    const lit = (bag) => litBags.has(bag);
+    return [...links, ...marks(bags, trace, { lit, active: (bag) => bag === state.activeBag })];
   }
 
-  drawLinks(visible) {
-    const { tree, litBags } = this.state;
+  drawLinks(visible, litBags) {
     const paths = { link: "", lit: "" };
-    tree.parents.forEach((parent, bag) => {
+    this.tree.parents.forEach((parent, bag) => {
       if (parent === null) return;
       const [above, below] = [this.boxes[parent], this.boxes[bag]];
       if (above.bottom > visible.bottom || below.bottom < visible.top) return;
@@ -88,14 +67,13 @@ class TreeView {
       const style = litBags.has(bag) && litBags.has(parent) ? "lit" : "link";
       paths[style] += start + (below.left === above.left ? `V${below.top}` : branch);
     });
-    return Object.entries(paths).map(([style, d]) => svg("path", { class: style, d }));
+    return styledPaths(paths);
   }
 
-  drawBag(bag) {
-    const { litBags, activeBag, bag: chosen } = this.state;
+  drawBag(bag, lit) {
     const { left, top } = this.boxes[bag];
     const { cells, width } = this.cells(bag);
-    const flags = { active: bag === activeBag, lit: litBags.has(bag), chosen: bag === chosen };
+    const flags = { active: bag === state.activeBag, lit, chosen: bag === chosenBag(this.tree) };
     const y = top + ROW.height / 2 + 4;
     return svg("g", { class: classes({ bag: true, ...flags }), "data-bag": bag }, [
       svg("rect", { x: left, y: top, width, height: ROW.height, rx: 9 }),

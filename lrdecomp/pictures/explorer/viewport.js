@@ -1,11 +1,8 @@
 // Pan and zoom for one pane. A box is {left, top, right, bottom}, in the drawing's units.
 
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-const MARGIN = 24; // pixels kept clear around what is fitted or revealed
-const PAN_STEP = 80;
-const DRAG_THRESHOLD = 4; // a press that moves fewer pixels is a click
-const ZOOM_STEP = 1.4;
-const SCALES = { legible: 0.3, comfortable: 0.55, opening: 0.9, largestFit: 1.3, largest: 4 };
+const MARGIN = 16; // pixels kept clear around what is fitted or revealed
+const REACH = 14; // pixels from an item within which a click chooses it
+const SCALES = { legible: 0.3, readable: 0.65, opening: 0.9, largestFit: 1.3, largest: 4 };
 
 function boxAround(boxes) {
   const around = { ...(boxes[0] ?? { left: 0, top: 0, right: 0, bottom: 0 }) };
@@ -26,17 +23,13 @@ const shiftToCover = (start, length, low, high) =>
   Math.min(low - start, Math.max(0, high - start - length));
 
 class Viewport {
-  /** `view` has the `boxes` of its items, and the methods `draw`, `choose` and `next`. */
+  /** `view` has the `boxes` of its items, and can `draw` them and `choose` one. It names the `next`
+   * for a key, and those that are `selected`, or `active` in the elimination. */
   constructor(pane, view) {
     Object.assign(this, { pane, view, left: 0, top: 0, scale: 1 });
     this.surface = pane.querySelector("svg");
     this.layer = this.surface.appendChild(svg("g"));
-    pane.querySelector(".zoom-in").onclick = () => this.zoom(ZOOM_STEP);
-    pane.querySelector(".zoom-out").onclick = () => this.zoom(1 / ZOOM_STEP);
-    pane.querySelector(".fit").onclick = () => this.fit();
-    this.surface.onkeydown = (event) => this.onKey(event);
-    this.surface.onpointerdown = (event) => this.onPress(event);
-    this.surface.addEventListener("wheel", (event) => this.onWheel(event), { passive: false });
+    listenTo(this);
     this.measure();
     new ResizeObserver(() => this.onResize()).observe(this.surface);
   }
@@ -57,15 +50,16 @@ class Viewport {
     return Math.min(across, (this.height - 2 * MARGIN) / (bottom - top), SCALES.largestFit);
   }
 
-  /** Show everything if it is then readable; otherwise the surroundings of the first item. */
+  /** Show everything if it is then readable; otherwise the surroundings of the selection. */
   open() {
     const { boxes, opensWhole } = this.view;
-    if (!boxes) return;
+    if (!boxes || this.pane.hidden) return;
     this.measure();
     this.bounds = boxAround(boxes);
-    const whole = opensWhole || this.fittingScale >= SCALES.comfortable;
+    const whole = opensWhole || this.fittingScale >= SCALES.readable;
     this.centre(whole ? this.fittingScale : SCALES.opening);
-    if (!whole) this.reveal([boxes[this.view.next("Home")]]);
+    if (!whole) this.reveal([this.view.next("Home")]);
+    this.follow();
     this.untouched = true;
   }
 
@@ -81,9 +75,21 @@ class Viewport {
     this.centre(this.fittingScale);
   }
 
+  /** Keep the selection in view. If it was `sought`, put it in the middle, where it can be read. */
+  follow(sought = false) {
+    const items = this.view.selected();
+    const isCramped = this.scale < SCALES.readable || !items.every((item) => this.shows(item));
+    if (sought && items.length && isCramped && this.view.hasLabels) this.approach(this.view.boxes[items[0]]);
+    this.reveal(items);
+  }
+
+  shows(item) {
+    return overlap(this.view.boxes[item], this.visible);
+  }
+
   /** Come close enough to read what is in a box. */
   approach({ left, top, right, bottom }) {
-    this.scale = Math.max(this.scale, SCALES.comfortable);
+    this.scale = Math.max(this.scale, this.view.hasLabels ? SCALES.opening : SCALES.readable);
     this.left = (left + right - this.width / this.scale) / 2;
     this.top = (top + bottom - this.height / this.scale) / 2;
     this.moved();
@@ -97,23 +103,32 @@ class Viewport {
 
   /** Zoom about a pixel, which stays where it is. */
   zoom(factor, x = this.width / 2, y = this.height / 2) {
-    const scale = Math.min(Math.max(this.scale * factor, this.fittingScale / 2), SCALES.largest);
+    const scale = clamp(this.scale * factor, this.fittingScale / 2, SCALES.largest);
     this.left += x / this.scale - x / scale;
     this.top += y / this.scale - y / scale;
     this.scale = scale;
     this.moved();
   }
 
-  /** Pan as little as brings the boxes into view. If they do not all fit, the first one does. */
-  reveal(boxes) {
-    if (!boxes.length || this.pane.hidden) return;
+  /** Zoom about the selection if that is in view, and otherwise about the middle. */
+  zoomAtSelection(factor) {
+    const item = this.view.selected().find((each) => this.shows(each));
+    if (item === undefined) return this.zoom(factor);
+    const { left, top, right, bottom } = this.view.boxes[item];
+    this.zoom(factor, ((left + right) / 2 - this.left) * this.scale, ((top + bottom) / 2 - this.top) * this.scale);
+    this.reveal([item]);
+  }
+
+  /** Pan as little as brings the items into view. If they do not all fit, the first one does. */
+  reveal(items) {
+    const boxes = items.map((item) => this.view.boxes[item]);
     const margin = MARGIN / this.scale;
     const [width, height] = [this.width, this.height].map((size) => size / this.scale - 2 * margin);
-    for (const box of [boxAround(boxes), boxes[0]]) {
+    for (const box of boxes.length ? [boxAround(boxes), boxes[0]] : []) {
       this.left += shiftToCover(this.left + margin, width, box.left, box.right);
       this.top += shiftToCover(this.top + margin, height, box.top, box.bottom);
     }
-    this.moved();
+    this.redraw();
   }
 
   moved() {
@@ -137,12 +152,16 @@ class Viewport {
   /** The item under a pixel or within a few pixels of it, or null. */
   itemAt(x, y) {
     const [u, v] = [this.left + x / this.scale, this.top + y / this.scale];
-    let [nearest, least] = [null, 6 / this.scale];
+    let [nearest, least] = [null, REACH / this.scale];
     this.view.boxes.forEach(({ left, top, right, bottom }, item) => {
       const distance = Math.max(left - u, u - right, top - v, v - bottom);
       if (distance < least) [nearest, least] = [item, distance];
     });
     return nearest;
+  }
+
+  focus() {
+    this.surface.focus({ preventScroll: true, focusVisible: false });
   }
 
   pixelOf(event) {
@@ -151,45 +170,10 @@ class Viewport {
   }
 
   onResize() {
+    if (this.pane.hidden) return;
     this.measure();
-    if (this.untouched) this.open();
-    else this.redraw();
-  }
-
-  onPress(press) {
-    if (press.button !== 0 || !press.isPrimary) return;
-    let last = press;
-    this.surface.setPointerCapture(press.pointerId);
-    this.surface.onpointermove = (move) => {
-      const [dx, dy] = [last.clientX - move.clientX, last.clientY - move.clientY];
-      if (!move.isPrimary || (last === press && Math.hypot(dx, dy) < DRAG_THRESHOLD)) return;
-      last = move;
-      this.pan(dx, dy);
-    };
-    this.surface.onpointerup = this.surface.onpointercancel = (end) => {
-      this.surface.onpointermove = this.surface.onpointerup = this.surface.onpointercancel = null;
-      const clicked = last === press && end.type === "pointerup";
-      if (clicked) this.view.choose(this.itemAt(...this.pixelOf(end)));
-    };
-  }
-
-  onWheel(event) {
-    event.preventDefault();
-    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
-    this.zoom(Math.exp(-pixels / 400), ...this.pixelOf(event));
-  }
-
-  onKey(event) {
-    const { key } = event;
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (key in ARROWS && event.shiftKey) this.pan(...ARROWS[key].map((sign) => sign * PAN_STEP));
-    else if (key === "+" || key === "=") this.zoom(ZOOM_STEP);
-    else if (key === "-") this.zoom(1 / ZOOM_STEP);
-    else if (key === "0") this.fit();
-    else if (key in ARROWS || ["Home", "End", "PageUp", "PageDown"].includes(key)) {
-      if (this.view.boxes.length) this.view.choose(this.view.next(key));
-    } else return;
-    event.preventDefault();
+    if (this.untouched || !this.bounds) this.open();
+    else this.follow();
   }
 }
 

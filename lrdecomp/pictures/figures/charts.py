@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from lrdecomp.display import show_gap
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label
 from lrdecomp.pictures.outline.captions import counted
 from lrdecomp.pictures.palette import BLUE, GREY, INK, ORANGE, VERMILION, tint
@@ -144,7 +145,7 @@ def plot_climb(result: Result, ax: Axes | None = None) -> Axes:
     ax.set_xticks(positions, names)
     ax.set_xlim(-0.5, len(names) - 0.5)
     ax.set_ylabel("objective")
-    gap = "" if infeasible else f", gap {result.gap:.1e}"
+    gap = "" if infeasible else f", gap {show_gap(result.gap)}"
     ax.set_title(f"{result.sense.capitalize()}imum: {result.status}{gap}", pad=34)
     ax.spines[["top", "right"]].set_visible(False)
     return ax

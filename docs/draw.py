@@ -13,6 +13,12 @@ _FOLDER = Path(__file__).with_name("images")
 _DPI = 80
 """Enough for the width of a page."""
 _TUTORIAL = lr.CPPolynomial([[[1, 0, 1], [2, 1], [2, 1]], [[0, 1], [0, 1], [0, 1]]])
+_MIXED = lr.Problem(
+    "(x^2 - 1)^2 + (x^2 - y)^2 + (y - k)^2 + k*z + z^2",
+    box=(-2, 2),
+    constraints=["y + z <= 0.25", "k - z >= 0"],
+    integers=["k"],
+)
 
 
 def draw_figures() -> None:
@@ -35,17 +41,20 @@ def draw_figures() -> None:
         ax.figure.savefig(_FOLDER / f"{name}.png", dpi=_DPI, bbox_inches="tight")
 
 
-def photograph_explorer() -> None:
-    problem = lr.Problem(lr.generate("opposed", rank=2, n=5))
+def photograph_pages() -> None:
+    chain = lr.Problem(lr.generate("opposed", rank=2, n=5))
+    result = lr.solve(_MIXED, relaxation="chordal", order=3)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
-        (path := Path(folder, "tree.html")).write_text(pictures.to_html(problem), "utf-8")
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1200, "height": 640})
-        page.goto(path.as_uri())
-        page.click('[data-bag="3"]')
-        page.screenshot(path=_FOLDER / "explorer.png")
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
+        for name, subject, sought in (("explorer", chain, "bag 3"), ("report", result, "x")):
+            (path := Path(folder, f"{name}.html")).write_text(pictures.to_html(subject), "utf-8")
+            page.goto(path.as_uri())
+            page.fill("#search", sought)
+            page.locator("#search").blur()
+            page.screenshot(path=_FOLDER / f"{name}.png", full_page=True)
 
 
 if __name__ == "__main__":
     draw_figures()
-    photograph_explorer()
+    photograph_pages()

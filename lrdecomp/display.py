@@ -56,8 +56,9 @@ def _decimal(number: float | Fraction, side: int) -> Decimal:
 
     No shorter decimal lies between the two, so a bound on one is a bound on the other.
     """
-    is_double = abs(number) <= sys.float_info.max and float(number) == number
-    if is_double and not 2**53 <= abs(number) < 10**_WHOLE_DIGITS:
+    size = max(number, -number)
+    is_double = size <= sys.float_info.max and float(number) == number
+    if is_double and not 2**53 <= size < 10**_WHOLE_DIGITS:
         return Decimal(repr(float(number)))
     return Context(2 * _WHOLE_DIGITS, _ROUNDINGS[side]).divide(*number.as_integer_ratio())
 

@@ -14,6 +14,8 @@ IR = lr.build_ir(PROBLEM, "column")
 TREE = IR.tree
 LARGE = lr.decompose(lr.lifted_graph(3, 1000), "column")
 
+at_one_width = pytest.mark.parametrize("explore", [1280], indirect=True)
+
 
 def numbers(page, kind, flag=""):
     """The numbers of the drawn vertices or bags that have a class."""
@@ -26,6 +28,7 @@ def fill_drawn(page):
     return page.locator("path.fill").evaluate_all(read).count("M")
 
 
+@at_one_width
 def test_a_bag_lights_its_vertices_and_shows_its_statements(explore):
     page = explore(IR)
     bag = next(number for number, bag in enumerate(IR.bags) if bag.definitions)
@@ -36,6 +39,7 @@ def test_a_bag_lights_its_vertices_and_shows_its_statements(explore):
     expect(page.locator(".blocks").last.locator("li").first).to_contain_text("1 of size")
 
 
+@at_one_width
 def test_a_vertex_lights_its_subtree(explore):
     page = explore(IR)
     vertex = page.locator(f'[data-vertex="{TREE.graph.index["t2_4"]}"]')
@@ -46,6 +50,7 @@ def test_a_vertex_lights_its_subtree(explore):
 
 def test_the_slider_adds_the_fill_of_each_step_and_leaves_nothing_lit(explore):
     page = explore(IR)
+    page.click("#graph .fit")
     added = 0
     for number, step in enumerate(TREE.elimination_steps(), 1):
         page.fill("#step", str(number))
@@ -60,6 +65,7 @@ def test_the_slider_adds_the_fill_of_each_step_and_leaves_nothing_lit(explore):
     assert segments(page, "path.fill.spent") == added
 
 
+@at_one_width
 def test_play_runs_to_the_end_and_stops(explore):
     page = explore([("a", "b")])
     page.press("#play", "Enter")
@@ -67,6 +73,7 @@ def test_play_runs_to_the_end_and_stops(explore):
     expect(page.locator("#play")).to_have_text("Play")
 
 
+@at_one_width
 def test_the_menu_switches_the_tree_and_its_figures(explore):
     page = explore(PROBLEM, "column", ["row"])
     expect(page.locator("#cost")).to_have_text("1.00")
@@ -78,6 +85,7 @@ def test_the_menu_switches_the_tree_and_its_figures(explore):
     assert numbers(page, "bag") == set(range(len(row.tree.bags)))
 
 
+@at_one_width
 def test_the_keyboard_reaches_both_panes(explore):
     page = explore(IR)
     for key in [*["Tab"] * 12, "Home", "PageDown"]:
@@ -102,7 +110,8 @@ def test_pan_and_zoom(explore):
     def box():
         return page.evaluate("document.querySelector('.vertex').getBoundingClientRect().toJSON()")
 
-    page.locator("#graph").scroll_into_view_if_needed()
+    page.click("#graph .fit")
+    page.locator("#graph").evaluate("pane => pane.scrollIntoView()")
     start, pane = box(), page.locator("#graph svg").bounding_box()
     x, y = pane["x"] + 100, pane["y"] + 100
     page.mouse.move(x, y)
@@ -159,6 +168,7 @@ def test_a_discrete_variable_is_square(explore):
     expect(page.locator("#details")).to_contain_text("Discrete: {0.5, 2}")
 
 
+@at_one_width
 def test_the_empty_graph(explore):
     page = explore([])
     page.press("#graph svg", "ArrowRight")
@@ -167,6 +177,7 @@ def test_the_empty_graph(explore):
     expect(page.locator("#details h2")).to_have_text("Bag 0")
 
 
+@at_one_width
 def test_a_large_graph_opens_readably_and_draws_only_what_is_in_view(explore):
     page = explore(LARGE)
     assert 8 <= len(numbers(page, "vertex")) < 100
@@ -189,6 +200,7 @@ def segments(page, selector):
     return page.get_attribute(selector, "d").count("M")
 
 
+@at_one_width
 def test_a_chosen_bag_is_a_clique_with_its_fill(explore):
     page = explore(nx.cycle_graph(4))
     page.click(".bag")
@@ -202,7 +214,10 @@ def test_a_dot_is_chosen_on_the_profile_and_opens_into_its_clique(explore):
     page.click("#overview .profile svg")
     expect(page.locator("#details .corner text").first).to_have_text(re.compile("^(99|100)$"))
     ring = page.locator("#overview .rings").bounding_box()
-    page.mouse.dblclick(ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2)
+    x, y = ring["x"] + ring["width"] / 2, ring["y"] + ring["height"] / 2
+    page.mouse.dblclick(x, y)
+    if page.context.browser.browser_type.name == "firefox":  # whose driver makes two single clicks
+        page.dispatch_event("#overview > svg", "dblclick", {"clientX": x, "clientY": y})
     assert 0 < dots(page) == page.locator(".opened").count() < 30
 
 

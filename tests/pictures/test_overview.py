@@ -69,6 +69,16 @@ def test_an_infeasible_problem_is_drawn():
     assert "Certified infeasible" in pictures.to_html(result)
 
 
+def test_a_stopped_solve_is_drawn_with_its_advice_and_without_its_spread():
+    problem = lr.Problem(lr.generate("opposed", rank=2, n=4), (-1, 1))
+    result = lr.solve(problem, relaxation="chordal", order=2, options={"max_iter": 2})
+    title = " ".join(pictures.plot_tree(result).get_title().split())
+    assert "The solver was stopped" in title
+    assert result.advice in title
+    with pytest.raises(lr.InputError, match="'spread' needs moments"):
+        pictures.plot_overview(result, colour="spread")
+
+
 def test_bags_are_shaded_by_the_ranks_of_their_moments():
     # Two minimisers differ in x alone.
     problem = lr.Problem("(x^2 - 1)^2 + (x^2 - y)^2 + (y - z)^2", box=(-2, 2))

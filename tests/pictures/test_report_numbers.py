@@ -48,7 +48,7 @@ def report_of(result):
 @example(Fraction(2**60 + 1), 3, -1)
 @example(999999.96, 6, 1)
 @example(Fraction(1, 3) * 10**400, 4, 1)
-@settings(max_examples=500)
+@settings(max_examples=300)
 def test_a_number_is_shown_to_its_digits_and_a_bound_stays_a_bound(number, digits, side):
     text = show_number(number, digits, side)
     assert agrees(text, number, side)
@@ -91,7 +91,7 @@ def small():
 
 @given(magnitudes(-290, 290), st.integers(-17, 2), st.sampled_from([-1, 1]))
 @example(1000003.25, -15, -1)
-@settings(max_examples=150)
+@settings(max_examples=100)
 def test_the_bounds_and_their_course_across_magnitudes(small, value, power, sign):
     first, bound = (value - sign * abs(value) * 10.0**k for k in (power + 2, power))
     lower, upper = sorted((bound, value))

@@ -1,6 +1,6 @@
 // The bounds and their gap over time. Python gives each number as [share of its axis, text].
 
-const CHART = { height: 170, right: 14, top: 10, bottom: 24, font: "11px system-ui, sans-serif" };
+const CHART = { height: 170, right: 20, top: 10, bottom: 24, font: "11px system-ui, sans-serif" };
 const LINES = { value: "best value", bound: "certified", gap: "difference" };
 
 const chartText = (x, y, anchor, text) => svg("text", { x, y, "text-anchor": anchor }, [text]);
@@ -52,7 +52,7 @@ class TimeChart {
       }),
       svg("g", { class: "heights" }, this.ticks.map(([share, text]) => chartText(x(0) - 6, y(share) + 4, "end", text))),
       svg("g", { class: "times" }, solved.course.ticks.time.map(([share, text]) =>
-        chartText(x(share), y(0) + 17, share > 0.96 ? "end" : "middle", `${text} s`))),
+        chartText(x(share), y(0) + 17, "middle", `${text} s`))),
       this.cursor,
     );
     this.read(this.current);

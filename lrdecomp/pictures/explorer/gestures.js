@@ -29,7 +29,10 @@ function onPress(viewport, press) {
     last = move;
     viewport.pan(dx, dy);
   };
-  surface.onpointercancel = release;
+  surface.onpointercancel = () => { // the page scrolls instead
+    release();
+    viewport.pan(last.clientX - press.clientX, last.clientY - press.clientY);
+  };
   surface.onpointerup = (end) => {
     release();
     const item = last === press ? viewport.itemAt(...viewport.pixelOf(end)) : null;

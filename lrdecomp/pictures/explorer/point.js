@@ -28,11 +28,11 @@ class PointChart {
     const points = (style, isDiscrete) => lines(style, Math.max(1.4 * width, 3),
       ({ vertex, value }) => value && Boolean(domainOf(vertex)) === isDiscrete, ({ share }, across) => spot(share, across));
     this.surface.replaceChildren(
+      lines("column", Math.max(2.4 * width, 4), ({ vertex }) => isSelected(vertex), whole),
       lines("range", width, ({ vertex }) => !domainOf(vertex), whole),
       lines("range dotted", width, ({ vertex, marks }) => domainOf(vertex) && !marks, whole),
       lines("range square", width, ({ marks }) => marks, ({ marks }, across) => marks.map((mark) => spot(mark, across)).join("")),
       lines("spread", width, ({ band }) => band, ({ share, band }, across) => `M${across},${y(share - band)}V${y(share + band)}`),
-      lines("column", Math.max(2.4 * width, 4), ({ vertex }) => isSelected(vertex), whole),
       points("point", false),
       points("point square", true),
       ...this.labels(x, y),

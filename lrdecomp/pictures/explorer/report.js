@@ -11,7 +11,7 @@ function showVerdict() {
   const rows = new Map(solved.summary);
   byId("figures").append(...MAIN_ROWS.filter((name) => rows.has(name)).map((name) => entry([name, rows.get(name)])));
   byId("run").append(...solved.summary.filter(([name]) => !MAIN_ROWS.includes(name)).map(entry));
-  const unfinished = solved.isUnfinished ? ["Spreads and ranks are left out, since the solver did not finish."] : [];
+  const unfinished = solved.isUnfinished && solved.caution.length ? ["An unfinished iterate has no spreads or ranks to show."] : [];
   byId("caution").append(...[...solved.caution, ...unfinished].map((line) => html("span", {}, [`${line} `])));
 }
 
@@ -38,6 +38,10 @@ function showReport() {
   document.body.classList.add("solved");
   showVerdict();
   showTables();
+  if (!solved.coordinates[0].value) {
+    byId("point").previousElementSibling.textContent = "The ranges, with no feasible point";
+    byId("solution").querySelector("h2").textContent = "Variables";
+  }
   const point = new PointChart(byId("point"));
   watch(["selection"], () => point.draw());
   byId("spread-key").hidden = !solved.shadings.spread;

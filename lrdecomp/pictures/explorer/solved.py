@@ -9,7 +9,7 @@ from typing import Any
 
 from lrdecomp.display import show_number
 from lrdecomp.pictures.outline.course import Axis, course
-from lrdecomp.pictures.outline.iterate import is_finished, spreads
+from lrdecomp.pictures.outline.iterate import spreads
 from lrdecomp.pictures.outline.shading import Shading, solved_shadings
 from lrdecomp.pictures.outline.solution import Coordinate, Slack, coordinates, slacks
 from lrdecomp.pictures.outline.solve_summary import caution, headline
@@ -28,7 +28,7 @@ def solved_content(result: Result, ranks: Sequence[Sequence[int]]) -> dict[str, 
         "headline": headline(result),
         "caution": caution(result),
         "summary": [row for row in result.summary() if row[0] not in _SAID_ELSEWHERE],
-        "isUnfinished": bool(trace.spreads) and not is_finished(result),
+        "isUnfinished": bool(trace.spreads) and not own and result.status != "infeasible",
         "isOnCells": result.workings.on_chain is not None,
         "course": _course(result),
         "coordinates": [
@@ -70,12 +70,11 @@ def _coordinate(each: Coordinate, spread: float, searched: tuple[float, float]) 
 
 
 def _constraint(slack: Slack) -> tuple[str, str, str]:
-    """Its text, its slack and its state. No slack is overstated, and no miss understated."""
+    """Its text, its slack and its state."""
     if (amount := slack.amount) is None:
         return slack.text, "", ""
     is_missed = amount < 0 or (slack.is_equality and amount > 0)
-    number = int(amount) if amount.denominator == 1 else amount
-    text = show_number(number, 6, 1 if is_missed and amount > 0 else -1)
+    text = show_number(int(amount) if amount.denominator == 1 else amount, 6)
     return slack.text, text, "missed" if is_missed else "" if amount else "tight"
 
 

@@ -7,6 +7,7 @@ const state = {
   colour: null,
   step: 0, // of the elimination
   selection: null, // {vertex}, or {tree, bag}: a bag stays chosen while its tree is out of view
+  sought: false,
 };
 const watchers = [];
 

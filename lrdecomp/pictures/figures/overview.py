@@ -31,7 +31,7 @@ _FONTS = (5.0, 9.0)
 """The least and the greatest size of a note, in points. With less room there are no notes."""
 
 _OF_TREES = {"size": by_size, "cost": by_cost}
-_NO_MOMENTS = "moments, and this solve finished none; name a relaxation, such as 'chordal'"
+_NO_MOMENTS = "moments, and this solve finished none; name a relaxation, and let it finish"
 _OF_RESULTS = {
     "rank": _NO_MOMENTS,
     "spread": _NO_MOMENTS,

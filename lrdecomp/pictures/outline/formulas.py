@@ -69,7 +69,7 @@ def _product(term: Term, depth: int) -> str:
     for inner, power in term.powers:
         text = _joined(*_parted(inner, depth + 1)) if depth < _DEEPEST else "…"
         parts.append(f"({text})" + f"^{power}" * (power != 1))
-    return "*".join(parts)
+    return "*".join(parts).replace("*1/(", "/(")
 
 
 def _bracketed(polynomial: Polynomial) -> str:

@@ -14,6 +14,8 @@ from lrdecomp.solving.result import Result
 
 _LEAST_SPREAD = 0.1
 """The top of the scale is no lower, lest a solver's noise look like a spread measure."""
+_LEAST_RANK = 4
+"""Likewise, so that rank 1 is pale."""
 
 
 class Shading(NamedTuple):
@@ -57,7 +59,8 @@ def solved_shadings(result: Result, ranks: Sequence[Sequence[int]] = ()) -> dict
         largest = [max((own.get(str(v), 0) for v in bag), default=0) for bag in tree.bags]
         shadings["spread"] = Shading("spread of the measure", largest, max(*largest, _LEAST_SPREAD))
     if ranks:
-        shadings["rank"] = by_measure("rank of the moment matrix", [each[-1] for each in ranks])
+        whole = by_measure("rank of the moment matrix", [each[-1] for each in ranks])
+        shadings["rank"] = whole._replace(top=max(whole.top, _LEAST_RANK))
     if trace.splits or trace.state_splits:
         shadings["splits"] = _counts("splits", splits_by_bag(tree, trace))
     if trace.measures:

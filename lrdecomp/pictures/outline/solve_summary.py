@@ -11,6 +11,7 @@ from lrdecomp.relaxation.plan import RELAXATIONS
 from lrdecomp.solving.result import Result
 
 _LEAST_DIGITS = 6
+_CUT_SHORT = {"stopped": "was stopped", "stalled": "stalled"}
 
 
 def headline(result: Result) -> str:
@@ -33,8 +34,10 @@ def caution(result: Result) -> list[str]:
     if result.status != "bounded":
         return []
     lines = [f"The gap is open{f', at {show_gap(result.gap)}' * math.isfinite(result.gap)}."]
-    if result.steps and (last := result.steps[-1]).solver_status == "stopped":
-        lines.append(f"The solver was stopped before it finished {last.label}.")
+    if result.steps and (last := result.steps[-1]).solver_status in _CUT_SHORT:
+        lines.append(
+            f"The solver {_CUT_SHORT[last.solver_status]} before it finished {last.label}."
+        )
     return lines + [f"Next: {result.advice}."] * bool(result.advice)
 
 

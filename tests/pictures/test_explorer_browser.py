@@ -108,7 +108,8 @@ def test_pan_and_zoom(explore):
     page = explore(IR)
 
     def box():
-        return page.evaluate("document.querySelector('.vertex').getBoundingClientRect().toJSON()")
+        found = page.locator(".vertex").first.bounding_box()
+        return found | {"y": found["y"] + page.evaluate("scrollY")}
 
     page.click("#graph .fit")
     page.locator("#graph").evaluate("pane => pane.scrollIntoView()")
@@ -127,7 +128,7 @@ def test_pan_and_zoom(explore):
     assert box()["y"] < start["y"]
     layer = page.locator("#graph svg > g")
     before = layer.get_attribute("transform")
-    page.mouse.move(x, y)
+    page.hover("#graph svg")
     if page.viewport_size["width"] == 390:  # where the wheel alone scrolls
         page.keyboard.down("Control")
     page.mouse.wheel(0, -100)

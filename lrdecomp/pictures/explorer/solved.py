@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from lrdecomp.display import show_number
-from lrdecomp.pictures.outline.course import Axis, course
+from lrdecomp.pictures.outline.course import ChartAxis, course
 from lrdecomp.pictures.outline.iterate import spreads
 from lrdecomp.pictures.outline.shading import Shading, solved_shadings
 from lrdecomp.pictures.outline.solution import Coordinate, Slack, coordinates, slacks
@@ -114,6 +114,6 @@ def _course(result: Result) -> dict[str, Any] | None:
     return {"moments": moments, "ticks": ticks}
 
 
-def _place(axis: Axis, number: float) -> float:
+def _place(axis: ChartAxis, number: float) -> float:
     share = (number - axis.low) / (axis.high - axis.low)
     return round(share, 4) if abs(share) < _FAR else math.copysign(_FAR, share)

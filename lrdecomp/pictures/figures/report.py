@@ -11,7 +11,7 @@ from lrdecomp.display import show_number
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label
 from lrdecomp.pictures.figures.overview import draw_dots
 from lrdecomp.pictures.outline.captions import counted
-from lrdecomp.pictures.outline.course import Axis, Course, course
+from lrdecomp.pictures.outline.course import ChartAxis, Course, course
 from lrdecomp.pictures.outline.shading import solved_shadings, splits_by_bag
 from lrdecomp.pictures.outline.solution import coordinates
 from lrdecomp.pictures.outline.solve_summary import caution, headline, method
@@ -95,13 +95,13 @@ def _draw_bounds(ax: Axes, found: Course) -> None:
     _frame(ax, "The bounds over time", found.time, found.objective)
 
 
-def _draw_gap(ax: Axes, found: Course, powers: Axis) -> None:
+def _draw_gap(ax: Axes, found: Course, powers: ChartAxis) -> None:
     seconds = [moment.seconds for moment in found.moments]
     ax.step(seconds, np.array(found.gap_heights, dtype=float), where="post", color=INK)
     _frame(ax, "Upper bound − lower bound", found.time, powers)
 
 
-def _frame(ax: Axes, title: str, across: Axis, up: Axis) -> None:
+def _frame(ax: Axes, title: str, across: ChartAxis, up: ChartAxis) -> None:
     ax.set_title(title, size=10)
     ax.set_xticks([*across.ticks], [*across.ticks.values()])
     ax.set_yticks([*up.ticks], [*up.ticks.values()])

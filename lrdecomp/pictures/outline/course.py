@@ -22,7 +22,7 @@ _LEAST, _MOST = 1e-300, 1e300
 """Beyond these sizes a chart's own arithmetic fails."""
 
 
-class Axis(NamedTuple):
+class ChartAxis(NamedTuple):
     low: float
     high: float
     ticks: dict[float, str]
@@ -47,10 +47,10 @@ class Course(NamedTuple):
     """The last moment is the end of the solve."""
 
     moments: list[Moment]
-    time: Axis
-    objective: Axis
+    time: ChartAxis
+    objective: ChartAxis
     """A far first bound is left off, lest it flatten the rest."""
-    gap: Axis | None
+    gap: ChartAxis | None
     """In powers of ten. A gap of 0 has a tick of its own, at the bottom."""
 
     @property
@@ -74,7 +74,7 @@ def course(result: Result) -> Course | None:
     return Course(moments, time, _objective_axis(moments), _powers_axis(gaps) if gaps else None)
 
 
-def _objective_axis(moments: Sequence[Moment]) -> Axis:
+def _objective_axis(moments: Sequence[Moment]) -> ChartAxis:
     ends = [y for y in moments[-1][1:] if y is not None]
     heights = {y for moment in moments for y in moment[1:] if y is not None}
     distances = sorted(abs(y - ends[-1]) for y in heights)
@@ -86,7 +86,7 @@ def _objective_axis(moments: Sequence[Moment]) -> Axis:
     return _linear_axis(low - margin, high + margin)
 
 
-def _linear_axis(low: float, high: float) -> Axis:
+def _linear_axis(low: float, high: float) -> ChartAxis:
     """Its ticks are multiples of 1, 2 or 5 times a power of ten.
 
     >>> list(_linear_axis(-0.00003, 0.00011).ticks.values())
@@ -96,10 +96,10 @@ def _linear_axis(low: float, high: float) -> Axis:
     step = next(s for k in (1, 2, 5, 10) if (s := Decimal(k).scaleb(least.adjusted())) >= least)
     counts = range(math.ceil(Decimal(low) / step), math.floor(Decimal(high) / step) + 1)
     ticks = (Fraction(count * step) for count in counts)
-    return Axis(low, high, {float(tick): show_number(tick, 17) for tick in ticks})
+    return ChartAxis(low, high, {float(tick): show_number(tick, 17) for tick in ticks})
 
 
-def _powers_axis(gaps: Sequence[Fraction]) -> Axis:
+def _powers_axis(gaps: Sequence[Fraction]) -> ChartAxis:
     powers = [math.log10(gap) for gap in gaps if gap] or [0]
     top = math.floor(max(powers)) + 1
     step = math.ceil((top - math.floor(min(powers))) / (_MOST_TICKS - 1))
@@ -109,7 +109,7 @@ def _powers_axis(gaps: Sequence[Fraction]) -> Axis:
     }
     if not all(gaps):
         ticks[min(ticks) - step] = "0"
-    return Axis(min(ticks) - step / 4, top + step / 4, ticks)
+    return ChartAxis(min(ticks) - step / 4, top + step / 4, ticks)
 
 
 def _finite(number: float | None) -> float | None:

@@ -27,12 +27,8 @@ class JointAim(Aim):
     ) -> None:
         """No value is above ``top``."""
         self.task, self._chain, self._lifted, self.pulls = task, framed.chain, lifted, pulls
-        self.unit, self._top, self._size, self.is_feasible = (
-            framed.objective(1),
-            top,
-            abs(top),
-            True,
-        )
+        self.unit, self._top, self._size = framed.objective(1), top, abs(top)
+        self.is_feasible = True
         self._tried = np.zeros((0, len(lifted.originals)))
 
     @property
@@ -45,12 +41,11 @@ class JointAim(Aim):
         return self.task.goal.infeasible or super().is_met_by(bound)
 
     def try_from(self, places: Floats) -> None:
-        for x in self.new_points(places):
-            self.task.look(partial(self.task.goal.incumbent.search.try_point, x))
+        self.task.look(partial(self.polish, places))
 
-    def new_points(self, places: Floats) -> list[Floats]:
+    def polish(self, places: Floats) -> None:
         """From places (stages, count), those that are not near an earlier one."""
-        axes, found = self._chain.axes[: self._tried.shape[1]], []
+        axes = self._chain.axes[: self._tried.shape[1]]
         for column in on_axes(self._chain, places)[: len(axes)].T:
             if (np.abs(self._tried - column).max(axis=1) > _BASIN).all():
                 self._tried = np.vstack([self._tried, column])
@@ -59,8 +54,7 @@ class JointAim(Aim):
                     for axis, place in zip(axes, column.tolist(), strict=True)
                 )
                 values = (axis.value(round(p)) for axis, p in zip(axes, positions, strict=True))
-                found.append(np.array([*map(float, values)]))
-        return found
+                self.task.goal.incumbent.search.try_point(np.array([*map(float, values)]))
 
     def focus(self, rise: Fraction) -> tuple[Floats, Floats] | None:
         if (best := self.task.goal.incumbent.best) is None:

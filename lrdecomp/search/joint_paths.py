@@ -64,13 +64,12 @@ class JointPaths(Paths):
     def _look(self, aim: JointAim) -> None:
         """The first suffix is the mean stage, and each later one the best point of the last."""
         places, matrices = sample(self._chain, to_floats(self._framed.cores, self._framed.bits), 4)
-        grid, search = Samples(places[:-1], matrices[:-1]), self._task.goal.incumbent.search
+        grid = Samples(places[:-1], matrices[:-1])
         suffix: Floats = grid.matrices.mean(axis=1)
         for _ in range(POINTS.budget_passes):
             with np.errstate(all="ignore"):
                 starts, suffix = budget_starts(grid, suffix, self._task.control.stop)
-            for x in aim.new_points(np.vstack([starts, np.zeros(starts.shape[1])])):
-                search.try_point(x)
+            aim.polish(np.vstack([starts, np.zeros(starts.shape[1])]))
 
     def _ways(self, leaf: PathPiece) -> list[Way[PathPiece]]:
         if not self.must_solve and self._counts.cost(leaf) is not None:

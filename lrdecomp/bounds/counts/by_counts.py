@@ -14,7 +14,8 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.counts.sums import Mixture, Sums
 from lrdecomp.bounds.cuts import cuts_at
-from lrdecomp.bounds.path import Aim, PathPiece
+from lrdecomp.bounds.joint_aim import JointAim
+from lrdecomp.bounds.path import PathPiece
 from lrdecomp.bounds.way import Attempt
 from lrdecomp.points.samples import places_of
 from lrdecomp.proofs.counts import MAX_LABEL, Counts
@@ -25,7 +26,7 @@ COUNTS = Attempt("counts", 1, "highs", 1)
 
 _SECONDS_PER_ENTRY = 5e-6
 _DRIFT = 0.1
-"""The share of a gap that may come from taking the chain for a sum."""
+"""The share of the tolerance that may come from taking the chain for a sum."""
 _MESH = 0.1
 """The share that the widths of cells may cost, before a piece is split."""
 _SAMPLES = np.linspace(0, 1, 65)
@@ -34,11 +35,13 @@ _BESIDE = np.array([[-1 / 16], [1 / 16]])
 """A cell is cut so far to each side of that place."""
 _MIXED = 1e-6
 """A smaller chance is rounding."""
+_ONE_POINT = 0.01
+"""A mixture whose mean is this near its likeliest controls is a point that meets its bound."""
 _GIVEN_UP = "counts"
 
 
 class ByCounts:
-    def __init__(self, aim: Aim) -> None:
+    def __init__(self, aim: JointAim) -> None:
         self._aim = aim
 
     def cost(self, leaf: PathPiece) -> float | None:
@@ -50,8 +53,7 @@ class ByCounts:
         with phase("solver"), np.errstate(all="ignore"):
             sums = Sums(piece)
             drift = -sums.least(-sums.drifts).sum(axis=0) @ np.append(1, aim.pulls[1:])
-            gap = min(leaf.gap, max(aim.tolerance, 1) * _FAR) / one
-            if not (drift <= _DRIFT * gap and (whole := sums.mixture())):
+            if not (drift <= _DRIFT * aim.tolerance / one and (whole := sums.mixture())):
                 return [leaf._replace(note=_GIVEN_UP)]
             step, sides = _counted(sums, whole, piece.cells, leaf.gap / one)
         aim.task.runs.append(COUNTS)
@@ -66,8 +68,12 @@ class ByCounts:
         gap = min(left[0].gap, aim.cutoff - left[0].piece.low[-1, 0]) / one
         with phase("narrow"):
             cuts, loss = _cuts(sums, sides, leaf, left[0], gap)
-        if loss < _MESH * gap or leaf.is_whole:
-            aim.try_from(places_of(piece.framed.chain, positions))
+        places = places_of(piece.framed.chain, positions)
+        if loss < _MESH * gap and np.allclose(*places.T, atol=_ONE_POINT):
+            with phase("point"):
+                aim.polish(places[:, 1:])
+        elif loss < gap:
+            aim.try_from(places)
         if aim.is_left_whole(left[0]):
             return left
         with phase("narrow"):
@@ -75,9 +81,6 @@ class ByCounts:
             if (len(cuts.cells) and loss > _MESH * gap) or 2 * narrowed.gap < leaf.gap:
                 return [narrowed]
             return _halves(narrowed, sums, weakest, means)
-
-
-_FAR = 1
 
 
 def _counted(sums: Sums, whole: Mixture, cells: Cells, gap: float) -> tuple[Counts, list[Mixture]]:

@@ -1,6 +1,6 @@
 """Starts for a chain under constraints, by dynamic programming on what they have used up.
 
-A prefix is judged by the last state that it would reach, if some suffix followed it. Of the prefixes
+A prefix is judged by the last state that it would reach, if some suffix followed it. Of those
 that would leave the constraints alike, only the best goes on. On a sum under a budget this is the
 table of a knapsack, which no local search can stand in for.
 """
@@ -48,13 +48,9 @@ def _survivors(values: Floats) -> Integers:
     spreads = np.ptp(values[:, 1:], axis=0)
     shares = (values[:, 1:] - values[:, 1:].min(axis=0))[:, spreads > 0] / spreads[spreads > 0]
     # The two sides of an equality say the same.
-    shares = shares[
-        :,
-        np.append(True, ~np.isclose(shares[:, 1:] + shares[:, :-1], 1).all(axis=0))[
-            : shares.shape[1]
-        ],
-    ]
-    shares = shares[:, : POINTS.budget_axes]
+    mirrors = np.isclose(shares + np.roll(shares, 1, axis=1), 1).all(axis=0)
+    mirrors[:1] = False
+    shares = shares[:, ~mirrors][:, : POINTS.budget_axes]
     steps = max(int(POINTS.budget_cells ** (1 / max(shares.shape[1], 1))), 1)
     cells = (shares * (steps - 1)).round().astype(int) @ steps ** np.arange(shares.shape[1])
     order = np.argsort(values[:, 0])

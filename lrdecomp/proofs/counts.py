@@ -80,4 +80,6 @@ def _increments(piece: ChainPiece, inner: Floats) -> Exact:
     centre, radius = centres[cells.stages, None], radii[cells.stages, None]
     slopes = (cells.controls @ after[:, None])[..., 0] - (before << bits)
     noise = ((abs(centre) + radius) @ cells.errors @ abs(after))[:, 0]
-    return ((centre * slopes - radius * abs(slopes)).sum(axis=2) - noise)[cells.distinct] >> 2 * bits
+    return ((centre * slopes - radius * abs(slopes)).sum(axis=2) - noise)[
+        cells.distinct
+    ] >> 2 * bits

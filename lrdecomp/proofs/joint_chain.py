@@ -1,7 +1,7 @@
 """An objective and its constraints as one chain, whose last states are all their values.
 
-The chain is read from its end. Each entry of a state is a polynomial in the variables that are known
-by then. With the stage's definitions substituted, it is a combination of earlier monomials, with
+The chain is read from its end. Each entry of a state is a polynomial in the variables known by
+then. With the stage's definitions substituted, it is a combination of earlier monomials, with
 polynomials in the stage's own variable as weights. Those monomials are the state before.
 
 A *freed* variable is one whose definition is not substituted. It gets a stage of its own, after the

@@ -19,6 +19,7 @@ _NOTHING = -1e12
 """The logarithm of the size of an entry that is zero."""
 _THINNEST = 1e-12
 """States within this angle of a line lie on it but for rounding, as those of twin terms do."""
+_WORST_CONDITION = 1e6
 _RIDGE = 1e-14
 """Directions of a state that matter less than this to the objective are given this weight, which
 keeps the change of coordinates invertible."""
@@ -26,13 +27,7 @@ keeps the change of coordinates invertible."""
 
 def stored_frame(chain: Chain) -> Frame:
     """The coordinates in which the chain is stored, each scaled to the size that intervals give."""
-    bits = bit_lengths(abs(chain.cores).max(axis=1))
-    sizes = np.abs(sample(chain, to_floats(chain.cores, bits[:, None]), 4).matrices).max(axis=1)
-    shifts = np.maximum(bit_lengths(chain.denominators) - 60, 0)
-    below = np.log2((chain.denominators >> integers(shifts)).astype(float)) + shifts
-    logs = np.where(
-        sizes > 0, np.log2(sizes + (sizes == 0)) + bits - below[:, None, None], _NOTHING
-    )
+    _, logs = _sampled(chain)
     exponents = np.empty((chain.n, chain.rank))
     state = np.where(np.arange(chain.rank) == 0, 0, _NOTHING)
     for i, stage in enumerate(logs):
@@ -44,6 +39,37 @@ def stored_frame(chain: Chain) -> Frame:
         exponents[i] = np.where(exponents[i] < _NOTHING / 2, room, exponents[i])
         exponents[i][exponents[i] < _NOTHING / 2] = 0
     return Frame(np.ceil(exponents).astype(np.int64))
+
+
+def typical_frame(chain: Chain) -> Frame:
+    """The same coordinates, each scaled to its root mean square.
+
+    Intervals overrate a turned train by more at each stage, and would leave its entries far smaller
+    than those of a plain sum beside it.
+    """
+    exponents, rows = stored_frame(chain).exponents.astype(float), np.eye(1, chain.rank)
+    sizes = np.where(rows[0] > 0, 0, _NOTHING)
+    for i, (stage, logs) in enumerate(zip(*_sampled(chain), strict=True)):
+        tops = (terms := sizes[:, None] + logs).max(axis=0)
+        rows = (rows @ (stage * np.exp2(terms - tops))).reshape(-1, chain.rank)
+        lengths = (np.linalg.norm(rows, axis=0) / len(stage) ** 0.5).clip(min=_THINNEST)
+        rows = _triangle(rows / lengths / len(stage) ** 0.5)
+        sizes = np.where(is_real := tops > _NOTHING / 2, tops + np.log2(lengths), _NOTHING)
+        exponents[i, is_real] = sizes[is_real]
+    return Frame(np.ceil(exponents).astype(np.int64))
+
+
+def _sampled(chain: Chain) -> tuple[Floats, Floats]:
+    """Each stage at a few places, over the largest size of each entry; and their logarithms."""
+    bits = bit_lengths(abs(chain.cores).max(axis=1))
+    matrices = sample(chain, to_floats(chain.cores, bits[:, None]), 4).matrices
+    sizes = np.abs(matrices).max(axis=1)
+    shifts = np.maximum(bit_lengths(chain.denominators) - 60, 0)
+    below = np.log2((chain.denominators >> integers(shifts)).astype(float)) + shifts
+    units = sizes + (sizes == 0)
+    logs = np.where(sizes > 0, np.log2(units) + bits - below[:, None, None], _NOTHING)
+    matrices /= units[:, None]
+    return matrices, logs
 
 
 def principal_frame(framed: FramedChain, spreads: Floats | None = None) -> Frame:
@@ -100,6 +126,25 @@ def _advanced(mean: Floats, spread: Floats, stage: Floats) -> tuple[Floats, Floa
     spread = _triangle(deviations / len(stage) ** 0.5)
     shift = _exponent(np.vstack([spread, mean]))
     return np.ldexp(mean, -shift), np.ldexp(spread, -shift), shift
+
+
+def comoving_frame(framed: FramedChain) -> Frame | None:
+    """Axes that each stage's mean matrix takes to the next ones, wherever it can be inverted.
+
+    In a sum, however its states are turned, every stage then only adds to their entries.
+    """
+    chain, (exponents, turns) = framed.chain, framed.frame
+    if turns is None:
+        return None
+    means = sample(chain, to_floats(framed.cores, framed.bits), 2).matrices.mean(axis=1)
+    real, turns = np.asarray(chain.cores.astype(bool).any(axis=(1, 2))), turns.copy()
+    axes = identity = np.eye(chain.rank)
+    for i in range(chain.n - 3, 0, -1):
+        axes = (means[i] + np.diag(~real[i])) @ axes
+        if (real[i - 1] != real[i]).any() or not np.linalg.cond(axes) < _WORST_CONDITION:
+            axes = identity
+        turns[i - 1] = turns[i - 1] @ axes
+    return Frame(exponents, turns)
 
 
 def wedge_frame(framed: FramedChain) -> Frame | None:

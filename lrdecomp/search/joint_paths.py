@@ -24,7 +24,13 @@ from lrdecomp.proofs.frozen.chain.chain_piece import whole
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.proofs.joint_proof import feasible_part
 from lrdecomp.relaxation.backend import Backend
-from lrdecomp.search.frames import last_spreads, principal_frame, stored_frame
+from lrdecomp.search.frames import (
+    comoving_frame,
+    last_spreads,
+    principal_frame,
+    rough_enclosure,
+    typical_frame,
+)
 from lrdecomp.search.memory import check_room
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.start import BITS, turned
@@ -42,8 +48,10 @@ class JointPaths(Paths):
         task, chain, control = self._task, self._chain, self._task.control
         with control.phase("ir"):
             check_room(chain)
-            stored = FramedChain(chain, stored_frame(chain), BITS + FRAMES.joint_bits)
+            stored = FramedChain(chain, typical_frame(chain), BITS + FRAMES.joint_bits)
             framed = turned(stored, principal_frame(stored, last_spreads(stored))) or stored
+            if other := turned(framed, comoving_frame(framed)):
+                framed = min(framed, other, key=lambda each: rough_enclosure(each).width)
             self._framed, self._first = framed, first_cuts(chain)
         with control.phase("narrow"):
             piece, spreads = whole(framed, *self._first), last_spreads(framed)

@@ -21,12 +21,13 @@ from lrdecomp.points.samples import places_of
 from lrdecomp.proofs.counts import MAX_LABEL, Counts
 from lrdecomp.proofs.frozen.chain.cells import Cells
 from lrdecomp.proofs.frozen.chain.chain_piece import Cut, SplitCells
+from lrdecomp.proofs.frozen.chain.intervals import Forwards
 
 COUNTS = Attempt("counts", 1, "highs", 1)
 
 _SECONDS_PER_ENTRY = 5e-6
 _DRIFT = 0.1
-"""The share of the tolerance that may come from taking the chain for a sum."""
+"""The share of a gap that may come from taking the chain for a sum."""
 _MESH = 0.1
 """The share that the widths of cells may cost, before a piece is split."""
 _SAMPLES = np.linspace(0, 1, 65)
@@ -45,15 +46,19 @@ class ByCounts:
         self._aim = aim
 
     def cost(self, leaf: PathPiece) -> float | None:
-        return None if leaf.note is not None else _SECONDS_PER_ENTRY * leaf.piece.cells.controls.size
+        return (
+            None if leaf.note is not None else _SECONDS_PER_ENTRY * leaf.piece.cells.controls.size
+        )
 
     def bound(self, leaf: PathPiece) -> list[PathPiece]:
         aim, piece, phase = self._aim, leaf.piece, self._aim.task.control.phase
         one = 1 << piece.framed.bits
         with phase("solver"), np.errstate(all="ignore"):
             sums = Sums(piece)
-            drift = -sums.least(-sums.drifts).sum(axis=0) @ np.append(1, aim.pulls[1:])
-            if not (drift <= _DRIFT * aim.tolerance / one and (whole := sums.mixture())):
+            drifts = -sums.least(-sums.drifts).sum(axis=0)
+            allowed = _DRIFT * min(leaf.gap, aim.cutoff - piece.low[-1, 0] + aim.tolerance) / one
+            whole = sums.mixture() if drifts[0] <= allowed else None
+            if whole is None or not drifts @ np.append(1, whole.prices) <= allowed:
                 return [leaf._replace(note=_GIVEN_UP)]
             step, sides = _counted(sums, whole, piece.cells, leaf.gap / one)
         aim.task.runs.append(COUNTS)
@@ -77,7 +82,9 @@ class ByCounts:
         if aim.is_left_whole(left[0]):
             return left
         with phase("narrow"):
-            (narrowed,) = left[0].take(cuts)
+            if not (left := left[0].take(cuts)[0].take(Forwards(0))):
+                return []
+            (narrowed,) = left
             if (len(cuts.cells) and loss > _MESH * gap) or 2 * narrowed.gap < leaf.gap:
                 return [narrowed]
             return _halves(narrowed, sums, weakest, means)

@@ -23,7 +23,7 @@ from lrdecomp.errors import (
     MissingDependencyError,
     TooLargeError,
 )
-from lrdecomp.expressions.arithmetic import variables
+from lrdecomp.expressions.vectors import variables
 from lrdecomp.files.cbf import export_cbf
 from lrdecomp.files.dispatch import load, save
 from lrdecomp.files.sdpa import export_sdpa

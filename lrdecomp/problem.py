@@ -32,6 +32,7 @@ from lrdecomp.expressions.slips import warn_of_joined_names
 from lrdecomp.expressions.symbolic import SympyReader, is_sympy
 from lrdecomp.expressions.tokens import without_label
 from lrdecomp.expressions.unequal import as_inequality
+from lrdecomp.expressions.vectors import Constraints, Vector
 from lrdecomp.notices import warn
 from lrdecomp.polynomials.box import BoxLike, End, PointLike, as_point, numbered, pair_count
 from lrdecomp.polynomials.cp import CPPolynomial
@@ -65,8 +66,8 @@ class Problem(Statement):
     sense
         ``"min"`` or ``"max"``.
     constraints
-        Strings with ``<=``, ``>=`` or ``==``, SymPy relations, or comparisons of expressions;
-        in a list, or in a mapping from their names. ``!=`` needs discrete variables.
+        Strings with ``<=``, ``>=`` or ``==``, SymPy relations, or comparisons of expressions or of
+        vectors; in a list, or in a mapping from their names. ``!=`` needs discrete variables.
     basis
         That in which a model's entries are coefficients: ``"monomial"``, ``"chebyshev"``,
         ``"legendre"`` or ``"bernstein"``. With neither this nor ``nodes``, they are read as
@@ -131,6 +132,8 @@ class Problem(Statement):
         if isinstance(box, Mapping):
             with at("box"):
                 box = by_name(box)
+        if isinstance(objective, Vector):
+            raise InputError("objective: expected one expression, got a vector; take its sum()")
         if is_model(objective):
             with at("objective"):
                 meaning = Meaning(basis, nodes, DEFAULT_RANGE if box is None else box)
@@ -230,7 +233,7 @@ def _as_objective(objective: Any, sympy: SympyReader) -> Objective:
 def _as_constraints(
     constraints: Any, known: Collection[str] | None, sympy: SympyReader
 ) -> tuple[Constraint, ...]:
-    if isinstance(constraints, str | Constraint) or is_sympy(constraints):
+    if isinstance(constraints, str | Constraint | Constraints) or is_sympy(constraints):
         constraints = [constraints]
     if not isinstance(constraints, Iterable):
         raise InputError(f"constraints: expected a list, got {brief(constraints)}")
@@ -243,7 +246,8 @@ def _as_constraints(
             if isinstance(given, str):
                 checked += parse_constraints(given, known)
                 continue
-            for constraint in sympy.constraints(given) if is_sympy(given) else [given]:
+            several = given if isinstance(given, Constraints) else [given]
+            for constraint in sympy.constraints(given) if is_sympy(given) else several:
                 if not isinstance(constraint, Constraint):
                     hint = "; in SymPy, write Eq(a, b)" * isinstance(given, bool)
                     raise InputError(

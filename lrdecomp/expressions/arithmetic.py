@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from lrdecomp.documents import as_count, as_number
 from lrdecomp.errors import InputError, brief, check_limit
@@ -14,6 +14,18 @@ from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
 from lrdecomp.expressions.tokens import NAME, RESERVED
 from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING
+
+_Operation = TypeVar("_Operation", bound=Callable[..., Any])
+
+
+def _unless_vector(operation: _Operation) -> _Operation:
+    """A vector on the right applies the operation to each of its entries."""
+
+    def method(self: Expression, other: Any) -> Any:
+        is_vector = isinstance(other, tuple) and hasattr(other, "__matmul__")
+        return NotImplemented if is_vector else operation(self, other)
+
+    return cast(_Operation, method)
 
 
 class Expression:
@@ -71,29 +83,33 @@ class Expression:
                 parts.append(operand)
         return parts
 
+    @_unless_vector
     def __add__(self, other: Operand) -> Expression:
-        return Expression("+", self, _wrap(other))
+        return Expression("+", self, as_expression(other))
 
     def __radd__(self, other: Operand) -> Expression:
-        return _wrap(other) + self
+        return as_expression(other) + self
 
+    @_unless_vector
     def __sub__(self, other: Operand) -> Expression:
-        return self + -_wrap(other)
+        return self + -as_expression(other)
 
     def __rsub__(self, other: Operand) -> Expression:
-        return _wrap(other) - self
+        return as_expression(other) - self
 
+    @_unless_vector
     def __mul__(self, other: Operand) -> Expression:
-        return Expression("*", self, _wrap(other))
+        return Expression("*", self, as_expression(other))
 
     def __rmul__(self, other: Operand) -> Expression:
-        return _wrap(other) * self
+        return as_expression(other) * self
 
+    @_unless_vector
     def __truediv__(self, other: Operand) -> Expression:
-        return self * Expression("reciprocal", _wrap(other))
+        return self * Expression("reciprocal", as_expression(other))
 
     def __rtruediv__(self, other: Operand) -> Expression:
-        return _wrap(other) / self
+        return as_expression(other) / self
 
     def __neg__(self) -> Expression:
         return Expression("negate", self)
@@ -104,11 +120,13 @@ class Expression:
     def __pow__(self, exponent: int) -> Expression:
         return Expression("power", self, Fraction(as_count(exponent, "power", 0)))
 
+    @_unless_vector
     def __ge__(self, other: Operand) -> Constraint:
         return Constraint((self - other).formula(), is_equality=False)
 
+    @_unless_vector
     def __le__(self, other: Operand) -> Constraint:
-        return _wrap(other) >= self
+        return as_expression(other) >= self
 
     def __eq__(self, other: Operand) -> Constraint:  # type: ignore[override]
         if not isinstance(other, Expression | numbers.Real):
@@ -131,7 +149,7 @@ class Expression:
 Operand = Expression | float | Fraction
 
 
-def _wrap(value: Operand) -> Expression:
+def as_expression(value: Operand) -> Expression:
     if isinstance(value, Expression):
         return value
     if isinstance(value, numbers.Rational):
@@ -143,23 +161,3 @@ def check_name(name: object) -> str:
     if not isinstance(name, str) or not NAME.fullmatch(name) or name.lower() in RESERVED:
         raise InputError(f"{brief(name)} cannot name a variable; use letters, digits and _")
     return name
-
-
-def variables(n: int, name: str = "x") -> tuple[Expression, ...]:
-    """Variables to build expressions and constraints from.
-
-    Parameters
-    ----------
-    n
-        How many.
-    name
-        They are named by this and a number from 1: x1 … xn by default.
-
-    Examples
-    --------
-    >>> x = variables(3)
-    >>> (1 + x[0]) * (2 - x[1]) + x[2] ** 2
-    (1 + x1)*(2 - x2) + (x3^2)
-    """
-    check_limit("n", as_count(n, "n"), MAX_EXPRESSION_ITEMS)
-    return tuple(Expression("variable", check_name(f"{name}{i}")) for i in range(1, n + 1))

@@ -23,6 +23,7 @@ from lrdecomp.errors import (
     MissingDependencyError,
     TooLargeError,
 )
+from lrdecomp.expressions.model import Model
 from lrdecomp.expressions.vectors import variables
 from lrdecomp.files.cbf import export_cbf
 from lrdecomp.files.dispatch import load, save
@@ -34,9 +35,9 @@ from lrdecomp.polynomials.models import from_tensorly
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.backend import Backend, get_backend
-from lrdecomp.selection.lazy_ir import build_ir
 from lrdecomp.solving.comparing import compare
 from lrdecomp.solving.forecast import forecast
+from lrdecomp.solving.quotients import build_ir
 from lrdecomp.solving.relaxations import cost, relax
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import solve
@@ -54,6 +55,7 @@ __all__ = [
     "LrdecompError",
     "LrdecompWarning",
     "MissingDependencyError",
+    "Model",
     "Problem",
     "Result",
     "TensorTrain",

@@ -14,8 +14,10 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.errors import InputError, at, brief, unknown_name
 from lrdecomp.exact.domains import INTEGERS
+from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.tensors import INDEX
 from lrdecomp.expressions.arithmetic import Expression, check_name
+from lrdecomp.expressions.binding import Binding
 from lrdecomp.expressions.derived_box import DEFAULT_RANGE
 from lrdecomp.expressions.extent import (
     as_constraints,
@@ -24,7 +26,9 @@ from lrdecomp.expressions.extent import (
     restricted,
     stated_ends,
 )
+from lrdecomp.expressions.form import variable
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
+from lrdecomp.expressions.model import Model, Use
 from lrdecomp.expressions.parser import parse_constraints, parse_expression
 from lrdecomp.expressions.pyomo_expressions import is_pyomo
 from lrdecomp.expressions.pyomo_model import read_pyomo
@@ -34,6 +38,7 @@ from lrdecomp.expressions.tokens import without_label
 from lrdecomp.expressions.unequal import as_inequality
 from lrdecomp.expressions.vectors import Constraints, Vector
 from lrdecomp.notices import warn
+from lrdecomp.polynomials.barycentric import is_barycentric
 from lrdecomp.polynomials.box import BoxLike, End, PointLike, as_point, numbered, pair_count
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.models import Meaning, from_model, is_model
@@ -53,7 +58,8 @@ class Problem(Statement):
     ----------
     objective
         A ``CPPolynomial``, a ``TensorTrain``, a fitted model, or an expression: a string, a SymPy
-        expression, or arithmetic on ``variables(n)``. A model is a list of cores, a pair (weights,
+        expression, or arithmetic on ``variables(n)`` and calls of a ``Model``.
+        A fitted model is a list of cores, a pair (weights,
         factor matrices), a Tucker pair (core, factor matrices), or a TensorLy tensor. A Pyomo
         ``ConcreteModel`` is a whole problem, and takes no other argument.
     box
@@ -81,6 +87,8 @@ class Problem(Statement):
     choices
         A mapping from a variable to the few values that it takes, such as ``{"z": [0, 1]}``. Listed
         values need no box; one that is given leaves out those beyond it.
+    models
+        A mapping from names that strings may use, to a ``Model`` on x1 … xn or a call of one.
 
     Attributes
     ----------
@@ -92,6 +100,10 @@ class Problem(Statement):
         The discrete variables. Each takes the values of its domain that lie between its ends.
     ranges, hulls
         ``ends`` as finite intervals; and by name, moved in to the domains.
+    models
+        Each model with its arguments, by name.
+    quantities, enclosed
+        What the names of models stand for, exactly; and the ranges that a solve has proved.
     box_source
         ``"given"``, ``"default"``, or ``"derived"`` from the constraints.
 
@@ -103,6 +115,7 @@ class Problem(Statement):
 
     objective: Objective
     box_source: str = field(compare=False)
+    models: Mapping[str, Use] = field(compare=False)
 
     def __init__(
         self,
@@ -115,6 +128,7 @@ class Problem(Statement):
         nodes: NodesLike | None = None,
         integers: Iterable[Any] | None = None,
         choices: Mapping[Any, Collection[End] | Floats] | None = None,
+        models: Mapping[str, Any] | None = None,
     ) -> None:
         if is_pyomo(objective):
             has_extent = any(part is not None for part in (box, integers, choices))
@@ -140,32 +154,36 @@ class Problem(Statement):
                 objective = from_model(objective, meaning)
         elif basis is not None or nodes is not None:
             raise InputError("'basis' and 'nodes' describe a model's arrays, and this is not one")
-        f = _as_objective(objective, sympy)
-        if isinstance(f, Formula):
-            conditions = _as_constraints(constraints, None, sympy)
-            used = [*f.variables, *(v for c in conditions for v in c.formula.variables)]
-            if isinstance(objective, str):
-                _warn_of_slips(used, box if isinstance(box, Mapping) else {})
-            f = Formula(f.form, _all_variables(used, box))
-        else:
-            conditions = _as_constraints(constraints, dict.fromkeys(f.variables), sympy)
-        domains = as_domains(integers, choices, f.variables, assumed=sympy.integers())
+        binding = Binding(models)
+        f, conditions = _as_formulas(objective, constraints, box, binding, sympy)
+        assumed = [*sympy.integers(), *binding.indices]
+        domains = as_domains(integers, choices, f.variables, assumed)
         signs = list(sympy.signs())
         if not isinstance(f, Formula) and f.basis == INDEX:
             ends, source = index_ends(f.variables, f.shape, box, domains), "given"
             domains = dict.fromkeys(f.variables, INTEGERS) | domains
         else:
-            implied = [c for c in conditions if not isinstance(c, Unequal)]
+            implied = [c for c in conditions if not (isinstance(c, Unequal) or c.formula.calls)]
             implied += [c for sign in signs for c in as_constraints(*sign)]
             written_in = getattr(f, "basis", "monomial")
-            ends, source = stated_ends(f.variables, box, written_in, domains, implied)
+            ends, source = stated_ends(
+                f.variables, box, written_in, domains, implied, binding.box()
+            )
         named = dict(zip(f.variables, ends, strict=True))
         for name, side in signs:
             if named[name] & side != named[name]:
                 conditions += tuple(as_constraints(name, side))
         domains = restricted(named, domains)
+        binding.settle(named, domains)
+        formulas = [c.formula for c in conditions] + ([f] if isinstance(f, Formula) else [])
+        quantities = binding.quantities({v for own in formulas for v in own.calls}, f.variables)
+        if not conditions and (tensor := _bare_tensor(f, binding.uses, ends)):
+            f, quantities = tensor, {}
         vars(self).update(
             objective=f,
+            quantities=quantities,
+            enclosed={},
+            models=binding.uses,
             ends=ends,
             sense=sense,
             constraints=tuple(
@@ -190,12 +208,20 @@ class Problem(Statement):
     def gradient(self, x: PointLike) -> Floats:
         """The gradient of the objective at x, shape (n,)."""
         if isinstance(self.objective, Formula):
-            slopes = self.objective.linearise(self._by_name(x))[1]
+            slopes = self.objective.linearise(point := self._by_name(x))[1]
+            for name in self.objective.calls:
+                for argument, slope in self.models[name].slopes(point):
+                    slopes[argument] = slopes.get(argument, 0.0) + slopes.get(name, 0.0) * slope
             return np.array([slopes.get(name, 0.0) for name in self.variables])
         return self.objective.gradient(x, self.box)
 
     def _by_name(self, x: PointLike) -> dict[str, float]:
-        return dict(zip(self.variables, as_point(x, self.variables).tolist(), strict=True))
+        """With the value of each model that the objective calls."""
+        point = dict(zip(self.variables, as_point(x, self.variables).tolist(), strict=True))
+        for name in getattr(self.objective, "calls", ()):
+            with at(f"model {name!r}"):
+                point[name] = self.models[name].value(point)
+        return point
 
     def __repr__(self) -> str:
         subject_to = f", {len(self.constraints)} constraints" if self.constraints else ""
@@ -217,11 +243,52 @@ def _warn_of_slips(used: list[str], box: Mapping[str, Any]) -> None:
         warn(f"the box names {brief(unused[0])}, which is not used, and not {brief(left_out[0])}")
 
 
-def _as_objective(objective: Any, sympy: SympyReader) -> Objective:
+def _as_formulas(
+    objective: Any, constraints: Any, box: BoxLike | None, binding: Binding, sympy: SympyReader
+) -> tuple[Objective, tuple[Constraint, ...]]:
+    """The objective, which lists all the variables, and the constraints; with their calls named."""
+    f = _as_objective(objective, binding, sympy)
+    own = [f] if isinstance(f, Formula) else []
+    known = None if own else dict.fromkeys([*f.variables, *binding.uses])
+    conditions = _as_constraints(constraints, known, binding, sympy)
+    named_in_box = box if isinstance(box, Mapping) else {}
+    binding.adopt([*own, *(c.formula for c in conditions)], named_in_box if own else f.variables)
+    conditions = tuple(map(binding.bound_constraint, conditions))
+    if not isinstance(f, Formula):
+        for name, use in binding.uses.items():
+            with at(f"model {name!r}"):
+                by_name(dict.fromkeys(use.variables), f.variables)
+        return f, conditions
+    f = binding.bound(f)
+    used = [*f.variables, *(v for c in conditions for v in c.formula.variables), *binding.variables]
+    used = [name for name in used if name not in binding.uses]
+    if isinstance(objective, str):
+        _warn_of_slips(used, named_in_box)
+    return Formula(f.form, binding.ordered(_all_variables(used, box)), f.calls), conditions
+
+
+def _bare_tensor(
+    f: Objective, models: Mapping[str, Use], ends: tuple[Ends, ...]
+) -> CPPolynomial | TensorTrain | None:
+    """The tensor that f is, if it only calls one as it stands. A search need not lift that."""
+    if not isinstance(f, Formula) or len(models) != 1:
+        return None
+    ((name, use),) = models.items()
+    is_bare = f.form == variable(name) and use.arguments == f.variables == numbered(len(ends))
+    is_same = use.rational is None and (use.ends == ends or not use.needs_box)
+    return use.tensors[0] if is_bare and is_same else None
+
+
+def _as_objective(objective: Any, binding: Binding, sympy: SympyReader) -> Objective:
     if isinstance(objective, Objective):
         return objective
     with at("objective"):
+        if is_barycentric(objective):
+            objective = Model(objective)
+        if isinstance(objective, Model):
+            objective = Expression("call", Use.of(objective))
         if isinstance(objective, str):
+            binding.check_text(objective)
             return parse_expression(without_label(objective))
         if isinstance(objective, Expression):
             return objective.formula()
@@ -231,7 +298,7 @@ def _as_objective(objective: Any, sympy: SympyReader) -> Objective:
 
 
 def _as_constraints(
-    constraints: Any, known: Collection[str] | None, sympy: SympyReader
+    constraints: Any, known: Collection[str] | None, binding: Binding, sympy: SympyReader
 ) -> tuple[Constraint, ...]:
     if isinstance(constraints, str | Constraint | Constraints) or is_sympy(constraints):
         constraints = [constraints]
@@ -244,6 +311,7 @@ def _as_constraints(
     for key, given in named:
         with at(f"constraints[{brief(key)}]"):
             if isinstance(given, str):
+                binding.check_text(given)
                 checked += parse_constraints(given, known)
                 continue
             several = given if isinstance(given, Constraints) else [given]
@@ -254,7 +322,8 @@ def _as_constraints(
                         f"expected a comparison with <=, >= or ==, got {brief(given)}{hint}"
                     )
                 for name in constraint.formula.variables:
-                    known_name(name, known)
+                    if name not in constraint.formula.calls:
+                        known_name(name, known)
                 checked.append(constraint)
     return tuple(checked)
 

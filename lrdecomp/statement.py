@@ -9,7 +9,7 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from lrdecomp.exact.domains import Domain
 from lrdecomp.exact.ends import Ends
@@ -17,8 +17,10 @@ from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.interpolation import Indices
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.exact.tensors import INDEX, Tensor
+from lrdecomp.exact.tensors import INDEX, Call, Tensor
+from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula
+from lrdecomp.expressions.rewriting import factors_of
 
 SENSES = ("min", "max")
 
@@ -33,6 +35,23 @@ class Statement:
     constraints: tuple[Constraint, ...]
     domains: Mapping[str, Domain] = field(hash=False)
     variables: tuple[str, ...] = field(compare=False)
+    quantities: Mapping[str, Call | Sum] = field(default_factory=dict, hash=False, kw_only=True)
+    """Names that stand in a form like variables. Each is a call, or a form in earlier ones."""
+    enclosed: Mapping[Sum, Interval] = field(default_factory=dict, compare=False, kw_only=True)
+    """Ranges of quantities and denominators that have been proved on the whole box."""
+
+    @property
+    def forms(self) -> list[Sum]:
+        """All that are written: those of the quantities, the objective and the constraints."""
+        formulas = [self.objective, *(constraint.formula for constraint in self.constraints)]
+        named = [own for own in self.quantities.values() if isinstance(own, Sum)]
+        return named + [f.form for f in formulas if isinstance(f, Formula)]
+
+    def read_by(self, total: Sum) -> set[str]:
+        """The names in a form, and in the forms of its quantities."""
+        names = {factor.variable for factor in factors_of(total)}
+        inner = (self.quantities.get(name) for name in names)
+        return names.union(*(self.read_by(own) for own in inner if isinstance(own, Sum)))
 
     @cached_property
     def ranges(self) -> tuple[Interval, ...]:
@@ -55,11 +74,10 @@ class Statement:
 
     @cached_property
     def indices(self) -> dict[str, Indices]:
-        """For a tensor of entries, the indices that each variable may take. Otherwise empty."""
-        if isinstance(self.objective, Formula) or self.objective.basis != INDEX:
-            return {}
-        spans = zip(self.variables, self.ranges, strict=True)
-        return {name: tuple(map(int, self.domains[name].members(span))) for name, span in spans}
+        """The indices that each variable of a tensor of entries may take."""
+        tensors: list[Any] = [self.objective, *self.quantities.values()]
+        names = (v for f in tensors if getattr(f, "basis", None) == INDEX for v in f.variables)
+        return {v: tuple(map(int, self.domains[v].members(self.intervals[v]))) for v in names}
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,15 +126,28 @@ class LiftedStatement:
 _Written = TypeVar("_Written", bound=Statement)
 
 
+def changed(problem: _Written, **changes: Any) -> _Written:
+    """With other fields, which are not validated."""
+    other = object.__new__(type(problem))
+    vars(other).update({f.name: getattr(problem, f.name) for f in dataclasses.fields(problem)})
+    vars(other).update(changes)
+    return other
+
+
 def restated(
     problem: _Written, ranges: Sequence[Interval | Ends], constraints: Sequence[Constraint]
 ) -> _Written:
     """The same objective, on another box and under other constraints."""
-    other = object.__new__(type(problem))
-    vars(other).update({f.name: getattr(problem, f.name) for f in dataclasses.fields(problem)})
     ends = tuple(Ends(own.lower, own.upper) for own in ranges)
-    vars(other).update(ends=ends, constraints=tuple(constraints))
-    return other
+    return changed(problem, ends=ends, constraints=tuple(constraints), enclosed={})
+
+
+def unconstrained(problem: _Written) -> _Written:
+    """Without its constraints, and the quantities that only they read."""
+    f = problem.objective
+    read = problem.read_by(f.form) if problem.quantities and isinstance(f, Formula) else set()
+    quantities = {name: own for name, own in problem.quantities.items() if name in read}
+    return changed(problem, constraints=(), quantities=quantities)
 
 
 Stated = Statement | LiftedStatement

@@ -22,9 +22,9 @@ from lrdecomp.relaxation.additions import left_out
 from lrdecomp.relaxation.cost import CELLS, Cost, cost_of_tree
 from lrdecomp.relaxation.plan import RELAXATIONS
 from lrdecomp.selection.build import build_irs, is_named
-from lrdecomp.selection.lazy_ir import build_ir
 from lrdecomp.solving.first_cells import ir_for_cells
 from lrdecomp.solving.forecast import Forecast, forecast
+from lrdecomp.solving.quotients import build_ir, with_ranges
 from lrdecomp.solving.relaxations import cost
 
 
@@ -76,6 +76,7 @@ def _laid_out(
     name, order, subject = options.relaxation, options.order, None
     if not isinstance(source, Problem | CliqueTreeIR):
         return decomposed(source, ordering), None
+    source = with_ranges(source)
     if name in RELAXATIONS:
         subject = build_irs(source, ordering, [name], order)[name]
     if not is_named(ordering, "auto"):

@@ -33,7 +33,7 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.notices import warn
 from lrdecomp.problem import Problem
 from lrdecomp.selection.build import as_lifted, is_named
-from lrdecomp.selection.lazy_ir import build_ir
+from lrdecomp.solving.quotients import build_ir, with_ranges
 from lrdecomp.textfiles import decode, parse_json
 
 Loaded = Problem | CliqueTreeIR | Graph | CliqueTree
@@ -98,7 +98,7 @@ def read_subject(options: argparse.Namespace, only_bags: bool = False) -> Loaded
         return subject
     if isinstance(subject, Graph | CliqueTree):
         return read_tree(options.tree, graph_of(subject))
-    lifted = as_lifted(subject)
+    lifted = as_lifted(with_ranges(subject))
     return CliqueTreeIR(lifted, read_tree(options.tree, lifted.graph))
 
 
@@ -144,7 +144,9 @@ def graph_of(subject: Loaded) -> Graph:
     """The graph itself, the one that a tree decomposes, or that of a lifted problem."""
     if isinstance(subject, Graph):
         return subject
-    return subject.graph if isinstance(subject, CliqueTree) else as_lifted(subject).graph
+    return (
+        subject.graph if isinstance(subject, CliqueTree) else as_lifted(with_ranges(subject)).graph
+    )
 
 
 def listed(graph: Graph, sets: Iterable[frozenset[Vertex]]) -> list[list[object]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple, Protocol
 
 from lrdecomp.arrays import Coefficient
+from lrdecomp.exact.ends import Ends
 
 ExactFactors = tuple[tuple[tuple[Coefficient, ...], ...], ...]
 
@@ -30,3 +31,13 @@ class Tensor(Protocol):
 
     @property
     def exact(self) -> ExactTerms | tuple[ExactCore, ...]: ...
+
+
+class Call(NamedTuple):
+    """A tensor on variables of a problem, one for each of its modes."""
+
+    variables: tuple[str, ...]
+    basis: str
+    exact: ExactTerms | tuple[ExactCore, ...]
+    ends: tuple[Ends, ...]
+    """Of the intervals on which the basis is defined. They need not be the variables' ranges."""

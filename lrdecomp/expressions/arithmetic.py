@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -52,20 +53,33 @@ class Expression:
         """Of a variable. Any other expression gives its text, which is no name."""
         return self._operands[0] if self._operator == "variable" else str(self.formula())
 
+    @property
+    def use(self) -> Any:
+        """The model and its arguments, if this is a call."""
+        return self._operands[0] if self._operator == "call" else None
+
     def formula(self) -> Formula:
         """The normal form."""
         names: dict[str, Sum] = {}
-        return Formula(self._normalise(names), in_order(names))
+        shown: dict[Any, str] = {}
+        total = self._normalise(names, shown)
+        return Formula(total, in_order(names), {name: use for use, name in shown.items()})
 
-    def _normalise(self, names: dict[str, Sum]) -> Sum:
+    def _normalise(self, names: dict[str, Sum], shown: dict[Any, str]) -> Sum:
+        """A call stands in the form like a variable, whose name is that which is ``shown``."""
         operator, first = self._operator, self._operands[0]
+        if operator == "call":
+            if first not in shown:
+                primed = (f"{first}" + "'" * count for count in itertools.count())
+                shown[first] = next(name for name in primed if name not in names)
+            operator, first = "variable", shown[first]
         if operator == "variable":
             return names.get(first) or names.setdefault(first, form.variable(first))
         if operator == "number":
             return form.constant(first)
         if operator == "power":
-            return form.power(first._normalise(names), self._operands[1])
-        parts = [operand._normalise(names) for operand in self._flattened()]
+            return form.power(first._normalise(names, shown), self._operands[1])
+        parts = [operand._normalise(names, shown) for operand in self._flattened()]
         if operator in ("negate", "reciprocal"):
             return (form.negate if operator == "negate" else form.reciprocal)(*parts)
         return form.add(parts) if operator == "+" else form.multiply(parts)

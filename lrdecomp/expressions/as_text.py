@@ -35,7 +35,7 @@ def constraint_text(total: Sum, variables: Sequence[str], relation: str) -> str:
 
 def _lost(text: str, variables: Sequence[str]) -> list[str]:
     shown = set(re.findall(rf"(?<![\w.]){NAME.pattern}", text))
-    return [name for name in variables if name not in shown]
+    return [name for name in variables if name not in shown and "(" not in name]  # as in f(x1)
 
 
 class _Printer:
@@ -67,10 +67,12 @@ class _Printer:
 
     def _term(self, term: Term, collected: bool = False) -> str:
         parts = [_factor(factor, collected and _is_univariate(term)) for factor in term.factors]
-        parts += [f"({self.sum(inner)})" + f"^{k}" * (k > 1) for inner, k in term.powers]
+        for inner, k in term.powers:
+            raised = f"({self.sum(inner)})" + f"^{abs(k)}" * (abs(k) > 1)
+            parts.append(raised if k > 0 else f"1/{raised}")
         if term.coefficient != 1 or not parts:
             parts.insert(0, _number(term.coefficient))
-        return "*".join(parts)
+        return "*".join(parts).replace(")*1/(", ")/(")
 
 
 def _is_univariate(term: Term) -> bool:

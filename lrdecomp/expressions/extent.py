@@ -70,10 +70,14 @@ def stated_ends(
     basis: str,
     domains: Mapping[str, Domain],
     constraints: Sequence[Constraint],
+    fitted: Mapping[str, Ends],
 ) -> tuple[tuple[Ends, ...], str]:
-    """The ends of each variable, and where they come from. Listed values supply their own."""
+    """The ends of each variable, and where they come from.
+
+    Listed values supply their own, and so do the boxes on which models were ``fitted``.
+    """
     hulls = {name: domain.tighten(OPEN) for name, domain in domains.items() if domain.values}
-    listed = {} if basis in ON_THE_BOX else hulls
+    listed = {} if basis in ON_THE_BOX else {**fitted, **hulls}
     if box is not None:
         ends, source = dict(zip(names, as_ends(box, names, basis), strict=True)), "given"
     elif len(listed) == len(names):

@@ -58,7 +58,10 @@ class Factor:
 
 @dataclass(frozen=True, slots=True)
 class Term:
-    """coefficient · Π factors · Π sum^power, with at most one factor for each variable."""
+    """coefficient · Π factors · Π sum^power, with at most one factor for each variable.
+
+    A power is negative where the term divides by a sum.
+    """
 
     coefficient: Fraction
     factors: tuple[Factor, ...] = ()
@@ -97,6 +100,8 @@ class Sum:
             for factor in term.factors:
                 product = (product * enclose(factor.numerator, box, factor.denominator)).rounded()
             for inner, exponent in term.powers:
+                if exponent < 0:
+                    raise ZeroDivisionError("the range of a denominator needs a proof")
                 product = (product * inner.enclose(box) ** exponent).rounded()
             total = (total + product).rounded(128)
         return total
@@ -143,7 +148,7 @@ def add(parts: Iterable[Sum]) -> Sum:
 def multiply(parts: Iterable[Sum]) -> Sum:
     coefficient = _UNIT
     factors: dict[str, Factor] = {}
-    powers: dict[Sum, int] = defaultdict(int)
+    powers: dict[tuple[Sum, bool], int] = defaultdict(int)  # s/s keeps its pole
     for part in parts:
         if not part.terms:
             coefficient = Fraction(0)
@@ -156,16 +161,17 @@ def multiply(parts: Iterable[Sum]) -> Sum:
             before = factors.get(factor.variable)
             factors[factor.variable] = factor if before is None else before * factor
         for inner, exponent in term.powers:
-            powers[inner] += exponent
-            check_limit("the power of a sum", powers[inner], MAX_DEGREE)
+            powers[inner, exponent > 0] += exponent
+            check_limit("the power of a sum", abs(powers[inner, exponent > 0]), MAX_DEGREE)
     if not coefficient:
         return Sum(())
     if not factors and list(powers.values()) == [1]:
-        (inner,) = powers
+        ((inner, _),) = powers
         return Sum(
             tuple(Term(coefficient * t.coefficient, t.factors, t.powers) for t in inner.terms)
         )
-    return Sum((Term(coefficient, tuple(factors.values()), tuple(powers.items())),))
+    raised = tuple((inner, exponent) for (inner, _), exponent in powers.items())
+    return Sum((Term(coefficient, tuple(factors.values()), raised),))
 
 
 def negate(value: Sum) -> Sum:
@@ -193,11 +199,13 @@ def power(base: Sum, exponent: Fraction | None) -> Sum:
 def reciprocal(value: Sum) -> Sum:
     if not value.terms:
         raise InputError("division by zero")
-    if len(value.terms) > 1 or value.terms[0].powers:
-        raise InputError("a denominator must be a product of factors in one variable each")
+    if len(value.terms) > 1:
+        return Sum((Term(_UNIT, (), ((value, -1),)),))
     (term,) = value.terms
     factors = tuple(Factor(f.variable, f.below, f.numerator) for f in term.factors)
-    return Sum((Term(1 / term.coefficient, factors),))
+    powers = tuple((inner, -exponent) for inner, exponent in term.powers)
+    inverse = Sum((Term(1 / term.coefficient, factors, powers),))
+    return multiply([inverse]) if powers else inverse
 
 
 def _bits(number: Fraction) -> int:

@@ -6,8 +6,9 @@ import functools
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,8 @@ class Formula:
 
     form: Sum
     variables: tuple[str, ...]
+    calls: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """The names in the form that stand for a model on its arguments."""
 
     def linearise(self, point: Point) -> tuple[float, dict[str, float]]:
         """The value and the partial derivatives."""
@@ -87,6 +90,10 @@ def _linearise(total: Sum, point: Point) -> tuple[float, dict[str, float]]:
         multiplicands = [_linearise_factor(factor, point) for factor in term.factors]
         for inner, exponent in term.powers:
             base, slopes = _linearise(inner, point)
+            if exponent < 0 and not base:
+                raise InputError(
+                    f"x: the denominator {brief(str(Formula(inner, ())))} is zero there"
+                )
             lowered = np.float64(base) ** (exponent - 1)
             multiplicands.append(
                 (lowered * base, {v: exponent * lowered * s for v, s in slopes.items()})

@@ -19,7 +19,7 @@ def multiplied_out(total: Sum) -> Polynomial | None:
     for term in total.terms:
         multiplicands = [f.numerator if f.denominator is None else None for f in term.factors]
         for inner, exponent in term.powers:
-            multiplicands += [multiplied_out(inner)] * exponent
+            multiplicands += [multiplied_out(inner)] * exponent if exponent > 0 else [None]
         product = Polynomial.constant(term.coefficient)
         for multiplicand in multiplicands:
             if multiplicand is None or (
@@ -48,7 +48,8 @@ def with_parts_named(
                 f.numerator if is_short and f.denominator is None else name(f.numerator, f.below)
             )
         for inner, exponent in term.powers:
-            product *= name(with_parts_named(inner, name), ONE) ** exponent
+            base = with_parts_named(inner, name)
+            product *= (name(base, ONE) if exponent > 0 else name(ONE, base)) ** abs(exponent)
         parts.append(product)
     return Polynomial.sum(parts)
 
@@ -59,6 +60,32 @@ def factors_of(total: Sum) -> Iterator[Factor]:
         yield from term.factors
         for inner, _ in term.powers:
             yield from factors_of(inner)
+
+
+def denominators_of(total: Sum) -> Iterator[Sum]:
+    """The sums that are divided by, each after those within it."""
+    for term in total.terms:
+        for inner, exponent in term.powers:
+            yield from denominators_of(inner)
+            if exponent < 0:
+                yield inner
+
+
+def renamed(total: Sum, names: Mapping[str, str]) -> Sum:
+    """The same form, with other names for some variables."""
+
+    def factor(f: Factor) -> Factor:
+        if f.variable not in names:
+            return f
+        new = {f.variable: Polynomial.variable(names[f.variable])}
+        below = None if f.denominator is None else f.denominator.substitute(new)
+        return Factor(names[f.variable], f.numerator.substitute(new), below)
+
+    def term(t: Term) -> Term:
+        powers = tuple((renamed(inner, names), exponent) for inner, exponent in t.powers)
+        return Term(t.coefficient, tuple(map(factor, t.factors)), powers)
+
+    return Sum(tuple(map(term, total.terms)))
 
 
 def as_sum(polynomial: Polynomial) -> Sum:
@@ -79,12 +106,17 @@ def substituted(total: Sum, values: Mapping[str, Sum]) -> Sum:
             return form.add(form.multiply([form.constant(c), *[value] * k]) for c, k in powers)
         return Sum((Term(Fraction(1), (f,)),))
 
+    def raised(inner: Sum, exponent: int) -> Sum:
+        if exponent < 0:
+            return Sum((Term(Fraction(1), (), ((inner, exponent),)),))
+        return form.power(substituted(inner, values), Fraction(exponent))
+
     return form.add(
         form.multiply(
             [
                 form.constant(term.coefficient),
                 *map(multiplicand, term.factors),
-                *(form.power(substituted(s, values), Fraction(e)) for s, e in term.powers),
+                *(raised(inner, exponent) for inner, exponent in term.powers),
             ]
         )
         for term in total.terms

@@ -14,6 +14,7 @@ from lrdecomp.exact.domains import Domain
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Factor, Sum
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal
+from lrdecomp.expressions.rewriting import denominators_of
 from lrdecomp.limits import MAX_CONSTANT_BITS
 
 
@@ -26,6 +27,8 @@ def as_inequality(unequal: Unequal, domains: Mapping[str, Domain]) -> Constraint
     """
     f = unequal.formula
     with at(brief(str(unequal))):
+        if f.calls:
+            raise InputError("!= takes no model; write <= or >=")
         step = _step(f.form, domains) or Fraction(1)
         total = form.add([form.power(f.form, Fraction(2)), form.constant(-(step**2))])
     return Constraint(Formula(total, f.variables), is_equality=False)
@@ -33,6 +36,8 @@ def as_inequality(unequal: Unequal, domains: Mapping[str, Domain]) -> Constraint
 
 def _step(total: Sum, domains: Mapping[str, Domain]) -> Fraction:
     """A number of which every value is a whole multiple."""
+    if any(denominators_of(total)):
+        raise InputError("!= takes no quotient; multiply both sides by its denominator")
     return _gcd(
         math.prod((_factor_step(f, domains) for f in term.factors), start=term.coefficient)
         * math.prod(_power(_step(inner, domains), k) for inner, k in term.powers)

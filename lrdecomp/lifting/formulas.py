@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.expressions.form import Sum, Term
-from lrdecomp.lifting.lifted import LiftingRule, Part
+from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.expressions.form import Factor, Sum, Term, variable
+from lrdecomp.expressions.rewriting import factors_of
+from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftingRule, Part
 from lrdecomp.lifting.partials import Link, Partials
 
 _MAX_EXPANDED_TERMS = 2000
@@ -15,8 +16,10 @@ _MAX_EXPANDED_TERMS = 2000
 
 
 class FormulaLifter:
-    def __init__(self, partials: Partials, rule: LiftingRule, place: str) -> None:
-        self.partials, self.rule, self.place = partials, rule, place
+    def __init__(
+        self, partials: Partials, rule: LiftingRule, place: str, is_below: bool = False
+    ) -> None:
+        self.partials, self.rule, self.place, self.is_below = partials, rule, place, is_below
 
     def parts(self, total: Sum) -> list[Polynomial]:
         """Polynomials in a few variables each, which add up to ``total``."""
@@ -30,22 +33,65 @@ class FormulaLifter:
         chained = self.partials.sum([part for part in parts if part.degree])
         return Polynomial.sum([chained, *(part for part in parts if not part.degree)])
 
+    def variable(self, total: Sum) -> Polynomial:
+        """``total`` as one lifted variable, whose range no rule changes."""
+        partials = self.partials
+        if total not in partials.variables:
+            value = FormulaLifter(partials, DEFAULT_RULE, self.place, is_below=True).short(total)
+            if not any(
+                value == Polynomial.variable(v) for v in {*value.variables} - {*partials.box}
+            ):
+                value = partials.sum([value])
+            name = partials.variables[total] = value.variables[0]
+            partials.ranges[name] &= partials.enclosed.get(total, partials.ranges[name])
+        return Polynomial.variable(partials.variables[total])
+
     def _term(self, term: Term) -> Polynomial:
-        links = []
+        """It is divided last by each model and each sum, in a definition of its own."""
+        links, below = [], []
         for factor in term.factors:
+            if factor.variable in self.partials.quantities:
+                value = {factor.variable: self._quantity(factor, term)}
+                reads = value[factor.variable].variables
+                links.append(Link(reads, factor.numerator.substitute(value)))
+                below += [factor.denominator.substitute(value)] if factor.denominator else []
+                continue
             if factor.denominator is not None:
                 self.partials.check_denominator(factor.denominator, factor.variable, self.place)
             links.append(Link((factor.variable,), factor.numerator, factor.denominator))
         for inner, exponent in term.powers:
+            if exponent < 0:
+                below.append(self.variable(inner) ** -exponent)
+                continue
             base = self.short(inner)
-            if exponent > 1 and not self._expands([base] * exponent):
+            if exponent > 1 and (self._keeps_sign(inner) or not self._expands([base] * exponent)):
                 base = self.partials.sum([base])
             links.append(Link(base.variables, base**exponent))
-        factors, weight = [link.numerator for link in links], Polynomial.constant(term.coefficient)
+        product = self._product(links)
+        for denominator in below:
+            product = self.partials.quotient(product, denominator, self.place)
+        return Polynomial.constant(term.coefficient) * product
+
+    def _quantity(self, factor: Factor, term: Term) -> Polynomial:
+        """A sum of states stays one only where the term is linear in it."""
+        is_alone = len(term.factors) == 1 and not (term.powers or factor.denominator)
+        if is_alone and factor.numerator.degree <= 1:
+            return self.partials.quantities[factor.variable]
+        return self.variable(variable(factor.variable))
+
+    def _keeps_sign(self, inner: Sum) -> bool:
+        """Whether its powers stay powers of one variable, which intervals bound by zero."""
+        named = self.partials.quantities
+        return self.is_below or (
+            bool(named) and any(f.variable in named for f in factors_of(inner))
+        )
+
+    def _product(self, links: list[Link]) -> Polynomial:
+        factors = [link.numerator for link in links]
         rational = any(link.denominator is not None for link in links)
         if rational or not (len(factors) <= 1 or self._expands(factors)):
-            return weight * self.partials.product(links)
-        return math.prod(factors, start=weight)
+            return self.partials.product(links)
+        return math.prod(factors, start=ONE)
 
     def _keeps(self, part: Part) -> bool:
         self.partials.weighed.add(part)

@@ -12,12 +12,15 @@ from lrdecomp.exact.facts import list_facts
 from lrdecomp.exact.interpolation import ByCases
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.tensors import INDEX, Call, ExactTerms
+from lrdecomp.expressions.form import Sum, variable
 from lrdecomp.expressions.formula import Formula
+from lrdecomp.expressions.rewriting import denominators_of
 from lrdecomp.lifting.formulas import FormulaLifter
 from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, LiftingRule, Part
 from lrdecomp.lifting.partials import Partials
 from lrdecomp.lifting.ranges import carry_back
-from lrdecomp.lifting.tensors import lift_cp, lift_table, lift_train
+from lrdecomp.lifting.tensors import lift_call
 from lrdecomp.memory import check_memory
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.train import TensorTrain
@@ -55,16 +58,15 @@ def liftings(problem: Problem, rules: Iterable[LiftingRule]) -> Iterator[LiftedP
 def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]]:
     f = problem.objective
     check_memory("objective: lifting it", _BYTES_PER_ITEM * (len(problem.box) + _item_count(f)))
-    partials = Partials(problem.intervals)
+    partials = Partials(problem.intervals, problem.enclosed)
+    if not isinstance(f, Formula):
+        if f.basis == INDEX:
+            check_memory("objective: lifting it", _BYTES_PER_ENTRY * _entries(f))
+        call = Call(f.variables, f.basis, f.exact, problem.ends)
+        objective = lift_call(call, problem.indices, partials)
+    lift_quantities(problem, partials)
     if isinstance(f, Formula):
         objective = FormulaLifter(partials, rule, "objective").parts(f.form)
-    elif problem.indices:
-        check_memory("objective: lifting it", _BYTES_PER_ENTRY * _entries(f))
-        objective = lift_table(f, problem.indices, partials)
-    elif isinstance(f, CPPolynomial):
-        objective = lift_cp(f, problem.ranges, partials)
-    else:
-        objective = lift_train(f, problem.ranges, partials)
     equalities: list[Polynomial] = []
     inequalities: list[Polynomial] = []
     for number, constraint in enumerate(problem.constraints):
@@ -84,8 +86,28 @@ def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]
         problem.sense,
         problem.domains,
         rule,
+        {v: problem.enclosed[p] for p, v in partials.variables.items() if p in problem.enclosed},
     )
     return lifted, partials.weighed
+
+
+def lift_quantities(problem: Problem, partials: Partials) -> None:
+    """Trains come first, each on its own, so that ``premises`` can retrace their norms."""
+
+    def has_norms(own: Call | Sum) -> bool:
+        if isinstance(own, Sum) or isinstance(own.exact, ExactTerms):
+            return False
+        return max(map(len, own.exact)) > 1
+
+    for name, own in sorted(problem.quantities.items(), key=lambda pair: not has_norms(pair[1])):
+        lifter = FormulaLifter(partials, DEFAULT_RULE, f"model {name!r}")
+        if isinstance(own, Sum):
+            partials.quantities[name] = lifter.short(own)
+        else:
+            terms = lift_call(own, problem.indices, partials, has_norms(own))
+            partials.quantities[name] = Polynomial.sum(terms)
+        if variable(name) in partials.enclosed:
+            lifter.variable(variable(name))
 
 
 def _item_count(f: Objective) -> int:
@@ -105,6 +127,14 @@ def _entries(f: CPPolynomial | TensorTrain) -> int:
 def interval_bound(problem: object, lifted: LiftedProblem) -> Interval:
     """Enclose the objective: by its lifted terms and, for an expression, by its form as written."""
     enclosure = lifted.enclose_objective(lifted.ranges)
-    if isinstance(problem, Problem) and isinstance(problem.objective, Formula):
-        return enclosure & problem.objective.form.enclose(lifted.ranges)
-    return enclosure
+    form = plain_form(problem)
+    return enclosure if form is None else enclosure & form.enclose(lifted.ranges)
+
+
+def plain_form(problem: object) -> Sum | None:
+    """The objective as written, if it is an expression and nothing holds a model or divides by a
+    sum. Intervals on the original variables can then enclose every form."""
+    if not isinstance(problem, Problem) or not isinstance(problem.objective, Formula):
+        return None
+    is_plain = not (problem.quantities or any(any(denominators_of(f)) for f in problem.forms))
+    return problem.objective.form if is_plain else None

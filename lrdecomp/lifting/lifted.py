@@ -44,6 +44,8 @@ class LiftedProblem(LiftedStatement):
 
     rule: LiftingRule = field(default=DEFAULT_RULE, compare=False)
     """How it was lifted, which a certificate of version 1 needs to know."""
+    enclosed: Mapping[str, Interval] = field(default_factory=dict, compare=False)
+    """The ranges that a proof starts with, since those of the problem's ``enclosed`` give them."""
 
     def __post_init__(self) -> None:
         if self.sense not in SENSES:

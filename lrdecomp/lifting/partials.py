@@ -12,6 +12,7 @@ from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.expressions.form import Sum
 from lrdecomp.lifting.lifted import Part
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.limits import MAX_EXPONENT, MAX_LIFTED_VARIABLES
@@ -32,8 +33,12 @@ class Link(NamedTuple):
 class Partials:
     """Partial products are named t{chain}_{step}, and partial sums s{chain}_{step}."""
 
-    def __init__(self, box: Mapping[str, Interval]) -> None:
-        self.box = box
+    def __init__(self, box: Mapping[str, Interval], enclosed: Mapping[Sum, Interval]) -> None:
+        self.box, self.enclosed = box, enclosed
+        self.quantities: dict[str, Polynomial] = {}
+        """The value of each, which is linear in the lifted variables."""
+        self.variables: dict[Sum, str] = {}
+        """The quantities and the denominators that have a variable of their own."""
         self.definitions: list[Definition] = []
         self.ranges = dict(box)
         self.stages = Stages.of_originals(box)
@@ -105,11 +110,18 @@ class Partials:
             state = self.define(f"{chain}_{step}", total.variables, total)
         return state
 
+    def quotient(self, above: Polynomial, below: Polynomial, place: str) -> Polynomial:
+        try:
+            inputs = (*above.variables, *below.variables)
+            return self.define(f"{self.new_chain('t')}_1", inputs, above, below)
+        except ZeroDivisionError:
+            raise InputError(f"{place}: a denominator may be zero, and so have a pole") from None
+
     def check_denominator(self, denominator: Polynomial, name: str, place: str) -> None:
         try:
             enclose(ONE, self.box, denominator, name)
         except ZeroDivisionError:
             raise InputError(
                 f"{place}: the denominator {brief(str(denominator), 60)} has a zero for {name} in "
-                f"{self.box[name]}"
+                f"{self.box[name]}, which is a pole"
             ) from None

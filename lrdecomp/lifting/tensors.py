@@ -1,4 +1,4 @@
-"""Lifting the two tensor forms. Each returns the terms of the objective."""
+"""Lifting the two tensor forms. Each returns terms that add up to the tensor."""
 
 from __future__ import annotations
 
@@ -8,22 +8,34 @@ from lrdecomp.arrays import Coefficient
 from lrdecomp.decomposition import Graph
 from lrdecomp.exact.bases import exact_factor
 from lrdecomp.exact.interpolation import ByCases, Indices
-from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.norms import StateNorms
 from lrdecomp.exact.sparse import ONE, Polynomial
-from lrdecomp.exact.tensors import ExactCore
+from lrdecomp.exact.tensors import INDEX, Call, ExactCore, ExactTerms
 from lrdecomp.lifting.partials import Link, Partials
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.train import TensorTrain
 
+_Modes = Sequence[tuple[str, Indices]]
+"""The variable of each mode, and its indices."""
 
-def lift_cp(f: CPPolynomial, box: Sequence[Interval], partials: Partials) -> list[Polynomial]:
+
+def lift_call(
+    f: Call, indices: Mapping[str, Indices], partials: Partials, by_norms: bool = True
+) -> list[Polynomial]:
+    if f.basis == INDEX:
+        return _lift_table(f.exact, [(name, indices[name]) for name in f.variables], partials)
+    if isinstance(f.exact, ExactTerms):
+        return _lift_cp(f, f.exact, partials)
+    return _lift_train(f, f.exact, partials, by_norms)
+
+
+def _lift_cp(f: Call, exact: ExactTerms, partials: Partials) -> list[Polynomial]:
     """t_{l,i} = t_{l,i−1} · f_{l,i}(x_i)."""
-    objective, denominators = [], f.exact.denominators
-    for row, (weight, term) in enumerate(zip(f.exact.weights, f.exact.factors, strict=True)):
+    objective, denominators = [], exact.denominators
+    for row, (weight, term) in enumerate(zip(exact.weights, exact.factors, strict=True)):
         links = []
-        for i, (name, factor, span) in enumerate(zip(f.variables, term, box, strict=True)):
+        for i, (name, factor, span) in enumerate(zip(f.variables, term, f.ends, strict=True)):
             below = None
             if denominators is not None:
                 below = exact_factor(denominators[row][i], f.basis, name, span.lower, span.upper)
@@ -36,11 +48,13 @@ def lift_cp(f: CPPolynomial, box: Sequence[Interval], partials: Partials) -> lis
     return objective
 
 
-def lift_train(f: TensorTrain, box: Sequence[Interval], partials: Partials) -> list[Polynomial]:
+def _lift_train(
+    f: Call, cores: Sequence[ExactCore], partials: Partials, by_norms: bool
+) -> list[Polynomial]:
     """t_{·,i} = t_{·,i−1} · G_i(x_i), with the states bounded by intervals and by norms."""
-    rows = [partials.new_chain("t") for _ in range(f.rank)]
+    rows = [partials.new_chain("t") for _ in range(max(map(len, cores)))]
     state, norms = [ONE], StateNorms()
-    for step, (name, core, span) in enumerate(zip(f.variables, f.exact, box, strict=True), 1):
+    for step, (name, core, span) in enumerate(zip(f.variables, cores, f.ends, strict=True), 1):
         matrix = [
             [exact_factor(c, f.basis, name, span.lower, span.upper) for c in zip(*row, strict=True)]
             for row in core
@@ -51,31 +65,31 @@ def lift_train(f: TensorTrain, box: Sequence[Interval], partials: Partials) -> l
             partials.define(new, inputs, Polynomial.sum(map(Polynomial.__mul__, state, column)))
             for new, column in zip(names, zip(*matrix, strict=True), strict=True)
         ]
-        narrowed = norms.advance(
-            matrix, name, partials.box[name], [partials.ranges[v] for v in names]
-        )
-        partials.ranges.update(zip(names, narrowed, strict=True))
+        if by_norms:
+            ranges = [partials.ranges[v] for v in names]
+            narrowed = norms.advance(matrix, name, partials.box[name], ranges)
+            partials.ranges.update(zip(names, narrowed, strict=True))
     return state
 
 
-def lift_table(
-    f: CPPolynomial | TensorTrain, indices: Mapping[str, Indices], partials: Partials
+def _lift_table(
+    exact: ExactTerms | Sequence[ExactCore], indices: _Modes, partials: Partials
 ) -> list[Polynomial]:
     """A tensor of entries has the same states, each defined by cases on its variable's index."""
-    if isinstance(f, TensorTrain):
-        return _lift_cores(f.exact, indices, partials, f.rank)
-    terms = ([(tuple(zip(factor)),) for factor in term] for term in f.exact.factors)
+    if not isinstance(exact, ExactTerms):
+        return _lift_cores(exact, indices, partials, max(map(len, exact)))
+    terms = ([(tuple(zip(factor)),) for factor in term] for term in exact.factors)
     return [
         Polynomial.constant(weight) * _lift_cores(cores, indices, partials, 1)[0]
-        for weight, cores in zip(f.exact.weights, terms, strict=True)
+        for weight, cores in zip(exact.weights, terms, strict=True)
     ]
 
 
 def _lift_cores(
-    cores: Sequence[ExactCore], indices: Mapping[str, Indices], partials: Partials, rank: int
+    cores: Sequence[ExactCore], indices: _Modes, partials: Partials, rank: int
 ) -> list[Polynomial]:
     rows, state = [partials.new_chain("t") for _ in range(rank)], [ONE]
-    for step, ((name, own), core) in enumerate(zip(indices.items(), cores, strict=True), 1):
+    for step, ((name, own), core) in enumerate(zip(indices, cores, strict=True), 1):
         inputs = partials.in_order([*(v for entry in state for v in entry.variables), name])
         columns = [
             [_combination(state, [row[j][k] for row in core]) for j in own]

@@ -45,7 +45,7 @@ def _trial_box(state: PresolveState, reach: int) -> list[Interval] | None:
     get ranges of their own size. None if the constraints turn out not to hold in it."""
     trial, count = Narrower(cast(Problem, state.problem)), len(state.problem.variables)
     box = trial.state.box
-    box[:] = state.box[:count]
+    box[:count] = state.box[:count]
     trial.propagate(range(1, len(trial.state.facts)))
 
     def preference(i: int) -> tuple[int, int]:
@@ -59,4 +59,4 @@ def _trial_box(state: PresolveState, reach: int) -> list[Interval] | None:
                 Fraction(max(lower, 0) + reach) if is_open(upper) else upper,
             )
             trial.propagate(sorted(trial.state.readers[state.names[i]]))
-    return None if trial.is_refuted else [Interval.of(*ends) for ends in box]
+    return None if trial.is_refuted else [Interval.of(*ends) for ends in box[:count]]

@@ -31,7 +31,7 @@ class Narrower:
         self.is_refuted = False
         """Whether some fact has left no point."""
         self._budget = TUNING.term_budget
-        self._given = list(self.state.box)
+        self._given = self.state.box[: len(problem.variables)]
         self._holders: dict[int, set[int]] = defaultdict(set)
 
     def take(self, step: dict[str, Any]) -> range:

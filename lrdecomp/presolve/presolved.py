@@ -6,19 +6,17 @@ its steps is taken by the rule that checks it, in ``proofs.presolve_steps``.
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from lrdecomp.arrays import Floats
 from lrdecomp.certificates.certificate import Evidence
 from lrdecomp.errors import InputError, brief
-from lrdecomp.exact.interval import float_above
-from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.expressions.form import Sum
+from lrdecomp.exact.interval import Interval, float_above
+from lrdecomp.exact.notation import encode_number
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.lifting.lift import Subject
 from lrdecomp.points.stand_ins import displacement
@@ -28,8 +26,23 @@ from lrdecomp.presolve.open_ends import close_ends, draw_in
 from lrdecomp.presolve.polytopes import is_far
 from lrdecomp.presolve.simplification import join_opposites, remove_fixed, use_definitions
 from lrdecomp.presolve.tuning import TUNING
+from lrdecomp.presolve.values import constraint_values
 from lrdecomp.problem import Problem
 from lrdecomp.proofs.lifted.piece import Bound
+
+
+class Enclosure(NamedTuple):
+    """The proved range of one of the problem's ``parts_of``."""
+
+    part: int
+    span: Interval
+    evidence: Sequence[Evidence]
+    """For the minimum and the maximum."""
+
+    def claim(self) -> dict[str, Any]:
+        least, most = (evidence.proof() for evidence in self.evidence)
+        ends = [encode_number(self.span.lower), encode_number(self.span.upper)]
+        return {"part": self.part, "range": ends, "min": least, "max": most}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +53,8 @@ class Presolved:
     steps: list[dict[str, Any]]
     cutoff: Bound = math.inf
     """``problem`` may lack points where sign·objective is above this."""
+    enclosures: Sequence[Enclosure] = ()
+    """The proofs of the ranges that ``problem`` has ``enclosed``."""
 
     @property
     def first_open(self) -> str | None:
@@ -72,16 +87,15 @@ class Presolved:
             is_moved = worst or (problem is not written and _displacement(problem, x))
             if not is_moved:
                 return found
-        point = dict(zip(written.variables, map(Fraction, x.tolist()), strict=True))
-        for constraint in written.constraints:
-            with contextlib.suppress(ZeroDivisionError):  # x is then outside its range
-                g = _value(constraint.formula.form, point)
+        for constraint, g in zip(written.constraints, constraint_values(written, x), strict=True):
+            if g is not None:
                 worst = max(worst, -g, g * constraint.is_equality)
         return float_above(worst)
 
     def evidence(self, inner: Evidence) -> Evidence:
         """For the problem as written, from that for the new one."""
-        return PresolvedEvidence(self.steps, inner) if self.steps else inner
+        is_same = not (self.steps or self.enclosures)
+        return inner if is_same else PresolvedEvidence(self.steps, inner, self.enclosures)
 
     def __repr__(self) -> str:
         return f"<Presolved: {len(self.steps)} steps to {self.problem!r}>"
@@ -93,6 +107,7 @@ class PresolvedEvidence:
 
     steps: list[dict[str, Any]]
     inner: Evidence
+    enclosures: Sequence[Enclosure] = ()
 
     @property
     def subject(self) -> Subject:
@@ -103,7 +118,8 @@ class PresolvedEvidence:
         return self.inner.split_count
 
     def proof(self) -> dict[str, Any]:
-        return {"presolve": self.steps, **self.inner.proof()}
+        before = {"presolve": self.steps, "enclosures": [own.claim() for own in self.enclosures]}
+        return {key: steps for key, steps in before.items() if steps} | self.inner.proof()
 
 
 def presolve(
@@ -144,17 +160,3 @@ def presolve(
 
 def _displacement(problem: Problem, x: Floats) -> Fraction:
     return displacement(dict(zip(problem.variables, problem.ends, strict=True)), problem.domains, x)
-
-
-def _value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:
-    """``Sum.enclose`` rounds long numbers, and then cannot tell that an equality holds."""
-
-    def at(p: Polynomial) -> Fraction:
-        return sum((c * math.prod(point[v] ** k for v, k in m) for m, c in p.terms()), Fraction(0))
-
-    parts = (
-        math.prod((at(f.numerator) / at(f.below) for f in term.factors), start=term.coefficient)
-        * math.prod(_value(inner, point) ** exponent for inner, exponent in term.powers)
-        for term in total.terms
-    )
-    return sum(parts, Fraction(0))

@@ -31,7 +31,7 @@ _Row = tuple[dict[int, Fraction], bool]
 
 def verdict(problem: Problem, known: Floats | None) -> str | None:
     """What is proved of a linear problem with an improving ray. ``known`` is nearly feasible."""
-    if not isinstance(f := problem.objective, Formula):
+    if not isinstance(f := problem.objective, Formula) or problem.quantities:
         return None
     forms = [f.form, *(constraint.formula.form for constraint in problem.constraints)]
     state, n = PresolveState(problem), len(problem.variables)

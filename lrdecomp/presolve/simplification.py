@@ -34,7 +34,7 @@ def join_opposites(narrower: Narrower) -> None:
 def use_definitions(narrower: Narrower, stop: Callable[[], bool]) -> None:
     """A defined variable stays in its own equality only, and so becomes a leaf of the tree."""
     state, problem = narrower.state, narrower.state.problem
-    taken = {*problem.domains, *_coupled_in_objective(state)}
+    taken = {*problem.domains, *problem.quantities, *_coupled_in_objective(state)}
     for number in range(1, len(problem.constraints) + 1):
         if not state.facts[number].is_equality or stop():
             continue

@@ -54,7 +54,7 @@ def fingerprint(subject: Stated) -> str:
         total = sum(map(operator.mul, numerators, values)) * inverse(denominator)
         return Polynomial.constant(total % _PRIME)
 
-    objective, equalities, inequalities, _ = read(subject, shorten, select, expand)
+    objective, equalities, inequalities, *_ = read(subject, shorten, select, expand)
     values = [
         [value_at(p, point) for p in part] for part in ([objective], equalities, inequalities)
     ]

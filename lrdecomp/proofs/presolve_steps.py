@@ -16,6 +16,7 @@ from typing import Any
 from lrdecomp.documents import as_count, fields, items, peek, string
 from lrdecomp.errors import CheckError, InputError, at, brief, check_limit, unknown_name
 from lrdecomp.exact.ceilings import ceilings
+from lrdecomp.exact.ends import OPEN
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.notation import decode_number, decode_polynomial
 from lrdecomp.exact.open_ranges import (
@@ -72,9 +73,10 @@ class PresolveState:
     """
 
     def __init__(self, problem: Statement) -> None:
-        self.problem, self.names = problem, list(problem.variables)
+        self.problem, self.names = problem, [*problem.variables, *problem.quantities]
+        """A quantity counts as one more variable, of which only the facts say anything."""
         self.numbers = {name: i for i, name in enumerate(self.names)}
-        self.box = [*map(span_of, problem.ends)]
+        self.box = [*map(span_of, (*problem.ends, *[OPEN] * len(problem.quantities)))]
         self.domains = {self.numbers[name]: domain for name, domain in problem.domains.items()}
         self.cutoff: Bound = math.inf
         self.facts = [StatedFact(_NOTHING, False, self.numbers)]

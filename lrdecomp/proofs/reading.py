@@ -18,9 +18,10 @@ from lrdecomp.exact.bases import exact_factor
 from lrdecomp.exact.interpolation import Indices, interpolant
 from lrdecomp.exact.metering import bits_of
 from lrdecomp.exact.sparse import ONE, Polynomial
-from lrdecomp.exact.tensors import ExactCore, ExactTerms
-from lrdecomp.expressions.form import Sum, Term
+from lrdecomp.exact.tensors import INDEX, Call, ExactCore, ExactTerms, Tensor
+from lrdecomp.expressions.form import Sum, Term, variable
 from lrdecomp.expressions.formula import Formula
+from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.limits import MAX_CHECK_WORK
 from lrdecomp.proofs.unlifting import read_lifted
 from lrdecomp.statement import LiftedStatement, Stated, Statement
@@ -34,8 +35,8 @@ Select = Callable[[str, Indices, Sequence[Polynomial]], Polynomial]
 Expand = Callable[[Sequence[Coefficient], str, str, Fraction | None, Fraction | None], Polynomial]
 """From the arguments of ``exact_factor``, to a stand-in for that factor."""
 
-_Factor = Callable[[Sequence[Coefficient], str], Polynomial]
-"""From the numbers of a tensor's factor, and its variable, to the factor."""
+_Factor = Callable[[Sequence[Coefficient], int], Polynomial]
+"""From the numbers of a tensor's factor, and its mode, to the factor."""
 
 _SPARE_NUMBERS, _SPARE_BYTES = 50, 1000
 """Added to the two sizes, for what even the smallest check takes."""
@@ -55,6 +56,8 @@ class StandIns(NamedTuple):
     inequalities: list[Polynomial]
     defined: dict[str, Polynomial]
     """The stand-ins of the variables that the subject itself defines."""
+    parts: Mapping[Sum, Polynomial] = {}
+    """Those of its quantities and its denominators."""
 
 
 def read(
@@ -65,17 +68,27 @@ def read(
         return StandIns(*read_lifted(subject, shorten, select))
     f, names = subject.objective, subject.variables
     reader = FormReader(names, shorten)
+
+    def tensor(call: Call) -> Polynomial:
+        factor = _factors(subject, call, select, expand)
+        if isinstance(call.exact, ExactTerms):
+            return _read_cp(call.exact, factor, shorten)
+        return _read_train(call.exact, factor, shorten)
+
+    for name, own in subject.quantities.items():
+        if isinstance(own, Sum):
+            reader.define(name, [f.variable for f in factors_of(own)], reader.flat(own))
+        else:
+            reader.define(name, own.variables, tensor(own))
     if isinstance(f, Formula):
         objective = reader.flat(f.form)
-    elif isinstance(f.exact, ExactTerms):
-        objective = _read_cp(f.exact, names, _factors(subject, f.basis, select, expand), shorten)
     else:
-        objective = _read_train(f.exact, names, _factors(subject, f.basis, select, expand), shorten)
+        objective = tensor(Call(names, f.basis, f.exact, subject.ends))
     equalities, inequalities = (
         [reader.nested(c.formula.form) for c in subject.constraints if c.is_equality == kind]
         for kind in (True, False)
     )
-    return StandIns(objective, equalities, inequalities, {})
+    return StandIns(objective, equalities, inequalities, {}, reader.parts)
 
 
 class FormReader:
@@ -84,6 +97,12 @@ class FormReader:
     def __init__(self, box: Iterable[str], shorten: Shorten) -> None:
         self._stages = {name: stage for stage, name in enumerate(box)}
         self._shorten = shorten
+        self._quantities: dict[str, Polynomial] = {}
+        self.parts: dict[Sum, Polynomial] = {}
+
+    def define(self, name: str, reads: Iterable[str], value: Polynomial) -> None:
+        self._stages[name] = max(map(self._stages.__getitem__, reads))
+        self._quantities[name] = self.parts[variable(name)] = self._shorten(value, None)
 
     def flat(self, total: Sum) -> Polynomial:
         return Polynomial.sum(self._term(term)[1] for term in total.terms)
@@ -101,47 +120,56 @@ class FormReader:
         return max(parts, default=-1), self._shorten(Polynomial.sum([state, *constants]), None)
 
     def _term(self, term: Term) -> tuple[int, Polynomial]:
-        links = [(self._stages[f.variable], f.numerator, f.denominator) for f in term.factors]
+        """It is divided last by each quantity and each sum."""
+        links, below = [], []
+        for f in term.factors:
+            stage, named = self._stages[f.variable], self._quantities
+            if f.variable not in named:
+                links.append((stage, f.numerator, f.denominator))
+                continue
+            links.append((stage, f.numerator.substitute(named), None))
+            below += [(stage, ONE, f.denominator.substitute(named))] if f.denominator else []
         for inner, exponent in term.powers:
             stage, base = self._sum(inner)
-            links.append((stage, base**exponent, None))
+            if exponent < 0:
+                self.parts[inner] = base
+                below.append((stage, ONE, base**-exponent))
+            else:
+                links.append((stage, base**exponent, None))
         links.sort(key=lambda link: link[0])
-        state = ONE
-        for _, numerator, denominator in links:
-            state = self._shorten(state * numerator, denominator)
-        return links[-1][0] if links else -1, Polynomial.constant(term.coefficient) * state
+        state, last = ONE, -1
+        for stage, numerator, denominator in (*links, *below):
+            state, last = self._shorten(state * numerator, denominator), max(last, stage)
+        return last, Polynomial.constant(term.coefficient) * state
 
 
-def _factors(problem: Statement, basis: str, select: Select, expand: Expand) -> _Factor:
-    box, indices = dict(zip(problem.variables, problem.ends, strict=True)), problem.indices
-
-    def factor(numbers: Sequence[Coefficient], name: str) -> Polynomial:
-        if name in indices:
-            cases = [Polynomial.constant(numbers[j]) for j in indices[name]]
-            return select(name, indices[name], cases)
-        return expand(numbers, basis, name, *box[name])
+def _factors(problem: Statement, call: Call, select: Select, expand: Expand) -> _Factor:
+    def factor(numbers: Sequence[Coefficient], mode: int) -> Polynomial:
+        name = call.variables[mode]
+        if call.basis == INDEX:
+            indices = problem.indices[name]
+            return select(name, indices, [Polynomial.constant(numbers[j]) for j in indices])
+        return expand(numbers, call.basis, name, *call.ends[mode])
 
     return factor
 
 
-def _read_cp(f: ExactTerms, names: Sequence[str], factor: _Factor, shorten: Shorten) -> Polynomial:
+def _read_cp(f: ExactTerms, factor: _Factor, shorten: Shorten) -> Polynomial:
     terms, (factors, weights, denominators) = [], f
     for row, weight in enumerate(weights):
         state = ONE
-        for i, name in enumerate(names):
-            below = None if denominators is None else factor(denominators[row][i], name)
-            state = shorten(state * factor(factors[row][i], name), below)
+        for i, numbers in enumerate(factors[row]):
+            below = None if denominators is None else factor(denominators[row][i], i)
+            state = shorten(state * factor(numbers, i), below)
         terms.append(Polynomial.constant(weight) * state)
     return Polynomial.sum(terms)
 
 
-def _read_train(
-    cores: Sequence[ExactCore], names: Sequence[str], factor: _Factor, shorten: Shorten
-) -> Polynomial:
+def _read_train(cores: Sequence[ExactCore], factor: _Factor, shorten: Shorten) -> Polynomial:
     state = [ONE]
-    for core, name in zip(cores, names, strict=True):
+    for i, core in enumerate(cores):
         products = [
-            [entry * factor(numbers, name) for numbers in zip(*row, strict=True)]
+            [entry * factor(numbers, i) for numbers in zip(*row, strict=True)]
             for entry, row in zip(state, core, strict=True)
         ]
         state = [shorten(Polynomial.sum(column), None) for column in zip(*products, strict=True)]
@@ -171,11 +199,15 @@ def _sizes(subject: Stated) -> Iterator[_FactorSize]:
         for p in (*defining, *subject.objective, *subject.equalities, *subject.inequalities):
             yield len(p.numerators) + p.degree, p.degree, p.bit_length
         return
-    for constraint in subject.constraints:
-        yield from _sizes_in_form(constraint.formula.form)
-    if isinstance(f := subject.objective, Formula):
-        yield from _sizes_in_form(f.form)
-    elif isinstance(f.exact, ExactTerms):
+    for total in subject.forms:
+        yield from _sizes_in_form(total)
+    for f in (subject.objective, *subject.quantities.values()):
+        if not isinstance(f, Formula | Sum):
+            yield from _sizes_in_tensor(f)
+
+
+def _sizes_in_tensor(f: Tensor) -> Iterator[_FactorSize]:
+    if isinstance(f.exact, ExactTerms):
         for term in (*f.exact.factors, *(f.exact.denominators or ())):
             yield from ((len(factor), len(factor) - 1, 0) for factor in term)
     else:
@@ -190,5 +222,5 @@ def _sizes_in_form(total: Sum) -> Iterator[_FactorSize]:
             degree = sum(p.degree for p in (factor.numerator, factor.denominator) if p)
             yield degree + 1, degree, factor.numerator.bit_length + bits_of(term.coefficient)
         for inner, exponent in term.powers:
-            yield exponent, exponent, 0
+            yield abs(exponent), abs(exponent), 0
             yield from _sizes_in_form(inner)

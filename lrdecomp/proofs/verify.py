@@ -35,6 +35,7 @@ from lrdecomp.exact.metering import metered
 from lrdecomp.exact.notation import decode_number
 from lrdecomp.limits import MAX_FILE_BYTES
 from lrdecomp.memory import collector_paused
+from lrdecomp.proofs.enclosures import check_enclosures
 from lrdecomp.proofs.fingerprint import fingerprint
 from lrdecomp.proofs.frozen.chain.chain_proof import check_chain
 from lrdecomp.proofs.frozen.tables import check_tables
@@ -125,8 +126,7 @@ def _check_claim(subject: Stated, content: Mapping[str, Any]) -> Proof:
 
 def _check_proof(subject: Stated, content: Mapping[str, Any]) -> Bound:
     with at("certificate"):
-        if (kind := string(peek(content["proof"], "kind"), "proof.kind")) not in PROOF_KINDS:
-            raise unknown_name("kind of proof", kind, PROOF_KINDS)
+        _kind(content["proof"])
         proof = dict(content["proof"])
         cutoff: Bound = math.inf
         steps = proof.pop("presolve", None)
@@ -137,4 +137,18 @@ def _check_proof(subject: Stated, content: Mapping[str, Any]) -> Bound:
             subject, cutoff = check_presolve(unlifted(subject), steps)  # not the presolved one's IR
         if content["problem"] != fingerprint(subject):
             raise CheckError("it was made for another problem")
-        return min(PROOF_KINDS[kind](subject, proof), cutoff)
+        return min(_bound(subject, proof), cutoff)
+
+
+def _kind(proof: object) -> str:
+    if (kind := string(peek(proof, "kind"), "proof.kind")) not in PROOF_KINDS:
+        raise unknown_name("kind of proof", kind, PROOF_KINDS)
+    return kind
+
+
+def _bound(subject: Stated, data: Mapping[str, Any]) -> Bound:
+    kind, proof = _kind(data), dict(data)
+    claims = proof.pop("enclosures", None)
+    if claims is not None and isinstance(subject, Statement):  # an IR states its own ranges
+        subject = check_enclosures(subject, claims, _bound)
+    return PROOF_KINDS[kind](subject, proof)

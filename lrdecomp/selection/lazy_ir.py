@@ -18,7 +18,7 @@ from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.lift import Subject, lift
+from lrdecomp.lifting.lift import Subject, lift, plain_form
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.lifting.tensors import outline
@@ -27,7 +27,7 @@ from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
 from lrdecomp.proofs.frozen.chain.chain import Chain
-from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, objective_definitions
+from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, is_table, objective_definitions
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of, is_chain
 from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
 from lrdecomp.selection.choices import cheapest_lifting, stage_tree
@@ -129,11 +129,10 @@ class LazyIR(CliqueTreeIR):
     def sign(self) -> int:
         return 1 if self.subject.sense == "min" else -1
 
-    @property
+    @cached_property
     def form(self) -> Sum | None:
-        """The objective as it was written, if that was as an expression."""
-        objective = self.subject.objective
-        return objective.form if isinstance(objective, Formula) else None
+        """The objective as it was written, if that was as a plain expression."""
+        return plain_form(self.subject)
 
     @property
     def written_constraints(self) -> list[tuple[Sum, bool]]:
@@ -176,6 +175,8 @@ class LazyIR(CliqueTreeIR):
         """The stages of sign·objective, if each state is linear in the one before it."""
         if isinstance(self._source, Problem) and self.tensor is not None:
             return chain_of(self._source)
+        if isinstance(self._source, Problem) and is_table(objective_definitions(self.lifted)):
+            return None  # its proof would lack the definitions, which only a tensor can spare
         with contextlib.suppress(CheckError, TooLargeError):
             return chain_of_lifted(self.lifted)
         return None

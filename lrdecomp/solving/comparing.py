@@ -27,6 +27,7 @@ from lrdecomp.selection.comparison import Candidate, Comparison
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES, has_tables, tables_of
 from lrdecomp.solving.first_cells import first_stages, ir_for_cells, lazy_ir
+from lrdecomp.solving.quotients import with_ranges
 
 _HEURISTICS = ("min-degree", "min-fill", "mcs", "best")
 
@@ -76,7 +77,7 @@ def compare(
     """
     _, without = named_relaxation(relaxation, plain)
     relaxation = "chordal" if without and relaxation == "auto" else relaxation
-    lifted = as_lifted(subject) if isinstance(subject, Liftable) else None
+    lifted = as_lifted(with_ranges(subject)) if isinstance(subject, Liftable) else None
     graph = as_graph(subject) if lifted is None else lifted.graph
     least = lower_bound(graph)  # First, since it imports igraph, which some orderings use.
     source = _source_for_cells(subject, relaxation, order)

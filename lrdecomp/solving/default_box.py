@@ -47,6 +47,7 @@ def held_back(
         return time.thread_time() > end or is_late()
 
     is_on_box = getattr(problem.objective, "basis", None) in ON_THE_BOX
+    is_on_box |= any(set(use.ends) != {OPEN} for use in problem.models.values())
     if is_on_box and not problem.constraints:  # the function stretches with the box
         return [], False
     spans = _without_default(problem, stop)

@@ -19,6 +19,7 @@ from lrdecomp.search.memory import likely_stages
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.build import Liftable, is_named
 from lrdecomp.selection.lazy_ir import LazyIR, build_ir
+from lrdecomp.solving.quotients import with_ranges
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal, Tolerance
 
@@ -27,7 +28,7 @@ def lazy_ir(problem: Liftable, ordering: Ordering = "auto") -> LazyIR:
     """As a solve lays it out."""
     if isinstance(problem, LiftedProblem):
         return LazyIR.of(build_ir(problem, "stage" if is_named(ordering, "auto") else ordering))
-    source = presolve(problem).problem if isinstance(problem, Problem) else problem
+    source = presolve(with_ranges(problem)).problem if isinstance(problem, Problem) else problem
     return LazyIR.of(source, ordering)
 
 

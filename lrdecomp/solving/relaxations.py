@@ -19,6 +19,7 @@ from lrdecomp.search.wishes import named_relaxation
 from lrdecomp.selection.build import Liftable, as_lifted, build_irs
 from lrdecomp.selection.table_trees import TABLES, has_tables, tables_of
 from lrdecomp.solving.first_cells import first_program, first_stages, ir_for_cells
+from lrdecomp.solving.quotients import with_ranges
 
 
 def cost(
@@ -70,6 +71,7 @@ def cost(
     if isinstance(ordering, Iterator):
         ordering = list(ordering)
     relaxation, without = named_relaxation(relaxation, plain)
+    problem = with_ranges(problem)
     is_discrete = has_tables(problem)
     if relaxation == CELLS:
         report = cost_of_stages(first_stages(ir_for_cells(problem, ordering, order)))
@@ -154,4 +156,5 @@ def _plan(
 ) -> Plan:
     if relaxation not in RELAXATIONS:
         raise unknown_name("relaxation", relaxation, [*RELAXATIONS, CELLS])
-    return plan(build_irs(problem, ordering, [relaxation], order)[relaxation], relaxation, without)
+    irs = build_irs(with_ranges(problem), ordering, [relaxation], order)
+    return plan(irs[relaxation], relaxation, without)

@@ -19,12 +19,14 @@ from lrdecomp.display import html_table
 from lrdecomp.documents import as_count
 from lrdecomp.errors import InputError, at, check_limit
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.problem import Problem
 from lrdecomp.relaxation.additions import labelled
 from lrdecomp.relaxation.backend import Settings, get_backend
 from lrdecomp.relaxation.functional import Functional
 from lrdecomp.relaxation.powers import in_monomials
 from lrdecomp.search.ledger import Step
 from lrdecomp.search.trace import Workings
+from lrdecomp.solving.readings import Readings
 from lrdecomp.solving.relaxations import relax
 from lrdecomp.steering.progress import Milestone
 from lrdecomp.workbench.atoms import Joined
@@ -124,6 +126,8 @@ class Result:
         (seconds, bound, value) at each change of either. The last holds those of the result.
     without
         The names of the additions that ``plain`` has left out.
+    problem
+        As it was written. None if an IR was solved.
     """
 
     status: str
@@ -149,6 +153,24 @@ class Result:
     box_source: str = "given"
     history: tuple[Milestone, ...] = ()
     without: frozenset[str] = frozenset()
+    problem: Problem | None = None
+
+    @cached_property
+    def _readings(self) -> Readings:
+        return Readings.at(self.problem, self.x)
+
+    @property
+    def models(self) -> dict[str, float]:
+        """The value of each model at ``x``, by name. Empty with no point, or for an IR."""
+        return self._readings.models
+
+    @property
+    def slacks(self) -> list[float]:
+        """Likewise, the room that each of ``problem.constraints`` has left, in its own units.
+
+        A negative one is a violation. For an equality it is the left side less the right.
+        """
+        return self._readings.slacks
 
     @property
     def ir(self) -> CliqueTreeIR:
@@ -284,6 +306,7 @@ class Result:
             "timings": dict(self.timings),
             "steps": [_finite(dataclasses.asdict(step)) for step in self.steps],
             "x": self.point,
+            **self._readings.to_dict(),
         }
 
     def summary(self) -> list[tuple[str, str]]:
@@ -302,6 +325,7 @@ class Result:
         if len(shown) > 8:
             shown = [*shown[:5], "...", shown[-1]]
         rows.append(("x", "no feasible point found" if self.x is None else ", ".join(shown)))
+        rows += self._readings.rows()
         if self.violation:
             rows.append(("violation", f"{self.violation:.1e}  (feasible only within a tolerance)"))
         if self.box_source != "given":

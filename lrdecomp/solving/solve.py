@@ -25,6 +25,7 @@ from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
 from lrdecomp.solving.outside import SolutionFile
+from lrdecomp.solving.quotients import enclose_quotients
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.statement import ends_of
 from lrdecomp.steering.control import Control
@@ -209,7 +210,8 @@ def lay_out(
     presolved = None
     if isinstance(problem, Problem):
         simplify = wishes.may_split and is_named(ordering, "auto")
-        problem = (presolved := presolve(problem, simplify, control.stop)).problem
+        presolved = enclose_quotients(presolve(problem, simplify, control.stop), control)
+        problem = presolved.problem
     return LazyIR.of(problem, ordering, wishes.costed), presolved
 
 
@@ -226,6 +228,7 @@ def _as_written(result: Result, presolved: Presolved | None) -> Result:
         box_source=presolved.box_source,
         violation=presolved.violation(result.x, result.violation),
         evidence=presolved.evidence(result.evidence),
+        problem=presolved.written,
     )
 
 

@@ -75,7 +75,7 @@ def test_precedence_and_spellings(text, value):
         ("x^y", "column 2: a power must be a whole"),
         ("x +\n y $ 2", r"line 2, column 4: unexpected '\$'"),
         ("(x + 1", r"column 7: expected '\)'"),
-        ("x/(x+y)", "column 2: a denominator"),
+        ("x/(x+y-x-y)", "column 2: division by zero"),
         ("x/(1-1)", "column 2: division by zero"),
         ("pi*x", "column 1: 'pi'"),
         ("__import__('os')", "column 1: .* is used as a function"),

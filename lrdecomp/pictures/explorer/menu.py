@@ -11,8 +11,8 @@ from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.errors import InputError, check_limit
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.selection.build import Liftable, is_named
-from lrdecomp.selection.lazy_ir import build_ir
 from lrdecomp.solving.comparing import compare
+from lrdecomp.solving.quotients import build_ir
 from lrdecomp.solving.result import Result
 
 Explorable: TypeAlias = "Liftable | Result | CliqueTree | GraphLike"

@@ -31,7 +31,7 @@ from lrdecomp.proofs.lifted.layout import read_layout
 from lrdecomp.proofs.lifted.piece import Bound, Lifting, Piece
 from lrdecomp.proofs.reading import FormReader, read
 from lrdecomp.proofs.unlifting import stated_ranges
-from lrdecomp.statement import LiftedStatement, Stated
+from lrdecomp.statement import LiftedStatement, Stated, Statement, unconstrained
 
 _Piece = TypeVar("_Piece")
 
@@ -55,6 +55,8 @@ def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
     except InputError as error:
         raise CheckError(str(error)) from None
 
+    if isinstance(subject, Statement) and not (equalities or inequalities):
+        subject = unconstrained(subject)  # the proof need not define what only constraints read
     known = Equivalence(box, definitions)
     statement, own = read(subject, known.shorten), known.own(Polynomial.sum(objective))
     if not known.equal(own, statement.objective):
@@ -65,6 +67,11 @@ def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
     _match(inequalities, statement.inequalities, known)
     if isinstance(subject, LiftedStatement):
         box |= stated_ranges(subject, statement.defined, definitions, known.own)
+    elif subject.enclosed:
+        parts = statement.parts
+        proved = {parts[part]: span for part, span in subject.enclosed.items() if part in parts}
+        values = {d.variable: known.own(Polynomial.variable(d.variable)) for d in definitions}
+        box |= {name: proved[value] for name, value in values.items() if value in proved}
 
     with at("layouts"):
         layouts = [read_layout(layout) for layout in items(content.get("layouts", []), "layouts")]

@@ -8,7 +8,7 @@ written to suit.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -18,10 +18,10 @@ from lrdecomp.expressions.form import Factor, Sum, Term, add
 from lrdecomp.expressions.tokens import NAME
 
 
-def expression_text(total: Sum, variables: Sequence[str]) -> str:
-    """The text also names each of ``variables`` that the form has lost."""
+def expression_text(total: Sum, variables: Sequence[str], implied: Container[str] = ()) -> str:
+    """The text also names each of ``variables`` that the form has lost, unless it is implied."""
     text = _Printer(variables).sum(total)
-    lost = _lost(text, variables)
+    lost = [name for name in _lost(text, variables) if name not in implied]
     if not lost or add([total]) == total:
         return text + "".join(f" + 0*{name}" for name in lost)
     return f"({text})" + "".join(f"*{name}^0" for name in lost)

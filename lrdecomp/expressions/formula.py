@@ -51,7 +51,10 @@ class Formula:
         return _linearise(self.form, point)
 
     def __str__(self) -> str:
-        return expression_text(self.form, self.variables)
+        arguments = {name for use in self.calls.values() for name in use.variables}
+        return expression_text(
+            self.form, [*dict.fromkeys([*self.variables, *self.calls])], arguments
+        )
 
     def __repr__(self) -> str:
         return f"<Formula {brief(str(self), 60)}>"

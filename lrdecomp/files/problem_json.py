@@ -155,7 +155,7 @@ def _encode_end(end: Fraction) -> str:
 def _encode_objective(problem: Problem) -> str | Verbatim:
     f = problem.objective
     if isinstance(f, Formula):
-        return str(Formula(f.form, tuple(f.calls)) if problem.models else f)
+        return str(f)
     if problem.models and not problem.constraints and len(problem.models) == 1:
         ((name, use),) = problem.models.items()
         if use.tensors[0] is f:

@@ -73,11 +73,12 @@ class FormulaLifter:
         return Polynomial.constant(term.coefficient) * product
 
     def _quantity(self, factor: Factor, term: Term) -> Polynomial:
-        """A sum of states stays one only where the term is linear in it."""
+        """A sum of states stays one only where the term is linear in it, and it has no range."""
         is_alone = len(term.factors) == 1 and not (term.powers or factor.denominator)
-        if is_alone and factor.numerator.degree <= 1:
+        total = variable(factor.variable)
+        if is_alone and factor.numerator.degree <= 1 and total not in self.partials.variables:
             return self.partials.quantities[factor.variable]
-        return self.variable(variable(factor.variable))
+        return self.variable(total)
 
     def _keeps_sign(self, inner: Sum) -> bool:
         """Whether its powers stay powers of one variable, which intervals bound by zero."""

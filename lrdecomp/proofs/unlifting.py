@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
 from lrdecomp.errors import CheckError, brief
@@ -21,6 +22,11 @@ from lrdecomp.statement import LiftedStatement, Statement
 def unlifted(lifted: LiftedStatement) -> Statement:
     """It lacks the ranges of the defined variables, so its bounds hold for the IR too."""
     values: dict[str, Sum] = {}
+    readers = Counter(name for definition in lifted.definitions for name in definition.inputs)
+    if any(readers[definition.variable] > 1 for definition in lifted.definitions):
+        raise CheckError(
+            "its presolve cannot be replayed on the states of a train; give the problem"
+        )
 
     def written(polynomial: Polynomial) -> Formula:
         body = substituted(as_sum(polynomial), values)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -24,17 +25,22 @@ class Readings(NamedTuple):
         point = dict(zip(problem.variables, x.tolist(), strict=True))
         models = {name: use.value(point) for name, use in problem.models.items()}
         values = constraint_values(problem, x)
-        return Readings(models, [float("nan") if g is None else float_below(g) for g in values])
+        return Readings(models, [math.nan if g is None else float_below(g) for g in values])
 
     def to_dict(self) -> dict[str, Any]:
-        slacks = [slack if abs(slack) < float("inf") else None for slack in self.slacks]
-        return {key: own for key, own in (("models", self.models), ("slacks", slacks)) if own}
+        models = {name: _finite(value) for name, value in self.models.items()}
+        parts = {"models": models, "slacks": [*map(_finite, self.slacks)]}
+        return {key: own for key, own in parts.items() if own}
 
     def rows(self) -> list[tuple[str, str]]:
         """Of the printed result."""
         models = [f"{name} = {value:.6g}" for name, value in self.models.items()]
         slacks = [f"{slack:.3g}" for slack in self.slacks]
         return [(key, _line(own)) for key, own in (("models", models), ("slacks", slacks)) if own]
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
 
 
 def _line(entries: Sequence[str]) -> str:

@@ -174,3 +174,10 @@ def test_an_argument_is_no_expression():
     f, x = lr.Model(tensor("cp", "monomial", n=2), name="f"), lr.variables(2)
     with pytest.raises(lr.InputError, match="model 'f': argument 1: expected a variable or a"):
         f(x - 1)
+
+
+def test_an_ir_of_a_train_takes_no_presolve():
+    f, x = lr.Model(tensor("tt", "monomial", n=40)), lr.variables(40)
+    problem = lr.Problem(f(x), (0, 1), constraints=[x[0] >= 0.5])
+    with pytest.raises(lr.CheckError, match="give the problem"):
+        lr.verify(lr.build_ir(problem), lr.solve(problem, tol=1, time_limit=5).certificate())

@@ -170,3 +170,10 @@ def test_pymor_holds_the_arrays_in_closures():
 def test_a_malformed_form_is_refused(change, cause):
     with pytest.raises(lr.InputError, match=f"model 'r': .*{cause}"):
         lr.Model(FORM | change, name="r")
+
+
+def test_the_range_of_a_sum_of_products_reaches_the_denominator_that_holds_it():
+    (f, values), x = train(0), lr.variables(2)
+    g = lr.Model(lr.CPPolynomial([[[0, 9], [1, 1]], [[0, -9], [1, 0.9]]]))  # 0.9·x1·x2
+    result = proved(lr.Problem(f(x), constraints=[1 / (g(x) + x[0] + 1) <= 2]))
+    assert result.value == pytest.approx(values.min(), rel=1e-2)

@@ -22,10 +22,11 @@ def budget_starts(grid: Samples, suffix: Floats, stop: Callable[[], bool]) -> tu
     ``grid`` is of a joint chain, without its last stage. ``suffix`` has a matrix for each stage.
     """
     n, count, rank, _ = grid.matrices.shape
-    ahead = [np.eye(rank)]
+    ahead: list[Floats] = [np.eye(rank)]
     for matrix in suffix[:0:-1]:
         ahead.append(_unit(matrix @ ahead[-1]))
-    states, history = np.eye(1, rank), []
+    states: Floats = np.eye(1, rank)
+    history = []
     for matrices, rest in zip(grid.matrices, ahead[::-1], strict=True):
         if stop():
             return np.zeros((n, 0)), suffix

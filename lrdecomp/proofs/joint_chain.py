@@ -108,8 +108,10 @@ def _layers(
     for position, value in enumerate(axis.listed or [None]):
         known = {} if value is None else {name: Polynomial.constant(value)}
         for d in definitions:
-            is_case = isinstance(d, ByCases) and d.inputs[-1] == name and value in d.indices
-            body = d.cases[d.indices.index(value)] if is_case else d.polynomial
+            if isinstance(d, ByCases) and d.inputs[-1] == name and value in d.indices:
+                body = d.cases[d.indices.index(value)]
+            else:
+                body = d.polynomial
             known[d.variable] = body.substitute(known)
         for column, entry in enumerate(p.substitute(known) for p in entries):
             for monomial, series in collect(entry, name).items():

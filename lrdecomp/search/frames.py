@@ -85,7 +85,8 @@ def principal_frame(framed: FramedChain, spreads: Floats | None = None) -> Frame
     (n, _, rank, _), identity = matrices.shape, np.eye(chain.rank)
     # The rows and the columns that pad a stage would mix with the real ones for nothing.
     real = np.asarray(chain.cores.astype(bool).any(axis=(1, 2)))
-    metrics, metric = np.empty((n - 1, rank, rank)), identity[:, :1]
+    metrics = np.empty((n - 1, rank, rank))
+    metric: Floats = identity[:, :1]
     is_joint = spreads is not None
     if spreads is not None:
         metric = np.diag(spreads.max() / np.where(spreads > 0, spreads, np.inf))
@@ -94,7 +95,8 @@ def principal_frame(framed: FramedChain, spreads: Floats | None = None) -> Frame
         effects = np.vstack([effects / (np.linalg.norm(effects) or 1), _RIDGE * identity])
         metric = metrics[i - 1] = _triangle(effects * real[i - 1]).T
     turns, exponents = np.tile(identity, (n - 1, 1, 1)), exponents.copy()
-    mean, spread, exponent = identity[0], np.zeros((0, rank)), 0
+    spread: Floats = np.zeros((0, rank))
+    mean, exponent = identity[0], 0
     for i in range(n - 1):
         mean, spread, shift = _advanced(mean, spread, matrices[i])
         exponent += shift
@@ -112,7 +114,8 @@ def principal_frame(framed: FramedChain, spreads: Floats | None = None) -> Frame
 def last_spreads(framed: FramedChain) -> Floats:
     """The standard deviation of each entry before the last stage, over the largest entry."""
     matrices = sample(framed.chain, to_floats(framed.cores, framed.bits), 2).matrices
-    mean, spread = np.eye(framed.chain.rank)[0], np.zeros((0, framed.chain.rank))
+    mean = np.eye(framed.chain.rank)[0]
+    spread: Floats = np.zeros((0, len(mean)))
     for stage in matrices[:-1]:
         mean, spread, _ = _advanced(mean, spread, stage)
     return np.linalg.norm(spread, axis=0)

@@ -74,7 +74,7 @@ class ByCounts:
         with phase("narrow"):
             cuts, loss = _cuts(sums, sides, leaf, left[0], gap)
         places = places_of(piece.framed.chain, positions)
-        if loss < _MESH * gap and np.allclose(*places.T, atol=_ONE_POINT):
+        if loss < _MESH * gap and np.ptp(places, axis=1).max() < _ONE_POINT:
             with phase("point"):
                 aim.polish(places[:, 1:])
         elif loss < gap:
@@ -146,14 +146,14 @@ def _cuts(
         cut = cells[wide[chosen]]
         stages.append(np.tile(cut.stages, 2))
         positions.append((cut.lower + shares.clip(0, 1) * (cut.upper - cut.lower)).ravel())
-    return cuts_at(chain, new.piece.cells, *map(np.concatenate, (stages, positions))), loss
+    return cuts_at(chain, new.piece.cells, np.hstack(stages), np.hstack(positions)), loss
 
 
 def _halves(leaf: PathPiece, sums: Sums, mixture: Mixture, means: Floats) -> list[PathPiece]:
     """The stage whose mixing moves the objective most is parted at its mean."""
     gains = sums.gains[:, 0]
     centred = gains - np.add.reduceat(mixture.chances * gains, sums.starts)[sums.stages]
-    stage = np.add.reduceat(mixture.chances * np.abs(centred), sums.starts).argmax(keepdims=True)
+    stage = np.add.reduceat(mixture.chances * np.abs(centred), sums.starts).argmax(0, keepdims=True)
     (leaf,) = leaf.take(cuts_at(leaf.piece.framed.chain, leaf.piece.cells, stage, means[stage]))
     cells = leaf.piece.cells
     numbers = np.flatnonzero(cells.stages == stage)

@@ -12,7 +12,7 @@ from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.pictures.outline.formulas import constraint_words
 from lrdecomp.points.exact_point import ExactPoint
-from lrdecomp.presolve.presolved import exact_value
+from lrdecomp.presolve.values import constraint_values
 from lrdecomp.problem import Problem
 from lrdecomp.solving.result import Result
 
@@ -66,8 +66,7 @@ class Slack(NamedTuple):
 
 
 def as_written(result: Result) -> Problem | LiftedProblem:
-    written = result.workings.written
-    return written if isinstance(written, Problem) else result.ir.lifted
+    return result.problem or result.ir.lifted
 
 
 def coordinates(result: Result) -> list[Coordinate]:
@@ -89,12 +88,6 @@ def slacks(result: Result) -> list[Slack]:
             return [Slack(*row, None) for row in rows]
         amounts = ExactPoint(written, result.x).residuals
         return [Slack(*row, amount) for row, amount in zip(rows, amounts, strict=True)]
-    point = {name: Fraction(x) for name, x in (result.point or {}).items()}
-    found = []
-    for constraint in written.constraints:
-        try:
-            amount = exact_value(constraint.formula.form, point) if point else None
-        except ZeroDivisionError:
-            amount = None
-        found.append(Slack(constraint_words(constraint), constraint.is_equality, amount))
-    return found
+    rows = [(constraint_words(each), each.is_equality) for each in written.constraints]
+    values = [None] * len(rows) if result.x is None else constraint_values(written, result.x)
+    return [Slack(*row, value) for row, value in zip(rows, values, strict=True)]

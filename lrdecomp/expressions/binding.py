@@ -118,9 +118,10 @@ class Binding:
             domain = domains.get(variable)
             reach = ends[variable] if domain is None else domain.tighten(ends[variable])
             if reach & own != reach:
+                is_rounded = (reach & own).floats == reach.floats
                 raise InputError(
                     f"model {name!r}: the range {reach} of {variable} reaches outside the model's "
-                    f"box, {own}"
+                    f"box, {own}" + ", since one has a decimal and one its double" * is_rounded
                 )
             if use.tensors[0].basis == INDEX:
                 for value in (domain or INTEGERS).values or ():

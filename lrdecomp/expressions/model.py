@@ -135,12 +135,8 @@ class Use:
             listed = f.variables if given is None else as_list(given, "arguments", "variables")
             if len(listed) != f.n:
                 raise InputError(f"it takes {f.n} argument{'s' * (f.n > 1)}, got {len(listed)}")
-            places = (f"argument {i}" for i in range(1, f.n + 1))
-            return Use(
-                model,
-                tuple(map(_argument, listed, places, model._ends, [model] * f.n)),
-                model._ends,
-            )
+            arguments = tuple(_argument(model, i, own) for i, own in enumerate(listed))
+        return Use(model, arguments, model._ends)
 
     @property
     def variables(self) -> list[str]:
@@ -199,7 +195,8 @@ class Use:
         return f"{self.model.name or 'model'}({', '.join(shown)})"
 
 
-def _argument(given: Any, place: str, ends: Ends, model: Model) -> Argument:
+def _argument(model: Model, mode: int, given: Any) -> Argument:
+    place, ends = f"argument {mode + 1}", model._ends[mode]
     if isinstance(given, Expression) or (is_sympy(given) and not given.is_number):
         if not NAME.fullmatch(name_of(given)) or name_of(given) != str(given).strip("()"):
             raise InputError(f"{place}: expected a variable or a number, got {brief(given)}")
@@ -212,5 +209,5 @@ def _argument(given: Any, place: str, ends: Ends, model: Model) -> Argument:
     if (ends & Ends(x, x)).is_empty:
         raise InputError(f"{place}: {show(x, 17)} is outside the model's box {ends}")
     if model._tensors[0].basis == INDEX:
-        check_index(x, max(model._tensors[0].shape), place)
+        check_index(x, model._tensors[0].shape[mode], place)
     return x

@@ -60,7 +60,7 @@ class _Tuning:
     range_tolerances: tuple[float, ...] = (1e-3, 1e-6, 1e-9, 1e-12)
     """The gaps, in turn, to which an end of the range of a denominator or a numerator is sought."""
     range_seconds: float = 10.0
-    range_share: float = 0.5
+    range_share: float = 0.25
     """The time limit of each such search, and the most that it takes of the time that is left."""
 
 

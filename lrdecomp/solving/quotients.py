@@ -115,7 +115,9 @@ def _search(
             results[side] = solve(sides[side], tol=tolerance, time_limit=limit, progress=False)
         least, most = results
         if not all(math.isfinite(r.upper_bound - r.lower_bound) for r in results):
-            raise InputError(f"{_label(problem, part)} has no proved range; allow more time")
+            if control and limit < TUNING.range_seconds:
+                control.require(math.inf)  # the solve ends, as at its time limit
+            raise InputError(f"{_label(problem, part)} has no range that was proved in time")
         reached = Interval.of(*sorted((least.value, most.value)))
         for q in denominators:
             if _may_vanish(q, reached):

@@ -107,6 +107,8 @@ def test_a_pole_is_refused_with_a_point_near_it():
     assert x**2 + y == pytest.approx(0.7, abs=1e-5)
     x, y = pole_of(lr.Problem("x", (0, 1), constraints=["1/(x - y)^2 <= 9"]))
     assert x == pytest.approx(y, abs=1e-5)
+    touching = lr.Problem("1/((x - 0.3)^2 + (x + y - 1)^2)", (0, 1))
+    assert pole_of(touching) == pytest.approx([0.3, 0.7], abs=1e-4)
     g, _ = train(1)
     assert g(pole_of(lr.Problem(1 / (g(lr.variables(2)) ** 2 - 1)))) ** 2 == pytest.approx(1, 1e-3)
     with pytest.raises(lr.InputError, match="pole"):
@@ -177,3 +179,8 @@ def test_the_range_of_a_sum_of_products_reaches_the_denominator_that_holds_it():
     g = lr.Model(lr.CPPolynomial([[[0, 9], [1, 1]], [[0, -9], [1, 0.9]]]))  # 0.9·x1·x2
     result = proved(lr.Problem(f(x), constraints=[1 / (g(x) + x[0] + 1) <= 2]))
     assert result.value == pytest.approx(values.min(), rel=1e-2)
+
+
+def test_a_limit_that_ends_before_the_ranges_gives_a_result(ratio):
+    result = lr.solve(ratio[0], time_limit=1e-3)
+    assert result.lower_bound <= ratio[2]

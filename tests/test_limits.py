@@ -17,7 +17,8 @@ from lrdecomp.relaxation.shape import Shape
 
 ROOT = Path(__file__).parents[1]
 ROW = re.compile(r"\| ([\d,]+) \| `(\w+)` \|$", re.MULTILINE)
-ABRIDGEMENTS = {"MAX_ROWS", "MAX_LABELS"}  # they shorten a printout, and refuse nothing
+# They shorten a printout or a picture, and refuse nothing.
+ABRIDGEMENTS = {"MAX_COLUMNS", "MAX_LABELS", "MAX_ROWS"}
 
 
 def constants():

@@ -41,14 +41,16 @@ class PathPiece(NamedTuple):
     """Whether nothing is to be gained from it."""
     is_whole: bool = True
     """Whether no split lies above it."""
+    level: Fraction | None = None
+    """If the chain stands for a ratio, the most that it proves."""
 
     @property
     def bound(self) -> Fraction:
-        return self.piece.bound
+        return self.piece.bound if self.level is None else min(self.piece.bound, self.level)
 
     @property
     def ceiling(self) -> Bound:
-        return self.bound if self.is_settled else math.inf
+        return self.bound if self.is_settled or self.bound == self.level else math.inf
 
     @property
     def gap(self) -> int:

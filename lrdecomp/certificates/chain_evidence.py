@@ -43,6 +43,7 @@ class ChainEvidence:
     split_count: int
     freed: Sequence[str] | None = None
     """None unless the chain carries the constraints too."""
+    level: Fraction | None = None
 
     def proof(self) -> dict[str, Any]:
         exponents, matrices = self.frame
@@ -56,8 +57,9 @@ class ChainEvidence:
         }
         if (lifted := self.lifted) is not None and self.freed is not None:
             facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
-            ranges = premises(lifted, facts) if self.freed else []
-            own_keys = {"kind": "joint", "freed": [*self.freed], "premises": ranges}
+            ranges = premises(lifted, facts) if self.freed or self.level is not None else []
+            own_keys: dict[str, Any] = {"kind": "joint", "freed": [*self.freed], "premises": ranges}
+            own_keys |= {} if self.level is None else {"level": encode_number(self.level)}
             return proof | own_keys | encode_parts(lifted)
         if self.lifted is None or is_table(own := objective_definitions(self.lifted)):
             return proof

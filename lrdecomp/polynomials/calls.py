@@ -104,7 +104,7 @@ def _at(core: Any, basis: str, x: Fraction, ends: Ends) -> _Scaled:
     if basis == INDEX:
         return numerators[:, int(x)], denominator
     if basis != "monomial":
-        shift, slope, bottom = onto_unit(*ends)
+        shift, slope, bottom = onto_unit(ends)
         x = (shift + slope * x) / bottom
     degree, (top, bottom) = numerators.shape[1] - 1, x.as_integer_ratio()
     values = np.array([top**k * bottom ** (degree - k) for k in range(degree + 1)], dtype=object)

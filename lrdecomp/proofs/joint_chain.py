@@ -6,6 +6,9 @@ polynomials in the stage's own variable as weights. Those monomials are the stat
 
 A *freed* variable is one whose definition is not substituted. It gets a stage of its own, after the
 original ones, and its definition becomes one more equality. So any quotient or power can be taken.
+
+An objective N/D with D ≥ d > 0 needs no such stage. At a *level* t, the chain holds
+t + (N − t·D)/d in its place, which is at most N/D wherever that is at most t.
 """
 
 from __future__ import annotations
@@ -20,13 +23,13 @@ import numpy as np
 from lrdecomp.arrays import Integers
 from lrdecomp.errors import CheckError, brief, check_limit
 from lrdecomp.exact.domains import Domain
-from lrdecomp.exact.enclosure import collect
+from lrdecomp.exact.enclosure import collect, enclose
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.integers import over_one_denominator, zeros
 from lrdecomp.exact.interpolation import ByCases
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import charge_fractions
-from lrdecomp.exact.sparse import Monomial, Polynomial
+from lrdecomp.exact.sparse import ONE, Monomial, Polynomial
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, Axis, Chain
 from lrdecomp.proofs.frozen.chain.from_tensor import check_size, monomials_in_chebyshev
 from lrdecomp.statement import LiftedStatement
@@ -41,41 +44,68 @@ _Weights = dict[tuple[int, int], Fraction]
 
 
 class JointChain(Chain):
-    """Before the last stage, which picks entry 0, that entry is sign·objective. The others are not
-    negative at a feasible point. No stage is replaced by its two ends, which a constraint may cut
-    off."""
+    """Under constraints, a last stage picks entry 0, which is sign·objective. The other entries
+    before it are not negative at a feasible point. No stage is replaced by its two ends, which a
+    constraint may cut off."""
 
     @cached_property
     def degrees(self) -> Integers:
         return np.where(self.listed, 0, super().degrees.clip(min=_LEAST_DEGREE))
 
 
-def joint_chain(lifted: LiftedStatement, freed: Sequence[str]) -> JointChain:
-    """It reads the ranges of the original variables, and those of the ``freed`` ones."""
+def joint_chain(
+    lifted: LiftedStatement, freed: Sequence[str], level: Fraction | None = None
+) -> JointChain:
+    """It reads the ranges of the original variables, the ``freed`` ones and a denominator's."""
     spans = lifted.box | {name: lifted.ranges[name] for name in freed}
     stage_of, defined = {name: i for i, name in enumerate(spans)}, defaultdict(list)
-    equalities = list(lifted.equalities)
+    objective = Polynomial.constant(lifted.sign) * Polynomial.sum(lifted.objective)
+    equalities, ratio = list(lifted.equalities), None if level is None else ratio_of(lifted)
     for d in lifted.definitions:
-        if d.variable in spans:
+        if d is ratio and level is not None:
+            objective = _at_level(objective, d, level, lifted.ranges)
+        elif d.variable in spans:
             equalities.append(d.equality())
-        elif d.denominator is not None:
-            raise CheckError(f"{brief(d.variable)} is a quotient, and must be freed")
+        elif d.denominator is not None or not stage_of.keys() >= set(d.inputs):
+            raise CheckError(f"{brief(d.variable)} rests on a quotient, which must be freed")
         else:
             stage_of[d.variable] = max(map(stage_of.__getitem__, d.inputs), default=0)
             defined[stage_of[d.variable]].append(d)
-    entries = [Polynomial.constant(lifted.sign) * Polynomial.sum(lifted.objective)]
+    entries = [objective]
     entries += [g for g in lifted.inequalities if not _narrows(g, spans, lifted.domains)]
     entries += [side for h in equalities for side in (h, -h)]
-    rank, stages = len(entries), [[{(0, 0): Fraction(1)}]]
     tables = {d.inputs[-1] for d in lifted.definitions if isinstance(d, ByCases)}
     axes = [_axis(span, lifted.domains.get(v), v in tables) for v, span in spans.items()]
+    rank, stages = len(entries), [[{(0, 0): Fraction(1)}]] * (len(entries) > 1)
+    axes += [Axis.of_values([Fraction(0)])] * len(stages)
     for i, name in reversed([*enumerate(spans)]):
         check_size(len(spans), 1, rank)
         entries, weights = _before(_layers(entries, name, axes[i], defined[i]))
         rank = max(rank, len(entries))
         stages.append(weights)
-    # Nothing is known before the first stage, so its one entry is the constant 1, if it has any.
-    return _chain(stages[::-1], [*axes, Axis.of_values([Fraction(0)])], rank)
+    if entries not in ([], [ONE]):
+        raise CheckError("a constraint reads the quotient that has a level")
+    return _chain(stages[::-1], axes, rank)
+
+
+def ratio_of(lifted: LiftedStatement) -> Definition | None:
+    """The quotient that the objective is, but for a factor and a constant."""
+    objective = Polynomial.sum(lifted.objective)
+    own = (d for d in lifted.definitions if objective.variables == (d.variable,))
+    return next((d for d in own if d.denominator is not None and objective.degree == 1), None)
+
+
+def _at_level(
+    objective: Polynomial, ratio: Definition, level: Fraction, ranges: Mapping[str, Interval]
+) -> Polynomial:
+    assert ratio.denominator is not None
+    below, t = enclose(ratio.denominator, ranges), Polynomial.constant(level)
+    if below.lower <= 0 <= below.upper:
+        raise CheckError("level: the denominator may be zero")
+    slope = Fraction(objective.numerators[((ratio.variable, 1),)], objective.denominator)
+    excess = Polynomial.constant(slope) * ratio.polynomial
+    excess += Polynomial.constant(objective.constant_term - level) * ratio.denominator
+    return t + excess * Polynomial.constant(1 / min(below.lower, below.upper, key=abs))
 
 
 def _narrows(g: Polynomial, spans: dict[str, Interval], domains: Mapping[str, Domain]) -> bool:
@@ -138,7 +168,7 @@ def _before(
 
 
 def _chain(stages: Sequence[Sequence[_Weights]], axes: Sequence[Axis], rank: int) -> JointChain:
-    highest = max(j for rows in stages for row in rows for j, _ in row)
+    highest = max((j for rows in stages for row in rows for j, _ in row), default=0)
     length = 1 + max(_LEAST_DEGREE, highest, *(axis.last for axis in axes if axis.listed))
     check_size(len(axes), length, rank)
     cores, denominators = zeros(len(axes), length, rank, rank), zeros(len(axes))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from lrdecomp.documents import fields, items, peek
 from lrdecomp.errors import CheckError, at
-from lrdecomp.exact.notation import PART_KEYS, decode_parts
+from lrdecomp.exact.notation import PART_KEYS, decode_number, decode_parts
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece
 from lrdecomp.proofs.frozen.chain.chain_proof import CHAIN_KEYS, first_piece, leaf_bounds
 from lrdecomp.proofs.joint_chain import joint_chain
@@ -24,17 +25,26 @@ _PREMISES = ("intervals", "norms")
 
 def check_joint(subject: Stated, proof: Mapping[str, Any]) -> Bound:
     """The lower bound on sign·objective that ``proof`` shows; infinite if nothing is feasible."""
-    content = fields(proof, "proof", (*CHAIN_KEYS, *PART_KEYS, "freed", "premises"))
+    content = fields(proof, "proof", (*CHAIN_KEYS, *PART_KEYS, "freed", "premises"), ["level"])
     box, freed = matched(subject, content), distinct_names(content["freed"], "freed")
     with at("premises"):
         for step in items(content["premises"], "premises"):
             if peek(step, "kind") not in _PREMISES:
                 raise CheckError(f"expected a step of kind {' or '.join(_PREMISES)}")
             take_step(box, step)
-    ranges = subject.intervals | {name: box.range(name) for name in freed}
-    lifted = LiftedStatement(ranges, *decode_parts(content), subject.sense, subject.domains)
-    piece = feasible_part(first_piece(joint_chain(lifted, freed), content))
-    return math.inf if piece is None else min(leaf_bounds(piece, content), default=math.inf)
+    parts = decode_parts(content)
+    level = decode_number(content["level"], "level") if "level" in content else None
+    below = (d.denominator.variables for d in parts[0] if d.denominator is not None)
+    read = [*freed, *itertools.chain.from_iterable(below)]
+    ranges = {name: box.range(name) for name in read} | subject.intervals
+    lifted = LiftedStatement(ranges, *parts, subject.sense, subject.domains)
+    chain = joint_chain(lifted, freed, level)
+    piece: ChainPiece | None = first_piece(chain, content)
+    if piece is not None and chain.n > len(lifted.box) + len(freed):
+        piece = feasible_part(piece)
+    if piece is None or (bound := min(leaf_bounds(piece, content), default=None)) is None:
+        return math.inf
+    return bound if level is None else min(bound, level)
 
 
 def feasible_part(whole: ChainPiece) -> ChainPiece | None:

@@ -22,6 +22,7 @@ from lrdecomp.polynomials.numerators import to_floats
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import whole
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
+from lrdecomp.proofs.joint_chain import joint_chain
 from lrdecomp.proofs.joint_proof import feasible_part
 from lrdecomp.relaxation.backend import Backend
 from lrdecomp.search.frames import (
@@ -34,20 +35,43 @@ from lrdecomp.search.frames import (
 from lrdecomp.search.memory import check_room
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.start import BITS, turned
-from lrdecomp.search.tuning import FRAMES
-from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.search.tuning import BOXES, FRAMES
+from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 
 
 class JointPaths(Paths):
+    """A ratio is bounded at the level of the best point. A better point makes that stale."""
+
     def __init__(self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool) -> None:
         assert ir.joint is not None
-        super().__init__(task, ir, backend, must_solve, only_cells=True, chain=ir.joint.chain)
-        self._freed, self._logarithms = ir.joint.freed, None
+        chain, self._freed, is_ratio = ir.joint
+        if is_ratio:
+            assert task.goal.enclosure is not None
+            cutoff = task.goal.cutoff
+            self._level = task.goal.enclosure.upper if cutoff is None else cutoff
+            chain = joint_chain(ir.lifted, self._freed, self._level)
+        super().__init__(task, ir, backend, must_solve, only_cells=True, chain=chain)
+        self._logarithms = None
+        self._counts: ByCounts | None = None
+
+    @property
+    def is_stale(self) -> bool:
+        value = self._task.goal.value
+        return self._level is not None and value is not None and value < self._level
+
+    @property
+    def leads(self) -> bool:
+        return len(self._ir.variables) >= BOXES.long_chain or self._ir.form is None
 
     def begin(self, root: Branch) -> list[PathPiece]:
         task, chain, control = self._task, self._chain, self._task.control
+        if chain.n == len(self._ir.variables):  # nothing is constrained
+            left = super().begin(root)
+            self._framed, self._first = self._begun.piece.framed, self._begun.first
+            return left
         with control.phase("ir"):
             check_room(chain)
+            TreeSize.of(self._ir)
             stored = FramedChain(chain, typical_frame(chain), BITS + FRAMES.joint_bits)
             framed = turned(stored, principal_frame(stored, last_spreads(stored))) or stored
             if other := turned(framed, comoving_frame(framed)):
@@ -66,7 +90,8 @@ class JointPaths(Paths):
         with control.phase("point"):
             self._look(aim)
         with control.phase("narrow"):
-            self._intervals = PathIntervals(aim, leaf := PathPiece(feasible, root), False)
+            leaf = PathPiece(feasible, root, level=self._level)
+            self._intervals = PathIntervals(aim, leaf, False)
             return self._intervals.first(leaf)
 
     def _look(self, aim: JointAim) -> None:
@@ -80,7 +105,7 @@ class JointPaths(Paths):
             aim.polish(np.vstack([starts, np.zeros(starts.shape[1])]))
 
     def _ways(self, leaf: PathPiece) -> list[Way[PathPiece]]:
-        if not self.must_solve and self._counts.cost(leaf) is not None:
+        if self._counts and not self.must_solve and self._counts.cost(leaf) is not None:
             return [self._counts]
         return super()._ways(leaf)
 
@@ -91,4 +116,4 @@ class JointPaths(Paths):
     def evidence(self, steps: Sequence[ChainStep | None], splits: int) -> ChainEvidence:
         framed, ir = self._framed, self._ir
         parts = (framed.frame, framed.bits, self._first, steps, splits)
-        return ChainEvidence(ir.subject, ir.lifted, *parts, freed=self._freed)
+        return ChainEvidence(ir.subject, ir.lifted, *parts, self._freed, self._level)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.cuts import around
@@ -32,6 +33,7 @@ _DWARFED = 1000
 
 class Paths:
     run = None
+    _level: Fraction | None = None
 
     def __init__(
         self,
@@ -54,6 +56,11 @@ class Paths:
     def obstacle(self) -> str | None:
         return self.cells.obstacle
 
+    @property
+    def leads(self) -> bool:
+        """Whether it alone can close the gap, and so goes before any search on boxes."""
+        return self.aim.is_feasible
+
     def begin(self, root: Branch) -> list[PathPiece]:
         task, ir, control = self._task, self._ir, self._task.control
         with control.phase("ir"):
@@ -64,7 +71,7 @@ class Paths:
             self._begun = begun = _start_in_time(self._chain, control)
             self.aim = Aim(task, begun.points, begun.piece.framed.objective(1), begun.size, judge)
         with control.phase("narrow"):
-            whole = PathPiece(begun.piece, root)
+            whole = PathPiece(begun.piece, root, level=self._level)
             self._intervals = PathIntervals(self.aim, whole, begun.is_diagonal)
             (leaf,) = self._intervals.first(whole)
         self.enclosure = leaf.piece.enclosure | Interval.of(max(begun.size, begun.points.value))

@@ -105,33 +105,44 @@ class Schedule:
             return False
         search.enclose_lifted(search.ir)
         self._hunt.begin(search.ir.lifted)
-        kind = JointPaths(search.task, search.ir, wishes.backends[0], wishes.must_solve)
-        self._paths = search.open(kind, INTERVAL)
-        self._goal.enclose(kind.enclosure)
-        self._follow(self._paths, lambda: True)
+        while self._hunt.has_opening:
+            self._hunt.advance()
+        while self._open_joint().is_stale and not self._control.stop():
+            pass
         return self._goal.is_reached
+
+    def _open_joint(self) -> JointPaths:
+        search, wishes = self._search, self._wishes
+        with self._control.phase("ir"):
+            kind = self._control.within(
+                lambda: JointPaths(search.task, search.ir, wishes.backends[0], wishes.must_solve)
+            )
+        self._paths = search.open(kind, INTERVAL)
+        self._follow(self._paths, lambda: not kind.is_stale)
+        return kind
 
     def _follow(self, paths: Frontier[Paths], is_wanted: Callable[[], bool]) -> None:
         """For the work that cells have to themselves."""
-        while (
-            not self._control.interrupted and self._are_cells_due(BOXES.cells_work) and is_wanted()
-        ):
-            self._hunt.bound_work = paths.kind.work
-            self._search.advance(paths)
-            self._control.deadline = self._time_limit
-            if self._control.stop():
+        control, hunt = self._control, self._hunt
+        while not control.interrupted and self._are_cells_due(BOXES.cells_work) and is_wanted():
+            hunt.bound_work = paths.kind.work
+            if hunt.has_begun and hunt.is_due():
+                hunt.advance()
+            else:
+                self._search.advance(paths)
+                control.deadline = self._time_limit
+            if control.stop():
                 break
         self._is_cut_short = self._are_cells_due(BOXES.cells_work)
 
     def _are_cells_due(self, others: float) -> bool:
-        """While their best point is feasible they alone can close the gap, and go first."""
         if (paths := self._paths) is None or paths.obstacle is not None:
             return False
         kind = paths.kind
         is_done = self._goal.is_reached and self._search.proved.frontier is not paths
         if is_done or kind.aim.is_met_by(paths.bound):
             return kind.must_solve
-        return kind.aim.is_feasible or kind.work <= others or self._wishes.relaxation == CELLS
+        return kind.leads or kind.work <= others or self._wishes.relaxation == CELLS
 
     def _begin(self, ladder: Ladder) -> None:
         """Up to the first relaxation, which a few starts may spare, or help to stop early."""

@@ -64,6 +64,8 @@ class _Boxes:
     is advised, and not begun."""
     cells_work: float = 2.0
     """The work that cells have to themselves, though their best point breaks a constraint."""
+    long_chain: int = 5
+    """On so many variables, cells that carry the constraints leave no work to boxes."""
 
 
 BOXES = _Boxes()

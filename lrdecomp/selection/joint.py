@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.errors import CheckError, TooLargeError
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.proofs.joint_chain import JointChain, joint_chain
+from lrdecomp.proofs.joint_chain import JointChain, joint_chain, ratio_of
 
 _MOST_FREED = 8
 """Each adds up to three entries to the last states, and a stage that may need splits."""
@@ -15,16 +16,21 @@ _MOST_FREED = 8
 
 class Joint(NamedTuple):
     chain: JointChain
+    """For a ratio, at level 0."""
     freed: list[str]
+    is_ratio: bool
 
 
 def joint_of(lifted: LiftedProblem) -> Joint | None:
     """None unless a product runs through the variables, and the states stay few."""
     if _depth(lifted) < max(len(lifted.originals) // 2, 1):
         return None
-    with contextlib.suppress(CheckError, TooLargeError):
-        if len(freed := _nonlinear(lifted)) <= _MOST_FREED:
-            return Joint(joint_chain(lifted, freed), freed)
+    nonlinear, ratio = _nonlinear(lifted), ratio_of(lifted)
+    for level in [Fraction(0)] * (ratio is not None) + [None]:
+        freed = [v for v in nonlinear if level is None or ratio is None or v != ratio.variable]
+        with contextlib.suppress(CheckError, TooLargeError):
+            if len(freed) <= _MOST_FREED:
+                return Joint(joint_chain(lifted, freed, level), freed, level is not None)
     return None
 
 

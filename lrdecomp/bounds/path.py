@@ -28,6 +28,8 @@ _DROPPED_SHARE = Fraction(1, 50)
 """The share of the tolerance that all the entries left out of the states may cost ..."""
 _DROPPED_GAP_SHARE = Fraction(1, 1000)
 """... or this share of the piece's gap, while that is more."""
+_HINTS = 8
+"""After so many hints at a better point have been in vain, only one in so many is taken."""
 _POINT_BITS = 4
 """A range this few bits wide is a point that has been rounded."""
 
@@ -98,7 +100,7 @@ class Aim:
         """``size`` is nearly the chain's largest magnitude. Without a ``judge``, every point of
         the box is feasible."""
         self.task, self.points, self.unit, self._size, self._judge = task, points, unit, size, judge
-        self.is_feasible = self._offer()
+        self.is_feasible, self._in_vain = self._offer(), 0
 
     @property
     def value(self) -> Fraction:
@@ -118,11 +120,13 @@ class Aim:
         return bound >= self.value - self.tolerance * self.unit
 
     def try_from(self, places: Floats) -> None:
-        before = self.points.value
+        before, self._in_vain = self.points.value, self._in_vain + 1
+        if self._in_vain > _HINTS and self._in_vain % _HINTS:
+            return
         with self.task.control.phase("point"):
             self.points.try_from(places)
             if self.points.value < before:
-                self.is_feasible = self._offer()
+                self.is_feasible, self._in_vain = self._offer(), 0
 
     def focus(self, rise: Fraction) -> tuple[Floats, Floats] | None:
         """The best point's places, and how far each must move for curvature to add ``rise``."""

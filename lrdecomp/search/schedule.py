@@ -105,8 +105,6 @@ class Schedule:
             return False
         search.enclose_lifted(search.ir)
         self._hunt.begin(search.ir.lifted)
-        while self._hunt.has_opening:
-            self._hunt.advance()
         while self._open_joint().is_stale and not self._control.stop():
             pass
         return self._goal.is_reached
@@ -125,8 +123,8 @@ class Schedule:
         """For the work that cells have to themselves."""
         control, hunt = self._control, self._hunt
         while not control.interrupted and self._are_cells_due(BOXES.cells_work) and is_wanted():
-            hunt.bound_work = paths.kind.work
-            if hunt.has_begun and hunt.is_due():
+            hunt.bound_work = BOXES.cells_credit * paths.kind.work
+            if paths.kind.aim.pulls is not None and hunt.is_due():
                 hunt.advance()
             else:
                 self._search.advance(paths)

@@ -64,6 +64,8 @@ class _Boxes:
     is advised, and not begun."""
     cells_work: float = 2.0
     """The work that cells have to themselves, though their best point breaks a constraint."""
+    cells_credit: float = 0.1
+    """The part of their work of which the search for a point gets a share. They give good hints."""
     long_chain: int = 5
     """On so many variables, cells that carry the constraints leave no work to boxes."""
 

@@ -17,6 +17,7 @@ from lrdecomp.polynomials.numerators import to_floats
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.proofs.lifted.piece import Bound
+from lrdecomp.proofs.pairs import Pairs
 from lrdecomp.relaxation.chain_program import Booleans
 from lrdecomp.steering.goal import CUTOFF_SHARE
 
@@ -67,7 +68,7 @@ class PathPiece(NamedTuple):
     def split(self, step: ChainStep) -> list[PathPiece]:
         return self._replace(is_whole=False).take(step)
 
-    def record(self, step: ChainStep, pieces: list[ChainPiece | None]) -> list[PathPiece]:
+    def record(self, step: ChainStep | Pairs, pieces: list[ChainPiece | None]) -> list[PathPiece]:
         """``take``, where ``pieces`` is what the step's rule has already given."""
         left = [self._replace(piece=p, branch=Branch()) for p in pieces if p is not None]
         self.branch.steps, self.branch.following = [step], [part.branch for part in left]

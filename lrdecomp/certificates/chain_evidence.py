@@ -19,6 +19,7 @@ from lrdecomp.proofs.frozen.chain.chain_proof import STEP_KINDS, ChainStep
 from lrdecomp.proofs.frozen.chain.dual import Dual
 from lrdecomp.proofs.frozen.chain.from_ir import is_table, objective_definitions
 from lrdecomp.proofs.frozen.chain.logarithmic import Products
+from lrdecomp.proofs.pairs import Pairs
 
 _NAMES = {kind: name for name, kind in STEP_KINDS.items()}
 _BYTES_PER_STEP, _BYTES_PER_NUMBER = 100, 12
@@ -62,7 +63,7 @@ def bytes_of(step: ChainStep) -> int:
     return _BYTES_PER_STEP + _BYTES_PER_NUMBER * sum(getattr(part, "size", 0) for part in parts)
 
 
-def _encode(step: ChainStep) -> dict[str, Any]:
+def _encode(step: ChainStep | Pairs) -> dict[str, Any]:
     content: dict[str, Any]
     if isinstance(step, Dual):
         kept, *numbers = step.functions
@@ -71,7 +72,7 @@ def _encode(step: ChainStep) -> dict[str, Any]:
         ends, terms, cuts, exponent, multipliers = step.boxes
         content = {"terms": terms.tolist(), "numbers": pack([ends, cuts]), "exponent": exponent}
         content["multipliers"] = multipliers.ravel().tolist()
-    elif isinstance(step, SplitState):
+    elif isinstance(step, SplitState | Pairs):
         content = {**step._asdict(), "at": encode_number(Fraction(step.at))}
     else:
         content = {key: np.asarray(value).tolist() for key, value in step._asdict().items()}

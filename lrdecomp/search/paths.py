@@ -8,6 +8,7 @@ from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.cuts import around
 from lrdecomp.bounds.intervals.on_paths import PathIntervals
 from lrdecomp.bounds.logarithms.by_logarithms import ByLogarithms
+from lrdecomp.bounds.norms.by_norms import ByNorms
 from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence, bytes_of
@@ -64,6 +65,8 @@ class Paths:
         self.cells = ByCells(self.aim, ir, self._backend, leaf)
         is_sum = begun.is_diagonal and ByLogarithms.applies(self._chain) and not self._only_cells
         self._logarithms = ByLogarithms(self.aim) if is_sum else None
+        is_table = ByNorms.applies(begun.piece.framed) and not self._only_cells
+        self._norms = ByNorms(self.aim) if is_table else None
         return [leaf]
 
     @property
@@ -84,9 +87,9 @@ class Paths:
         return left + worse
 
     def _ways(self, leaf: PathPiece) -> list[Way[PathPiece]]:
-        logarithms = None if self.must_solve else self._logarithms
-        if logarithms is not None and logarithms.cost(leaf) is not None:
-            return [logarithms]
+        for way in () if self.must_solve else (self._logarithms, self._norms):
+            if way is not None and way.cost(leaf) is not None:
+                return [way]
         return [self._intervals, self.cells]
 
     def prepared(self, leaf: PathPiece) -> tuple[list[PathPiece], list[PathPiece]]:

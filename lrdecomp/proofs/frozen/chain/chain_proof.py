@@ -26,6 +26,7 @@ from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
 from lrdecomp.proofs.frozen.chain.intervals import Backwards, Forwards
 from lrdecomp.proofs.frozen.chain.logarithmic import Products
 from lrdecomp.proofs.lifted.steps import matched, walk
+from lrdecomp.proofs.pairs import Pairs
 from lrdecomp.statement import Stated, Statement
 
 _KEYS = {
@@ -44,6 +45,7 @@ STEP_KINDS: dict[str, Any] = {
     "backwards": Backwards,
     "dual": Dual,
     "products": Products,
+    "pairs": Pairs,
     "split cells": SplitCells,
     "split state": SplitState,
 }

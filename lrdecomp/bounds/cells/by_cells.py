@@ -6,6 +6,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.bounds.cells.losses import EAGER, SPARING, Losses
+from lrdecomp.bounds.cells.overshoot import overshooting
 from lrdecomp.bounds.cells.piece_program import PieceProgram
 from lrdecomp.bounds.cells.reading import Reading
 from lrdecomp.bounds.cells.splits import Splitter
@@ -105,6 +106,12 @@ class ByCells:
         by_mesh = losses.total > _MESH_SHARE * gap
         cuts = losses.cuts(leaf.piece.cells, gap, EAGER if by_mesh else SPARING)
         (leaf,) = leaf.take(cuts)
+        if leaf.piece.framed.frame.matrices is None:
+            (leaf,) = leaf.take(halves := overshooting(reading, leaf.piece.cells))
+            if leaf.is_whole and len(halves.cells):
+                return [leaf]
         if (by_mesh and len(cuts.cells)) or reading.relaxed.shrinkage(leaf.piece) > _SHRINKAGE:
             return [leaf]
+        if leaf.is_whole:  # what the ranges lost before any split is no sign of progress
+            self._first_radii = leaf.piece.box[1]
         return Splitter(reading).split(leaf, self._first_radii)

@@ -13,6 +13,7 @@ from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.bounds.way import Attempt
 from lrdecomp.errors import TooLargeError
 from lrdecomp.exact.metering import metered
+from lrdecomp.proofs.frozen.chain.cells import Cells
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.pairs import Pairs, word_below
 
@@ -33,19 +34,26 @@ class ByNorms:
 
     def __init__(self, aim: Aim) -> None:
         self._aim, self._is_spent = aim, False
+        self._surveyed: Cells | None = None
         self._seconds: float | None = None
 
     def cost(self, leaf: PathPiece) -> float | None:
-        """It has one try. The work depends much on the best value, so that is sought first."""
-        if self._seconds is None:
-            survey = Survey(leaf.piece)
-            self._try(leaf, survey.low_word())
-            self._seconds = survey.seconds(self._aim.cutoff)
-        return None if self._is_spent or self._seconds > NORMS.most_work else self._seconds
+        """The work depends much on the best value, so a beam seeks that first."""
+        if self._is_spent:
+            return None
+        if leaf.piece.cells is not self._surveyed:
+            aim, survey, is_first = self._aim, Survey(leaf.piece), self._surveyed is None
+            if is_first:
+                self._try(leaf, survey.low_word())
+            seconds = survey.seconds(aim.cutoff)
+            is_far = is_first and leaf.piece.low[-1, 0] < (1 + NORMS.near) * aim.cutoff < 0
+            self._seconds = seconds if is_far or seconds <= NORMS.quick_work else None
+            self._surveyed, self._is_spent = leaf.piece.cells, seconds > NORMS.most_work
+        return None if self._is_spent else self._seconds
 
     def bound(self, leaf: PathPiece) -> list[PathPiece]:
-        aim, allowed = self._aim, NORMS.least_work + NORMS.overrun * (self.cost(leaf) or 0)
-        self._is_spent, claim = True, None
+        aim, claim = self._aim, None
+        allowed = NORMS.least_work + NORMS.overrun * (self.cost(leaf) or 0)
         with contextlib.suppress(TooLargeError):
             # A word below the cutoff is the best point, so the next claim holds.
             while claim != (claim := Pairs(aim.cutoff)):
@@ -55,6 +63,7 @@ class ByNorms:
                     aim.task.runs.append(BY_NORMS)
                     return leaf.record(claim, claim.granted(leaf.piece))
                 self._try(leaf, word)
+        self._is_spent = True
         return [leaf]
 
     def _try(self, leaf: PathPiece, word: Integers) -> None:

@@ -45,13 +45,19 @@ class Survey:
         while waiting and reaches[0] * reaches[1] > depth:
             side = int(weights[1].sum() < weights[0].sum())
             stage = waiting.pop().swapaxes(1, 2) if side else waiting.pop(0)
-            grown, shares = np.concatenate(vectors[side] @ stage), np.tile(weights[side], len(stage))
+            grown, shares = (
+                np.concatenate(vectors[side] @ stage),
+                np.tile(weights[side], len(stage)),
+            )
             lengths = np.linalg.norm(grown, axis=1)
             count, reaches[side] = count + shares.sum(), lengths.max()
             alive = np.flatnonzero(lengths * reaches[1 - side] > depth)
             chances = _chances(shares[alive] * lengths[alive] ** 2)
             drawn = np.diff(np.floor(np.cumsum(np.append(random.random(), chances)))) > 0
-            vectors[side], weights[side] = grown[alive[drawn]], shares[alive[drawn]] / chances[drawn]
+            vectors[side], weights[side] = (
+                grown[alive[drawn]],
+                shares[alive[drawn]] / chances[drawn],
+            )
         lengths = np.outer(*(np.linalg.norm(each, axis=1) for each in vectors))
         products = rank * (count * rank + weights[0] @ (lengths > depth) @ weights[1])
         return float(_SECONDS_PER_VECTOR * count + _SECONDS_PER_PRODUCT * products)

@@ -29,8 +29,8 @@ _EXACT_RANGES = 20_000
 """Factors times their squared degree. The exact ranges of no more take a fraction of a second."""
 _DWARFED = 1000
 """They are worth having if the enclosure is this many times the best value."""
-_FAR = 3
-"""Intervals are far from the best value if they miss it by this many times its size."""
+_NEAR = 3
+"""A bound is near the best value if the gap is this many times smaller than that value."""
 
 
 class Paths:
@@ -104,19 +104,19 @@ class Paths:
                 elif leaf.piece.high[-1, 0] > aim.cutoff:
                     better, above = leaf.take(SplitState(chain.n, 0, aim.cutoff))
                     left, worse = [better], [above]
-            if left and self._is_first and not self._is_far(left[0]):
+            if left and self._is_first and leaf.is_whole and not self._is_far(left[0]):
                 reaches = aim.points.reaches(SOLVER_SHARE * aim.tolerance * aim.unit / chain.n)
                 ratio = _ratio(chain.n, by_logs=self._logarithms is not None)
                 left = left[0].take(
                     around(chain, leaf.piece.cells, aim.points.places, reaches, ratio)
                 )
-            self._is_first = False
+                self._is_first = False
         return left, [part._replace(is_settled=True) for part in worse]
 
     def _is_far(self, leaf: PathPiece) -> bool:
-        """Such a sum of products takes many pieces, and each would pay for the first fine cells."""
+        """Such a sum of products may take many pieces, and each would pay for fine cells."""
         is_short_sum = self._begun.is_diagonal and self._logarithms is None and not self.must_solve
-        return is_short_sum and leaf.gap > _FAR * abs(self.aim.cutoff)
+        return is_short_sum and _NEAR * leaf.gap > abs(self.aim.cutoff)
 
     def tally(self, step: ChainStep) -> dict[str, int]:
         """A split of the last state only sets aside what is worse than the best point."""

@@ -40,10 +40,10 @@ class JointAim(Aim):
     def is_met_by(self, bound: Bound) -> bool:
         return self.task.goal.infeasible or super().is_met_by(bound)
 
-    def try_from(self, places: Floats) -> None:
-        self.task.look(partial(self.polish, places))
+    def hint(self, places: Floats) -> None:
+        self.task.look(partial(self.try_from, places))
 
-    def polish(self, places: Floats) -> None:
+    def try_from(self, places: Floats) -> None:
         """From places (stages, count), those that are not near an earlier one."""
         axes = self._chain.axes[: self._tried.shape[1]]
         for column in on_axes(self._chain, places)[: len(axes)].T:

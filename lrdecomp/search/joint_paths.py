@@ -51,7 +51,6 @@ class JointPaths(Paths):
             self._level = task.goal.enclosure.upper if cutoff is None else cutoff
             chain = joint_chain(ir.lifted, self._freed, self._level)
         super().__init__(task, ir, backend, must_solve, only_cells=True, chain=chain)
-        self._logarithms = None
         self._counts: ByCounts | None = None
 
     @property
@@ -102,7 +101,7 @@ class JointPaths(Paths):
         for _ in range(POINTS.budget_passes):
             with np.errstate(all="ignore"):
                 starts, suffix = budget_starts(grid, suffix, self._task.control.stop)
-            aim.polish(np.vstack([starts, np.zeros(starts.shape[1])]))
+            aim.try_from(np.vstack([starts, np.zeros(starts.shape[1])]))
 
     def _ways(self, leaf: PathPiece) -> list[Way[PathPiece]]:
         if self._counts and not self.must_solve and self._counts.cost(leaf) is not None:

@@ -9,6 +9,7 @@ from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.cuts import around
 from lrdecomp.bounds.intervals.on_paths import PathIntervals
 from lrdecomp.bounds.logarithms.by_logarithms import ByLogarithms
+from lrdecomp.bounds.norms.by_norms import ByNorms
 from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence, bytes_of
@@ -29,6 +30,8 @@ _EXACT_RANGES = 20_000
 """Factors times their squared degree. The exact ranges of no more take a fraction of a second."""
 _DWARFED = 1000
 """They are worth having if the enclosure is this many times the best value."""
+_NEAR = 3
+"""A bound is near the best value if the gap is this many times smaller than that value."""
 
 
 class Paths:
@@ -49,6 +52,9 @@ class Paths:
         assert chain is not None
         self._task, self._ir, self._chain, self._backend = task, ir, chain, backend
         self.must_solve, self._only_cells, self._is_first = must_solve, only_cells, True
+        self._is_diagonal = False
+        self._logarithms: ByLogarithms | None = None
+        self._norms: ByNorms | None = None
         self.work = 0.0
         """Counted so far, in predicted seconds."""
 
@@ -76,8 +82,11 @@ class Paths:
             (leaf,) = self._intervals.first(whole)
         self.enclosure = leaf.piece.enclosure | Interval.of(max(begun.size, begun.points.value))
         self.cells = ByCells(self.aim, ir, self._backend, leaf)
+        self._is_diagonal = begun.is_diagonal
         is_sum = begun.is_diagonal and ByLogarithms.applies(self._chain) and not self._only_cells
         self._logarithms = ByLogarithms(self.aim) if is_sum else None
+        is_table = ByNorms.applies(begun.piece.framed) and not self._only_cells
+        self._norms = ByNorms(self.aim) if is_table else None
         return [leaf]
 
     @property
@@ -98,9 +107,9 @@ class Paths:
         return left + worse
 
     def _ways(self, leaf: PathPiece) -> list[Way[PathPiece]]:
-        logarithms = None if self.must_solve else self._logarithms
-        if logarithms is not None and logarithms.cost(leaf) is not None:
-            return [logarithms]
+        for way in () if self.must_solve else (self._logarithms, self._norms):
+            if way is not None and way.cost(leaf) is not None:
+                return [way]
         return [self._intervals, self.cells]
 
     def prepared(self, leaf: PathPiece) -> tuple[list[PathPiece], list[PathPiece]]:
@@ -113,12 +122,18 @@ class Paths:
                 elif leaf.piece.high[-1, 0] > aim.cutoff:
                     better, above = leaf.take(SplitState(chain.n, 0, aim.cutoff))
                     left, worse = [better], [above]
+            is_due = left and self._is_first and leaf.is_whole and not self._is_far(left[0])
             rise = SOLVER_SHARE * aim.tolerance * aim.unit / chain.n
-            if left and self._is_first and (focus := aim.focus(rise)):
+            if is_due and (focus := aim.focus(rise)):
                 ratio = _ratio(chain.n, by_logs=self._logarithms is not None)
                 left = left[0].take(around(chain, leaf.piece.cells, *focus, ratio))
-            self._is_first = False
+                self._is_first = False
         return left, [part._replace(is_settled=True) for part in worse]
+
+    def _is_far(self, leaf: PathPiece) -> bool:
+        """Such a sum of products may take many pieces, and each would pay for fine cells."""
+        is_short_sum = self._is_diagonal and self._logarithms is None and not self.must_solve
+        return is_short_sum and _NEAR * leaf.gap > abs(self.aim.cutoff)
 
     def tally(self, step: ChainStep) -> dict[str, int]:
         """A split of the last state only sets aside what is worse than the best point."""

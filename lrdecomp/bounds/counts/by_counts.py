@@ -76,9 +76,9 @@ class ByCounts:
         places = places_of(piece.framed.chain, positions)
         if loss < _MESH * gap and np.ptp(places, axis=1).max() < _ONE_POINT:
             with phase("point"):
-                aim.polish(places[:, 1:])
+                aim.try_from(places[:, 1:])
         elif loss < gap:
-            aim.try_from(places)
+            aim.hint(places)
         if aim.is_left_whole(left[0]):
             return left
         with phase("narrow"):

@@ -27,6 +27,7 @@ from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
 from lrdecomp.proofs.frozen.chain.intervals import Backwards, Forwards
 from lrdecomp.proofs.frozen.chain.logarithmic import Products
 from lrdecomp.proofs.lifted.steps import matched, walk
+from lrdecomp.proofs.pairs import Pairs
 from lrdecomp.statement import Stated, Statement
 
 CHAIN_KEYS = ("kind", "bits", "exponents", "matrices", "first", "steps")
@@ -48,6 +49,7 @@ STEP_KINDS: dict[str, Any] = {
     "dual": Dual,
     "counts": Counts,
     "products": Products,
+    "pairs": Pairs,
     "split cells": SplitCells,
     "split state": SplitState,
 }

@@ -17,7 +17,7 @@ from lrdecomp.errors import NoRoomError
 _ASSUMED_MEMORY = 8 * 2**30  # where the system does not say
 _NEGLIGIBLE_MEMORY = 10**6  # asking the system would take longer than the work
 CEILING: ContextVar[int | None] = ContextVar("ceiling", default=None)
-_CONTAINER_FILES = (  # of version 2 of control groups, and of version 1
+CONTAINER_FILES = (  # of version 2 of control groups, and of version 1
     ("memory.max", "memory.stat", "anon"),
     ("memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss"),
 )
@@ -52,7 +52,7 @@ def memory_budget() -> int:
 def room_in_system() -> int:
     """Under the machine's size, its container's, and ``ulimit -v``."""
     mapped, resident = _memory_in_use("self")
-    caps = [(cap, resident) for name, *_ in _CONTAINER_FILES if (cap := _in_container(name))]
+    caps = [(cap, resident) for name, *_ in CONTAINER_FILES if (cap := in_container(name))]
     with contextlib.suppress(AttributeError, ValueError, OSError):
         caps.append((os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"), resident))
     with contextlib.suppress(ImportError):
@@ -62,20 +62,11 @@ def room_in_system() -> int:
     return min((max(cap - used, 0) for cap, used in caps if cap > 0), default=_ASSUMED_MEMORY)
 
 
-def free_memory() -> int:
-    """What no process holds, on the machine and in the container. Cached files count as free."""
-    amounts = [1024 * kb for kb in [_number_in("/proc/meminfo", r"MemAvailable:\s+")] if kb]
-    for name, statistics, key in _CONTAINER_FILES:
-        if cap := _in_container(name):
-            amounts.append(max(cap - _in_container(statistics, f"{key} "), 0))
-    return min(amounts, default=room_in_system())
+def in_container(name: str, label: str = "") -> int:
+    return number_in(f"/sys/fs/cgroup/{name}", label)
 
 
-def _in_container(name: str, label: str = "") -> int:
-    return _number_in(f"/sys/fs/cgroup/{name}", label)
-
-
-def _number_in(path: str, label: str) -> int:
+def number_in(path: str, label: str) -> int:
     """That after ``label`` at the start of a line; 0 where the system does not say."""
     with contextlib.suppress(OSError):
         if found := re.search(rf"^{label}([0-9]+)", Path(path).read_text(), re.MULTILINE):

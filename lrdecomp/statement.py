@@ -40,7 +40,7 @@ class Statement:
     enclosed: Mapping[Sum, Interval] = field(default_factory=dict, compare=False, kw_only=True)
     """Ranges of quantities and denominators that have been proved on the whole box."""
 
-    @property
+    @cached_property
     def forms(self) -> list[Sum]:
         """All that are written: those of the quantities, the objective and the constraints."""
         formulas = [self.objective, *(constraint.formula for constraint in self.constraints)]

@@ -15,6 +15,7 @@ from lrdecomp.documents import (
     PathLike,
     check_format,
     double_or_decimal,
+    entries,
     fields,
     load_json,
     naming,
@@ -128,8 +129,7 @@ def _check_claim(subject: Stated, content: Mapping[str, Any]) -> Proof:
 
 def _check_proof(subject: Stated, content: Mapping[str, Any]) -> Bound:
     with at("certificate"):
-        _kind(content["proof"])
-        proof = dict(content["proof"])
+        proof = dict(entries(content["proof"], "proof", "a JSON object"))
         cutoff: Bound = math.inf
         steps = proof.pop("presolve", None)
         if isinstance(subject, Statement):
@@ -142,14 +142,10 @@ def _check_proof(subject: Stated, content: Mapping[str, Any]) -> Bound:
         return min(_bound(subject, proof), cutoff)
 
 
-def _kind(proof: object) -> str:
-    if (kind := string(peek(proof, "kind"), "proof.kind")) not in PROOF_KINDS:
-        raise unknown_name("kind of proof", kind, PROOF_KINDS)
-    return kind
-
-
 def _bound(subject: Stated, data: Mapping[str, Any]) -> Bound:
-    kind, proof = _kind(data), dict(data)
+    if (kind := string(peek(data, "kind"), "proof.kind")) not in PROOF_KINDS:
+        raise unknown_name("kind of proof", kind, PROOF_KINDS)
+    proof = dict(data)
     claims = proof.pop("enclosures", None)
     if claims is not None and isinstance(subject, Statement):  # an IR states its own ranges
         subject = check_enclosures(subject, claims, _bound)

@@ -100,7 +100,7 @@ class Schedule:
 
     def _by_joint_cells(self) -> bool:
         """Cells with the constraints, in place of those without. True if they close the gap."""
-        search, wishes = self._search, self._wishes
+        search = self._search
         if not self._has_joint():
             return False
         search.enclose_lifted(search.ir)

@@ -6,7 +6,14 @@ import contextlib
 from collections.abc import Iterator
 from contextvars import ContextVar
 
-from lrdecomp.memory import CEILING, free_memory, resident_memory
+from lrdecomp.memory import (
+    CEILING,
+    CONTAINER_FILES,
+    in_container,
+    number_in,
+    resident_memory,
+    room_in_system,
+)
 
 _FREE_SHARE = 0.8
 """Of the memory that is free, what a solve may take unless it is told otherwise."""
@@ -23,3 +30,12 @@ def memory_limited(limit: float | None) -> Iterator[None]:
         yield
     finally:
         CEILING.reset(token)
+
+
+def free_memory() -> int:
+    """What no process holds, on the machine and in the container. Cached files count as free."""
+    amounts = [1024 * kb for kb in [number_in("/proc/meminfo", r"MemAvailable:\s+")] if kb]
+    for name, statistics, key in CONTAINER_FILES:
+        if cap := in_container(name):
+            amounts.append(max(cap - in_container(statistics, f"{key} "), 0))
+    return min(amounts, default=room_in_system())

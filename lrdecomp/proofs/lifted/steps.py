@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from lrdecomp.documents import fields, items, peek, string
 from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
-from lrdecomp.exact.facts import Definition, check_parts, list_facts
+from lrdecomp.exact.facts import check_parts, list_facts
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import bits_of, charge, charge_fractions
 from lrdecomp.exact.notation import PART_KEYS, decode_number, decode_parts, decode_ranges
@@ -55,7 +55,7 @@ def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
     except InputError as error:
         raise CheckError(str(error)) from None
 
-    if isinstance(subject, Statement) and not (equalities or inequalities):
+    if isinstance(subject, Statement) and subject.constraints and not (equalities or inequalities):
         subject = unconstrained(subject)  # the proof need not define what only constraints read
     known = Equivalence(box, definitions)
     statement, own = read(subject, known.shorten), known.own(Polynomial.sum(objective))
@@ -65,10 +65,11 @@ def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
         raise CheckError("form: it is not the problem's objective")
     _match(equalities, statement.equalities, known)
     _match(inequalities, statement.inequalities, known)
+    values = {d.variable: known.own(Polynomial.variable(d.variable)) for d in definitions}
     if isinstance(subject, LiftedStatement):
-        box |= stated_ranges(subject, statement.defined, _stand_ins(definitions, known))
-    elif subject.enclosed:
-        parts, values = statement.parts, _stand_ins(definitions, known)
+        box |= stated_ranges(subject, statement.defined, values)
+    else:
+        parts = statement.parts
         proved = {parts[part]: span for part, span in subject.enclosed.items() if part in parts}
         box |= {name: proved[value] for name, value in values.items() if value in proved}
 
@@ -77,10 +78,6 @@ def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
     sign = 1 if subject.sense == "min" else -1
     lifting = Lifting(sign, definitions, objective, form, layouts, subject.domains)
     return Piece(lifting, box, list_facts(definitions, equalities, inequalities))
-
-
-def _stand_ins(definitions: Sequence[Definition], known: Equivalence) -> dict[str, Polynomial]:
-    return {d.variable: known.own(Polynomial.variable(d.variable)) for d in definitions}
 
 
 def _match(used: Sequence[Polynomial], stated: Sequence[Polynomial], known: Equivalence) -> None:

@@ -83,8 +83,8 @@ class PathPiece(NamedTuple):
 class Aim:
     """The goal, in the fixed point of a chain's last state.
 
-    A chain leaves the constraints out. So its bound can rise only to its own best value, which is
-    the problem's too if that point is feasible.
+    This chain leaves the constraints out. So its bound can rise only to its own best value, which
+    is the problem's too if that point is feasible.
     """
 
     pulls: Floats | None = None

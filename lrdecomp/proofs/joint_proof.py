@@ -36,7 +36,7 @@ def check_joint(subject: Stated, proof: Mapping[str, Any]) -> Bound:
     level = decode_number(content["level"], "level") if "level" in content else None
     below = (d.denominator.variables for d in parts[0] if d.denominator is not None)
     read = [*freed, *itertools.chain.from_iterable(below)]
-    ranges = {name: box.range(name) for name in read} | subject.intervals
+    ranges = subject.intervals | {v: box.range(v) for v in read if v not in subject.intervals}
     lifted = LiftedStatement(ranges, *parts, subject.sense, subject.domains)
     chain = joint_chain(lifted, freed, level)
     piece: ChainPiece | None = first_piece(chain, content)

@@ -1,4 +1,4 @@
-"""Branch and bound on a path of stages that carry the constraints too."""
+"""Branch and bound on a path of stages that carry the constraints too, or stand for a ratio."""
 
 from __future__ import annotations
 
@@ -42,7 +42,9 @@ from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 class JointPaths(Paths):
     """A ratio is bounded at the level of the best point. A better point makes that stale."""
 
-    def __init__(self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool) -> None:
+    def __init__(
+        self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool, only_cells: bool
+    ) -> None:
         assert ir.joint is not None
         chain, self._freed, is_ratio = ir.joint
         if is_ratio:
@@ -50,7 +52,7 @@ class JointPaths(Paths):
             cutoff = task.goal.cutoff
             self._level = task.goal.enclosure.upper if cutoff is None else cutoff
             chain = joint_chain(ir.lifted, self._freed, self._level)
-        super().__init__(task, ir, backend, must_solve, only_cells=True, chain=chain)
+        super().__init__(task, ir, backend, must_solve, only_cells, chain)
         self._counts: ByCounts | None = None
 
     @property
@@ -82,7 +84,7 @@ class JointPaths(Paths):
             self.enclosure = piece.enclosure
             self.aim = aim = JointAim(task, framed, self._ir.lifted, piece.enclosure.upper, pulls)
         self.cells = ByCells(aim, self._ir, self._backend, PathPiece(piece, root))
-        self._counts = ByCounts(aim)
+        self._counts = None if self._only_cells else ByCounts(aim)
         if (feasible := feasible_part(piece)) is None:
             root.is_void = True
             return []

@@ -156,7 +156,8 @@ class Paths:
 
     def workings(self, steps: Sequence[ChainStep | None]) -> Workings:
         trace = chain_trace(self._ir, steps, self.cells.blocks, self.cells.variances)
-        return Workings(self._ir, on_chain=trace)
+        lacks = self._ir.is_constrained and self._chain is self._ir.chain
+        return Workings(self._ir, on_chain=trace, lacks_constraints=lacks)
 
 
 def _start_in_time(chain: Chain, control: Control) -> Start:

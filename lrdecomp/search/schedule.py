@@ -111,10 +111,9 @@ class Schedule:
 
     def _open_joint(self) -> JointPaths:
         search, wishes = self._search, self._wishes
+        way = wishes.backends[0], wishes.must_solve, wishes.relaxation == CELLS
         with self._control.phase("ir"):
-            kind = self._control.within(
-                lambda: JointPaths(search.task, search.ir, wishes.backends[0], wishes.must_solve)
-            )
+            kind = self._control.within(lambda: JointPaths(search.task, search.ir, *way))
         self._paths = search.open(kind, INTERVAL)
         self._follow(self._paths, lambda: not kind.is_stale)
         return kind
@@ -264,7 +263,7 @@ class Schedule:
                 f"try a time limit of {limit} s"
             )
         if self._wishes.relaxation == CELLS:
-            return "cells leave the constraints out; name no relaxation, so that they are used"
+            return "cells leave these constraints out; name no relaxation, so that they are used"
         if self._wishes.is_exported:
             return "export a higher order or another relaxation, or solve with no solution"
         if self._wishes.without:

@@ -57,6 +57,8 @@ class Workings(NamedTuple):
     on_chain: Trace | None = None
     is_laid_out: bool = True
     """False if the solve ended before it had a tree, which is then made only if asked for."""
+    lacks_constraints: bool = False
+    """Whether it left out constraints that the problem has."""
 
     @property
     def variables(self) -> tuple[str, ...]:

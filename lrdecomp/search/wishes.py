@@ -106,11 +106,15 @@ class Wishes:
             )
         if self.relaxation != "auto" or self.names_solver or not ir.is_discrete:
             return self.relaxation == TABLES
+        if getattr(ir.subject, "quantities", None) and self.takes_joint(ir):
+            return False
         return ir.form is not None or ir.is_constrained or not self.takes_cells(ir)
 
     def takes_cells(self, ir: LazyIR) -> bool:
         if self.relaxation != CELLS:
             return self.relaxation == "auto" and self.order is None and ByCells.applies(ir)
+        if ir.chain is None and self.takes_joint(ir):
+            return False
         if ir.chain is None:
             raise InputError(
                 f"relaxation: {CELLS} needs an objective that is a sum of products of polynomials, "

@@ -185,13 +185,15 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def joint(self) -> Joint | None:
         """The same of the objective and the constraints together, unless the tree is no path."""
-        return None if self.is_chosen and not self.is_path else joint_of(self.lifted)
+        return joint_of(self.lifted) if self._follows_stages else None
 
-    @cached_property
+    @property
     def is_path(self) -> bool:
         """Whether the objective is a chain, and its bags can be merged into one for each stage."""
-        if self.tensor is None and self.chain is None:
-            return False
+        return (self.tensor is not None or self.chain is not None) and self._follows_stages
+
+    @cached_property
+    def _follows_stages(self) -> bool:
         if isinstance(self._source, Problem) and not self.is_chosen:
             return True
         graph, stages = self._outline

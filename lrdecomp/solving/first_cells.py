@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 from lrdecomp.arrays import usual_float_errors
 from lrdecomp.bounds.cells.piece_program import PieceProgram
 from lrdecomp.bounds.way import Branch, Task
@@ -33,8 +35,9 @@ def lazy_ir(problem: Liftable, ordering: Ordering = "auto") -> LazyIR:
 
 
 def ir_for_cells(problem: Liftable, ordering: Ordering, order: int | None = None) -> LazyIR:
-    """Raises what a solve raises where cells do not apply."""
-    Wishes.of("native", CELLS, order).takes_cells(ir := lazy_ir(problem, ordering))
+    """Raises where cells do not apply to the objective alone."""
+    wishes = dataclasses.replace(Wishes.of("native", CELLS, order), is_exported=True)
+    wishes.takes_cells(ir := lazy_ir(problem, ordering))
     return ir
 
 

@@ -118,7 +118,9 @@ def forecast(
                     return _by_tables(
                         ir, control, None if relaxation == TABLES else DEFAULT_TIME_LIMIT
                     )
-            return _on_chain(ir, wishes) if wishes.takes_cells(ir) else _by_ladder(ir, wishes)
+            if wishes.takes_cells(ir) or wishes.takes_joint(ir):
+                return _on_chain(ir, wishes)
+            return _by_ladder(ir, wishes)
     except TooLargeError as error:
         return Forecast("none", f"refuse: {error}")
 
@@ -132,15 +134,21 @@ def _by_tables(source: LazyIR, control: Control, time_limit: float | None) -> Fo
 
 
 def _on_chain(ir: LazyIR, wishes: Wishes) -> Forecast:
-    assert ir.chain is not None
-    size, backend = ir.chain.rank + 1, wishes.backends[0].name
-    likely = cost_of_stages(likely_stages(ir.chain))
-    memory = search_memory(ir.chain) + wishes.backends[0].estimate(likely).memory
+    joint = ir.joint if wishes.takes_joint(ir) else None
+    chain = ir.chain if joint is None or wishes.takes_cells(ir) else joint.chain
+    assert chain is not None
+    size, backend = chain.rank + 1, wishes.backends[0].name
+    likely = cost_of_stages(likely_stages(chain))
+    memory = search_memory(chain) + wishes.backends[0].estimate(likely).memory
     way = f"value functions on cells, by {backend}, with blocks of size up to {size}"
-    if not wishes.must_solve and (by_logs := logarithms_memory(ir.chain)) is not None:
+    if not wishes.must_solve and (by_logs := logarithms_memory(chain)) is not None:
         way = f"by logarithms, with no solver (if a gap is left, {way}, in {show_bytes(memory)})"
         memory = by_logs
-    tree = f"the {TreeSize.of(ir).ordering} tree" + ", without the constraints" * ir.is_constrained
+    tree = f"the {TreeSize.of(ir).ordering} tree"
+    if ir.is_constrained and chain is ir.chain:
+        tree += ", without the constraints"
+        if joint is not None:
+            way += f"; and if they bind, with them, at size {joint.chain.rank + 1}"
     description = f"search the stages of {tree}: {way}"
     return Forecast("chain", description, CELLS, 1, backend, size, memory, ir=ir)
 

@@ -99,8 +99,8 @@ class Result:
         The best certified bound of a relaxation. It and the next four are None if none gave one.
     relaxation
         Which gave it: ``"cells"``, ``"pushforward"``, ``"chordal"``, ``"dense"``, ``"logarithmic"``
-        for the bound on a sum of products, ``"norms"`` for that on a train of tables, or
-        ``"linear"`` for linear programs alone.
+        for the bound on a sum of products, ``"norms"`` for that on a train of tables,
+        ``"counts"`` for that on a sum under constraints, or ``"linear"`` for linear programs alone.
     order
         Of that relaxation.
     backend

@@ -77,7 +77,8 @@ def solve(
         - ``"auto"``: tables where they fit; cells where the tree's stages form a path; and
           otherwise ``"pushforward"``, ``"chordal"`` and ``"dense"`` in turn.
         - ``"cells"``: value functions on short ranges of each variable, which are refined and split
-          until the gap closes. Its blocks do not grow with the degree. It leaves constraints out.
+          until the gap closes. Its blocks do not grow with the degree. It carries the
+          constraints too, if they fit the same chain.
         - ``"pushforward"``: one measure on each stage, with the stage's definitions substituted
           away. Order 1 fits any degree.
         - ``"chordal"``: one measure on each bag. With ``plain``, it is that of arXiv 2512.08394.

@@ -45,7 +45,7 @@ function showReport() {
   const point = new PointChart(byId("point"));
   watch(["selection"], () => point.draw());
   byId("spread-key").hidden = !solved.shadings.spread;
-  if (solved.isOnCells && solved.constraints.length) byId("spread-key").append(" These are of cells, which leave the constraints out.");
+  if (solved.lacksConstraints) byId("spread-key").append(" These are of cells, which leave the constraints out.");
   new TimeChart(byId("course"), "objective", ["value", "bound"]);
   new TimeChart(byId("gap"), "gap", ["gap"]);
 }

@@ -29,7 +29,7 @@ def solved_content(result: Result, ranks: Sequence[Sequence[int]]) -> dict[str, 
         "caution": caution(result),
         "summary": [row for row in result.summary() if row[0] not in _SAID_ELSEWHERE],
         "isUnfinished": bool(trace.spreads) and not own and result.status != "infeasible",
-        "isOnCells": result.workings.on_chain is not None,
+        "lacksConstraints": result.workings.lacks_constraints,
         "course": _course(result),
         "coordinates": [
             {

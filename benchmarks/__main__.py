@@ -15,6 +15,7 @@ from benchmarks import (
     native_rate,
     paper,
     peers,
+    questions,
     release,
     solvers,
     sweeps,
@@ -25,6 +26,7 @@ SECTIONS = {
     "native": native_rate.share_of_the_processor,
     "peers": peers.against_peers,
     "models": models.fitted_models,
+    "questions": questions.questions,
     "forms": forms.same_search,
     "discrete": discrete.discrete_problems,
     "constrained": constrained.beside_scip,
@@ -41,7 +43,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to check that all runs")
-    parser.add_argument("--models", type=Path, metavar="FOLDER", help="for 'models' and 'forms'")
+    parser.add_argument(
+        "--models", type=Path, metavar="FOLDER", help="for 'models', 'questions' and 'forms'"
+    )
     parser.add_argument("--discrete", type=Path, metavar="FOLDER", help="the same for 'discrete'")
     parser.add_argument(
         "--problems", type=Path, nargs="+", metavar="FOLDER", help="for 'constrained', 'release'"
@@ -52,8 +56,9 @@ if __name__ == "__main__":
     parser.add_argument("--pattern", default="*", help="which of those files, such as 'model-*'")
     parser.add_argument("--against", metavar="COMMIT", help="the earlier commit for 'release'")
     options = parser.parse_args()
-    for name in ("models", "forms"):
+    for name in ("models", "questions", "forms"):
         SECTIONS[name] = partial(SECTIONS[name], folder=options.models, pattern=options.pattern)
+    SECTIONS["questions"] = partial(SECTIONS["questions"], seconds=options.time_limit)
     SECTIONS["discrete"] = partial(
         SECTIONS["discrete"], folder=options.discrete, pattern=options.pattern
     )

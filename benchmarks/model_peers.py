@@ -20,13 +20,24 @@ def teneva_extremes(cores: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def scip_bound(cores: list[np.ndarray], seconds: float, gap: float) -> tuple[float, float]:
-    """SCIP's lower bound and its time. It stops once its absolute gap is ``gap``.
+    """SCIP's lower bound and its time. It stops once its absolute gap is ``gap``."""
+    model = pyscipopt.Model()
+    model.hideOutput()
+    value, least = train_in(model, cores, [chebyshev_variables(model, c.shape[1]) for c in cores])
+    model.setObjective(value)
+    model.setParams({"limits/time": seconds, "limits/absgap": gap})
+    model.optimize()
+    return max(model.getDualbound(), least), model.getSolvingTime()
+
+
+def train_in(
+    model: pyscipopt.Model, cores: list[np.ndarray], bases: list[list]
+) -> tuple[pyscipopt.Expr, float]:
+    """The train's value, and the least that intervals allow it.
 
     Monomials of high degree would be hopelessly scaled, so each T_j is a variable. So is each entry
     of a core and of a state, mapped from its range onto [−1, 1].
     """
-    model = pyscipopt.Model()
-    model.hideOutput()
 
     def scaled(expression: pyscipopt.Expr, centre: float, radius: float) -> pyscipopt.Expr:
         if radius <= 1e-12 * abs(centre):  # constant, but for the rounding of the fit
@@ -36,9 +47,8 @@ def scip_bound(cores: list[np.ndarray], seconds: float, gap: float) -> tuple[flo
         return centre + radius * variable
 
     state, centres, radii = [1.0], np.ones(1), np.zeros(1)
-    for core in cores:
+    for core, functions in zip(cores, bases, strict=True):
         size = core.shape[1]
-        functions = _chebyshev_variables(model, size)
         nodes = chebyshev.chebpts1(_SAMPLES_PER_DEGREE * size)
         samples = chebyshev.chebvander(nodes, size - 1) @ core  # (left rank, nodes, right rank)
         middle, spread = np.tensordot(centres, samples, 1), np.tensordot(radii, abs(samples), 1)
@@ -52,13 +62,10 @@ def scip_bound(cores: list[np.ndarray], seconds: float, gap: float) -> tuple[flo
         ]
         columns = zip(zip(*matrix, strict=True), centres.tolist(), radii.tolist(), strict=True)
         state = [scaled(_dot(state, column), centre, radius) for column, centre, radius in columns]
-    model.setObjective(pyscipopt.quicksum(state))
-    model.setParams({"limits/time": seconds, "limits/absgap": gap})
-    model.optimize()
-    return max(model.getDualbound(), float(centres[0] - radii[0])), model.getSolvingTime()
+    return pyscipopt.quicksum(state), float(centres[0] - radii[0])
 
 
-def _chebyshev_variables(model: pyscipopt.Model, size: int) -> list:
+def chebyshev_variables(model: pyscipopt.Model, size: int) -> list:
     """T_j(cos θ) = cos jθ, of which SCIP makes more than of T_{2j} = 2·T_j² − 1 and its kin."""
     functions = [1.0, *(model.addVar(lb=-1, ub=1) for _ in range(1, size))]
     angle = model.addVar(lb=0, ub=np.pi)

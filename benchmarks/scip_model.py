@@ -3,12 +3,15 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
 import pyscipopt
 from pyscipopt.scip import buildGenExprObj
 
 import lrdecomp as lr
+from benchmarks.model_peers import chebyshev_variables, train_in
 from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.expressions.form import Sum, Term
+from lrdecomp.exact.tensors import Call
+from lrdecomp.expressions.form import Sum, Term, variable
 
 
 class Answer(NamedTuple):
@@ -24,11 +27,14 @@ def scip_answer(problem: lr.Problem, seconds: float, gap: float) -> Answer:
     model.hideOutput()
     model.setParams({"limits/time": seconds, "limits/gap": gap, "limits/absgap": gap})
     variables = {name: _variable(model, problem, name) for name in problem.variables}
+    variables |= {name: _call(model, c, variables) for name, c in calls_of(problem).items()}
     for constraint in problem.constraints:
         body = _sum(constraint.formula.form, variables)
         model.addCons(body == 0 if constraint.is_equality else body >= 0)
-    objective = _sum(problem.objective.form, variables)
-    if objective.degree() > 1:  # SCIP's objective must be linear
+    objective = _sum(objective_of(problem), variables)
+    if (
+        not isinstance(objective, pyscipopt.Expr) or objective.degree() > 1
+    ):  # SCIP's objective must be linear
         level = model.addVar(lb=None)
         model.addCons(objective <= level if problem.sense == "min" else objective >= level)
         objective = level
@@ -42,16 +48,40 @@ def scip_answer(problem: lr.Problem, seconds: float, gap: float) -> Answer:
     )
 
 
+def calls_of(problem: lr.Problem) -> dict[str, Call]:
+    """The models, and the objective if it is one. Each must be a train in the Chebyshev basis."""
+    f, calls = problem.objective, dict(problem.quantities)
+    if isinstance(f, lr.TensorTrain):
+        calls["objective"] = Call(problem.variables, f.basis, f.exact, problem.ends)
+    if any(getattr(call, "basis", None) != "chebyshev" for call in calls.values()):
+        raise SystemExit("the peers take only models that are Chebyshev trains")
+    return calls
+
+
+def objective_of(problem: lr.Problem) -> Sum:
+    f = problem.objective
+    return variable("objective") if isinstance(f, lr.TensorTrain) else f.form
+
+
+def _call(model: pyscipopt.Model, call: Call, variables: dict) -> pyscipopt.Variable:
+    cores, value = [np.array(core, dtype=float) for core in call.exact], model.addVar(lb=None)
+    bases = [chebyshev_variables(model, core.shape[1]) for core in cores]
+    for name, (lower, upper), basis in zip(call.variables, call.ends, bases, strict=True):
+        model.addCons(2 * variables[name] == float(lower + upper) + float(upper - lower) * basis[1])
+    model.addCons(value == train_in(model, cores, bases)[0])
+    return value
+
+
 def _variable(model: pyscipopt.Model, problem: lr.Problem, name: str) -> pyscipopt.Variable:
     lower, upper = (None if end is None else float(end) for end in problem.hulls[name])
     domain = problem.domains.get(name)
     is_integer = domain is not None and domain.values is None
-    variable = model.addVar(name, "I" if is_integer else "C", lower, upper)
+    own = model.addVar(name, "I" if is_integer else "C", lower, upper)
     if domain is not None and not is_integer:
         picks = [(float(value), model.addVar(vtype="B")) for value in domain.values]
         model.addCons(pyscipopt.quicksum(pick for _, pick in picks) == 1)
-        model.addCons(pyscipopt.quicksum(value * pick for value, pick in picks) == variable)
-    return variable
+        model.addCons(pyscipopt.quicksum(value * pick for value, pick in picks) == own)
+    return own
 
 
 def _sum(total: Sum, variables: dict) -> pyscipopt.Expr:

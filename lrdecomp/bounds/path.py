@@ -29,7 +29,7 @@ _DROPPED_SHARE = Fraction(1, 50)
 """The share of the tolerance that all the entries left out of the states may cost ..."""
 _DROPPED_GAP_SHARE = Fraction(1, 1000)
 """... or this share of the piece's gap, while that is more."""
-_HINTS = 8
+_HINTS, _HINT_PERIOD = 8, 32
 """After so many hints at a better point have been in vain, only one in so many is taken."""
 _POINT_BITS = 4
 """A range this few bits wide is a point that has been rounded."""
@@ -123,7 +123,7 @@ class Aim:
     def hint(self, places: Floats) -> None:
         """``try_from``, unless that has had its share."""
         self._in_vain += 1
-        if self._in_vain <= _HINTS or not self._in_vain % _HINTS:
+        if self._in_vain <= _HINTS or not self._in_vain % _HINT_PERIOD:
             self.try_from(places)
 
     def try_from(self, places: Floats) -> None:

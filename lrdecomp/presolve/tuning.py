@@ -60,7 +60,7 @@ class _Tuning:
     rewritten_terms: int = 60
     rewritten_degree: int = 6
     """A variable is replaced only in a few short rows, since each is written anew each time."""
-    range_tolerances: tuple[float, ...] = (0.1, 1e-3, 1e-6, 1e-9, 1e-12)
+    range_tolerances: tuple[float, ...] = (1e-3, 1e-6, 1e-9, 1e-12)
     """The gaps, in turn, to which an end of the range of a denominator or a numerator is sought."""
     range_seconds: float = 10.0
     range_share: float = 0.25

@@ -39,6 +39,16 @@ from lrdecomp.search.tuning import BOXES, FRAMES
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 
 
+def is_fitted(ir: LazyIR) -> bool:
+    """Whether the objective is like a fitted model or a table, which boxes bound poorly. They do
+    well on short formulas, and on products of a low degree."""
+    if ir.form is not None and len(ir.variables) < BOXES.long_chain:
+        return False
+    if (chain := ir.chain) is None:
+        return ir.form is None
+    return not chain.is_diagonal or ir.is_discrete or chain.degrees.max() > BOXES.low_degree
+
+
 class JointPaths(Paths):
     """A ratio is bounded at the level of the best point. A better point makes that stale."""
 
@@ -56,13 +66,8 @@ class JointPaths(Paths):
         self._counts: ByCounts | None = None
 
     @property
-    def is_stale(self) -> bool:
-        value = self._task.goal.value
-        return self._level is not None and value is not None and value < self._level
-
-    @property
     def leads(self) -> bool:
-        return len(self._ir.variables) >= BOXES.long_chain or self._ir.form is None
+        return is_fitted(self._ir)
 
     def begin(self, root: Branch) -> list[PathPiece]:
         task, chain, control = self._task, self._chain, self._task.control

@@ -63,6 +63,12 @@ class Paths:
         return self.cells.obstacle
 
     @property
+    def is_stale(self) -> bool:
+        """Whether a better point has passed the level at which a ratio is bounded."""
+        value = self._task.goal.value
+        return self._level is not None and value is not None and value < self._level
+
+    @property
     def leads(self) -> bool:
         """Whether it alone can close the gap, and so goes before any search on boxes."""
         return self.aim.is_feasible

@@ -18,7 +18,7 @@ from lrdecomp.search.boxes import Boxes, starts_linear
 from lrdecomp.search.driver import INTERVAL, Search
 from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
-from lrdecomp.search.joint_paths import JointPaths
+from lrdecomp.search.joint_paths import JointPaths, is_fitted
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.rivals import Rivals
 from lrdecomp.search.tuning import BOXES
@@ -40,7 +40,7 @@ class Schedule:
         self._rivals, self._spare = Rivals(search.goal), BOXES.sharpening
         self._coming: Rung | None = None
         """The quickest relaxation left, when that was last asked."""
-        self._is_cut_short = True
+        self._is_cut_short, self._has_joint_waiting = True, False
 
     def run(self) -> None:
         """Until the goal is reached, nothing is left to try, or a checkpoint raises."""
@@ -91,17 +91,22 @@ class Schedule:
         self._goal.check_range()
         if kind.wants_exact_ranges and not kind.aim.is_met_by(paths.bound):
             search.enclose_lifted(search.ir)
-        self._follow(paths, lambda: kind.aim.is_feasible or not self._has_joint())
+        self._follow(paths, lambda: kind.aim.is_feasible or not self._joint_leads())
         return kind.aim.is_feasible or self._goal.is_reached
 
     def _has_joint(self) -> bool:
         with self._control.phase("ir"):
             return self._control.within(lambda: self._wishes.takes_joint(self._search.ir))
 
+    def _joint_leads(self) -> bool:
+        is_named = self._wishes.relaxation == CELLS
+        return self._has_joint() and (is_named or is_fitted(self._search.ir))
+
     def _by_joint_cells(self) -> bool:
         """Cells with the constraints, in place of those without. True if they close the gap."""
         search = self._search
-        if not self._has_joint():
+        if not self._joint_leads():
+            self._has_joint_waiting = self._has_joint()
             return False
         search.enclose_lifted(search.ir)
         self._hunt.begin(search.ir.lifted)
@@ -115,10 +120,10 @@ class Schedule:
         with self._control.phase("ir"):
             kind = self._control.within(lambda: JointPaths(search.task, search.ir, *way))
         self._paths = search.open(kind, INTERVAL)
-        self._follow(self._paths, lambda: not kind.is_stale)
+        self._follow(self._paths)
         return kind
 
-    def _follow(self, paths: Frontier[Paths], is_wanted: Callable[[], bool]) -> None:
+    def _follow(self, paths: Frontier[Paths], is_wanted: Callable[[], bool] = lambda: True) -> None:
         """For the work that cells have to themselves."""
         control, hunt = self._control, self._hunt
         while not control.interrupted and self._are_cells_due(BOXES.cells_work) and is_wanted():
@@ -133,7 +138,7 @@ class Schedule:
         self._is_cut_short = self._are_cells_due(BOXES.cells_work)
 
     def _are_cells_due(self, others: float) -> bool:
-        if (paths := self._paths) is None or paths.obstacle is not None:
+        if (paths := self._paths) is None or paths.obstacle is not None or paths.kind.is_stale:
             return False
         kind = paths.kind
         is_done = self._goal.is_reached and self._search.proved.frontier is not paths
@@ -176,6 +181,11 @@ class Schedule:
             return True
         if self._goal.is_reached:
             return self._refine()
+        is_stale = self._paths is not None and self._paths.kind.is_stale
+        if is_stale or (self._has_joint_waiting and rivals.work > BOXES.cells_work):
+            self._has_joint_waiting = False
+            self._open_joint()
+            return True
         hunt.bound_work = rivals.credit + rivals.searched
         rivals.drop_stuck()
         if rivals.leader is not None and hunt.is_due():

@@ -67,7 +67,9 @@ class _Boxes:
     cells_credit: float = 0.1
     """The part of their work of which the search for a point gets a share. They give good hints."""
     long_chain: int = 5
-    """On so many variables, cells that carry the constraints leave no work to boxes."""
+    low_degree: int = 4
+    """A formula in fewer variables, or a sum of products up to this degree, goes to boxes before
+    cells take up its constraints."""
 
 
 BOXES = _Boxes()

@@ -28,16 +28,19 @@ ATTAINED = {
     "budget-certificate-v2.json.gz": 157.11607,
     "constrained-certificate-v1.json": 1.1249999,
     "entries-certificate-v2.json.gz": -426.895374,
+    "freed-certificate-v2.json.gz": 673.662341,
     "integers-certificate-v2.json.gz": -25,
     "knapsack-certificate-v2.json.gz": 19,
     "mixed-certificate-v2.json.gz": 2623.866704,
     "open-certificate-v2.json.gz": -0.476455586,
     "pieces-certificate-v2.json.gz": -1.1499999999,
+    "ratio-certificate-v2.json.gz": 1.37175675,
     "rows-certificate-v2.json.gz": -6.6498299,
     "split-certificate-v1.json": -1.2503472159,
     "sum-certificate-v2.json.gz": -1.09979979,
     "train-certificate-v2.json.gz": -52,
     "wavy-certificate-v2.json.gz": -811.231894,
+    "wells-certificate-v2.json.gz": -0.01281162,
 }
 """Some feasible point is at least as good as this."""
 

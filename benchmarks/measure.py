@@ -12,7 +12,7 @@ import lrdecomp as lr
 
 
 def problem(family: str, rank: int, n: int, degree: int = 2) -> lr.Problem:
-    return lr.Problem(lr.generate(family, rank, n, degree))
+    return lr.Problem(lr.generate(family, rank, n, degree), (-1, 1))
 
 
 def measure(subject: lr.Problem, in_process: bool, **options: Any) -> SimpleNamespace:

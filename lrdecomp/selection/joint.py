@@ -14,14 +14,14 @@ _MOST_FREED = 8
 """Each adds up to three entries to the last states, and a stage that may need splits."""
 
 
-class Joint(NamedTuple):
+class JointForm(NamedTuple):
     chain: JointChain
     """For a ratio, at level 0."""
     freed: list[str]
     is_ratio: bool
 
 
-def joint_of(lifted: LiftedProblem) -> Joint | None:
+def joint_of(lifted: LiftedProblem) -> JointForm | None:
     """None unless a product runs through the variables, and the states stay few."""
     if _depth(lifted) < max(len(lifted.originals) // 2, 1):
         return None
@@ -30,7 +30,7 @@ def joint_of(lifted: LiftedProblem) -> Joint | None:
         freed = [v for v in nonlinear if level is None or ratio is None or v != ratio.variable]
         with contextlib.suppress(CheckError, TooLargeError):
             if len(freed) <= _MOST_FREED:
-                return Joint(joint_chain(lifted, freed, level), freed, level is not None)
+                return JointForm(joint_chain(lifted, freed, level), freed, level is not None)
     return None
 
 

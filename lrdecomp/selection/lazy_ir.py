@@ -31,7 +31,7 @@ from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, is_table, obje
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of, is_chain
 from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
 from lrdecomp.selection.choices import cheapest_lifting, stage_tree
-from lrdecomp.selection.joint import Joint, joint_of
+from lrdecomp.selection.joint import JointForm, joint_of
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables
 
 
@@ -183,7 +183,7 @@ class LazyIR(CliqueTreeIR):
         return None
 
     @cached_property
-    def joint(self) -> Joint | None:
+    def joint(self) -> JointForm | None:
         """The same of the objective and the constraints together, unless the tree is no path."""
         return joint_of(self.lifted) if self._follows_stages else None
 

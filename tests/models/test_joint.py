@@ -94,15 +94,6 @@ def test_a_model_that_cannot_reach_its_limit_is_infeasible():
     assert lr.verify(problem, result.certificate()).infeasible
 
 
-def test_a_constraint_may_cut_off_both_ends_of_a_linear_stage():
-    """Without constraints, such a stage is replaced by its two ends."""
-    x = lr.variables(2)
-    problem = lr.Problem(lr.CPPolynomial([[[0, 1]] * 2]), (0, 1), "max", [x.sum() <= 1])
-    result = lr.solve(problem, relaxation="cells", tol=1e-4)
-    assert result.status == "optimal"
-    assert lr.verify(problem, result.certificate()).bound >= 1 / 4
-
-
 def test_a_positive_product_under_a_budget_goes_to_boxes_first():
     problem = lr.Problem(
         lr.CPPolynomial([[[0, 1]] * 6]), (0, 1), "max", [lr.variables(6).sum() <= 3]

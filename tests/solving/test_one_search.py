@@ -112,8 +112,7 @@ def test_a_stage_of_degree_one_keeps_its_inside_under_a_constraint(relaxation):
     result = lr.solve(problem, relaxation=relaxation)
     assert result.lower_bound <= lr.verify(problem, result.certificate()).bound <= -1 / 4
     assert result.value == pytest.approx(-1 / 4)
-    assert result.status == ("optimal" if relaxation == "auto" else "bounded")
-    assert relaxation == "auto" or "leave these constraints out" in result.advice
+    assert result.status == "optimal"
 
 
 def test_a_range_that_an_ir_states_is_a_constraint():

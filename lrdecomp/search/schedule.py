@@ -57,7 +57,8 @@ class Schedule:
         with self._control.phase("ir"):
             ladder = within(lambda: wishes.ladder(search.ir))
         search.enclose_lifted(ladder.ir)
-        self._hunt.begin(ladder.ir.lifted)
+        if not self._hunt.has_begun:
+            self._hunt.begin(ladder.ir.lifted)
         if wishes.relaxation == CELLS:
             ladder = Ladder({}, None, [])
         else:
@@ -110,18 +111,23 @@ class Schedule:
             return False
         search.enclose_lifted(search.ir)
         self._hunt.begin(search.ir.lifted)
-        while self._open_joint().is_stale and not self._control.stop():
+        while self._follow_joint() and not self._control.stop():
             pass
         return self._goal.is_reached
 
-    def _open_joint(self) -> JointPaths:
+    def _follow_joint(self) -> bool:
+        """True if it has gone stale. A chain that does not fit is left to boxes."""
         search, wishes = self._search, self._wishes
         way = wishes.backends[0], wishes.must_solve, wishes.relaxation == CELLS
-        with self._control.phase("ir"):
-            kind = self._control.within(lambda: JointPaths(search.task, search.ir, *way))
-        self._paths = search.open(kind, INTERVAL)
+        try:
+            with self._control.phase("ir"):
+                kind = self._control.within(lambda: JointPaths(search.task, search.ir, *way))
+            self._paths = search.open(kind, INTERVAL)
+        except TooLargeError:
+            self._paths = None
+            return False
         self._follow(self._paths)
-        return kind
+        return kind.is_stale
 
     def _follow(self, paths: Frontier[Paths], is_wanted: Callable[[], bool] = lambda: True) -> None:
         """For the work that cells have to themselves."""
@@ -184,7 +190,7 @@ class Schedule:
         is_stale = self._paths is not None and self._paths.kind.is_stale
         if is_stale or (self._has_joint_waiting and rivals.work > BOXES.cells_work):
             self._has_joint_waiting = False
-            self._open_joint()
+            self._follow_joint()
             return True
         hunt.bound_work = rivals.credit + rivals.searched
         rivals.drop_stuck()

@@ -13,12 +13,14 @@ from numpy.polynomial import chebyshev
 import lrdecomp as lr
 from lrdecomp.bounds.counts.sums import Sums
 from lrdecomp.bounds.cuts import first_cuts
+from lrdecomp.errors import NoRoomError
 from lrdecomp.lifting.encoding import pack
 from lrdecomp.proofs.counts import Counts
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import SplitState, whole
 from lrdecomp.proofs.joint_chain import joint_chain
 from lrdecomp.proofs.joint_proof import feasible_part
+from lrdecomp.search import joint_paths
 from lrdecomp.search.frames import stored_frame
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -153,6 +155,17 @@ def test_a_saved_ir_a_named_tree_and_the_forecast_take_the_same_cells(tmp_path):
         assert (result.status, result.relaxation) == ("optimal", "cells")
         assert result.lower_bound <= best
     assert lr.forecast(problem).method == "chain"
+
+
+def test_a_joint_chain_that_does_not_fit_is_left_to_boxes(monkeypatch):
+    def refuse(chain):
+        raise NoRoomError("the search on cells needs more memory")
+
+    monkeypatch.setattr(joint_paths, "check_room", refuse)
+    problem, _, best = question("budget", "smooth", 0)
+    result = lr.solve(problem, tol=1e-2)
+    assert (result.status, result.certificate().content["proof"]["kind"]) == ("optimal", "lifted")
+    assert result.lower_bound <= best
 
 
 def sample(name):

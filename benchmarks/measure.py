@@ -1,6 +1,7 @@
 """One measured solve, and the tables that show them."""
 
 import re
+import resource
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -35,10 +36,15 @@ def _solve(subject: lr.Problem, options: dict[str, Any]) -> SimpleNamespace:
 
 
 def _peak_megabytes() -> int | None:
-    """From Linux's own count: ``ru_maxrss`` would include the parent's peak."""
+    """From Linux's own count: ``ru_maxrss`` would include the parent's peak.
+
+    A long run of a compiled solver has a process of its own, whose peak is added.
+    """
     status = Path("/proc/self/status")
     peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    return round(int(peak[1]) / 1000) if peak else None
+    if not peak:
+        return None
+    return round((int(peak[1]) + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1000)
 
 
 def table(heading: str, rows: Iterable[Iterable[object]]) -> None:

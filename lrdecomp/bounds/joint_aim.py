@@ -15,7 +15,7 @@ from lrdecomp.points.samples import on_axes
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.lifted.piece import Bound
 
-_BASIN = 0.02
+_BASIN = 1e-3
 """A start this near an earlier one, in the scaled variables, is not polished again."""
 
 

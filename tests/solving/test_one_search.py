@@ -151,3 +151,11 @@ def test_a_piece_is_a_plain_value_that_an_unfinished_advance_leaves_whole(
     assert frontier.open_count == count == 1
     assert [*map(id, frontier.steps())] == [*map(id, steps)]
     assert lr.verify(problem, result.certificate()).bound >= result.lower_bound
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_piece_whose_program_overflows_is_left_to_other_ways():
+    problem = lr.Problem("a+b+c+d+e+f+g+h+i", (0, 1e18), "max", ["a*b*c*d*e*f*g*h*i <= 1"])
+    result = lr.solve(problem)
+    assert (result.status, result.value) == ("optimal", 8e18)
+    assert lr.verify(problem, result.certificate()).bound >= 8e18

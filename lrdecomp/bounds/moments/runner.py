@@ -77,6 +77,8 @@ def run_rung(task: Task, rung: Rung, trusts_value: bool = True) -> Outcome:
 def _solve(task: Task, rung: Rung, trusts_value: bool) -> Outcome:
     with task.control.phase("assemble"):
         program = assemble(rung.plan, rung.cost.order)
+    if not np.isfinite(program.row_errors).all():
+        raise OverflowError("its equalities are beyond the range of a double")
     unit = power_of_two(program.exponent)
     with task.control.phase("solver"):
         solution = rung.backend.solve(program, _settings(task, rung, unit, trusts_value))

@@ -72,9 +72,7 @@ class JointPaths(Paths):
     def begin(self, root: Branch) -> list[PathPiece]:
         task, chain, control = self._task, self._chain, self._task.control
         if chain.n == len(self._ir.variables):  # nothing is constrained
-            left = super().begin(root)
-            self._framed, self._first = self._begun.piece.framed, self._begun.first
-            return left
+            return super().begin(root)
         with control.phase("ir"):
             check_room(chain)
             TreeSize.of(self._ir)
@@ -114,10 +112,6 @@ class JointPaths(Paths):
         if self._counts and not self.must_solve and self._counts.cost(leaf) is not None:
             return [self._counts]
         return super()._ways(leaf)
-
-    @property
-    def wants_exact_ranges(self) -> bool:
-        return False
 
     def evidence(self, steps: Sequence[ChainStep | None], splits: int) -> ChainEvidence:
         framed, ir = self._framed, self._ir

@@ -80,7 +80,8 @@ class Paths:
             TreeSize.of(ir)  # the result needs its tree, which is made now, under the time limit
             judge = ir.lifted if ir.is_constrained or ir.tensor is None else None
         with control.phase("point"):
-            self._begun = begun = _start_in_time(self._chain, control)
+            begun = _start_in_time(self._chain, control)
+            self._framed, self._first = begun.piece.framed, begun.first
             self.aim = Aim(task, begun.points, begun.piece.framed.objective(1), begun.size, judge)
         with control.phase("narrow"):
             whole = PathPiece(begun.piece, root, level=self._level)
@@ -155,9 +156,9 @@ class Paths:
         }
 
     def evidence(self, steps: Sequence[ChainStep | None], splits: int) -> ChainEvidence:
-        framed, ir = self._begun.piece.framed, self._ir
+        framed, ir = self._framed, self._ir
         lifted = ir.lifted if ir.tensor is None else None
-        parts = (framed.frame, framed.bits, self._begun.first, steps, splits)
+        parts = (framed.frame, framed.bits, self._first, steps, splits)
         return ChainEvidence(ir.subject, lifted, *parts)
 
     def workings(self, steps: Sequence[ChainStep | None]) -> Workings:

@@ -18,12 +18,13 @@ from lrdecomp.search.boxes import Boxes, starts_linear
 from lrdecomp.search.driver import INTERVAL, Search
 from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
-from lrdecomp.search.joint_paths import JointPaths, is_fitted
+from lrdecomp.search.joint_paths import JointPaths
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.rivals import Rivals
 from lrdecomp.search.tuning import BOXES
 from lrdecomp.search.whole_tables import WholeTables
 from lrdecomp.search.wishes import Wishes
+from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
 
 _MORE_TIME = "allow more time, or accept a larger tol"
@@ -46,13 +47,9 @@ class Schedule:
         """Until the goal is reached, nothing is left to try, or a checkpoint raises."""
         search, wishes, within = self._search, self._wishes, self._control.within
         search.enclose_as_written()
-        with self._control.phase("ir"):
-            takes_tables = within(lambda: wishes.takes_tables(search.ir))
-        if takes_tables and self._by_tables():
+        if self._ask(wishes.takes_tables) and self._by_tables():
             return
-        with self._control.phase("ir"):
-            takes_cells = within(lambda: wishes.takes_cells(search.ir))
-        if (takes_cells and self._by_cells()) or self._by_joint_cells():
+        if (self._ask(wishes.takes_cells) and self._by_cells()) or self._by_joint_cells():
             return
         with self._control.phase("ir"):
             ladder = within(lambda: wishes.ladder(search.ir))
@@ -92,22 +89,19 @@ class Schedule:
         self._goal.check_range()
         if kind.wants_exact_ranges and not kind.aim.is_met_by(paths.bound):
             search.enclose_lifted(search.ir)
-        self._follow(paths, lambda: kind.aim.is_feasible or not self._joint_leads())
+        self._follow(paths, lambda: kind.aim.is_feasible or not self._ask(wishes.begins_with_joint))
         return kind.aim.is_feasible or self._goal.is_reached
 
-    def _has_joint(self) -> bool:
+    def _ask(self, question: Callable[[LazyIR], bool]) -> bool:
+        """The answer may need the problem lifted, which takes time."""
         with self._control.phase("ir"):
-            return self._control.within(lambda: self._wishes.takes_joint(self._search.ir))
-
-    def _joint_leads(self) -> bool:
-        is_named = self._wishes.relaxation == CELLS
-        return self._has_joint() and (is_named or is_fitted(self._search.ir))
+            return self._control.within(lambda: question(self._search.ir))
 
     def _by_joint_cells(self) -> bool:
         """Cells with the constraints, in place of those without. True if they close the gap."""
         search = self._search
-        if not self._joint_leads():
-            self._has_joint_waiting = self._has_joint()
+        if not self._ask(self._wishes.begins_with_joint):
+            self._has_joint_waiting = self._ask(self._wishes.takes_joint)
             return False
         search.enclose_lifted(search.ir)
         self._hunt.begin(search.ir.lifted)

@@ -13,6 +13,7 @@ from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
 from lrdecomp.relaxation.plan import RELAXATIONS, plan
+from lrdecomp.search.joint_paths import is_fitted
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
 
@@ -132,6 +133,10 @@ class Wishes:
         is_open = self.relaxation == CELLS or (self.relaxation, self.order) == ("auto", None)
         is_needed = ir.is_constrained or ir.chain is None
         return is_open and is_needed and not self.is_exported and ir.joint is not None
+
+    def begins_with_joint(self, ir: LazyIR) -> bool:
+        """Whether those cells go before any search on boxes."""
+        return self.takes_joint(ir) and (self.relaxation == CELLS or is_fitted(ir))
 
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""

@@ -19,7 +19,6 @@ from lrdecomp.relaxation.additions import Plain
 from lrdecomp.relaxation.cells_cost import cost_of_stages
 from lrdecomp.relaxation.cost import CELLS, show_bytes, show_count, show_rows
 from lrdecomp.search.boxes import starts_linear
-from lrdecomp.search.joint_paths import is_fitted
 from lrdecomp.search.memory import likely_stages, logarithms_memory, search_memory
 from lrdecomp.search.whole_tables import plan_tables
 from lrdecomp.search.wishes import Wishes
@@ -119,9 +118,7 @@ def forecast(
                     return _by_tables(
                         ir, control, None if relaxation == TABLES else DEFAULT_TIME_LIMIT
                     )
-            if wishes.takes_cells(ir) or (
-                wishes.takes_joint(ir) and (relaxation == CELLS or is_fitted(ir))
-            ):
+            if wishes.takes_cells(ir) or wishes.begins_with_joint(ir):
                 return _on_chain(ir, wishes)
             return _by_ladder(ir, wishes)
     except TooLargeError as error:

@@ -84,13 +84,17 @@ class CliqueTreeIR:
         )
 
     def to_json(self) -> str:
-        """The IR as versioned JSON. Every number is kept exactly. Domains need version 2."""
+        """The IR as versioned JSON. Every number is kept exactly.
+
+        Domains need version 2; and functions, or a variable with no range, version 3.
+        """
         bags = [
             {"variables": bag.variables, "parent": parent}
             for bag, parent in zip(self.bags, self.tree.parents, strict=True)
         ]
         content = {**encode_lifted(self.lifted), "ordering": self.tree.ordering, "bags": bags}
-        return dump_json(IR_FORMAT, 2 if self.lifted.domains else 1, content)
+        is_general = self.lifted.has_functions or not self.lifted.is_bounded
+        return dump_json(IR_FORMAT, 3 if is_general else 2 if self.lifted.domains else 1, content)
 
     @staticmethod
     def from_json(text: str) -> CliqueTreeIR:
@@ -100,7 +104,7 @@ class CliqueTreeIR:
     @staticmethod
     def from_dict(data: object) -> CliqueTreeIR:
         """``from_json``, after parsing."""
-        check_format(data, IR_FORMAT, 2)
+        check_format(data, IR_FORMAT, 3)
         keys = ("format", "version", *LIFTED_KEYS, "ordering", "bags")
         content = fields(data, "IR", keys, ["lifting", "domains"])
         lifted = decode_lifted(content)

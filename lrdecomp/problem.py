@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -45,7 +45,7 @@ from lrdecomp.polynomials.models import Meaning, from_model, is_model
 from lrdecomp.polynomials.names import by_name, known_name
 from lrdecomp.polynomials.nodes import NodesLike
 from lrdecomp.polynomials.train import TensorTrain
-from lrdecomp.statement import SENSES, Statement
+from lrdecomp.statement import SENSES, Quantity, Statement
 
 Objective = CPPolynomial | TensorTrain | Formula
 
@@ -164,6 +164,7 @@ class Problem(Statement):
             domains = dict.fromkeys(f.variables, INTEGERS) | domains
         else:
             implied = [c for c in conditions if not (isinstance(c, Unequal) or c.formula.calls)]
+            implied = [c for c in implied if not c.formula.applied]
             implied += [c for sign in signs for c in as_constraints(*sign)]
             written_in = getattr(f, "basis", "monomial")
             ends, source = stated_ends(
@@ -176,7 +177,9 @@ class Problem(Statement):
         domains = restricted(named, domains)
         binding.settle(named, domains)
         formulas = [c.formula for c in conditions] + ([f] if isinstance(f, Formula) else [])
-        quantities = binding.quantities({v for own in formulas for v in own.calls}, f.variables)
+        called = {v for own in formulas for v in own.calls}
+        quantities: dict[str, Quantity] = {**binding.quantities(called, f.variables)}
+        quantities.update(pair for own in formulas for pair in own.applied.items())
         if not conditions and (tensor := _bare_tensor(f, binding.uses, ends)):
             f, quantities = tensor, {}
         vars(self).update(
@@ -264,14 +267,14 @@ def _as_formulas(
     used = [name for name in used if name not in binding.uses]
     if isinstance(objective, str):
         _warn_of_slips(used, named_in_box)
-    return Formula(f.form, binding.ordered(_all_variables(used, box)), f.calls), conditions
+    return replace(f, variables=binding.ordered(_all_variables(used, box))), conditions
 
 
 def _bare_tensor(
     f: Objective, models: Mapping[str, Use], ends: tuple[Ends, ...]
 ) -> CPPolynomial | TensorTrain | None:
     """The tensor that f is, if it only calls one as it stands. A search need not lift that."""
-    if not isinstance(f, Formula) or len(models) != 1:
+    if not isinstance(f, Formula) or len(models) != 1 or f.applied:
         return None
     ((name, use),) = models.items()
     is_bare = f.form == variable(name) and use.arguments == f.variables == numbered(len(ends))

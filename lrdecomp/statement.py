@@ -18,11 +18,17 @@ from lrdecomp.exact.interpolation import Indices
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.exact.tensors import INDEX, Call, Tensor
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula
 from lrdecomp.expressions.rewriting import factors_of
 
 SENSES = ("min", "max")
+Quantity = Call | Sum | Application
+
+
+def forms_in(own: Quantity | None) -> Sequence[Sum]:
+    return [own] if isinstance(own, Sum) else own.arguments if isinstance(own, Application) else ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,8 +41,8 @@ class Statement:
     constraints: tuple[Constraint, ...]
     domains: Mapping[str, Domain] = field(hash=False)
     variables: tuple[str, ...] = field(compare=False)
-    quantities: Mapping[str, Call | Sum] = field(default_factory=dict, hash=False, kw_only=True)
-    """Names that stand in a form like variables. Each is a call, or a form in earlier ones."""
+    quantities: Mapping[str, Quantity] = field(default_factory=dict, hash=False, kw_only=True)
+    """Names that stand in a form like variables. Each is a call, or reads earlier ones."""
     enclosed: Mapping[Sum, Interval] = field(default_factory=dict, compare=False, kw_only=True)
     """Ranges of quantities and denominators that have been proved on the whole box."""
 
@@ -44,14 +50,14 @@ class Statement:
     def forms(self) -> list[Sum]:
         """All that are written: those of the quantities, the objective and the constraints."""
         formulas = [self.objective, *(constraint.formula for constraint in self.constraints)]
-        named = [own for own in self.quantities.values() if isinstance(own, Sum)]
+        named = [total for own in self.quantities.values() for total in forms_in(own)]
         return named + [f.form for f in formulas if isinstance(f, Formula)]
 
     def read_by(self, total: Sum) -> set[str]:
         """The names in a form, and in the forms of its quantities."""
         names = {factor.variable for factor in factors_of(total)}
-        inner = (self.quantities.get(name) for name in names)
-        return names.union(*(self.read_by(own) for own in inner if isinstance(own, Sum)))
+        inner = (own for name in names for own in forms_in(self.quantities.get(name)))
+        return names.union(*map(self.read_by, inner))
 
     @cached_property
     def ranges(self) -> tuple[Interval, ...]:

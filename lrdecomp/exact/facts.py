@@ -50,6 +50,9 @@ class Definition:
         along = self.inputs[-1] if self.inputs else None
         return enclose(self.polynomial, ranges, self.denominator, along)
 
+    def fact(self) -> Fact:
+        return Fact(self.polynomial if self.denominator is None else self.equality(), True, self)
+
     def check(self, box: Mapping[str, Interval], domains: Mapping[str, Domain]) -> None:
         """What a kind of definition asks of the original variables. This one asks nothing."""
 
@@ -92,11 +95,6 @@ class Fact:
     ) -> None:
         self._body, self.is_equality, self.definition = body, is_equality, definition
         self._solved: dict[str, tuple[Polynomial, int, Polynomial] | None] = {}
-
-    @staticmethod
-    def defining(definition: Definition) -> Fact:
-        plain = definition.denominator is None
-        return Fact(definition.polynomial if plain else definition.equality(), True, definition)
 
     @cached_property
     def polynomial(self) -> Polynomial:
@@ -145,7 +143,7 @@ def list_facts(
     """The facts as certificates number them. Number 0 is kept for a cutoff, and starts as 0 ≥ 0."""
     return [
         Fact(Polynomial({}), is_equality=False),
-        *map(Fact.defining, definitions),
+        *(definition.fact() for definition in definitions),
         *(Fact(h, is_equality=True) for h in equalities),
         *(Fact(g, is_equality=False) for g in inequalities),
     ]

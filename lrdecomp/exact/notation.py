@@ -16,6 +16,7 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.documents import as_count, as_number, entries, fields, items, peek, string
 from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.domains import Domain
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.integers import power_of_two
@@ -112,10 +113,13 @@ def decode_parts(
 
 
 def _decode_definition(data: object, place: str) -> Definition:
-    if peek(data, "cases") is None:
-        content = fields(data, place, ("variable", "inputs", "polynomial"), ("denominator",))
-    else:
-        content = fields(data, place, ("variable", "inputs", "cases"))
+    kinds = (
+        keys for keys in (["cases"], ["function", "arguments"]) if peek(data, keys[0]) is not None
+    )
+    own = next(kinds, ["polynomial"])
+    content = fields(
+        data, place, ("variable", "inputs", *own), ["denominator"] * (own[0] == "polynomial")
+    )
     variable = string(content["variable"], f"{place}.variable")
     inputs = tuple(string(name, f"{place}.inputs") for name in items(content["inputs"], place))
     if "cases" in content:
@@ -123,6 +127,9 @@ def _decode_definition(data: object, place: str) -> Definition:
         indices = tuple(as_count(index, f"{place}.cases", least=0) for index, _ in pairs)
         cases = (decode_polynomial(p, f"{place}.cases[{j}]") for j, (_, p) in enumerate(pairs))
         return ByCases(variable, inputs, indices, cases)
+    if "function" in content:
+        arguments = (decode_polynomial(p, place) for p in items(content["arguments"], place))
+        return Applied(variable, inputs, string(content["function"], place), arguments)
     above = decode_polynomial(content["polynomial"], f"{place}.polynomial")
     if (below := content.get("denominator")) is not None:
         below = decode_polynomial(below, f"{place}.denominator")

@@ -7,6 +7,7 @@ written to suit.
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Container, Sequence
 from decimal import Decimal
@@ -14,8 +15,18 @@ from fractions import Fraction
 
 from lrdecomp.exact.printing import polynomial_text
 from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.expressions.form import Factor, Sum, Term, add
+from lrdecomp.expressions.form import Factor, Sum, Term, add, variable
 from lrdecomp.expressions.tokens import NAME
+
+
+def argument_text(total: Sum, bracketed: bool = False) -> str:
+    """With no brackets around all of it; or, if ``bracketed``, so that it can stand in a power."""
+    text = _Printer(()).sum(total)
+    depths = itertools.accumulate((c == "(") - (c == ")") for c in text[:-1])
+    if text.startswith("(") and all(depths) and total != variable(text):
+        text = text[1:-1]
+    is_atom = total == variable(text) or re.fullmatch("[0-9.]+", text)
+    return f"({text})" if bracketed and not is_atom else text
 
 
 def expression_text(total: Sum, variables: Sequence[str], implied: Container[str] = ()) -> str:
@@ -35,7 +46,7 @@ def constraint_text(total: Sum, variables: Sequence[str], relation: str) -> str:
 
 def _lost(text: str, variables: Sequence[str]) -> list[str]:
     shown = set(re.findall(rf"(?<![\w.]){NAME.pattern}", text))
-    return [name for name in variables if name not in shown and "(" not in name]  # as in f(x1)
+    return [name for name in variables if name not in (text if "(" in name else shown)]
 
 
 class _Printer:

@@ -13,7 +13,9 @@ from lrdecomp.exact.domains import INTEGERS, Domain
 from lrdecomp.exact.ends import OPEN, Ends
 from lrdecomp.exact.tensors import INDEX, Call
 from lrdecomp.expressions import form
+from lrdecomp.expressions.applications import Applications
 from lrdecomp.expressions.arithmetic import check_name
+from lrdecomp.expressions.entropies import with_entropies
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.expressions.model import Model, Use
@@ -78,9 +80,11 @@ class Binding:
         """With its calls under their names."""
         names = {shown: self._names[use] for shown, use in formula.calls.items()}
         variables = in_order(names.get(v, v) for v in formula.variables)
-        if not (calls := {v: self.uses[v] for v in variables if v in self.uses}):
-            return formula
-        return Formula(renamed(formula.form, names), variables, calls)
+        if calls := {v: self.uses[v] for v in variables if v in self.uses}:
+            applied = Applications()
+            total = renamed(formula.form, applied.adopt(formula.applied, names))
+            formula = Formula(total, variables, calls, applied)
+        return with_entropies(formula)
 
     def bound_constraint(self, constraint: _Constraint) -> _Constraint:
         formula = self.bound(constraint.formula)

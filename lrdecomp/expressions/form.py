@@ -181,14 +181,13 @@ def negate(value: Sum) -> Sum:
 
 def power(base: Sum, exponent: Fraction | None) -> Sum:
     if exponent is None or exponent.denominator != 1:
-        way_out = "; write a root of a number as a decimal" * (base.constant is not None)
-        raise InputError(f"a power must be a whole number{way_out}")
+        raise InputError("a power must be a whole number")
     if base.constant is not None:
         _check_size((bits_of(base.constant) - 1) * abs(int(exponent)))
         raised = constant(base.constant ** abs(int(exponent)))
         return raised if exponent >= 0 else reciprocal(raised)
     if exponent < 0:
-        raise InputError("a negative power is not polynomial")
+        return reciprocal(power(base, -exponent))
     check_limit("the power", int(exponent), MAX_DEGREE)
     match base.terms:
         case [Term(1, [Factor(name, p, None)], [])] if exponent and len(p.numerators) == 1:

@@ -4,22 +4,15 @@ from __future__ import annotations
 
 import functools
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from lrdecomp.errors import InputError, brief
-from lrdecomp.exact.enclosure import collect
-from lrdecomp.exact.interval import float_below
-from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.as_text import constraint_text, expression_text
-from lrdecomp.expressions.form import Factor, Sum
-
-Point = Mapping[str, float]
+from lrdecomp.expressions.form import Sum
+from lrdecomp.expressions.slopes import Point, linearise
 
 
 def in_order(names: Iterable[str]) -> tuple[str, ...]:
@@ -45,16 +38,22 @@ class Formula:
     variables: tuple[str, ...]
     calls: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The names in the form that stand for a model on its arguments."""
+    applied: Mapping[str, Application] = field(default_factory=dict, compare=False)
+    """Those that stand for a function, each after the ones within it. None is in ``variables``."""
 
     def linearise(self, point: Point) -> tuple[float, dict[str, float]]:
         """The value and the partial derivatives."""
-        return _linearise(self.form, point)
+        return linearise(self.form, self.applied, point)
+
+    @property
+    def names(self) -> list[str]:
+        """All that its text must show. A call that still goes by its text, as f(x1), is none."""
+        plain = (name for name in dict.fromkeys([*self.variables, *self.calls]) if "(" not in name)
+        return [*plain, *self.applied]
 
     def __str__(self) -> str:
         arguments = {name for use in self.calls.values() for name in use.variables}
-        return expression_text(
-            self.form, [*dict.fromkeys([*self.variables, *self.calls])], arguments
-        )
+        return expression_text(self.form, self.names, arguments)
 
     def __repr__(self) -> str:
         return f"<Formula {brief(str(self), 60)}>"
@@ -72,7 +71,7 @@ class Constraint:
 
     def __str__(self) -> str:
         relation = "!=" if isinstance(self, Unequal) else "==" if self.is_equality else ">="
-        return constraint_text(self.formula.form, self.formula.variables, relation)
+        return constraint_text(self.formula.form, self.formula.names, relation)
 
     def __repr__(self) -> str:
         return f"<Constraint {brief(str(self), 60)}>"
@@ -85,49 +84,3 @@ class Unequal(Constraint):
 def related_to_zero(formula: Formula, relation: str) -> Constraint:
     """Any inequality is ``formula >= 0``."""
     return (Unequal if relation == "!=" else Constraint)(formula, relation == "==")
-
-
-def _linearise(total: Sum, point: Point) -> tuple[float, dict[str, float]]:
-    value, gradient = 0.0, defaultdict[str, float](float)
-    for term in total.terms:
-        multiplicands = [_linearise_factor(factor, point) for factor in term.factors]
-        for inner, exponent in term.powers:
-            base, slopes = _linearise(inner, point)
-            if exponent < 0 and not base:
-                raise InputError(
-                    f"x: the denominator {brief(str(Formula(inner, ())))} is zero there"
-                )
-            lowered = np.float64(base) ** (exponent - 1)
-            multiplicands.append(
-                (lowered * base, {v: exponent * lowered * s for v, s in slopes.items()})
-            )
-        values = [multiplicand for multiplicand, _ in multiplicands]
-        before = np.cumprod([_float(term.coefficient), *values])
-        after = np.cumprod([1.0, *reversed(values)])[::-1]
-        value += float(before[-1])
-        for i, (_, slopes) in enumerate(multiplicands):
-            for name, slope in slopes.items():
-                gradient[name] += float(before[i] * slope * after[i + 1])
-    return value, gradient
-
-
-def _linearise_factor(factor: Factor, point: Point) -> tuple[float, dict[str, float]]:
-    """In exact arithmetic, since a factor such as (x − 1000)^6 is held expanded."""
-    x = Fraction(point[factor.variable])
-    (p, dp), (q, dq) = (
-        _horner(part, factor.variable, x) for part in (factor.numerator, factor.below)
-    )
-    if not q:
-        raise InputError(f"x: the denominator {factor.denominator} is zero there")
-    return _float(p / q), {factor.variable: _float((dp * q - p * dq) / q**2)}
-
-
-def _horner(polynomial: Polynomial, name: str, x: Fraction) -> tuple[Fraction, Fraction]:
-    value = slope = Fraction(0)
-    for coefficient in reversed(collect(polynomial, name).get((), [])):
-        value, slope = value * x + coefficient, slope * x + value
-    return value / polynomial.denominator, slope / polynomial.denominator
-
-
-def _float(number: Fraction) -> float:
-    return float(number) if abs(number) < 2**1023 else 2 * float_below(number)

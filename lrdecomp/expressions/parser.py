@@ -1,10 +1,10 @@
-"""A parser for polynomial expressions and constraints. It evaluates nothing.
+"""A parser for expressions and constraints. It evaluates nothing.
 
 constraint := [label] sum ((("<=" | ">=" | "==") sum)+ | "!=" sum)
 sum        := product (("+" | "-") product)*
 product    := signed (("*" | "/") signed | signed)*
 signed     := ("+" | "-")* atom [superscript] [("^" | "**") signed]
-atom       := number | fraction | name | "(" sum ")" | "[" sum "]"
+atom       := number | fraction | name | function "(" sum ")" | "(" sum ")" | "[" sum "]"
 """
 
 from __future__ import annotations
@@ -18,7 +18,9 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 from lrdecomp.errors import InputError, TooLargeError, brief
+from lrdecomp.exact.elementary import WRITTEN
 from lrdecomp.expressions import form, slips
+from lrdecomp.expressions.applications import Applications
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, in_order, related_to_zero
 from lrdecomp.expressions.tokens import RELATIONS, RESERVED, TOKEN, Token, scan, without_label
@@ -40,7 +42,7 @@ def parse_expression(text: str) -> Formula:
     parser = _Parser(text, known=None)
     total = parser.sum()
     parser.finish()
-    return Formula(total, in_order(parser.names))
+    return Formula(total, in_order(parser.names), applied=parser.applied)
 
 
 def parse_constraints(text: str, known: Collection[str] | None = None) -> list[Constraint]:
@@ -61,13 +63,15 @@ def parse_constraints(text: str, known: Collection[str] | None = None) -> list[C
         parser.fail(parser.token, f"expected <=, >= or ==, got {parser.found()}")
     parser.finish()
     names = in_order(parser.names)
-    return [related_to_zero(Formula(total, names), symbol) for total, symbol in links]
+    formulas = ((Formula(total, names, applied=parser.applied), symbol) for total, symbol in links)
+    return [related_to_zero(*pair) for pair in formulas]
 
 
 class _Parser:
     def __init__(self, text: str, known: Collection[str] | None) -> None:
         self.text, self.known = text, known
         self.names: dict[str, Sum] = {}
+        self.applied = Applications()
         self._numbers: dict[str, Sum] = {}
         self._depth = 0
         self._tokens = scan(text)
@@ -141,7 +145,7 @@ class _Parser:
             value = self.apply(exponent, form.power, value, self._number(exponent).constant)
         if self.token.text == "^":
             operator = self.advance()
-            value = self.apply(operator, form.power, value, self._signed().constant)
+            value = self.apply(operator, self.applied.power, value, self._signed())
         self._depth -= 1
         return form.negate(value) if negative else value
 
@@ -173,8 +177,12 @@ class _Parser:
 
     def _variable(self, token: Token) -> Sum:
         name = token.text
+        if name in ("pi", "π"):
+            return self.applied.apply("pi")
         if self.token.text == "(" and not self._multiplies(name):
-            self.fail(token, slips.function_call(name))
+            if (function := "log" if name == "ln" else name) not in WRITTEN:
+                self.fail(token, slips.function_call(name))
+            return self.apply(token, self.applied.apply, function, self._atom())
         if self.token.text == "[":  # x[i] is no product
             if slips.is_word(name):
                 self.fail(token, slips.function_call(name))

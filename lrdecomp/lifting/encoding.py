@@ -11,6 +11,7 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.documents import as_count, entries, fields, fold, items
 from lrdecomp.errors import InputError, brief
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.domains import INTEGERS, Domain
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.interpolation import ByCases
@@ -25,7 +26,7 @@ from lrdecomp.exact.notation import (
 )
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.form import Sum
-from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, LiftingRule
+from lrdecomp.lifting.lifted import DEFAULT_RULE, UNBOUNDED, LiftedProblem, LiftingRule
 
 LIFTED_KEYS = ("sense", "variables", *PART_KEYS)
 
@@ -48,7 +49,7 @@ def encode_lifted(lifted: LiftedProblem) -> dict[str, Any]:
     return {
         "sense": lifted.sense,
         "lifting": lifted.rule._asdict(),
-        "variables": encode_ranges(lifted.ranges),
+        "variables": {**dict.fromkeys(lifted.ranges), **encode_ranges(lifted.finite_ranges)},
         **({"domains": encode_domains(lifted.domains)} if lifted.domains else {}),
         **encode_parts(lifted),
     }
@@ -63,7 +64,10 @@ def encode_parts(lifted: LiftedProblem) -> dict[str, Any]:
 
 def decode_lifted(content: Mapping[str, Any]) -> LiftedProblem:
     definitions, objective, equalities, inequalities = decode_parts(content)
-    ranges = decode_ranges(content["variables"], "variables")
+    stated = entries(content["variables"], "variables", "an object from name to range")
+    unbounded = {d.variable for d in definitions if stated.get(d.variable, ()) is None}
+    finite = decode_ranges({v: r for v, r in stated.items() if v not in unbounded}, "variables")
+    ranges = {name: finite.get(name, UNBOUNDED) for name in stated}
     rule = decode_rule(content["lifting"]) if "lifting" in content else DEFAULT_RULE
     sense = fold(content["sense"])
     given = entries(content.get("domains", {}), "domains", "an object from name to domain")
@@ -86,6 +90,9 @@ def _encode_definition(definition: Definition) -> dict[str, Any]:
     if isinstance(definition, ByCases):
         pairs = zip(definition.indices, definition.cases, strict=True)
         return data | {"cases": [[index, encode_polynomial(case)] for index, case in pairs]}
+    if isinstance(definition, Applied):
+        arguments = [*map(encode_polynomial, definition.arguments)]
+        return data | {"function": definition.function, "arguments": arguments}
     data["polynomial"] = encode_polynomial(definition.polynomial)
     if definition.denominator is not None:
         data["denominator"] = encode_polynomial(definition.denominator)

@@ -16,10 +16,8 @@ _MAX_EXPANDED_TERMS = 2000
 
 
 class FormulaLifter:
-    def __init__(
-        self, partials: Partials, rule: LiftingRule, place: str, is_below: bool = False
-    ) -> None:
-        self.partials, self.rule, self.place, self.is_below = partials, rule, place, is_below
+    def __init__(self, partials: Partials, rule: LiftingRule, is_below: bool = False) -> None:
+        self.partials, self.rule, self.is_below = partials, rule, is_below
 
     def parts(self, total: Sum) -> list[Polynomial]:
         """Polynomials in a few variables each, which add up to ``total``."""
@@ -37,13 +35,14 @@ class FormulaLifter:
         """``total`` as one lifted variable, whose range no rule changes."""
         partials = self.partials
         if total not in partials.variables:
-            value = FormulaLifter(partials, DEFAULT_RULE, self.place, is_below=True).short(total)
+            value = FormulaLifter(partials, DEFAULT_RULE, is_below=True).short(total)
             if not any(
                 value == Polynomial.variable(v) for v in {*value.variables} - {*partials.box}
             ):
                 value = partials.sum([value])
             name = partials.variables[total] = value.variables[0]
-            partials.ranges[name] &= partials.enclosed.get(total, partials.ranges[name])
+            if total in partials.enclosed:
+                partials.ranges[name] &= partials.enclosed[total]
         return Polynomial.variable(partials.variables[total])
 
     def _term(self, term: Term) -> Polynomial:
@@ -56,8 +55,6 @@ class FormulaLifter:
                 links.append(Link(reads, factor.numerator.substitute(value)))
                 below += [factor.denominator.substitute(value)] if factor.denominator else []
                 continue
-            if factor.denominator is not None:
-                self.partials.check_denominator(factor.denominator, factor.variable, self.place)
             links.append(Link((factor.variable,), factor.numerator, factor.denominator))
         for inner, exponent in term.powers:
             if exponent < 0:
@@ -69,7 +66,7 @@ class FormulaLifter:
             links.append(Link(base.variables, base**exponent))
         product = self._product(links)
         for denominator in below:
-            product = self.partials.quotient(product, denominator, self.place)
+            product = self.partials.quotient(product, denominator)
         return Polynomial.constant(term.coefficient) * product
 
     def _quantity(self, factor: Factor, term: Term) -> Polynomial:

@@ -8,16 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import list_facts
 from lrdecomp.exact.interpolation import ByCases
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.exact.tensors import INDEX, Call, ExactTerms
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.form import Sum, variable
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import denominators_of
 from lrdecomp.lifting.formulas import FormulaLifter
-from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, LiftingRule, Part
+from lrdecomp.lifting.lifted import DEFAULT_RULE, UNBOUNDED, LiftedProblem, LiftingRule, Part
 from lrdecomp.lifting.partials import Partials
 from lrdecomp.lifting.ranges import carry_back
 from lrdecomp.lifting.tensors import lift_call
@@ -25,6 +27,7 @@ from lrdecomp.memory import check_memory
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Objective, Problem
+from lrdecomp.statement import Quantity
 
 Subject = Problem | LiftedProblem
 
@@ -64,18 +67,17 @@ def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]
             check_memory("objective: lifting it", _BYTES_PER_ENTRY * _entries(f))
         call = Call(f.variables, f.basis, f.exact, problem.ends)
         objective = lift_call(call, problem.indices, partials)
-    lift_quantities(problem, partials)
+    lift_quantities(problem, partials, rule)
     if isinstance(f, Formula):
-        objective = FormulaLifter(partials, rule, "objective").parts(f.form)
+        objective = FormulaLifter(partials, rule).parts(f.form)
     equalities: list[Polynomial] = []
     inequalities: list[Polynomial] = []
-    for number, constraint in enumerate(problem.constraints):
-        lifter = FormulaLifter(partials, rule, f"constraints[{number}]")
+    for constraint in problem.constraints:
         kind = equalities if constraint.is_equality else inequalities
-        kind.append(lifter.short(constraint.formula.form))
+        kind.append(FormulaLifter(partials, rule).short(constraint.formula.form))
     ranges = dict(partials.ranges)
-    if problem.constraints:
-        plain = [d for d in partials.definitions if not isinstance(d, ByCases)]
+    if problem.constraints and UNBOUNDED not in ranges.values():
+        plain = [d for d in partials.definitions if not isinstance(d, ByCases | Applied)]
         carry_back(list_facts(plain, equalities, inequalities), partials.ranges, ranges)
     lifted = LiftedProblem(
         ranges,
@@ -91,17 +93,20 @@ def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]
     return lifted, partials.weighed
 
 
-def lift_quantities(problem: Problem, partials: Partials) -> None:
+def lift_quantities(problem: Problem, partials: Partials, rule: LiftingRule = DEFAULT_RULE) -> None:
     """Trains come first, each on its own, so that ``premises`` can retrace their norms."""
 
-    def has_norms(own: Call | Sum) -> bool:
-        if isinstance(own, Sum) or isinstance(own.exact, ExactTerms):
+    def has_norms(own: Quantity) -> bool:
+        if not isinstance(own, Call) or isinstance(own.exact, ExactTerms):
             return False
         return max(map(len, own.exact)) > 1
 
     for name, own in sorted(problem.quantities.items(), key=lambda pair: not has_norms(pair[1])):
-        lifter = FormulaLifter(partials, DEFAULT_RULE, f"model {name!r}")
-        if isinstance(own, Sum):
+        lifter = FormulaLifter(partials, DEFAULT_RULE)
+        if isinstance(own, Application):
+            arguments = [*map(FormulaLifter(partials, rule).short, own.arguments)]
+            partials.quantities[name] = partials.function(own.function, arguments)
+        elif isinstance(own, Sum):
             partials.quantities[name] = lifter.short(own)
         else:
             terms = lift_call(own, problem.indices, partials, has_norms(own))
@@ -129,6 +134,12 @@ def interval_bound(problem: object, lifted: LiftedProblem) -> Interval:
     enclosure = lifted.enclose_objective(lifted.ranges)
     form = plain_form(problem)
     return enclosure if form is None else enclosure & form.enclose(lifted.ranges)
+
+
+def has_functions(subject: Subject) -> bool:
+    if isinstance(subject, LiftedProblem):
+        return subject.has_functions
+    return any(isinstance(own, Application) for own in subject.quantities.values())
 
 
 def plain_form(problem: object) -> Sum | None:

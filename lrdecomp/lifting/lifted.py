@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from lrdecomp.decomposition import Graph
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.enclosure import enclose
-from lrdecomp.exact.facts import check_parts
+from lrdecomp.exact.facts import Definition, check_parts
 from lrdecomp.exact.interpolation import MAX_INTERPOLATED, ByCases
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.printing import abridged
@@ -37,6 +39,9 @@ class LiftingRule(NamedTuple):
 
 
 DEFAULT_RULE = LiftingRule(degree=4, span=3)
+
+UNBOUNDED = Interval(cast(Fraction, -math.inf), cast(Fraction, math.inf))
+"""The range of a lifted variable that may have a pole. Exact arithmetic on it fails."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,6 +80,19 @@ class LiftedProblem(LiftedStatement):
         return stages
 
     @cached_property
+    def finite_ranges(self) -> dict[str, Interval]:
+        return {name: r for name, r in self.ranges.items() if not isinstance(r.lower, float)}
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether every variable has a range, which most ways of bounding need."""
+        return len(self.finite_ranges) == len(self.ranges)
+
+    @cached_property
+    def has_functions(self) -> bool:
+        return any(isinstance(definition, Applied) for definition in self.definitions)
+
+    @cached_property
     def can_be_relaxed(self) -> bool:
         """Whether each definition by cases has few enough of them for a polynomial."""
         counts = (len(d.cases) for d in self.definitions if isinstance(d, ByCases))
@@ -99,6 +117,10 @@ class LiftedProblem(LiftedStatement):
         below = (enclose(p, self.ranges).upper < 0 for p in (*self.equalities, *self.inequalities))
         return any(below) or any(enclose(h, self.ranges).lower > 0 for h in self.equalities)
 
+    def _with_range(self, d: Definition) -> str:
+        span = self.finite_ranges.get(d.variable)
+        return f"{d}, with no range" if span is None else f"{d}, in {span}"
+
     def __repr__(self) -> str:
         return (
             f"<LiftedProblem: {len(self.originals)} variables, {len(self.definitions)} "
@@ -109,7 +131,7 @@ class LiftedProblem(LiftedStatement):
         objective = " + ".join(abridged(self.objective)).replace("+ -", "- ")
         rows = [
             *abridged(self.originals, lambda name: f"{name} in {self.ranges[name]}"),
-            *abridged(self.definitions, lambda d: f"{d}, in {self.ranges[d.variable]}"),
+            *abridged(self.definitions, self._with_range),
             *abridged(self.equalities, "{} == 0".format),
             *abridged(self.inequalities, "{} >= 0".format),
         ]

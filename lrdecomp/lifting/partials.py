@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.expressions.form import Sum
-from lrdecomp.lifting.lifted import Part
+from lrdecomp.lifting.lifted import UNBOUNDED, Part
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.limits import MAX_EXPONENT, MAX_LIFTED_VARIABLES
 from lrdecomp.memory import check_memory
@@ -71,8 +73,11 @@ class Partials:
         name = definition.variable
         self.definitions.append(definition)
         self.stages.define(name, definition.inputs)
-        self.ranges[name] = definition.enclose(self.ranges).rounded()
-        self._check_growth(definition)
+        self.ranges[name] = UNBOUNDED
+        if all(self.ranges[v] is not UNBOUNDED for v in definition.inputs):
+            with contextlib.suppress(ZeroDivisionError):
+                self.ranges[name] = definition.enclose(self.ranges).rounded()
+                self._check_growth(definition)
         return Polynomial.variable(name)
 
     def _check_growth(self, definition: Definition) -> None:
@@ -110,12 +115,13 @@ class Partials:
             state = self.define(f"{chain}_{step}", total.variables, total)
         return state
 
-    def quotient(self, above: Polynomial, below: Polynomial, place: str) -> Polynomial:
-        try:
-            inputs = (*above.variables, *below.variables)
-            return self.define(f"{self.new_chain('t')}_1", inputs, above, below)
-        except ZeroDivisionError:
-            raise InputError(f"{place}: a denominator may be zero, and so have a pole") from None
+    def quotient(self, above: Polynomial, below: Polynomial) -> Polynomial:
+        inputs = (*above.variables, *below.variables)
+        return self.define(f"{self.new_chain('t')}_1", inputs, above, below)
+
+    def function(self, name: str, arguments: Sequence[Polynomial]) -> Polynomial:
+        inputs = self.in_order(v for argument in arguments for v in argument.variables)
+        return self.add(Applied(f"{self.new_chain('t')}_1", inputs, name, arguments))
 
     def check_denominator(self, denominator: Polynomial, name: str, place: str) -> None:
         try:

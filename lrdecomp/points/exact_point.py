@@ -14,6 +14,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from lrdecomp.arrays import Floats
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
@@ -43,7 +44,7 @@ _ZERO = Fraction(0)
 
 
 class ExactPoint:
-    """A lifted problem at x. Raises ``ZeroDivisionError`` where a denominator vanishes.
+    """A lifted problem at x. Raises ``ZeroDivisionError`` where it may be undefined.
 
     Where a range holds no double, x stands for the nearest number in it.
     """
@@ -61,6 +62,9 @@ class ExactPoint:
             objective = lifted.enclose_objective(self._values)
             if objective.width * 2**60 <= objective.magnitude:
                 break
+        applied = (d for d in lifted.definitions if isinstance(d, Applied))
+        if not all(d.is_defined(self._values) for d in applied):
+            raise ZeroDivisionError
         self._objective = objective.upper if lifted.sign == 1 else -objective.lower
         equalities = [enclose(h, self._values) for h in lifted.equalities]
         slacks = [enclose(g, self._values).lower for g in lifted.inequalities]

@@ -9,7 +9,10 @@ from fractions import Fraction
 
 from lrdecomp.arrays import Floats
 from lrdecomp.errors import InputError
+from lrdecomp.exact.elementary import enclose_function, is_defined
+from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.form import Sum
 from lrdecomp.polynomials.calls import exact_value
 from lrdecomp.statement import Statement
@@ -25,6 +28,11 @@ class _Point(dict[str, Fraction]):
     def __missing__(self, name: str) -> Fraction:
         if isinstance(own := self._quantities[name], Sum):
             return self.setdefault(name, _value(own, self))
+        if isinstance(own, Application):
+            arguments = [Interval.of(_value(total, self)) for total in own.arguments]
+            if not is_defined(own.function, arguments):
+                raise ZeroDivisionError
+            return self.setdefault(name, enclose_function(own.function, arguments).lower)
         return self.setdefault(name, exact_value(own, [self[v] for v in own.variables]))
 
 

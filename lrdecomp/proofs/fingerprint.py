@@ -52,7 +52,10 @@ def fingerprint(subject: Stated) -> str:
         total = sum(map(operator.mul, numerators, values)) * inverse(denominator)
         return Polynomial.constant(total % _PRIME)
 
-    objective, equalities, inequalities, *_ = read(subject, shorten, select, expand)
+    def apply(function: str, arguments: Sequence[Polynomial]) -> Polynomial:
+        return Polynomial.constant(function_value(function, arguments, point))
+
+    objective, equalities, inequalities, *_ = read(subject, shorten, apply, select, expand)
     values = [
         [value_at(p, point) for p in part] for part in ([objective], equalities, inequalities)
     ]
@@ -96,6 +99,11 @@ def _product(factors: Iterable[int]) -> int:
 def fixed_point(names: Iterable[str]) -> dict[str, int]:
     digests = {name: hashlib.sha256(str(i).encode()).digest() for i, name in enumerate(names)}
     return {name: int.from_bytes(digest, "big") % _PRIME for name, digest in digests.items()}
+
+
+def function_value(function: str, arguments: Iterable[Polynomial], point: Mapping[str, int]) -> int:
+    text = json.dumps([function, *(value_at(argument, point) for argument in arguments)])
+    return int.from_bytes(hashlib.sha256(text.encode()).digest(), "big") % _PRIME
 
 
 def value_at(polynomial: Polynomial, point: Mapping[str, int]) -> int:

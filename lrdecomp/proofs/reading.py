@@ -13,12 +13,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from lrdecomp.arrays import Coefficient
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.bases import exact_factor
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.interpolation import ByCases, Indices, interpolant
 from lrdecomp.exact.metering import bits_of
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.exact.tensors import INDEX, Call, ExactCore, ExactTerms, Tensor
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.form import Sum, Term, variable
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
@@ -27,6 +29,9 @@ from lrdecomp.statement import LiftedStatement, Stated, Statement
 
 Shorten = Callable[[Polynomial, Polynomial | None], Polynomial]
 """From a numerator and a denominator, if there is one, to a short stand-in for their quotient."""
+
+Apply = Callable[[str, Sequence[Polynomial]], Polynomial]
+"""From a function and its arguments, to a stand-in for its value."""
 
 Select = Callable[[str, Indices, Sequence[Polynomial]], Polynomial]
 """From a variable, its indices and a case for each, to a stand-in for their interpolant."""
@@ -60,11 +65,15 @@ class StandIns(NamedTuple):
 
 
 def read(
-    subject: Stated, shorten: Shorten, select: Select = interpolant, expand: Expand = exact_factor
+    subject: Stated,
+    shorten: Shorten,
+    apply: Apply,
+    select: Select = interpolant,
+    expand: Expand = exact_factor,
 ) -> StandIns:
     """Each partial product and partial sum passes through ``shorten``, in the variables' order."""
     if isinstance(subject, LiftedStatement):
-        return _read_lifted(subject, shorten, select)
+        return _read_lifted(subject, shorten, apply, select)
     f, names = subject.objective, subject.variables
     reader = FormReader(names, shorten)
 
@@ -77,8 +86,11 @@ def read(
     for name, own in subject.quantities.items():
         if isinstance(own, Sum):
             reader.define(name, [f.variable for f in factors_of(own)], reader.flat(own))
-        else:
+        elif isinstance(own, Call):
             reader.define(name, own.variables, tensor(own))
+        else:
+            arguments = [*map(reader.nested, own.arguments)]
+            reader.define(name, own.variables, apply(own.function, arguments))
     if isinstance(f, Formula):
         objective = reader.flat(f.form)
     else:
@@ -90,9 +102,14 @@ def read(
     return StandIns(objective, equalities, inequalities, {}, reader.parts)
 
 
-def _read_lifted(lifted: LiftedStatement, shorten: Shorten, select: Select) -> StandIns:
+def _read_lifted(
+    lifted: LiftedStatement, shorten: Shorten, apply: Apply, select: Select
+) -> StandIns:
     defined: dict[str, Polynomial] = {}
     for d in lifted.definitions:
+        if isinstance(d, Applied):
+            defined[d.variable] = apply(d.function, [p.substitute(defined) for p in d.arguments])
+            continue
         above = select(d.inputs[-1], d.indices, d.cases) if isinstance(d, ByCases) else d.polynomial
         below = None if d.denominator is None else d.denominator.substitute(defined)
         defined[d.variable] = shorten(above.substitute(defined), below)
@@ -111,7 +128,7 @@ class FormReader:
         self.parts: dict[Sum, Polynomial] = {}
 
     def define(self, name: str, reads: Iterable[str], value: Polynomial) -> None:
-        self._stages[name] = max(map(self._stages.__getitem__, reads))
+        self._stages[name] = max(map(self._stages.__getitem__, reads), default=0)
         self._quantities[name] = self.parts[variable(name)] = self._shorten(value, None)
 
     def flat(self, total: Sum) -> Polynomial:
@@ -212,7 +229,7 @@ def _sizes(subject: Stated) -> Iterator[_FactorSize]:
     for total in subject.forms:
         yield from _sizes_in_form(total)
     for f in (subject.objective, *subject.quantities.values()):
-        if not isinstance(f, Formula | Sum):
+        if not isinstance(f, Formula | Sum | Application):
             yield from _sizes_in_tensor(f)
 
 

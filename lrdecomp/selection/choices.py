@@ -12,7 +12,7 @@ from lrdecomp.decomposition.graphs.lifted_graph import lifted_shape
 from lrdecomp.errors import TooLargeError
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.lift import lift, liftings
+from lrdecomp.lifting.lift import has_functions, lift, liftings
 from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, LiftingRule
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import cost_of, cost_of_tree
@@ -52,6 +52,8 @@ def work(ir: CliqueTreeIR, relaxation: str, order: int | None = None) -> int:
 
 def cheapest_lifting(problem: Problem) -> LiftedProblem:
     """Lift by the rule whose chordal relaxation costs least."""
+    if has_functions(problem):
+        return lift(problem)
     is_formula = isinstance(problem.objective, Formula)
     if not (is_formula or problem.constraints) or len(problem.variables) > _MANY_VARIABLES:
         return lift(problem)
@@ -59,6 +61,8 @@ def cheapest_lifting(problem: Problem) -> LiftedProblem:
     for lifted in liftings(
         problem, [*_RULES, *[_WHOLE_ROWS] * (is_formula and bool(problem.constraints))]
     ):
+        if not lifted.is_bounded:
+            return lift(problem)
         if lifted not in distinct:
             distinct.append(lifted)
     if len(distinct) == 1:

@@ -23,7 +23,7 @@ from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.formulas import FormulaLifter
-from lrdecomp.lifting.lift import lift_quantities
+from lrdecomp.lifting.lift import has_functions, lift_quantities
 from lrdecomp.lifting.lifted import DEFAULT_RULE
 from lrdecomp.lifting.partials import Partials
 from lrdecomp.presolve.presolved import Enclosure, Presolved, presolve
@@ -46,7 +46,8 @@ _SHOWN = 8
 
 def enclose_quotients(presolved: Presolved, control: Control | None = None) -> Presolved:
     """Give a range to each model in a quotient, and each denominator that intervals let be 0."""
-    problem = presolved.problem
+    if has_functions(problem := presolved.problem) and not problem.models:
+        return presolved
     parts, enclosed, count = parts_of(problem), dict(problem.enclosed), len(problem.quantities)
     found: list[Enclosure] = []
 
@@ -63,7 +64,7 @@ def enclose_quotients(presolved: Presolved, control: Control | None = None) -> P
             search(number, [q.substitute({name: _ITSELF}) for q in own if q.degree])
     if parts[count:]:
         lift_quantities(problem, partials := Partials(problem.intervals, enclosed))
-        lifter = FormulaLifter(partials, DEFAULT_RULE, "problem")
+        lifter = FormulaLifter(partials, DEFAULT_RULE)
         for number in range(count, len(parts)):
             (name,) = lifter.variable(parts[number]).variables
             if _may_vanish(_ITSELF, partials.ranges[name]):

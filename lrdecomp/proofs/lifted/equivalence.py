@@ -8,13 +8,14 @@ suggest which variable to try.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from lrdecomp.errors import CheckError
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.exact.substitution import expand
-from lrdecomp.proofs.fingerprint import fixed_point, inverse, value_at
+from lrdecomp.proofs.fingerprint import fixed_point, function_value, inverse, value_at
 
 MAX_TERMS = 200_000
 """The terms that one comparison may produce, beyond those that it starts with."""
@@ -24,7 +25,7 @@ _MAX_TRIAL_TERMS = 5000
 
 
 class Equivalence:
-    """The variables of a proof. The reciprocal of each denominator counts as one more."""
+    """The variables of a proof. Each function, and each denominator's reciprocal, is one more."""
 
     def __init__(self, originals: Iterable[str], definitions: Iterable[Definition]) -> None:
         self._point = fixed_point(originals)
@@ -34,14 +35,26 @@ class Equivalence:
         self._by_value = {value: Polynomial.variable(v) for v, value in self._point.items()}
         self._repeats: dict[str, Polynomial] = {}
         """Defined variables that equal an earlier one, or a constant."""
+        self._functions: dict[int, tuple[str, Sequence[Polynomial], Polynomial]] = {}
+        self._used: set[Polynomial] = set()
         definitions = list(definitions)
         self._taken = {*self._point, *(definition.variable for definition in definitions)}
         for definition in definitions:
             self._define(definition)
+        self._assumed, self._used = self._used, set()
+
+    @property
+    def is_within_domain(self) -> bool:
+        """Whether all functions and denominators of the proof have been read in the problem too.
+        Only then are they defined at each feasible point."""
+        return self._assumed <= self._used
 
     def _define(self, definition: Definition) -> None:
         name, below = definition.variable, definition.denominator
-        body = self._quotient(self.own(definition.polynomial), below and self.own(below))
+        if isinstance(definition, Applied):
+            body = self.apply(definition.function, [*map(self.own, definition.arguments)])
+        else:
+            body = self._quotient(self.own(definition.polynomial), below and self.own(below))
         if (known := self._find(body)) is not None:
             self._repeats[name] = known
             return
@@ -62,6 +75,23 @@ class Equivalence:
         if len(body.numerators) > MAX_TERMS:
             raise CheckError("its definitions do not follow the problem's products and sums")
         return body
+
+    def apply(self, function: str, arguments: Sequence[Polynomial]) -> Polynomial:
+        """The variable that stands for a function's value."""
+        if (value := function_value(function, arguments, self._point)) not in self._functions:
+            self._functions[value] = function, arguments, self._symbol(value)
+        name, others, symbol = self._functions[value]
+        if name != function or not all(map(self.equal, arguments, others)):
+            raise CheckError(f"its definitions do not follow the argument of {function}")
+        self._used.add(symbol)
+        return symbol
+
+    def _symbol(self, value: int) -> Polynomial:
+        name = f"1/{len(self._reciprocals) + len(self._functions)}"
+        while name in self._taken:
+            name += "'"
+        self._point[name] = value
+        return Polynomial.variable(name)
 
     def equal(self, left: Polynomial, right: Polynomial, limit: int = MAX_TERMS) -> bool:
         """True only if they are the same function."""
@@ -93,9 +123,6 @@ class Equivalence:
         if not monic.variables:
             return numerator * scale
         if monic not in self._reciprocals:
-            name = f"1/{len(self._reciprocals)}"
-            while name in self._taken:
-                name += "'"
-            self._point[name] = inverse(self.value(monic))
-            self._reciprocals[monic] = Polynomial.variable(name)
+            self._reciprocals[monic] = self._symbol(inverse(self.value(monic)))
+        self._used.add(self._reciprocals[monic])
         return numerator * scale * self._reciprocals[monic]

@@ -6,7 +6,6 @@ from typing import Any
 
 from lrdecomp.documents import items
 from lrdecomp.errors import CheckError, brief
-from lrdecomp.exact.facts import Fact
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import TERM, charge, is_metered
 from lrdecomp.exact.norms import StateNorms, core_of
@@ -23,7 +22,7 @@ def norms(piece: Piece, step: dict[str, Any]) -> None:
         if (found := core_of(definitions, state)) is None:
             raise CheckError(f"{brief(names)} is not the state before it times a matrix")
         for definition in definitions:
-            move(piece, Fact.defining(definition), definition.variable)
+            move(piece, definition.fact(), definition.variable)
         core, along = found
         if is_metered():
             _charge_norms(core, piece.range(along))

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from lrdecomp.documents import fields, items, peek, string
 from lrdecomp.errors import CheckError, InputError, at, brief, unknown_name
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import check_parts, list_facts
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import bits_of, charge, charge_fractions
@@ -45,8 +46,9 @@ def check_lifted(subject: Stated, proof: Mapping[str, Any]) -> Bound:
     return min(min(piece.bound, piece.cutoff) for piece, _ in leaves)
 
 
-def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
-    """The whole box, once the proof's own lifting is known to state the problem."""
+def matched(subject: Stated, content: Mapping[str, Any], has_poles: bool = False) -> Piece:
+    """The whole box, once the proof's own lifting is known to state the problem. Unless it
+    ``has_poles``, its steps must show that no denominator is zero."""
     box = dict(subject.intervals)
     definitions, objective, equalities, inequalities = decode_parts(content)
     form = decode_form(content["form"], box) if "form" in content else None
@@ -55,10 +57,13 @@ def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
     except InputError as error:
         raise CheckError(str(error)) from None
 
-    if isinstance(subject, Statement) and subject.constraints and not (equalities or inequalities):
+    is_partial = has_poles or any(isinstance(d, Applied) for d in definitions)
+    if isinstance(subject, Statement) and not (equalities or inequalities or is_partial):
         subject = unconstrained(subject)  # the proof need not define what only constraints read
     known = Equivalence(box, definitions)
-    statement, own = read(subject, known.shorten), known.own(Polynomial.sum(objective))
+    statement, own = read(subject, known.shorten, known.apply), known.own(Polynomial.sum(objective))
+    if is_partial and not known.is_within_domain:
+        raise CheckError("definitions: a function or a denominator is not the problem's")
     if not known.equal(own, statement.objective):
         raise CheckError("objective: its terms do not add up to the problem's")
     if form is not None and not known.equal(own, FormReader(box, known.shorten).flat(form)):
@@ -67,7 +72,7 @@ def matched(subject: Stated, content: Mapping[str, Any]) -> Piece:
     _match(inequalities, statement.inequalities, known)
     values = {d.variable: known.own(Polynomial.variable(d.variable)) for d in definitions}
     if isinstance(subject, LiftedStatement):
-        box |= stated_ranges(subject, statement.defined, values)
+        box |= {} if has_poles else stated_ranges(subject, statement.defined, values)
     else:
         parts = statement.parts
         proved = {parts[part]: span for part, span in subject.enclosed.items() if part in parts}

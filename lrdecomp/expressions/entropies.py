@@ -1,0 +1,86 @@
+"""u·log(u) as one function, since no product of two intervals is bounded near u = 0."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from lrdecomp.exact.enclosure import collect
+from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.expressions import form
+from lrdecomp.expressions.applications import Applications
+from lrdecomp.expressions.form import Factor, Sum, Term
+from lrdecomp.expressions.formula import Formula
+from lrdecomp.expressions.rewriting import factors_of, multiplied_out, renamed
+
+
+def with_entropies(formula: Formula) -> Formula:
+    """Wherever a term has the factor log(u), and another that u divides.
+
+    >>> from lrdecomp.expressions.parser import parse_expression
+    >>> list(with_entropies(parse_expression("y*x^2*log(x)")).applied)
+    ['(x*log(x))']
+    """
+    if not any(own.function == "log" for own in formula.applied.values()):
+        return formula
+    named, names, absorbed = Applications(), dict[str, str](), set[str]()
+
+    def rewritten(total: Sum) -> Sum:
+        terms = [_joined(term, named, absorbed) for term in renamed(total, names).terms]
+        return Sum(tuple(terms))
+
+    for name, (function, arguments) in formula.applied.items():
+        (factor,) = factors_of(named.apply(function, *map(rewritten, arguments)))
+        names[name] = factor.variable
+    total = rewritten(formula.form)
+    read = {f.variable for f in factors_of(total)}.union(*(own.variables for own in named.values()))
+    kept = {name: own for name, own in named.items() if name in read or name not in absorbed}
+    return Formula(total, formula.variables, formula.calls, kept)
+
+
+def _joined(term: Term, named: Applications, absorbed: set[str]) -> Term:
+    powers = tuple(
+        (Sum(tuple(_joined(t, named, absorbed) for t in inner.terms)), exponent)
+        for inner, exponent in term.powers
+    )
+    term = Term(term.coefficient, term.factors, powers)
+    for factor in term.factors:
+        own, logarithm = named.get(factor.variable), Polynomial.variable(factor.variable)
+        if own is None or own.function != "log" or factor.denominator is not None:
+            continue
+        others = Term(term.coefficient, tuple(f for f in term.factors if f is not factor), powers)
+        if factor.numerator == logarithm and (rest := _divided(others, own.arguments[0])):
+            absorbed.add(factor.variable)
+            (joined,) = form.multiply([rest, named.apply("xlogx", *own.arguments)]).terms
+            return joined
+    return term
+
+
+def _divided(term: Term, total: Sum) -> Sum | None:
+    """term / total, if that only lowers one of its multiplicands."""
+    if (u := multiplied_out(total)) is None or not u.degree:
+        return None
+    for i, f in enumerate(term.factors):
+        if u.variables == (f.variable,) and (lowered := _quotient(f.numerator, u, f.variable)):
+            scale, kept = Fraction(1), [Factor(f.variable, lowered, f.denominator)]
+            if not lowered.degree and f.denominator is None:
+                scale, kept = lowered.constant_term, []
+            factors = (*term.factors[:i], *kept, *term.factors[i + 1 :])
+            return Sum((Term(scale * term.coefficient, factors, term.powers),))
+    for i, (inner, exponent) in enumerate(term.powers):
+        if exponent > 0 and (p := multiplied_out(inner)):
+            scale = max(p.terms())[1] / max(u.terms())[1]
+            if p == u * Polynomial.constant(scale):
+                left = [(inner, exponent - 1)] * (exponent > 1)
+                powers = (*term.powers[:i], *left, *term.powers[i + 1 :])
+                return Sum((Term(scale * term.coefficient, term.factors, powers),))
+    return None
+
+
+def _quotient(p: Polynomial, u: Polynomial, name: str) -> Polynomial | None:
+    """Of two polynomials in one variable, if nothing remains."""
+    leading, terms = Fraction(collect(u, name)[()][-1], u.denominator), []
+    while p and p.degree >= u.degree:
+        top = Fraction(collect(p, name)[()][-1], p.denominator) / leading
+        terms.append(Polynomial.constant(top) * Polynomial.variable(name) ** (p.degree - u.degree))
+        p -= terms[-1] * u
+    return None if p else Polynomial.sum(terms)

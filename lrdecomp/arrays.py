@@ -20,6 +20,7 @@ from lrdecomp.limits import MAX_COEFFICIENTS
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.int64]
+Booleans = NDArray[np.bool_]
 
 Coefficient = float | Fraction
 """A number of a tensor. It is a ``Fraction`` only if it is no double."""

@@ -6,20 +6,17 @@ What remains of a product is linear in the state, so an optimal prefix is extrem
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.points.float_model import FloatModel, FloatTerm, factor_values
+from lrdecomp.points.float_model import FloatModel, FloatTerm, term_values
 from lrdecomp.points.tuning import POINTS
 
 _GRID = np.linspace(-1, 1, 41)
 _SAMPLES_PER_DEGREE = 4
 """Of a grid along an oscillating variable: eight to a period."""
-
-Values = Mapping[int, Floats]
-"""By variable number, arrays that broadcast to (beam, candidates)."""
 
 
 class _Order:
@@ -58,10 +55,16 @@ def beam_search(model: FloatModel, count: int, stop: Callable[[], bool]) -> list
         blank = np.zeros((len(total), len(candidates)))
         values = {v: array[:, None] for v, array in values.items()} | {step: candidates}
         for number in order.definitions[step]:
-            values[number] = _define(number, model, values) + blank
-        totals = blank + total[:, None] + sum(_term(t, values) for t in order.objective[step])
+            values[number] = model.define(number, values) + blank
+        terms = (term_values(term, values) for term in order.objective[step])
+        totals = blank + total[:, None] + sum(terms)
         values = {v: (a + blank).ravel() for v, a in values.items() if order.last_use[v] > step}
-        chosen = _extremes(np.array([totals.ravel(), *values.values()]))
+        states = np.array([totals.ravel(), *values.values()])
+        is_defined = np.isfinite(states).all(axis=0)
+        if model.plain is model.lifted or not is_defined.any():
+            chosen = _extremes(states)
+        else:
+            chosen = np.flatnonzero(is_defined)[_extremes(states[:, is_defined])]
         parents, picks = np.divmod(chosen, len(candidates))
         values = {v: a[chosen] for v, a in values.items()}
         total = totals.ravel()[chosen]
@@ -96,23 +99,3 @@ def _directions(dimension: int) -> Floats:
     random = np.random.default_rng(dimension).standard_normal((count, dimension))
     axes = np.eye(min(dimension, POINTS.directions), dimension)
     return np.vstack([axes, -axes, random], dtype=np.float32)
-
-
-def _term(term: FloatTerm, values: Values, without: int = -1) -> Floats | float:
-    product: Floats | float = term[0]
-    for v, power in term[1]:
-        if v != without:
-            product = product * (values[v] if power == 1 else factor_values(values[v], power))
-    return product
-
-
-def _define(number: int, model: FloatModel, values: Values) -> Floats | float:
-    """Solve w·q − p = 0 for the variable w."""
-    q: Floats | float = 0.0
-    p: Floats | float = 0.0
-    for term in model.definitions.polynomials[number - model.n]:
-        if (number, 1) in term[1]:
-            q = q + _term(term, values, without=number)
-        else:
-            p = p - _term(term, values)
-    return np.divide(p, q)

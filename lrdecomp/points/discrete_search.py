@@ -115,6 +115,8 @@ class RoundingSearch(PointSearch):
         return None
 
     def _is_promising(self, left: LiftedProblem) -> bool:
+        if not left.is_bounded:
+            return True
         values = left.enclose_objective(left.ranges)
         least = values.lower if left.sign == 1 else -values.upper
         return (self.value is None or least < self.value) and not left.is_infeasible_by_intervals()

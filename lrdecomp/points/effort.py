@@ -13,9 +13,9 @@ class Effort:
         """A model, from exact polynomials."""
         self.seconds += 1e-3 + 2e-5 * terms
 
-    def evaluate(self, factors: int) -> None:
+    def evaluate(self, factors: int, tables: int = 1) -> None:
         """Polynomials or a gradient, in doubles."""
-        self.seconds += 8e-5 + 2e-8 * factors
+        self.seconds += 8e-5 * tables + 2e-8 * factors
 
     def evaluate_exactly(self, terms: int) -> None:
         self.seconds += 2e-4 + 3e-5 * terms

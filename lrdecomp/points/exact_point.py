@@ -15,11 +15,13 @@ from functools import cached_property
 
 from lrdecomp.arrays import Floats
 from lrdecomp.exact.applied import Applied
+from lrdecomp.exact.elementary import enclose_function
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import propagate
+from lrdecomp.points.balls import Balls
 
 ROUNDING = Fraction(1, 2**52)
 """The share of its scale by which rounding x to doubles can violate a constraint."""
@@ -39,6 +41,9 @@ _CONDITION = 8
 
 _PRECISIONS = (128, 1024, 16384)
 """Bits for the chain's intervals. More are needed only after heavy cancellation."""
+_BALL_PRECISIONS = (256, 4096)
+_NEARLY_ZERO = Fraction(1, 2**128)
+"""No precision shows that sin(π) is zero, so a smaller value is not sought relatively."""
 
 _ZERO = Fraction(0)
 
@@ -57,14 +62,7 @@ class ExactPoint:
             name: Interval.of(min(max(v, lifted.ranges[name].lower), lifted.ranges[name].upper))
             for name, v in zip(lifted.originals, self.coordinates, strict=True)
         }
-        for bits in _PRECISIONS:
-            self._values = propagate(point, lifted.definitions, bits)
-            objective = lifted.enclose_objective(self._values)
-            if objective.width * 2**60 <= objective.magnitude:
-                break
-        applied = (d for d in lifted.definitions if isinstance(d, Applied))
-        if not all(d.is_defined(self._values) for d in applied):
-            raise ZeroDivisionError
+        self._values, objective, self._is_defined = _enclosures(lifted, point)
         self._objective = objective.upper if lifted.sign == 1 else -objective.lower
         equalities = [enclose(h, self._values) for h in lifted.equalities]
         slacks = [enclose(g, self._values).lower for g in lifted.inequalities]
@@ -93,7 +91,7 @@ class ExactPoint:
     def is_feasible(self) -> bool:
         """Whether each constraint holds, or fails by no more than rounding explains."""
         missed = (j for j, miss in enumerate(self._misses) if miss)
-        return all(map(self._allows, missed)) and not self.outside
+        return self._is_defined and all(map(self._allows, missed)) and not self.outside
 
     @cached_property
     def outside(self) -> list[str]:
@@ -143,12 +141,47 @@ class ExactPoint:
             for name in self.lifted.originals
         }
         for definition in self.lifted.definitions:
-            scale = _scale(definition.polynomial, values, scales)
+            if isinstance(definition, Applied):
+                scale = _function_scale(definition, values, scales)
+            else:
+                scale = _scale(definition.polynomial, values, scales)
             if (below := definition.denominator) is not None:
                 scale += values[definition.variable].magnitude * _scale(below, values, scales)
                 scale /= enclose(below, values).magnitude
             scales[definition.variable] = Interval(_ZERO, scale).rounded().upper
         return scales
+
+
+def _enclosures(
+    lifted: LiftedProblem, point: dict[str, Interval]
+) -> tuple[dict[str, Interval], Interval, bool]:
+    """Of the variables and of the objective; and whether the point is in every domain."""
+    if lifted.has_functions:
+        for bits in _BALL_PRECISIONS:
+            balls = Balls(lifted, point, bits)
+            if balls.objective.width * 2**60 <= max(balls.objective.magnitude, _NEARLY_ZERO):
+                break
+        return balls.values, balls.objective, balls.is_defined
+    for bits in _PRECISIONS:
+        values = propagate(point, lifted.definitions, bits)
+        objective = lifted.enclose_objective(values)
+        if objective.width * 2**60 <= objective.magnitude:
+            break
+    return values, objective, True
+
+
+def _function_scale(
+    definition: Applied, values: Mapping[str, Interval], scales: Mapping[str, Fraction]
+) -> Fraction:
+    """By a difference, since a root has no slope at zero. Next to a pole, its own size."""
+    arguments = []
+    for argument in definition.arguments:
+        reach = _TOLERANCE * _scale(argument, values, scales)
+        arguments.append((enclose(argument, values) + Interval(-reach, reach)).rounded(128))
+    try:
+        return enclose_function(definition.function, arguments).width / (2 * _TOLERANCE)
+    except ZeroDivisionError:
+        return values[definition.variable].magnitude
 
 
 def _scale(

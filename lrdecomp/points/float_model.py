@@ -7,7 +7,7 @@ polynomial whose powers would cancel is held in Chebyshev polynomials of the ori
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -48,6 +48,14 @@ def factor_values(u: Floats, power: Integers | int) -> Floats:
     return np.where(np.less(power, 0), np.cos(power * angle), u ** np.maximum(power, 0))
 
 
+def term_values(term: FloatTerm, values: Mapping[int, Floats], without: int = -1) -> Floats | float:
+    product: Floats | float = term[0]
+    for v, power in term[1]:
+        if v != without:
+            product = product * (values[v] if power == 1 else factor_values(values[v], power))
+    return product
+
+
 class TermTable:
     """Many polynomials as arrays of terms, evaluated all at once."""
 
@@ -86,6 +94,33 @@ class TermTable:
         return values.astype(float, copy=False), rest * slopes
 
 
+class Triangle:
+    """The derivatives of a table of definitions by the variables that it defines."""
+
+    def __init__(self, table: TermTable, defined: Integers) -> None:
+        self.slots = np.isin(table.variables, defined)
+        self._rows = np.broadcast_to(table.owners, table.variables.shape)[self.slots]
+        self._columns = np.searchsorted(defined, table.variables[self.slots])
+        self._band = int((self._rows - self._columns).max(initial=0)) + 1
+
+    def is_regular(self, slopes: Floats) -> bool:
+        own = self._rows == self._columns
+        return bool(np.bincount(self._rows[own], slopes[self.slots][own]).all())
+
+    def solve(self, slopes: Floats, right: Floats, transposed: bool = False) -> Floats:
+        size, entries = len(right), slopes[self.slots]
+        if not size:
+            return right
+        if size * self._band > _MAX_BAND_ENTRIES:
+            matrix = scipy.sparse.csr_array((entries, (self._rows, self._columns)), (size, size))
+            matrix = matrix.T if transposed else matrix
+            return scipy.sparse.linalg.spsolve_triangular(matrix, right, not transposed)
+        slots = self._columns * self._band + self._rows - self._columns
+        band = np.bincount(slots, entries, size * self._band).reshape(size, -1).T
+        solved, _ = scipy.linalg.lapack.dtbtrs(band, right, uplo="L", trans="NT"[transposed])
+        return solved
+
+
 class State(NamedTuple):
     """The model at one point."""
 
@@ -107,6 +142,8 @@ class FloatModel:
     def __init__(self, lifted: LiftedProblem, effort: Effort | None = None) -> None:
         self.effort = effort or Effort()
         self.lifted, self.n = lifted, len(lifted.originals)
+        self.plain = lifted
+        """The polynomial problem that the tables hold."""
         self.names = (*lifted.originals, *(d.variable for d in lifted.definitions))
         self.number = {name: i for i, name in enumerate(self.names)}
         self.maps = {name: AffineMap.onto(lifted.ranges[name]) for name in lifted.originals}
@@ -126,11 +163,7 @@ class FloatModel:
         self.box = np.array([_doubles_in(lifted.ranges[name]) for name in lifted.originals]).T
         """(2, n): the lower and the upper ends, rounded inwards."""
         self.radius = self.box[1] / 2 - self.box[0] / 2
-        table = self.definitions
-        self._lifted_slots = (table.variables >= self.n) & (table.variables < len(self.names))
-        self._rows = np.broadcast_to(table.owners, table.variables.shape)[self._lifted_slots]
-        self._columns = table.variables[self._lifted_slots] - self.n
-        self._band = int((self._rows - self._columns).max(initial=0)) + 1
+        self._triangle = Triangle(self.definitions, np.arange(self.n, len(self.names)))
         self._newton_steps = self._depth()
         lowest = np.zeros(len(self.names) + 1, dtype=int)
         for table in (self.definitions, self.functions):
@@ -169,7 +202,7 @@ class FloatModel:
     def _depth(self) -> int:
         """Newton's method ends after one step for each nested non-linear use of w."""
         table = self.definitions
-        degrees = (table.powers * self._lifted_slots).sum(axis=0)
+        degrees = (table.powers * self._triangle.slots).sum(axis=0)
         nonlinear = set(table.owners[degrees > 1].tolist())
         if not nonlinear:
             return 1
@@ -196,7 +229,7 @@ class FloatModel:
         for _ in range(self._newton_steps):
             np.nan_to_num(z, copy=False, posinf=0, neginf=0)
             residuals, slopes = self.definitions.at(z)
-            z[self.n : -1] -= self._solve(slopes, residuals, transposed=False)
+            z[self.n : -1] -= self._triangle.solve(slopes, residuals)
         return State(u, *self.functions.at(z), self.definitions.at(z)[1], z[:-1])
 
     def misses(self, state: State, shift: Floats | float = 0.0) -> Floats:
@@ -212,7 +245,7 @@ class FloatModel:
         """The gradient in u of weights · values."""
         self.effort.evaluate(self._factor_count)
         direct = self._spread(self.functions, state.functions, weights)
-        adjoints = self._solve(state.definitions, direct[self.n :], transposed=True)
+        adjoints = self._triangle.solve(state.definitions, direct[self.n :], transposed=True)
         return (direct - self._spread(self.definitions, state.definitions, adjoints))[: self.n]
 
     def _spread(self, table: TermTable, slopes: Floats, weights: Floats) -> Floats:
@@ -220,19 +253,16 @@ class FloatModel:
         total = np.bincount(table.variables.ravel(), weighted, len(self.names) + 1)
         return total[:-1].astype(float, copy=False)
 
-    def _solve(self, slopes: Floats, right: Floats, transposed: bool) -> Floats:
-        """Solve with ∂h/∂w, or with its transpose."""
-        size, entries = len(right), slopes[self._lifted_slots]
-        if not size:
-            return right
-        if size * self._band > _MAX_BAND_ENTRIES:
-            matrix = scipy.sparse.csr_array((entries, (self._rows, self._columns)), (size, size))
-            matrix = matrix.T if transposed else matrix
-            return scipy.sparse.linalg.spsolve_triangular(matrix, right, not transposed)
-        slots = self._columns * self._band + self._rows - self._columns
-        band = np.bincount(slots, entries, size * self._band).reshape(size, -1).T
-        solved, _ = scipy.linalg.lapack.dtbtrs(band, right, uplo="L", trans="NT"[transposed])
-        return solved
+    def define(self, number: int, values: Mapping[int, Floats]) -> Floats | float:
+        """One lifted variable w from arrays of the earlier ones: the root of w·q − p."""
+        q: Floats | float = 0.0
+        p: Floats | float = 0.0
+        for term in self.definitions.polynomials[number - self.n]:
+            if (number, 1) in term[1]:
+                q = q + term_values(term, values, without=number)
+            else:
+                p = p - term_values(term, values)
+        return np.divide(p, q)
 
 
 def _doubles_in(interval: Interval) -> tuple[float, float]:

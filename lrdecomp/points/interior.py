@@ -7,15 +7,17 @@ sparse as the lifted problem.
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy
 
+from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.points.float_model import FloatModel, State, TermTable
+from lrdecomp.points.function_model import Calls, FunctionModel
 
 _OPTIONS = {
     "print_level": 0,
@@ -38,6 +40,9 @@ _OPTIONS = {
 }
 _AT_END = 1e-9
 """A coordinate this near an end that pushes on it is held off only by the barrier."""
+_AT_KINK = 1e-7
+_MAX_CROSSINGS = 8
+_STEEPEST = 1e3
 
 _PROGRAMS: WeakKeyDictionary[TermTable, _Program] = WeakKeyDictionary()
 """By a model's definitions, so that one program serves every start."""
@@ -84,7 +89,15 @@ class _Program:
         values, weight = _values(functions, z), casadi.SX.sym("weight")
         objective = weight * values[0] + casadi.sumsqr(idle)
         rows = casadi.vertcat(_values(model.definitions, z), values[1:, 0])
-        program = {"x": casadi.vertcat(z, idle), "p": weight, "f": objective, "g": rows}
+        calls = model.calls if isinstance(model, FunctionModel) else []
+        self._kinks = _first_arguments(own for own in calls if own.function == "abs")
+        self._positive = _first_arguments(own for own in calls if own.has_domain)
+        signs = casadi.SX.sym("signs", len(model.names) * bool(calls))
+        if isinstance(model, FunctionModel):
+            for own in calls:
+                rows[(own.results - model.n).tolist()] = _function_rows(model, own, z, signs)
+        self._sign_count, parameters = signs.numel(), casadi.vertcat(weight, signs)
+        program = {"x": casadi.vertcat(z, idle), "p": parameters, "f": objective, "g": rows}
         self._watcher = _watcher_type()()
         options = {
             "ipopt": _OPTIONS,
@@ -108,8 +121,32 @@ class _Program:
     def solve(
         self, model: FloatModel, start: State, stop: Callable[[], bool], share: float
     ) -> State:
+        """Each ``abs`` keeps its side, so that its kink is a bound. Then it may change sides."""
+        signs = np.where(start.variables < 0, -1.0, 1.0)[: self._sign_count]
+        best = self._solve(model, start, stop, share, signs)
+        for _ in range(_MAX_CROSSINGS):
+            reached = self._kinks[signs[self._kinks] * best.variables[self._kinks] < _AT_KINK]
+            if not len(reached) or stop():
+                break
+            signs[reached] *= -1
+            if not _merit(model, end := self._solve(model, best, stop, share, signs)) < (
+                _merit(model, best)
+            ):
+                break
+            best = end
+        return best
+
+    def _solve(
+        self, model: FloatModel, start: State, stop: Callable[[], bool], share: float, signs: Floats
+    ) -> State:
         slope = model.gradient(start, np.eye(1, len(start.values))[0])
         scale = max(np.abs(slope).max(), abs(start.values[0]) / model.n) or 1.0
+        if self._sign_count:  # at the edge of a domain the slopes say nothing of the scale
+            scale = min(scale, _STEEPEST * max(abs(start.values[0]), 1.0))
+        lower = np.append((1 - share) * start.u - share, -self._free)
+        upper = np.append((1 - share) * start.u + share, self._free)
+        lower[self._positive] = lower[self._kinks[signs[self._kinks] > 0]] = 0
+        upper[self._kinks[signs[self._kinks] < 0]] = 0
 
         def must_stop() -> bool:
             model.effort.iterate(self._entries, self._factors)
@@ -119,9 +156,9 @@ class _Program:
         try:
             found = self._solver(
                 x0=np.append(np.nan_to_num(start.variables), np.zeros(self._idle)),
-                p=1 / scale,
-                lbx=np.append((1 - share) * start.u - share, -self._free),
-                ubx=np.append((1 - share) * start.u + share, self._free),
+                p=np.append(1 / scale, signs),
+                lbx=lower,
+                ubx=upper,
                 **self._limits,
             )
         finally:
@@ -129,6 +166,36 @@ class _Program:
         u, push = (found[key].full().ravel()[: model.n] for key in ("x", "lam_x"))
         at_end = 1 - np.abs(u) < np.minimum(_AT_END, np.abs(push))
         return model.at(np.where(at_end, np.sign(u), u).clip(-1, 1))
+
+
+def _merit(model: FloatModel, state: State) -> tuple[float, float]:
+    return max(float(np.abs(model.misses(state)).max(initial=0)), _AT_KINK), state.values[0]
+
+
+def _first_arguments(calls: Iterable[Calls]) -> Integers:
+    return np.array([number for own in calls for number in own.arguments[0]], dtype=int)
+
+
+def _function_rows(model: FunctionModel, calls: Calls, z: Any, signs: Any) -> Any:
+    """Each variable, less its function of the arguments."""
+    import casadi
+
+    u, *rest = (z[own.tolist(), 0] * casadi.DM(model.sizes[own]) for own in calls.arguments)
+    formulas = {
+        "abs": lambda: signs[calls.arguments[0].tolist(), 0] * u,
+        "xlogx": lambda: u * casadi.log(u),
+        "pow": lambda: u ** _exponents(model, calls, *rest),
+    }
+    value = formulas.get(calls.function, lambda: getattr(casadi, calls.function)(u))()
+    return z[calls.results.tolist(), 0] - value / casadi.DM(model.sizes[calls.results])
+
+
+def _exponents(model: FunctionModel, calls: Calls, symbols: Any) -> Any:
+    """Numbers where they are constant, since a negative base has no slope by its exponent."""
+    for i, number in enumerate(calls.arguments[1]):
+        if not (exponent := model.plain.definitions[number - model.n].polynomial).degree:
+            symbols[i] = float(exponent.constant_term)
+    return symbols
 
 
 def _values(table: TermTable, z: Any) -> Any:

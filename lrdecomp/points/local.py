@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 from collections.abc import Callable
 
 import numpy as np
@@ -10,6 +12,7 @@ from lrdecomp.arrays import Floats
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.constrained import polish_constrained
 from lrdecomp.points.float_model import FloatModel, State
+from lrdecomp.points.function_model import FunctionModel
 from lrdecomp.points.interior import polish_interior
 from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.points.tuning import POINTS
@@ -17,14 +20,20 @@ from lrdecomp.points.zoom import LocalSolver
 
 _LOST = 1e-14
 """No solver resolves a smaller violation, in the model's units. That takes a smaller box."""
+_RESCALED = 1e-3
+"""A descent is repeated if the objective has shrunk to this share of its scale."""
+_STATIONARY = 1e-4
+_AT_FACE = 1e-15
 
 
 def local_solver(model: FloatModel) -> LocalSolver:
     """IPOPT where it can hold the lifted variables, and else methods that eliminate them."""
     lifted = model.lifted
-    suits_ipopt = not model.wave_degrees.any() and _nesting(lifted) <= POINTS.max_nesting
+    suits_ipopt = not model.wave_degrees.any() and _nesting(model.plain) <= POINTS.max_nesting
     if lifted.equalities or lifted.inequalities:
         return _under_constraints if suits_ipopt else polish_constrained
+    if isinstance(model, FunctionModel):
+        return functools.partial(_with_functions, suits_ipopt)
     return _on_a_large_box if suits_ipopt and model.n > POINTS.many_variables else _on_a_box
 
 
@@ -66,6 +75,52 @@ def _on_a_large_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> S
     start = model.at(u.clip(-1, 1))
     end = polish_interior(model, start, stop)
     return _on_a_box(model, (end if end.values[0] < start.values[0] else start).u, stop)
+
+
+def _with_functions(
+    suits_ipopt: bool, model: FloatModel, u: Floats, stop: Callable[[], bool]
+) -> State:
+    """By first derivatives, and by second ones where a kink or a narrow valley holds those up."""
+    state, steps = model.at(u.clip(-1, 1)), itertools.count()
+    if suits_ipopt:
+        state = _descend(model, state, lambda: next(steps) >= POINTS.first_steps or stop())
+        if stop() or state.values[0] == np.inf or _is_stationary(model, state):
+            return state
+        state = min(state, polish_interior(model, state, stop), key=lambda end: end.values[0])
+    return _descend(model, state, stop)
+
+
+def _descend(model: FloatModel, state: State, stop: Callable[[], bool]) -> State:
+    """With a short first step, which stays in the basin; and anew whenever the scale has fallen."""
+    weights, last = np.eye(1, len(state.values))[0], np.inf
+    while True:
+        slope = np.abs(_free_slopes(model, state)).max()
+        scale = max(abs(state.values[0]), POINTS.first_step * slope)
+        if not np.finfo(float).tiny < scale < last * _RESCALED:
+            return state
+
+        def objective(u: Floats, scale: float = scale) -> tuple[float, Floats]:
+            here = model.at(u)
+            return here.values[0] / scale, model.gradient(here, weights) / scale
+
+        end = model.at(box_minimize(objective, state.u, stop, POINTS.first_step))
+        state, last = end if end.values[0] < state.values[0] else state, scale
+        if stop():
+            return state
+
+
+def _free_slopes(model: FloatModel, state: State) -> Floats:
+    """The objective's gradient, but for what pushes against a face."""
+    slopes = model.gradient(state, np.eye(1, len(state.values))[0])
+    return np.where(state.u * np.sign(slopes) <= _AT_FACE - 1, 0, slopes)
+
+
+def _is_stationary(model: FloatModel, state: State) -> bool:
+    """Whether the slopes are small beside those a short way off, which at a kink they are not."""
+    slopes = _free_slopes(model, state)
+    off = model.at((state.u + POINTS.first_step * np.sign(slopes)).clip(-1, 1))
+    change = model.gradient(off, np.eye(1, len(state.values))[0]) - slopes
+    return bool(np.abs(slopes).max() <= _STATIONARY * np.abs(change * (slopes != 0)).max())
 
 
 def _nesting(lifted: LiftedProblem) -> int:

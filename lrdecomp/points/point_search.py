@@ -20,6 +20,7 @@ from lrdecomp.points.beam import beam_search
 from lrdecomp.points.effort import Effort
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
+from lrdecomp.points.function_model import float_model, with_domains
 from lrdecomp.points.local import local_solver
 from lrdecomp.points.snapping import snapped
 from lrdecomp.points.tuning import POINTS
@@ -58,11 +59,11 @@ class PointSearch:
 
     def __init__(self, lifted: LiftedProblem, stop: Callable[[], bool]) -> None:
         """``stop`` is the clock. Each source also ends, by itself, after a fixed amount of work."""
-        self.lifted, self._is_time_up = lifted, stop
+        self.lifted, self._is_time_up = with_domains(lifted), stop
         self.effort = Effort()
         self._allowed, self._random_work = 0.0, POINTS.blind_work
         self._random = np.random.default_rng(0)
-        self._constrained = bool(lifted.equalities or lifted.inequalities)
+        self._constrained = bool(lifted.equalities or self.lifted.inequalities)
         self._found: list[_Found] = []
         """Each better than the last. The earlier ones stand in if a bound refutes it."""
         self._visits: Counter[bytes] = Counter()
@@ -87,7 +88,7 @@ class PointSearch:
 
     @cached_property
     def _model(self) -> FloatModel:
-        return FloatModel(self.lifted, self.effort)
+        return float_model(self.lifted, self.effort)
 
     @cached_property
     def _polish(self) -> LocalSolver:
@@ -107,7 +108,11 @@ class PointSearch:
         x = np.array([float((r.lower + r.upper) / 2) for r in ranges])
         with contextlib.suppress(ZeroDivisionError):
             point = ExactPoint(self.lifted, x)
-            if not (self._found or point.violation) and point.is_feasible:
+            # With nothing left to move, a miss is only the width of a function's enclosure.
+            is_only = self.lifted.has_functions and all(
+                r.is_point for r in self.lifted.box.values()
+            )
+            if not self._found and (is_only or not point.violation) and point.is_feasible:
                 self._found = [_Found(x, point.value, point.violation, point.value, math.inf)]
                 self.drop_below(self._bound)
 
@@ -208,5 +213,5 @@ class PointSearch:
             t, span = Polynomial.variable(name), self.lifted.ranges[name]
             rows += [t - Polynomial.constant(span.lower), Polynomial.constant(span.upper) - t]
         self.lifted, self._constrained = replace(self.lifted, inequalities=tuple(rows)), True
-        self._model = FloatModel(self.lifted, self.effort)
+        self._model = float_model(self.lifted, self.effort)
         self._polish = local_solver(self._model)

@@ -35,6 +35,10 @@ class _Points:
     """So does a lifted variable that starts at this many times its range."""
     short_moves: int = 10
     """Each at most half way to a face, after a long one has lost a feasible start."""
+    first_step: float = 1e-3
+    """The share of a range from which a descent through functions lengthens its steps."""
+    first_steps: int = 150
+    """Those that L-BFGS makes through functions before IPOPT takes over."""
     chain_starts: int = 400
     start_stages: int = 6000
     start_entries: int = 2_000_000

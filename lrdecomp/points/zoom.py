@@ -14,7 +14,7 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.errors import TooLargeError
 from lrdecomp.exact.interval import Interval
-from lrdecomp.lifting.ranges import propagate
+from lrdecomp.lifting.fixing import implied_range
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.repair import repair
@@ -56,7 +56,8 @@ def feasible_points(
             if model is whole and _is_resolved(model, point):
                 return
             x = point.x
-        closer = None if stop() else _around(x, model, whole)
+        reach = np.maximum(_REACH * np.abs(x), model.radius / _SHRINK)
+        closer = None if stop() else around(x, reach, model, whole)
         if closer is None:
             return
         model, u = closer, closer.coordinates(x)
@@ -72,9 +73,8 @@ def _is_resolved(model: FloatModel, point: ExactPoint) -> bool:
     )
 
 
-def _around(x: Floats, last: FloatModel, whole: FloatModel) -> FloatModel | None:
+def around(x: Floats, reach: Floats, last: FloatModel, whole: FloatModel) -> FloatModel | None:
     """The model on the next box. None if that is the same box, or cannot be modelled."""
-    reach = np.maximum(_REACH * np.abs(x), last.radius / _SHRINK)
     box = np.array([x - reach, x + reach]).clip(*whole.box)
     if np.array_equal(box, last.box):
         return None
@@ -84,7 +84,8 @@ def _around(x: Floats, last: FloatModel, whole: FloatModel) -> FloatModel | None
         for name, ends in zip(lifted.originals, box.T.tolist(), strict=True)
     }
     try:
-        closer = dataclasses.replace(lifted, ranges=propagate(ranges, lifted.definitions))
-        return FloatModel(closer, whole.effort)
+        for definition in lifted.definitions:
+            ranges[definition.variable] = implied_range(definition, ranges)
+        return type(whole)(dataclasses.replace(lifted, ranges=ranges), whole.effort)
     except (ZeroDivisionError, TooLargeError):
         return None

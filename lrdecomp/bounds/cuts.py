@@ -8,11 +8,14 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.exact.integers import distinct_rows
+from lrdecomp.points.atom_values import shaping_cuts
 from lrdecomp.proofs.frozen.chain.cells import Cells
 from lrdecomp.proofs.frozen.chain.chain import Chain
 from lrdecomp.proofs.frozen.chain.chain_piece import Cut
 
 _DEGREES_PER_CELL = 2
+_LEAST_WITH_ATOMS = 3
+"""Beside atoms, a stage of a lower degree counts as one of this."""
 _FINEST = 1e-8
 """A local search places a minimum no more sharply than this share of its range."""
 _FARTHEST = 0.3
@@ -20,12 +23,17 @@ _FARTHEST = 0.3
 
 
 def first_cuts(chain: Chain) -> Cut:
-    """Cut each polynomial stage at Chebyshev points, as many as its degree calls for."""
+    """Cut each polynomial stage at Chebyshev points, as many as its degree calls for; and
+    where its atoms need it."""
     counts = np.where(chain.listed, 1, -(-chain.degrees // _DEGREES_PER_CELL))
+    if chain.atoms is not None:
+        counts[chain.degrees == _LEAST_WITH_ATOMS] = 1
     stages = np.repeat(np.arange(chain.n), counts - 1)
     numbers = np.arange(len(stages)) + 1 - np.searchsorted(stages, stages)
     shares = (1 - np.cos(np.pi * numbers / counts[stages])) / 2
     positions = (shares * chain.lasts[stages]).astype(np.int64)
+    if chain.atoms is not None:
+        stages, positions = np.hstack([[stages, positions], shaping_cuts(chain.atoms)])
     owned = np.where(chain.listed, chain.lasts + 1, 1)
     cells = (np.cumsum(owned) - owned)[stages]
     return Cut(*distinct_rows(np.column_stack([cells, positions]))[0].T)

@@ -12,10 +12,10 @@ from lrdecomp.arrays import Floats
 from lrdecomp.exact.integers import power_of_two
 from lrdecomp.points.chain_value import ChainValue
 from lrdecomp.points.quasi_newton import box_minimize
-from lrdecomp.points.samples import matrices_at, on_axes, sample
+from lrdecomp.points.samples import is_defined, matrices_at, on_axes, sample
 from lrdecomp.points.tuning import POINTS
 from lrdecomp.polynomials.numerators import to_floats
-from lrdecomp.proofs.frozen.chain.chain import FramedChain
+from lrdecomp.proofs.frozen.chain.chain import Chain, FramedChain
 
 _FLATTEST = 1e-6
 """For scaling, a variable's curvature counts as at least this share of the largest."""
@@ -26,15 +26,18 @@ _NEGLIGIBLE = 1e-13
 
 
 class ChainPoints:
-    """``value`` bounds the chain at ``x``. ``places`` is that point as in ``Samples``."""
+    """``value`` bounds the chain at ``x``. ``places`` is that point as in ``Samples``.
+
+    With atoms, only ``places`` counts, and ``value`` is an estimate.
+    """
 
     def __init__(self, framed: FramedChain, stop: Callable[[], bool]) -> None:
         """Begins with descents from random starts."""
         self.chain, self._stop = framed.chain, stop
         self._cores = to_floats(framed.cores, framed.bits)
-        self._slopes = _derivative(self._cores)
+        self._slopes = _derivative(self.chain, self._cores)
         self._grid = sample(self.chain, self._cores, 6)
-        self._bends, self._evaluated = _derivative(self._slopes), ChainValue(self.chain)
+        self._bends, self._evaluated = _derivative(self.chain, self._slopes), ChainValue(self.chain)
         self._seen: list[Floats] = []
         (n, count), random = self._grid.places.shape, np.random.default_rng(0)
         allowed = min(
@@ -47,7 +50,7 @@ class ChainPoints:
         self._unit = framed.objective(1 << framed.bits)
         with np.errstate(all="ignore"):
             places = self._finished(self._descended(self._starts))
-            self.value, self.x = self._evaluated(places)
+            self.value, self.x = self._valued(places)
             self.places, self._rough = places, self._roughly(places)
 
     def try_from(self, places: Floats) -> None:
@@ -90,9 +93,15 @@ class ChainPoints:
         rough = self._roughly(places)
         new, old = _relative(np.column_stack([rough, self._rough]))
         if (new < old or self.chain.n <= _ALWAYS_EXACT) and (places != self.places).any():
-            value, x = self._evaluated(places)
-            if value < self.value:
+            value, x = self._valued(places)
+            if value < self.value and is_defined(self.chain, places[:, None]).all():
                 self.value, self.x, self.places, self._rough = value, x, places, rough
+
+    def _valued(self, places: Floats) -> tuple[Fraction, Floats]:
+        if self.chain.atoms is None:
+            return self._evaluated(places)
+        mantissa, exponent = np.nan_to_num(self._roughly(places))
+        return Fraction(mantissa) * power_of_two(int(exponent)) * self._unit, places
 
     def _roughly(self, places: Floats) -> Floats:
         return _product(matrices_at(self.chain, self._cores, places[:, None]))[:, 0]
@@ -151,13 +160,15 @@ class ChainPoints:
 
         polished = places.copy()
         polished[free] = box_minimize(objective, places[free], self._stop, units)
-        return polished
+        return polished if is_defined(chain, polished[:, None]).all() else places
 
 
-def _derivative(cores: Floats) -> Floats:
-    slopes = np.zeros_like(cores)
-    slopes[:, :-1] = chebyshev.chebder(cores, axis=1)[:, : cores.shape[1] - 1]
-    return slopes
+def _derivative(chain: Chain, cores: Floats) -> Floats:
+    count = 0 if chain.atoms is None else chain.atoms.count
+    length = chain.cores.shape[1] - count
+    slopes = np.zeros_like(cores[:, : length + count])
+    slopes[:, : length - 1] = chebyshev.chebder(cores[:, :length], axis=1)[:, : length - 1]
+    return np.hstack([slopes, cores[:, length:]])
 
 
 def _relative(values: Floats) -> Floats:

@@ -7,8 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from lrdecomp.arrays import Floats
+from lrdecomp.arrays import Booleans, Floats
+from lrdecomp.points.atom_values import atoms_at, shaping_cuts
 from lrdecomp.proofs.frozen.chain.chain import Chain
+
+_ATOM_DEGREE = 8
+"""Atoms are sampled like a polynomial of this degree, and one more for each of their first cuts."""
 
 
 class Samples(NamedTuple):
@@ -22,11 +26,27 @@ class Samples(NamedTuple):
 
 def sample(chain: Chain, cores: Floats, per_degree: int) -> Samples:
     """At every entry of a table, and at Chebyshev points of a polynomial."""
-    count = max(per_degree * int(chain.degrees.max()), chain.lasts[chain.listed].max(initial=0)) + 1
+    degree = int(chain.degrees.max())
+    if chain.atoms is not None:
+        degree = max(
+            degree, np.bincount(shaping_cuts(chain.atoms)[0]).max(initial=0) + _ATOM_DEGREE
+        )
+    count = max(per_degree * degree, chain.lasts[chain.listed].max(initial=0)) + 1
     places = np.tile(np.sin(np.pi / 2 * np.linspace(-1, 1, count)), (chain.n, 1))
     places[chain.listed] = np.arange(count) % (chain.lasts[chain.listed, None] + 1)
     places = on_axes(chain, places)
+    if chain.atoms is not None:  # a sample that is undefined repeats one that is not
+        defined = is_defined(chain, places)
+        spare = np.take_along_axis(places, defined.argmax(axis=1, keepdims=True), axis=1)
+        places = np.where(defined, places, spare)
     return Samples(places, matrices_at(chain, cores, places))
+
+
+def is_defined(chain: Chain, places: Floats) -> Booleans:
+    """At places (n, K)."""
+    if chain.atoms is None:
+        return np.ones(places.shape, dtype=bool)
+    return ~np.isnan(atoms_at(chain.atoms, places).sum(axis=2))
 
 
 def places_of(chain: Chain, positions: Floats) -> Floats:
@@ -45,7 +65,17 @@ def on_axes(chain: Chain, places: Floats) -> Floats:
 
 
 def matrices_at(chain: Chain, cores: Floats, places: Floats) -> Floats:
-    """(n, K, r, r), at places (n, K)."""
+    """(n, K, r, r), at places (n, K). Further layers weigh the derivatives of the atoms."""
+    matrices = _polynomials_at(chain, cores, places)
+    if chain.atoms is not None:
+        weights = cores[:, chain.cores.shape[1] - chain.atoms.count :]
+        values = atoms_at(chain.atoms, places, weights.shape[1] // chain.atoms.count)
+        parts = np.nan_to_num(values) @ weights.reshape(*weights.shape[:2], -1)
+        matrices += parts.reshape(matrices.shape)
+    return matrices
+
+
+def _polynomials_at(chain: Chain, cores: Floats, places: Floats) -> Floats:
     listed, degree, rank = chain.listed, int(chain.degrees.max()), cores.shape[2]
     if listed.all():
         return cores[np.arange(chain.n)[:, None], places.astype(int)]

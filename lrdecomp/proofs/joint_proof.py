@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
+import dataclasses
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +14,7 @@ from lrdecomp.errors import CheckError, at
 from lrdecomp.exact.notation import PART_KEYS, decode_number, decode_parts
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece
 from lrdecomp.proofs.frozen.chain.chain_proof import CHAIN_KEYS, first_piece, leaf_bounds
-from lrdecomp.proofs.joint_chain import joint_chain
+from lrdecomp.proofs.joint_chain import joint_chain, ratio_of
 from lrdecomp.proofs.lifted.piece import Bound, distinct_names
 from lrdecomp.proofs.lifted.steps import matched, take_step
 from lrdecomp.statement import LiftedStatement, Stated
@@ -34,11 +34,11 @@ def check_joint(subject: Stated, proof: Mapping[str, Any]) -> Bound:
             take_step(box, step)
     parts = decode_parts(content)
     level = decode_number(content["level"], "level") if "level" in content else None
-    below = (d.denominator.variables for d in parts[0] if d.denominator is not None)
-    read = [*freed, *itertools.chain.from_iterable(below)]
+    lifted = LiftedStatement(subject.intervals, *parts, subject.sense, subject.domains)
+    ratio = None if level is None else ratio_of(lifted)
+    read = [*freed, *(ratio.denominator.variables if ratio and ratio.denominator else ())]
     ranges = subject.intervals | {v: box.range(v) for v in read if v not in subject.intervals}
-    lifted = LiftedStatement(ranges, *parts, subject.sense, subject.domains)
-    chain = joint_chain(lifted, freed, level)
+    chain = joint_chain(dataclasses.replace(lifted, ranges=ranges), freed, level)
     piece: ChainPiece | None = first_piece(chain, content)
     if piece is not None and chain.n > len(lifted.box) + len(freed):
         piece = feasible_part(piece)

@@ -11,10 +11,12 @@ from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.counts.by_counts import ByCounts
 from lrdecomp.bounds.cuts import first_cuts
 from lrdecomp.bounds.intervals.on_paths import PathIntervals
-from lrdecomp.bounds.joint_aim import JointAim
-from lrdecomp.bounds.path import PathPiece
+from lrdecomp.bounds.joint_aim import AtomAim, JointAim
+from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence
+from lrdecomp.exact.applied import Applied
+from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.budget_beam import budget_starts
 from lrdecomp.points.samples import Samples, sample
 from lrdecomp.points.tuning import POINTS
@@ -22,6 +24,7 @@ from lrdecomp.polynomials.numerators import to_floats
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import whole
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
+from lrdecomp.proofs.frozen.chain.defined import Defined
 from lrdecomp.proofs.joint_chain import joint_chain
 from lrdecomp.proofs.joint_proof import feasible_part
 from lrdecomp.relaxation.backend import Backend
@@ -34,14 +37,18 @@ from lrdecomp.search.frames import (
 )
 from lrdecomp.search.memory import check_room
 from lrdecomp.search.paths import Paths
-from lrdecomp.search.start import BITS, turned
+from lrdecomp.search.start import BITS, Start, turned
 from lrdecomp.search.tuning import BOXES, FRAMES
+from lrdecomp.selection.joint import is_coupled
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 
 
 def is_fitted(ir: LazyIR) -> bool:
     """Whether the objective is like a fitted model or a table, which boxes bound poorly. They do
-    well on short formulas, and on products of a low degree."""
+    well on short formulas, and on products of a low degree. With functions: whether it has
+    many variables, and a product, a function or a constraint ties most of them together."""
+    if ir.tensor is None and ir.lifted.has_functions:
+        return len(ir.variables) >= BOXES.long_chain and is_coupled(ir.lifted)
     if ir.form is not None and len(ir.variables) < BOXES.long_chain:
         return False
     if (chain := ir.chain) is None:
@@ -56,14 +63,16 @@ class JointPaths(Paths):
         self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool, only_cells: bool
     ) -> None:
         assert ir.joint is not None
-        chain, self._freed, is_ratio = ir.joint
+        chain, self._freed, is_ratio, self._lifted = ir.joint
         if is_ratio:
             assert task.goal.enclosure is not None
             cutoff = task.goal.cutoff
             self._level = task.goal.enclosure.upper if cutoff is None else cutoff
-            chain = joint_chain(ir.lifted, self._freed, self._level)
+            chain = joint_chain(self._lifted, self._freed, self._level)
         super().__init__(task, ir, backend, must_solve, only_cells, chain)
         self._counts: ByCounts | None = None
+        functions = (d for d in self._lifted.definitions if isinstance(d, Applied))
+        self._is_partial = not all(d.is_defined(self._lifted.ranges) for d in functions)
 
     @property
     def leads(self) -> bool:
@@ -98,6 +107,22 @@ class JointPaths(Paths):
             self._intervals = PathIntervals(aim, leaf, False)
             return self._intervals.first(leaf)
 
+    def _aim_of(self, begun: Start, judge: LiftedProblem | None) -> Aim:
+        if self._chain.atoms is None:
+            return super()._aim_of(begun, judge)
+        piece, lifted = begun.piece, self._ir.lifted
+        return AtomAim(
+            self._task, piece.framed, lifted, piece.enclosure.upper, begun.points, begun.size
+        )
+
+    def prepared(self, leaf: PathPiece) -> tuple[list[PathPiece], list[PathPiece]]:
+        if self._is_partial:
+            with self._task.control.phase("narrow"):
+                if not (left := leaf.take(Defined())):
+                    return [], []
+            (leaf,) = left
+        return super().prepared(leaf)
+
     def _look(self, aim: JointAim) -> None:
         """The first suffix is the mean stage, and each later one the best point of the last."""
         places, matrices = sample(self._chain, to_floats(self._framed.cores, self._framed.bits), 4)
@@ -116,4 +141,4 @@ class JointPaths(Paths):
     def evidence(self, steps: Sequence[ChainStep | None], splits: int) -> ChainEvidence:
         framed, ir = self._framed, self._ir
         parts = (framed.frame, framed.bits, self._first, steps, splits)
-        return ChainEvidence(ir.subject, ir.lifted, *parts, self._freed, self._level)
+        return ChainEvidence(ir.subject, self._lifted, *parts, self._freed, self._level)

@@ -14,6 +14,7 @@ from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence, bytes_of
 from lrdecomp.exact.interval import Interval
+from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.proofs.frozen.chain.chain import Chain
 from lrdecomp.proofs.frozen.chain.chain_piece import SplitCells, SplitState
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
@@ -74,7 +75,7 @@ class Paths:
         return self.aim.is_feasible
 
     def begin(self, root: Branch) -> list[PathPiece]:
-        task, ir, control = self._task, self._ir, self._task.control
+        ir, control = self._ir, self._task.control
         with control.phase("ir"):
             check_room(self._chain)
             TreeSize.of(ir)  # the result needs its tree, which is made now, under the time limit
@@ -82,7 +83,7 @@ class Paths:
         with control.phase("point"):
             begun = _start_in_time(self._chain, control)
             self._framed, self._first = begun.piece.framed, begun.first
-            self.aim = Aim(task, begun.points, begun.piece.framed.objective(1), begun.size, judge)
+            self.aim = self._aim_of(begun, judge)
         with control.phase("narrow"):
             whole = PathPiece(begun.piece, root, level=self._level)
             self._intervals = PathIntervals(self.aim, whole, begun.is_diagonal)
@@ -95,6 +96,9 @@ class Paths:
         is_table = ByNorms.applies(begun.piece.framed) and not self._only_cells
         self._norms = ByNorms(self.aim) if is_table else None
         return [leaf]
+
+    def _aim_of(self, begun: Start, judge: LiftedProblem | None) -> Aim:
+        return Aim(self._task, begun.points, begun.piece.framed.objective(1), begun.size, judge)
 
     @property
     def wants_exact_ranges(self) -> bool:

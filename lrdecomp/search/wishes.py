@@ -130,13 +130,20 @@ class Wishes:
 
     def takes_joint(self, ir: LazyIR) -> bool:
         """Whether cells may carry the constraints, or the quotients and powers of a chain."""
+        return self._may_join(ir) and ir.joint is not None
+
+    def _may_join(self, ir: LazyIR) -> bool:
         is_open = self.relaxation == CELLS or (self.relaxation, self.order) == ("auto", None)
         is_needed = ir.is_constrained or ir.chain is None
-        return is_open and is_needed and not self.is_exported and ir.joint is not None
+        return is_open and is_needed and not self.is_exported
 
     def begins_with_joint(self, ir: LazyIR) -> bool:
         """Whether those cells go before any search on boxes."""
-        return self.takes_joint(ir) and (self.relaxation == CELLS or is_fitted(ir))
+        return (
+            self._may_join(ir)
+            and (self.relaxation == CELLS or is_fitted(ir))
+            and self.takes_joint(ir)
+        )
 
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""

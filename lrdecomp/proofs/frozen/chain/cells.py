@@ -116,6 +116,8 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
         # Each coefficient's error passes through a |T_j| ≤ 1. Rounding the controls adds a unit,
         # and what the cell's degree leaves out is rounded up.
         errors[part] = (degree + 1) * errors[part] + rounded - (-left_out >> framed.bits)
+    if chain.atoms is not None:
+        chain.atoms.add(framed, (stages, lower, upper), controls, errors)
     return Cells(stages, lower, upper, controls, errors)
 
 

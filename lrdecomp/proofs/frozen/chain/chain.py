@@ -22,6 +22,7 @@ from lrdecomp.exact.bases import chebyshev_values, in_chebyshev
 from lrdecomp.exact.integers import Exact, as_dyadic, integers, inverse, power_of_two, zeros
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import longest
+from lrdecomp.proofs.frozen.chain.atoms import Atoms
 
 GRID_BITS = 60
 """A continuous range is cut only at multiples of 2^−GRID_BITS of its width."""
@@ -68,6 +69,8 @@ class Chain:
     denominators: Exact
     """(n,)"""
     axes: tuple[Axis, ...]
+    atoms: Atoms | None = None
+    """Further functions of the variables, whose weights are the last layers of the cores."""
 
     @property
     def n(self) -> int:

@@ -17,7 +17,7 @@ from lrdecomp.exact.tensors import INDEX, Call, ExactTerms
 from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.form import Sum, variable
 from lrdecomp.expressions.formula import Formula
-from lrdecomp.expressions.rewriting import denominators_of
+from lrdecomp.expressions.rewriting import denominators_of, factors_of
 from lrdecomp.lifting.formulas import FormulaLifter
 from lrdecomp.lifting.lifted import DEFAULT_RULE, UNBOUNDED, LiftedProblem, LiftingRule, Part
 from lrdecomp.lifting.partials import Partials
@@ -140,6 +140,12 @@ def has_functions(subject: Subject) -> bool:
     if isinstance(subject, LiftedProblem):
         return subject.has_functions
     return any(isinstance(own, Application) for own in subject.quantities.values())
+
+
+def divides(problem: Problem) -> bool:
+    """Whether one of its forms has a denominator."""
+    below = (factor.denominator for total in problem.forms for factor in factors_of(total))
+    return any(below) or any(any(denominators_of(total)) for total in problem.forms)
 
 
 def plain_form(problem: object) -> Sum | None:

@@ -48,6 +48,7 @@ from lrdecomp.proofs.lifted.steps import check_lifted
 from lrdecomp.proofs.presolve_steps import check_presolve
 from lrdecomp.proofs.proved import Proof
 from lrdecomp.proofs.reading import work_budget
+from lrdecomp.proofs.tiles.proof import check_tiles
 from lrdecomp.proofs.unlifting import unlifted
 from lrdecomp.statement import Stated, Statement
 
@@ -61,6 +62,7 @@ PROOF_KINDS: dict[str, Callable[[Stated, Mapping[str, Any]], Bound]] = {
     "chain": check_chain,
     "joint": check_joint,
     "tables": check_tables,
+    "tiles": check_tiles,
 }
 """Each returns the lower bound on sign·objective that a proof shows, or raises ``CheckError``."""
 

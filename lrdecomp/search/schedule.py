@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
 from lrdecomp.bounds.moments.ladder import Ladder, Rung
 from lrdecomp.errors import NoRoomError, TooLargeError
@@ -23,21 +24,28 @@ from lrdecomp.search.paths import Paths
 from lrdecomp.search.rivals import Rivals
 from lrdecomp.search.tuning import BOXES
 from lrdecomp.search.whole_tables import WholeTables
+from lrdecomp.search.whole_tiles import WholeTiles
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
 
+_Answer = TypeVar("_Answer")
+
 _MORE_TIME = "allow more time, or accept a larger tol"
+_BESIDE_A_POLE = "no bound holds beside a point where the objective is undefined; narrow the box"
 
 
 class Schedule:
-    """Intervals; tables, if they fit; cells, on a path; and moments with linear programs."""
+    """Intervals; tables, if they fit; tiles, on a narrow tree; cells, on a path; and moments with
+    linear programs."""
 
     def __init__(self, search: Search, wishes: Wishes, time_limit: float) -> None:
         self._search, self._wishes, self._time_limit = search, wishes, time_limit
         self._goal, self._control, self._hunt = search.goal, search.control, search.hunt
         self._must_run = wishes.must_run(search.ir)
         self._paths: Frontier[Paths] | None = None
+        self._tiles: Frontier[WholeTiles] | None = None
+        self._tiles_work = 0.0
         self._rivals, self._spare = Rivals(search.goal), BOXES.sharpening
         self._coming: Rung | None = None
         """The quickest relaxation left, when that was last asked."""
@@ -47,7 +55,10 @@ class Schedule:
         """Until the goal is reached, nothing is left to try, or a checkpoint raises."""
         search, wishes, within = self._search, self._wishes, self._control.within
         search.enclose_as_written()
-        if self._ask(wishes.takes_tables) and self._by_tables():
+        only_tiles = self._ask(wishes.only_tiles)
+        if not only_tiles and self._ask(wishes.takes_tables) and self._by_tables():
+            return
+        if self._by_tiles() or only_tiles:
             return
         if (self._ask(wishes.takes_cells) and self._by_cells()) or self._by_joint_cells():
             return
@@ -77,6 +88,36 @@ class Schedule:
             return True
         return False
 
+    def _by_tiles(self) -> bool:
+        """For the work that they have to themselves. True if they close the gap."""
+        search, control = self._search, self._control
+        if (work := self._ask(self._wishes.tiles_work)) is None:
+            return False
+        self._tiles_work = work
+        with control.phase("ir"):
+            lifted = control.within(lambda: search.ir.lifted)
+        self._hunt.begin(lifted)
+        self._tiles = search.open(WholeTiles(search.task, search.ir))
+        control.deadline = self._time_limit
+        while not control.stop() and self._move_tiles():
+            pass
+        self._is_cut_short = control.stop()
+        return self._goal.is_reached or self._is_cut_short
+
+    def _move_tiles(self, others: float = 0.0) -> bool:
+        """False unless they are due, after so much work of the ``others``."""
+        tiles, goal, hunt = self._tiles, self._goal, self._hunt
+        if tiles is None or tiles.obstacle is not None or goal.infeasible:
+            return False
+        if goal.is_sharp(goal.lower) or tiles.kind.work > self._tiles_work + others:
+            return False
+        hunt.bound_work = max(hunt.bound_work, BOXES.cells_credit * tiles.kind.work)
+        if (self._search.ir.is_constrained or tiles.kind.work > BOXES.cells_work) and hunt.is_due():
+            hunt.advance()
+        else:
+            self._search.advance(tiles)
+        return True
+
     def _by_cells(self) -> bool:
         """True unless it is the constraints that keep the gap open."""
         search, wishes = self._search, self._wishes
@@ -92,7 +133,7 @@ class Schedule:
         self._follow(paths, lambda: kind.aim.is_feasible or not self._ask(wishes.begins_with_joint))
         return kind.aim.is_feasible or self._goal.is_reached
 
-    def _ask(self, question: Callable[[LazyIR], bool]) -> bool:
+    def _ask(self, question: Callable[[LazyIR], _Answer]) -> _Answer:
         """The answer may need the problem lifted, which takes time."""
         with self._control.phase("ir"):
             return self._control.within(lambda: question(self._search.ir))
@@ -181,6 +222,8 @@ class Schedule:
             return True
         if self._goal.is_reached:
             return self._refine()
+        if self._move_tiles(rivals.work):
+            return True
         is_stale = self._paths is not None and self._paths.kind.is_stale
         if is_stale or (self._has_joint_waiting and rivals.work > BOXES.cells_work):
             self._has_joint_waiting = False
@@ -208,7 +251,7 @@ class Schedule:
         elif rung and rung.fits and rivals.work + rung.estimate.seconds < self._time_limit:
             self._take(ladder, rung)
         else:
-            return False
+            return self._move_tiles(math.inf)
         return True
 
     def _refine(self) -> bool:
@@ -256,6 +299,9 @@ class Schedule:
             return _MORE_TIME
         if self._paths is not None and self._paths.kind.aim.is_feasible:
             return self._paths.obstacle or "the gap is down to rounding; accept a larger tol"
+        if self._tiles is not None and self._tiles.obstacle is not None:
+            is_pole = self._tiles.bound == -math.inf
+            return _BESIDE_A_POLE if is_pole else self._tiles.obstacle
         if rivals.obstacle is not None:
             return rivals.obstacle
         kind = None if self._search.ledger.best is None else self._search.ledger.best.frontier.kind

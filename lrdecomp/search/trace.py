@@ -59,6 +59,8 @@ class Workings(NamedTuple):
     """False if the solve ended before it had a tree, which is then made only if asked for."""
     lacks_constraints: bool = False
     """Whether it left out constraints that the problem has."""
+    own_tree: CliqueTree | None = None
+    """That of the original variables alone, if tiles have followed it."""
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -72,6 +74,8 @@ class Workings(NamedTuple):
     def tree_size(self) -> TreeSize | None:
         if self.relaxed and (plan := self.relaxed.dual.program.plan).relaxation == "dense":
             return TreeSize("none", max(len(plan.nodes[0].variables) - 1, 0), 1)
+        if (tree := self.own_tree) is not None:
+            return TreeSize(tree.ordering, tree.width, len(tree.bags))
         return TreeSize.of(self.ir) if self.is_laid_out else None
 
     @property

@@ -96,3 +96,17 @@ class _Frames:
 
 
 FRAMES = _Frames()
+
+
+@dataclass(frozen=True)
+class _Shares:
+    """What tiles get of a problem with functions, by the width of its original variables' tree."""
+
+    narrow: int = 3
+    """Up to this width, all the work."""
+    moderate: int = 11
+    head_start: float = 4.0
+    """Up to that, so many predicted seconds; and then as much as the search on boxes."""
+
+
+SHARES = _Shares()

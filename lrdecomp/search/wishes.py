@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,8 +15,10 @@ from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
 from lrdecomp.relaxation.plan import RELAXATIONS, plan
 from lrdecomp.search.joint_paths import is_fitted
+from lrdecomp.search.tuning import SHARES
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
+from lrdecomp.selection.tile_trees import TILES
 
 _MAX_DENSE_VARIABLES = 100
 """``auto`` does not size the dense relaxation of a larger problem."""
@@ -24,7 +27,7 @@ _MAX_DENSE_VARIABLES = 100
 def named_relaxation(relaxation: str | None, plain: Plain) -> tuple[str, frozenset[str]]:
     """With what it is to lack. None is the published one if anything is, else the smallest."""
     without = left_out(plain)
-    if without and relaxation in (CELLS, TABLES):
+    if without and relaxation in (CELLS, TABLES, TILES):
         raise InputError(f"plain: {relaxation} has no plain form; name {', '.join(RELAXATIONS)}")
     default = "chordal" if without else "pushforward"
     return default if relaxation is None else relaxation, without
@@ -51,7 +54,7 @@ class Wishes:
         options: Mapping[str, Any] | None = None,
         plain: Plain = False,
     ) -> Wishes:
-        if relaxation not in (methods := ["auto", *RELAXATIONS, CELLS, TABLES]):
+        if relaxation not in (methods := ["auto", *RELAXATIONS, CELLS, TABLES, TILES]):
             raise unknown_name("relaxation", relaxation, methods)
         named, without = named_relaxation(None if relaxation == "auto" else relaxation, plain)
         relaxation = named if without else relaxation
@@ -61,8 +64,8 @@ class Wishes:
                 f"options: expected a mapping from name to value, got {brief(options)}"
             )
         names_solver = not (backend == "auto" and (order, solver) == (None, None) and not options)
-        if relaxation == TABLES and names_solver:
-            raise InputError(f"relaxation: {TABLES} takes no order, backend, solver or options")
+        if relaxation in (TABLES, TILES) and names_solver:
+            raise InputError(f"relaxation: {relaxation} takes no order, backend, solver or options")
         if relaxation == CELLS and order not in (None, 1):
             raise InputError(f"order: {CELLS} has only order 1")
         backends = _backends(backend, solver, bool(options))
@@ -70,15 +73,15 @@ class Wishes:
 
     def answered_by(self, answer: Backend) -> Wishes:
         """With the answer to an export in place of a solver."""
-        if self.relaxation == TABLES:
-            raise InputError(f"solution: {TABLES} has no program to export")
+        if self.relaxation in (TABLES, TILES):
+            raise InputError(f"solution: {self.relaxation} has no program to export")
         relaxation = "pushforward" if self.relaxation == "auto" else self.relaxation
         return Wishes(relaxation, self.order, [answer], True, self.without, is_exported=True)
 
     @property
     def may_split(self) -> bool:
         """Whether boxes are narrowed and split."""
-        return self.relaxation in ("auto", TABLES) and self.order is None
+        return self.relaxation in ("auto", TABLES, TILES) and self.order is None
 
     @property
     def may_refine(self) -> bool:
@@ -110,6 +113,31 @@ class Wishes:
         if getattr(ir.subject, "quantities", None) and self.takes_joint(ir):
             return False
         return ir.form is not None or ir.is_constrained or not self.takes_cells(ir)
+
+    def only_tiles(self, ir: LazyIR) -> bool:
+        """They are named; or a lifted variable has no range, which every other way needs."""
+        if self.relaxation == TILES or ir.is_polynomial or ir.lifted.is_bounded:
+            return self.relaxation == TILES
+        if not self.may_split or self.relaxation == TABLES or self.is_exported:
+            unbounded = (
+                d for d in ir.lifted.definitions if d.variable not in ir.lifted.finite_ranges
+            )
+            raise InputError(
+                f"relaxation: it needs a range for {brief(str(next(unbounded)), 60)}, which may "
+                "have a pole; narrow the box, or name no relaxation and no order"
+            )
+        return True
+
+    def tiles_work(self, ir: LazyIR) -> float | None:
+        """The work that tiles get before anything else runs. None if they get none at first."""
+        if self.only_tiles(ir):
+            return math.inf
+        if self.relaxation != "auto" or self.names_solver or ir.is_polynomial:
+            return None
+        width = ir.tile_tree.tree.width
+        if width <= SHARES.narrow:
+            return math.inf
+        return SHARES.head_start if width <= SHARES.moderate else None
 
     def takes_cells(self, ir: LazyIR) -> bool:
         if self.relaxation != CELLS:

@@ -18,7 +18,7 @@ from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.lift import Subject, lift, plain_form
+from lrdecomp.lifting.lift import Subject, divides, has_functions, lift, plain_form
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.lifting.tensors import outline
@@ -33,6 +33,7 @@ from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
 from lrdecomp.selection.choices import cheapest_lifting, stage_tree
 from lrdecomp.selection.joint import JointForm, joint_of
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables
+from lrdecomp.selection.tile_trees import TILE_RULE, TileTree
 
 
 class TreeSize(NamedTuple):
@@ -201,6 +202,20 @@ class LazyIR(CliqueTreeIR):
             return _follows(self.tree, stages, *_objective_parts(self.lifted))
         originals = set(self.variables)
         return _follows(self.tree, stages, originals, set(graph.vertices) - originals)
+
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether it has neither a function nor a quotient that may have a pole."""
+        if isinstance(problem := self.subject, Problem) and not divides(problem):
+            return not has_functions(problem)
+        return self.lifted.is_bounded and not self.lifted.has_functions
+
+    @cached_property
+    def tile_tree(self) -> TileTree:
+        """An ordering that is named gives the order of the variables."""
+        if isinstance(self._source, Problem) and not self.is_chosen:
+            return TileTree.of(lift(self._source, TILE_RULE), None)
+        return TileTree.of(self.lifted, self.tree if self.is_chosen else None)
 
     def variants(self, relaxations: Sequence[str], order: int | None) -> dict[str, CliqueTreeIR]:
         """The IR for each relaxation."""

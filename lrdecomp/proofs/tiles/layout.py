@@ -1,0 +1,106 @@
+"""The tree of a proof on tiles, with its bags sorted into families that share a tape.
+
+Any tree of bags will do. A point of the problem lies in one tile of each bag, and these tiles meet
+on every separator.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdecomp.arrays import Integers
+from lrdecomp.errors import CheckError, brief
+from lrdecomp.exact.doubles import Spans
+from lrdecomp.exact.interval import float_above, float_below
+from lrdecomp.exact.metering import charge
+from lrdecomp.proofs.tiles.axes import DEPTH, Axes
+from lrdecomp.proofs.tiles.jets import constants_of
+from lrdecomp.proofs.tiles.parts import Part, parts_of
+from lrdecomp.proofs.tiles.tape import Recorder, Tape
+from lrdecomp.statement import LiftedStatement
+
+KEY_BITS = 62
+"""The positions of a separator's variables are interleaved in one integer."""
+
+
+class Family(NamedTuple):
+    tape: Tape
+    is_alone: bool
+    """Whether its bags share no variable with a neighbour."""
+    bags: Integers
+    variables: Integers
+    """(variables, bags)"""
+    depths: Integers
+    """The same shape: how often each may be halved."""
+    constants: dict[int, Spans]
+
+
+class Link(NamedTuple):
+    """A separator that is not empty, with the places of its variables in each of the two bags."""
+
+    child: int
+    parent: int
+    below: list[int]
+    above: list[int]
+
+
+class Layout:
+    def __init__(
+        self, lifted: LiftedStatement, bags: Sequence[Sequence[str]], parents: Sequence[int]
+    ) -> None:
+        """Each bag but the first has a parent, which comes before it."""
+        self.axes, self.parents = Axes(lifted.intervals, lifted.domains), parents
+        numbers = self.axes.numbers
+        self.bags = [sorted(bag, key=numbers.__getitem__) for bag in bags]
+        self.links: list[Link] = []
+        self.roots = np.arange(len(bags))
+        """For each bag, the first of those to which links lead from it."""
+        depths = [np.full(len(bag), DEPTH) for bag in bags]
+        for child, parent in enumerate(parents, 1):
+            places = {name: j for j, name in enumerate(self.bags[parent])}
+            charge(len(places), overhead=200)
+            if below := [j for j, name in enumerate(self.bags[child]) if name in places]:
+                above = [places[self.bags[child][j]] for j in below]
+                self.links.append(Link(child, parent, below, above))
+                self.roots[child], most = self.roots[parent], KEY_BITS // len(below) - 1
+                for bag, rows in ((child, below), (parent, above)):
+                    depths[bag][rows] = depths[bag][rows].clip(0, max(most, 0))
+        linked = {bag for link in self.links for bag in link[:2]}
+        definitions = {d.variable: (i, d) for i, d in enumerate(lifted.definitions)}
+        alike = defaultdict[tuple[Tape, bool], dict[int, list[Fraction]]](dict)
+        for bag, parts in enumerate(self._assigned(parts_of(lifted))):
+            recorder = Recorder(self.bags[bag], definitions)
+            alike[recorder.record(parts), bag not in linked][bag] = recorder.numbers
+        self.families = []
+        for (tape, is_alone), own in alike.items():
+            variables = np.array([[numbers[name] for name in self.bags[bag]] for bag in own]).T
+            ends = (
+                np.array([[*map(side, row)] for row in own.values()]).T
+                for side in (float_below, float_above)
+            )
+            limits, constants = (
+                np.array([depths[b] for b in own]).T,
+                constants_of(tape, Spans(*ends)),
+            )
+            family = Family(tape, is_alone, np.array([*own]), variables, limits, constants)
+            self.families.append(family)
+
+    def _assigned(self, parts: list[Part]) -> list[list[Part]]:
+        """Each goes to the first bag that holds its scope."""
+        holders, held = defaultdict(list), [list[Part]() for _ in self.bags]
+        sets = [*map(frozenset, self.bags)]
+        for bag, names in enumerate(self.bags):
+            for name in names:
+                holders[name].append(bag)
+        for part in parts:
+            candidates = min((holders[name] for name in part.scope), key=len, default=[0])
+            charge(len(candidates) * len(part.scope))
+            if (own := next((bag for bag in candidates if part.scope <= sets[bag]), None)) is None:
+                raise CheckError(f"bags: none holds all of {brief(sorted(part.scope))}")
+            held[own].append(part)
+        return held

@@ -1,0 +1,115 @@
+"""The tiles of one family of bags: halving them, and bounding the new ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.deadline import checkpoint
+from lrdecomp.errors import CheckError
+from lrdecomp.exact.doubles import Spans
+from lrdecomp.exact.metering import charge
+from lrdecomp.proofs.tiles.axes import DEPTH, Axes
+from lrdecomp.proofs.tiles.estimates import Estimate, estimate
+from lrdecomp.proofs.tiles.layout import Family
+from lrdecomp.proofs.tiles.planes import LARGE, Planes
+
+_BATCH, _BATCH_ENTRIES = 8192, 4_000_000
+"""The most tiles that are bounded at once, and the most slopes that their tape may hold."""
+_CALL_WORK, _ENTRY_WORK = 40_000, 25
+"""Of one operation of a tape: for its calls of NumPy, and for each value or slope."""
+
+Observer = Callable[[Estimate, Planes, Spans], Floats]
+"""From the estimates on some boxes and the planes that are kept, to their ``notes``."""
+
+
+class Tiles(NamedTuple):
+    """In the order of their bags. The last axis of each array counts the tiles."""
+
+    owners: Integers
+    """Which of the family's bags."""
+    starts: Integers
+    levels: Integers
+    """For each variable, the first position and how often the range has been halved."""
+    lower: Floats
+    upper: Floats
+    heights: Floats
+    slopes: Floats
+    pulls: Floats
+    """The slopes of the rest of the tree, when it was last passed through."""
+    floors: Floats
+    """A constant below the bag's terms, which the halves inherit."""
+    notes: Floats
+    """What the search would like to know of each. No rule reads it."""
+
+    @staticmethod
+    def whole(family: Family, axes: Axes) -> Tiles:
+        zeros, count = np.zeros_like(family.variables), len(family.bags)
+        box, floors = axes.cells(family.variables, zeros, zeros), np.full(count, -np.inf)
+        planes = floors, zeros * 0.0, zeros * 0.0
+        places = np.arange(count), zeros, zeros, box.lower, box.upper
+        return Tiles(*places, *planes, floors, np.zeros((0, count)))
+
+    @property
+    def box(self) -> Spans:
+        return Spans(self.lower, self.upper)
+
+    def at(self, chosen: Any) -> Tiles:
+        return Tiles(*(array[..., chosen] for array in self))
+
+    def merged(self, other: Tiles) -> Tiles:
+        both = Tiles(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
+        return both.at(np.argsort(both.owners, kind="stable"))
+
+    def halved(self, places: Integers, family: Family, axes: Axes) -> Tiles:
+        """Each along the variable at its place in the bag; or not, where that is negative."""
+        charge(len(places) * (len(self.starts) + 1) + 2000, overhead=100)
+        if (places >= len(self.starts)).any():
+            raise CheckError("a tile is halved along a variable that its bag does not have")
+        parents = np.repeat(np.arange(len(places)), 1 + (places >= 0))
+        new, columns = self.at(parents), np.flatnonzero(places[parents] >= 0)
+        rows, owners = places[parents[columns]], new.owners[columns]
+        new.levels[rows, columns] = levels = new.levels[rows, columns] + 1
+        if (levels > family.depths[rows, owners]).any():
+            raise CheckError("a tile is halved too often")
+        new.starts[rows[1::2], columns[1::2]] += 1 << (DEPTH - levels[1::2])
+        cells = axes.cells(family.variables[rows, owners], new.starts[rows, columns], levels)
+        new.lower[rows, columns], new.upper[rows, columns] = cells.lower, cells.upper
+        is_empty = cells.lower > cells.upper
+        return (
+            new.at(np.delete(np.arange(len(parents)), columns[is_empty])) if is_empty.any() else new
+        )
+
+    def bounded(self, family: Family, observe: Observer | None) -> Tiles:
+        """With their own planes, and without those that hold no feasible point."""
+        tape, (size, count) = family.tape, self.starts.shape
+        slots = size * (len(tape.operations) + 5 * len(tape.constraints))
+        step, parts = max(min(_BATCH, _BATCH_ENTRIES // slots), 1), []
+        for first in range(0, count, step):
+            checkpoint()
+            charge(1, overhead=bounding_work(family, min(step, count - first)))
+            parts.append(self.at(slice(first, first + step))._bounded(family, observe))
+        both = Tiles(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+        return both.at(both.heights < np.inf)
+
+    def _bounded(self, family: Family, observe: Observer | None) -> Tiles:
+        """A constant takes the place of a plane if it is higher at the centre. In a bag that is
+        alone, only the lowest point matters."""
+        box = self.box
+        found = estimate(family.tape, family.constants, self.owners, box, self.pulls)
+        (heights, slopes), lowest = found.planes, found.planes.lowest(box)
+        floors = np.maximum(np.maximum(self.floors, found.values.lower).clip(max=LARGE), lowest)
+        middle = heights + (slopes * (box.lower / 2 + box.upper / 2)).sum(axis=0)
+        is_flat = family.is_alone | (floors >= middle)
+        planes = Planes(np.where(is_flat, floors, heights), np.where(is_flat, 0, slopes))
+        notes = observe(found, planes, box) if observe else self.notes
+        return self._replace(floors=floors, notes=notes, **planes._asdict())
+
+
+def bounding_work(family: Family, count: int) -> int:
+    """For one batch of so many tiles, in the units of ``metering``."""
+    entries = count * (len(family.variables) + 2)
+    return len(family.tape.operations) * (_CALL_WORK + _ENTRY_WORK * entries)

@@ -1,21 +1,19 @@
-"""A lifted problem with functions at one point: in rationals while they last, then Arb's balls."""
+"""Definitions with functions at one point: in rationals while they last, then in Arb's balls."""
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.exact.applied import Applied
-from lrdecomp.exact.elementary import precision
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.integers import power_of_two
 from lrdecomp.exact.interpolation import ByCases
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.lifting.lifted import LiftedProblem
 
 _EXACT_LENGTHS = 8
 """A rational of more than this many times the precision becomes a ball."""
@@ -30,67 +28,66 @@ _FORMULAS: dict[str, Callable[..., Any]] = {
 
 
 class Balls:
-    """Raises ``ZeroDivisionError`` where anything may be undefined, except outside a domain that
-    is one of the inequalities. That only clears ``is_defined``, so that a repair can follow."""
+    """For use within ``precision``, which gives ``flint``.
 
-    def __init__(self, lifted: LiftedProblem, point: Mapping[str, Interval], bits: int) -> None:
-        self.is_defined, self._lifted, self._bits = True, lifted, bits
-        with precision(bits) as self._flint:
-            self._numbers = {name: self._rational(span.lower) for name, span in point.items()}
-            for definition in lifted.definitions:
-                checkpoint()
-                self._numbers[definition.variable] = self._define(definition, point)
-            self.objective = self._interval(sum(map(self._value, lifted.objective), self._zero))
-            lifted_ones = (d.variable for d in lifted.definitions)
-            self.values = {**point, **{v: self._interval(self._numbers[v]) for v in lifted_ones}}
+    Raises ``ZeroDivisionError`` where anything may be undefined. But outside a domain that is among
+    the ``inequalities`` it only clears ``is_defined``, so that a repair can follow.
+    """
 
-    @property
-    def _zero(self) -> Any:
-        return self._flint.fmpq(0)
+    def __init__(
+        self,
+        flint: Any,
+        point: Mapping[str, Fraction],
+        definitions: Iterable[Definition],
+        inequalities: Collection[Polynomial] = (),
+    ) -> None:
+        self.is_defined, self.point = True, point
+        self._flint, self._inequalities = flint, inequalities
+        self.numbers = {name: flint.fmpq(*x.as_integer_ratio()) for name, x in point.items()}
+        for definition in definitions:
+            checkpoint()
+            self.numbers[definition.variable] = self.define(definition)
 
-    def _rational(self, number: Fraction) -> Any:
-        return self._flint.fmpq(*number.as_integer_ratio())
-
-    def _define(self, definition: Definition, point: Mapping[str, Interval]) -> Any:
+    def define(self, definition: Definition) -> Any:
+        flint, written = self._flint, definition.parts
         if isinstance(definition, ByCases):
-            position = bisect_left(definition.indices, point[definition.inputs[-1]].lower)
-            parts = [self._value(definition.cases[min(position, len(definition.cases) - 1)])]
-        else:
-            parts = [*map(self._value, definition.parts)]
+            position = bisect_left(definition.indices, self.point[definition.inputs[-1]])
+            written = (written[min(position, len(written) - 1)],)
+        parts = [*map(self.value, written)]
         if isinstance(definition, Applied):
             value = self._apply(definition, parts)
         else:
             value = parts[0] if len(parts) == 1 else parts[0] / parts[1]
-        if isinstance(value, self._flint.fmpq):
-            is_long = value.height_bits() > _EXACT_LENGTHS * self._bits
-            return self._flint.arb(value) if is_long else value
+        if isinstance(value, flint.fmpq):
+            is_long = value.height_bits() > _EXACT_LENGTHS * flint.ctx.prec
+            return flint.arb(value) if is_long else value
         if not value.is_finite():
             raise ZeroDivisionError
         return value
 
     def _apply(self, definition: Applied, arguments: list[Any]) -> Any:
         arb, name = self._flint.arb, definition.function
-        if name == "pi":
-            return arb.pi()
         if name == "abs":
             return abs(arguments[0])
-        formula = _FORMULAS.get(name) or getattr(arb, name)
-        value = formula(*map(arb, arguments))
-        if not value.is_finite() and definition.domain in self._lifted.inequalities:
+        value = (_FORMULAS.get(name) or getattr(arb, name))(*map(arb, arguments))
+        if not value.is_finite() and definition.domain in self._inequalities:
             self.is_defined = False
-            return self._zero
+            return self._flint.fmpq(0)
         return value
 
-    def _value(self, polynomial: Polynomial) -> Any:
-        total = self._zero
-        for monomial, term in polynomial.numerators.items():
-            for name, power in monomial:
-                number = self._numbers[name]
-                term *= number if power == 1 else _raised(number, power)
-            total += term
-        return total / polynomial.denominator
+    def value(self, *terms: Polynomial) -> Any:
+        """Of their sum."""
+        whole = zero = self._flint.fmpq(0)
+        for polynomial in terms:
+            total = zero
+            for monomial, term in polynomial.numerators.items():
+                for name, power in monomial:
+                    term = term * _raised(self.numbers[name], power)
+                total = total + term
+            whole = whole + total / polynomial.denominator
+        return whole
 
-    def _interval(self, number: Any) -> Interval:
+    def interval(self, number: Any) -> Interval:
         if isinstance(number, self._flint.fmpq):
             return Interval(exact := Fraction(int(number.p), int(number.q)), exact)
         if not number.is_finite():

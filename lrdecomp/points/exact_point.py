@@ -15,7 +15,7 @@ from functools import cached_property
 
 from lrdecomp.arrays import Floats
 from lrdecomp.exact.applied import Applied
-from lrdecomp.exact.elementary import enclose_function
+from lrdecomp.exact.elementary import enclose_function, precision
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
@@ -63,7 +63,7 @@ class ExactPoint:
             for name, v in zip(lifted.originals, self.coordinates, strict=True)
         }
         self._values, objective, self._is_defined = _enclosures(lifted, point)
-        self._objective = objective.upper if lifted.sign == 1 else -objective.lower
+        self.objective = objective.upper if lifted.sign == 1 else -objective.lower
         equalities = [enclose(h, self._values) for h in lifted.equalities]
         slacks = [enclose(g, self._values).lower for g in lifted.inequalities]
         self.residuals = [max(h.lower, h.upper, key=abs) for h in equalities] + slacks
@@ -111,9 +111,9 @@ class ExactPoint:
     def value(self) -> Fraction:
         """An upper bound on sign·objective at x, raised by what x may gain from its violations."""
         if not self.violation:
-            return self._objective
+            return self.objective
         scale = sum(_scale(p, self._values, self._variable_scales) for p in self.lifted.objective)
-        return self._objective + _CONDITION * Fraction(self.distance) * scale
+        return self.objective + _CONDITION * Fraction(self.distance) * scale
 
     def _allows(self, number: int) -> bool:
         miss, scale = self._misses[number], self.scales[number]
@@ -157,11 +157,15 @@ def _enclosures(
 ) -> tuple[dict[str, Interval], Interval, bool]:
     """Of the variables and of the objective; and whether the point is in every domain."""
     if lifted.has_functions:
+        x = {name: span.lower for name, span in point.items()}
         for bits in _BALL_PRECISIONS:
-            balls = Balls(lifted, point, bits)
-            if balls.objective.width * 2**60 <= max(balls.objective.magnitude, _NEARLY_ZERO):
+            with precision(bits) as flint:
+                at = Balls(flint, x, lifted.definitions, lifted.inequalities)
+                values = {name: at.interval(number) for name, number in at.numbers.items()}
+                objective = at.interval(at.value(*lifted.objective))
+            if objective.width * 2**60 <= max(objective.magnitude, _NEARLY_ZERO):
                 break
-        return balls.values, balls.objective, balls.is_defined
+        return values, objective, at.is_defined
     for bits in _PRECISIONS:
         values = propagate(point, lifted.definitions, bits)
         objective = lifted.enclose_objective(values)

@@ -154,7 +154,9 @@ class FloatModel:
         objective = lifted.objective if lifted.sign == 1 else [-p for p in lifted.objective]
         # A constant says nothing of where the minimum is, and would swamp the rest in doubles.
         fixed = constants_of(lifted.ranges)
-        objective = [_varying(p.substitute(fixed) if fixed else p) for p in objective]
+        objective = [p.substitute(fixed) if fixed else p for p in objective]
+        self.offset = sum(p.constant_term for p in objective)
+        objective = [*map(_varying, objective)]
         constraints = [self._terms([p]) for p in (*lifted.equalities, *lifted.inequalities)]
         functions = [self._terms(objective), *constraints]
         self.functions = TermTable([terms for terms, _ in functions], len(self.names))
@@ -222,6 +224,10 @@ class FloatModel:
         offsets = x - self.point(np.zeros(self.n))
         return np.divide(offsets, self.radius, np.zeros(self.n), where=self.radius > 0).clip(-1, 1)
 
+    def nudged(self, u: Floats, share: float) -> Floats:
+        """Off any face or diagonal, where a formula may be undefined."""
+        return u + share * (np.sin(np.arange(1, self.n + 1)) / 2 - u)
+
     def at(self, u: Floats) -> State:
         for _ in range(self._newton_steps + 1):
             self.effort.evaluate(self._factor_count)
@@ -243,8 +249,11 @@ class FloatModel:
 
     def gradient(self, state: State, weights: Floats) -> Floats:
         """The gradient in u of weights · values."""
+        return self.pulled_back(state, self._spread(self.functions, state.functions, weights))
+
+    def pulled_back(self, state: State, direct: Floats) -> Floats:
+        """The gradient in u of direct · variables."""
         self.effort.evaluate(self._factor_count)
-        direct = self._spread(self.functions, state.functions, weights)
         adjoints = self._triangle.solve(state.definitions, direct[self.n :], transposed=True)
         return (direct - self._spread(self.definitions, state.definitions, adjoints))[: self.n]
 

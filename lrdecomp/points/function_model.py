@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
+import operator
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -128,6 +130,16 @@ class FunctionModel(FloatModel):
             levels.append(_Level(together, numbers, table, Triangle(table, numbers)))
         return levels
 
+    def widest_arguments(self) -> list[int]:
+        """Those that depend on most of the original variables, the widest first."""
+        reads = [1 << i for i in range(self.n)]
+        for definition in self.plain.definitions:
+            inputs = (reads[self.number[name]] for name in definition.inputs)
+            reads.append(functools.reduce(operator.or_, inputs, 0))
+        arguments = sorted(int(a) for calls in self.calls for a in calls.arguments.ravel())
+        wide = (a for a in arguments if 2 * reads[a].bit_count() > self.n)
+        return sorted(wide, key=lambda a: -reads[a].bit_count())
+
     def apply(self, calls: Calls, arguments: list[Floats]) -> list[Floats]:
         """The values, then the slopes by each argument, all in the model's units."""
         sizes, size = self.sizes[calls.arguments], self.sizes[calls.results]
@@ -162,10 +174,10 @@ class FunctionModel(FloatModel):
             values = np.append(np.inf, np.full(len(values) - 1, -_FAR))
         return State(u, values, direct, slopes, z[:-1])
 
-    def gradient(self, state: State, weights: Floats) -> Floats:
+    def pulled_back(self, state: State, direct: Floats) -> Floats:
         if state.values[0] == np.inf:
             return np.zeros(self.n)
-        return np.nan_to_num(super().gradient(state, weights), posinf=0, neginf=0)
+        return np.nan_to_num(super().pulled_back(state, direct), posinf=0, neginf=0)
 
 
 def _stand_in(lifted: LiftedProblem) -> tuple[LiftedProblem, dict[str, Applied]]:

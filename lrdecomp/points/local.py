@@ -77,6 +77,19 @@ def _on_a_large_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> S
     return _on_a_box(model, (end if end.values[0] < start.values[0] else start).u, stop)
 
 
+def extreme(model: FloatModel, number: int, sign: int, stop: Callable[[], bool]) -> Floats:
+    """Where sign times that variable is least, locally."""
+    direct = sign * np.eye(1, len(model.names), number)[0]
+
+    def objective(u: Floats) -> tuple[float, Floats]:
+        here = model.at(u)
+        value = sign * here.variables[number] if here.values[0] < np.inf else np.inf
+        return value, model.pulled_back(here, direct)
+
+    steps, start = itertools.count(), model.nudged(np.zeros(model.n), POINTS.first_step)
+    return box_minimize(objective, start, lambda: next(steps) >= POINTS.first_steps or stop())
+
+
 def _with_functions(
     suits_ipopt: bool, model: FloatModel, u: Floats, stop: Callable[[], bool]
 ) -> State:

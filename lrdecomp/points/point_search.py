@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -20,8 +20,10 @@ from lrdecomp.points.beam import beam_search
 from lrdecomp.points.effort import Effort
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
-from lrdecomp.points.function_model import float_model, with_domains
-from lrdecomp.points.local import local_solver
+from lrdecomp.points.function_model import FunctionModel, float_model, with_domains
+from lrdecomp.points.local import extreme, local_solver
+from lrdecomp.points.repair import repair
+from lrdecomp.points.sharpening import sharpened
 from lrdecomp.points.snapping import snapped
 from lrdecomp.points.tuning import POINTS
 from lrdecomp.points.zoom import LocalSolver, feasible_points
@@ -146,6 +148,19 @@ class PointSearch:
         self._allow(POINTS.blind_work)
         self._offer(starts)
 
+    def try_arguments(self) -> None:
+        """A function of many variables is often extreme where its argument is."""
+        if isinstance(model := self._model, FunctionModel):
+            for number in model.widest_arguments()[: POINTS.polished]:
+                self._allow(POINTS.blind_work)
+                self._offer(self._extremes_of(number))
+
+    def _extremes_of(self, number: int) -> Iterator[Floats]:
+        for sign in (1, -1):
+            with np.errstate(all="ignore"):
+                start = extreme(self._model, number, sign, self._stop)
+            yield start
+
     def try_random(self) -> None:
         """The next random start."""
         self._allow(self._random_work)
@@ -156,13 +171,19 @@ class PointSearch:
     def _offer(self, starts: Iterable[Floats]) -> None:
         for start in starts:
             with np.errstate(all="ignore"):
-                end = self._polish(self._model, start, self._stop)
+                end = self._polish(self._model, self._defined(start), self._stop)
                 if self._constrained and self._is_time_up():
                     break  # with more time this point would not be seen, and it might be better
                 if not self._consider(end):
                     self._consider(self._model.at(start))
             if self._stop():
                 break
+
+    def _defined(self, start: Floats) -> Floats:
+        """No descent leaves a point at which a formula is undefined, as the centre often is."""
+        if isinstance(model := self._model, FunctionModel) and model.at(start).values[0] == np.inf:
+            return model.nudged(start, POINTS.first_step)
+        return start
 
     def _consider(self, state: State) -> bool:
         """Keep the best feasible point near ``state``. False if there turned out to be none."""
@@ -175,6 +196,10 @@ class PointSearch:
         return bool(points)
 
     def _keep(self, point: ExactPoint, state: State) -> None:
+        if isinstance(self._model, FunctionModel):
+            self._allowed = max(self._allowed, self.effort.seconds + POINTS.zoom_work)
+            sharp = sharpened(point, self._model, self._polish, self._stop)
+            point = min(point, sharp, key=_merit) if sharp.value >= self._bound else point
         if point.violation and (exact := snapped(point, self._model)):
             point = min(point, exact, key=_merit)
         rough = state.values[0]
@@ -201,7 +226,9 @@ class PointSearch:
         try:
             point = ExactPoint(self.lifted, self._model.point(state.u))
         except ZeroDivisionError:
-            return []
+            if not isinstance(self._model, FunctionModel):
+                return []
+            return filter(None, [repair(self.lifted, self._model, self._model.point(state.u))])
         if point.outside:
             self._keep_within(point.outside)
         return [point] if point.is_feasible else []

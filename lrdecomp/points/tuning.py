@@ -39,6 +39,11 @@ class _Points:
     """The share of a range from which a descent through functions lengthens its steps."""
     first_steps: int = 150
     """Those that L-BFGS makes through functions before IPOPT takes over."""
+    pole_starts: int = 6
+    pole_work: tuple[float, float] = (0.5, 0.2)
+    pole_size: int = 1000
+    """The search for a pole, from random points and from a new best one; and as much again for so
+    many definitions."""
     chain_starts: int = 400
     start_stages: int = 6000
     start_entries: int = 2_000_000

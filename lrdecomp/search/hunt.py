@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 
+from lrdecomp.arrays import Floats
 from lrdecomp.bounds.moments.runner import Relaxed
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.point_search import PointSearch
+from lrdecomp.points.poles import refuse_poles
 from lrdecomp.search.tuning import BOXES
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal
@@ -36,8 +38,15 @@ class Hunt:
         self._goal.incumbent.look_in(lifted, self._must_stop)
         self.has_begun = True
         self._waiting += [self._points.try_centre, self._points.try_extremes]
+        if lifted.has_functions:
+            self._waiting.append(self._points.try_arguments)
         with self._control.phase("point"):
             self._control.within(self._points.try_plain_centre)
+            self._refuse_poles(None)
+
+    def _refuse_poles(self, x: Floats | None) -> None:
+        if not (lifted := self._points.lifted).is_bounded:
+            self._control.within(lambda: refuse_poles(lifted, x, self._control.stop))
 
     def _must_stop(self) -> bool:
         """An answer without a point is worth a moment's delay."""
@@ -89,10 +98,12 @@ class Hunt:
 
     def _run(self, source: PointSource) -> float:
         """The work that it took."""
-        before = self._points.effort.seconds
+        before, value = self._points.effort.seconds, self._points.value
         if self._goal.wants_a_point and self._has_time:
             self._has_started = True
             with self._control.phase("point"), self._control.abandoning():
                 self._control.within(source)
+                if self._points.value != value:
+                    self._refuse_poles(self._points.x)
             self._goal.check_range()
         return self._points.effort.seconds - before

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -20,7 +20,10 @@ from lrdecomp.points.beam import beam_search
 from lrdecomp.points.effort import Effort
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.points.float_model import FloatModel, State
-from lrdecomp.points.local import local_solver
+from lrdecomp.points.function_model import FunctionModel, float_model, with_domains
+from lrdecomp.points.local import extreme, local_solver
+from lrdecomp.points.repair import repair
+from lrdecomp.points.sharpening import sharpened
 from lrdecomp.points.snapping import snapped
 from lrdecomp.points.tuning import POINTS
 from lrdecomp.points.zoom import LocalSolver, feasible_points
@@ -58,11 +61,11 @@ class PointSearch:
 
     def __init__(self, lifted: LiftedProblem, stop: Callable[[], bool]) -> None:
         """``stop`` is the clock. Each source also ends, by itself, after a fixed amount of work."""
-        self.lifted, self._is_time_up = lifted, stop
+        self.lifted, self._is_time_up = with_domains(lifted), stop
         self.effort = Effort()
         self._allowed, self._random_work = 0.0, POINTS.blind_work
         self._random = np.random.default_rng(0)
-        self._constrained = bool(lifted.equalities or lifted.inequalities)
+        self._constrained = bool(lifted.equalities or self.lifted.inequalities)
         self._found: list[_Found] = []
         """Each better than the last. The earlier ones stand in if a bound refutes it."""
         self._visits: Counter[bytes] = Counter()
@@ -87,7 +90,7 @@ class PointSearch:
 
     @cached_property
     def _model(self) -> FloatModel:
-        return FloatModel(self.lifted, self.effort)
+        return float_model(self.lifted, self.effort)
 
     @cached_property
     def _polish(self) -> LocalSolver:
@@ -107,7 +110,11 @@ class PointSearch:
         x = np.array([float((r.lower + r.upper) / 2) for r in ranges])
         with contextlib.suppress(ZeroDivisionError):
             point = ExactPoint(self.lifted, x)
-            if not (self._found or point.violation) and point.is_feasible:
+            # With nothing left to move, a miss is only the width of a function's enclosure.
+            is_only = self.lifted.has_functions and all(
+                r.is_point for r in self.lifted.box.values()
+            )
+            if not self._found and (is_only or not point.violation) and point.is_feasible:
                 self._found = [_Found(x, point.value, point.violation, point.value, math.inf)]
                 self.drop_below(self._bound)
 
@@ -141,6 +148,19 @@ class PointSearch:
         self._allow(POINTS.blind_work)
         self._offer(starts)
 
+    def try_arguments(self) -> None:
+        """A function of many variables is often extreme where its argument is."""
+        if isinstance(model := self._model, FunctionModel):
+            for number in model.widest_arguments()[: POINTS.polished]:
+                self._allow(POINTS.blind_work)
+                self._offer(self._extremes_of(number))
+
+    def _extremes_of(self, number: int) -> Iterator[Floats]:
+        for sign in (1, -1):
+            with np.errstate(all="ignore"):
+                start = extreme(self._model, number, sign, self._stop)
+            yield start
+
     def try_random(self) -> None:
         """The next random start."""
         self._allow(self._random_work)
@@ -151,13 +171,19 @@ class PointSearch:
     def _offer(self, starts: Iterable[Floats]) -> None:
         for start in starts:
             with np.errstate(all="ignore"):
-                end = self._polish(self._model, start, self._stop)
+                end = self._polish(self._model, self._defined(start), self._stop)
                 if self._constrained and self._is_time_up():
                     break  # with more time this point would not be seen, and it might be better
                 if not self._consider(end):
                     self._consider(self._model.at(start))
             if self._stop():
                 break
+
+    def _defined(self, start: Floats) -> Floats:
+        """No descent leaves a point at which a formula is undefined, as the centre often is."""
+        if isinstance(model := self._model, FunctionModel) and model.at(start).values[0] == np.inf:
+            return model.nudged(start, POINTS.first_step)
+        return start
 
     def _consider(self, state: State) -> bool:
         """Keep the best feasible point near ``state``. False if there turned out to be none."""
@@ -170,6 +196,10 @@ class PointSearch:
         return bool(points)
 
     def _keep(self, point: ExactPoint, state: State) -> None:
+        if isinstance(self._model, FunctionModel):
+            self._allowed = max(self._allowed, self.effort.seconds + POINTS.zoom_work)
+            sharp = sharpened(point, self._model, self._polish, self._stop)
+            point = min(point, sharp, key=_merit) if sharp.value >= self._bound else point
         if point.violation and (exact := snapped(point, self._model)):
             point = min(point, exact, key=_merit)
         rough = state.values[0]
@@ -196,7 +226,9 @@ class PointSearch:
         try:
             point = ExactPoint(self.lifted, self._model.point(state.u))
         except ZeroDivisionError:
-            return []
+            if not isinstance(self._model, FunctionModel):
+                return []
+            return filter(None, [repair(self.lifted, self._model, self._model.point(state.u))])
         if point.outside:
             self._keep_within(point.outside)
         return [point] if point.is_feasible else []
@@ -208,5 +240,5 @@ class PointSearch:
             t, span = Polynomial.variable(name), self.lifted.ranges[name]
             rows += [t - Polynomial.constant(span.lower), Polynomial.constant(span.upper) - t]
         self.lifted, self._constrained = replace(self.lifted, inequalities=tuple(rows)), True
-        self._model = FloatModel(self.lifted, self.effort)
+        self._model = float_model(self.lifted, self.effort)
         self._polish = local_solver(self._model)

@@ -14,6 +14,7 @@ from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
 from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape, lifted_shape
 from lrdecomp.decomposition.orderings.registry import takes_option
 from lrdecomp.errors import CheckError, InputError, TooLargeError, brief
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
@@ -179,6 +180,8 @@ class LazyIR(CliqueTreeIR):
             return chain_of(self._source)
         if isinstance(self._source, Problem) and is_table(objective_definitions(self.lifted)):
             return None  # its proof would lack the definitions, which only a tensor can spare
+        if any(isinstance(d, Applied) for d in objective_definitions(self.lifted)):
+            return None  # only a joint chain has atoms
         with contextlib.suppress(CheckError, TooLargeError):
             return chain_of_lifted(self.lifted)
         return None

@@ -34,6 +34,10 @@ class Applied(Definition):
         raise InputError(f"{brief(str(self), 60)} is not polynomial")
 
     @property
+    def is_polynomial(self) -> bool:
+        return False
+
+    @property
     def parts(self) -> tuple[Polynomial, ...]:
         return self.arguments
 

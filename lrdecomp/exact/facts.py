@@ -40,6 +40,10 @@ class Definition:
         above, below = self.polynomial, self.denominator
         return (above,) if below is None else (above, below)
 
+    @property
+    def is_polynomial(self) -> bool:
+        return self.denominator is None
+
     def equality(self) -> Polynomial:
         """The polynomial that vanishes where the definition holds."""
         left = Polynomial.variable(self.variable)

@@ -85,7 +85,7 @@ def spacings(
         for name, domain in domains.items()
     }
     for d in definitions:
-        if d.denominator is None and (spacing := spacing_of(d.parts, found)) is not None:
+        if d.is_polynomial and (spacing := spacing_of(d.parts, found)) is not None:
             found[d.variable] = spacing
     return found
 

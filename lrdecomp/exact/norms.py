@@ -50,14 +50,14 @@ def core_of(
 
     The state before the first is None, and stands for the number 1.
     """
-    if not definitions or not definitions[0].inputs:
+    if not (definitions and definitions[0].inputs and all(d.is_polynomial for d in definitions)):
         return None
     along = definitions[0].inputs[-1]
     rows: list[Monomial] = [()] if state is None else [((name, 1),) for name in state]
     columns = []
     for definition in definitions:
         parts = collect(definition.polynomial, along)
-        if definition.denominator is not None or not parts.keys() <= set(rows):
+        if not parts.keys() <= set(rows):
             return None
         terms: Iterator[dict[Monomial, int]] = (
             {((along, j),) if j else (): c for j, c in enumerate(parts.get(row, []))}

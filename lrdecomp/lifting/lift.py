@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import list_facts
 from lrdecomp.exact.interpolation import ByCases
 from lrdecomp.exact.interval import Interval
@@ -77,7 +76,7 @@ def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]
         kind.append(FormulaLifter(partials, rule).short(constraint.formula.form))
     ranges = dict(partials.ranges)
     if problem.constraints and UNBOUNDED not in ranges.values():
-        plain = [d for d in partials.definitions if not isinstance(d, ByCases | Applied)]
+        plain = [d for d in partials.definitions if not isinstance(d, ByCases)]
         carry_back(list_facts(plain, equalities, inequalities), partials.ranges, ranges)
     lifted = LiftedProblem(
         ranges,

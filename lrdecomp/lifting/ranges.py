@@ -48,7 +48,7 @@ def carry_back(
         if fact.definition is None:
             impose(number, fact.polynomial)
     for name, (number, definition) in reversed(defining.items()):
-        if ranges[name] is not before[name] and definition.denominator is None:
+        if ranges[name] is not before[name] and definition.is_polynomial:
             impose(number, definition.polynomial)
     return moves
 

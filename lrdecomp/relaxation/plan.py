@@ -8,6 +8,7 @@ from itertools import compress
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import unknown_name
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.ir import Bag, CliqueTreeIR
 from lrdecomp.lifting.ranges import constants_of
@@ -195,10 +196,10 @@ class _Planner:
         return additions.LIFTED_RANGES in self.without
 
     def _definitions(self, bags: Sequence[Bag]) -> tuple[dict[str, Polynomial], list[Polynomial]]:
-        """Split the definitions into substitutions and equalities."""
+        """Split the definitions into substitutions and equalities. A function keeps its range."""
         substitutions: dict[str, Polynomial] = {}
         equalities = []
-        definitions = (d for bag in bags for d in bag.definitions)
+        definitions = (d for bag in bags for d in bag.definitions if not isinstance(d, Applied))
         for definition in sorted(definitions, key=lambda d: self.position[d.variable]):
             # Substituting into a substitution multiplies the degrees, so a stage does not.
             nested = not substitutions.keys().isdisjoint(definition.inputs)

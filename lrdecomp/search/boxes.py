@@ -45,7 +45,8 @@ def starts_linear(rung: Rung) -> bool:
     each = FIRST_COST + NARROWING_COST * len(rung.plan.ir.lifted.ranges)
     is_wide = rung.cost.largest_block > BOXES.small_block
     is_dear = not rung.fits or (is_wide and rung.estimate.seconds > BOXES.linear_pieces * each)
-    return is_dear and ByPrograms.applies(rung.plan.ir)
+    is_blind = rung.plan.ir.lifted.has_functions  # moments see only their ranges
+    return (is_dear or is_blind) and ByPrograms.applies(rung.plan.ir)
 
 
 class Boxes:

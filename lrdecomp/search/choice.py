@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from lrdecomp.bounds.box import LEAST_VARIANCE
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.grids import Grid, grid_of
 from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.lifted import LiftedProblem
@@ -103,8 +104,8 @@ def _inside(u: float) -> float:
 
 
 def _curved_variables(lifted: LiftedProblem) -> set[str]:
-    """Those that reach a nonlinear term. A relaxation is exact in the others, however spread."""
-    equalities = (d.equality() for d in lifted.definitions)
+    """Those that reach a nonlinear term or a function. A relaxation is exact in the others."""
+    equalities = (d.equality() for d in lifted.definitions if not isinstance(d, Applied))
     curved = {
         name
         for p in (*lifted.objective, *lifted.equalities, *lifted.inequalities, *equalities)
@@ -113,6 +114,6 @@ def _curved_variables(lifted: LiftedProblem) -> set[str]:
         for name, _ in monomial
     }
     for definition in reversed(lifted.definitions):
-        if definition.variable in curved:
+        if definition.variable in curved or isinstance(definition, Applied):
             curved.update(definition.inputs)
     return curved

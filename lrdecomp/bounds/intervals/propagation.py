@@ -8,9 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from lrdecomp.bounds.intervals.functions import preimages
 from lrdecomp.bounds.intervals.screen import Screen
 from lrdecomp.certificates.lifted_evidence import ProofStep
 from lrdecomp.errors import TooLargeError
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import Fact, Move
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.worklist import Worklist
@@ -41,25 +43,35 @@ class Propagator:
     def run(self, piece: Piece, changed: Iterable[str] | None) -> list[ProofStep]:
         """Narrow ``piece`` after some of its ranges have changed, or by every constraint."""
         if changed is None:
-            dirty = {i for i, fact in enumerate(piece.facts) if fact.definition is None}
+            dirty = {i for i, fact in enumerate(piece.facts) if _restricts(fact)}
         else:
             dirty = {0, *(number for name in changed for number in self._readers[name])}
         moves: list[Move] = []
+        steps: list[ProofStep] = []
         ending: list[ProofStep] = []
         for number in (waiting := Worklist(dirty, _SWEEPS)):
             if piece.bound == math.inf:
                 break
             fact = piece.facts[number]
-            suspects = self._screen(number, piece).suspects(piece.ranges)
-            if suspects is None and fact.definition is None and fact.is_refuted(piece.ranges):
+            applied = fact.definition if isinstance(fact.definition, Applied) else None
+            suspects = None if applied else self._screen(number, piece).suspects(piece.ranges)
+            if suspects is None and _restricts(fact) and fact.is_refuted(piece.ranges):
                 piece.bound, ending = math.inf, [{"kind": "empty", "fact": number}]
                 break
             for name in _revise(piece, fact, suspects):
                 moves.append((number, name))
                 waiting.add({0, *self._readers[name]} - {number})
-        claims = encode_ranges({name: piece.ranges[name] for _, name in moves})
-        step = {"kind": "intervals", "moves": [*map(list, moves)], "ranges": claims}
-        return [step, *ending] if moves else ending
+            for step, implied in preimages(piece, applied) if applied else ():
+                names = [v for v, span in implied.items() if _is_worthwhile(piece, v, span)]
+                if names and piece.bound < math.inf:
+                    steps += _as_steps(piece, moves)
+                    moves = []
+                    for name in names:
+                        piece.narrow(name, implied[name])
+                        waiting.add({0, *self._readers[name]})
+                    claims = encode_ranges({name: piece.ranges[name] for name in names})
+                    steps.append({**step, "ranges": claims})
+        return steps + _as_steps(piece, moves) + ending
 
     def _screen(self, number: int, piece: Piece) -> Screen:
         """The cutoff, fact 0, changes."""
@@ -68,6 +80,16 @@ class Propagator:
             margin = _DISCRETE_MARGIN if piece.lifting.domains else float(1 - WORTHWHILE) / 2
             self._screens[number] = fact, Screen(fact, margin)
         return self._screens[number][1]
+
+
+def _restricts(fact: Fact) -> bool:
+    """Whether it is a constraint, or the domain of a function."""
+    return fact.definition is None or not fact.is_equality
+
+
+def _as_steps(piece: Piece, moves: Sequence[Move]) -> list[ProofStep]:
+    claims = encode_ranges({name: piece.ranges[name] for _, name in moves})
+    return [{"kind": "intervals", "moves": [*map(list, moves)], "ranges": claims}] * bool(moves)
 
 
 def _revise(piece: Piece, fact: Fact, suspects: set[str] | None) -> list[str]:
@@ -79,7 +101,7 @@ def _revise(piece: Piece, fact: Fact, suspects: set[str] | None) -> list[str]:
             own = fact.definition.variable
             names = [name for name in names if name != own]
             implied = fact.implied(own, piece.ranges)
-            if implied is None or implied & piece.ranges[own] == implied:
+            if fact.is_equality and (implied is None or implied & piece.ranges[own] == implied):
                 names = []  # its range holds whatever the inputs are, so it says nothing of them
             narrowed += [own] * _adopt(piece, own, implied)
         for name in names:
@@ -89,14 +111,16 @@ def _revise(piece: Piece, fact: Fact, suspects: set[str] | None) -> list[str]:
 
 
 def _adopt(piece: Piece, name: str, implied: Interval | None) -> bool:
-    if implied is None:
-        return False
-    both = (whole := piece.ranges[name]) & implied
-    is_slight = not both.is_empty and both.width >= WORTHWHILE * whole.width
-    if is_slight and not _may_drop_a_value(piece, name, both):
+    if implied is None or not _is_worthwhile(piece, name, implied):
         return False
     piece.narrow(name, implied)
     return True
+
+
+def _is_worthwhile(piece: Piece, name: str, implied: Interval) -> bool:
+    both = (whole := piece.ranges[name]) & implied
+    is_slight = not both.is_empty and both.width >= WORTHWHILE * whole.width
+    return not is_slight or _may_drop_a_value(piece, name, both)
 
 
 def _may_drop_a_value(piece: Piece, name: str, narrowed: Interval) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -16,6 +17,7 @@ from lrdecomp.bounds.linear.tuning import PROGRAMS
 from lrdecomp.certificates.lifted_evidence import ProofStep
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.expressions.slopes import with_slopes
 from lrdecomp.lifting.encoding import encode_ranges, pack
 from lrdecomp.proofs.lifted.piece import Bound, Piece
 from lrdecomp.relaxation.marginals import Marginal
@@ -46,6 +48,8 @@ class LinearBounds:
         degree = max(map(len, rows.stated), default=0)
         padded = [[j + 1 for j in c] + [0] * (degree - len(c)) for c in rows.stated]
         self._factors = np.array(padded, dtype=np.int64).reshape(len(padded), degree)
+        self._numbers = {name: j + 1 for j, name in enumerate(rows.names)}
+        self._definitions = piece.lifting.definitions if rows.functions else ()
 
     def run(
         self, piece: Piece, is_closed: Callable[[Bound], bool]
@@ -69,17 +73,23 @@ class LinearBounds:
         if not goals:
             return [], relaxed
         piece.ranges.update(claims)
-        return [self._step(goals, claims)], relaxed
+        return [self._step(program, goals, claims)], relaxed
 
     def _read(
         self, program: LinearProgram, solution: Floats, pull: Floats
     ) -> tuple[LinearSolution, Floats]:
         names = self._rows.names
         errors = np.abs(solution[self._columns] - solution[self._factors].prod(axis=1))
-        pull = pull[self._columns]
+        misses = self._misses(program, solution)
+        owners = [self._numbers[d.variable] for d in self._rows.functions]
+        errors, pull = np.append(errors, misses), np.append(pull[self._columns], pull[owners])
         costs = errors * (pull + PROGRAMS.least_pull * pull.max(initial=0) + 1e-300)
         blame = np.zeros(len(names) + 1)
-        np.add.at(blame, self._factors, costs[:, None])
+        np.add.at(blame, self._factors, costs[: len(self._columns), None])
+        blame[owners] += costs[len(self._columns) :]
+        for d in reversed(self._definitions):  # only a split of its inputs tightens a function
+            inputs = [self._numbers[name] for name in d.inputs]
+            blame[inputs] += blame[self._numbers[d.variable]] / max(len(inputs), 1)
         blame = blame[1:] / (blame[1:].max() or 1)
         u = solution[1 : len(names) + 1]
         marginals = map(Marginal, (2 * u - 1).tolist(), blame.tolist())
@@ -87,12 +97,27 @@ class LinearBounds:
         found = {n: m for n, m, w in zip(names, marginals, program.width, strict=True) if w}
         return LinearSolution(found, point, bool(errors.max(initial=0) < 1e-6)), blame
 
+    def _misses(self, program: LinearProgram, solution: Floats) -> Floats:
+        """How far each function's variable is from its value, as a share of its range."""
+        if not self._rows.functions:
+            return np.zeros(0)
+        x = [1.0, *(program.lower + program.width * solution[1 : len(self._numbers) + 1]).tolist()]
+        columns = [math.prod(x[j + 1] for j in column) for column in self._rows.columns]
+        parts, misses = iter(self._rows.parts @ np.array(columns)), []
+        for d in self._rows.functions:
+            _, own, *arguments = itertools.islice(parts, 2 + len(d.arguments))
+            miss = abs(own - with_slopes(d.function, *arguments)[0])
+            width = program.width[self._numbers[d.variable] - 1]
+            misses.append(miss / width if miss < width else float(width > 0))
+        return np.array(misses)
+
     def _narrow(
         self, piece: Piece, program: LinearProgram, blame: Floats, claims: dict[str, Interval]
     ) -> list[_Goal]:
         """The most blamed variables come first. An end that some solution is near cannot move."""
         names, goals = self._rows.names, list[_Goal]()
-        curved = np.setdiff1d(self._factors, [0]) - 1
+        inputs = [self._numbers[name] for d in self._rows.functions for name in d.inputs]
+        curved = np.setdiff1d([*self._factors.flat, *inputs], [0]) - 1
         lowest, highest = np.ones(len(names) + 1), np.zeros(len(names) + 1)
         for j in curved[np.argsort(-blame[curved], kind="stable")].tolist():
             whole = piece.ranges[name := names[j]]
@@ -121,7 +146,7 @@ class LinearBounds:
                         goals.append((name, side, dual))
         return goals
 
-    def _step(self, goals: list[_Goal], claims: dict[str, Interval]) -> ProofStep:
+    def _step(self, program: LinearProgram, goals: list[_Goal], claims: dict[str, Interval]) -> ProofStep:
         supports = [np.flatnonzero(dual.weights) for _, _, dual in goals]
         used = np.unique(np.concatenate(supports))
         listed: list[Any] = [
@@ -130,7 +155,7 @@ class LinearBounds:
         ]
         return {
             "kind": "linear",
-            "products": [self._rows.written[row] for row in used.tolist()],
+            "products": [program.written(row) for row in used.tolist()],
             "goals": listed,
             "weights": pack(g[2].weights[s] for g, s in zip(goals, supports, strict=True)),
             "ranges": encode_ranges(claims),

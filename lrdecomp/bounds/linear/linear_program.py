@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.bounds.linear.rows import HIGHEST_DEGREE, Rows
+from lrdecomp.bounds.linear.lines import Lines
+from lrdecomp.bounds.linear.rows import HIGHEST_DEGREE, SAFE_SIZE, Rows
 from lrdecomp.exact.interval import Interval
 from lrdecomp.presolve.simplex import Simplex
 from lrdecomp.relaxation.assemble import EPSILON
@@ -23,6 +24,8 @@ _UNDERFLOW = 1e-100
 """Covers all underflow in a row: under 2^−1074 an operation, times its other factors."""
 _WORK_PER_SOLVE, _WORK_PER_PIVOT, _WORK_PER_ENTRY = 4e-4, 2e-5, 1e-8
 """Predicted seconds. Each pivot also pays for each entry of the matrix."""
+_WORK_PER_FUNCTION = 2e-3
+"""For guessing its lines, and confirming those that are used."""
 
 
 class LinearDual(NamedTuple):
@@ -40,7 +43,8 @@ class LinearProgram:
         self.rows, self._has_cutoff = rows, cutoff is not None
         self.lower = np.array([float(ranges[name].lower) for name in rows.names])
         self.width = np.array([float(ranges[name].width) for name in rows.names])
-        matrix, sizes = rows.at(self.lower, self.width, float(cutoff or 0))
+        self._lines = Lines(rows.functions, ranges, SAFE_SIZE)
+        matrix, sizes = rows.at(self.lower, self.width, float(cutoff or 0), self._lines.lines)
         lengths = np.diff(matrix.indptr)
         # Each part of an entry rounds a coefficient, its factors and its products; so does the sum.
         roundings = 2 * HIGHEST_DEGREE + 3 + rows.most_parts
@@ -62,7 +66,13 @@ class LinearProgram:
     def work(self) -> float:
         """Predicted seconds, so far. Setting up counts as five solves."""
         each = _WORK_PER_PIVOT + _WORK_PER_ENTRY * self.matrix.nnz
-        return (5 + self.simplex.solves) * _WORK_PER_SOLVE + self.simplex.pivots * each
+        lines = _WORK_PER_FUNCTION * len(self.rows.functions)
+        return (5 + self.simplex.solves) * _WORK_PER_SOLVE + self.simplex.pivots * each + lines
+
+    def written(self, row: int) -> list[Any]:
+        """Its factors, as JSON data."""
+        line = row - len(self.rows.written)
+        return self.rows.written[row] if line < 0 else [self._lines.written(line)]
 
     def bound_objective(self) -> tuple[LinearDual | None, Floats]:
         """On the objective less the cutoff. Also how much each column's error would cost."""
@@ -97,6 +107,8 @@ class LinearProgram:
         y = np.where(self.rows.is_equality, y, y.clip(min=0))
         y[0] *= self._has_cutoff
         y[np.abs(y) < max(_NEGLIGIBLE * largest, _UNDERFLOW)] = 0
+        lines = y[len(self.rows.written) :]
+        lines[[k for k in np.flatnonzero(lines).tolist() if not self._lines.is_proved(k)]] = 0
         rest, sizes = goal - self._transpose @ y, np.abs(y)
         # An entry of ``rest`` sums a product for each weight, and the goal; the norms round too.
         # All those errors add up to the 1-norms of the parts, since every column lies in [0, 1].

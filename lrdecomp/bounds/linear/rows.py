@@ -2,7 +2,7 @@
 
 Each variable is scaled from its range onto u in [0, 1]. The rows are the facts, the products of u
 and 1 − u that make up a monomial (McCormick's, at degree 2), tangents of squares, and linear facts
-times u or 1 − u. Which they are is the same on every piece.
+times u or 1 − u. Which they are is the same on every piece. Last come the lines of the functions.
 """
 
 from __future__ import annotations
@@ -17,9 +17,11 @@ import numpy as np
 import scipy
 
 from lrdecomp.arrays import Floats
+from lrdecomp.bounds.linear.lines import LINE_COUNT, Line
 from lrdecomp.bounds.linear.tuning import PROGRAMS
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import Fact
-from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 
 Column = tuple[int, ...]
@@ -34,12 +36,14 @@ SAFE_SIZE = 2.0**100
 
 
 def has_linear_relaxation(lifted: LiftedProblem) -> bool:
-    """Whether the degrees, the sizes and the coefficients allow one. Without constraints, it adds
-    nothing to the conic relaxations."""
+    """Whether the degrees, the sizes and the coefficients allow one. Without constraints or
+    functions, it adds nothing to the conic relaxations."""
     constraints = (*lifted.equalities, *lifted.inequalities)
-    if not constraints or any(r.magnitude > SAFE_SIZE for r in lifted.ranges.values()):
+    is_wanted = constraints or lifted.has_functions
+    if not is_wanted or any(r.magnitude > SAFE_SIZE for r in lifted.ranges.values()):
         return False
-    definitions, entries = (definition.equality() for definition in lifted.definitions), 0
+    each = (d.parts if isinstance(d, Applied) else [d.equality()] for d in lifted.definitions)
+    definitions, entries = itertools.chain.from_iterable(each), 0
     polynomials = itertools.chain([Polynomial.sum(lifted.objective)], constraints, definitions)
     for monomial, coefficient in (term for p in polynomials for term in p.terms()):
         entries += math.prod(power + 1 for _, power in monomial)
@@ -56,7 +60,15 @@ class Rows:
         self.names, self._numbers = names, {name: j for j, name in enumerate(names)}
         self.columns: dict[Column, int] = {(): 0} | {(j,): j + 1 for j in range(len(names))}
         terms = [self._terms(p) for p in (-objective, *(f.polynomial for f in facts[1:]))]
-        for column in itertools.chain(*terms):
+        self.functions = [
+            f.definition for f in facts if isinstance(f.definition, Applied) and f.definition.inputs
+        ]
+        parts = [
+            self._terms(p)
+            for d in self.functions
+            for p in (ONE, Polynomial.variable(d.variable), *d.arguments)
+        ]
+        for column in itertools.chain(*terms, *parts):
             self._add(column)
         self.stated = [column for column in self.columns if len(column) > 1]
         """The nonlinear monomials that the problem has, with their divisors."""
@@ -66,20 +78,24 @@ class Rows:
                 self._add(tuple(sorted((*column, j))))
         self.products: list[Product] = [(number,) for number in range(len(facts))]
         self._facts = self._matrix(terms)
+        self.parts = self._matrix(parts)
+        """For each function, the rows of 1, of its variable and of each argument."""
         self._set_multiples(multiples, terms, facts)
         self._fixed = self._matrix(list(self._range_products()))
         self.is_equality = np.array(
             [isinstance(p[0], int) and facts[p[0]].is_equality for p in self.products]
+            + [False] * (LINE_COUNT * len(self.functions))
         )
         self.written = [[f if isinstance(f, int) else [*f] for f in p] for p in self.products]
         """The products as JSON data."""
         self.facts = facts
         self.most_parts = 2 * max(sum(2 ** len(column) for column in row) for row in terms) + 2
+        self.most_parts += 3 * max((sum(2 ** len(c) for c in row) + 2 for row in parts), default=0)
         """No entry is a sum of more numbers."""
         self._set_scaling()
 
     def at(
-        self, lower: Floats, width: Floats, cutoff: float
+        self, lower: Floats, width: Floats, cutoff: float, lines: Sequence[Line | None]
     ) -> tuple[scipy.sparse.csr_array, Floats]:
         """The rows where x = lower + width·u, and for each the sum of the sizes of its parts."""
         both = np.concatenate([lower, width, [1.0]])
@@ -87,16 +103,31 @@ class Rows:
         scaling = scipy.sparse.csr_array((values, self._divisors, self._starts), shape=shape)
         constant = scipy.sparse.csr_array(([cutoff], ([0], [0])), self._facts.shape)
         facts = self._facts @ scaling + constant
-        sizes = abs(self._facts) @ np.add.reduceat(np.abs(values), self._starts[:-1])
+        reaches = np.add.reduceat(np.abs(values), self._starts[:-1])
+        sizes = abs(self._facts) @ reaches
         sizes[0] += abs(cutoff)
         linear = facts[:, : len(self.names) + 1].tocsr()
         row, source, column, target, sign = self._shifts
         entries = sign * np.ravel(linear[source, column]) if len(row) else np.zeros(0)
         multiples = scipy.sparse.csr_array((entries, (row, target)), (len(self._sources), shape[0]))
-        return (
-            scipy.sparse.vstack([facts, multiples, self._fixed], format="csr"),
-            np.concatenate([sizes, 2 * sizes[self._sources], np.zeros(self._fixed.shape[0])]),
-        )
+        blocks = [facts, multiples, self._fixed]
+        totals = [sizes, 2 * sizes[self._sources], np.zeros(self._fixed.shape[0])]
+        if lines:
+            weights = self._weights(lines)
+            blocks.append(weights @ (self.parts @ scaling))
+            totals.append(abs(weights) @ (abs(self.parts) @ reaches))
+        return scipy.sparse.vstack(blocks, format="csr"), np.concatenate(totals)
+
+    def _weights(self, lines: Sequence[Line | None]) -> scipy.sparse.csr_array:
+        """Of the ``parts``, in each line."""
+        starts = np.cumsum([0, *(2 + len(d.arguments) for d in self.functions)])
+        rows = [
+            [-line.offset, line.side, *(-line.side * a for a in line.slopes)] if line else []
+            for line in lines
+        ]
+        columns = [starts[k // LINE_COUNT] + j for k, r in enumerate(rows) for j in range(len(r))]
+        entries = [*itertools.chain(*rows)], columns, np.cumsum([0, *map(len, rows)])
+        return scipy.sparse.csr_array(entries, (len(rows), starts[-1]), float)
 
     def _terms(self, polynomial: Polynomial) -> dict[Column, Fraction]:
         return {

@@ -17,6 +17,8 @@ class _Programs:
     """Of the facts, scaled; and again of their products with ranges."""
     tangents: tuple[float, ...] = tuple(j / 8 for j in range(1, 8))
     """With these, a square is underestimated by at most 1/256 of its squared range."""
+    touches: tuple[float, ...] = (0.01, 0.15, 0.32, 0.5, 0.68, 0.85, 0.99)
+    """Where a function has its tangents, as shares of its argument's range."""
     few_variables: int = 12
     """With no more in nonlinear terms, every linear fact among them is multiplied by each."""
 

@@ -155,7 +155,7 @@ class _Scope:
             self._powers[name] = [UNIT, Series(terms, denominator * u.denominator, 1)]
         for name in node.substituted:
             definition = piece.definition(name)
-            if definition.denominator is not None or name in self._scaled:
+            if not definition.is_polynomial or name in self._scaled:
                 raise CheckError(f"{brief(name)} has no polynomial definition to substitute")
             value = self.series(definition.polynomial)
             self._powers[name] = [UNIT, value]

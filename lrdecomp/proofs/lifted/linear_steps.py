@@ -18,6 +18,7 @@ from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.notation import Packed
 from lrdecomp.exact.sparse import ONE, ZERO, Polynomial
 from lrdecomp.limits import MAX_DEGREE
+from lrdecomp.proofs.lifted import function_steps
 from lrdecomp.proofs.lifted.piece import Piece, pick
 
 
@@ -84,8 +85,8 @@ class _Scaler:
         return self._facts[polynomial]
 
     def product(self, factors: object) -> tuple[Polynomial, bool]:
-        """With whether it is zero. A factor is a fact's number, or [variable, a]: that is u for
-        a = 0, 1 − u for a = 1, and otherwise (u − a)²."""
+        """With whether it is zero. A factor is a fact's number, a function's line, or
+        [variable, a]: that is u for a = 0, 1 − u for a = 1, and otherwise (u − a)²."""
         product, is_zero, factors = ONE, False, items(factors, "factors")
         check_limit("the number of factors", len(factors), MAX_DEGREE)
         for factor in factors:
@@ -93,8 +94,10 @@ class _Scaler:
                 fact = self.piece.fact(factor)
                 product *= self.scaled(fact.polynomial)
                 is_zero |= fact.is_equality
-                continue
-            name, a = items(factor, "factor", 2)
-            line = self.unit(string(name, "factor")) - Polynomial.constant(as_number(a, "factor"))
-            product *= line if a == 0 else -line if a == 1 else line * line
+            elif isinstance(factor, dict):
+                product *= self.scaled(function_steps.line(self.piece, factor))
+            else:
+                name, a = items(factor, "factor", 2)
+                u = self.unit(string(name, "factor")) - Polynomial.constant(as_number(a, "factor"))
+                product *= u if a == 0 else -u if a == 1 else u * u
         return product, is_zero

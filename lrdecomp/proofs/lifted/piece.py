@@ -55,7 +55,7 @@ class Lifting:
         return {
             d.variable: (i, d.polynomial)
             for i, d in enumerate(self.definitions)
-            if d.denominator is None and all(len(m) < 2 for m in d.polynomial.numerators)
+            if d.is_polynomial and all(len(m) < 2 for m in d.polynomial.numerators)
         }
 
 

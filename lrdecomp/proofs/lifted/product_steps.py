@@ -18,6 +18,7 @@ from typing import Any
 
 from lrdecomp.documents import as_number, items
 from lrdecomp.errors import CheckError, InputError, brief, check_limit
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import bits_of, charge_fractions
@@ -87,6 +88,8 @@ def factors_of(name: str, lifting: Lifting) -> dict[str, Factor] | None:
     pending = [name]
     while pending:
         definition = lifting.definitions[lifting.positions[pending.pop()]]
+        if isinstance(definition, Applied):
+            return None
         above, below = definition.polynomial, definition.denominator
         pending = [v for v in above.variables if v in lifting.positions]
         rest = above.substitute(dict.fromkeys(pending, Polynomial.constant(1)))

@@ -19,6 +19,7 @@ from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.proofs.lifted import (
     discrete_steps,
     ellipsoids,
+    function_steps,
     identity,
     interval_steps,
     linear_steps,
@@ -106,6 +107,7 @@ def _split(piece: Piece, step: dict[str, Any]) -> list[Piece]:
 RULES: dict[str, tuple[Callable[[Piece, dict[str, Any]], list[Piece] | None], tuple[str, ...]]] = {
     "cutoff": (interval_steps.cutoff, ("value",)),
     "intervals": (interval_steps.intervals, ("moves", "ranges")),
+    "preimage": (function_steps.preimage, ("variable", "argument", "within", "ranges")),
     "norms": (norm_steps.norms, ("states", "ranges")),
     "ellipsoids": (ellipsoids.ellipsoids, ("cuts", "directions", "ranges")),
     "product": (product_steps.product, ("variable", "power", "multipliers", "cells", "ranges")),

@@ -27,7 +27,7 @@ def find_preimage(name: str, arguments: Sequence[Span], values: Span, place: int
     (-inf, True)
     """
     ends = [*arguments[place]]
-    for side in (0, 1):
+    for side in (0, 1) if ends[0] < ends[1] else ():
         claim = [*arguments[place]]
         if (end := _guess(name, arguments, values, place, side)) is not None:
             claim[side] = end

@@ -14,7 +14,8 @@ from lrdecomp.exact.notation import encode_number
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.lifting.encoding import encode_polynomial
 from lrdecomp.presolve.tuning import TUNING
-from lrdecomp.proofs.presolve_steps import PresolveState, StatedFact, solved_for
+from lrdecomp.proofs.presolve_steps import PresolveState, solved_for
+from lrdecomp.proofs.stated_facts import StatedFact
 
 
 def combination(

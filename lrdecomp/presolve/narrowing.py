@@ -13,9 +13,11 @@ from lrdecomp.exact.metering import bits_of
 from lrdecomp.exact.notation import encode_number
 from lrdecomp.exact.open_ranges import ExtendedReal, Span, is_open
 from lrdecomp.exact.worklist import Worklist
+from lrdecomp.expressions.preimages import find_preimage
 from lrdecomp.presolve.polytopes import is_far
 from lrdecomp.presolve.tuning import TUNING
 from lrdecomp.problem import Problem
+from lrdecomp.proofs.presolve_functions import FunctionFact, applications
 from lrdecomp.proofs.presolve_steps import PresolveState, take_step
 
 _SHORT_BITS = 64
@@ -33,6 +35,8 @@ class Narrower:
         self._budget = TUNING.term_budget
         self._given = self.state.box[: len(problem.variables)]
         self._holders: dict[int, set[int]] = defaultdict(set)
+        if names := [*applications(problem)]:
+            self.take({"kind": "functions", "names": names})
 
     def take(self, step: dict[str, Any]) -> range:
         """Returns the numbers of the facts that it has added."""
@@ -51,40 +55,47 @@ class Narrower:
         Once the budget is spent, only a fact with an open variable is worth its time.
         """
         state, changes = self.state, Counter[int]()
-        for number in (waiting := Worklist(facts)):
+        waiting = Worklist(facts)
+
+        def accepts(i: int, claim: Span) -> bool:
+            closes = sum(map(is_open, claim)) < sum(map(is_open, state.box[i]))
+            if closes or (changes[i] < TUNING.revisits and _is_worthwhile(claim, state.box[i])):
+                changes[i] += 1
+                waiting.add(self._holders[i])
+                return True
+            return False
+
+        for number in waiting:
             if stop():
                 return
             fact = state.facts[number]
             held = [state.numbers[name] for name in fact.polynomial.variables]
+            held += [fact.value, *fact.arguments] if isinstance(fact, FunctionFact) else []
             for i in held:
                 self._holders[i].add(number)
             if not any(is_open(end) for i in held for end in state.box[i]):
                 if self._budget <= 0:
                     continue
-                self._budget -= len(fact.polynomial.numerators)
+                self._budget -= len(fact.polynomial.numerators or held)
             if (implied := state.implied(fact)) is None:
                 self.is_refuted = True
                 self._close_all(number)
                 return
-            claims = {}
-            for i, ends in implied.items():
-                claim = self._claim(i, ends)
-                closes = sum(map(is_open, claim)) < sum(map(is_open, state.box[i]))
-                if closes or (changes[i] < TUNING.revisits and _is_worthwhile(claim, state.box[i])):
-                    claims[i] = claim
-                    changes[i] += 1
-                    waiting.add(self._holders[i])
-            self._adopt(number, claims)
+            claims = {i: self._claim(i, ends) for i, ends in implied.items()}
+            self._adopt(number, {i: claim for i, claim in claims.items() if accepts(i, claim)})
+            if isinstance(fact, FunctionFact):
+                for place, i in enumerate(fact.arguments):
+                    claim = find_preimage(fact.function, fact.spans, state.box[fact.value], place)
+                    if accepts(i, claim):
+                        step = {"kind": "preimage", "fact": number, "argument": place}
+                        self.take({**step, "within": _encoded(claim)})
 
     def _adopt(self, fact: int, claims: dict[int, Span]) -> None:
         if claims:
             names = self.state.names
             for i, claim in claims.items():
                 self.state.box[i] = claim
-            ranges = {
-                names[i]: [None if is_open(end) else encode_number(Fraction(end)) for end in claim]
-                for i, claim in claims.items()
-            }
+            ranges = {names[i]: _encoded(claim) for i, claim in claims.items()}
             self.steps.append({"kind": "intervals", "fact": fact, "ranges": ranges})
 
     def _close_all(self, fact: int) -> None:
@@ -110,6 +121,10 @@ class Narrower:
             lower, upper = lower - spare, upper + spare
         before = self.state.box[i]
         return max(-_above(-lower), before[0]), min(_above(upper), before[1])
+
+
+def _encoded(span: Span) -> list[float | str | None]:
+    return [None if is_open(end) else encode_number(Fraction(end)) for end in span]
 
 
 def _above(end: ExtendedReal) -> ExtendedReal:

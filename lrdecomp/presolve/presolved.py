@@ -6,6 +6,7 @@ its steps is taken by the rule that checks it, in ``proofs.presolve_steps``.
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from typing import Any, NamedTuple, cast
 from lrdecomp.arrays import Floats
 from lrdecomp.certificates.certificate import Evidence
 from lrdecomp.errors import InputError, brief
+from lrdecomp.exact.elementary import NEEDS_POSITIVE
 from lrdecomp.exact.interval import Interval, float_above
 from lrdecomp.exact.notation import encode_number
 from lrdecomp.expressions.formula import Formula
@@ -29,6 +31,7 @@ from lrdecomp.presolve.tuning import TUNING
 from lrdecomp.presolve.values import constraint_values
 from lrdecomp.problem import Problem
 from lrdecomp.proofs.lifted.piece import Bound
+from lrdecomp.proofs.presolve_functions import applications
 
 
 class Enclosure(NamedTuple):
@@ -134,7 +137,8 @@ def presolve(
     """
     unchanged = Presolved(problem, problem, [])
     is_closed = unchanged.first_open is None
-    simplify = simplify and isinstance(problem.objective, Formula) and bool(problem.constraints)
+    has_restrictions = bool(problem.constraints) or _may_leave_a_domain(problem)
+    simplify = simplify and isinstance(problem.objective, Formula) and has_restrictions
     if is_closed and not simplify:
         return unchanged
     narrower = Narrower(problem)
@@ -155,7 +159,21 @@ def presolve(
         use_definitions(narrower, stop)
     if not narrower.steps:
         return unchanged
-    return Presolved(problem, cast(Problem, state.result()), narrower.steps, state.cutoff)
+    reduced = cast(Problem, state.result())
+    is_same = reduced.ends == problem.ends and {*reduced.constraints} == {*problem.constraints}
+    if is_same and applications(problem):  # its steps are only about the functions' values
+        return unchanged
+    return Presolved(problem, reduced, narrower.steps, state.cutoff)
+
+
+def _may_leave_a_domain(problem: Problem) -> bool:
+    """Whether a logarithm or a root may be taken of a negative expression in the variables."""
+    for function, arguments in applications(problem).values():
+        if function in (*NEEDS_POSITIVE, "sqrt", "pow"):
+            with contextlib.suppress(KeyError, ZeroDivisionError, InputError):
+                if arguments[0].enclose(problem.intervals).lower < 0:
+                    return True
+    return False
 
 
 def _displacement(problem: Problem, x: Floats) -> Fraction:

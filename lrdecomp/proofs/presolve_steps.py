@@ -10,7 +10,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from lrdecomp.documents import as_count, entries, fields, items, peek, string
@@ -20,10 +19,8 @@ from lrdecomp.exact.ends import OPEN
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.notation import decode_number, decode_polynomial
 from lrdecomp.exact.open_ranges import (
-    NumberedPolynomial,
     Span,
     ends_of_span,
-    inequalities,
     is_open,
     largest,
     span_of,
@@ -35,33 +32,15 @@ from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.expressions.rewriting import (
     as_sum,
     factors_of,
-    multiplied_out,
     substituted,
     with_parts_named,
 )
 from lrdecomp.limits import MAX_DEGREE, MAX_POWER_BITS
+from lrdecomp.proofs import presolve_functions
 from lrdecomp.proofs.leading_terms import by_open_monomial, majorant
 from lrdecomp.proofs.lifted.piece import Bound, look_up, pick
+from lrdecomp.proofs.stated_facts import StatedFact
 from lrdecomp.statement import Statement, restated
-
-
-class StatedFact:
-    """``body`` = 0, or ≥ 0."""
-
-    def __init__(
-        self, body: Sum | Polynomial, is_equality: bool, numbers: Mapping[str, int]
-    ) -> None:
-        self.body, self.is_equality, self._numbers = body, is_equality, numbers
-
-    @cached_property
-    def polynomial(self) -> Polynomial:
-        """Zero, which says nothing, if it cannot be multiplied out."""
-        return (multiplied_out(self.body) or ZERO) if isinstance(self.body, Sum) else self.body
-
-    @cached_property
-    def sides(self) -> list[NumberedPolynomial]:
-        """Inequalities g ≥ 0 that are equivalent to ``polynomial``'s, in numbered variables."""
-        return inequalities(self.polynomial, self.is_equality, self._numbers)
 
 
 class PresolveState:
@@ -96,6 +75,13 @@ class PresolveState:
 
     def add(self, body: Sum | Polynomial, is_equality: bool) -> None:
         self.facts.append(StatedFact(body, is_equality, self.numbers))
+
+    def new_part(self) -> str:
+        new = f"#{len(self.names) - len(self.problem.variables) + 1}"
+        self.numbers[new] = len(self.names)
+        self.names.append(new)
+        self.box.append((-math.inf, math.inf))
+        return new
 
     def number(self, name: object) -> int:
         return look_up(self.numbers, name, "a variable")
@@ -208,10 +194,7 @@ def _parts(state: PresolveState, step: dict[str, Any]) -> None:
     """Name the parts of a fact #1, #2, …; add their definitions, and then the fact in them."""
 
     def name(numerator: Polynomial, denominator: Polynomial) -> Polynomial:
-        new = f"#{len(state.names) - len(state.problem.variables) + 1}"
-        state.numbers[new] = len(state.names)
-        state.names.append(new)
-        state.box.append((-math.inf, math.inf))
+        new = state.new_part()
         state.add(Polynomial.variable(new) * denominator - numerator, True)
         return Polynomial.variable(new)
 
@@ -279,6 +262,8 @@ RULES: dict[str, tuple[Callable[[PresolveState, dict[str, Any]], None], tuple[st
     "combination": (_combination, ("terms", "squares")),
     "means": (_means, ("fact", "sign", "powers")),
     "parts": (_parts, ("fact",)),
+    "functions": (presolve_functions.functions, ("names",)),
+    "preimage": (presolve_functions.preimage, ("fact", "argument", "within")),
     "fix": (_fix, ("variables",)),
     "opposites": (_opposites, ("facts",)),
     "define": (_define, ("fact", "variable")),

@@ -5,23 +5,34 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 
+from lrdecomp.documents import items, peek, string
 from lrdecomp.errors import CheckError, brief
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.expressions import form
-from lrdecomp.expressions.form import Sum
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.formula import Constraint, Formula, in_order
 from lrdecomp.expressions.rewriting import as_sum, factors_of, substituted
-from lrdecomp.statement import LiftedStatement, Statement
+from lrdecomp.statement import LiftedStatement, Quantity, Statement
 
 
-def unlifted(lifted: LiftedStatement) -> Statement:
-    """It lacks the ranges of the defined variables, so its bounds hold for the IR too."""
-    values: dict[str, Sum] = {}
+def unlifted(lifted: LiftedStatement, steps: object) -> Statement:
+    """It lacks the ranges of the defined variables, so its bounds hold for the IR too.
+
+    Its functions are named as in the first of the ``steps`` of presolve.
+    """
+    applied = [d.variable for d in lifted.definitions if isinstance(d, Applied)]
+    listed = peek(next(iter(items(steps, "presolve")), None), "names", [])
+    labels = [string(label, "names") for label in items(listed, "names", len(applied))]
+    if len({v for v in labels if v not in lifted.ranges and v[:1] != "#"}) < len(applied):
+        raise CheckError("names: they are not new and distinct")
+    values = dict(zip(applied, map(form.variable, labels), strict=True))
+    quantities: dict[str, Quantity] = {}
     readers = Counter(name for definition in lifted.definitions for name in definition.inputs)
-    if any(readers[definition.variable] > 1 for definition in lifted.definitions):
+    if any(readers[d.variable] > 1 and d.variable not in values for d in lifted.definitions):
         raise CheckError(
             "its presolve cannot be replayed on the states of a train; give the problem"
         )
@@ -31,6 +42,10 @@ def unlifted(lifted: LiftedStatement) -> Statement:
         return Formula(body, in_order(factor.variable for factor in factors_of(body)))
 
     for d in lifted.definitions:
+        if isinstance(d, Applied):
+            arguments = tuple(written(argument).form for argument in d.arguments)
+            quantities[labels[len(quantities)]] = Application(d.function, arguments)
+            continue
         below = [] if d.denominator is None else [form.reciprocal(written(d.denominator).form)]
         values[d.variable] = form.multiply([substituted(as_sum(d.polynomial), values), *below])
     constraints = [
@@ -41,7 +56,7 @@ def unlifted(lifted: LiftedStatement) -> Statement:
     names = in_order(lifted.originals)
     ends = tuple(Ends.of(lifted.ranges[name]) for name in names)
     stated = Formula(objective, names), ends, lifted.sense, tuple(constraints)
-    return Statement(*stated, lifted.domains, names)
+    return Statement(*stated, lifted.domains, names, quantities=quantities)
 
 
 def stated_ranges(
@@ -51,6 +66,8 @@ def stated_ranges(
     stated: dict[Polynomial, Interval] = {}
     for definition in subject.definitions:
         name = definition.variable
+        if any(isinstance(subject.ranges[v].lower, float) for v in definition.scope):
+            continue  # it may have a pole
         if definition.denominator is not None:
             try:
                 enclose(ONE, subject.ranges, definition.denominator)

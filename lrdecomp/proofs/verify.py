@@ -136,7 +136,7 @@ def _check_proof(subject: Stated, content: Mapping[str, Any]) -> Bound:
             if steps is not None or any(end is None for ends in subject.ends for end in ends):
                 subject, cutoff = check_presolve(subject, [] if steps is None else steps)
         elif steps is not None and content["problem"] != fingerprint(subject):
-            subject, cutoff = check_presolve(unlifted(subject), steps)  # not the presolved one's IR
+            subject, cutoff = check_presolve(unlifted(subject, steps), steps)  # an IR from before
         if content["problem"] != fingerprint(subject):
             raise CheckError("it was made for another problem")
         return min(_bound(subject, proof), cutoff)

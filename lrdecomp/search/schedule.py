@@ -56,7 +56,7 @@ class Schedule:
         search.enclose_lifted(ladder.ir)
         if not self._hunt.has_begun:
             self._hunt.begin(ladder.ir.lifted)
-        if wishes.relaxation == CELLS:
+        if wishes.relaxation == CELLS or not ladder.ir.lifted.is_bounded:
             ladder = Ladder({}, None, [])
         else:
             self._begin(ladder)

@@ -146,7 +146,9 @@ class LinearBounds:
                         goals.append((name, side, dual))
         return goals
 
-    def _step(self, program: LinearProgram, goals: list[_Goal], claims: dict[str, Interval]) -> ProofStep:
+    def _step(
+        self, program: LinearProgram, goals: list[_Goal], claims: dict[str, Interval]
+    ) -> ProofStep:
         supports = [np.flatnonzero(dual.weights) for _, _, dual in goals]
         used = np.unique(np.concatenate(supports))
         listed: list[Any] = [

@@ -60,7 +60,8 @@ class Lines:
 
     def written(self, number: int) -> dict[str, Any]:
         """As JSON data."""
-        assert (line := self.lines[number]) is not None
+        line = self.lines[number]
+        assert line is not None
         own = {**line._asdict(), "slopes": [*line.slopes], "cuts": [*line.cuts]}
         return {"variable": self._functions[number // LINE_COUNT].variable, **own}
 

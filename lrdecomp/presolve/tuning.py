@@ -61,7 +61,7 @@ class _Tuning:
     rewritten_degree: int = 6
     """A variable is replaced only in a few short rows, since each is written anew each time."""
     range_tolerances: tuple[float, ...] = (1e-3, 1e-6, 1e-9, 1e-12)
-    """The gaps, in turn, to which an end of the range of a denominator or a numerator is sought."""
+    """The gaps, in turn, to which an end of the range of a denominator is sought."""
     range_seconds: float = 10.0
     range_share: float = 0.25
     """The time limit of each such search, and the most that it takes of the time that is left."""

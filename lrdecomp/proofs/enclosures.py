@@ -9,6 +9,7 @@ from lrdecomp.documents import fields, items
 from lrdecomp.errors import CheckError, at
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.notation import decode_number
+from lrdecomp.exact.tensors import Call
 from lrdecomp.expressions.form import Sum, variable
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import denominators_of
@@ -31,7 +32,7 @@ def about(problem: _Written, part: Sum, sense: str) -> _Written:
         problem.read_by(part),
     )
     called = (
-        v for own in alone.quantities.values() if not isinstance(own, Sum) for v in own.variables
+        v for own in alone.quantities.values() if isinstance(own, Call) for v in own.variables
     )
     names = tuple(dict.fromkeys([*called, *(v for v in problem.variables if v in read)]))
     return changed(

@@ -1,4 +1,4 @@
-"""The ranges that show a denominator to have no zero; or else its pole.
+"""The ranges that show a denominator to have no zero; or else, for a model, its pole.
 
 Intervals are too loose for a model, so each end of a range is the bound of a search of its own.
 """
@@ -18,13 +18,14 @@ from lrdecomp.errors import InputError, brief
 from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import ONE, Polynomial
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.form import Factor, Sum, variable
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.formulas import FormulaLifter
-from lrdecomp.lifting.lift import has_functions, lift_quantities
-from lrdecomp.lifting.lifted import DEFAULT_RULE
+from lrdecomp.lifting.lift import lift_quantities
+from lrdecomp.lifting.lifted import DEFAULT_RULE, UNBOUNDED
 from lrdecomp.lifting.partials import Partials
 from lrdecomp.presolve.presolved import Enclosure, Presolved, presolve
 from lrdecomp.presolve.tuning import TUNING
@@ -45,10 +46,13 @@ _SHOWN = 8
 
 
 def enclose_quotients(presolved: Presolved, control: Control | None = None) -> Presolved:
-    """Give a range to each model in a quotient, and each denominator that intervals let be 0."""
-    if has_functions(problem := presolved.problem) and not problem.models:
-        return presolved
+    """Give a range to each model in a denominator, and each denominator that intervals let be 0.
+
+    One without a model that may still be 0 is left so: such points are infeasible.
+    """
+    problem = presolved.problem
     parts, enclosed, count = parts_of(problem), dict(problem.enclosed), len(problem.quantities)
+    models = {name for name, own in problem.quantities.items() if not isinstance(own, Application)}
     found: list[Enclosure] = []
 
     def search(number: int, denominators: Sequence[Polynomial]) -> Interval:
@@ -58,17 +62,24 @@ def enclose_quotients(presolved: Presolved, control: Control | None = None) -> P
             found.append(Enclosure(number, enclosed[part], evidence))
         return enclosed[part]
 
-    factors = [f for total in problem.forms if count for f in _in_quotients(problem, total)]
+    factors = [f for total in problem.forms if models for f in _in_denominators(total)]
     for number, name in enumerate(problem.quantities):
-        if own := [f.below for f in factors if f.variable == name]:
+        if name in models and (own := [f.below for f in factors if f.variable == name]):
             search(number, [q.substitute({name: _ITSELF}) for q in own if q.degree])
     if parts[count:]:
         lift_quantities(problem, partials := Partials(problem.intervals, enclosed))
-        lifter = FormulaLifter(partials, DEFAULT_RULE)
+        lifter, has_pole = FormulaLifter(partials, DEFAULT_RULE), False
         for number in range(count, len(parts)):
             (name,) = lifter.variable(parts[number]).variables
-            if _may_vanish(_ITSELF, partials.ranges[name]):
+            if (span := partials.ranges[name]) is UNBOUNDED or not _may_vanish(_ITSELF, span):
+                continue
+            if models & problem.read_by(parts[number]):
                 partials.ranges[name] &= search(number, [_ITSELF])
+            elif not has_pole:  # after one, ranges no longer bring the other ways within reach
+                try:
+                    partials.ranges[name] &= search(number, [_ITSELF])
+                except InputError:
+                    has_pole = True
     if not found:
         return presolved
     problem = changed(problem, enclosed=enclosed)
@@ -87,15 +98,11 @@ def build_ir(problem: Liftable, ordering: Ordering = "auto") -> CliqueTreeIR:
     return lazy_ir.build_ir(with_ranges(problem), ordering)
 
 
-def _in_quotients(problem: Problem, total: Sum) -> Iterator[Factor]:
-    """The factors of each term that divides by a model or by a sum."""
+def _in_denominators(total: Sum) -> Iterator[Factor]:
     for term in total.terms:
-        by_model = any(f.denominator and f.variable in problem.quantities for f in term.factors)
-        if by_model or any(exponent < 0 for _, exponent in term.powers):
-            yield from factors_of(Sum((term,)))
-        else:
-            for inner, _ in term.powers:
-                yield from _in_quotients(problem, inner)
+        yield from (factor for factor in term.factors if factor.denominator)
+        for inner, exponent in term.powers:
+            yield from factors_of(inner) if exponent < 0 else _in_denominators(inner)
 
 
 def _search(

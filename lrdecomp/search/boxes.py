@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -15,11 +16,14 @@ from lrdecomp.bounds.linear.by_programs import FIRST_COST, LINEAR, ByPrograms
 from lrdecomp.bounds.moments.by_moments import ByMoments
 from lrdecomp.bounds.moments.ladder import Rung
 from lrdecomp.bounds.moments.runner import Outcome
+from lrdecomp.bounds.tables.by_sweep import BySweep, sweep_order
 from lrdecomp.bounds.tables.by_tables import ByTables
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.lifted_evidence import LiftedEvidence, ProofStep, size_of
+from lrdecomp.errors import TooLargeError
 from lrdecomp.exact.facts import list_facts
 from lrdecomp.expressions.form import Sum
+from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.discrete_search import RoundingSearch
 from lrdecomp.proofs.lifted.piece import Lifting, Piece
@@ -68,7 +72,7 @@ class Boxes:
         point, and the gap is rounding; or narrowing has left few values."""
         self._is_tight = self._is_stuck = False
         self._moments = ByMoments(task, rung)
-        self._tables = ByTables(task, self._ir) if self._ir.lifted.domains else None
+        self._tables = _tables_for(task, self._ir)
         self._linear: ByPrograms | None = None
         self._linear_patience, self._conic_patience = Patience(), Patience()
 
@@ -138,14 +142,14 @@ class Boxes:
 
     def _settle(self, box: Box) -> bool:
         """Whether a piece with few values left is closed without a split."""
-        if self._tables is None:
-            return False
         is_closed, ranges, lifted = self._task.goal.is_sharp, box.piece.ranges, self._ir.lifted
-        was_closed, cost = is_closed(box.bound), self._tables.cost(box)
-        if cost is not None and cost <= min(
-            BOXES.tables_worth * self.work_each, BOXES.longest_tables
-        ):
-            self._tables.bound(box)
+        if not lifted.domains:
+            return False
+        was_closed, cost = is_closed(box.bound), self._tables and self._tables.cost(box)
+        worth = min(BOXES.tables_worth * self.work_each, BOXES.longest_tables)
+        if self._tables and cost is not None and cost <= worth:
+            with contextlib.suppress(TooLargeError):
+                self._tables.bound(box)
         elif cost is None and all(ranges[name].is_point for name in lifted.domains):
             search = self._task.goal.incumbent.search  # no split need come to find its point
             assert isinstance(search, RoundingSearch)
@@ -198,6 +202,12 @@ class Boxes:
     def workings(self, steps: Sequence[ProofStep | None]) -> Workings:
         splits = Counter(step["variable"] for step in steps if step and step["kind"] == "split")
         return Workings(self._ir, self.outcome.relaxed, dict(splits))
+
+
+def _tables_for(task: Task, ir: CliqueTreeIR) -> ByTables | BySweep | None:
+    if ir.lifted.has_functions:
+        return BySweep(task, ir.lifted, order) if (order := sweep_order(ir.lifted)) else None
+    return ByTables(task, ir) if ir.lifted.domains else None
 
 
 def _has_shrunk(box: Box, share: float = BOXES.shrunk) -> bool:

@@ -95,7 +95,7 @@ class Search:
     def _add(self, bound: Bound, source: str, frontier: Frontier[Any] | None) -> None:
         if frontier is None and not self._counts_intervals:
             return
-        if self.goal.add(bound) or source == TABLES:  # they are exact, and the last word
+        if self.goal.add(bound) or (source == TABLES and bound == self.goal.lower):
             self.proved = _Proved(source, frontier)
         self.goal.check_range()
 

@@ -22,6 +22,7 @@ from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.joint_paths import JointPaths
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.rivals import Rivals
+from lrdecomp.search.swept import Swept
 from lrdecomp.search.tuning import BOXES
 from lrdecomp.search.whole_tables import WholeTables
 from lrdecomp.search.whole_tiles import WholeTiles
@@ -58,6 +59,8 @@ class Schedule:
         only_tiles = self._ask(wishes.only_tiles)
         if not only_tiles and self._ask(wishes.takes_tables) and self._by_tables():
             return
+        if not only_tiles and self._ask(wishes.takes_sweep) and self._by_sweep():
+            return
         if self._by_tiles() or only_tiles:
             return
         if (self._ask(wishes.takes_cells) and self._by_cells()) or self._by_joint_cells():
@@ -67,7 +70,7 @@ class Schedule:
         search.enclose_lifted(ladder.ir)
         if not self._hunt.has_begun:
             self._hunt.begin(ladder.ir.lifted)
-        if wishes.relaxation == CELLS or not ladder.ir.lifted.is_bounded:
+        if wishes.relaxation == CELLS:
             ladder = Ladder({}, None, [])
         else:
             self._begin(ladder)
@@ -117,6 +120,16 @@ class Schedule:
         else:
             self._search.advance(tiles)
         return True
+
+    def _by_sweep(self) -> bool:
+        search, is_named = self._search, self._wishes.relaxation == TABLES
+        search.enclose_lifted(search.ir)
+        self._hunt.begin(search.ir.lifted)
+        with contextlib.suppress(TimeoutError, *([] if is_named else [TooLargeError])):
+            limit = math.inf if is_named else self._time_limit
+            search.open(Swept(search.task, search.ir, limit), TABLES)
+            self._control.log(TABLES)
+        return is_named or self._goal.is_reached
 
     def _by_cells(self) -> bool:
         """True unless it is the constraints that keep the gap open."""

@@ -23,6 +23,9 @@ class _Boxes:
     tables_worth: int = 8
     longest_tables: float = 0.5
     """Tables end the work on a piece, so they may cost so many relaxations, or seconds if less."""
+    sweep_share: float = 0.5
+    sweep_cutoffs: int = 6
+    """The share of the time limit that sweeps of the whole box may take, and how many are tried."""
     wide_state: float = 0.03
     """The variance, on its first range scaled to [−1, 1], above which a state is split."""
     edge: float = 0.8

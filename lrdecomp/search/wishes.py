@@ -9,7 +9,9 @@ from typing import Any
 
 from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.moments.ladder import Ladder
+from lrdecomp.bounds.tables.by_sweep import sweep_order
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.lifting.lift import has_functions
 from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
@@ -108,6 +110,8 @@ class Wishes:
             raise InputError(
                 f"relaxation: {TABLES} needs a problem whose variables are all discrete"
             )
+        if has_functions(ir.subject):
+            return False
         if self.relaxation != "auto" or self.names_solver or not ir.is_discrete:
             return self.relaxation == TABLES
         if getattr(ir.subject, "quantities", None) and self.takes_joint(ir):
@@ -138,6 +142,14 @@ class Wishes:
         if width <= SHARES.narrow:
             return math.inf
         return SHARES.head_start if width <= SHARES.moderate else None
+
+    def takes_sweep(self, ir: LazyIR) -> bool:
+        """Whether tables of intervals are tried, where exact ones cannot be had."""
+        if self.relaxation == TABLES:
+            return True
+        is_open = self.relaxation == "auto" and not (self.names_solver or ir.is_chosen)
+        is_written = is_open and bool(ir.subject.domains) and ir.tensor is None
+        return is_written and sweep_order(ir.lifted) is not None
 
     def takes_cells(self, ir: LazyIR) -> bool:
         if self.relaxation != CELLS:

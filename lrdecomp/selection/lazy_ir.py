@@ -177,6 +177,8 @@ class LazyIR(CliqueTreeIR):
         """The stages of sign·objective, if each state is linear in the one before it."""
         if isinstance(self._source, Problem) and self.tensor is not None:
             return chain_of(self._source)
+        if not self.is_polynomial:
+            return None
         if isinstance(self._source, Problem) and is_table(objective_definitions(self.lifted)):
             return None  # its proof would lack the definitions, which only a tensor can spare
         with contextlib.suppress(CheckError, TooLargeError):
@@ -186,7 +188,7 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def joint(self) -> JointForm | None:
         """The same of the objective and the constraints together, unless the tree is no path."""
-        return joint_of(self.lifted) if self._follows_stages else None
+        return joint_of(self.lifted) if self.is_polynomial and self._follows_stages else None
 
     @property
     def is_path(self) -> bool:

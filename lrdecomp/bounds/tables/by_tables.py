@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import math
 from collections.abc import Callable
@@ -41,7 +40,7 @@ WORDS_PER_SECOND = 150_000_000
 
 
 @dataclasses.dataclass(kw_only=True)
-class _Rationed(Allowance):
+class Rationed(Allowance):
     budget: float
     stop: Callable[[], bool]
 
@@ -67,13 +66,12 @@ class ByTables:
         return None
 
     def bound(self, leaf: Box) -> list[Box]:
-        with contextlib.suppress(TooLargeError):
-            self.eliminate(leaf, math.inf)
+        self.eliminate(leaf, math.inf)
         return [leaf]
 
     def eliminate(self, leaf: Box, budget: float) -> None:
         """Raises ``TooLargeError`` past that many words of work."""
-        lifted, allowance = self._on(leaf), _Rationed(budget=budget, stop=self._task.control.stop)
+        lifted, allowance = self._on(leaf), Rationed(budget=budget, stop=self._task.control.stop)
         groups = elimination_groups(lifted, self._ir.tree)
         try:
             with self._task.control.phase(TABLES):

@@ -25,6 +25,7 @@ from lrdecomp.proofs.lifted import (
     linear_steps,
     norm_steps,
     product_steps,
+    sweep,
 )
 from lrdecomp.proofs.lifted.elimination import tables
 from lrdecomp.proofs.lifted.equivalence import Equivalence
@@ -119,6 +120,7 @@ RULES: dict[str, tuple[Callable[[Piece, dict[str, Any]], list[Piece] | None], tu
     "domains": (discrete_steps.domains, ("variables", "ranges")),
     "multiples": (discrete_steps.multiples, ()),
     "tables": (tables, ("groups",)),
+    "sweep": (sweep.sweep, ("order", "logarithms")),
     "split": (_split, ("variable", "at")),
     "leaf": (lambda piece, step: [], ()),
 }

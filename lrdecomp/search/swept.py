@@ -1,0 +1,90 @@
+"""The whole box at once, by a sweep. If that is too large, only the points below a cutoff."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from fractions import Fraction
+
+from lrdecomp.bounds.box import Box
+from lrdecomp.bounds.intervals.integrality import round_bound, round_to_domains
+from lrdecomp.bounds.intervals.propagation import Propagator
+from lrdecomp.bounds.tables.by_sweep import BySweep, sweep_order
+from lrdecomp.bounds.way import Branch, Task
+from lrdecomp.certificates.lifted_evidence import LiftedEvidence, ProofStep
+from lrdecomp.errors import TooLargeError
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.lift import lift
+from lrdecomp.lifting.lifted import DEFAULT_RULE
+from lrdecomp.problem import Problem
+from lrdecomp.search.boxes import list_own_facts, whole_box
+from lrdecomp.search.trace import Workings
+from lrdecomp.search.tuning import BOXES
+from lrdecomp.selection.choices import stage_tree
+from lrdecomp.selection.lazy_ir import LazyIR
+
+
+class Swept:
+    obstacle = run = None
+
+    def __init__(self, task: Task, ir: LazyIR, time_limit: float) -> None:
+        self._task, self._source, self._seconds = task, ir, BOXES.sweep_share * time_limit
+
+    def begin(self, root: Branch) -> list[Box]:
+        """Raises ``TooLargeError`` if no table fits."""
+        lifted, subject = self._source.lifted, self._source.subject
+        if isinstance(subject, Problem) and lifted.rule != DEFAULT_RULE:
+            lifted = lift(subject)  # rows merge only if long sums are lifted
+        self._lifted = lifted
+        if (order := sweep_order(lifted)) is None:
+            raise TooLargeError("the tables would take too long")
+        self._ir = CliqueTreeIR(lifted, stage_tree(lifted.graph, lifted.stages))
+        self._way = BySweep(self._task, lifted, order)
+        list_own_facts(whole := whole_box(lifted, None, Branch()), lifted)
+        self._propagator = Propagator(whole.piece.facts)
+        self._narrow(whole, [*lifted.ranges])
+        try:
+            best = self._way.bound(whole.copy(), self._seconds)[0]
+        except TooLargeError:
+            if (below := self._below_cutoffs(whole)) is None:
+                raise
+            best = below
+        best.record(round_bound(best.piece))
+        root.steps, best.branch = best.branch.steps, root
+        return [best]
+
+    def _narrow(self, box: Box, changed: list[str]) -> None:
+        with self._task.control.phase("narrow"):
+            box.record(self._propagator.run(box.piece, changed))
+            box.record(round_to_domains(box.piece, self._propagator))
+
+    def _below_cutoffs(self, whole: Box) -> Box | None:
+        """Bisect between a cutoff that leaves no point, and one that leaves too many."""
+        lifted, best = self._lifted, None
+        values = lifted.enclose_objective(whole.piece.ranges)
+        values = values if lifted.sign == 1 else -values
+        lower, upper = values.lower, values.upper
+        for _ in range(BOXES.sweep_cutoffs):
+            (box := whole.copy()).assume(cutoff := Fraction(lower + upper) / 2)
+            self._narrow(box, [])
+            if all(box.piece.ranges[v] == whole.piece.ranges[v] for v in lifted.originals):
+                break
+            before, upper = upper, cutoff
+            with contextlib.suppress(TooLargeError):
+                best = self._way.bound(box, self._seconds - self._way.work)[0]
+                if best.bound <= cutoff:
+                    break
+                lower, upper = cutoff, before
+        return best
+
+    def advance(self, leaf: Box) -> list[Box]:
+        return [leaf]
+
+    def tally(self, step: ProofStep) -> dict[str, int]:
+        return {}
+
+    def evidence(self, steps: Sequence[ProofStep | None], splits: int) -> LiftedEvidence:
+        return LiftedEvidence(self._lifted, self._ir, None, steps)
+
+    def workings(self, steps: Sequence[ProofStep | None]) -> Workings:
+        return Workings(self._ir)

@@ -110,6 +110,8 @@ class _Shares:
     moderate: int = 11
     head_start: float = 4.0
     """Up to that, so many predicted seconds; and then as much as the search on boxes."""
+    long_chain: int = 8
+    """In so many variables, cells go first if they lead."""
 
 
 SHARES = _Shares()

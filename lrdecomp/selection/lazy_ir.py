@@ -14,7 +14,6 @@ from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
 from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape, lifted_shape
 from lrdecomp.decomposition.orderings.registry import takes_option
 from lrdecomp.errors import CheckError, InputError, TooLargeError, brief
-from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
@@ -182,8 +181,6 @@ class LazyIR(CliqueTreeIR):
             return None
         if isinstance(self._source, Problem) and is_table(objective_definitions(self.lifted)):
             return None  # its proof would lack the definitions, which only a tensor can spare
-        if any(isinstance(d, Applied) for d in objective_definitions(self.lifted)):
-            return None  # only a joint chain has atoms
         with contextlib.suppress(CheckError, TooLargeError):
             return chain_of_lifted(self.lifted)
         return None
@@ -191,7 +188,8 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def joint(self) -> JointForm | None:
         """The same of the objective and the constraints together, unless the tree is no path."""
-        return joint_of(self.lifted) if self.is_polynomial and self._follows_stages else None
+        is_open = self.lifted.has_functions and not self.is_chosen
+        return joint_of(self.lifted) if is_open or self._follows_stages else None
 
     @property
     def is_path(self) -> bool:

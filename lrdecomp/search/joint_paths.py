@@ -24,7 +24,8 @@ from lrdecomp.polynomials.numerators import to_floats
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import whole
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
-from lrdecomp.proofs.frozen.chain.defined import Defined
+from lrdecomp.proofs.frozen.chain.enclosed import Enclosed
+from lrdecomp.proofs.frozen.chain.intervals import Backwards
 from lrdecomp.proofs.joint_chain import joint_chain
 from lrdecomp.proofs.joint_proof import feasible_part
 from lrdecomp.relaxation.backend import Backend
@@ -41,6 +42,8 @@ from lrdecomp.search.start import BITS, Start, turned
 from lrdecomp.search.tuning import BOXES, FRAMES
 from lrdecomp.selection.joint import is_coupled
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
+
+_MANY_LEFT = 0.8
 
 
 def is_fitted(ir: LazyIR) -> bool:
@@ -89,6 +92,9 @@ class JointPaths(Paths):
             framed = turned(stored, principal_frame(stored, last_spreads(stored))) or stored
             if other := turned(framed, comoving_frame(framed)):
                 framed = min(framed, other, key=lambda each: rough_enclosure(each).width)
+            if chain.atoms is not None:  # a formula's own states keep their signs
+                gain = rough_enclosure(framed).width * FRAMES.clearly_tighter
+                framed = framed if gain < rough_enclosure(stored).width else stored
             self._framed, self._first = framed, first_cuts(chain)
         with control.phase("narrow"):
             piece, spreads = whole(framed, *self._first), last_spreads(framed)
@@ -101,7 +107,8 @@ class JointPaths(Paths):
             root.is_void = True
             return []
         with control.phase("point"):
-            self._look(aim)
+            if chain.atoms is None or self._ir.is_constrained:
+                self._look(aim)
         with control.phase("narrow"):
             leaf = PathPiece(feasible, root, level=self._level)
             self._intervals = PathIntervals(aim, leaf, False)
@@ -116,12 +123,20 @@ class JointPaths(Paths):
         )
 
     def prepared(self, leaf: PathPiece) -> tuple[list[PathPiece], list[PathPiece]]:
-        if self._is_partial:
-            with self._task.control.phase("narrow"):
-                if not (left := leaf.take(Defined())):
-                    return [], []
-            (leaf,) = left
-        return super().prepared(leaf)
+        """Atoms are enclosed for as long as that drops many cells."""
+        if self._chain.atoms is None or not (leaf.is_whole or self._is_partial):
+            return super().prepared(leaf)
+        with self._task.control.phase("narrow"):
+            left = leaf.take(Enclosed())
+        left, worse = super().prepared(left[0]) if left else ([], [])
+        with self._task.control.phase("narrow"):
+            while left and not self._task.control.stop():
+                count = len(left[0].piece.cells)
+                left = left[0].take(Backwards(self._chain.n))
+                left = left and left[0].take(Enclosed())
+                if left and len(left[0].piece.cells) > _MANY_LEFT * count:
+                    break
+        return left, worse
 
     def _look(self, aim: JointAim) -> None:
         """The first suffix is the mean stage, and each later one the best point of the last."""

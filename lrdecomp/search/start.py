@@ -54,11 +54,12 @@ def start(chain: Chain, stop: Callable[[], bool]) -> Start:
     suspect = points is None or FRAMES.cancelling * abs(points.value) < enclosure.magnitude
     if suspect and min(chain.n, chain.rank) > 1 and not stop():
         principal = turned(framed, principal_frame(framed))
-        allowed = Fraction(1, FRAMES.clearly_tighter) if is_plain else Fraction(FRAMES.far_tighter)
+        is_natural = is_plain or chain.atoms is not None
+        allowed = Fraction(1, FRAMES.clearly_tighter) if is_natural else Fraction(FRAMES.far_tighter)
         if principal and (other := rough_enclosure(principal)).width < allowed * enclosure.width:
             framed, enclosure, points, is_diagonal = principal, other, None, False
     points = points or ChainPoints(framed, stop)
-    if wedged := turned(framed, wedge_frame(framed)):
+    if chain.atoms is None and (wedged := turned(framed, wedge_frame(framed))):
         other = rough_enclosure(wedged)
         if FRAMES.cancelling * (points.value - other.lower) < points.value - enclosure.lower:
             framed, enclosure = wedged, other

@@ -108,7 +108,7 @@ class ByCells:
         cuts = losses.cuts(leaf.piece.cells, gap, EAGER if by_mesh else SPARING)
         (leaf,) = leaf.take(cuts)
         if leaf.piece.framed.frame.matrices is None:
-            (leaf,) = leaf.take(halves := overshooting(reading, leaf.piece.cells))
+            (leaf,) = leaf.take(halves := overshooting(reading, leaf.piece))
             if leaf.is_whole and len(halves.cells):
                 return [leaf]
         if (by_mesh and len(cuts.cells)) or reading.relaxed.shrinkage(leaf.piece) > _SHRINKAGE:

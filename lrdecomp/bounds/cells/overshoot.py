@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.reading import Reading
 from lrdecomp.bounds.cuts import cuts_at
-from lrdecomp.proofs.frozen.chain.cells import Cells
-from lrdecomp.proofs.frozen.chain.chain_piece import Cut
+from lrdecomp.proofs.frozen.chain.dual import all_kept
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
 
 _OVERSHOOT = 0.02
 """The share of a radius by which controls may widen a range. Such shares compound along a chain."""
+_QUARTERS = np.array([[0.25], [0.5], [0.75]])
+_FARTHEST = 1 << 60
+"""Radii from zero."""
 
 
-def overshooting(reading: Reading, narrowed: Cells) -> Cut:
+def overshooting(reading: Reading, narrowed: ChainPiece) -> Cut:
     """Halve each cell whose inner controls take a range beyond where the ends of cells do, which
     lie on the stage's curve. The cut is for the cells that are left after narrowing."""
     cells, firsts, controls = reading.cells, reading.firsts, reading.program.controls[:, :, 1:]
@@ -21,5 +25,23 @@ def overshooting(reading: Reading, narrowed: Cells) -> Cut:
     reaches = np.hstack([radii + middles, radii - middles])  # upwards, and downwards
     at_ends = np.maximum(reaches[firsts], reaches[np.append(firsts[1:], len(reaches)) - 1])
     on_curve = np.maximum.reduceat(at_ends, cells.starts[:-1])[cells.stages]
-    wide = cells[(np.maximum.reduceat(reaches, firsts) - on_curve > _OVERSHOOT).any(axis=1)]
-    return cuts_at(reading.chain, narrowed, wide.stages, wide.lower / 2 + wide.upper / 2)
+    allowed, shares = np.array(_OVERSHOOT), np.array([[0.5]])
+    if reading.chain.atoms is not None:
+        reaches += np.tile(reading.relaxed.noise[:, 1:], 2)
+        allowed, shares = np.tile(_allowed(reading, narrowed)[cells.stages], 2), _QUARTERS
+    wide = cells[(np.maximum.reduceat(reaches, firsts) - on_curve > allowed).any(axis=1)]
+    positions = wide.lower * (1 - shares) + wide.upper * shares
+    stages = np.tile(wide.stages, len(shares))
+    return cuts_at(reading.chain, narrowed.cells, stages, positions.ravel())
+
+
+def _allowed(reading: Reading, narrowed: ChainPiece) -> Floats:
+    """For the entries after each stage: so little of their sizes that n such shares stay within
+    the gap. The range of a product of atoms may be all that proves its bound."""
+    low, high = narrowed.low[-1, 0], narrowed.high[-1, 0]
+    share = (high - low) / max(-low, high, 1) / reading.chain.n / 2
+    kept = all_kept(reading.relaxed.kept)[1:]
+    order = np.argsort(~kept, axis=1, kind="stable")[:, : reading.relaxed.noise.shape[1] - 1]
+    centres, radii = (np.take_along_axis(ends[1:], order, 1) for ends in reading.relaxed.piece.box)
+    sizes = np.minimum(abs(centres) // radii, _FARTHEST).astype(float) + 1
+    return share * sizes

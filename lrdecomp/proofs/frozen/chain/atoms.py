@@ -39,7 +39,9 @@ class Expansion(NamedTuple):
     controls: Floats
     """(cells, 4, count)"""
     errors: Floats
-    """(cells, count)"""
+    middles: Floats
+    radii: Floats
+    """(cells, count), the last two of a plain enclosure."""
     is_void: Booleans
     """(cells,): whether it is certain that some function is undefined at each point."""
 
@@ -61,53 +63,48 @@ class Atoms:
         whole = self.expand(
             stages, lower, np.where(self._listed[stages], lower, self._lasts[stages])
         )
-        sizes = np.abs(whole.controls).max(axis=1) + whole.errors
+        sizes = np.abs(whole.middles) + whole.radii
         self.exponents = np.frexp(np.maximum.reduceat(sizes, firsts))[1].astype(np.int64)
 
-    def add(
-        self, framed: FramedChain, ends: Sequence[Integers], controls: Exact, errors: Exact
-    ) -> None:
-        """Their part of the cells with these stages and ends, in place."""
-        own, bits = np.flatnonzero(self.tape.counts[ends[0]]), framed.bits
-        stages, lower, upper = (array[own] for array in ends)
-        found, exponents = self.expand(stages, lower, upper), self.exponents[stages]
-        size = framed.chain.rank**2
-        charge(6 * len(own) * self.count * (size + 8), bits + 64, framed.control_bits)
-        weights = framed.cores[stages, : -1 - self.count : -1].reshape(len(own), self.count, size)
-        values = from_floats(found.controls[:, : controls.shape[1]], bits - exponents[:, None])
-        radii = from_floats(found.errors, bits - exponents) + 2  # it and a value are rounded down
-        exact = values @ weights
-        slack = (radii[:, None] @ abs(weights)).reshape(errors[own].shape)
+    def weighed(
+        self, framed: FramedChain, stages: Integers, controls: Floats, errors: Floats
+    ) -> tuple[Exact, Exact]:
+        """What they add to the controls and to the errors of some cells, in fixed point."""
+        bits, rank, exponents = framed.bits, framed.chain.rank, self.exponents[stages]
+        charge(6 * errors.size * (rank**2 + 8), bits + 64, framed.control_bits)
+        weights = framed.cores[stages, : -1 - self.count : -1].reshape(*errors.shape, rank**2)
+        values = from_floats(controls[:, : framed.cell_degree + 1], bits - exponents[:, None])
+        radii = from_floats(errors, bits - exponents) + 2  # it and a value are rounded down
+        exact = (values @ weights).reshape(*values.shape[:2], rank, rank)
+        slack = (radii[:, None] @ abs(weights)).reshape(-1, rank, rank)
         # A weight that was rounded is off by under a unit.
         reach = (abs(values).max(axis=1) + radii).sum(axis=1)
         slack += reach[:, None, None] * integers(framed.inexact[stages].astype(int))
-        rounded = (exact & (1 << bits) - 1).astype(bool).any(axis=1).reshape(slack.shape)
-        controls[own] += (exact >> bits).reshape(controls[own].shape)
-        errors[own] += rounded - (-slack >> bits)
+        rounded = (exact & (1 << bits) - 1).astype(bool).any(axis=1)
+        return exact >> bits, rounded - (-slack >> bits)
 
     def expand(
         self, stages: Integers, lower: Integers, upper: Integers, depth: int = 0
     ) -> Expansion:
         """Of the φ_j themselves. A stage that has fewer than ``count`` is padded with zeros."""
-        shape = len(stages), self.count
-        found = Expansion(
-            np.zeros((shape[0], 4, shape[1])), np.zeros(shape), np.zeros(shape[0], bool)
-        )
-        size = max(1, _BATCH_SLOTS // int(self.tape.sizes.max()))
+        count, size = len(stages), max(1, _BATCH_SLOTS // int(self.tape.sizes.max()))
+        errors, middles, radii = np.zeros((3, count, self.count))
+        controls, is_void = np.zeros((count, 4, self.count)), np.zeros(count, dtype=bool)
+        found = Expansion(controls, errors, middles, radii, is_void)
         with np.errstate(all="ignore"):
-            for part in (slice(k, k + size) for k in range(0, len(stages), size)):
+            for part in (slice(k, k + size) for k in range(0, count, size)):
                 batch = self._batch(stages[part], lower[part], upper[part])
                 for array, own in zip(found, batch, strict=True):
                     array[part] = own
-        if len(wild := np.flatnonzero((found.errors == np.inf).any(axis=1))):
+        if len(wild := np.flatnonzero((radii == np.inf).any(axis=1))):
             if depth == _HALVINGS:
                 raise CheckError(f"a function of stage {stages[wild[0]] + 1} may be unbounded")
-            middle = lower[wild] + (upper - lower)[wild] // 2
-            ends = np.append(lower[wild], middle), np.append(middle, upper[wild])
-            controls, errors, _ = self.expand(np.tile(stages[wild], 2), *ends, depth + 1)
-            parts = Spans(controls.min(axis=1), controls.max(axis=1)) + Spans(-errors, errors)
-            middles, found.errors[wild] = _centred(parts[: len(wild)] | parts[len(wild) :])
-            found.controls[wild] = middles[:, None]
+            halfway = lower[wild] + (upper - lower)[wild] // 2
+            ends = np.append(lower[wild], halfway), np.append(halfway, upper[wild])
+            halves = self.expand(np.tile(stages[wild], 2), *ends, depth + 1)
+            both = Spans(halves.middles, halves.middles) + Spans(-halves.radii, halves.radii)
+            middles[wild], radii[wild] = _centred(both[: len(wild)] | both[len(wild) :])
+            controls[wild], errors[wild] = middles[wild, None], radii[wild]
         return found
 
     def places(self, stages: Integers, positions: Integers) -> Spans:
@@ -141,11 +138,12 @@ class Atoms:
                 near = series[0][0] + series[1][1].times(_UNIT) & series[0][1]
                 table[:, 0, 1, step.slots] = near.lower, near.upper
         outputs = table[..., self.tape.firsts(stages)[:, None] + self.tape.outputs[stages]]
-        controls, errors = _cubic([*map(Spans, *outputs)], lower == upper)
         is_used = (np.arange(self.count) < self.tape.counts[stages, None]) & ~is_void[:, None]
-        return Expansion(
-            np.where(is_used[:, None], controls, 0), np.where(is_used, errors, 0), is_void
-        )
+        series = [*map(Spans, *np.where(is_used, outputs, 0))]
+        (controls, errors), (middles, radii) = _cubic(series), _centred(series[0][1])
+        is_plain = (lower == upper)[:, None] | ~(errors < radii)
+        controls = np.where(is_plain[:, None], middles[:, None], controls)
+        return Expansion(controls, np.where(is_plain, radii, errors), middles, radii, is_void)
 
 
 def _series(step: Step, inputs: Sequence[taylor.Series]) -> taylor.Series:
@@ -160,7 +158,7 @@ def _series(step: Step, inputs: Sequence[taylor.Series]) -> taylor.Series:
     return taylor.product(*inputs) if operation == PRODUCT else taylor.applied(operation, *inputs)
 
 
-def _cubic(series: taylor.Series, is_point: Booleans) -> tuple[Floats, Floats]:
+def _cubic(series: taylor.Series) -> tuple[Floats, Floats]:
     parts = [*(_centred(own[0]) for own in series[:-1]), _centred(series[-1][1])]
     c0, c1, c2, c3, c4 = (middle for middle, _ in parts)
     c0, c2 = c0 - c4 / 8, c2 + c4
@@ -169,12 +167,7 @@ def _cubic(series: taylor.Series, is_point: Booleans) -> tuple[Floats, Floats]:
     errors = np.abs(c4) / 8 + TINY
     for middle, radius in parts:  # no control takes more than five roundings
         errors = errors + (radius + 8 * EPSILON * np.abs(middle))
-    errors = up(errors, 16 * EPSILON)
-    middles, radii = _centred(series[0][1])
-    is_plain = is_point[:, None] | ~(errors < radii)
-    return np.where(is_plain[:, None], middles[:, None], controls), np.where(
-        is_plain, radii, errors
-    )
+    return controls, up(errors, 16 * EPSILON)
 
 
 def _centred(x: Spans) -> tuple[Floats, Floats]:

@@ -117,7 +117,8 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
         # and what the cell's degree leaves out is rounded up.
         errors[part] = (degree + 1) * errors[part] + rounded - (-left_out >> framed.bits)
     if chain.atoms is not None:
-        chain.atoms.add(framed, (stages, lower, upper), controls, errors)
+        more = chain.atoms.weighed(framed, stages, *chain.atoms.expand(stages, lower, upper)[:2])
+        controls, errors = controls + more[0], errors + more[1]
     return Cells(stages, lower, upper, controls, errors)
 
 

@@ -21,7 +21,7 @@ from lrdecomp.proofs.counts import Counts
 from lrdecomp.proofs.frozen.chain.balls import Norms
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, MAX_CHAIN_BITS, Chain, Frame, FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState, whole
-from lrdecomp.proofs.frozen.chain.defined import Defined
+from lrdecomp.proofs.frozen.chain.enclosed import Enclosed
 from lrdecomp.proofs.frozen.chain.dual import Dual
 from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, chain_of_parts
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
@@ -42,7 +42,7 @@ _LEAF = {"kind": "leaf"}
 
 ChainStep = (
     Cut
-    | Defined
+    | Enclosed
     | Forwards
     | Norms
     | Backwards
@@ -57,7 +57,7 @@ STEP_KINDS: dict[str, Any] = {
     "cut": Cut,
     "forwards": Forwards,
     "norms": Norms,
-    "defined": Defined,
+    "enclosed": Enclosed,
     "backwards": Backwards,
     "dual": Dual,
     "counts": Counts,

@@ -40,9 +40,11 @@ _OPTIONS = {
 }
 _AT_END = 1e-9
 """A coordinate this near an end that pushes on it is held off only by the barrier."""
-_AT_KINK = 1e-7
+_AT_KINK, _FEASIBLE = 1e-7, 1e-10
+"""An argument of ``abs`` and a violation that count as zero, in the model's units."""
 _MAX_CROSSINGS = 8
 _STEEPEST = 1e3
+"""The most by which a slope is taken to pass the objective's size."""
 
 _PROGRAMS: WeakKeyDictionary[TermTable, _Program] = WeakKeyDictionary()
 """By a model's definitions, so that one program serves every start."""
@@ -129,9 +131,8 @@ class _Program:
             if not len(reached) or stop():
                 break
             signs[reached] *= -1
-            if not _merit(model, end := self._solve(model, best, stop, share, signs)) < (
-                _merit(model, best)
-            ):
+            end = self._solve(model, best, stop, share, signs)
+            if not merit(model, end) < merit(model, best):
                 break
             best = end
         return best
@@ -168,8 +169,9 @@ class _Program:
         return model.at(np.where(at_end, np.sign(u), u).clip(-1, 1))
 
 
-def _merit(model: FloatModel, state: State) -> tuple[float, float]:
-    return max(float(np.abs(model.misses(state)).max(initial=0)), _AT_KINK), state.values[0]
+def merit(model: FloatModel, state: State) -> tuple[float, float]:
+    """Feasibility comes first."""
+    return max(float(np.abs(model.misses(state)).max(initial=0)), _FEASIBLE), state.values[0]
 
 
 def _first_arguments(calls: Iterable[Calls]) -> Integers:

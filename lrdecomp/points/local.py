@@ -13,10 +13,10 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.constrained import polish_constrained
 from lrdecomp.points.float_model import FloatModel, State
 from lrdecomp.points.function_model import FunctionModel
-from lrdecomp.points.interior import polish_interior
+from lrdecomp.points.interior import merit, polish_interior
 from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.points.tuning import POINTS
-from lrdecomp.points.zoom import LocalSolver
+from lrdecomp.points.zoom import LocalSolver, around
 
 _LOST = 1e-14
 """No solver resolves a smaller violation, in the model's units. That takes a smaller box."""
@@ -31,7 +31,9 @@ def local_solver(model: FloatModel) -> LocalSolver:
     lifted = model.lifted
     suits_ipopt = not model.wave_degrees.any() and _nesting(model.plain) <= POINTS.max_nesting
     if lifted.equalities or lifted.inequalities:
-        return _under_constraints if suits_ipopt else polish_constrained
+        solver = _under_constraints if suits_ipopt else polish_constrained
+        may_crawl = isinstance(model, FunctionModel) and not model.wave_degrees.any()
+        return functools.partial(_within_basin, solver) if may_crawl else solver
     if isinstance(model, FunctionModel):
         return functools.partial(_with_functions, suits_ipopt)
     return _on_a_large_box if suits_ipopt and model.n > POINTS.many_variables else _on_a_box
@@ -53,6 +55,42 @@ def _under_constraints(model: FloatModel, u: Floats, stop: Callable[[], bool]) -
         if (1 - np.abs(start.u) >= 0.501 * (1 - np.abs(before.u))).all():
             break
     return min(end, start, key=model.violation)
+
+
+def _within_basin(
+    solver: LocalSolver, model: FloatModel, u: Floats, stop: Callable[[], bool]
+) -> State:
+    """A solver on the whole box may leave a nearly feasible start for a worse place. On small
+    boxes that follow the point it cannot, and every lifted variable is well scaled there."""
+    start = model.at(u.clip(-1, 1))
+    if solver is not _under_constraints:
+        start = start if _is_near(model, start) else solver(model, u, stop)
+        return _crawl(model, start, stop) if _is_near(model, start) else start
+    end = solver(model, u, stop)
+    has_stayed = np.abs(end.u - start.u).max() < POINTS.small_box
+    is_fine = model.violation(end) <= _LOST and (has_stayed or end.values[0] <= start.values[0])
+    if is_fine or not _is_near(model, start):
+        return end
+    return min(end, _crawl(model, start, stop), key=lambda state: merit(model, state))
+
+
+def _is_near(model: FloatModel, state: State) -> bool:
+    """Whether, to first order, the constraints can be met within a small box."""
+    misses = model.misses(state)
+    slopes = model.gradient(state, np.append(0, misses))
+    return bool(misses @ misses <= POINTS.small_box * np.abs(slopes).sum())
+
+
+def _crawl(model: FloatModel, state: State, stop: Callable[[], bool]) -> State:
+    x = model.point(state.u)
+    for _ in range(POINTS.short_moves):
+        if stop() or not (small := around(x, POINTS.small_box * model.radius, model, model)):
+            break
+        end = polish_interior(small, small.at(small.coordinates(x)), stop)
+        x = small.point(end.u)
+        if not ((np.abs(end.u) > 0.99) & (np.abs(model.coordinates(x)) < 0.999)).any():
+            break
+    return model.at(model.coordinates(x))
 
 
 def _on_a_box(model: FloatModel, u: Floats, stop: Callable[[], bool]) -> State:

@@ -33,7 +33,7 @@ _NOISE = 1e-14
 _NEAR_SHORT = 1e-4
 _NEAR_ZERO = 2e-2
 """The shares by which it may be moved to a number of two or three digits, and to zero."""
-_NUDGES = (1e-15, 1e-12)
+_NUDGES = (1e-100, 1e-15, 1e-12)
 """The same, away from where a formula is undefined."""
 _SAME_SLOPES = 1e-10
 """Over a shorter move, in the model's units, the Jacobian is kept."""
@@ -59,8 +59,8 @@ def _starts(model: FloatModel, x: Floats) -> Iterator[Floats]:
     for target, share in ((0.0, _NOISE), (short, _NEAR_SHORT), (0.0, _NEAR_ZERO)):
         yield np.where(np.abs(target - x) <= share * model.radius, target, x).clip(*model.box)
     if model.plain is not model.lifted:
-        for share in _NUDGES:
-            yield model.point(model.nudged(model.coordinates(x), share))
+        inside = model.point(model.nudged(np.zeros(model.n), 1))
+        yield from (x + share * (inside - x) for share in _NUDGES)
 
 
 def _newton(point: ExactPoint, model: FloatModel) -> ExactPoint | None:

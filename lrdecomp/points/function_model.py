@@ -12,7 +12,7 @@ import functools
 import operator
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -141,12 +141,12 @@ class FunctionModel(FloatModel):
         return sorted(wide, key=lambda a: -reads[a].bit_count())
 
     def apply(self, calls: Calls, arguments: list[Floats]) -> list[Floats]:
-        """The values, then the slopes by each argument, all in the model's units."""
+        """The values in the model's units, then the slopes by each argument in the user's."""
         sizes, size = self.sizes[calls.arguments], self.sizes[calls.results]
-        arguments = [u * own for u, own in zip(arguments, sizes, strict=True)]
+        scaled: list[Any] = [u * own for u, own in zip(arguments, sizes, strict=True)]
         if calls.has_domain:
-            arguments[0] = np.maximum(arguments[0], _EDGE)
-        value, *slopes = map(np.asarray, with_slopes(calls.function, *arguments))
+            scaled[0] = np.maximum(scaled[0], _EDGE)
+        value, *slopes = map(np.asarray, with_slopes(calls.function, *scaled))
         return [value / size, *slopes]
 
     def define(self, number: int, values: Mapping[int, Floats]) -> Floats | float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from fractions import Fraction
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.moments.runner import Relaxed
@@ -27,6 +28,8 @@ class Hunt:
         self._blind_work = self._hinted_work = 0.0
         self._waiting = deque[PointSource]()
         self._in_vain, self._has_started = 0, False
+        self._examined: Fraction | None = None
+        """The value of the last point from which a pole was sought."""
 
     @property
     def _points(self) -> PointSearch:
@@ -98,12 +101,13 @@ class Hunt:
 
     def _run(self, source: PointSource) -> float:
         """The work that it took."""
-        before, value = self._points.effort.seconds, self._points.value
+        before = self._points.effort.seconds
         if self._goal.wants_a_point and self._has_time:
             self._has_started = True
             with self._control.phase("point"), self._control.abandoning():
                 self._control.within(source)
-                if self._points.value != value:
+                if self._points.value != self._examined:
+                    self._examined = self._points.value
                     self._refuse_poles(self._points.x)
             self._goal.check_range()
         return self._points.effort.seconds - before

@@ -67,6 +67,17 @@ def test_a_ratio_of_models_rests_on_their_proved_ranges(ratio):
     assert lr.cost(problem, "chordal").largest_block > 0
 
 
+@pytest.fixture(scope="module")
+def two_denominators():
+    (f, first), (g, second), x = train(0), train(1), lr.variables(2)
+    problem = lr.Problem(1 / (f(x) + 1 - first.min()) + 1 / (g(x) + 1 - second.min()))
+    return problem, proved(problem)
+
+
+def test_a_numerator_needs_no_range(ratio):
+    assert [claim["part"] for claim in ratio[1].certificate().content["proof"]["enclosures"]] == [1]
+
+
 def narrowed(end, by):
     def corrupt(claims):
         claims[1]["range"][end] = float(decode_number(claims[1]["range"][end], "")) + by
@@ -88,8 +99,8 @@ def narrowed(end, by):
         lambda claims: claims[1]["min"]["steps"].pop(),
     ],
 )
-def test_a_corrupted_range_is_refused(ratio, corrupt):
-    problem, result, *_ = ratio
+def test_a_corrupted_range_is_refused(two_denominators, corrupt):
+    problem, result = two_denominators
     content = copy.deepcopy(result.certificate().content)
     corrupt(content["proof"]["enclosures"])
     with pytest.raises(lr.LrdecompError):
@@ -105,14 +116,26 @@ def pole_of(problem):
 def test_a_pole_is_refused_with_a_point_near_it():
     x, y = pole_of(lr.Problem("1/(x^2 + y - 0.7)", (0, 1)))
     assert x**2 + y == pytest.approx(0.7, abs=1e-5)
-    x, y = pole_of(lr.Problem("x", (0, 1), constraints=["1/(x - y)^2 <= 9"]))
-    assert x == pytest.approx(y, abs=1e-5)
-    touching = lr.Problem("1/((x - 0.3)^2 + (x + y - 1)^2)", (0, 1))
+    touching = lr.Problem("-1/((x - 0.3)^2 + (x + y - 1)^2)", (0, 1))
     assert pole_of(touching) == pytest.approx([0.3, 0.7], abs=1e-4)
     g, _ = train(1)
     assert g(pole_of(lr.Problem(1 / (g(lr.variables(2)) ** 2 - 1)))) ** 2 == pytest.approx(1, 1e-3)
     with pytest.raises(lr.InputError, match="pole"):
-        lr.build_ir(lr.Problem("1/(x - y + 0.5)", (0, 3), integers=["x", "y"]))
+        lr.build_ir(lr.Problem(1 / g(lr.variables(2)) ** 2))
+
+
+@pytest.mark.parametrize(
+    ("problem", "least"),
+    [
+        (lr.Problem("x", (0, 1), constraints=["1/(x - y)^2 <= 9"]), 0),
+        (lr.Problem("1/((x - 0.3)^2 + (x + y - 1)^2)", (0, 1)), 1 / 1.49),
+        (lr.Problem("1/(x - y + 0.5)", (0, 3), integers=["x", "y"]), -2),
+    ],
+)
+def test_a_pole_at_which_the_objective_does_not_fall_is_no_obstacle(problem, least):
+    result = lr.solve(problem, time_limit=2)
+    assert result.value == pytest.approx(least, abs=1e-9)
+    assert result.lower_bound <= least + 1e-15
 
 
 NODES = [np.array([0, 0.4, 1]), np.array([0.1, 0.9])]

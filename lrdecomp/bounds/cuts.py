@@ -16,6 +16,9 @@ from lrdecomp.proofs.frozen.chain.chain_piece import Cut
 _DEGREES_PER_CELL = 2
 _LEAST_WITH_ATOMS = 3
 """Beside atoms, a stage of a lower degree counts as one of this."""
+_WILD, _WILD_HALVINGS = 48, 3
+"""Atoms that want so many cuts begin with a few. Most of their range is often ruled out at once."""
+_SPREAD = 12
 _FINEST = 1e-8
 """A local search places a minimum no more sharply than this share of its range."""
 _FARTHEST = 0.3
@@ -33,7 +36,10 @@ def first_cuts(chain: Chain) -> Cut:
     shares = (1 - np.cos(np.pi * numbers / counts[stages])) / 2
     positions = (shares * chain.lasts[stages]).astype(np.int64)
     if chain.atoms is not None:
-        stages, positions = np.hstack([[stages, positions], shaping_cuts(chain.atoms)])
+        owners, _, depths = cuts = shaping_cuts(chain.atoms)
+        is_wild = np.bincount(owners, minlength=chain.n) >= _WILD
+        cuts = cuts[:2, ~is_wild[owners] | (depths < _WILD_HALVINGS)]
+        stages, positions = np.hstack([[stages, positions], cuts])
     owned = np.where(chain.listed, chain.lasts + 1, 1)
     cells = (np.cumsum(owned) - owned)[stages]
     return Cut(*distinct_rows(np.column_stack([cells, positions]))[0].T)
@@ -50,6 +56,19 @@ def around(chain: Chain, cells: Cells, places: Floats, reaches: Floats, ratio: f
     grains = 2 ** np.floor(np.log2(distances / 8))
     shares = (np.rint(shares / grains) * grains).clip(0, 1)
     return cuts_at(chain, cells, np.tile(stages, 2), (shares * chain.lasts[stages]).ravel())
+
+
+def spread(chain: Chain, cells: Cells, stages: Integers) -> Cut:
+    """Quarter the cells of these stages that hold much of what is left of a range."""
+    widths = (cells.upper - cells.lower).astype(float)
+    is_wide = _SPREAD * widths > np.add.reduceat(widths, cells.starts[:-1])[cells.stages]
+    return quartered(chain, cells, cells[is_wide & np.isin(cells.stages, stages)])
+
+
+def quartered(chain: Chain, cells: Cells, chosen: Cells) -> Cut:
+    shares = np.array([[0.25], [0.5], [0.75]])
+    positions = chosen.lower * (1 - shares) + chosen.upper * shares
+    return cuts_at(chain, cells, np.tile(chosen.stages, 3), positions.ravel())
 
 
 def cuts_at(chain: Chain, cells: Cells, stages: Integers, positions: Floats) -> Cut:

@@ -61,22 +61,21 @@ def _values(atoms: Atoms, places: Floats) -> Floats:
 
 
 @functools.lru_cache(maxsize=1)
-def shaping_cuts(atoms: Atoms) -> tuple[Integers, Integers]:
-    """Stages, and positions on their axes."""
+def shaping_cuts(atoms: Atoms) -> Integers:
+    """Three rows: stages, positions on their axes, and how many halvings came before each."""
     stages = np.flatnonzero([not axis.listed for axis in atoms.axes] & (atoms.tape.counts > 0))
     lower, upper = 0 * stages, np.array([axis.last for axis in atoms.axes])[stages]
     values = atoms_at(atoms, np.tile(np.linspace(-1, 1, 101), (len(atoms.axes), 1)))[..., ::-1]
     ranges = np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)
     allowed = np.ldexp(_ROUGH * np.fmax(ranges, _STEP**2), atoms.exponents)
     cuts = []
-    for _ in range(_FIRST_HALVINGS):
+    for depth in range(_FIRST_HALVINGS):
         is_rough = (atoms.expand(stages, lower, upper).errors > allowed[stages]).any(axis=1)
         stages, lower, upper = (a[is_rough & (upper - lower > 3)] for a in (stages, lower, upper))
-        cuts.append([stages, middle := lower + (upper - lower) // 2])
+        cuts.append([stages, middle := lower + (upper - lower) // 2, 0 * stages + depth])
         stages, lower, upper = (
             np.tile(stages, 2),
             np.append(lower, middle),
             np.append(middle, upper),
         )
-    stages, positions = np.hstack(cuts)
-    return stages, positions
+    return np.hstack(cuts)

@@ -9,7 +9,7 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.counts.by_counts import ByCounts
-from lrdecomp.bounds.cuts import first_cuts
+from lrdecomp.bounds.cuts import first_cuts, spread
 from lrdecomp.bounds.intervals.on_paths import PathIntervals
 from lrdecomp.bounds.joint_aim import AtomAim, JointAim
 from lrdecomp.bounds.path import Aim, PathPiece
@@ -74,6 +74,7 @@ class JointPaths(Paths):
             chain = joint_chain(self._lifted, self._freed, self._level)
         super().__init__(task, ir, backend, must_solve, only_cells, chain)
         self._counts: ByCounts | None = None
+        self._outer = len(ir.variables) + np.arange(len(self._freed))
         functions = (d for d in self._lifted.definitions if isinstance(d, Applied))
         self._is_partial = not all(d.is_defined(self._lifted.ranges) for d in functions)
 
@@ -131,16 +132,24 @@ class JointPaths(Paths):
         left, worse = super().prepared(left[0]) if left else ([], [])
         with self._task.control.phase("narrow"):
             while left and not self._task.control.stop():
-                count = len(left[0].piece.cells)
-                left = left[0].take(Backwards(self._chain.n))
+                (leaf,) = left[0].take(spread(self._chain, left[0].piece.cells, self._outer))
+                left = leaf.take(Backwards(self._chain.n))
                 left = left and left[0].take(Enclosed())
-                if left and len(left[0].piece.cells) > _MANY_LEFT * count:
+                if left and self._shares(left[0], leaf).min() > _MANY_LEFT:
                     break
         return left, worse
 
+    def _shares(self, new: PathPiece, old: PathPiece) -> Floats:
+        """Of the cells that are left: in all, and at each freed stage."""
+        after, before = (np.diff(leaf.piece.cells.starts) for leaf in (new, old))
+        return np.append(after.sum() / before.sum(), (after / before)[self._outer])
+
     def _look(self, aim: JointAim) -> None:
         """The first suffix is the mean stage, and each later one the best point of the last."""
-        places, matrices = sample(self._chain, to_floats(self._framed.cores, self._framed.bits), 4)
+        per_degree = 4 if self._chain.atoms is None else 1
+        places, matrices = sample(
+            self._chain, to_floats(self._framed.cores, self._framed.bits), per_degree
+        )
         grid = Samples(places[:-1], matrices[:-1])
         suffix: Floats = grid.matrices.mean(axis=1)
         for _ in range(POINTS.budget_passes):

@@ -159,6 +159,10 @@ class Schedule:
             return False
         search.enclose_lifted(search.ir)
         self._hunt.begin(search.ir.lifted)
+        while not (search.ir.is_polynomial or self._must_run) and self._hunt.has_opening:
+            self._hunt.advance()  # intervals are often tight on functions, and need only the point
+            if self._goal.is_reached:
+                return True
         while self._follow_joint() and not self._control.stop():
             pass
         return self._goal.is_reached

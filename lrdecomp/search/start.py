@@ -55,7 +55,9 @@ def start(chain: Chain, stop: Callable[[], bool]) -> Start:
     if suspect and min(chain.n, chain.rank) > 1 and not stop():
         principal = turned(framed, principal_frame(framed))
         is_natural = is_plain or chain.atoms is not None
-        allowed = Fraction(1, FRAMES.clearly_tighter) if is_natural else Fraction(FRAMES.far_tighter)
+        allowed = (
+            Fraction(1, FRAMES.clearly_tighter) if is_natural else Fraction(FRAMES.far_tighter)
+        )
         if principal and (other := rough_enclosure(principal)).width < allowed * enclosure.width:
             framed, enclosure, points, is_diagonal = principal, other, None, False
     points = points or ChainPoints(framed, stop)

@@ -82,16 +82,18 @@ def _with_functions(lifted: LiftedProblem) -> JointForm | None:
 def _first_obstacle(
     lifted: LiftedProblem, freed: list[str], ratio: Definition | None
 ) -> tuple[Homes, Applied | str | None]:
-    """A function of several stages, or a variable to free. A product of exponentials keeps its
-    form under any power."""
-    homes, exponentials = Homes([*lifted.originals, *freed], lifted.ranges), set()
+    """A function of several stages, or a variable to free. An exponential stays a product,
+    unless it multiplies a sum: the ranges of such states do not narrow one another."""
+    homes, exponentials = Homes([*lifted.originals, *freed], lifted.ranges), dict[str, Applied]()
 
-    def nonlinear(polynomials: Iterable[Polynomial]) -> str | None:
+    def nonlinear(polynomials: Iterable[Polynomial]) -> Applied | str | None:
         for term in (term for p in polynomials for term in p.numerators):
-            wide = (pair for pair in term if homes.stages.get(pair[0]) == WIDE)
+            wide = [pair for pair in term if homes.stages.get(pair[0]) == WIDE]
             powers = sorted((k, v) for v, k in wide if v not in exponentials)
             if sum(k for k, _ in powers) > 1:
                 return powers[-1][1]
+            if 0 < len(powers) < len(wide):
+                return next(exponentials[v] for v, _ in wide if v in exponentials)
         return None
 
     for d in lifted.definitions:
@@ -102,7 +104,7 @@ def _first_obstacle(
         if d.variable not in freed and not homes.take(d) and d is not ratio:
             return homes, d if isinstance(d, Applied) else d.variable
         if isinstance(d, Applied):
-            exponentials.add(d.variable)
+            exponentials[d.variable] = d
     constraints = (*lifted.equalities, *lifted.inequalities)
     if (
         ratio

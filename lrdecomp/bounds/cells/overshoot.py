@@ -6,13 +6,12 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.reading import Reading
-from lrdecomp.bounds.cuts import cuts_at
-from lrdecomp.proofs.frozen.chain.dual import all_kept
+from lrdecomp.bounds.cuts import cuts_at, quartered
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
+from lrdecomp.proofs.frozen.chain.dual import all_kept
 
 _OVERSHOOT = 0.02
 """The share of a radius by which controls may widen a range. Such shares compound along a chain."""
-_QUARTERS = np.array([[0.25], [0.5], [0.75]])
 _FARTHEST = 1 << 60
 """Radii from zero."""
 
@@ -25,14 +24,14 @@ def overshooting(reading: Reading, narrowed: ChainPiece) -> Cut:
     reaches = np.hstack([radii + middles, radii - middles])  # upwards, and downwards
     at_ends = np.maximum(reaches[firsts], reaches[np.append(firsts[1:], len(reaches)) - 1])
     on_curve = np.maximum.reduceat(at_ends, cells.starts[:-1])[cells.stages]
-    allowed, shares = np.array(_OVERSHOOT), np.array([[0.5]])
+    allowed = np.array(_OVERSHOOT)
     if reading.chain.atoms is not None:
-        reaches += np.tile(reading.relaxed.noise[:, 1:], 2)
-        allowed, shares = np.tile(_allowed(reading, narrowed)[cells.stages], 2), _QUARTERS
+        reaches = (reaches + np.tile(reading.relaxed.noise[:, 1:], 2)).clip(max=1)
+        allowed = np.tile(_allowed(reading, narrowed)[cells.stages], 2)
     wide = cells[(np.maximum.reduceat(reaches, firsts) - on_curve > allowed).any(axis=1)]
-    positions = wide.lower * (1 - shares) + wide.upper * shares
-    stages = np.tile(wide.stages, len(shares))
-    return cuts_at(reading.chain, narrowed.cells, stages, positions.ravel())
+    if reading.chain.atoms is not None:
+        return quartered(reading.chain, narrowed.cells, wide)
+    return cuts_at(reading.chain, narrowed.cells, wide.stages, wide.lower / 2 + wide.upper / 2)
 
 
 def _allowed(reading: Reading, narrowed: ChainPiece) -> Floats:

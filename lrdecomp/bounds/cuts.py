@@ -16,7 +16,7 @@ from lrdecomp.proofs.frozen.chain.chain_piece import Cut
 _DEGREES_PER_CELL = 2
 _LEAST_WITH_ATOMS = 3
 """Beside atoms, a stage of a lower degree counts as one of this."""
-_WILD, _WILD_HALVINGS = 48, 3
+_WILD, _WILD_HALVINGS = 60, 3
 """Atoms that want so many cuts begin with a few. Most of their range is often ruled out at once."""
 _SPREAD = 12
 _FINEST = 1e-8

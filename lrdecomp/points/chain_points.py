@@ -19,6 +19,8 @@ from lrdecomp.proofs.frozen.chain.chain import Chain, FramedChain
 
 _FLATTEST = 1e-6
 """For scaling, a variable's curvature counts as at least this share of the largest."""
+_EDGE = 1e-4
+"""A variable this near an end of a function's domain is not polished."""
 _ALWAYS_EXACT = 30
 """On a chain this short an exact value is cheap, and sees gains that rounding would hide."""
 _NEGLIGIBLE = 1e-13
@@ -133,7 +135,8 @@ class ChainPoints:
         return places, values
 
     def _polished(self, places: Floats) -> Floats:
-        chain, free = self.chain, ~self.chain.discrete
+        chain, beside = self.chain, (places[:, None] + [-_EDGE, _EDGE]).clip(-1, 1)
+        free = ~chain.discrete & is_defined(chain, beside).all(axis=1)
         if not free.any():
             return places
 

@@ -11,6 +11,8 @@ from lrdecomp.arrays import Booleans, Floats
 from lrdecomp.points.atom_values import atoms_at, shaping_cuts
 from lrdecomp.proofs.frozen.chain.chain import Chain
 
+_EDGE_BITS = 44
+"""Not all 53, so that rounding seldom takes such a sample out of the domain."""
 _ATOM_DEGREE = 8
 """Atoms are sampled like a polynomial of this degree, and one more for each of their first cuts."""
 
@@ -35,11 +37,23 @@ def sample(chain: Chain, cores: Floats, per_degree: int) -> Samples:
     places = np.tile(np.sin(np.pi / 2 * np.linspace(-1, 1, count)), (chain.n, 1))
     places[chain.listed] = np.arange(count) % (chain.lasts[chain.listed, None] + 1)
     places = on_axes(chain, places)
-    if chain.atoms is not None:  # a sample that is undefined repeats one that is not
-        defined = is_defined(chain, places)
-        spare = np.take_along_axis(places, defined.argmax(axis=1, keepdims=True), axis=1)
-        places = np.where(defined, places, spare)
+    if not (defined := is_defined(chain, places)).all():
+        places = _at_edges(chain, places, defined)
     return Samples(places, matrices_at(chain, cores, places))
+
+
+def _at_edges(chain: Chain, places: Floats, defined: Booleans) -> Floats:
+    """Each sample that is undefined goes to the nearest end of the domain, by bisection."""
+    k, count = np.arange(places.shape[1]), places.shape[1]
+    before = np.maximum.accumulate(np.where(defined, k, -count), axis=1)
+    after = np.minimum.accumulate(np.where(defined, k, 2 * count)[:, ::-1], axis=1)[:, ::-1]
+    nearest = np.where(k - before <= after - k, before, after).clip(0, count - 1)
+    inside = np.take_along_axis(places, nearest, axis=1)
+    outside = np.where(chain.discrete[:, None], inside, places)
+    for _ in range(_EDGE_BITS):
+        is_in = is_defined(chain, middle := (inside + outside) / 2)
+        inside, outside = np.where(is_in, middle, inside), np.where(is_in, outside, middle)
+    return inside
 
 
 def is_defined(chain: Chain, places: Floats) -> Booleans:

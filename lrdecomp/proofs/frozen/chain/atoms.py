@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 _BATCH_SLOTS = 50_000
 _HALVINGS = 10
 """Intervals may see a pole where there is none. Such a cell is enclosed in parts."""
+_PARTS = 8
 _LARGEST = 2.0**1000
 _PER_SLOT, _PER_STEP = 3000, 500_000
 """In units of the meter."""
@@ -57,14 +58,19 @@ class Atoms:
         self._steps = _stacked([Spans.of(axis.span.width / max(axis.last, 1)) for axis in axes])
         self._tables = np.cumsum([0, *(len(axis.listed or ()) for axis in axes)])
         self._values = _stacked([*(Spans.of(x) for a in axes for x in a.listed or ()), _ZERO])
-        counts = np.where(self._listed, self._lasts + 1, 1)
-        stages, firsts = np.repeat(np.arange(len(axes)), counts), np.cumsum(counts) - counts
-        lower = np.arange(len(stages)) - firsts[stages]
-        whole = self.expand(
-            stages, lower, np.where(self._listed[stages], lower, self._lasts[stages])
+        self.exponents = np.frexp(np.minimum(self._sizes(1), self._sizes(_PARTS)))[1].astype(
+            np.int64
         )
-        sizes = np.abs(whole.middles) + whole.radii
-        self.exponents = np.frexp(np.maximum.reduceat(sizes, firsts))[1].astype(np.int64)
+
+    def _sizes(self, parts: int) -> Floats:
+        """Bounds on each |φ_j|, from so many cells."""
+        counts = np.where(self._listed, self._lasts + 1, parts)
+        stages, firsts = np.repeat(np.arange(len(counts)), counts), np.cumsum(counts) - counts
+        steps = np.where(self._listed, 1, -(-self._lasts // parts))[stages]
+        lower = np.minimum((np.arange(len(stages)) - firsts[stages]) * steps, self._lasts[stages])
+        upper = np.minimum(lower + steps * ~self._listed[stages], self._lasts[stages])
+        found = self.expand(stages, lower, upper)
+        return np.maximum.reduceat(np.abs(found.middles) + found.radii, firsts)
 
     def weighed(
         self, framed: FramedChain, stages: Integers, controls: Floats, errors: Floats

@@ -13,6 +13,7 @@ from lrdecomp.arrays import Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.doubles import Spans
+from lrdecomp.exact.enclosure import collect
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.metering import FRACTION, charge
 from lrdecomp.exact.span_functions import enclose_spans
@@ -118,6 +119,12 @@ class _Stage:
         return functools.reduce(functools.partial(self._node, PRODUCT), factors or [self._term(())])
 
     def _polynomial(self, p: Polynomial) -> int:
+        if p.degree == 2 and len(p.variables) == 1:  # intervals are exact on a completed square
+            c, b, a = (Fraction(k, p.denominator) for k in collect(p, p.variables[0])[()])
+            if b:
+                moved = self._node(SUM, self._named[p.variables[0]], self._term((), b / a / 2))
+                square = self._node(SCALE, self._node(2, moved), number=Spans.of(a))
+                return self._node(SUM, square, self._term((), c - b * b / a / 4))
         terms = [self._term(*term) for term in sorted(p.terms())] or [self._term((), 0)]
         return functools.reduce(functools.partial(self._node, SUM), terms)
 

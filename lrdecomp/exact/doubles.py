@@ -89,7 +89,11 @@ class Spans:
         a, b = self.lower * other.lower, self.lower * other.upper
         c, d = self.upper * other.lower, self.upper * other.upper
         lower, upper = np.fmin(np.fmin(a, b), np.fmin(c, d)), np.fmax(np.fmax(a, b), np.fmax(c, d))
-        return Spans(down(lower - TINY, 2 * EPSILON), up(upper + TINY, 2 * EPSILON))
+        return Spans(lower, upper).padded()
+
+    def padded(self) -> Spans:
+        """For ends that are rounded products or quotients."""
+        return Spans(down(self.lower - TINY, 2 * EPSILON), up(self.upper + TINY, 2 * EPSILON))
 
     def signed(self, positive: Booleans, negative: Booleans) -> Spans:
         """Where the numbers are known to be at least 0, or at most 0."""
@@ -117,8 +121,7 @@ class Spans:
         positive, negative = self.lower >= 0, self.upper <= 0
         lower = np.where((positive & ~negative) | (self.upper < 0), 1 / self.upper, -np.inf)
         upper = np.where((negative & ~positive) | (self.lower > 0), 1 / self.lower, np.inf)
-        rounded = Spans(down(lower - TINY, 2 * EPSILON), up(upper + TINY, 2 * EPSILON))
-        return rounded.signed(positive & ~negative, negative & ~positive)
+        return Spans(lower, upper).padded().signed(positive & ~negative, negative & ~positive)
 
     def where(self, chosen: Booleans, other: Spans) -> Spans:
         """``other`` in the places that are chosen."""

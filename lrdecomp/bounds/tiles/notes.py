@@ -8,19 +8,20 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.tiles.tuning import TILE
-from lrdecomp.exact.doubles import Spans
-from lrdecomp.proofs.tiles.estimates import Estimate
 from lrdecomp.proofs.tiles.jets import Jet
-from lrdecomp.proofs.tiles.planes import Planes
+from lrdecomp.proofs.tiles.layout import Family
+
+_HUGE = 1e100
+"""Stands for an infinite error, so that it can still be shared out."""
 
 
 class Notes(NamedTuple):
     values: Floats
-    """Of the bag's terms at the centre; infinite unless that is feasible."""
+    """The most that the bag's terms can be at the centre; infinite unless that is feasible."""
     tops: Floats
     """None of their values in the tile is higher."""
     losses: Floats
-    """How far the plane lies below the centre's value; infinite if a constraint cuts the tile."""
+    """How far the plane may lie below them; infinite if a constraint cuts the tile."""
     blames: Floats
     """(variables, tiles): how much of what is unknown comes from the width of each."""
 
@@ -29,20 +30,41 @@ class Notes(NamedTuple):
         return Notes(stacked[0], stacked[1], stacked[2], stacked[3:])
 
 
-def observe(found: Estimate, planes: Planes, box: Spans) -> Floats:
-    centres, radii = box.lower / 2 + box.upper / 2, box.upper / 2 - box.lower / 2
-    values, blames = found.objective.centre.upper, _blames(found.objective, radii)
-    losses = values - planes.heights - (planes.slopes * centres).sum(axis=0)
-    for jet in found.constraints:
-        if (cuts := jet.value.lower < 0).any():
-            values = np.where(jet.centre.lower < 0, np.inf, values)
-            losses = np.where(cuts, np.inf, losses)
-            blames += cuts * _blames(jet, radii)
-    return np.vstack([values, found.objective.value.upper, np.fmin(losses, np.inf), blames])
+def observe(family: Family, jets: list[Jet]) -> Floats:
+    tape, size = family.tape, len(family.variables)
+    objective, notes = jets[tape.objective], np.zeros((3 + size, jets[0].slopes.shape[1]))
+    own = Notes.of(notes)
+    own.values[:], own.tops[:] = objective.centre + objective.error, objective.value.upper
+    own.losses[:] = 2 * objective.error
+    counted = {tape.objective: np.ones(len(own.values), bool)}
+    for i in tape.constraints:
+        counted[i] = cuts = np.broadcast_to(jets[i].value.lower < 0, own.values.shape)
+        own.values[cuts & (jets[i].centre < jets[i].error)] = own.losses[cuts] = np.inf
+    if family.is_alone and size > 1:
+        errors = _errors(family, jets)
+        for i, cuts in counted.items():
+            blames = errors[i] + TILE.first_order * np.abs(jets[i].slopes)
+            own.blames[list(jets[i].support)] += cuts * _shares(blames)
+    return notes
 
 
-def _blames(jet: Jet, radii: Floats) -> Floats:
-    """They add up to 1. If a slope is infinite, they are 0 and say nothing."""
-    slopes = jet.slopes
-    errors = (slopes.upper - slopes.lower + TILE.first_order * slopes.magnitude) * radii
-    return np.nan_to_num(errors / errors.sum(axis=0), posinf=0)
+def _errors(family: Family, jets: list[Jet]) -> list[Floats]:
+    """Each result's error, shared among its variables. What an operation adds to the errors of its
+    operands is put down to the variables that make those wide."""
+    found: list[Floats] = []
+    for operation, jet in zip(family.tape.operations, jets, strict=True):
+        passed, widths = np.zeros((2, *jet.slopes.shape))
+        for j, rate in zip(operation.operands, jet.rates, strict=False):
+            if jets[j].support:
+                rows = np.searchsorted(jet.support, jets[j].support)
+                passed[rows] += np.abs(rate) * found[j]
+                weight = np.where(jets[j].error == np.inf, _HUGE, 1)
+                widths[rows] += weight * _shares(found[j] + np.abs(jets[j].slopes))
+        error = np.minimum(jet.error, _HUGE)
+        added = np.maximum(error - passed.sum(axis=0), 0)
+        found.append(error * _shares(passed + added * _shares(widths)))
+    return found
+
+
+def _shares(weights: Floats) -> Floats:
+    return np.fmax(weights / weights.sum(axis=0), 0)

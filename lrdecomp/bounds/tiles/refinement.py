@@ -29,7 +29,9 @@ def choose_moves(tiling: Tiling, cutoff: float, enough: float) -> list[list[Inte
             return None
         chosen = is_pole & (np.cumsum(is_pole) <= TILE.most_new // 2)
     else:
-        losses = np.where(is_open & (marginals < enough), own + np.concatenate(tiling.losses), -1)
+        losses = np.where(
+            is_open & (marginals < enough), own + TILE.bend * np.concatenate(tiling.losses), -1
+        )
         chosen = _chosen(marginals - tiling.least, losses, enough - tiling.least, tiling)
     if not chosen.any():
         return None
@@ -39,7 +41,9 @@ def choose_moves(tiling: Tiling, cutoff: float, enough: float) -> list[list[Inte
     for (family, tiles), picked, bounds in zip(
         pairs, np.split(chosen, ends), tiling.marginals, strict=True
     ):
-        halvings = min(max(int(rounds), 1 if family.is_alone else 2), TILE.most_halvings)
+        halvings = min(
+            max(int(rounds), 1 if family.is_alone else TILE.halvings), TILE.most_halvings
+        )
         first, *later = _halvings(tiles.at(picked), family, axes, halvings)
         whole = np.where(bounds >= cutoff, DROP, KEEP)
         whole[picked] = first
@@ -48,25 +52,29 @@ def choose_moves(tiling: Tiling, cutoff: float, enough: float) -> list[list[Inte
 
 
 def _chosen(excess: Floats, losses: Floats, gap: float, tiling: Tiling) -> Booleans:
-    """Near the relaxed optimum, each tile in proportion to its own loss. So the tiles grow with
-    their distance from it, and all bags move on together. A negative loss marks one that stays."""
+    """A tile must be halved sooner or later if its marginal would lie below the best value with
+    all distant bags exact. So its excess is weighed against the share of the gap that arises near
+    it, and not against the whole. A negative loss marks a tile that stays."""
     if not (is_open := losses >= 0).any():
         return is_open
-    nearest = excess <= excess[is_open].min() + 1e-9 * min(gap, abs(tiling.least))
-    if not (nearest & is_open).any():
-        return nearest & is_open
-    largest = min(gap / len(tiling.layout.bags), losses[nearest].max())
-    if not math.isfinite(largest):
-        largest = 0
-    if len(tiling.layout.bags) == 1:
-        largest, losses = 0, np.where(is_open, np.inf, -1)
-    candidates = np.flatnonzero(losses >= TILE.negligible * largest)
-    scale = np.minimum(losses[candidates], gap if math.isfinite(gap) else excess[is_open].mean())
-    distances = np.nan_to_num(excess[candidates] / scale, posinf=np.inf)
-    count = max((distances <= TILE.reach).sum(), math.ceil(TILE.least_share * len(candidates)))
-    count = min(count, TILE.most_new // 4)
+    pairs = zip(tiling.layout.families, tiling.tiles, strict=True)
+    bags = np.concatenate([family.bags[tiles.owners] for family, tiles in pairs])
+    count = len(tiling.layout.bags)
+    np.minimum.at(least := np.full(count, np.inf), bags[is_open], excess[is_open])
+    is_best = is_open & (excess == least[bags])
+    np.maximum.at(own := np.zeros(count), bags[is_best], losses[is_best])
+    if not math.isfinite(gap):
+        gap = min(own.sum(), count * excess[is_open].mean())
+    share = gap / count
+    candidates = np.flatnonzero(losses >= TILE.negligible * min(share, own.max()) * (count > 1))
+    scales = np.minimum(TILE.reach * np.maximum(own, share), gap)[bags[candidates]]
+    scales = np.minimum(scales, TILE.own_reach * losses[candidates])
+    distances = np.nan_to_num(excess[candidates] / scales, posinf=np.inf)
+    wanted = max((distances <= 1).sum(), math.ceil(TILE.least_share * len(candidates)))
     chosen = np.zeros(len(excess), bool)
-    chosen[candidates[np.argsort(distances, kind="stable")[:count]]] = True
+    chosen[candidates[np.argsort(distances, kind="stable")[: min(wanted, TILE.most_new // 4)]]] = (
+        True
+    )
     return chosen
 
 

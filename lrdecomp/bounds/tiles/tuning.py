@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class _Tiles:
-    """Tuned on rotors on trees of width 1 to 3, Eggholder's and Rana's chains, and small designs."""
+    """Tuned for rotors on trees, Eggholder's and Rana's chains, and small designs."""
 
     reach: float = 2.0
     """A tile is halved if its marginal lies within so many of its own losses above the bound."""
+    halvings: int = 2
+    own_reach: float = 1.0
+    bend: float = 1.0
     negligible: float = 0.1
     """But not if its loss is below this share of the gap, divided among the bags."""
-    least_share: float = 0.25
+    least_share: float = 0.02
     """Of the other tiles that could be halved, at least this share is, so that a pass pays."""
     full_round: int = 1500
     """Fewer new tiles than this take about as long, since the calls of NumPy then cost most."""
@@ -20,7 +23,7 @@ class _Tiles:
     most_new: int = 400_000
     """Tiles in one round."""
     first_order: float = 1e-3
-    """The weight of a slope beside that of its uncertainty, in choosing the variable to halve."""
+    """The weight of a slope beside that of an error, in choosing the variable to halve."""
     bytes_per_number: int = 80
     """At the peak of a round, for each variable of each tile, and two more."""
     seconds_per_link: float = 5e-4

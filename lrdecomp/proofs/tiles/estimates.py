@@ -9,8 +9,9 @@ import numpy as np
 
 from lrdecomp.arrays import Booleans, Floats, Integers
 from lrdecomp.exact.doubles import EPSILON, TINY, Spans, down, up
-from lrdecomp.proofs.tiles.jets import Jet, radii_of, run, weighted, widened
+from lrdecomp.proofs.tiles.jets import Jet, middle_of
 from lrdecomp.proofs.tiles.multipliers import multipliers
+from lrdecomp.proofs.tiles.operations import run
 from lrdecomp.proofs.tiles.planes import LARGE, Planes
 from lrdecomp.proofs.tiles.tape import Tape
 
@@ -18,51 +19,35 @@ from lrdecomp.proofs.tiles.tape import Tape
 class Estimate(NamedTuple):
     planes: Planes
     """Below the bag's terms at its feasible points. Its height is +∞ if there is none."""
-    values: Spans
-    """Of those terms."""
-    objective: Jet
-    constraints: list[Jet]
+    jets: list[Jet]
+    """All the results of its tape."""
 
 
 def estimate(
     tape: Tape, constants: Mapping[int, Spans], owners: Integers, box: Spans, pulls: Floats
 ) -> Estimate:
     """``pulls`` are the slopes of the rest of the tree, for which the multipliers are chosen."""
-    centres = np.clip(box.lower / 2 + box.upper / 2, box.lower, box.upper)
-    jets, void = run(tape, constants, owners, centres, box)
-    objective, *constraints = (
-        _in_full(jets[i], centres.shape) for i in (tape.objective, *tape.constraints)
-    )
+    jets, void = run(tape, constants, owners, box)
+    constraints = [jets[i] for i in tape.constraints]
     for jet in constraints:
         void |= jet.value.upper < 0
-    planes = _below(objective.centre.lower, objective.slopes, centres, box)
-    if undecided := [jet for jet in constraints if (~void & (jet.value.lower < 0)).any()]:
-        bound = np.flatnonzero(~void & np.any([jet.value.lower < 0 for jet in undecided], axis=0))
-        centres, box, own = centres[:, bound], box[:, bound], planes.at(bound)
-        sides = [
-            _below(-jet.centre.upper[bound], -jet.slopes[:, bound], centres, box)
-            for jet in undecided
-        ]
-        combined, void[bound] = _constrained(own, sides, centres, box, pulls[:, bound])
-        planes.heights[bound], planes.slopes[:, bound] = combined
+    planes = _below(jets[tape.objective], box)
+    cuts = [~void & (jet.value.lower < 0) for jet in constraints]
+    if len(cut := np.flatnonzero(np.any(cuts, axis=0))):
+        undecided = (jet for jet, own in zip(constraints, cuts, strict=True) if own.any())
+        sides = [_below(jet.negated(), box).at(cut) for jet in undecided]
+        both, void[cut] = _constrained(planes.at(cut), sides, box[:, cut], pulls[:, cut])
+        planes.heights[cut], planes.slopes[:, cut] = both
     planes.heights[void] = np.inf
-    return Estimate(planes, objective.value, objective, constraints)
+    return Estimate(planes, jets)
 
 
-def _in_full(jet: Jet, shape: tuple[int, ...]) -> Jet:
-    value, centre = (
-        Spans(np.broadcast_to(span.lower, shape[1:]), np.broadcast_to(span.upper, shape[1:]))
-        for span in jet[:2]
-    )
-    return Jet(value, centre, jet.support, widened(jet.slopes, jet.support, range(shape[0])))
-
-
-def _below(least: Floats, gradients: Spans, centres: Floats, box: Spans) -> Planes:
-    """By the mean value theorem, from the ``least`` that the value at the centre can be."""
-    slopes = gradients.lower / 2 + gradients.upper / 2
-    error = weighted(radii_of(gradients, slopes), radii_of(box, centres))
-    heights = Planes(down(least - error), -slopes).lowest(Spans(centres, centres))
-    return _moderate(Planes(heights, slopes), box)
+def _below(jet: Jet, box: Spans) -> Planes:
+    """In the variables' own units. Each slope is rounded once, and the error covers that."""
+    centres, radii = middle_of(box)
+    slopes = np.where(radii > 0, jet.widened(range(len(radii))) / radii, 0)
+    least = down(jet.centre - up(jet.error + 2 * EPSILON * jet.reach + TINY * radii.sum(axis=0)))
+    return _moderate(Planes(Planes(least, -slopes).lowest(Spans(centres, centres)), slopes), box)
 
 
 def _moderate(planes: Planes, box: Spans) -> Planes:
@@ -73,11 +58,11 @@ def _moderate(planes: Planes, box: Spans) -> Planes:
 
 
 def _constrained(
-    own: Planes, sides: list[Planes], centres: Floats, box: Spans, pulls: Floats
+    own: Planes, sides: list[Planes], box: Spans, pulls: Floats
 ) -> tuple[Planes, Booleans]:
     """Each side is at most 0 at a feasible point, so multiples of them may be added."""
     heights, slopes = (np.array(arrays) for arrays in zip(*sides, strict=True))
-    radii, is_known = box.upper / 2 - box.lower / 2, heights > -np.inf
+    (centres, radii), is_known = middle_of(box), heights > -np.inf
     heights = np.where(is_known, heights, 0)
     rows = -(slopes * radii).transpose(2, 0, 1)
     constants = -(heights + (slopes * centres).sum(axis=1)).T

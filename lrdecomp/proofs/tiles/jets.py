@@ -1,127 +1,77 @@
-"""Running a tape on many boxes at once, with enclosures of each result and of its gradient."""
+"""Affine arithmetic on many boxes at once, beside interval arithmetic. Each narrows the other."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Booleans, Floats, Integers
+from lrdecomp.arrays import Floats
 from lrdecomp.exact.doubles import EPSILON, TINY, Spans, down, up
-from lrdecomp.exact.span_functions import enclose_slopes, enclose_spans, is_undefined
-from lrdecomp.proofs.tiles.tape import (
-    ADD,
-    MULTIPLY,
-    NEGATE,
-    NUMBER,
-    RAISE,
-    VARIABLE,
-    Operation,
-    Tape,
-)
 
 
 class Jet(NamedTuple):
+    """With the box scaled to |y_j| ≤ 1, a quantity lies within ``error`` of centre + slopes·y
+    wherever it is defined. The error may be infinite; the centre and the slopes are not."""
+
     value: Spans
-    """(boxes,)"""
-    centre: Spans
-    """The value at each box's centre."""
+    centre: Floats
+    error: Floats
     support: tuple[int, ...]
-    """The variables on which it depends."""
-    slopes: Spans
-    """(support, boxes). If all are finite, it is defined on the whole box, and the mean value
-    theorem holds with them."""
+    """The variables on which it depends, in order."""
+    slopes: Floats
+    """(support, boxes)"""
+    reach: Floats
+    """At least Σ|slopes|."""
+    rates: Sequence[Floats | float] = ()
+    """For the search: the multiple of each operand that it was made from."""
 
+    @staticmethod
+    def flat(value: Spans, count: int) -> Jet:
+        centre, radius = middle_of(value)
+        return Jet(value, centre, radius, (), np.zeros((0, count)), np.zeros(()))
 
-def constants_of(tape: Tape, numbers: Spans) -> dict[int, Spans]:
-    """The results that depend on no variable, for each bag. ``numbers`` is (numbers, bags)."""
-    known: dict[int, Spans] = {}
-    for i, operation in enumerate(tape.operations):
-        if operation.name == NUMBER:
-            known[i] = numbers[operation.number]
-        elif operation.name != VARIABLE and all(j in known for j in operation.operands):
-            known[i] = _value(operation, [known[j] for j in operation.operands])
-    return known
-
-
-def run(
-    tape: Tape, constants: Mapping[int, Spans], owners: Integers, centres: Floats, box: Spans
-) -> tuple[list[Jet], Booleans]:
-    """Every result, and the boxes on which one is undefined. These are (variables, boxes)."""
-    radii, count = radii_of(box, centres), len(owners)
-    one, none = (Spans(*[np.ones((rows, count))] * 2) for rows in (1, 0))
-    jets: list[Jet] = []
-    void = np.zeros(count, bool)
-    for i, operation in enumerate(tape.operations):
-        if i in constants:
-            value = constants[i][owners] if np.size(constants[i].lower) > 1 else constants[i]
-            jets.append(Jet(value, value, (), none))
-        elif operation.name == VARIABLE:
-            j = operation.number
-            jets.append(Jet(box[j], Spans(centres[j], centres[j]), (j,), one))
-        else:
-            operands = [jets[j] for j in operation.operands]
-            void |= is_undefined(operation.name, [jet.value for jet in operands])
-            jets.append(_jet(operation, operands, radii))
-    return jets, void
-
-
-def radii_of(box: Spans, centres: Floats) -> Floats:
-    return up(np.maximum(box.upper - centres, centres - box.lower))
-
-
-def weighted(sizes: Floats, radii: Floats) -> Floats:
-    """At least Σ sizes·radii over the first axis. Neither is negative."""
-    return up((sizes * radii).sum(axis=0) + TINY, (len(sizes) + 2) * EPSILON)
-
-
-def _value(operation: Operation, operands: Sequence[Spans]) -> Spans:
-    if operation.name == ADD:
-        return operands[0] + operands[1]
-    if operation.name == MULTIPLY:
-        return operands[0] * operands[1]
-    if operation.name == NEGATE:
-        return -operands[0]
-    if operation.name == RAISE:
-        return operands[0] ** operation.number
-    return enclose_spans(operation.name, operands)
-
-
-def _jet(operation: Operation, operands: list[Jet], radii: Floats) -> Jet:
-    values = [jet.value for jet in operands]
-    value, centre = _value(operation, values), _value(operation, [jet.centre for jet in operands])
-    rates: Sequence[Spans | None] = [None, None]
-    if operation.name == NEGATE:
-        return Jet(value, centre, operands[0].support, -operands[0].slopes)
-    if operation.name == MULTIPLY:
-        rates = values[::-1]
-    elif operation.name == RAISE:
-        rates = [(values[0] ** (operation.number - 1)).times(Spans.of(operation.number))]
-    elif operation.name != ADD:
-        rates = enclose_slopes(operation.name, value, values)
-    terms = [
-        (jet.support, jet.slopes if rate is None else jet.slopes.times(rate))
-        for jet, rate in zip(operands, rates, strict=True)
-        if jet.support
-    ]
-    if len(terms) == 1:
-        return Jet(value, centre, *terms[0])
-    support = tuple(sorted({*terms[0][0], *terms[1][0]}))
-    first, second = (widened(slopes, own, support) for own, slopes in terms)
-    if len(support) == len(terms[0][0]) + len(terms[1][0]):
-        slopes = Spans(first.lower + second.lower, first.upper + second.upper)  # each adds 0
-        return Jet(value, centre, support, slopes)
-    slopes = first + second  # a variable occurs twice, which the mean value form minds less
-    reach = weighted(slopes.magnitude, radii[list(support)])
-    value &= Spans(down(centre.lower - reach), up(centre.upper + reach))
-    return Jet(value, centre, support, slopes)
-
-
-def widened(slopes: Spans, own: Sequence[int], support: Sequence[int]) -> Spans:
-    """With zeros for the other variables of ``support``, which is in order."""
-    if len(own) == len(support):
+    def widened(self, support: Sequence[int]) -> Floats:
+        """Its slopes, with zeros for the other variables of ``support``."""
+        if len(self.support) == len(support):
+            return self.slopes
+        slopes = np.zeros((len(support), self.slopes.shape[1]))
+        slopes[np.searchsorted(support, self.support)] = self.slopes
         return slopes
-    ends, rows = np.zeros((2, len(support), slopes.lower.shape[1])), np.searchsorted(support, own)
-    ends[0, rows], ends[1, rows] = slopes.lower, slopes.upper
-    return Spans(*ends)
+
+    def negated(self) -> Jet:
+        return self._replace(value=-self.value, centre=-self.centre, slopes=-self.slopes, rates=[1])
+
+
+def middle_of(span: Spans) -> tuple[Floats, Floats]:
+    """A finite centre, and a radius that covers the span."""
+    centre = span.lower / 2 + span.upper / 2
+    centre = np.where(np.abs(centre) < np.inf, centre, 0)
+    return centre, np.maximum(span.upper - centre, centre - span.lower) * (1 + 2 * EPSILON)
+
+
+def combined(
+    value: Spans, operands: Sequence[Jet], rates: Sequence[Floats | float], rest: Spans | None
+) -> Jet:
+    """The jet of Σ rate·operand + rest, which lies in ``value``. With no rest it is a plain sum."""
+    centre, error = (np.zeros(()), np.zeros(())) if rest is None else middle_of(rest)
+    size = np.abs(centre)
+    support = tuple(sorted({j for jet in operands for j in jet.support}))
+    slopes: Floats = np.zeros(())
+    for jet, rate in zip(operands, rates, strict=True):
+        centre, error = centre + rate * jet.centre, error + np.abs(rate) * jet.error
+        size = size + np.abs(rate) * (np.abs(jet.centre) + jet.reach)
+        if jet.support:
+            slopes = slopes + rate * jet.widened(support)
+    # With two operands, the centre and each slope have had at most three roundings of that size.
+    error = error * (1 + 4 * EPSILON) + 2 * EPSILON * size + TINY
+    middle, radius = middle_of(value)
+    if (is_flat := ~(error < radius)).any():
+        centre, error = np.where(is_flat, middle, centre), np.where(is_flat, radius, error)
+        slopes = np.where(is_flat, 0, slopes)
+    reach = np.abs(slopes).sum(axis=0) * (1 + (len(support) + 1) * EPSILON)
+    if len(support) < sum(len(jet.support) for jet in operands):  # intervals lose by a repeat
+        width = up(reach + error)
+        value &= Spans(down(centre - width), up(centre + width))
+    return Jet(value, centre, error, support, slopes, reach, rates)

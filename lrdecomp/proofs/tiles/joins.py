@@ -14,7 +14,7 @@ from lrdecomp.exact.metering import charge
 from lrdecomp.limits import MAX_TABLE_ROWS
 from lrdecomp.proofs.tiles.axes import DEPTH
 from lrdecomp.proofs.tiles.layout import KEY_BITS
-from lrdecomp.proofs.tiles.planes import Planes
+from lrdecomp.proofs.tiles.planes import Minorants, Planes
 from lrdecomp.proofs.tiles.tiles import Tiles
 
 
@@ -72,8 +72,8 @@ class Join(NamedTuple):
 
     @staticmethod
     def of(source: Face, target: Face) -> Join:
-        a, b = _beginning_within(source.keys, target.keys[0], "left")
-        d, c = _beginning_within(target.keys, source.keys[0], "right")
+        a, b = _beginning_within(source.keys, target.keys[0], 0)
+        d, c = _beginning_within(target.keys, source.keys[0], 1)
         sources, targets = np.concatenate([a, c]), np.concatenate([b, d])
         common = source.ends[:, sources] & target.ends[:, targets]
         meets = (common.lower <= common.upper).all(axis=0)
@@ -83,23 +83,23 @@ class Join(NamedTuple):
     def reverse(self) -> Join:
         return Join(self.target, self.source, self.targets, self.sources, self.common)
 
-    def message(self, planes: Planes) -> tuple[Planes, Floats]:
-        """For each tile of the target, a plane below all those of the source that meet it. And for
+    def message(self, below: Minorants) -> tuple[Minorants, Floats]:
+        """For each tile of the target, one below all those of the source that meet it. And for
         the search, about how much it loses by being only one."""
         source, target = self.source, self.target
-        by_cell = _envelope(planes, source.box, source.rows, source.cells, source.keys.shape[1])
-        pairs, count = by_cell.at(self.sources), target.keys.shape[1]
-        found = _envelope(pairs, self.common, slice(None), self.targets, count)
-        widths = (target.ends.upper - target.ends.lower)[:, self.targets]
-        bends = (np.abs(pairs.slopes - found.slopes[:, self.targets]) * widths).sum(axis=0)
-        np.maximum.at(losses := np.zeros(count), self.targets, bends)
+        by_cell, _ = _envelope(below, source.box, source.rows, source.cells, source.ends)
+        pairs = by_cell.at(self.sources)
+        found, central = _envelope(pairs, self.common, slice(None), self.targets, target.ends)
+        centres = target.ends.lower / 2 + target.ends.upper / 2
+        sag = central - found.planes.heights - (found.planes.slopes * centres).sum(axis=0)
+        losses = np.fmax(np.fmax(sag, found.floors - found.planes.lowest(target.ends)), 0)
         return found.at(target.cells), losses[target.cells]
 
 
-def _beginning_within(keys: Integers, firsts: Integers, side: str) -> tuple[Integers, Integers]:
-    """Each range of ``keys`` with each of ``firsts`` in it; on the right side, but not its start."""
+def _beginning_within(keys: Integers, firsts: Integers, far: int) -> tuple[Integers, Integers]:
+    """Each range of ``keys``, with each of ``firsts`` that lies so far or further into it."""
     order = np.argsort(firsts)
-    begins = np.searchsorted(firsts[order], keys[0] + (side == "right"))
+    begins = np.searchsorted(firsts[order], keys[0] + far)
     counts = np.searchsorted(firsts[order], keys[1] + 1) - begins
     check_limit("the pairs of tiles that meet", total := int(counts.sum()), MAX_TABLE_ROWS)
     charge(total, overhead=300)
@@ -108,21 +108,31 @@ def _beginning_within(keys: Integers, firsts: Integers, side: str) -> tuple[Inte
 
 
 def _envelope(
-    planes: Planes, box: Spans, rows: list[int] | slice, groups: Integers, count: int
-) -> Planes:
-    """For each group, a plane in the variables of ``rows`` that is below each member on its box.
+    members: Minorants, box: Spans, rows: list[int] | slice, groups: Integers, ends: Spans
+) -> tuple[Minorants, Floats]:
+    """For each group, one in the variables of ``rows`` that is below each member on its box.
 
-    It is parallel to the member that reaches lowest. Where a function is smooth, all that come
-    near have nearly that slope, so the loss is of second order.
+    Its plane is parallel to that of the member that is lowest nearest the centre. Where a function
+    is smooth, all that matter have nearly that slope, so the loss is of second order.
     """
-    lowest = planes.lowest(box)
-    np.minimum.at(least := np.full(count, np.inf), groups, lowest)
-    winners = np.flatnonzero(lowest == least[groups])
+    lowest, count = members.lowest(box), ends.lower.shape[1]
+    floors = _least(lowest, groups, count)
+    centres, own = (ends.lower / 2 + ends.upper / 2)[:, groups], box[rows]
+    x = box.lower / 2 + box.upper / 2
+    x[rows] = np.clip(centres, own.lower, own.upper)
+    distances = np.abs(x[rows] - centres).sum(axis=0)
+    scores = np.maximum(members.planes.heights + (members.planes.slopes * x).sum(axis=0), lowest)
+    scores[distances > _least(distances, groups, count)[groups]] = np.inf
+    central = _least(scores, groups, count)
+    winners = np.flatnonzero(scores == central[groups])
     np.minimum.at(firsts := np.full(count, len(groups)), groups[winners], winners)
-    own = planes.slopes[rows]
-    slopes = np.hstack([own, np.zeros((len(own), 1))])[:, firsts]
-    tilted = planes.slopes.copy()
-    tilted[rows] -= slopes[:, groups]
-    lowest = Planes(planes.heights, tilted).lowest(box)
-    np.minimum.at(heights := np.full(count, np.inf), groups, lowest)
-    return Planes(heights, slopes)
+    heights, tilted = members.planes.heights, members.planes.slopes.copy()
+    slopes = np.hstack([tilted[rows], np.zeros((len(ends.lower), 1))])[:, firsts]
+    tilted[rows] -= (tilts := slopes[:, groups])
+    room = np.maximum(Planes(heights, tilted).lowest(box), Planes(lowest, -tilts).lowest(own))
+    return Minorants.of(Planes(_least(room, groups, count), slopes), floors, ends), central
+
+
+def _least(values: Floats, groups: Integers, count: int) -> Floats:
+    np.minimum.at(least := np.full(count, np.inf), groups, values)
+    return least

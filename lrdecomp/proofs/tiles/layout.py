@@ -19,7 +19,7 @@ from lrdecomp.exact.doubles import Spans
 from lrdecomp.exact.interval import float_above, float_below
 from lrdecomp.exact.metering import charge
 from lrdecomp.proofs.tiles.axes import DEPTH, Axes
-from lrdecomp.proofs.tiles.jets import constants_of
+from lrdecomp.proofs.tiles.operations import constants_of
 from lrdecomp.proofs.tiles.parts import Part, parts_of
 from lrdecomp.proofs.tiles.tape import Recorder, Tape
 from lrdecomp.statement import LiftedStatement

@@ -30,12 +30,40 @@ class Planes(NamedTuple):
         size = np.maximum(np.abs(first), np.abs(second)).sum(axis=0)
         return paid(self.heights, np.minimum(first, second).sum(axis=0), size, len(first))
 
-    def plus(self, other: Planes, rows: list[int], box: Spans) -> Planes:
-        """``other`` is in the variables of these rows."""
-        slopes = self.slopes.copy()
-        slopes[rows] = changed = slopes[rows] + other.slopes
+
+class Minorants(NamedTuple):
+    """The larger of a plane and a constant. Planes are tight on small boxes, where the slopes of
+    neighbours cancel; constants on large ones, and at cusps."""
+
+    planes: Planes
+    floors: Floats
+
+    @staticmethod
+    def of(planes: Planes, floors: Floats, box: Spans) -> Minorants:
+        """The constant takes the place of the plane too, if it is higher at the centre."""
+        middles = planes.heights + (planes.slopes * (box.lower / 2 + box.upper / 2)).sum(axis=0)
+        is_flat = floors >= middles
+        heights = np.where(is_flat, floors, planes.heights)
+        return Minorants(Planes(heights, np.where(is_flat, 0, planes.slopes)), floors)
+
+    def at(self, chosen: Any) -> Minorants:
+        return Minorants(self.planes.at(chosen), self.floors[chosen])
+
+    def lowest(self, box: Spans) -> Floats:
+        return np.maximum(self.planes.lowest(box), self.floors)
+
+    def plus(self, other: Minorants, rows: list[int], box: Spans) -> Minorants:
+        """Plane to plane and constant to constant. ``other`` is in the variables of these rows."""
+        slopes = self.planes.slopes.copy()
+        slopes[rows] = changed = slopes[rows] + other.planes.slopes
         size = (np.abs(changed) * box[rows].magnitude).sum(axis=0)
-        return Planes(paid(self.heights, other.heights, size, 0), slopes)
+        heights = paid(self.planes.heights, other.planes.heights, size, 0)
+        return Minorants(Planes(heights, slopes), paid(self.floors, other.floors, 0, 0))
+
+    def undoing(self) -> Minorants:
+        """What takes it out of a sum again. An infinite sum stays as it is."""
+        heights, floors = (np.where(np.isinf(a), 0, -a) for a in (self.planes.heights, self.floors))
+        return Minorants(Planes(heights, -self.planes.slopes), floors)
 
 
 def paid(first: Floats, second: Floats, size: Floats | float, count: int) -> Floats:

@@ -13,17 +13,18 @@ from lrdecomp.errors import CheckError
 from lrdecomp.exact.doubles import Spans
 from lrdecomp.exact.metering import charge
 from lrdecomp.proofs.tiles.axes import DEPTH, Axes
-from lrdecomp.proofs.tiles.estimates import Estimate, estimate
+from lrdecomp.proofs.tiles.estimates import estimate
+from lrdecomp.proofs.tiles.jets import Jet
 from lrdecomp.proofs.tiles.layout import Family
-from lrdecomp.proofs.tiles.planes import LARGE, Planes
+from lrdecomp.proofs.tiles.planes import LARGE, Minorants, Planes
 
 _BATCH, _BATCH_ENTRIES = 8192, 4_000_000
 """The most tiles that are bounded at once, and the most slopes that their tape may hold."""
 _CALL_WORK, _ENTRY_WORK = 40_000, 25
 """Of one operation of a tape: for its calls of NumPy, and for each value or slope."""
 
-Observer = Callable[[Estimate, Planes, Spans], Floats]
-"""From the estimates on some boxes and the planes that are kept, to their ``notes``."""
+Observer = Callable[[Family, list[Jet]], Floats]
+"""From the results of a tape on some tiles, to their ``notes``."""
 
 
 class Tiles(NamedTuple):
@@ -58,10 +59,10 @@ class Tiles(NamedTuple):
         return Spans(self.lower, self.upper)
 
     def at(self, chosen: Any) -> Tiles:
-        return Tiles(*(array[..., chosen] for array in self))
+        return Tiles._make(array[..., chosen] for array in self)
 
     def merged(self, other: Tiles) -> Tiles:
-        both = Tiles(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
+        both = _joined([self, other])
         return both.at(np.argsort(both.owners, kind="stable"))
 
     def halved(self, places: Integers, family: Family, axes: Axes) -> Tiles:
@@ -92,21 +93,24 @@ class Tiles(NamedTuple):
             checkpoint()
             charge(1, overhead=bounding_work(family, min(step, count - first)))
             parts.append(self.at(slice(first, first + step))._bounded(family, observe))
-        both = Tiles(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+        both = _joined(parts)
         return both.at(both.heights < np.inf)
 
     def _bounded(self, family: Family, observe: Observer | None) -> Tiles:
-        """A constant takes the place of a plane if it is higher at the centre. In a bag that is
-        alone, only the lowest point matters."""
+        """In a bag that is alone, only the lowest point of a plane matters."""
         box = self.box
         found = estimate(family.tape, family.constants, self.owners, box, self.pulls)
-        (heights, slopes), lowest = found.planes, found.planes.lowest(box)
-        floors = np.maximum(np.maximum(self.floors, found.values.lower).clip(max=LARGE), lowest)
-        middle = heights + (slopes * (box.lower / 2 + box.upper / 2)).sum(axis=0)
-        is_flat = family.is_alone | (floors >= middle)
-        planes = Planes(np.where(is_flat, floors, heights), np.where(is_flat, 0, slopes))
-        notes = observe(found, planes, box) if observe else self.notes
+        floors = np.maximum(self.floors, found.jets[family.tape.objective].value.lower)
+        floors = np.maximum(floors.clip(max=LARGE), found.planes.lowest(box))
+        planes = Planes(floors, 0 * self.slopes)
+        if not family.is_alone:
+            planes = Minorants.of(found.planes, floors, box).planes
+        notes = observe(family, found.jets) if observe else self.notes
         return self._replace(floors=floors, notes=notes, **planes._asdict())
+
+
+def _joined(parts: list[Tiles]) -> Tiles:
+    return Tiles._make(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True))
 
 
 def bounding_work(family: Family, count: int) -> int:

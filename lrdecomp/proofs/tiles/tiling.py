@@ -16,7 +16,7 @@ from lrdecomp.exact.doubles import down
 from lrdecomp.exact.metering import charge
 from lrdecomp.proofs.tiles.joins import Face, Join
 from lrdecomp.proofs.tiles.layout import Layout
-from lrdecomp.proofs.tiles.planes import Planes
+from lrdecomp.proofs.tiles.planes import Minorants, Planes
 from lrdecomp.proofs.tiles.tiles import Observer, Tiles
 
 KEEP, DROP = -1, -2
@@ -78,9 +78,9 @@ def _passed(layout: Layout, tiles: list[Tiles], dropped: float, before: float) -
     charge(len(layout.bags) + sum(own.starts.size for own in tiles) // 10, overhead=1000)
     beliefs, losses = _beliefs(layout, tiles)
     minima, lowest, roots = np.full(len(layout.bags), np.inf), [], []
-    for family, own, planes in zip(layout.families, tiles, beliefs, strict=True):
+    for family, own, belief in zip(layout.families, tiles, beliefs, strict=True):
         bags = family.bags[own.owners]
-        lowest.append(planes.heights if family.is_alone else planes.lowest(own.box))
+        lowest.append(belief.floors if family.is_alone else belief.lowest(own.box))
         roots.append(layout.roots[bags])
         np.minimum.at(minima, bags, lowest[-1])
     # Trees that no link joins add up.
@@ -92,27 +92,28 @@ def _passed(layout: Layout, tiles: list[Tiles], dropped: float, before: float) -
         for own, root in zip(lowest, roots, strict=True)
     ]
     pulled = zip(tiles, beliefs, strict=True)
-    tiles = [own._replace(pulls=planes.slopes - own.slopes) for own, planes in pulled]
+    tiles = [own._replace(pulls=belief.planes.slopes - own.slopes) for own, belief in pulled]
     bound = max(before, min(least, dropped))
     return Tiling(layout, tiles, marginals, losses, least, dropped, bound)
 
 
-def _beliefs(layout: Layout, tiles: list[Tiles]) -> tuple[list[Planes], list[Floats]]:
-    """Each tile's plane with those that all its neighbours pass it: up the tree, and then down."""
-    beliefs = [Planes(own.heights.copy(), own.slopes.copy()) for own in tiles]
-    losses = [np.zeros(len(own.owners)) for own in tiles]
+def _beliefs(layout: Layout, tiles: list[Tiles]) -> tuple[list[Minorants], list[Floats]]:
+    """Each tile's minorant with those that all its neighbours pass it: up the tree, and then down."""
+    beliefs = [Minorants(Planes(t.heights.copy(), t.slopes.copy()), t.floors.copy()) for t in tiles]
+    losses: list[Floats] = [np.zeros(len(own.owners)) for own in tiles]
     places = bag_slices(layout, tiles) if layout.links else {}
 
     def face(bag: int, rows: list[int]) -> Face:
         return Face.of(tiles[places[bag][0]].at(places[bag][1]), rows)
 
-    def belief(bag: int) -> Planes:
+    def belief(bag: int) -> Minorants:
         return beliefs[places[bag][0]].at(places[bag][1])
 
-    def send(planes: Planes, join: Join, bag: int) -> Planes:
+    def send(below: Minorants, join: Join, bag: int) -> Minorants:
         checkpoint()
-        (message, loss), own, target = join.message(planes), belief(bag), join.target
-        own.heights[:], own.slopes[:] = own.plus(message, target.rows, target.box)
+        (message, loss), own, target = join.message(below), belief(bag), join.target
+        planes, own.floors[:] = own.plus(message, target.rows, target.box)
+        own.planes.heights[:], own.planes.slopes[:] = planes
         losses[places[bag][0]][places[bag][1]] += loss
         return message
 
@@ -121,7 +122,6 @@ def _beliefs(layout: Layout, tiles: list[Tiles]) -> tuple[list[Planes], list[Flo
         join = Join.of(face(child, below), face(parent, above))
         sent.append((join, send(belief(child), join, parent)))
     for link, (join, message) in zip(layout.links, reversed(sent), strict=True):
-        opposite = Planes(np.where(np.isinf(message.heights), 0, -message.heights), -message.slopes)
-        rest = belief(link.parent).plus(opposite, link.above, join.target.box)
+        rest = belief(link.parent).plus(message.undoing(), link.above, join.target.box)
         send(rest, join.reverse, link.child)
     return beliefs, losses

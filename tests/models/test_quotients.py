@@ -71,7 +71,9 @@ def test_a_ratio_of_models_rests_on_their_proved_ranges(ratio):
 def two_denominators():
     (f, first), (g, second), x = train(0), train(1), lr.variables(2)
     problem = lr.Problem(1 / (f(x) + 1 - first.min()) + 1 / (g(x) + 1 - second.min()))
-    return problem, proved(problem)
+    result = lr.solve(problem, time_limit=20, tol=0.1)
+    assert lr.verify(problem, result.certificate()).bound >= result.lower_bound
+    return problem, result
 
 
 def test_a_numerator_needs_no_range(ratio):

@@ -86,6 +86,8 @@ def around(x: Floats, reach: Floats, last: FloatModel, whole: FloatModel) -> Flo
     try:
         for definition in lifted.definitions:
             ranges[definition.variable] = implied_range(definition, ranges)
-        return type(whole)(dataclasses.replace(lifted, ranges=ranges), whole.effort)
+        closer = dataclasses.replace(lifted, ranges=ranges)
+        is_lost = whole.plain is lifted and not closer.is_bounded
+        return None if is_lost else type(whole)(closer, whole.effort)
     except (ZeroDivisionError, TooLargeError):
         return None

@@ -21,6 +21,7 @@ from lrdecomp.bounds.tables.by_tables import ByTables
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.lifted_evidence import LiftedEvidence, ProofStep, size_of
 from lrdecomp.errors import TooLargeError
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import list_facts
 from lrdecomp.expressions.form import Sum
 from lrdecomp.ir import CliqueTreeIR
@@ -44,13 +45,20 @@ def list_own_facts(box: Box, lifted: LiftedProblem) -> None:
     box.piece.facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
 
 
+def hides_functions(lifted: LiftedProblem) -> bool:
+    """Whether a function of the variables is taken, of which moments know only the range."""
+    varying = set(lifted.originals)
+    for d in lifted.definitions if lifted.has_functions else ():
+        varying.update(() if varying.isdisjoint(d.inputs) else [d.variable])
+    return any(isinstance(d, Applied) and d.variable in varying for d in lifted.definitions)
+
+
 def starts_linear(rung: Rung) -> bool:
     """Whether linear programs should go before this relaxation, as it costs as much as many."""
     each = FIRST_COST + NARROWING_COST * len(rung.plan.ir.lifted.ranges)
     is_wide = rung.cost.largest_block > BOXES.small_block
     is_dear = not rung.fits or (is_wide and rung.estimate.seconds > BOXES.linear_pieces * each)
-    is_blind = rung.plan.ir.lifted.has_functions  # moments see only their ranges
-    return (is_dear or is_blind) and ByPrograms.applies(rung.plan.ir)
+    return (is_dear or hides_functions(rung.plan.ir.lifted)) and ByPrograms.applies(rung.plan.ir)
 
 
 class Boxes:

@@ -15,7 +15,7 @@ from lrdecomp.bounds.moments.ladder import Ladder, Rung
 from lrdecomp.errors import NoRoomError, TooLargeError
 from lrdecomp.memory import memory_remedy
 from lrdecomp.relaxation.cost import CELLS
-from lrdecomp.search.boxes import Boxes, starts_linear
+from lrdecomp.search.boxes import Boxes, hides_functions, starts_linear
 from lrdecomp.search.driver import INTERVAL, Search
 from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
@@ -74,6 +74,9 @@ class Schedule:
             ladder = Ladder({}, None, [])
         else:
             self._begin(ladder)
+            leader = self._rivals.leader
+            if leader and leader.kind.is_linear and hides_functions(ladder.ir.lifted):
+                ladder = Ladder({}, None, [])
         self._control.deadline, self._is_cut_short = self._time_limit, True
         while not self._control.stop():
             if not self._move(ladder):

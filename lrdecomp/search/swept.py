@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
-from fractions import Fraction
 
 from lrdecomp.bounds.box import Box
 from lrdecomp.bounds.intervals.integrality import round_bound, round_to_domains
@@ -60,15 +59,15 @@ class Swept:
 
     def _below_cutoffs(self, whole: Box) -> Box | None:
         """Bisect between a cutoff that leaves no point, and one that leaves too many."""
-        lifted, best = self._lifted, None
+        lifted, best, value = self._lifted, None, self._task.goal.value
         values = lifted.enclose_objective(whole.piece.ranges)
         values = values if lifted.sign == 1 else -values
-        lower, upper = values.lower, values.upper
+        lower, upper = values.lower, values.upper if value is None else value
         for _ in range(BOXES.sweep_cutoffs):
-            (box := whole.copy()).assume(cutoff := Fraction(lower + upper) / 2)
-            self._narrow(box, [])
-            if all(box.piece.ranges[v] == whole.piece.ranges[v] for v in lifted.originals):
+            if self._way.work > BOXES.sweep_retries * self._seconds:
                 break
+            (box := whole.copy()).assume(cutoff := (lower + upper) / 2)
+            self._narrow(box, [])
             before, upper = upper, cutoff
             with contextlib.suppress(TooLargeError):
                 best = self._way.bound(box, self._seconds - self._way.work)[0]

@@ -24,8 +24,10 @@ class _Boxes:
     longest_tables: float = 0.5
     """Tables end the work on a piece, so they may cost so many relaxations, or seconds if less."""
     sweep_share: float = 0.5
+    """Of the time limit, for sweeps of the whole box."""
     sweep_cutoffs: int = 6
-    """The share of the time limit that sweeps of the whole box may take, and how many are tried."""
+    sweep_retries: float = 0.5
+    """After one that is too large, so many are begun below cutoffs, within this part of that."""
     wide_state: float = 0.03
     """The variance, on its first range scaled to [−1, 1], above which a state is split."""
     edge: float = 0.8

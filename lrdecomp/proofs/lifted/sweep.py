@@ -22,6 +22,7 @@ from lrdecomp.arrays import Floats, Integers
 from lrdecomp.errors import CheckError, InputError, brief, check_limit
 from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.doubles import Spans, down
+from lrdecomp.exact.enclosure import enclose
 from lrdecomp.exact.facts import Definition, Fact
 from lrdecomp.exact.interval import Interval, float_above, float_below
 from lrdecomp.exact.roots import in_one_power
@@ -38,6 +39,8 @@ _BLOCK = 2**15
 """So many rows are worked on at once."""
 _PASSES = 2
 """The work for a row and a factor of a term, in the words of exact tables."""
+_GROWTH = 8
+"""A turn may try so many times the rows that it may keep."""
 _IGNORED_BITS = 18
 """Rows agree if only so many last bits of their entries differ."""
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -97,10 +100,12 @@ class Sweep:
     def run(self, most_rows: int = MAX_TABLE_ROWS) -> dict[str, Fraction] | None:
         """Raise the piece's bound. Returns the discrete values of the cheapest row, if any."""
         rows, trail, piece = _Rows({}, np.zeros(1), np.zeros(1, np.int64)), [], self._piece
+        ceilings = self._ceilings()
         for turn, name in enumerate(self._order):
             values = self._values(name)
             with np.errstate(all="ignore"):
                 rows = self._turn(rows, turn, values, most_rows)
+                rows = _where(rows, rows.costs <= ceilings[turn])
             if not len(rows.costs):
                 piece.bound = math.inf
                 return None
@@ -114,6 +119,17 @@ class Sweep:
             row, place = divmod(int(origins[row]), len(values))
             point[name] = values[place].lower
         return point
+
+    def _ceilings(self) -> list[float]:
+        """After each turn, the cost above which no later terms can bring a row to the cutoff."""
+        piece, ceilings = self._piece, []
+        if self._product or isinstance(left := piece.cutoff, float):
+            return [math.inf] * len(self._order)
+        for turn in reversed(range(len(self._order))):
+            ceilings.append(float_above(left))
+            for term in (job for job in self._jobs[turn] if isinstance(job, Polynomial)):
+                left -= enclose(term, {v: piece.range(v) for v in term.variables}).rounded().lower
+        return ceilings[::-1]
 
     def _values(self, name: str) -> list[Interval]:
         """A continuous variable has one: its range."""
@@ -136,6 +152,7 @@ class Sweep:
                 later.append(job)
         if not (total := len(rows.costs) * len(own.costs)):
             return own
+        check_limit("the rows of a table", total, _GROWTH * most_rows)
         blocks, kept = [], 0
         for start in range(0, total, _BLOCK):
             old, new = np.divmod(np.arange(start, min(start + _BLOCK, total)), len(own.costs))
@@ -146,7 +163,7 @@ class Sweep:
             for job in later:
                 block = self._do(job, block)
             live = {v: c for v, c in block.columns.items() if self._last.get(v, 0) > turn}
-            self._allowance.allocate(len(old), 2 * len(block.columns) + 8)
+            self._allowance.allocate(len(old), len(block.columns) + 4)
             blocks.append(block._replace(columns=live))
             if (kept := kept + len(block.costs)) > 2 * most_rows or start + _BLOCK >= total:
                 self._allowance.allocate(kept, 4 * len(live) + 16)
@@ -198,7 +215,7 @@ class Sweep:
     def _at(self, polynomial: Polynomial, rows: _Rows) -> Spans:
         """A variable whose turn has not come stands for its range."""
         factors = sum(1 + len(monomial) for monomial in polynomial.numerators)
-        self._allowance.allocate(len(rows.costs) + 2000, 4, passes=_PASSES * factors)
+        self._allowance.allocate(len(rows.costs) + 2000, 1, passes=_PASSES * factors)
         total = None
         for monomial, coefficient in polynomial.terms():
             term = None if monomial and abs(coefficient) == 1 else Spans.of(abs(coefficient))

@@ -101,7 +101,7 @@ def check(subject: Stated, content: Mapping[str, Any]) -> Proof:
         raise
     except RecursionError:
         raise InputError("certificate: it is nested too deeply") from None
-    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         # Whatever a rule cannot work with proves nothing.
         raise CheckError(f"certificate: its check broke off with {brief(error, 100)}") from error
 

@@ -108,7 +108,8 @@ def _read_lifted(
     defined: dict[str, Polynomial] = {}
     for d in lifted.definitions:
         if isinstance(d, Applied):
-            defined[d.variable] = apply(d.function, [p.substitute(defined) for p in d.arguments])
+            arguments = [p.substitute(defined) for p in d.arguments]
+            defined[d.variable] = shorten(apply(d.function, arguments), None)
             continue
         above = select(d.inputs[-1], d.indices, d.cases) if isinstance(d, ByCases) else d.polynomial
         below = None if d.denominator is None else d.denominator.substitute(defined)

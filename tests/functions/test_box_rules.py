@@ -184,6 +184,11 @@ def test_a_presolve_through_functions_replays_on_the_saved_ir(tmp_path):
     lr.verify(lr.load(tmp_path / "ir.json"), certificate)
 
 
+def test_a_quotient_by_a_function_is_matched_to_the_ir():
+    problem = lr.Problem("1/(6 + atan(x))", (0, 2))
+    lr.verify(lr.build_ir(problem), assert_proved(problem, 1 / (6 + math.atan(2))).certificate())
+
+
 def test_functions_can_leave_no_point():
     problem = lr.Problem("x", (None, None), constraints=["exp(x) + sqrt(x) <= 0.5"])
     result = lr.solve(problem)

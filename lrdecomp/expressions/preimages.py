@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -47,11 +48,11 @@ def _guess(
     near, far = math.asinh(spans[place][side]), math.asinh(spans[place][1 - side])
     for _ in range(_ZOOMS):
         grid = near + (far - near) * _GRID
-        choices = [*spans[:place], [np.sinh(grid)], *spans[place + 1 :]]
+        choices: list[Any] = [*spans[:place], [np.sinh(grid)], *spans[place + 1 :]]
         found = np.array([with_slopes(name, *u)[0] for u in itertools.product(*choices)])
         found = np.where(np.isnan(found), found[:, 1:2], found)  # as at the edge of its domain
         below, above = (found < least).all(axis=0), (found > most).all(axis=0)
-        if not (missed := below if below[0] else above)[0]:
+        if not (missed := np.where(np.asarray(below)[0], below, above))[0]:
             return None
         if missed.all():
             near = grid[-2]

@@ -18,7 +18,8 @@ from lrdecomp.presolve.combinations import combination
 from lrdecomp.presolve.polytopes import OpenProgram
 from lrdecomp.presolve.tuning import TUNING
 from lrdecomp.proofs.leading_terms import leading_sign, share
-from lrdecomp.proofs.presolve_steps import PresolveState, StatedFact
+from lrdecomp.proofs.presolve_steps import PresolveState
+from lrdecomp.proofs.stated_facts import StatedFact
 
 
 def growing_sum(state: PresolveState, with_cross_terms: bool) -> dict[str, Any] | None:

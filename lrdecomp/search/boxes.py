@@ -153,7 +153,7 @@ class Boxes:
         is_closed, ranges, lifted = self._task.goal.is_sharp, box.piece.ranges, self._ir.lifted
         if not lifted.domains:
             return False
-        was_closed, cost = is_closed(box.bound), self._tables and self._tables.cost(box)
+        was_closed, cost = is_closed(box.bound), self._tables.cost(box) if self._tables else None
         worth = min(BOXES.tables_worth * self.work_each, BOXES.longest_tables)
         if self._tables and cost is not None and cost <= worth:
             with contextlib.suppress(TooLargeError):

@@ -13,9 +13,6 @@ from lrdecomp.bounds.way import Branch, Task
 from lrdecomp.certificates.lifted_evidence import LiftedEvidence, ProofStep
 from lrdecomp.errors import TooLargeError
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.lift import lift
-from lrdecomp.lifting.lifted import DEFAULT_RULE
-from lrdecomp.problem import Problem
 from lrdecomp.search.boxes import list_own_facts, whole_box
 from lrdecomp.search.trace import Workings
 from lrdecomp.search.tuning import BOXES
@@ -31,10 +28,7 @@ class Swept:
 
     def begin(self, root: Branch) -> list[Box]:
         """Raises ``TooLargeError`` if no table fits."""
-        lifted, subject = self._source.lifted, self._source.subject
-        if isinstance(subject, Problem) and lifted.rule != DEFAULT_RULE:
-            lifted = lift(subject)  # rows merge only if long sums are lifted
-        self._lifted = lifted
+        self._lifted = lifted = self._source.for_sweep()
         if (order := sweep_order(lifted)) is None:
             raise TooLargeError("the tables would take too long")
         self._ir = CliqueTreeIR(lifted, stage_tree(lifted.graph, lifted.stages))

@@ -19,7 +19,7 @@ from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import Subject, divides, has_functions, lift, plain_form
-from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.lifting.tensors import outline
 from lrdecomp.polynomials.cp import CPPolynomial
@@ -224,6 +224,12 @@ class LazyIR(CliqueTreeIR):
         if self._is_open:
             return build_irs(self.lifted, "auto", relaxations, order)
         return dict.fromkeys(relaxations, CliqueTreeIR(self.lifted, self.tree))
+
+    def for_sweep(self) -> LiftedProblem:
+        """Its rows merge only if long sums are lifted."""
+        if isinstance(self._source, Problem) and self.lifted.rule != DEFAULT_RULE:
+            return lift(self._source)
+        return self.lifted
 
     def for_tables(self) -> tuple[LiftedProblem, Ordering]:
         """An ordering that is named may list the variables of the usual lifting."""

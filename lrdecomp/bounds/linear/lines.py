@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Floats
 from lrdecomp.bounds.linear.tuning import PROGRAMS
 from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.interval import Interval, float_below
@@ -93,7 +92,7 @@ def _of_one_argument(name: str, spans: Sequence[Interval], place: int) -> list[L
     arguments: list[Any] = [float(span.lower) for span in spans]
     lower, upper = arguments[place], float(spans[place].upper)
 
-    def at(u: Floats) -> tuple[Any, Any]:
+    def at(u: Any) -> tuple[Any, Any]:
         found = with_slopes(name, *arguments[:place], u, *arguments[place + 1 :])
         return np.where((u == 0) & np.isnan(found[0]), 0, found[0]), found[1 + place]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -15,11 +16,15 @@ from lrdecomp.bounds.linear.by_programs import FIRST_COST, LINEAR, ByPrograms
 from lrdecomp.bounds.moments.by_moments import ByMoments
 from lrdecomp.bounds.moments.ladder import Rung
 from lrdecomp.bounds.moments.runner import Outcome
+from lrdecomp.bounds.tables.by_sweep import BySweep, sweep_order
 from lrdecomp.bounds.tables.by_tables import ByTables
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.lifted_evidence import LiftedEvidence, ProofStep, size_of
+from lrdecomp.errors import TooLargeError
+from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import list_facts
 from lrdecomp.expressions.form import Sum
+from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.discrete_search import RoundingSearch
 from lrdecomp.proofs.lifted.piece import Lifting, Piece
@@ -40,12 +45,20 @@ def list_own_facts(box: Box, lifted: LiftedProblem) -> None:
     box.piece.facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
 
 
+def hides_functions(lifted: LiftedProblem) -> bool:
+    """Whether a function of the variables is taken, of which moments know only the range."""
+    varying = set(lifted.originals)
+    for d in lifted.definitions if lifted.has_functions else ():
+        varying.update(() if varying.isdisjoint(d.inputs) else [d.variable])
+    return any(isinstance(d, Applied) and d.variable in varying for d in lifted.definitions)
+
+
 def starts_linear(rung: Rung) -> bool:
     """Whether linear programs should go before this relaxation, as it costs as much as many."""
     each = FIRST_COST + NARROWING_COST * len(rung.plan.ir.lifted.ranges)
     is_wide = rung.cost.largest_block > BOXES.small_block
     is_dear = not rung.fits or (is_wide and rung.estimate.seconds > BOXES.linear_pieces * each)
-    return is_dear and ByPrograms.applies(rung.plan.ir)
+    return (is_dear or hides_functions(rung.plan.ir.lifted)) and ByPrograms.applies(rung.plan.ir)
 
 
 class Boxes:
@@ -67,7 +80,7 @@ class Boxes:
         point, and the gap is rounding; or narrowing has left few values."""
         self._is_tight = self._is_stuck = False
         self._moments = ByMoments(task, rung)
-        self._tables = ByTables(task, self._ir) if self._ir.lifted.domains else None
+        self._tables = _tables_for(task, self._ir)
         self._linear: ByPrograms | None = None
         self._linear_patience, self._conic_patience = Patience(), Patience()
 
@@ -137,14 +150,14 @@ class Boxes:
 
     def _settle(self, box: Box) -> bool:
         """Whether a piece with few values left is closed without a split."""
-        if self._tables is None:
-            return False
         is_closed, ranges, lifted = self._task.goal.is_sharp, box.piece.ranges, self._ir.lifted
-        was_closed, cost = is_closed(box.bound), self._tables.cost(box)
-        if cost is not None and cost <= min(
-            BOXES.tables_worth * self.work_each, BOXES.longest_tables
-        ):
-            self._tables.bound(box)
+        if not lifted.domains:
+            return False
+        was_closed, cost = is_closed(box.bound), self._tables.cost(box) if self._tables else None
+        worth = min(BOXES.tables_worth * self.work_each, BOXES.longest_tables)
+        if self._tables and cost is not None and cost <= worth:
+            with contextlib.suppress(TooLargeError):
+                self._tables.bound(box)
         elif cost is None and all(ranges[name].is_point for name in lifted.domains):
             search = self._task.goal.incumbent.search  # no split need come to find its point
             assert isinstance(search, RoundingSearch)
@@ -197,6 +210,12 @@ class Boxes:
     def workings(self, steps: Sequence[ProofStep | None]) -> Workings:
         splits = Counter(step["variable"] for step in steps if step and step["kind"] == "split")
         return Workings(self._ir, self.outcome.relaxed, dict(splits))
+
+
+def _tables_for(task: Task, ir: CliqueTreeIR) -> ByTables | BySweep | None:
+    if ir.lifted.has_functions:
+        return BySweep(task, ir.lifted, order) if (order := sweep_order(ir.lifted)) else None
+    return ByTables(task, ir) if ir.lifted.domains else None
 
 
 def _has_shrunk(box: Box, share: float = BOXES.shrunk) -> bool:

@@ -15,13 +15,14 @@ from lrdecomp.bounds.moments.ladder import Ladder, Rung
 from lrdecomp.errors import NoRoomError, TooLargeError
 from lrdecomp.memory import memory_remedy
 from lrdecomp.relaxation.cost import CELLS
-from lrdecomp.search.boxes import Boxes, starts_linear
+from lrdecomp.search.boxes import Boxes, hides_functions, starts_linear
 from lrdecomp.search.driver import INTERVAL, Search
 from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.joint_paths import JointPaths
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.rivals import Rivals
+from lrdecomp.search.swept import Swept
 from lrdecomp.search.tuning import BOXES
 from lrdecomp.search.whole_tables import WholeTables
 from lrdecomp.search.whole_tiles import WholeTiles
@@ -58,6 +59,8 @@ class Schedule:
         only_tiles = self._ask(wishes.only_tiles)
         if not only_tiles and self._ask(wishes.takes_tables) and self._by_tables():
             return
+        if not only_tiles and self._ask(wishes.takes_sweep) and self._by_sweep():
+            return
         if self._by_tiles() or only_tiles:
             return
         if (self._ask(wishes.takes_cells) and self._by_cells()) or self._by_joint_cells():
@@ -71,6 +74,9 @@ class Schedule:
             ladder = Ladder({}, None, [])
         else:
             self._begin(ladder)
+            leader = self._rivals.leader
+            if leader and leader.kind.is_linear and hides_functions(ladder.ir.lifted):
+                ladder = Ladder({}, None, [])
         self._control.deadline, self._is_cut_short = self._time_limit, True
         while not self._control.stop():
             if not self._move(ladder):
@@ -117,6 +123,16 @@ class Schedule:
         else:
             self._search.advance(tiles)
         return True
+
+    def _by_sweep(self) -> bool:
+        search, is_named = self._search, self._wishes.relaxation == TABLES
+        search.enclose_lifted(search.ir)
+        self._hunt.begin(search.ir.lifted)
+        with contextlib.suppress(TimeoutError, *([] if is_named else [TooLargeError])):
+            limit = math.inf if is_named else self._time_limit
+            search.open(Swept(search.task, search.ir, limit), TABLES)
+            self._control.log(TABLES)
+        return is_named or self._goal.is_reached
 
     def _by_cells(self) -> bool:
         """True unless it is the constraints that keep the gap open."""

@@ -19,7 +19,7 @@ from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import Subject, divides, has_functions, lift, plain_form
-from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem
 from lrdecomp.lifting.stages import Stages
 from lrdecomp.lifting.tensors import outline
 from lrdecomp.polynomials.cp import CPPolynomial
@@ -177,6 +177,8 @@ class LazyIR(CliqueTreeIR):
         """The stages of sign·objective, if each state is linear in the one before it."""
         if isinstance(self._source, Problem) and self.tensor is not None:
             return chain_of(self._source)
+        if not self.is_polynomial:
+            return None
         if isinstance(self._source, Problem) and is_table(objective_definitions(self.lifted)):
             return None  # its proof would lack the definitions, which only a tensor can spare
         with contextlib.suppress(CheckError, TooLargeError):
@@ -186,7 +188,7 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def joint(self) -> JointForm | None:
         """The same of the objective and the constraints together, unless the tree is no path."""
-        return joint_of(self.lifted) if self._follows_stages else None
+        return joint_of(self.lifted) if self.is_polynomial and self._follows_stages else None
 
     @property
     def is_path(self) -> bool:
@@ -222,6 +224,12 @@ class LazyIR(CliqueTreeIR):
         if self._is_open:
             return build_irs(self.lifted, "auto", relaxations, order)
         return dict.fromkeys(relaxations, CliqueTreeIR(self.lifted, self.tree))
+
+    def for_sweep(self) -> LiftedProblem:
+        """Its rows merge only if long sums are lifted."""
+        if isinstance(self._source, Problem) and self.lifted.rule != DEFAULT_RULE:
+            return lift(self._source)
+        return self.lifted
 
     def for_tables(self) -> tuple[LiftedProblem, Ordering]:
         """An ordering that is named may list the variables of the usual lifting."""

@@ -19,11 +19,13 @@ from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.proofs.lifted import (
     discrete_steps,
     ellipsoids,
+    function_steps,
     identity,
     interval_steps,
     linear_steps,
     norm_steps,
     product_steps,
+    sweep,
 )
 from lrdecomp.proofs.lifted.elimination import tables
 from lrdecomp.proofs.lifted.equivalence import Equivalence
@@ -106,6 +108,7 @@ def _split(piece: Piece, step: dict[str, Any]) -> list[Piece]:
 RULES: dict[str, tuple[Callable[[Piece, dict[str, Any]], list[Piece] | None], tuple[str, ...]]] = {
     "cutoff": (interval_steps.cutoff, ("value",)),
     "intervals": (interval_steps.intervals, ("moves", "ranges")),
+    "preimage": (function_steps.preimage, ("variable", "argument", "within", "ranges")),
     "norms": (norm_steps.norms, ("states", "ranges")),
     "ellipsoids": (ellipsoids.ellipsoids, ("cuts", "directions", "ranges")),
     "product": (product_steps.product, ("variable", "power", "multipliers", "cells", "ranges")),
@@ -117,6 +120,7 @@ RULES: dict[str, tuple[Callable[[Piece, dict[str, Any]], list[Piece] | None], tu
     "domains": (discrete_steps.domains, ("variables", "ranges")),
     "multiples": (discrete_steps.multiples, ()),
     "tables": (tables, ("groups",)),
+    "sweep": (sweep.sweep, ("order", "logarithms")),
     "split": (_split, ("variable", "at")),
     "leaf": (lambda piece, step: [], ()),
 }

@@ -10,6 +10,7 @@ from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import unknown_name
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.ir import Bag, CliqueTreeIR
+from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import constants_of
 from lrdecomp.polynomials.affine import Exponents
 from lrdecomp.relaxation import additions
@@ -19,6 +20,8 @@ from lrdecomp.relaxation.monomials import Degrees
 from lrdecomp.relaxation.shape import LONGEST_REDUCED_BASIS, Profile
 
 RELAXATIONS = ("chordal", "pushforward", "dense")
+MULTIDEGREE = "multidegree"
+"""One more, which only the search chooses."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,8 +66,8 @@ class Plan:
 
     @property
     def least_order(self) -> int:
-        """``pushforward`` stretches its basis to fit any degree; the others need 2k ≥ degree."""
-        if self.relaxation == "pushforward":
+        """Two stretch their bases to fit any degree; the others need 2k ≥ degree."""
+        if self.relaxation in ("pushforward", MULTIDEGREE):
             return 1
         return max(node.profile.least[0] for node in self.nodes)
 
@@ -78,9 +81,11 @@ def plan(ir: CliqueTreeIR, relaxation: str, without: frozenset[str] = frozenset(
     ``chordal`` puts one measure on each bag. ``pushforward`` merges neighbouring bags that hold
     the same original variables, which on a chain are those of one stage, and substitutes their
     definitions away. ``dense`` merges all bags and substitutes every polynomial definition, which
-    undoes the lifting. A variable whose range is a point is a constant in all three.
+    undoes the lifting. ``multidegree`` does the same, but bounds the degree of each variable in
+    place of the total, and leaves out a quotient that nothing reads. A variable whose range is a
+    point is a constant in all.
     """
-    if relaxation not in RELAXATIONS:
+    if relaxation not in (*RELAXATIONS, MULTIDEGREE):
         raise unknown_name("relaxation", relaxation, RELAXATIONS)
     planner = _Planner(ir, relaxation, without)
     node_of: dict[int, int] = {}
@@ -121,11 +126,13 @@ class _Planner:
         self.discrete = domain_facts(ir.lifted)
         names = (*ir.lifted.originals, *(d.variable for d in ir.lifted.definitions))
         self.position = {name: i for i, name in enumerate(names)}
+        self.is_dense = relaxation in ("dense", MULTIDEGREE)
+        self.unread = _unread_quotients(ir.lifted) if relaxation == MULTIDEGREE else set()
 
     def merges(self, bag: int, parent: int) -> bool:
         if self.relaxation == "pushforward":
             return self.originals.isdisjoint(self.ir.tree.bags[bag] ^ self.ir.tree.bags[parent])
-        return self.relaxation == "dense"
+        return self.is_dense
 
     def node(self, numbers: Sequence[int], parent: int | None) -> Node:
         checkpoint()
@@ -137,11 +144,13 @@ class _Planner:
         objective = Polynomial.sum(self._fixed(term for bag in bags for term in bag.objective))
 
         held = {name for bag in bags for name in bag.variables if name not in self.constants}
-        free = sorted(held.difference(substitutions), key=self.position.__getitem__)
+        free = sorted(held.difference(substitutions, self.unread), key=self.position.__getitem__)
         groups = [free]
         if self.relaxation == "pushforward":
             controls = len(self.originals.intersection(free))
             groups = [free[controls:], free[:controls]]
+        elif self.relaxation == MULTIDEGREE and free:
+            groups = [[name] for name in free]
         variables = tuple(name for group in groups for name in group)
 
         degrees = _DegreeCounter(groups, substitutions)
@@ -175,7 +184,7 @@ class _Planner:
             tuple(of_inequalities),
             lines,
             unranged,
-            has_products,
+            has_products and self.relaxation != MULTIDEGREE,
         )
         return Node(
             tuple(numbers),
@@ -198,13 +207,11 @@ class _Planner:
         """Split the definitions into substitutions and equalities."""
         substitutions: dict[str, Polynomial] = {}
         equalities = []
-        definitions = (d for bag in bags for d in bag.definitions)
+        definitions = (d for bag in bags for d in bag.definitions if d.variable not in self.unread)
         for definition in sorted(definitions, key=lambda d: self.position[d.variable]):
             # Substituting into a substitution multiplies the degrees, so a stage does not.
             nested = not substitutions.keys().isdisjoint(definition.inputs)
-            allowed = self.relaxation == "dense" or (
-                self.relaxation == "pushforward" and not nested
-            )
+            allowed = self.is_dense or (self.relaxation == "pushforward" and not nested)
             variable = definition.variable
             if allowed and definition.denominator is None and variable not in self.constants:
                 substitutions[variable] = self._fix(definition.polynomial)
@@ -257,6 +264,12 @@ class _DegreeCounter:
                 highest = max(highest, degree)
             degrees.append(highest)
         return tuple(degrees)
+
+
+def _unread_quotients(lifted: LiftedProblem) -> set[str]:
+    parts = (*lifted.objective, *lifted.equalities, *lifted.inequalities)
+    quotients = {d.variable for d in lifted.definitions if d.denominator is not None}
+    return quotients.difference(*(p.variables for p in parts), *(d.inputs for d in lifted.definitions))
 
 
 def _highest(*degrees: Degrees) -> Degrees:

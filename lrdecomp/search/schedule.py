@@ -20,6 +20,7 @@ from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.joint_paths import JointPaths
 from lrdecomp.search.paths import Paths
+from lrdecomp.search.ridge import RidgeShare
 from lrdecomp.search.rivals import Rivals
 from lrdecomp.search.tuning import BOXES
 from lrdecomp.search.whole_tables import WholeTables
@@ -39,6 +40,7 @@ class Schedule:
         self._must_run = wishes.must_run(search.ir)
         self._paths: Frontier[Paths] | None = None
         self._rivals, self._spare = Rivals(search.goal), BOXES.sharpening
+        self._ridge = RidgeShare(search, wishes)
         self._coming: Rung | None = None
         """The quickest relaxation left, when that was last asked."""
         self._is_cut_short, self._has_joint_waiting = True, False
@@ -130,7 +132,7 @@ class Schedule:
             hunt.bound_work = BOXES.cells_credit * paths.kind.work
             if paths.kind.aim.pulls is not None and hunt.is_due():
                 hunt.advance()
-            else:
+            elif not self._ridge.take_turn(paths.kind.work):
                 self._search.advance(paths)
                 control.deadline = self._time_limit
             if control.stop():
@@ -185,6 +187,8 @@ class Schedule:
         if is_stale or (self._has_joint_waiting and rivals.work > BOXES.cells_work):
             self._has_joint_waiting = False
             self._follow_joint()
+            return True
+        if self._ridge.take_turn(rivals.work):
             return True
         hunt.bound_work = rivals.credit + rivals.searched
         rivals.drop_stuck()

@@ -66,6 +66,14 @@ class _Boxes:
     """The work that cells have to themselves, though their best point breaks a constraint."""
     cells_credit: float = 0.1
     """The part of their work of which the search for a point gets a share. They give good hints."""
+    ridge_variables: int = 7
+    """One measure on more variables has a block of over 200 rows."""
+    ridge_share: float = 0.2
+    """Its work for each unit that the other searches have had, once they are past ``cells_work``.
+    While it has the best bound, it gets as much as they do."""
+    level_share: float = 0.8
+    """How much of the tolerance lies between the best value and its level. The denominator
+    multiplies that slack, as it does the solver's errors."""
     long_chain: int = 5
     low_degree: int = 4
     """A formula in fewer variables, or a sum of products up to this degree, goes to boxes before

@@ -9,11 +9,13 @@ from typing import Any
 from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.proofs.joint_chain import ratio_of
 from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
 from lrdecomp.relaxation.plan import RELAXATIONS, plan
 from lrdecomp.search.joint_paths import is_fitted
+from lrdecomp.search.tuning import BOXES
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
 
@@ -137,6 +139,12 @@ class Wishes:
     def begins_with_joint(self, ir: LazyIR) -> bool:
         """Whether those cells go before any search on boxes."""
         return self.takes_joint(ir) and (self.relaxation == CELLS or is_fitted(ir))
+
+    def takes_ridge(self, ir: LazyIR) -> bool:
+        """Whether one measure on all the variables of a ratio or a chain may have a share."""
+        if not self.may_split or ir.is_chosen or len(ir.variables) > BOXES.ridge_variables:
+            return False
+        return not ir.subject.domains and (ir.chain is not None or ratio_of(ir.lifted) is not None)
 
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""

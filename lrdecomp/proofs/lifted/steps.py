@@ -20,6 +20,7 @@ from lrdecomp.proofs.lifted import (
     ellipsoids,
     identity,
     interval_steps,
+    level_steps,
     linear_steps,
     norm_steps,
     product_steps,
@@ -34,7 +35,6 @@ from lrdecomp.proofs.unlifting import stated_ranges
 from lrdecomp.statement import LiftedStatement, Stated, Statement, unconstrained
 
 _Piece = TypeVar("_Piece")
-
 _IDENTITY_KEYS = ("layout", "exponent", "scales", "numbers")
 
 
@@ -100,6 +100,7 @@ def _split(piece: Piece, step: dict[str, Any]) -> list[Piece]:
 
 RULES: dict[str, tuple[Callable[[Piece, dict[str, Any]], list[Piece] | None], tuple[str, ...]]] = {
     "cutoff": (interval_steps.cutoff, ("value",)),
+    "level": (level_steps.level, ("variable", "value", "divisor")),
     "intervals": (interval_steps.intervals, ("moves", "ranges")),
     "norms": (norm_steps.norms, ("states", "ranges")),
     "ellipsoids": (ellipsoids.ellipsoids, ("cuts", "directions", "ranges")),
@@ -159,7 +160,6 @@ def _claimed(piece: Piece, data: object) -> dict[str, Interval]:
     claims = decode_ranges(data, "ranges")
     for name, claim in claims.items():
         proved = piece.range(name)
-        holds = piece.bound == math.inf or claim & proved == proved
-        if claim.is_empty or not holds:
+        if claim.is_empty or not (piece.bound == math.inf or claim & proved == proved):
             raise CheckError(f"ranges: {brief(name)} in {claim} is not proved; only {proved} is")
     return claims

@@ -269,7 +269,9 @@ class _DegreeCounter:
 def _unread_quotients(lifted: LiftedProblem) -> set[str]:
     parts = (*lifted.objective, *lifted.equalities, *lifted.inequalities)
     quotients = {d.variable for d in lifted.definitions if d.denominator is not None}
-    return quotients.difference(*(p.variables for p in parts), *(d.inputs for d in lifted.definitions))
+    return quotients.difference(
+        *(p.variables for p in parts), *(d.inputs for d in lifted.definitions)
+    )
 
 
 def _highest(*degrees: Degrees) -> Degrees:

@@ -37,7 +37,8 @@ def whole_box(lifted: LiftedProblem, form: Sum | None, root: Branch) -> Box:
 
 
 def list_own_facts(box: Box, lifted: LiftedProblem) -> None:
-    box.piece.facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
+    if not box.piece.facts:
+        box.piece.facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
 
 
 def starts_linear(rung: Rung) -> bool:
@@ -90,10 +91,13 @@ class Boxes:
         return 0.0 if linear is None else linear.work + linear.calls * self._narrowing
 
     def begin(self, root: Branch) -> list[Box]:
-        whole = whole_box(self._ir.lifted, self._form, root)
+        whole = self._whole(root)
         if not self.is_linear:
             self.outcome = self._moments.first(whole, self._trusts_value)
         return [whole]
+
+    def _whole(self, root: Branch) -> Box:
+        return whole_box(self._ir.lifted, self._form, root)
 
     def advance(self, leaf: Box) -> list[Box]:
         parts = [leaf]

@@ -32,7 +32,8 @@ _MORE_TIME = "allow more time, or accept a larger tol"
 
 
 class Schedule:
-    """Intervals; tables, if they fit; cells, on a path; and moments with linear programs."""
+    """Intervals; tables, if they fit; cells, on a path; and moments with linear programs. Beside
+    the last two, a ratio or a chain in few variables is tried as a ridge."""
 
     def __init__(self, search: Search, wishes: Wishes, time_limit: float) -> None:
         self._search, self._wishes, self._time_limit = search, wishes, time_limit
@@ -166,6 +167,8 @@ class Schedule:
             return
         while not named and hunt.is_due(first.estimate.seconds - BOXES.soon) and not control.stop():
             hunt.advance()
+        if not (named or control.stop()):
+            self._ridge.take_turn(min(first.estimate.seconds, BOXES.soon))
         is_hopeless = first.estimate.seconds > max(BOXES.overtime * self._time_limit, BOXES.long)
         if named or not (self._goal.is_reached or is_hopeless):
             self._take(ladder, first)

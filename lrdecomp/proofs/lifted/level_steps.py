@@ -14,10 +14,10 @@ from typing import Any
 
 from lrdecomp.errors import CheckError, brief
 from lrdecomp.exact.enclosure import enclose
-from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.notation import decode_number
 from lrdecomp.exact.printing import show
 from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.proofs.lifted.interval_steps import cutoff
 from lrdecomp.proofs.lifted.piece import Piece
 
 
@@ -31,14 +31,10 @@ def level(piece: Piece, step: dict[str, Any]) -> None:
     below = enclose(ratio.denominator, {v: piece.range(v) for v in ratio.denominator.variables})
     if not (0 < divisor <= below.lower or below.upper <= divisor < 0):
         raise CheckError(f"divisor: {show(divisor)} is not between 0 and {below}")
-    g = at_level(f, ratio, lifting.sign * value, divisor)
+    a, b = Fraction(f.numerators[((ratio.variable, 1),)], f.denominator), f.constant_term
+    t, number = lifting.sign * value, Polynomial.constant  # f and g are not negated for a maximum
+    g = number(t) + number(a / divisor) * ratio.polynomial
+    g += number((b - t) / divisor) * ratio.denominator
     piece.lifting = dataclasses.replace(lifting, objective=(g,), form=None)
-    piece.bound, piece.cutoff, piece.lemmas = -math.inf, min(piece.cutoff, value), {}
-
-
-def at_level(f: Polynomial, ratio: Definition, t: Fraction, d: Fraction) -> Polynomial:
-    """g, for an f that is linear in the quotient. Both are in the problem's own sense, as t is."""
-    assert ratio.denominator is not None
-    slope, number = Fraction(f.numerators[((ratio.variable, 1),)], f.denominator), Polynomial.constant
-    above, below = number(slope / d), number((f.constant_term - t) / d)
-    return number(t) + above * ratio.polynomial + below * ratio.denominator
+    piece.bound, piece.lemmas = -math.inf, {}
+    cutoff(piece, step)

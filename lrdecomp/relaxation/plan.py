@@ -156,7 +156,8 @@ class _Planner:
         degrees = _DegreeCounter(groups, substitutions)
         separator = held.intersection(self.ir.tree.separators[numbers[0]])
         unranged = frozenset(j for j, v in enumerate(variables) if self._is_unranged(v, separator))
-        has_products, lines = additions.PRODUCTS not in self.without, NO_LINES
+        has_products = additions.PRODUCTS not in self.without and self.relaxation != MULTIDEGREE
+        lines = NO_LINES
         if has_products:
             others = [objective, *equalities]
             lines = choose_lines(groups, substitutions, others, inequalities, unranged)
@@ -184,7 +185,8 @@ class _Planner:
             tuple(of_inequalities),
             lines,
             unranged,
-            has_products and self.relaxation != MULTIDEGREE,
+            has_products,
+            self.relaxation == MULTIDEGREE,  # on a ridge, powers cost the solver a digit
         )
         return Node(
             tuple(numbers),

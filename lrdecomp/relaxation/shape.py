@@ -40,6 +40,8 @@ class Profile(NamedTuple):
     """The variables whose ranges it does not hold."""
     crosses_ranges: bool = True
     """Whether each state's range is also multiplied by each control's."""
+    is_chebyshev: bool = False
+    """Whether all variables are written in Chebyshev polynomials, whatever their degree."""
 
 
 class Localizer(NamedTuple):
@@ -70,6 +72,7 @@ class Shape:
     lines: Lines = NO_LINES
     unranged: frozenset[int] = frozenset()
     crosses_ranges: bool = True
+    is_chebyshev: bool = False
 
     @staticmethod
     @functools.lru_cache(maxsize=4096)
@@ -78,11 +81,13 @@ class Shape:
         parts = profile.groups, degrees, profile.equalities, profile.inequalities
         # At a degree that needs Chebyshev polynomials, the products would add next to nothing.
         lines = NO_LINES if any(Shape(*parts).chebyshev) else profile.lines
-        return Shape(*parts, lines, profile.unranged, profile.crosses_ranges)
+        return Shape(*parts, lines, profile.unranged, profile.crosses_ranges, profile.is_chebyshev)
 
     @functools.cached_property
     def chebyshev(self) -> Flags:
         """For each variable, whether its basis is the Chebyshev polynomials."""
+        if self.is_chebyshev:
+            return (True,) * sum(self.groups)
         groups = zip(self.groups, self.degrees, strict=True)
         return tuple(d >= size + _CHEBYSHEV_MARGIN for size, d in groups for _ in range(size))
 

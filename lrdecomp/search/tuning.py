@@ -66,8 +66,8 @@ class _Boxes:
     """The work that cells have to themselves, though their best point breaks a constraint."""
     cells_credit: float = 0.1
     """The part of their work of which the search for a point gets a share. They give good hints."""
-    ridge_variables: int = 7
-    """One measure on more variables has a block of over 200 rows."""
+    ridge_variables: int = 6
+    """One measure on more variables has thousands of moments, at any degree."""
     ridge_share: float = 0.2
     """Its work for each unit that the other searches have had, once they are past ``cells_work``.
     While it has the best bound, it gets as much as they do."""

@@ -100,7 +100,8 @@ class Result:
     relaxation
         Which gave it: ``"cells"``, ``"pushforward"``, ``"chordal"``, ``"dense"``, ``"logarithmic"``
         for the bound on a sum of products, ``"norms"`` for that on a train of tables,
-        ``"counts"`` for that on a sum under constraints, or ``"linear"`` for linear programs alone.
+        ``"counts"`` for that on a sum under constraints, ``"multidegree"`` for one measure on a
+        ratio or a chain in few variables, or ``"linear"`` for linear programs alone.
     order
         Of that relaxation.
     backend
@@ -182,7 +183,7 @@ class Result:
     def relaxed(self) -> Relaxed | None:
         """The solved relaxation of the whole box that ``matrices`` reads, if any was solved.
 
-        Cells have no moments of a variable, so after them ``pushforward`` is solved for this.
+        Cells and ``multidegree`` leave no moments, so then ``pushforward`` is solved for this.
         """
         if self.workings.on_chain is None or not self.steps:
             return self.workings.relaxed

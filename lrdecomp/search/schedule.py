@@ -21,6 +21,7 @@ from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.joint_paths import JointPaths
 from lrdecomp.search.paths import Paths
+from lrdecomp.search.ridge import RidgeShare
 from lrdecomp.search.rivals import Rivals
 from lrdecomp.search.swept import Swept
 from lrdecomp.search.tuning import BOXES
@@ -38,7 +39,8 @@ _BESIDE_A_POLE = "no bound holds beside a point where the objective is undefined
 
 class Schedule:
     """Intervals; tables, if they fit; tiles, on a narrow tree; cells, on a path; and moments with
-    linear programs."""
+    linear programs. Beside the last two, a ratio or a chain in few variables is tried as a ridge.
+    """
 
     def __init__(self, search: Search, wishes: Wishes, time_limit: float) -> None:
         self._search, self._wishes, self._time_limit = search, wishes, time_limit
@@ -48,6 +50,7 @@ class Schedule:
         self._tiles: Frontier[WholeTiles] | None = None
         self._tiles_work = 0.0
         self._rivals, self._spare = Rivals(search.goal), BOXES.sharpening
+        self._ridge = RidgeShare(search, wishes)
         self._coming: Rung | None = None
         """The quickest relaxation left, when that was last asked."""
         self._is_cut_short, self._has_joint_waiting = True, False
@@ -187,7 +190,7 @@ class Schedule:
             hunt.bound_work = BOXES.cells_credit * paths.kind.work
             if paths.kind.aim.pulls is not None and hunt.is_due():
                 hunt.advance()
-            else:
+            elif not self._ridge.take_turn(paths.kind.work):
                 self._search.advance(paths)
                 control.deadline = self._time_limit
             if control.stop():
@@ -221,6 +224,8 @@ class Schedule:
             return
         while not named and hunt.is_due(first.estimate.seconds - BOXES.soon) and not control.stop():
             hunt.advance()
+        if not (named or control.stop()):
+            self._ridge.take_turn(min(first.estimate.seconds, BOXES.soon))
         is_hopeless = first.estimate.seconds > max(BOXES.overtime * self._time_limit, BOXES.long)
         if named or not (self._goal.is_reached or is_hopeless):
             self._take(ladder, first)
@@ -244,6 +249,8 @@ class Schedule:
         if is_stale or (self._has_joint_waiting and rivals.work > BOXES.cells_work):
             self._has_joint_waiting = False
             self._follow_joint()
+            return True
+        if self._ridge.take_turn(rivals.work):
             return True
         hunt.bound_work = rivals.credit + rivals.searched
         rivals.drop_stuck()

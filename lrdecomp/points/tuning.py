@@ -40,7 +40,7 @@ class _Points:
     first_steps: int = 150
     """Those that L-BFGS makes through functions before IPOPT takes over."""
     small_box: float = 0.05
-    """The share of each range within which a nearly feasible start is polished, through functions."""
+    """The share of each range in which a nearly feasible start is polished through functions."""
     pole_starts: int = 6
     pole_work: tuple[float, float] = (0.5, 0.2)
     pole_size: int = 1000

@@ -116,5 +116,5 @@ def test_a_denominator_with_a_zero_is_named():
     f = lr.CPPolynomial([[[1], [1]]], denominators=[[[1], [1, -6, 9]]])
     with pytest.raises(lr.InputError, match=r"denominators\[0\]\[1\]: .* zero for x2"):
         lr.solve(lr.Problem(f))
-    with pytest.raises(lr.InputError, match=r"objective: the denominator '-0.5 \+ y' has a zero"):
+    with pytest.raises(lr.InputError, match=r"unbounded .* 'x/\(-0.5 \+ y\)' has a pole near"):
         lr.solve(lr.Problem("x/(y - 0.5)"))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
-from fractions import Fraction
 
 from lrdecomp.bounds.box import Box
 from lrdecomp.bounds.intervals.integrality import round_bound, round_to_domains
@@ -14,9 +13,6 @@ from lrdecomp.bounds.way import Branch, Task
 from lrdecomp.certificates.lifted_evidence import LiftedEvidence, ProofStep
 from lrdecomp.errors import TooLargeError
 from lrdecomp.ir import CliqueTreeIR
-from lrdecomp.lifting.lift import lift
-from lrdecomp.lifting.lifted import DEFAULT_RULE
-from lrdecomp.problem import Problem
 from lrdecomp.search.boxes import list_own_facts, whole_box
 from lrdecomp.search.trace import Workings
 from lrdecomp.search.tuning import BOXES
@@ -32,10 +28,7 @@ class Swept:
 
     def begin(self, root: Branch) -> list[Box]:
         """Raises ``TooLargeError`` if no table fits."""
-        lifted, subject = self._source.lifted, self._source.subject
-        if isinstance(subject, Problem) and lifted.rule != DEFAULT_RULE:
-            lifted = lift(subject)  # rows merge only if long sums are lifted
-        self._lifted = lifted
+        self._lifted = lifted = self._source.for_sweep()
         if (order := sweep_order(lifted)) is None:
             raise TooLargeError("the tables would take too long")
         self._ir = CliqueTreeIR(lifted, stage_tree(lifted.graph, lifted.stages))
@@ -60,15 +53,15 @@ class Swept:
 
     def _below_cutoffs(self, whole: Box) -> Box | None:
         """Bisect between a cutoff that leaves no point, and one that leaves too many."""
-        lifted, best = self._lifted, None
+        lifted, best, value = self._lifted, None, self._task.goal.value
         values = lifted.enclose_objective(whole.piece.ranges)
         values = values if lifted.sign == 1 else -values
-        lower, upper = values.lower, values.upper
+        lower, upper = values.lower, values.upper if value is None else value
         for _ in range(BOXES.sweep_cutoffs):
-            (box := whole.copy()).assume(cutoff := Fraction(lower + upper) / 2)
-            self._narrow(box, [])
-            if all(box.piece.ranges[v] == whole.piece.ranges[v] for v in lifted.originals):
+            if self._way.work > BOXES.sweep_retries * self._seconds:
                 break
+            (box := whole.copy()).assume(cutoff := (lower + upper) / 2)
+            self._narrow(box, [])
             before, upper = upper, cutoff
             with contextlib.suppress(TooLargeError):
                 best = self._way.bound(box, self._seconds - self._way.work)[0]

@@ -24,8 +24,10 @@ class _Boxes:
     longest_tables: float = 0.5
     """Tables end the work on a piece, so they may cost so many relaxations, or seconds if less."""
     sweep_share: float = 0.5
+    """Of the time limit, for sweeps of the whole box."""
     sweep_cutoffs: int = 6
-    """The share of the time limit that sweeps of the whole box may take, and how many are tried."""
+    sweep_retries: float = 0.5
+    """After one that is too large, so many are begun below cutoffs, within this part of that."""
     wide_state: float = 0.03
     """The variance, on its first range scaled to [−1, 1], above which a state is split."""
     edge: float = 0.8
@@ -69,6 +71,14 @@ class _Boxes:
     """The work that cells have to themselves, though their best point breaks a constraint."""
     cells_credit: float = 0.1
     """The part of their work of which the search for a point gets a share. They give good hints."""
+    ridge_variables: int = 6
+    """One measure on more variables has thousands of moments, at any degree."""
+    ridge_share: float = 0.2
+    """Its work for each unit that the other searches have had, once they are past ``cells_work``.
+    While it has the best bound, it gets as much as they do."""
+    level_share: float = 0.8
+    """How much of the tolerance lies between the best value and its level. The denominator
+    multiplies that slack, as it does the solver's errors."""
     long_chain: int = 5
     low_degree: int = 4
     """A formula in fewer variables, or a sum of products up to this degree, goes to boxes before

@@ -12,12 +12,13 @@ from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.bounds.tables.by_sweep import sweep_order
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.lifting.lift import has_functions
+from lrdecomp.proofs.joint_chain import ratio_of
 from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
 from lrdecomp.relaxation.plan import RELAXATIONS, plan
 from lrdecomp.search.joint_paths import is_fitted
-from lrdecomp.search.tuning import SHARES
+from lrdecomp.search.tuning import BOXES, SHARES
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
 from lrdecomp.selection.tile_trees import TILES
@@ -186,6 +187,12 @@ class Wishes:
             and (self.relaxation == CELLS or is_fitted(ir))
             and self.takes_joint(ir)
         )
+
+    def takes_ridge(self, ir: LazyIR) -> bool:
+        """Whether one measure on all the variables of a ratio or a chain may have a share."""
+        if not self.may_split or ir.is_chosen or len(ir.variables) > BOXES.ridge_variables:
+            return False
+        return not ir.subject.domains and (ir.chain is not None or ratio_of(ir.lifted) is not None)
 
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""

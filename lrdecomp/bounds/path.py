@@ -16,8 +16,8 @@ from lrdecomp.points.chain_points import ChainPoints
 from lrdecomp.polynomials.numerators import to_floats
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
+from lrdecomp.proofs.frozen.chain.pairs import Pairs
 from lrdecomp.proofs.lifted.piece import Bound
-from lrdecomp.proofs.pairs import Pairs
 from lrdecomp.relaxation.chain_program import Booleans
 from lrdecomp.steering.goal import CUTOFF_SHARE
 

@@ -15,14 +15,14 @@ from lrdecomp.exact.notation import encode_number
 from lrdecomp.lifting.encoding import encode_parts, pack
 from lrdecomp.lifting.lift import Subject
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.proofs.counts import Counts
 from lrdecomp.proofs.frozen.chain.chain import Frame
 from lrdecomp.proofs.frozen.chain.chain_piece import Cut, SplitState
 from lrdecomp.proofs.frozen.chain.chain_proof import STEP_KINDS, ChainStep
+from lrdecomp.proofs.frozen.chain.counts import Counts
 from lrdecomp.proofs.frozen.chain.dual import Dual
 from lrdecomp.proofs.frozen.chain.from_ir import is_table, objective_definitions
 from lrdecomp.proofs.frozen.chain.logarithmic import Products
-from lrdecomp.proofs.pairs import Pairs
+from lrdecomp.proofs.frozen.chain.pairs import Pairs
 
 _NAMES = {kind: name for name, kind in STEP_KINDS.items()}
 _BYTES_PER_STEP, _BYTES_PER_NUMBER = 100, 12

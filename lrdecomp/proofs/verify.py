@@ -39,10 +39,10 @@ from lrdecomp.memory import collector_paused
 from lrdecomp.proofs.enclosures import check_enclosures
 from lrdecomp.proofs.fingerprint import fingerprint
 from lrdecomp.proofs.frozen.chain.chain_proof import check_chain
+from lrdecomp.proofs.frozen.chain.joint_proof import check_joint
 from lrdecomp.proofs.frozen.tables import check_tables
 from lrdecomp.proofs.frozen.version1 import check as version1
 from lrdecomp.proofs.frozen.version1.rounded_box import on_exact_box
-from lrdecomp.proofs.joint_proof import check_joint
 from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.proofs.lifted.steps import check_lifted
 from lrdecomp.proofs.presolve_steps import check_presolve

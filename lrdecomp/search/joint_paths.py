@@ -26,8 +26,8 @@ from lrdecomp.proofs.frozen.chain.chain_piece import whole
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.proofs.frozen.chain.enclosed import Enclosed
 from lrdecomp.proofs.frozen.chain.intervals import Backwards
-from lrdecomp.proofs.joint_chain import joint_chain
-from lrdecomp.proofs.joint_proof import feasible_part
+from lrdecomp.proofs.frozen.chain.joint_chain import joint_chain
+from lrdecomp.proofs.frozen.chain.joint_proof import feasible_part
 from lrdecomp.relaxation.backend import Backend
 from lrdecomp.search.frames import (
     comoving_frame,

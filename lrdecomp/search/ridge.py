@@ -20,7 +20,7 @@ from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.notation import encode_number
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.proofs.joint_chain import ratio_of
+from lrdecomp.proofs.frozen.chain.joint_chain import ratio_of
 from lrdecomp.proofs.lifted.steps import take_step
 from lrdecomp.relaxation.backend import Backend
 from lrdecomp.relaxation.plan import MULTIDEGREE

@@ -12,7 +12,7 @@ from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.bounds.tables.by_sweep import sweep_order
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.lifting.lift import has_functions
-from lrdecomp.proofs.joint_chain import ratio_of
+from lrdecomp.proofs.frozen.chain.joint_chain import ratio_of
 from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order

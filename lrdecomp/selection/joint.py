@@ -16,7 +16,7 @@ from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.proofs.frozen.chain.homes import CONSTANT, WIDE, Homes
-from lrdecomp.proofs.joint_chain import JointChain, joint_chain, ratio_of
+from lrdecomp.proofs.frozen.chain.joint_chain import JointChain, joint_chain, ratio_of
 
 _MOST_FREED = 8
 """Each adds up to three entries to the last states, and a stage that may need splits."""

@@ -18,7 +18,7 @@ from lrdecomp.exact.notation import decode_number, encode_number
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import SplitCells, whole
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
-from lrdecomp.proofs.pairs import Pairs, word_below
+from lrdecomp.proofs.frozen.chain.pairs import Pairs, word_below
 from lrdecomp.search.frames import principal_frame, stored_frame
 
 BITS = 88

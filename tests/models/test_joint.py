@@ -15,11 +15,11 @@ from lrdecomp.bounds.counts.sums import Sums
 from lrdecomp.bounds.cuts import first_cuts
 from lrdecomp.errors import NoRoomError
 from lrdecomp.lifting.encoding import pack
-from lrdecomp.proofs.counts import Counts
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import SplitState, whole
-from lrdecomp.proofs.joint_chain import joint_chain
-from lrdecomp.proofs.joint_proof import feasible_part
+from lrdecomp.proofs.frozen.chain.counts import Counts
+from lrdecomp.proofs.frozen.chain.joint_chain import joint_chain
+from lrdecomp.proofs.frozen.chain.joint_proof import feasible_part
 from lrdecomp.search import joint_paths
 from lrdecomp.search.frames import stored_frame
 

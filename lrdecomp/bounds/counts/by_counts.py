@@ -18,9 +18,9 @@ from lrdecomp.bounds.joint_aim import JointAim
 from lrdecomp.bounds.path import PathPiece
 from lrdecomp.bounds.way import Attempt
 from lrdecomp.points.samples import places_of
-from lrdecomp.proofs.counts import MAX_LABEL, Counts
 from lrdecomp.proofs.frozen.chain.cells import Cells
 from lrdecomp.proofs.frozen.chain.chain_piece import Cut, SplitCells
+from lrdecomp.proofs.frozen.chain.counts import MAX_LABEL, Counts
 from lrdecomp.proofs.frozen.chain.intervals import Forwards
 
 COUNTS = Attempt("counts", 1, "highs", 1)
@@ -133,7 +133,8 @@ def _cuts(
     curves = [math.comb(degree, j) * _SAMPLES**j * (1 - _SAMPLES) ** (degree - j) for j in k]
     stages, positions = [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
     for side in sides:
-        costs, noise = side.costs[members + k], 2 * sums.noise[members[:, 0], 0]
+        weights = np.append(1, side.prices[: len(sums.needs)])
+        costs, noise = side.costs[members + k], 2 * sums.noise[members[:, 0]] @ weights
         along = costs @ curves
         least, true = costs.min(axis=1), along.min(axis=1) + noise
         bettered = side.costs.copy()

@@ -63,7 +63,8 @@ class Sums:
 
     def mixture(self, counted: Integers | None = None, count: int = 0) -> Mixture | None:
         """Under the constraints, and with ``counted`` adding up to at least ``count``."""
-        costs, rows, needs = self.gains[:, 0] - self.noise[:, 0], self.gains[:, 1:], self.needs
+        costs, needs = self.gains[:, 0] - self.noise[:, 0], self.needs
+        rows = self.gains[:, 1:] + self.noise[:, 1:]
         if counted is not None:
             rows, needs = np.column_stack([rows, counted]), np.append(needs, count)
         base, stages, size = self.best(costs), len(self.starts), len(needs)

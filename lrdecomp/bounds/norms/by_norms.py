@@ -15,7 +15,7 @@ from lrdecomp.errors import TooLargeError
 from lrdecomp.exact.metering import metered
 from lrdecomp.proofs.frozen.chain.cells import Cells
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
-from lrdecomp.proofs.pairs import Pairs, word_below
+from lrdecomp.proofs.frozen.chain.pairs import Pairs, word_below
 
 BY_NORMS = Attempt("norms", 1, "lrdecomp", 1)
 

@@ -17,18 +17,18 @@ from lrdecomp.errors import at, unknown_name
 from lrdecomp.exact.metering import charge, longest
 from lrdecomp.exact.notation import decode_integers, unpack
 from lrdecomp.limits import MAX_EXPONENT
-from lrdecomp.proofs.counts import Counts
 from lrdecomp.proofs.frozen.chain.balls import Norms
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, MAX_CHAIN_BITS, Chain, Frame, FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState, whole
+from lrdecomp.proofs.frozen.chain.counts import Counts
 from lrdecomp.proofs.frozen.chain.dual import Dual
 from lrdecomp.proofs.frozen.chain.enclosed import Enclosed
 from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, chain_of_parts
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
 from lrdecomp.proofs.frozen.chain.intervals import Backwards, Forwards
 from lrdecomp.proofs.frozen.chain.logarithmic import Products
+from lrdecomp.proofs.frozen.chain.pairs import Pairs
 from lrdecomp.proofs.lifted.steps import matched, walk
-from lrdecomp.proofs.pairs import Pairs
 from lrdecomp.statement import Stated, Statement
 
 CHAIN_KEYS = ("kind", "bits", "exponents", "matrices", "first", "steps")

@@ -14,7 +14,7 @@ from lrdecomp.errors import CheckError, at
 from lrdecomp.exact.notation import PART_KEYS, decode_number, decode_parts
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece
 from lrdecomp.proofs.frozen.chain.chain_proof import CHAIN_KEYS, first_piece, leaf_bounds
-from lrdecomp.proofs.joint_chain import joint_chain, ratio_of
+from lrdecomp.proofs.frozen.chain.joint_chain import joint_chain, ratio_of
 from lrdecomp.proofs.lifted.piece import Bound, distinct_names
 from lrdecomp.proofs.lifted.steps import matched, take_step
 from lrdecomp.statement import LiftedStatement, Stated

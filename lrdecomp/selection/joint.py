@@ -83,7 +83,7 @@ def _first_obstacle(
     lifted: LiftedProblem, freed: list[str], ratio: Definition | None
 ) -> tuple[Homes, Applied | str | None]:
     """A function of several stages, or a variable to free. An exponential stays a product,
-    unless it multiplies a sum: the ranges of such states do not narrow one another."""
+    unless it multiplies a sum or a function of one: the ranges of such states do not narrow one another."""
     homes, exponentials = Homes([*lifted.originals, *freed], lifted.ranges), dict[str, Applied]()
 
     def nonlinear(polynomials: Iterable[Polynomial]) -> Applied | str | None:
@@ -92,7 +92,8 @@ def _first_obstacle(
             powers = sorted((k, v) for v, k in wide if v not in exponentials)
             if sum(k for k, _ in powers) > 1:
                 return powers[-1][1]
-            if 0 < len(powers) < len(wide):
+            is_outer = any(homes.stages.get(v, 0) >= len(lifted.originals) for v, _ in term)
+            if (powers or is_outer) and len(powers) < len(wide):
                 return next(exponentials[v] for v, _ in wide if v in exponentials)
         return None
 

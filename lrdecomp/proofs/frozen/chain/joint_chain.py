@@ -185,8 +185,8 @@ def _with_atoms(
     goes with the last variable that is left. On a listed axis, every power counts as an atom."""
     stage = homes.stages[name]
     for monomial, (power, column), weight in layers:
-        earlier = tuple(pair for pair in monomial if homes.stages[pair[0]] != stage)
-        if all(homes.stages[v] == CONSTANT for v, _ in earlier):
+        earlier = tuple(pair for pair in monomial if homes.stages.get(pair[0]) != stage)
+        if all(homes.stages.get(v) == CONSTANT for v, _ in earlier):
             earlier = ()
         if len(earlier) == len(monomial) and (is_table or not axis.listed):
             yield monomial, (power, column), weight

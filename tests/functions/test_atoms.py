@@ -95,7 +95,10 @@ def test_cells_close_the_gap_below_a_grid_and_their_certificate_verifies(name):
 
 
 def test_cells_lead_on_a_long_product_but_not_on_a_plain_sum():
-    factors, wishes = [f"(2 + sin({k}*x{k}))" for k in range(1, 11)], Wishes.of("auto", "auto", None)
+    factors, wishes = (
+        [f"(2 + sin({k}*x{k}))" for k in range(1, 11)],
+        Wishes.of("auto", "auto", None),
+    )
     product, total = (lr.Problem(sign.join(factors), box=(0, 7), sense="max") for sign in "*+")
     assert not wishes.begins_with_joint(LazyIR.of(total))
     assert wishes.begins_with_joint(LazyIR.of(product))
@@ -112,7 +115,8 @@ def check(problem, data):
 
 
 @pytest.mark.parametrize(
-    ("name", "kind", "bound"), [("atoms", "enclosed", -1.008984256334402), ("pairs", "pairs", -2061.02552285212)]
+    ("name", "kind", "bound"),
+    [("atoms", "enclosed", -1.008984256334402), ("pairs", "pairs", -2061.02552285212)],
 )
 def test_a_pinned_certificate_proves_what_it_did(name, kind, bound):
     problem, data = sample(name)

@@ -32,7 +32,7 @@ from lrdecomp.exact.integers import over_one_denominator, power_of_two, zeros
 from lrdecomp.exact.interpolation import ByCases
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import charge_fractions
-from lrdecomp.exact.sparse import ONE, Monomial, Polynomial
+from lrdecomp.exact.sparse import ONE, ZERO, Monomial, Polynomial
 from lrdecomp.proofs.frozen.chain.atoms import Atoms
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, Axis, Chain
 from lrdecomp.proofs.frozen.chain.from_tensor import check_size, monomials_in_chebyshev
@@ -99,10 +99,15 @@ def joint_chain(
     for i, name in reversed([*enumerate(spans)]):
         check_size(len(spans), 1, rank)
         is_listed = not has_functions or name in tables
+        is_outer = has_functions and name not in lifted.originals and not axes[i].listed
+        passed = _sides(entries, stage_of, i) if is_outer else {}
+        entries = [ZERO if column in passed else p for column, p in enumerate(entries)]
         layers = _layers(entries, name, axes[i].listed if is_listed else None, defined[i])
         if has_functions:
             layers = _with_atoms(layers, homes, name, axes[i], is_listed, atoms[i])
         entries, weights = _before(layers, by_columns=has_functions)
+        entries += passed.values()
+        weights += [{(0, column): Fraction(1)} for column in passed]
         rank = max(rank, len(entries))
         stages.append(weights)
     if entries not in ([], [ONE]):
@@ -154,6 +159,19 @@ def _axis(span: Interval, domain: Domain | None, is_table: bool) -> Axis:
     span = domain.hull(span)
     check_limit("the bits of a range of integers", int(span.width).bit_length(), GRID_BITS)
     return Axis(span, int(span.width), discrete=True)
+
+
+def _sides(
+    entries: Sequence[Polynomial], stage_of: Mapping[str, int], stage: int
+) -> dict[int, Polynomial]:
+    """By column, the two sides of each equality that is complete before a freed stage. They pass
+    it as they are: as one entry, they would have a point as their range, and no multiplier."""
+    early = {
+        k: p
+        for k, p in enumerate(entries)
+        if all(stage_of.get(v, stage) < stage for v in p.variables)
+    }
+    return {k: p for k, p in early.items() if p and -p in early.values()}
 
 
 def _layers(

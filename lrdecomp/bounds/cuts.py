@@ -19,6 +19,7 @@ _LEAST_WITH_ATOMS = 3
 _WILD, _WILD_HALVINGS = 60, 3
 """Atoms that want so many cuts begin with a few. Most of their range is often ruled out at once."""
 _SPREAD = 12
+"""A freed variable has at least so many cells on what is left of its range."""
 _FINEST = 1e-8
 """A local search places a minimum no more sharply than this share of its range."""
 _FARTHEST = 0.3

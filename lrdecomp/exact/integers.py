@@ -49,7 +49,7 @@ def shifted(values: Exact, shifts: Any) -> Exact:
     return raised >> integers(np.maximum(-shifts, 0)) if np.any(shifts < 0) else raised
 
 
-def from_floats(values: Floats, bits: int) -> Exact:
+def from_floats(values: Floats, bits: int | Integers) -> Exact:
     """⌊values·2^bits⌋"""
     mantissas, exponents = as_dyadic(values)
     return shifted(mantissas, exponents + bits)

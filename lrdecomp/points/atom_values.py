@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,8 @@ def _values(atoms: Atoms, places: Floats) -> Floats:
         positions = places[is_listed].astype(np.int64).clip(0, lasts[is_listed, None])
         x[is_listed] = atoms.places(stages[is_listed, None], positions).lower
         for operation, rows, slots, inputs, numbers in tape.steps(stages):
-            u, number = [table[own] for own in inputs], numbers.lower[:, None]
+            u: list[Any] = [table[own] for own in inputs]
+            number = numbers.lower[:, None]
             if isinstance(operation, int) or operation == RECIPROCAL:
                 table[slots] = u[0] ** (-1 if operation == RECIPROCAL else operation)
             elif operation in (VARIABLE, NUMBER):

@@ -44,6 +44,7 @@ from lrdecomp.selection.joint import is_coupled
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 
 _MANY_LEFT = 0.8
+"""A round of enclosures that leaves this share of the cells is the last."""
 
 
 def is_fitted(ir: LazyIR) -> bool:

@@ -83,7 +83,8 @@ def _first_obstacle(
     lifted: LiftedProblem, freed: list[str], ratio: Definition | None
 ) -> tuple[Homes, Applied | str | None]:
     """A function of several stages, or a variable to free. An exponential stays a product,
-    unless it multiplies a sum or a function of one: the ranges of such states do not narrow one another."""
+    unless it multiplies a sum or a function of one: the ranges of such states do not narrow one
+    another."""
     homes, exponentials = Homes([*lifted.originals, *freed], lifted.ranges), dict[str, Applied]()
 
     def nonlinear(polynomials: Iterable[Polynomial]) -> Applied | str | None:
@@ -99,7 +100,7 @@ def _first_obstacle(
 
     for d in lifted.definitions:
         if homes.lacks(d):
-            return homes, ratio and ratio.variable
+            return homes, None if ratio is None else ratio.variable
         if not isinstance(d, Applied) and (name := nonlinear(d.parts)):
             return homes, name
         if d.variable not in freed and not homes.take(d) and d is not ratio:

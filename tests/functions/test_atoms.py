@@ -1,4 +1,4 @@
-"""Chains whose stages hold functions: their cells against mpmath, and their bounds against grids."""
+"""Chains whose stages hold functions: their cells against mpmath, and bounds against grids."""
 
 import json
 from fractions import Fraction
@@ -68,6 +68,7 @@ CASES = {
     "products": ("sin(2*x)*sqrt(y)*cos(z) - exp(-x)*cos(3*y)*abs(z - 1) + pi", {}),
     "exponentials": ("-exp(-(x - 1)^2 - 2*(y - 2)^2 - sin(z)) - 2*exp(1 - x^2 - y - pi*z)", {}),
     "outer": ("sin(x + cos(y) + z^2/3) + (x - 1)^2/5 + y*z/9", {}),
+    "two sums": ("cos(x + y/2 + sin(z))*exp((x - y + z^2)/9)", {}),
     "domain": ("(2 + sqrt(sin(3*x)) - x/2)*(2 + sqrt(y - 1))*(2 + cos(z))", {}),
     "quotient": ("(sin(x) + y*cos(z))/(2 + sin(3*y))", {}),
     "ratio": ("(sin(2*x) + cos(2*y) - sqrt(z))/(1 + x + y + z)", {}),

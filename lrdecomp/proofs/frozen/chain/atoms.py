@@ -30,6 +30,7 @@ _BATCH_SLOTS = 50_000
 _HALVINGS = 10
 """Intervals may see a pole where there is none. Such a cell is enclosed in parts."""
 _PARTS = 8
+"""Intervals on a whole range may overrate an atom, and its scale would waste the bits."""
 _LARGEST = 2.0**1000
 _PER_SLOT, _PER_STEP = 3000, 500_000
 """In units of the meter."""

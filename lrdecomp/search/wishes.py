@@ -159,6 +159,11 @@ class Wishes:
             return self.relaxation == "auto" and self.order is None and ByCells.applies(ir)
         if ir.chain is None and self.takes_joint(ir):
             return False
+        if ir.chain is None and not ir.is_polynomial:
+            raise InputError(
+                f"relaxation: {CELLS} needs functions that are bounded, each of one variable or of "
+                "one of a few sums, and no ordering but stage; name no relaxation"
+            )
         if ir.chain is None:
             raise InputError(
                 f"relaxation: {CELLS} needs an objective that is a sum of products of polynomials, "

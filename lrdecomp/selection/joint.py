@@ -15,6 +15,7 @@ from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.lifting.ranges import propagate
 from lrdecomp.proofs.frozen.chain.homes import CONSTANT, WIDE, Homes
 from lrdecomp.proofs.frozen.chain.joint_chain import JointChain, joint_chain, ratio_of
 
@@ -65,7 +66,7 @@ def is_coupled(lifted: LiftedProblem) -> bool:
 def _with_functions(lifted: LiftedProblem) -> JointForm | None:
     """Variables are freed one by one, since each may give others a home."""
     freed: list[str] = []
-    with contextlib.suppress(CheckError, TooLargeError):
+    with contextlib.suppress(CheckError, TooLargeError, ZeroDivisionError):
         while len(freed) <= _MOST_FREED:
             ratio = ratio_of(lifted)
             homes, obstacle = _first_obstacle(lifted, freed, ratio)
@@ -129,13 +130,13 @@ def _with_argument(lifted: LiftedProblem, d: Applied, homes: Homes) -> tuple[Lif
     (body,) = varying
     definitions = [*lifted.definitions]
     place, variable = definitions.index(d), Polynomial.variable(name)
-    definitions.insert(place, inner := Definition(name, d.inputs, body))
+    definitions.insert(place, Definition(name, d.inputs, body))
     for k, other in enumerate(definitions):
         if k > place and isinstance(other, Applied) and body in other.arguments:
             arguments = [variable if p == body else p for p in other.arguments]
             inputs = tuple({v: None for p in arguments for v in p.variables})
             definitions[k] = Applied(other.variable, inputs, other.function, arguments)
-    ranges = {**lifted.ranges, name: inner.enclose(lifted.ranges)}
+    ranges = propagate(lifted.intervals, definitions)  # those that a proof can retrace
     return dataclasses.replace(lifted, ranges=ranges, definitions=tuple(definitions)), name
 
 

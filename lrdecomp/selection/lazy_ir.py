@@ -188,7 +188,8 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def joint(self) -> JointForm | None:
         """The same of the objective and the constraints together, unless the tree is no path."""
-        is_open = self.lifted.has_functions and not self.is_chosen
+        is_free = not self.is_chosen or is_named(self._ordering, "stage")
+        is_open = is_free and self.lifted.has_functions
         return joint_of(self.lifted) if is_open or self._follows_stages else None
 
     @property

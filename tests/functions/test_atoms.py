@@ -69,6 +69,7 @@ CASES = {
     "exponentials": ("-exp(-(x - 1)^2 - 2*(y - 2)^2 - sin(z)) - 2*exp(1 - x^2 - y - pi*z)", {}),
     "outer": ("sin(x + cos(y) + z^2/3) + (x - 1)^2/5 + y*z/9", {}),
     "two sums": ("cos(x + y/2 + sin(z))*exp((x - y + z^2)/9)", {}),
+    "argument": ("log(1 + exp(x - y + z)) + sin(3*x) - z", {"constraints": ["exp(x) + y <= 4"]}),
     "domain": ("(2 + sqrt(sin(3*x)) - x/2)*(2 + sqrt(y - 1))*(2 + cos(z))", {}),
     "quotient": ("(sin(x) + y*cos(z))/(2 + sin(3*y))", {}),
     "ratio": ("(sin(2*x) + cos(2*y) - sqrt(z))/(1 + x + y + z)", {}),

@@ -32,6 +32,13 @@ def up(x: Floats, share: float = EPSILON) -> Floats:
     return np.maximum(np.fmin(np.maximum(x * (1 - share), x * (1 + share)), np.inf), -_LARGEST)
 
 
+def columns(array: Any, chosen: Any) -> Any:
+    """array[..., chosen], with its rows still contiguous. Sums over them are then far quicker."""
+    if isinstance(chosen, slice):
+        return array[..., chosen]
+    return array.compress(chosen, -1) if chosen.dtype == bool else array.take(chosen, -1)
+
+
 class Spans:
     """No lower end is +∞, no upper end is −∞, and none is NaN.
 
@@ -56,6 +63,9 @@ class Spans:
 
     def __getitem__(self, chosen: Any) -> Spans:
         return Spans(self.lower[chosen], self.upper[chosen])
+
+    def at(self, chosen: Any) -> Spans:
+        return Spans(columns(self.lower, chosen), columns(self.upper, chosen))
 
     def __neg__(self) -> Spans:
         return Spans(-self.upper, -self.lower)

@@ -76,7 +76,8 @@ class ByTiles:
                 cutoff = float_above(goal.cutoff)
                 enough = float_above(value - _USED_SHARE * Fraction(min(goal.tol, 1)) * goal.size)
             with self._task.control.phase("tiles"):
-                if (moves := choose_moves(tiling, cutoff, enough)) is None:
+                x = None if (best := goal.incumbent.best) is None else best.x
+                if (moves := choose_moves(tiling, cutoff, enough, x)) is None:
                     return [leaf._replace(is_settled=not goal.is_sharp(leaf.bound))]
                 refined = tiling.refined(moves, observe)
         for family, own in zip(tiling.layout.families, moves, strict=True):

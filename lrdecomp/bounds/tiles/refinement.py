@@ -15,7 +15,7 @@ from lrdecomp.proofs.tiles.tiles import Tiles
 from lrdecomp.proofs.tiles.tiling import DROP, KEEP, Tiling
 
 
-def choose_moves(tiling: Tiling, cutoff: float, enough: float) -> list[list[Integers]] | None:
+def choose_moves(tiling: Tiling, cutoff: float, enough: float, x: Floats | None) -> list[list[Integers]] | None:
     """Tiles from ``cutoff`` up are dropped, and none from ``enough`` up is halved. None if the
     weakest can be halved no more."""
     families, axes = tiling.layout.families, tiling.layout.axes
@@ -32,7 +32,7 @@ def choose_moves(tiling: Tiling, cutoff: float, enough: float) -> list[list[Inte
         losses = np.where(
             is_open & (marginals < enough), own + TILE.bend * np.concatenate(tiling.losses), -1
         )
-        chosen = _chosen(marginals - tiling.least, losses, enough - tiling.least, tiling)
+        chosen = _chosen(_excess(tiling, x), losses, enough - tiling.least, tiling)
     if not chosen.any():
         return None
     rounds = math.log2(TILE.full_round * (1 + len(tiling.layout.links) / 30) / chosen.sum())
@@ -49,6 +49,22 @@ def choose_moves(tiling: Tiling, cutoff: float, enough: float) -> list[list[Inte
         whole[picked] = first
         moves.append([whole, *later])
     return moves
+
+
+def _excess(tiling: Tiling, x: Floats | None) -> Floats:
+    """Of each marginal above the bound; or above that of the best point in the same bag, if that is
+    less. What the planes lose on their way down the tree lowers all of a bag's marginals alike."""
+    found = []
+    for family, tiles, marginals in zip(
+        tiling.layout.families, tiling.tiles, tiling.marginals, strict=True
+    ):
+        levels = np.full(len(family.bags), tiling.least)
+        if x is not None and not family.is_alone:
+            own = x[family.variables].take(tiles.owners, 1)
+            holds = ((tiles.lower <= own) & (own <= tiles.upper)).all(axis=0)
+            np.minimum.at(levels, tiles.owners[holds], marginals[holds])
+        found.append(marginals - levels[tiles.owners])
+    return np.concatenate(found)
 
 
 def _chosen(excess: Floats, losses: Floats, gap: float, tiling: Tiling) -> Booleans:

@@ -36,7 +36,7 @@ def estimate(
     if len(cut := np.flatnonzero(np.any(cuts, axis=0))):
         undecided = (jet for jet, own in zip(constraints, cuts, strict=True) if own.any())
         sides = [_below(jet.negated(), box).at(cut) for jet in undecided]
-        both, void[cut] = _constrained(planes.at(cut), sides, box[:, cut], pulls[:, cut])
+        both, void[cut] = _constrained(planes.at(cut), sides, box.at(cut), pulls.take(cut, 1))
         planes.heights[cut], planes.slopes[:, cut] = both
     planes.heights[void] = np.inf
     return Estimate(planes, jets)

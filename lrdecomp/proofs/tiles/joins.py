@@ -38,9 +38,9 @@ class Face(NamedTuple):
         starts, sizes = tiles.starts[rows], 1 << (DEPTH - tiles.levels[rows])
         middles = _keys(2 * starts + sizes)  # no two cells have the same
         _, firsts, cells = np.unique(middles, return_index=True, return_inverse=True)
-        starts, sizes = 2 * starts[:, firsts], 2 * sizes[:, firsts]
+        starts, sizes = 2 * starts.take(firsts, 1), 2 * sizes.take(firsts, 1)
         keys = np.array([_keys(starts), _keys(starts + sizes - 1)])
-        return Face(rows, tiles.box, cells, tiles.box[rows][:, firsts], keys)
+        return Face(rows, tiles.box, cells, tiles.box[rows].at(firsts), keys)
 
 
 def _keys(positions: Integers) -> Integers:
@@ -75,9 +75,9 @@ class Join(NamedTuple):
         a, b = _beginning_within(source.keys, target.keys[0], 0)
         d, c = _beginning_within(target.keys, source.keys[0], 1)
         sources, targets = np.concatenate([a, c]), np.concatenate([b, d])
-        common = source.ends[:, sources] & target.ends[:, targets]
+        common = source.ends.at(sources) & target.ends.at(targets)
         meets = (common.lower <= common.upper).all(axis=0)
-        return Join(source, target, sources[meets], targets[meets], common[:, meets])
+        return Join(source, target, sources[meets], targets[meets], common.at(meets))
 
     @property
     def reverse(self) -> Join:
@@ -87,9 +87,16 @@ class Join(NamedTuple):
         """For each tile of the target, one below all those of the source that meet it. And for
         the search, about how much it loses by being only one."""
         source, target = self.source, self.target
-        by_cell, _ = _envelope(below, source.box, source.rows, source.cells, source.ends)
-        pairs = by_cell.at(self.sources)
-        found, central = _envelope(pairs, self.common, slice(None), self.targets, target.ends)
+        # Tiles on opposite sides of a valley have opposite errors in their slopes, so each cell
+        # keeps them apart.
+        sides = np.delete(below.planes.slopes, source.rows, axis=0)[:1].sum(axis=0) > 0
+        twice = source.ends.at(np.arange(2 * source.keys.shape[1]) // 2)
+        by_side, _ = _envelope(below, source.box, source.rows, 2 * source.cells + sides, twice)
+        sources = np.concatenate([2 * self.sources, 2 * self.sources + 1])
+        used = np.flatnonzero(by_side.floors[sources] < np.inf)
+        pairs = used % max(len(self.sources), 1)
+        members, common = by_side.at(sources[used]), self.common.at(pairs)
+        found, central = _envelope(members, common, slice(None), self.targets[pairs], target.ends)
         centres = target.ends.lower / 2 + target.ends.upper / 2
         sag = central - found.planes.heights - (found.planes.slopes * centres).sum(axis=0)
         losses = np.fmax(np.fmax(sag, found.floors - found.planes.lowest(target.ends)), 0)
@@ -117,7 +124,7 @@ def _envelope(
     """
     lowest, count = members.lowest(box), ends.lower.shape[1]
     floors = _least(lowest, groups, count)
-    centres, own = (ends.lower / 2 + ends.upper / 2)[:, groups], box[rows]
+    centres, own = (ends.lower / 2 + ends.upper / 2).take(groups, 1), box[rows]
     x = box.lower / 2 + box.upper / 2
     x[rows] = np.clip(centres, own.lower, own.upper)
     distances = np.abs(x[rows] - centres).sum(axis=0)
@@ -127,8 +134,8 @@ def _envelope(
     winners = np.flatnonzero(scores == central[groups])
     np.minimum.at(firsts := np.full(count, len(groups)), groups[winners], winners)
     heights, tilted = members.planes.heights, members.planes.slopes.copy()
-    slopes = np.hstack([tilted[rows], np.zeros((len(ends.lower), 1))])[:, firsts]
-    tilted[rows] -= (tilts := slopes[:, groups])
+    slopes = np.hstack([tilted[rows], np.zeros((len(ends.lower), 1))]).take(firsts, 1)
+    tilted[rows] -= (tilts := slopes.take(groups, 1))
     room = np.maximum(Planes(heights, tilted).lowest(box), Planes(lowest, -tilts).lowest(own))
     return Minorants.of(Planes(_least(room, groups, count), slopes), floors, ends), central
 

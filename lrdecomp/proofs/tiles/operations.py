@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from lrdecomp.arrays import Booleans, Floats, Integers
-from lrdecomp.exact.doubles import ANYTHING, Spans
+from lrdecomp.exact.doubles import ANYTHING, EPSILON, TINY, Spans
 from lrdecomp.exact.elementary import NEEDS_POSITIVE
 from lrdecomp.exact.span_functions import RECIPROCAL, enclose_slopes, enclose_spans, is_undefined
 from lrdecomp.proofs.tiles.jets import Jet, combined, middle_of
@@ -25,6 +25,8 @@ from lrdecomp.proofs.tiles.tape import (
 )
 
 _ONE, _HALF = Spans.of(1), Spans.of(Fraction(1, 2))
+_MANY, _IRREGULAR = 200, 0.3819660112501051
+"""So many spans are searched for repeats, by the point at this share of each."""
 _whole = functools.lru_cache(maxsize=1024)(Spans.of)
 
 
@@ -75,18 +77,30 @@ def _value(operation: Operation, operands: Sequence[Spans]) -> Spans:
 def _jet(operation: Operation, *operands: Jet) -> Jet:
     if operation.name == NEGATE:
         return operands[0].negated()
+    if operation.name not in (ADD, MULTIPLY, "pow"):
+        x, numbers = _distinct(operation, operands[0].value)
+        rate, rest = _tangent(operation, x, value := _value(operation, [x]))
+        return combined(value[numbers], operands, (rate[numbers],), rest[numbers])
     value = _value(operation, [jet.value for jet in operands])
     if operation.name == ADD:
         return combined(value, operands, (1, 1), None)
     if operation.name == MULTIPLY:  # u·v = b·u + a·v − a·b + (u − a)·(v − b)
         (a, first), (b, second) = (middle_of(jet.value) for jet in operands)
-        spread = first * second
-        rest = Spans(-spread, spread).padded() - Spans(a * b, a * b).padded()
+        product = a * b
+        spread = (first * second + 2 * EPSILON * np.abs(product)) * (1 + 4 * EPSILON) + TINY
+        rest = Spans(-product - spread, spread - product)
         return combined(value, operands, (b, a), rest)
-    if operation.name == "pow":
-        return _power(value, *operands)
-    rate, rest = _tangent(operation, operands[0].value, value)
-    return combined(value, operands, (rate,), rest)
+    return _power(value, *operands)
+
+
+def _distinct(operation: Operation, x: Spans) -> tuple[Spans, Integers | slice]:
+    """Fewer spans that cover these, and the number of each one's. On a grid, most are repeated."""
+    if operation.name in (RAISE, RECIPROCAL, "abs", "sqrt") or len(x.lower) < _MANY:
+        return x, slice(None)
+    keys, numbers = np.unique(x.lower + (x.upper - x.lower) * _IRREGULAR, return_inverse=True)
+    np.minimum.at(lower := np.full(len(keys), np.inf), numbers, x.lower)
+    np.maximum.at(upper := np.full(len(keys), -np.inf), numbers, x.upper)
+    return (Spans(lower, upper), numbers) if np.isfinite(keys).all() else (x, slice(None))
 
 
 def _power(value: Spans, base: Jet, exponent: Jet) -> Jet:

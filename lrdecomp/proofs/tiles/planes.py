@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.exact.doubles import EPSILON, TINY, Spans
+from lrdecomp.exact.doubles import EPSILON, TINY, Spans, columns
 
 LARGE = 1e290
 """No plane of one bag passes this on its box, so no sum of them overflows."""
@@ -22,7 +22,7 @@ class Planes(NamedTuple):
     """(variables, boxes)"""
 
     def at(self, chosen: Any) -> Planes:
-        return Planes(self.heights[chosen], self.slopes[:, chosen])
+        return Planes(self.heights[chosen], columns(self.slopes, chosen))
 
     def lowest(self, box: Spans) -> Floats:
         """It also pays for one rounding that each slope has had."""

@@ -10,7 +10,7 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
-from lrdecomp.exact.doubles import Spans
+from lrdecomp.exact.doubles import Spans, columns
 from lrdecomp.exact.metering import charge
 from lrdecomp.proofs.tiles.axes import DEPTH, Axes
 from lrdecomp.proofs.tiles.estimates import estimate
@@ -59,7 +59,8 @@ class Tiles(NamedTuple):
         return Spans(self.lower, self.upper)
 
     def at(self, chosen: Any) -> Tiles:
-        return Tiles._make(array[..., chosen] for array in self)
+        chosen = np.flatnonzero(chosen) if getattr(chosen, "dtype", None) == bool else chosen
+        return Tiles._make(columns(array, chosen) for array in self)
 
     def merged(self, other: Tiles) -> Tiles:
         both = _joined([self, other])
@@ -71,17 +72,17 @@ class Tiles(NamedTuple):
         if (places >= len(self.starts)).any():
             raise CheckError("a tile is halved along a variable that its bag does not have")
         parents = np.repeat(np.arange(len(places)), 1 + (places >= 0))
-        new, columns = self.at(parents), np.flatnonzero(places[parents] >= 0)
-        rows, owners = places[parents[columns]], new.owners[columns]
-        new.levels[rows, columns] = levels = new.levels[rows, columns] + 1
+        new, halves = self.at(parents), np.flatnonzero(places[parents] >= 0)
+        rows, owners = places[parents[halves]], new.owners[halves]
+        new.levels[rows, halves] = levels = new.levels[rows, halves] + 1
         if (levels > family.depths[rows, owners]).any():
             raise CheckError("a tile is halved too often")
-        new.starts[rows[1::2], columns[1::2]] += 1 << (DEPTH - levels[1::2])
-        cells = axes.cells(family.variables[rows, owners], new.starts[rows, columns], levels)
-        new.lower[rows, columns], new.upper[rows, columns] = cells.lower, cells.upper
+        new.starts[rows[1::2], halves[1::2]] += 1 << (DEPTH - levels[1::2])
+        cells = axes.cells(family.variables[rows, owners], new.starts[rows, halves], levels)
+        new.lower[rows, halves], new.upper[rows, halves] = cells.lower, cells.upper
         is_empty = cells.lower > cells.upper
         return (
-            new.at(np.delete(np.arange(len(parents)), columns[is_empty])) if is_empty.any() else new
+            new.at(np.delete(np.arange(len(parents)), halves[is_empty])) if is_empty.any() else new
         )
 
     def bounded(self, family: Family, observe: Observer | None) -> Tiles:

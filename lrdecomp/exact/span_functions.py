@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from lrdecomp.arrays import Booleans
+from lrdecomp.arrays import Booleans, Floats
 from lrdecomp.exact.anchors import Anchored
 from lrdecomp.exact.doubles import ANYTHING, TINY, Spans, down, up
 from lrdecomp.exact.elementary import NEEDS_POSITIVE, enclose_function
@@ -157,7 +157,36 @@ _SLOPES: dict[str, Callable[..., Spans]] = {
     "xlogx": lambda _, x: _ONE + _log(x),
     RECIPROCAL: lambda y, _: -(y**2),
 }
-"""From the value and the argument."""
+"""From the value and the argument, as are the next two."""
+
+_BENDS: dict[str, Callable[..., Spans]] = {
+    **dict.fromkeys(("sin", "cos"), lambda y, _: -y),
+    "tan": lambda y, _: (y + y) * (_ONE + y**2),
+    "atan": lambda _, x: -(x + x) * (_ONE + x**2).reciprocal() ** 2,
+    "tanh": lambda y, _: -(y + y) * (_ONE - y**2),
+    "exp": lambda y, _: y,
+    "log": lambda _, x: -(x.reciprocal() ** 2),
+    "log10": lambda _, x: -(x**2 * _constant("log", 10)).reciprocal(),
+    "sqrt": lambda y, _: -(_HALF**2 * y.reciprocal() ** 3),
+    "abs": lambda y, _: Spans.of(0).where(y.lower <= 0, ANYTHING),
+    "xlogx": lambda _, x: x.reciprocal(),
+    RECIPROCAL: lambda y, _: y**3 + y**3,
+}
+"""The second derivative."""
+
+_TWISTS: dict[str, Callable[..., Spans]] = {
+    **dict.fromkeys(("sin", "cos"), lambda y, x: _ONE),
+    "tan": lambda y, _: Spans.of(6) * (_ONE + y**2) ** 2,
+    "atan": lambda _, x: (_HALF * (_ONE + x**2)).reciprocal(),
+    "tanh": lambda y, _: Spans.of(4) * (_ONE - y**2),
+    "exp": lambda y, _: y,
+    **dict.fromkeys(("log", "log10"), lambda _, x: (_HALF * x**3).reciprocal()),
+    "sqrt": lambda y, _: Spans.of(Fraction(3, 8)) * y.reciprocal() ** 5,
+    "abs": _BENDS["abs"],
+    "xlogx": lambda _, x: x.reciprocal() ** 2,
+    RECIPROCAL: lambda y, _: Spans.of(6) * y**4,
+}
+"""Something that is at least as large in size as the third."""
 
 
 def enclose_spans(name: str, arguments: Sequence[Spans]) -> Spans:
@@ -176,6 +205,16 @@ def enclose_slopes(name: str, value: Spans, arguments: Sequence[Spans]) -> list[
     if name in ("tan", RECIPROCAL):
         return [slopes[0].where(value.magnitude == np.inf, ANYTHING)]
     return slopes
+
+
+def enclose_bend(name: str, value: Spans, x: Spans) -> Spans:
+    """The second derivative of a function of one argument, which lies within its domain."""
+    return _BENDS[name](value, x)
+
+
+def largest_twist(name: str, value: Spans, x: Spans) -> Floats:
+    """The same, for the size of the third."""
+    return _TWISTS[name](value, x).magnitude
 
 
 def is_undefined(name: str, arguments: Sequence[Spans]) -> Booleans | bool:

@@ -35,7 +35,7 @@ def observe(family: Family, jets: list[Jet]) -> Floats:
     objective, notes = jets[tape.objective], np.zeros((3 + size, jets[0].slopes.shape[1]))
     own = Notes.of(notes)
     own.values[:], own.tops[:] = objective.centre + objective.error, objective.value.upper
-    own.losses[:] = 2 * objective.error
+    own.losses[:] = 2 * objective.error + TILE.curve * objective.curve
     counted = {tape.objective: np.ones(len(own.values), bool)}
     for i in tape.constraints:
         counted[i] = cuts = np.broadcast_to(jets[i].value.lower < 0, own.values.shape)
@@ -44,6 +44,7 @@ def observe(family: Family, jets: list[Jet]) -> Floats:
         errors = _errors(family, jets)
         for i, cuts in counted.items():
             blames = errors[i] + TILE.first_order * np.abs(jets[i].slopes)
+            blames += TILE.curve * np.abs(jets[i].bends_in(jets[i].support)).sum(axis=0)
             own.blames[list(jets[i].support)] += cuts * _shares(blames)
     return notes
 

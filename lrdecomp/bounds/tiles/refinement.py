@@ -24,7 +24,7 @@ def choose_moves(tiling: Tiling, cutoff: float, enough: float, x: Floats | None)
     is_open = np.concatenate([_divisible(*pair).any(axis=0) for pair in pairs])
     own = np.concatenate([Notes.of(tiles.notes).losses for tiles in tiling.tiles])
     if tiling.least == -math.inf:  # nothing else matters until these are gone
-        is_pole = np.concatenate([tiles.heights == -math.inf for tiles in tiling.tiles])
+        is_pole = np.concatenate([tiles.floors == -math.inf for tiles in tiling.tiles])
         if not is_open[is_pole].all():
             return None
         chosen = is_pole & (np.cumsum(is_pole) <= TILE.most_new // 2)

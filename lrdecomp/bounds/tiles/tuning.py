@@ -11,6 +11,7 @@ class _Tiles:
     """A tile is halved if its marginal lies within so many of its own losses above the bound."""
     halvings: int = 2
     own_reach: float = 2.0
+    curve: float = 0.01
     bend: float = 1.0
     negligible: float = 0.1
     """But not if its loss is below this share of the gap, divided among the bags."""

@@ -1,78 +1,63 @@
-"""A plane below what a bag holds, on each of many tiles. Its error is of second order."""
+"""From the results of a bag's tape, to a minorant of its terms at its feasible points."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import NamedTuple
-
 import numpy as np
 
-from lrdecomp.arrays import Booleans, Floats, Integers
-from lrdecomp.exact.doubles import EPSILON, TINY, Spans, down, up
-from lrdecomp.proofs.tiles.jets import Jet, middle_of
+from lrdecomp.arrays import Booleans, Floats
+from lrdecomp.exact.doubles import ANYTHING, Spans, down
+from lrdecomp.proofs.tiles.jets import Jet, combined
+from lrdecomp.proofs.tiles.layout import Family
+from lrdecomp.proofs.tiles.minorants import LARGE, Minorants
 from lrdecomp.proofs.tiles.multipliers import multipliers
-from lrdecomp.proofs.tiles.operations import run
-from lrdecomp.proofs.tiles.planes import LARGE, Planes
-from lrdecomp.proofs.tiles.tape import Tape
 
 
-class Estimate(NamedTuple):
-    planes: Planes
-    """Below the bag's terms at its feasible points. Its height is +∞ if there is none."""
-    jets: list[Jet]
-    """All the results of its tape."""
-
-
-def estimate(
-    tape: Tape, constants: Mapping[int, Spans], owners: Integers, box: Spans, pulls: Floats
-) -> Estimate:
+def minorants(family: Family, jets: list[Jet], void: Booleans, pulls: Floats) -> Minorants:
     """``pulls`` are the slopes of the rest of the tree, for which the multipliers are chosen."""
-    jets, void = run(tape, constants, owners, box)
-    constraints = [jets[i] for i in tape.constraints]
+    objective, constraints = jets[family.tape.objective], [jets[i] for i in family.tape.constraints]
     for jet in constraints:
-        void |= jet.value.upper < 0
-    planes = _below(jets[tape.objective], box)
-    cuts = [~void & (jet.value.lower < 0) for jet in constraints]
-    if len(cut := np.flatnonzero(np.any(cuts, axis=0))):
-        undecided = (jet for jet, own in zip(constraints, cuts, strict=True) if own.any())
-        sides = [_below(jet.negated(), box).at(cut) for jet in undecided]
-        both, void[cut] = _constrained(planes.at(cut), sides, box.at(cut), pulls.take(cut, 1))
-        planes.heights[cut], planes.slopes[:, cut] = both
-    planes.heights[void] = np.inf
-    return Estimate(planes, jets)
+        void = void | (jet.value.upper < 0)
+    floors = np.minimum(objective.value.lower, LARGE)
+    undecided = [jet for jet in constraints if (~void & (jet.value.lower < 0)).any()]
+    if undecided:
+        weights, is_ray = _weights(objective, undecided, void, pulls)
+        if is_ray.any():
+            nothing = Jet.flat(Spans.of(0), len(void))
+            excess = _below(family, _lagrangian(nothing, undecided, weights * is_ray), len(void))
+            void = void | (is_ray & (excess.lowest() > 0))
+        objective = _lagrangian(objective, undecided, weights * ~is_ray)
+    return _below(family, objective, len(void))._replace(floors=np.where(void, np.inf, floors))
 
 
-def _below(jet: Jet, box: Spans) -> Planes:
-    """In the variables' own units. Each slope is rounded once, and the error covers that."""
-    centres, radii = middle_of(box)
-    slopes = np.where(radii > 0, jet.widened(range(len(radii))) / radii, 0)
-    least = down(jet.centre - up(jet.error + 2 * EPSILON * jet.reach + TINY * radii.sum(axis=0)))
-    return _moderate(Planes(Planes(least, -slopes).lowest(Spans(centres, centres)), slopes), box)
+def _weights(
+    objective: Jet, constraints: list[Jet], void: Booleans, pulls: Floats
+) -> tuple[Floats, Booleans]:
+    """Those of the linear program on each box that a constraint cuts."""
+    support, count = range(len(pulls)), len(void)
+    tops = np.array([np.broadcast_to(g.centre + g.error + g.curve, count) for g in constraints])
+    cuts = np.array([~void & (g.value.lower < 0) for g in constraints]) & (tops < np.inf)
+    weights, is_ray = np.zeros(tops.shape), np.zeros(count, bool)
+    if len(cut := np.flatnonzero(cuts.any(axis=0))):
+        rows = np.array([g.slopes_in(support) for g in constraints]) * cuts[:, None]
+        costs, constants = (objective.slopes_in(support) + pulls).T, np.where(cuts, tops, 0).T
+        found, is_ray[cut] = multipliers(costs[cut], rows.transpose(2, 0, 1)[cut], constants[cut])
+        weights[:, cut] = found.T
+    return weights * cuts, is_ray
 
 
-def _moderate(planes: Planes, box: Spans) -> Planes:
-    size = np.abs(planes.heights) + (np.abs(planes.slopes) * box.magnitude).sum(axis=0)
-    return Planes(
-        np.where(size < LARGE, planes.heights, -np.inf), np.where(size < LARGE, planes.slopes, 0)
-    )
+def _lagrangian(objective: Jet, constraints: list[Jet], weights: Floats) -> Jet:
+    """At a feasible point it is at most the objective."""
+    for g, weight in zip(constraints, weights, strict=True):
+        if weight.any():
+            known = g._replace(error=np.where(weight > 0, g.error, 0))
+            objective = combined(ANYTHING, [objective, known], [1, -weight])
+    return objective
 
 
-def _constrained(
-    own: Planes, sides: list[Planes], box: Spans, pulls: Floats
-) -> tuple[Planes, Booleans]:
-    """Each side is at most 0 at a feasible point, so multiples of them may be added."""
-    heights, slopes = (np.array(arrays) for arrays in zip(*sides, strict=True))
-    (centres, radii), is_known = middle_of(box), heights > -np.inf
-    heights = np.where(is_known, heights, 0)
-    rows = -(slopes * radii).transpose(2, 0, 1)
-    constants = -(heights + (slopes * centres).sum(axis=1)).T
-    weights, is_ray = multipliers(((own.slopes + pulls) * radii).T, rows, constants)
-    weights = np.vstack([~is_ray, weights.T * is_known])
-    heights = np.vstack([np.where(is_ray, 0, own.heights), heights])
-    slopes = np.concatenate([own.slopes[None], slopes])
-    sizes = np.abs(heights) + ((np.abs(slopes) + TINY) * box.magnitude).sum(axis=1)
-    error = up(((weights + TINY) * sizes).sum(axis=0) + TINY) * ((len(weights) + 3) * EPSILON)
-    total = (weights * heights).sum(axis=0)
-    both = _moderate(Planes(down(total - error), (weights[:, None] * slopes).sum(axis=0)), box)
-    kept = Planes(*(np.where(is_ray, *pair) for pair in zip(own, both, strict=True)))
-    return kept, is_ray & (both.lowest(box) > 0)
+def _below(family: Family, jet: Jet, count: int) -> Minorants:
+    support = range(len(family.variables))
+    is_moderate = np.abs(jet.centre) + jet.reach + jet.curve < LARGE
+    heights = np.where(is_moderate, down(jet.centre - jet.error), -np.inf) + np.zeros(count)
+    slopes = np.where(is_moderate, jet.slopes_in(support), 0)
+    bends = np.where(is_moderate, jet.bends_in(support), 0)
+    return Minorants(heights, slopes, bends, np.full(count, -np.inf))

@@ -1,4 +1,4 @@
-"""Which tiles of two neighbouring bags meet, and the planes that pass between them."""
+"""Which tiles of two neighbouring bags meet, and the minorants that pass between them."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.errors import check_limit
-from lrdecomp.exact.doubles import Spans
+from lrdecomp.exact.doubles import Spans, down
 from lrdecomp.exact.metering import charge
 from lrdecomp.limits import MAX_TABLE_ROWS
 from lrdecomp.proofs.tiles.axes import DEPTH
+from lrdecomp.proofs.tiles.jets import middle_of
 from lrdecomp.proofs.tiles.layout import KEY_BITS
-from lrdecomp.proofs.tiles.planes import Minorants, Planes
+from lrdecomp.proofs.tiles.minorants import Minorants
 from lrdecomp.proofs.tiles.tiles import Tiles
 
 
@@ -23,8 +24,6 @@ class Face(NamedTuple):
 
     rows: list[int]
     """The places of the separator's variables in the bag."""
-    box: Spans
-    """Of the tiles."""
     cells: Integers
     """Of each tile."""
     ends: Spans
@@ -40,7 +39,7 @@ class Face(NamedTuple):
         _, firsts, cells = np.unique(middles, return_index=True, return_inverse=True)
         starts, sizes = 2 * starts.take(firsts, 1), 2 * sizes.take(firsts, 1)
         keys = np.array([_keys(starts), _keys(starts + sizes - 1)])
-        return Face(rows, tiles.box, cells, tiles.box[rows].at(firsts), keys)
+        return Face(rows, cells, tiles.box[rows].at(firsts), keys)
 
 
 def _keys(positions: Integers) -> Integers:
@@ -85,22 +84,21 @@ class Join(NamedTuple):
 
     def message(self, below: Minorants) -> tuple[Minorants, Floats]:
         """For each tile of the target, one below all those of the source that meet it. And for
-        the search, about how much it loses by being only one."""
-        source, target = self.source, self.target
-        # Tiles on opposite sides of a valley have opposite errors in their slopes, so each cell
-        # keeps them apart.
-        sides = np.delete(below.planes.slopes, source.rows, axis=0)[:1].sum(axis=0) > 0
-        twice = source.ends.at(np.arange(2 * source.keys.shape[1]) // 2)
-        by_side, _ = _envelope(below, source.box, source.rows, 2 * source.cells + sides, twice)
-        sources = np.concatenate([2 * self.sources, 2 * self.sources + 1])
-        used = np.flatnonzero(by_side.floors[sources] < np.inf)
-        pairs = used % max(len(self.sources), 1)
-        members, common = by_side.at(sources[used]), self.common.at(pairs)
-        found, central = _envelope(members, common, slice(None), self.targets[pairs], target.ends)
-        centres = target.ends.lower / 2 + target.ends.upper / 2
-        sag = central - found.planes.heights - (found.planes.slopes * centres).sum(axis=0)
-        losses = np.fmax(np.fmax(sag, found.floors - found.planes.lowest(target.ends)), 0)
-        return found.at(target.cells), losses[target.cells]
+        the search, how much it loses at the centre by being only one."""
+        target, (own, cells) = self.target, _undominated(below, self.source)
+        counts = np.bincount(cells, minlength=self.source.keys.shape[1])
+        pairs, chosen = _runs((np.cumsum(counts) - counts)[self.sources], counts[self.sources])
+        members = own.at(chosen)
+        groups, common = self.targets[pairs], self.common.at(pairs)
+        ends, inner = middle_of(target.ends.at(groups)), middle_of(common)
+        members = members.moved(middle_of(self.source.ends.at(self.sources[pairs])), ends)
+        distances = np.maximum(np.abs(inner[0] - ends[0]) - inner[1], 0).sum(axis=0)
+        is_near = distances == _least(distances, groups, count := target.keys.shape[1])[groups]
+        found = _parallel(members, np.where(is_near, members.heights, np.inf), groups, count)
+        room = (members - found.at(groups)).moved(ends, inner).roughly_lowest()
+        message = _lowered(found, room, members, groups)
+        losses = np.fmax(found.heights - message.heights, 0)
+        return message.at(target.cells), losses[target.cells]
 
 
 def _beginning_within(keys: Integers, firsts: Integers, far: int) -> tuple[Integers, Integers]:
@@ -108,36 +106,54 @@ def _beginning_within(keys: Integers, firsts: Integers, far: int) -> tuple[Integ
     order = np.argsort(firsts)
     begins = np.searchsorted(firsts[order], keys[0] + far)
     counts = np.searchsorted(firsts[order], keys[1] + 1) - begins
+    ranges, places = _runs(begins, counts)
+    return ranges, order[places]
+
+
+def _runs(begins: Integers, counts: Integers) -> tuple[Integers, Integers]:
+    """So many numbers from each beginning, after the number of that beginning."""
     check_limit("the pairs of tiles that meet", total := int(counts.sum()), MAX_TABLE_ROWS)
     charge(total, overhead=300)
-    ranges = np.repeat(np.arange(len(counts)), counts)
-    return ranges, order[np.arange(total) + (begins - np.cumsum(counts) + counts)[ranges]]
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(total) + (begins - np.cumsum(counts) + counts)[owners]
 
 
-def _envelope(
-    members: Minorants, box: Spans, rows: list[int] | slice, groups: Integers, ends: Spans
-) -> tuple[Minorants, Floats]:
-    """For each group, one in the variables of ``rows`` that is below each member on its box.
+def _undominated(below: Minorants, face: Face) -> tuple[Minorants, Integers]:
+    """In the separator's variables and in the order of their cells, with those. One that lies above
+    the lowest of its cell is left out."""
+    own = below.without(np.delete(np.arange(len(below.slopes)), face.rows))
+    own = own.above(np.maximum(own.floors, own.roughly_lowest()))
+    lowest = own.at(winners := _winners(own.heights, face.cells, face.keys.shape[1])[face.cells])
+    room = np.maximum((own - lowest).roughly_lowest(), own.floors - lowest.highest())
+    is_kept = (room < 0) | (own.floors < lowest.floors) | (winners == np.arange(len(winners)))
+    kept = np.flatnonzero(is_kept & (own.floors < np.inf))
+    kept = kept[np.argsort(face.cells[kept], kind="stable")]
+    return own.at(kept), face.cells[kept]
 
-    Its plane is parallel to that of the member that is lowest nearest the centre. Where a function
-    is smooth, all that matter have nearly that slope, so the loss is of second order.
-    """
-    lowest, count = members.lowest(box), ends.lower.shape[1]
-    floors = _least(lowest, groups, count)
-    centres, own = (ends.lower / 2 + ends.upper / 2).take(groups, 1), box[rows]
-    x = box.lower / 2 + box.upper / 2
-    x[rows] = np.clip(centres, own.lower, own.upper)
-    distances = np.abs(x[rows] - centres).sum(axis=0)
-    scores = np.maximum(members.planes.heights + (members.planes.slopes * x).sum(axis=0), lowest)
-    scores[distances > _least(distances, groups, count)[groups]] = np.inf
-    central = _least(scores, groups, count)
-    winners = np.flatnonzero(scores == central[groups])
-    np.minimum.at(firsts := np.full(count, len(groups)), groups[winners], winners)
-    heights, tilted = members.planes.heights, members.planes.slopes.copy()
-    slopes = np.hstack([tilted[rows], np.zeros((len(ends.lower), 1))]).take(firsts, 1)
-    tilted[rows] -= (tilts := slopes.take(groups, 1))
-    room = np.maximum(Planes(heights, tilted).lowest(box), Planes(lowest, -tilts).lowest(own))
-    return Minorants.of(Planes(_least(room, groups, count), slopes), floors, ends), central
+
+def _winners(scores: Floats, groups: Integers, count: int) -> Integers:
+    """For each group, its first member of the least score."""
+    winners = np.flatnonzero(scores == _least(scores, groups, count)[groups])
+    np.minimum.at(firsts := np.full(count, len(groups) - 1), groups[winners], winners)
+    return firsts
+
+
+def _parallel(members: Minorants, scores: Floats, groups: Integers, count: int) -> Minorants:
+    """For each group, its first member of the least score. Where a function is smooth, all that
+    matter are nearly parallel to the lowest, so little is lost by taking its shape for all."""
+    if not len(groups):
+        return Minorants.flat(np.zeros(count), len(members.slopes))
+    chosen = members.at(_winners(scores, groups, count))
+    return chosen._replace(heights=np.where(np.isinf(chosen.heights), 0, chosen.heights))
+
+
+def _lowered(shapes: Minorants, room: Floats, members: Minorants, groups: Integers) -> Minorants:
+    """Each shape, moved by the least ``room`` that the members of its group leave above it."""
+    count = len(shapes.heights)
+    room = np.maximum(room, down(members.floors - shapes.highest()[groups]))
+    heights = down(shapes.heights + (least := _least(room, groups, count)))
+    moved = shapes._replace(heights=np.where(least == np.inf, least, heights))
+    return moved.above(_least(members.floors, groups, count))
 
 
 def _least(values: Floats, groups: Integers, count: int) -> Floats:

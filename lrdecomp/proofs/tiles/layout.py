@@ -24,6 +24,8 @@ from lrdecomp.proofs.tiles.parts import Part, parts_of
 from lrdecomp.proofs.tiles.tape import Recorder, Tape
 from lrdecomp.statement import LiftedStatement
 
+_MOST_CURVED = 6
+
 KEY_BITS = 62
 """The positions of a separator's variables are interleaved in one integer."""
 
@@ -38,6 +40,11 @@ class Family(NamedTuple):
     depths: Integers
     """The same shape: how often each may be halved."""
     constants: dict[int, Spans]
+
+    @property
+    def is_curved(self) -> bool:
+        """Whether its tiles get quadratics. Their cost grows as the square of a bag's size."""
+        return len(self.variables) <= _MOST_CURVED
 
 
 class Link(NamedTuple):

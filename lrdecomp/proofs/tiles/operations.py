@@ -1,33 +1,30 @@
-"""Running a tape on many boxes at once. Each operation is its tangent and a proved remainder."""
+"""Running a tape on many boxes at once, in intervals and in Taylor models."""
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 
 import numpy as np
 
-from lrdecomp.arrays import Booleans, Floats, Integers
-from lrdecomp.exact.doubles import ANYTHING, EPSILON, TINY, Spans
-from lrdecomp.exact.elementary import NEEDS_POSITIVE
-from lrdecomp.exact.span_functions import RECIPROCAL, enclose_slopes, enclose_spans, is_undefined
+from lrdecomp.arrays import Booleans, Integers
+from lrdecomp.exact.doubles import ANYTHING, EPSILON, TINY, Spans, up
+from lrdecomp.exact.span_functions import enclose_spans, is_undefined
+from lrdecomp.proofs.tiles.expansions import expanded, value_of
 from lrdecomp.proofs.tiles.jets import Jet, combined, middle_of
 from lrdecomp.proofs.tiles.tape import (
     ADD,
     MULTIPLY,
     NEGATE,
     NUMBER,
-    RAISE,
     VARIABLE,
     Operation,
     Tape,
 )
 
-_ONE, _HALF = Spans.of(1), Spans.of(Fraction(1, 2))
+_GAIN = 0.5
+"""A term of second order is kept if the error falls to this share."""
 _MANY, _IRREGULAR = 200, 0.3819660112501051
 """So many spans are searched for repeats, by the point at this share of each."""
-_whole = functools.lru_cache(maxsize=1024)(Spans.of)
 
 
 def constants_of(tape: Tape, numbers: Spans) -> dict[int, Spans]:
@@ -42,9 +39,10 @@ def constants_of(tape: Tape, numbers: Spans) -> dict[int, Spans]:
 
 
 def run(
-    tape: Tape, constants: Mapping[int, Spans], owners: Integers, box: Spans
+    tape: Tape, constants: Mapping[int, Spans], owners: Integers, box: Spans, is_curved: bool
 ) -> tuple[list[Jet], Booleans]:
-    """Every result; and the boxes, (variables, boxes), in which one is defined nowhere."""
+    """Every result; and the boxes, (variables, boxes), in which one is defined nowhere.
+    Unless it ``is_curved``, the models are of first order."""
     (centres, radii), count = middle_of(box), len(owners)
     jets: list[Jet] = []
     void = np.zeros(count, bool)
@@ -58,7 +56,7 @@ def run(
         else:
             operands = [jets[j] for j in operation.operands]
             void |= is_undefined(operation.name, [jet.value for jet in operands])
-            jets.append(_jet(operation, *operands))
+            jets.append(_jet(operation, operands, is_curved))
     return jets, void
 
 
@@ -69,89 +67,70 @@ def _value(operation: Operation, operands: Sequence[Spans]) -> Spans:
         return operands[0] * operands[1]
     if operation.name == NEGATE:
         return -operands[0]
-    if operation.name == RAISE:
-        return operands[0] ** operation.number
+    if len(operands) == 1:
+        return value_of(operation, operands[0])
     return enclose_spans(operation.name, operands)
 
 
-def _jet(operation: Operation, *operands: Jet) -> Jet:
+def _jet(operation: Operation, operands: Sequence[Jet], is_curved: bool) -> Jet:
     if operation.name == NEGATE:
         return operands[0].negated()
-    if operation.name not in (ADD, MULTIPLY, "pow"):
-        x, numbers = _distinct(operation, operands[0].value)
-        rate, rest = _tangent(operation, x, value := _value(operation, [x]))
-        return combined(value[numbers], operands, (rate[numbers],), rest[numbers])
+    if len(operands) == 1:
+        return _function(operation, operands[0], is_curved)
     value = _value(operation, [jet.value for jet in operands])
     if operation.name == ADD:
-        return combined(value, operands, (1, 1), None)
-    if operation.name == MULTIPLY:  # u·v = b·u + a·v − a·b + (u − a)·(v − b)
-        (a, first), (b, second) = (middle_of(jet.value) for jet in operands)
-        product = a * b
-        spread = (first * second + 2 * EPSILON * np.abs(product)) * (1 + 4 * EPSILON) + TINY
-        rest = Spans(-product - spread, spread - product)
-        return combined(value, operands, (b, a), rest)
-    return _power(value, *operands)
+        return combined(value, operands, (1, 1))
+    return (_product if operation.name == MULTIPLY else _power)(value, operands, is_curved)
 
 
-def _distinct(operation: Operation, x: Spans) -> tuple[Spans, Integers | slice]:
+def _product(value: Spans, factors: Sequence[Jet], is_curved: bool) -> Jet:
+    """u·v = b·u + a·v − a·b + (u − a)·(v − b)."""
+    u, v = factors
+    (a, first), (b, second) = middle_of(u.value), middle_of(v.value)
+    spread, product, weight = first * second, a * b, None
+    if is_curved and u.support and v.support:
+        first, second = u.beside_slopes(a), v.beside_slopes(b)
+        less = u.reach * second + first * (v.reach + second)
+        weight = 1.0 * (less < _GAIN * spread)
+        spread = np.where(weight, less, spread)
+    spread = (spread + 2 * EPSILON * np.abs(product)) * (1 + 6 * EPSILON) + TINY
+    return combined(value, factors, (b, a), Spans(-product - spread, spread - product), weight)
+
+
+def _function(operation: Operation, u: Jet, is_curved: bool) -> Jet:
+    x, numbers = _distinct(u.value)
+    found = expanded(operation, x, value := value_of(operation, x), is_curved)
+    rest, weight = found.first[numbers], None
+    if is_curved:
+        weight, beside = found.weight[numbers], u.beside_slopes(found.middle[numbers])
+        spread = up((np.abs(weight) + TINY) * (beside * (2 * u.reach + beside) + TINY), 6 * EPSILON)
+        less = found.second[numbers] + Spans(-spread, spread)
+        is_better = less.upper - less.lower < _GAIN * (rest.upper - rest.lower)
+        rest, weight = rest.where(is_better, less), np.where(is_better, weight, 0)
+    return combined(value[numbers], [u], [found.rate[numbers]], rest, weight)
+
+
+def _distinct(x: Spans) -> tuple[Spans, Integers | slice]:
     """Fewer spans that cover these, and the number of each one's. On a grid, most are repeated."""
-    if operation.name in (RAISE, RECIPROCAL, "abs", "sqrt") or len(x.lower) < _MANY:
+    keys = x.lower + (x.upper - x.lower) * _IRREGULAR
+    if len(keys) < _MANY or not np.isfinite(keys).all():
         return x, slice(None)
-    keys, numbers = np.unique(x.lower + (x.upper - x.lower) * _IRREGULAR, return_inverse=True)
+    keys, numbers = np.unique(keys, return_inverse=True)
     np.minimum.at(lower := np.full(len(keys), np.inf), numbers, x.lower)
     np.maximum.at(upper := np.full(len(keys), -np.inf), numbers, x.upper)
-    return (Spans(lower, upper), numbers) if np.isfinite(keys).all() else (x, slice(None))
+    return Spans(lower, upper), numbers
 
 
-def _power(value: Spans, base: Jet, exponent: Jet) -> Jet:
+def _power(value: Spans, operands: Sequence[Jet], is_curved: bool) -> Jet:
     """As exp(exponent·log(base)), where the base is positive."""
+    base, exponent = operands
     if base.support:
-        logarithm = _jet(Operation("log"), base)
+        logarithm = _function(Operation("log"), base, is_curved)
     else:
         logarithm = Jet.flat(enclose_spans("log", [base.value]), base.slopes.shape[1])
-    product = _jet(Operation(MULTIPLY), logarithm, exponent)
-    rate, rest = _tangent(Operation("exp"), product.value, value)
-    jet = combined(value, [product], [rate], rest.where(base.value.lower <= 0, ANYTHING))
-    outer, inner = jet.rates[0], product.rates
-    return jet._replace(rates=[outer * inner[0] * (*logarithm.rates, 0)[0], outer * inner[1]])
-
-
-def _tangent(operation: Operation, x: Spans, value: Spans) -> tuple[Floats, Spans]:
-    """A rate, and a range of φ(u) − rate·u for u in x."""
-    name, power = operation.name, operation.number
-    if name in ("sqrt", *NEEDS_POSITIVE):
-        x = Spans(np.maximum(x.lower, 0), np.maximum(x.upper, 0))
-    middle = Spans(*[np.clip(middle_of(x)[0], x.lower, x.upper)] * 2)
-    height, steps = _value(operation, [middle]), x - middle
-    if name == RAISE:
-        slope = (middle ** (power - 1)).times(_whole(power))
-    else:
-        (slope,) = enclose_slopes(name, height, [middle])
-    rate = Spans(*[middle_of(slope)[0]] * 2)
-    rest = height - rate.times(middle) + (slope - rate).times(steps)
-    if (bend := _half_bend(operation, x, value)) is not None:
-        return rate.lower, rest + bend.times(steps**2)
-    # Convex or concave throughout, so it strays furthest from any tangent at an end.
-    for end in (Spans(x.lower, x.lower), Spans(x.upper, x.upper)):
-        rest |= _value(operation, [end]) - rate.times(end)
-    is_broken = (value.magnitude == np.inf) | (x.magnitude == np.inf)
-    return rate.lower, rest.where(is_broken, ANYTHING)
-
-
-def _half_bend(operation: Operation, x: Spans, value: Spans) -> Spans | None:
-    """Half the second derivative, unless that keeps one sign wherever the value is bounded."""
-    name, power = operation.name, operation.number
-    if name in ("sin", "cos"):
-        return -value.times(_HALF)
-    if name == "tan":
-        return value.times(_ONE + value**2)
-    if name == "tanh":
-        return -value.times(_ONE - value**2)
-    if name == "atan":
-        return -x.times((_ONE + x**2).reciprocal() ** 2)
-    if name == RAISE and power == 2:
-        return _ONE
-    if name == RAISE and power % 2:
-        return (x ** (power - 2)).times(_whole(power * (power - 1) // 2))
-    assert name in (RAISE, RECIPROCAL, "exp", "sqrt", "abs", *NEEDS_POSITIVE)
-    return None
+    product = _jet(Operation(MULTIPLY), [logarithm, exponent], is_curved)
+    power = _function(Operation("exp"), product, is_curved)
+    rest = Spans.of(0).where(base.value.lower <= 0, ANYTHING)
+    outer, (inner, other) = power.rates[0], product.rates
+    rates = [outer * inner * (*logarithm.rates, 0)[0], outer * other]
+    return combined(value, [power], [1], rest)._replace(rates=rates)

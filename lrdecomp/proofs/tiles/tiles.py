@@ -13,10 +13,11 @@ from lrdecomp.errors import CheckError
 from lrdecomp.exact.doubles import Spans, columns
 from lrdecomp.exact.metering import charge
 from lrdecomp.proofs.tiles.axes import DEPTH, Axes
-from lrdecomp.proofs.tiles.estimates import estimate
-from lrdecomp.proofs.tiles.jets import Jet
+from lrdecomp.proofs.tiles.estimates import minorants
+from lrdecomp.proofs.tiles.jets import Jet, middle_of
 from lrdecomp.proofs.tiles.layout import Family
-from lrdecomp.proofs.tiles.planes import LARGE, Minorants, Planes
+from lrdecomp.proofs.tiles.minorants import Minorants
+from lrdecomp.proofs.tiles.operations import run
 
 _BATCH, _BATCH_ENTRIES = 8192, 4_000_000
 """The most tiles that are bounded at once, and the most slopes that their tape may hold."""
@@ -39,10 +40,11 @@ class Tiles(NamedTuple):
     upper: Floats
     heights: Floats
     slopes: Floats
+    bends: Floats
+    floors: Floats
+    """A ``Minorants`` of the bag's terms. The halves of a tile inherit its floor."""
     pulls: Floats
     """The slopes of the rest of the tree, when it was last passed through."""
-    floors: Floats
-    """A constant below the bag's terms, which the halves inherit."""
     notes: Floats
     """What the search would like to know of each. No rule reads it."""
 
@@ -50,9 +52,13 @@ class Tiles(NamedTuple):
     def whole(family: Family, axes: Axes) -> Tiles:
         zeros, count = np.zeros_like(family.variables), len(family.bags)
         box, floors = axes.cells(family.variables, zeros, zeros), np.full(count, -np.inf)
-        planes = floors, zeros * 0.0, zeros * 0.0
+        below = Minorants.flat(floors, 0)
         places = np.arange(count), zeros, zeros, box.lower, box.upper
-        return Tiles(*places, *planes, floors, np.zeros((0, count)))
+        return Tiles(*places, *below, zeros * 0.0, np.zeros((0, count)))
+
+    @property
+    def below(self) -> Minorants:
+        return Minorants(self.heights, self.slopes, self.bends, self.floors)
 
     @property
     def box(self) -> Spans:
@@ -71,6 +77,7 @@ class Tiles(NamedTuple):
         charge(len(places) * (len(self.starts) + 1) + 2000, overhead=100)
         if (places >= len(self.starts)).any():
             raise CheckError("a tile is halved along a variable that its bag does not have")
+        self = self._replace(**Minorants.flat(self.floors, 0)._asdict())
         parents = np.repeat(np.arange(len(places)), 1 + (places >= 0))
         new, halves = self.at(parents), np.flatnonzero(places[parents] >= 0)
         rows, owners = places[parents[halves]], new.owners[halves]
@@ -86,28 +93,25 @@ class Tiles(NamedTuple):
         )
 
     def bounded(self, family: Family, observe: Observer | None) -> Tiles:
-        """With their own planes, and without those that hold no feasible point."""
+        """With their own minorants, and without those that hold no feasible point."""
         tape, (size, count) = family.tape, self.starts.shape
-        slots = size * (len(tape.operations) + 5 * len(tape.constraints))
+        slots = size ** (1 + family.is_curved) * (len(tape.operations) + 5 * len(tape.constraints))
         step, parts = max(min(_BATCH, _BATCH_ENTRIES // slots), 1), []
         for first in range(0, count, step):
             checkpoint()
             charge(1, overhead=bounding_work(family, min(step, count - first)))
             parts.append(self.at(slice(first, first + step))._bounded(family, observe))
         both = _joined(parts)
-        return both.at(both.heights < np.inf)
+        return both.at(both.floors < np.inf)
 
     def _bounded(self, family: Family, observe: Observer | None) -> Tiles:
-        """In a bag that is alone, only the lowest point of a plane matters."""
-        box = self.box
-        found = estimate(family.tape, family.constants, self.owners, box, self.pulls)
-        floors = np.maximum(self.floors, found.jets[family.tape.objective].value.lower)
-        floors = np.maximum(floors.clip(max=LARGE), found.planes.lowest(box))
-        planes = Planes(floors, 0 * self.slopes)
-        if not family.is_alone:
-            planes = Minorants.of(found.planes, floors, box).planes
-        notes = observe(family, found.jets) if observe else self.notes
-        return self._replace(floors=floors, notes=notes, **planes._asdict())
+        """In a bag that is alone, only the floor matters."""
+        jets, void = run(family.tape, family.constants, self.owners, self.box, family.is_curved)
+        below = minorants(family, jets, void, self.pulls * middle_of(self.box)[1])
+        floors = np.maximum(self.floors, below.lowest())
+        below = Minorants.flat(floors, 0) if family.is_alone else below.above(floors)
+        notes = observe(family, jets) if observe else self.notes
+        return self._replace(notes=notes, **below._asdict())
 
 
 def _joined(parts: list[Tiles]) -> Tiles:

@@ -14,9 +14,10 @@ from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.doubles import down
 from lrdecomp.exact.metering import charge
+from lrdecomp.proofs.tiles.jets import middle_of
 from lrdecomp.proofs.tiles.joins import Face, Join
 from lrdecomp.proofs.tiles.layout import Layout
-from lrdecomp.proofs.tiles.planes import Minorants, Planes
+from lrdecomp.proofs.tiles.minorants import Minorants
 from lrdecomp.proofs.tiles.tiles import Observer, Tiles
 
 KEEP, DROP = -1, -2
@@ -36,7 +37,7 @@ class Tiling(NamedTuple):
     marginals: list[Floats]
     """For each tile, a bound on sign·objective at those of these points that lie in it."""
     losses: list[Floats]
-    """For the search: about what each tile's width costs the planes that are passed to it."""
+    """For the search: about what each tile's width costs the minorants that are passed to it."""
     least: float
     """The same bound for all tiles together."""
     dropped: float
@@ -80,7 +81,7 @@ def _passed(layout: Layout, tiles: list[Tiles], dropped: float, before: float) -
     minima, lowest, roots = np.full(len(layout.bags), np.inf), [], []
     for family, own, belief in zip(layout.families, tiles, beliefs, strict=True):
         bags = family.bags[own.owners]
-        lowest.append(belief.floors if family.is_alone else belief.lowest(own.box))
+        lowest.append(belief.floors if family.is_alone else belief.lowest())
         roots.append(layout.roots[bags])
         np.minimum.at(minima, bags, lowest[-1])
     # Trees that no link joins add up.
@@ -91,15 +92,17 @@ def _passed(layout: Layout, tiles: list[Tiles], dropped: float, before: float) -
         np.where(own == np.inf, own, down(down(least - minima[root]) + own))
         for own, root in zip(lowest, roots, strict=True)
     ]
-    pulled = zip(tiles, beliefs, strict=True)
-    tiles = [own._replace(pulls=belief.planes.slopes - own.slopes) for own, belief in pulled]
+    for number, (family, own) in enumerate(zip(layout.families, tiles, strict=True)):
+        if family.tape.constraints and not family.is_alone:
+            pulls = (beliefs[number].slopes - own.slopes) / middle_of(own.box)[1]
+            tiles[number] = own._replace(pulls=np.nan_to_num(pulls, posinf=0, neginf=0))
     bound = max(before, min(least, dropped))
     return Tiling(layout, tiles, marginals, losses, least, dropped, bound)
 
 
 def _beliefs(layout: Layout, tiles: list[Tiles]) -> tuple[list[Minorants], list[Floats]]:
     """Each tile's minorant with those that all its neighbours pass it: up the tree, and then down."""
-    beliefs = [Minorants(Planes(t.heights.copy(), t.slopes.copy()), t.floors.copy()) for t in tiles]
+    beliefs = [Minorants._make(map(np.copy, own.below)) for own in tiles]
     losses: list[Floats] = [np.zeros(len(own.owners)) for own in tiles]
     places = bag_slices(layout, tiles) if layout.links else {}
 
@@ -112,8 +115,8 @@ def _beliefs(layout: Layout, tiles: list[Tiles]) -> tuple[list[Minorants], list[
     def send(below: Minorants, join: Join, bag: int) -> Minorants:
         checkpoint()
         (message, loss), own, target = join.message(below), belief(bag), join.target
-        planes, own.floors[:] = own.plus(message, target.rows, target.box)
-        own.planes.heights[:], own.planes.slopes[:] = planes
+        for array, total in zip(own, own.plus(message, target.rows), strict=True):
+            array[:] = total
         losses[places[bag][0]][places[bag][1]] += loss
         return message
 
@@ -122,6 +125,6 @@ def _beliefs(layout: Layout, tiles: list[Tiles]) -> tuple[list[Minorants], list[
         join = Join.of(face(child, below), face(parent, above))
         sent.append((join, send(belief(child), join, parent)))
     for link, (join, message) in zip(layout.links, reversed(sent), strict=True):
-        rest = belief(link.parent).plus(message.undoing(), link.above, join.target.box)
+        rest = belief(link.parent).plus(message.undoing(), link.above)
         send(rest, join.reverse, link.child)
     return beliefs, losses

@@ -50,9 +50,11 @@ _MANY_LEFT = 0.8
 def is_fitted(ir: LazyIR) -> bool:
     """Whether the objective is like a fitted model or a table, which boxes bound poorly. They do
     well on short formulas, and on products of a low degree. With functions: whether it has
-    many variables, and a product, a function or a constraint ties most of them together."""
+    many variables, and a product, a function or a constraint ties most of them together, and
+    its states are short."""
     if ir.tensor is None and ir.lifted.has_functions:
-        return len(ir.variables) >= BOXES.long_chain and is_coupled(ir.lifted)
+        is_long = len(ir.variables) >= BOXES.long_with_functions and is_coupled(ir.lifted)
+        return is_long and ir.joint is not None and 2 * ir.joint.chain.rank <= len(ir.variables)
     if ir.form is not None and len(ir.variables) < BOXES.long_chain:
         return False
     if (chain := ir.chain) is None:

@@ -79,6 +79,7 @@ class _Boxes:
     level_share: float = 0.8
     """How much of the tolerance lies between the best value and its level. The denominator
     multiplies that slack, as it does the solver's errors."""
+    long_with_functions: int = 8
     long_chain: int = 5
     low_degree: int = 4
     """A formula in fewer variables, or a sum of products up to this degree, goes to boxes before
@@ -120,8 +121,6 @@ class _Shares:
     moderate: int = 11
     head_start: float = 4.0
     """Up to that, so many predicted seconds; and then as much as the search on boxes."""
-    long_chain: int = 8
-    """In so many variables, cells go first if they lead."""
 
 
 SHARES = _Shares()

@@ -139,7 +139,7 @@ class Wishes:
             return math.inf
         if self.relaxation != "auto" or self.names_solver or ir.is_polynomial:
             return None
-        if len(ir.variables) >= SHARES.long_chain and self.begins_with_joint(ir):
+        if self.begins_with_joint(ir):
             return None
         width = ir.tile_tree.tree.width
         if width <= SHARES.narrow:

@@ -80,6 +80,7 @@ class _Boxes:
     """How much of the tolerance lies between the best value and its level. The denominator
     multiplies that slack, as it does the solver's errors."""
     long_with_functions: int = 8
+    """With functions, cells lead only in so many variables."""
     long_chain: int = 5
     low_degree: int = 4
     """A formula in fewer variables, or a sum of products up to this degree, goes to boxes before

@@ -131,7 +131,7 @@ class JointPaths(Paths):
         if self._chain.atoms is None or not (leaf.is_whole or self._is_partial):
             return super().prepared(leaf)
         with self._task.control.phase("narrow"):
-            left = leaf.take(Enclosed())
+            left = leaf.take(Enclosed()) if self._is_first else [leaf]
         left, worse = super().prepared(left[0]) if left else ([], [])
         with self._task.control.phase("narrow"):
             while left and not self._task.control.stop():

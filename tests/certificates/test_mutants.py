@@ -25,6 +25,7 @@ CASES = int(os.environ.get("LRDECOMP_FUZZ_CASES", "15"))
 SAMPLES = Path(__file__).parents[1] / "samples"
 
 ATTAINED = {
+    "atoms-certificate-v2.json.gz": 0.6407942,
     "budget-certificate-v2.json.gz": 157.11607,
     "constrained-certificate-v1.json": 1.1249999,
     "entries-certificate-v2.json.gz": -426.895374,
@@ -33,6 +34,7 @@ ATTAINED = {
     "knapsack-certificate-v2.json.gz": 19,
     "mixed-certificate-v2.json.gz": 2623.866704,
     "open-certificate-v2.json.gz": -0.476455586,
+    "pairs-certificate-v2.json.gz": -2061.025316,
     "pieces-certificate-v2.json.gz": -1.1499999999,
     "ratio-certificate-v2.json.gz": 1.37175675,
     "rows-certificate-v2.json.gz": -6.6498299,

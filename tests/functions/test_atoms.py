@@ -109,7 +109,7 @@ def test_cells_lead_on_a_long_product_but_not_on_a_plain_sum():
 
 def sample(name):
     certificate = lr.Certificate.load(SAMPLES / f"{name}-certificate-v2.json.gz")
-    return lr.load(SAMPLES / f"{name}-problem.json"), json.loads(certificate.to_json())
+    return lr.load(next(SAMPLES.glob(f"{name}-v?.json"))), json.loads(certificate.to_json())
 
 
 def check(problem, data):
@@ -118,7 +118,7 @@ def check(problem, data):
 
 @pytest.mark.parametrize(
     ("name", "kind", "bound"),
-    [("atoms", "enclosed", -1.008984256334402), ("pairs", "pairs", -2061.02552285212)],
+    [("atoms", "enclosed", 0.6401533216679258), ("pairs", "pairs", -2061.02552285212)],
 )
 def test_a_pinned_certificate_proves_what_it_did(name, kind, bound):
     problem, data = sample(name)

@@ -21,7 +21,16 @@ from lrdecomp.exact.integers import Exact, from_floats, integers
 from lrdecomp.exact.metering import charge
 from lrdecomp.exact.span_functions import is_undefined
 from lrdecomp.proofs.frozen.chain import taylor
-from lrdecomp.proofs.frozen.chain.tape import NUMBER, PRODUCT, SCALE, SUM, VARIABLE, Step, Tape
+from lrdecomp.proofs.frozen.chain.tape import (
+    NUMBER,
+    PRODUCT,
+    SCALE,
+    SUM,
+    VARIABLE,
+    Operation,
+    Step,
+    Tape,
+)
 
 if TYPE_CHECKING:
     from lrdecomp.proofs.frozen.chain.chain import Axis, FramedChain
@@ -32,8 +41,9 @@ _HALVINGS = 10
 _PARTS = 8
 """Intervals on a whole range may overrate an atom, and its scale would waste the bits."""
 _LARGEST = 2.0**1000
-_PER_SLOT, _PER_STEP = 3000, 500_000
-"""In units of the meter."""
+_PER_SLOT, _PER_STEP = 300, 30_000
+_WORK: dict[Operation, int] = {VARIABLE: 1, NUMBER: 1, SUM: 2, SCALE: 3, PRODUCT: 6}
+"""Multiples of those, in units of the meter. A function or a power takes 10."""
 _ZERO, _HALF, _UNIT = Spans.of(0), Spans(np.array(0.5), np.array(0.5)), Spans(*np.array([-1.0, 1]))
 
 
@@ -130,7 +140,7 @@ class Atoms:
         table = np.zeros((2, taylor.ORDER + 1, 2, self.tape.sizes[stages].sum()))
         is_void = np.zeros(len(stages), dtype=bool)
         for step in self.tape.steps(stages):
-            charge(1, overhead=_PER_STEP + _PER_SLOT * len(step.slots))
+            charge(_WORK.get(step.operation, 10), overhead=_PER_STEP + _PER_SLOT * len(step.slots))
             inputs = [[*map(Spans, *table[..., slots])] for slots in step.inputs]
             if step.operation == VARIABLE:
                 series: taylor.Series = [x[:, step.rows], half[step.rows]]

@@ -58,13 +58,22 @@ def _errors(family: Family, jets: list[Jet]) -> list[Floats]:
         for j, rate in zip(operation.operands, jet.rates, strict=False):
             if jets[j].support:
                 rows = np.searchsorted(jet.support, jets[j].support)
-                passed[rows] += np.abs(rate) * found[j]
-                weight = np.where(jets[j].error == np.inf, _HUGE, 1)
+                weight = np.where(jets[j].error == np.inf, _HUGE, _doubt(family, jets, j))
+                passed[rows] += np.abs(rate) * np.minimum(weight, 1) * found[j]
                 widths[rows] += weight * _shares(found[j] + np.abs(jets[j].slopes))
         error = np.minimum(jet.error, _HUGE)
         added = np.maximum(error - passed.sum(axis=0), 0)
         found.append(error * _shares(passed + added * _shares(widths)))
     return found
+
+
+def _doubt(family: Family, jets: list[Jet], number: int) -> Floats | float:
+    """A wave of several periods does take all the values of its enclosure."""
+    name, operands, _ = family.tape.operations[number]
+    if name not in ("sin", "cos"):
+        return 1
+    angle = jets[operands[0]].value
+    return np.where(angle.upper - angle.lower > 8 * np.pi, TILE.first_order**2, 1)
 
 
 def _shares(weights: Floats) -> Floats:

@@ -15,7 +15,9 @@ from lrdecomp.proofs.tiles.tiles import Tiles
 from lrdecomp.proofs.tiles.tiling import DROP, KEEP, Tiling
 
 
-def choose_moves(tiling: Tiling, cutoff: float, enough: float, x: Floats | None) -> list[list[Integers]] | None:
+def choose_moves(
+    tiling: Tiling, cutoff: float, enough: float, x: Floats | None
+) -> list[list[Integers]] | None:
     """Tiles from ``cutoff`` up are dropped, and none from ``enough`` up is halved. None if the
     weakest can be halved no more."""
     families, axes = tiling.layout.families, tiling.layout.axes
@@ -29,9 +31,7 @@ def choose_moves(tiling: Tiling, cutoff: float, enough: float, x: Floats | None)
             return None
         chosen = is_pole & (np.cumsum(is_pole) <= TILE.most_new // 2)
     else:
-        losses = np.where(
-            is_open & (marginals < enough), own + TILE.bend * np.concatenate(tiling.losses), -1
-        )
+        losses = np.where(is_open & (marginals < enough), own + np.concatenate(tiling.losses), -1)
         chosen = _chosen(_excess(tiling, x), losses, enough - tiling.least, tiling)
     if not chosen.any():
         return None
@@ -41,9 +41,7 @@ def choose_moves(tiling: Tiling, cutoff: float, enough: float, x: Floats | None)
     for (family, tiles), picked, bounds in zip(
         pairs, np.split(chosen, ends), tiling.marginals, strict=True
     ):
-        halvings = min(
-            max(int(rounds), 1 if family.is_alone else TILE.halvings), TILE.most_halvings
-        )
+        halvings = min(max(int(rounds), 1 if family.is_alone else 2), TILE.most_halvings)
         first, *later = _halvings(tiles.at(picked), family, axes, halvings)
         whole = np.where(bounds >= cutoff, DROP, KEEP)
         whole[picked] = first

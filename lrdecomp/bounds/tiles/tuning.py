@@ -7,16 +7,16 @@ from dataclasses import dataclass
 class _Tiles:
     """Tuned for rotors on trees, Eggholder's and Rana's chains, and small designs."""
 
-    reach: float = 2.0
-    """A tile is halved if its marginal lies within so many of its own losses above the bound."""
-    halvings: int = 2
-    own_reach: float = 2.0
-    curve: float = 0.01
-    bend: float = 1.0
-    negligible: float = 0.1
-    """But not if its loss is below this share of the gap, divided among the bags."""
+    reach: float = 6.0
+    own_reach: float = 6.0
+    """A tile is halved if its excess is within so many bags' shares of the gap, and within so many
+    of its own losses."""
+    negligible: float = 0.02
+    """But not if its loss is below this part of one bag's share."""
+    curve: float = 0.15
+    """How much of the size of a quadratic's terms counts as a loss. Joins lose some of them."""
     least_share: float = 0.02
-    """Of the other tiles that could be halved, at least this share is, so that a pass pays."""
+    """Of all tiles that could be halved, at least this share is, so that a pass pays."""
     full_round: int = 1500
     """Fewer new tiles than this take about as long, since the calls of NumPy then cost most."""
     most_halvings: int = 4

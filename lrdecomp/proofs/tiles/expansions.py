@@ -62,7 +62,9 @@ def expanded(operation: Operation, x: Spans, value: Spans, is_curved: bool) -> E
     else:
         twist = _SIXTH * Spans(-(size := largest_twist(name, value, x)), size)
     second = tangent + (bend - weight).times(steps**2) + twist.times(steps**3)
-    return Expansion(middle.lower, rate.lower, first, weight.lower, second.where(is_broken, ANYTHING))
+    return Expansion(
+        middle.lower, rate.lower, first, weight.lower, second.where(is_broken, ANYTHING)
+    )
 
 
 def _point(x: Floats) -> Spans:

@@ -44,11 +44,11 @@ class Minorants(NamedTuple):
         return Minorants._make(columns(array, chosen) for array in self)
 
     def above(self, floors: Floats) -> Minorants:
-        """With these floors. One takes the place of its quadratic, if it is higher at the centre."""
-        if not (is_flat := floors >= self.heights).any():
+        """With these floors. One takes the place of its quadratic, if it is mostly higher."""
+        if not (is_flat := floors >= self.heights + self.sizes / 2).any():
             return self._replace(floors=floors)
         parts = (np.where(is_flat, 0, array) for array in (self.slopes, self.bends))
-        return Minorants(np.maximum(self.heights, floors), *parts, floors)
+        return Minorants(np.where(is_flat, floors, self.heights), *parts, floors)
 
     def plus(self, other: Minorants, rows: list[int]) -> Minorants:
         """Quadratic to quadratic, and floor to floor. ``other`` is in the variables of ``rows``."""
@@ -64,7 +64,7 @@ class Minorants(NamedTuple):
         return Minorants(heights, -self.slopes, -self.bends, floors)
 
     def __sub__(self, other: Minorants) -> Minorants:
-        """Of the quadratics, with no floor. The next operation pays for rounding the coefficients."""
+        """Of the quadratics, with no floor. The next operation pays for the other roundings."""
         parts = self.slopes - other.slopes, self.bends - other.bends
         heights = _paid(self.heights - other.heights, 0)
         return Minorants(heights, *parts, np.full(len(heights), -np.inf))
@@ -76,7 +76,9 @@ class Minorants(NamedTuple):
         pulled = (self.bends * shifts).sum(axis=1)
         heights = self.heights + ((self.slopes + pulled) * shifts).sum(axis=0)
         spans = np.abs(shifts) + scales
-        sizes = ((np.abs(self.slopes) + (np.abs(self.bends) * spans).sum(axis=1)) * spans).sum(axis=0)
+        sizes = ((np.abs(self.slopes) + (np.abs(self.bends) * spans).sum(axis=1)) * spans).sum(
+            axis=0
+        )
         slopes, bends = (self.slopes + 2 * pulled) * scales, self.bends * (scales[:, None] * scales)
         if not (is_sound := sizes < LARGE).all():
             heights = np.where(is_sound, heights, -np.inf)
@@ -105,17 +107,19 @@ class Minorants(NamedTuple):
         return found
 
     def _without(self, row: int) -> Minorants:
-        """In h·t² + (g + b·y)·t, either t follows the valley, if that comes near the box; or it is
+        """In h·t² + (g + b·y)·t, either t follows the valley, if that enters the box; or it is
         fixed at its best for y = 0, and what a move from there could gain is paid."""
         others = np.delete(np.arange(len(self.slopes)), row)
         h, g, b = self.bends[row, row], self.slopes[row], 2 * self.bends[row, others]
         lean, valley = np.abs(b).sum(axis=0), -g / (2 * h)
-        follows = (h > TINY) & (lean <= 8 * h) & (np.abs(g) <= 2 * (h + lean))
+        follows = (h > TINY) & (lean <= 8 * h) & (np.abs(g) <= 2 * h + lean)
         t = np.where(follows, valley, np.where(h > 0, valley.clip(-1, 1), np.where(g > 0, -1, 1)))
         rate = g + 2 * h * t
         gains = np.minimum(_dip(rate - lean, h, 1 - t), _dip(-rate - lean, h, 1 + t))
         heights = self.heights + ((g + h * t) * t + np.where(follows, 0, gains))
-        bends = self.bends[others[:, None], others] - b[:, None] * b * np.where(follows, 0.25 / h, 0)
+        bends = self.bends[others[:, None], others] - b[:, None] * b * np.where(
+            follows, 0.25 / h, 0
+        )
         paid = _paid(heights, 32 * len(self.slopes) * self.sizes)
         return Minorants(paid, self.slopes[others] + b * t, bends, self.floors)
 

@@ -65,7 +65,8 @@ class Tiles(NamedTuple):
         return Spans(self.lower, self.upper)
 
     def at(self, chosen: Any) -> Tiles:
-        chosen = np.flatnonzero(chosen) if getattr(chosen, "dtype", None) == bool else chosen
+        if isinstance(chosen, np.ndarray) and chosen.dtype.kind == "b":
+            chosen = np.flatnonzero(chosen)
         return Tiles._make(columns(array, chosen) for array in self)
 
     def merged(self, other: Tiles) -> Tiles:

@@ -146,7 +146,7 @@ class Wishes:
     def takes_sweep(self, ir: LazyIR) -> bool:
         """Whether tables of intervals are tried, where exact ones cannot be had."""
         if self.relaxation == TABLES:
-            return True
+            return has_functions(ir.subject)
         is_open = self.relaxation == "auto" and not (self.names_solver or ir.is_chosen)
         is_written = is_open and bool(ir.subject.domains) and ir.tensor is None
         return is_written and sweep_order(ir.lifted) is not None

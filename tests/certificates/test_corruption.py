@@ -31,7 +31,8 @@ def test_the_samples_verify_and_hold_every_kind_of_step():
     for problem, data in map(sample, NAMES):
         assert check(problem, data).infeasible == (data["claim"] == "infeasible")
         kinds.update(step["kind"] for step in data["proof"]["steps"])
-    assert kinds == set(RULES) - {"domains", "multiples", "tables"}  # see tests/discrete
+    elsewhere = {"domains", "multiples", "tables", "preimage", "sweep"}  # discrete/ and functions/
+    assert kinds == set(RULES) - elsewhere
 
 
 def shrink(step):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.bounds.linear.lines import Lines
+from lrdecomp.bounds.linear.lines import FunctionLines
 from lrdecomp.certificates.certificate import Certificate
 from lrdecomp.errors import CheckError, InputError
 from lrdecomp.exact.applied import Applied
@@ -94,7 +94,7 @@ def test_lines_are_confirmed_and_err_by_the_square_of_the_width(name):
     arguments = [Polynomial.variable("x"), Polynomial.constant(Fraction(3, 2))]
     definition = Applied("t", ("x",), name, arguments[: 1 + (name == "pow")])
     for width in (0.5, 0.005):
-        lines = Lines([definition], {"x": Interval.of(0.5, 0.5 + width)}, 1e9)
+        lines = FunctionLines([definition], {"x": Interval.of(0.5, 0.5 + width)}, 1e9)
         assert all(map(lines.is_proved, range(len(lines.lines))))
         x = np.linspace(0.5, 0.5 + width, 50)
         values = with_slopes(name, *(x, 1.5)[: len(definition.arguments)])[0]

@@ -205,6 +205,7 @@ def negate(step):
 SIMPLE = lr.Problem(
     "x*y", (-4, 4), constraints=["u >= 2*x + 1", "2*u <= 4*x + 2", "u*y + k*x >= 1", "k == 1"]
 )
+EXPONENTIAL = lr.Problem("x", (0, None), constraints=["exp(x) <= 3"])
 CORRUPTIONS = [
     ("a quotient", "intervals", halve, "is not proved"),
     ("a quotient", "intervals", lambda step: step.update(fact=0), "is not proved"),
@@ -221,6 +222,9 @@ CORRUPTIONS = [
         "not a point",
     ),
     ("a leading form", "means", lambda step: step["powers"].pop("y"), "grows faster"),
+    ("a function", "functions", lambda step: step["names"].pop(), "not those of the problem"),
+    ("a function", "preimage", lambda step: step.update(within=[None, 1.0]), "not proved to lie"),
+    ("a function", "preimage", lambda step: step.update(fact=1), "not that of a function"),
     (None, "fix", lambda step: step.update(variables=["y"]), "not a point"),
     (None, "opposites", lambda step: step.update(facts=[2, 4]), "not opposite"),
     (None, "opposites", lambda step: step.update(facts=[2, 2]), "not opposite"),
@@ -231,7 +235,7 @@ CORRUPTIONS = [
 
 @pytest.mark.parametrize(("name", "kind", "corrupt", "message"), CORRUPTIONS)
 def test_a_corrupted_step_is_rejected(name, kind, corrupt, message):
-    problem = SIMPLE if name is None else case(name)
+    problem = {None: SIMPLE, "a function": EXPONENTIAL}.get(name) or case(name)
     steps = copy.deepcopy(presolve(problem, simplify=True).steps)
     for step in steps:
         if step["kind"] == kind:
@@ -243,7 +247,7 @@ def test_a_corrupted_step_is_rejected(name, kind, corrupt, message):
 def test_the_samples_verify_and_every_kind_of_step_is_tried():
     samples = Path(__file__).parents[1] / "samples"
     kinds = set()
-    for name in ("open", "leading-form"):
+    for name in ("open", "leading-form", "functions"):
         certificate = lr.Certificate.load(samples / f"{name}-certificate-v2.json.gz")
         assert not lr.verify(lr.load(samples / f"{name}-v2.json"), certificate).infeasible
         kinds |= {step["kind"] for step in certificate.content["proof"]["presolve"]}

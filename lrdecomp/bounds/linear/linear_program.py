@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.bounds.linear.lines import Lines
+from lrdecomp.bounds.linear.lines import FunctionLines
 from lrdecomp.bounds.linear.rows import HIGHEST_DEGREE, SAFE_SIZE, Rows
 from lrdecomp.exact.interval import Interval
 from lrdecomp.presolve.simplex import Simplex
@@ -43,7 +43,7 @@ class LinearProgram:
         self.rows, self._has_cutoff = rows, cutoff is not None
         self.lower = np.array([float(ranges[name].lower) for name in rows.names])
         self.width = np.array([float(ranges[name].width) for name in rows.names])
-        self._lines = Lines(rows.functions, ranges, SAFE_SIZE)
+        self._lines = FunctionLines(rows.functions, ranges, SAFE_SIZE)
         matrix, sizes = rows.at(self.lower, self.width, float(cutoff or 0), self._lines.lines)
         lengths = np.diff(matrix.indptr)
         # Each part of an entry rounds a coefficient, its factors and its products; so does the sum.

@@ -27,7 +27,7 @@ _MARGIN = 2.0**-44
 """By this share of its parts, an offset is lowered beyond the rounding of its guess."""
 
 
-class Line(NamedTuple):
+class FunctionLine(NamedTuple):
     """side·(φ(u) − slopes·u) ≥ offset."""
 
     side: int
@@ -36,16 +36,16 @@ class Line(NamedTuple):
     cuts: tuple[float, ...] = ()
 
 
-class Lines:
+class FunctionLines:
     def __init__(
         self, functions: Sequence[Applied], ranges: Mapping[str, Interval], largest: float
     ) -> None:
         """No slope or offset is above ``largest`` in size."""
         self._functions = functions
         self._spans = [tuple(argument_ranges(d, ranges)) for d in functions]
-        self.lines: list[Line | None] = []
+        self.lines: list[FunctionLine | None] = []
         for d, spans in zip(functions, self._spans, strict=True):
-            own: list[Line | None] = [
+            own: list[FunctionLine | None] = [
                 line
                 for line in _guesses(d.function, spans)
                 if all(abs(number) < largest for number in (*line.slopes, line.offset))
@@ -66,7 +66,7 @@ class Lines:
 
 
 @functools.lru_cache(maxsize=4096)
-def _proved_offset(name: str, spans: tuple[Interval, ...], line: Line) -> float:
+def _proved_offset(name: str, spans: tuple[Interval, ...], line: FunctionLine) -> float:
     with contextlib.suppress(ArithmeticError):
         slopes, cuts = ([*map(Fraction, numbers)] for numbers in (line.slopes, line.cuts))
         least = least_offset(name, spans, line.side, slopes, cuts)
@@ -75,19 +75,19 @@ def _proved_offset(name: str, spans: tuple[Interval, ...], line: Line) -> float:
 
 
 @functools.lru_cache(maxsize=1024)
-def _guesses(name: str, spans: tuple[Interval, ...]) -> list[Line]:
+def _guesses(name: str, spans: tuple[Interval, ...]) -> list[FunctionLine]:
     varying = [k for k, span in enumerate(spans) if not span.is_point]
     with contextlib.suppress(ArithmeticError), np.errstate(all="ignore"):
         if len(varying) == 1:
             return _of_one_argument(name, spans, *varying)
         _, *slopes = with_slopes(name, *(float(s.lower + s.width / 2) for s in spans))
         if varying and np.isfinite(slopes).all():
-            planes = (Line(side, (*map(float, slopes),), 0.0) for side in (1, -1))
+            planes = (FunctionLine(side, (*map(float, slopes),), 0.0) for side in (1, -1))
             return [plane._replace(offset=_proved_offset(name, spans, plane)) for plane in planes]
     return []
 
 
-def _of_one_argument(name: str, spans: Sequence[Interval], place: int) -> list[Line]:
+def _of_one_argument(name: str, spans: Sequence[Interval], place: int) -> list[FunctionLine]:
     """The secant's slope on both sides, and each tangent's on the side where it is nearer."""
     arguments: list[Any] = [float(span.lower) for span in spans]
     lower, upper = arguments[place], float(spans[place].upper)
@@ -123,5 +123,7 @@ def _of_one_argument(name: str, spans: Sequence[Interval], place: int) -> list[L
             sides = [1 if own - rest.min() <= rest.max() - own else -1]
         both = tuple(a * (k == place) for k in range(len(spans)))
         ends = tuple(cuts.ravel().tolist())
-        lines += [Line(side, both, float((side * rest).min() - margin), ends) for side in sides]
+        lines += [
+            FunctionLine(side, both, float((side * rest).min() - margin), ends) for side in sides
+        ]
     return lines

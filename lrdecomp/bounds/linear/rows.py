@@ -17,7 +17,7 @@ import numpy as np
 import scipy
 
 from lrdecomp.arrays import Floats
-from lrdecomp.bounds.linear.lines import LINE_COUNT, Line
+from lrdecomp.bounds.linear.lines import LINE_COUNT, FunctionLine
 from lrdecomp.bounds.linear.tuning import PROGRAMS
 from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import Fact
@@ -95,7 +95,7 @@ class Rows:
         self._set_scaling()
 
     def at(
-        self, lower: Floats, width: Floats, cutoff: float, lines: Sequence[Line | None]
+        self, lower: Floats, width: Floats, cutoff: float, lines: Sequence[FunctionLine | None]
     ) -> tuple[scipy.sparse.csr_array, Floats]:
         """The rows where x = lower + width·u, and for each the sum of the sizes of its parts."""
         both = np.concatenate([lower, width, [1.0]])
@@ -118,7 +118,7 @@ class Rows:
             totals.append(abs(weights) @ (abs(self.parts) @ reaches))
         return scipy.sparse.vstack(blocks, format="csr"), np.concatenate(totals)
 
-    def _weights(self, lines: Sequence[Line | None]) -> scipy.sparse.csr_array:
+    def _weights(self, lines: Sequence[FunctionLine | None]) -> scipy.sparse.csr_array:
         """Of the ``parts``, in each line."""
         starts = np.cumsum([0, *(2 + len(d.arguments) for d in self.functions)])
         rows = [

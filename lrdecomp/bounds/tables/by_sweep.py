@@ -14,7 +14,7 @@ from lrdecomp.exact.roots import in_one_power
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.discrete_search import RoundingSearch
 from lrdecomp.proofs.lifted.factors import product_of
-from lrdecomp.proofs.lifted.sweep import Sweep
+from lrdecomp.proofs.lifted.sweep import SweptTable
 from lrdecomp.selection.table_trees import TABLES
 
 _MOST_ROWS = 2**20
@@ -67,7 +67,7 @@ class BySweep:
         try:
             with task.control.phase(TABLES):
                 product = product_of(piece)
-                point = Sweep(piece, self._order, product, allowance).run(_MOST_ROWS)
+                point = SweptTable(piece, self._order, product, allowance).run(_MOST_ROWS)
         finally:
             self.work += allowance.spent / WORDS_PER_SECOND
         leaf.record([{"kind": "sweep", "order": self._order, "logarithms": product is not None}])

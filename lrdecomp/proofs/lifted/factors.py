@@ -23,7 +23,7 @@ class Logarithm:
 
 
 @dataclass(frozen=True)
-class Product:
+class SignedProduct:
     """sign·objective = constant + scale·Π factors. Their ``side`` is the sign of the scale."""
 
     constant: Fraction
@@ -36,7 +36,7 @@ class Product:
         return self.constant + (Interval.of(self.scale) * product).rounded().lower
 
 
-def product_of(piece: Piece) -> Product | None:
+def product_of(piece: Piece) -> SignedProduct | None:
     """Follow a chain t = t′·p/q back to its start. None if the objective is no such chain."""
     lifting = piece.lifting
     total = Polynomial.constant(lifting.sign) * Polynomial.sum(lifting.objective)
@@ -62,4 +62,6 @@ def product_of(piece: Piece) -> Product | None:
             above, scale = -above, -scale
         factors.append(Definition(link.variable, inputs, above, below))
     side = 1 if scale > 0 else -1
-    return Product(total.constant_term, scale, [Logarithm(side, factor) for factor in factors])
+    return SignedProduct(
+        total.constant_term, scale, [Logarithm(side, factor) for factor in factors]
+    )

@@ -29,7 +29,7 @@ from lrdecomp.exact.roots import in_one_power
 from lrdecomp.exact.span_functions import enclose_spans, is_undefined
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.limits import MAX_LISTED_VALUES, MAX_TABLE_ROWS
-from lrdecomp.proofs.lifted.factors import Logarithm, Product, product_of
+from lrdecomp.proofs.lifted.factors import Logarithm, SignedProduct, product_of
 from lrdecomp.proofs.lifted.piece import Piece, distinct_names
 from lrdecomp.proofs.lifted.table import Allowance
 
@@ -69,12 +69,16 @@ def sweep(piece: Piece, step: dict[str, Any]) -> None:
         raise CheckError("the objective is not a product of factors that keep their signs")
     is_first = next(piece.lifting.eliminations) == 0
     allowance = Allowance(discount=_FIRST_DISCOUNT if is_first else 1)
-    Sweep(piece, distinct_names(step["order"], "order"), product, allowance).run()
+    SweptTable(piece, distinct_names(step["order"], "order"), product, allowance).run()
 
 
-class Sweep:
+class SweptTable:
     def __init__(
-        self, piece: Piece, order: Sequence[str], product: Product | None, allowance: Allowance
+        self,
+        piece: Piece,
+        order: Sequence[str],
+        product: SignedProduct | None,
+        allowance: Allowance,
     ) -> None:
         lifting = piece.lifting
         if set(order) != piece.ranges.keys() - lifting.positions.keys():

@@ -20,6 +20,7 @@ from lrdecomp.exact.elementary import NEEDS_POSITIVE
 from lrdecomp.exact.interval import Interval, float_above
 from lrdecomp.exact.notation import encode_number
 from lrdecomp.expressions.formula import Formula
+from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.lifting.lift import Subject
 from lrdecomp.points.stand_ins import displacement
 from lrdecomp.presolve.combinations import squeezes
@@ -151,6 +152,9 @@ def presolve(
         close_ends(narrower)
     # An end such as 1e18 stands for none. Intervals spread it, which only a combination undoes.
     draw_in(narrower, is_far, range(len(state.names)), TUNING.far_failures, stop)
+    if simplify and applications(problem):
+        below = [state.numbers[name] for name in _divisors(problem) if name in problem.hulls]
+        draw_in(narrower, lambda end: end == 0, below, TUNING.far_failures, stop)
     if simplify:
         for step in squeezes(state):
             narrower.propagate(narrower.take(step), stop)
@@ -164,6 +168,12 @@ def presolve(
     if is_same and applications(problem):  # its steps are only about the functions' values
         return unchanged
     return Presolved(problem, reduced, narrower.steps, state.cutoff)
+
+
+def _divisors(problem: Problem) -> list[str]:
+    """The names that are divided by. Where their ranges end at 0, a quotient has none."""
+    factors = (factor for total in problem.forms for factor in factors_of(total))
+    return [*dict.fromkeys(factor.variable for factor in factors if factor.denominator)]
 
 
 def _may_leave_a_domain(problem: Problem) -> bool:

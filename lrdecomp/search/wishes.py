@@ -150,7 +150,10 @@ class Wishes:
             return has_functions(ir.subject)
         is_open = self.relaxation == "auto" and not (self.names_solver or ir.is_chosen)
         is_written = is_open and bool(ir.subject.domains) and ir.tensor is None
-        return is_written and sweep_order(ir.lifted) is not None
+        if not is_written or getattr(ir.subject, "models", None) or not sweep_order(ir.lifted):
+            return False
+        is_sum = ir.is_polynomial and ir.is_discrete and len(ir.lifted.objective) > 1
+        return not (is_sum and self.begins_with_joint(ir))  # long products share no states
 
     def takes_cells(self, ir: LazyIR) -> bool:
         if self.relaxation != CELLS:

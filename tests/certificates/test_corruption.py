@@ -33,7 +33,6 @@ def test_the_samples_verify_and_hold_every_kind_of_step():
         kinds.update(step["kind"] for step in data["proof"]["steps"])
     elsewhere = {"domains", "multiples", "tables", "level", "preimage", "sweep"}
     assert kinds == set(RULES) - elsewhere  # see tests/discrete, tests/models and tests/functions
-    assert kinds == set(RULES) - elsewhere
 
 
 def shrink(step):

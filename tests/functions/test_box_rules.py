@@ -157,6 +157,7 @@ def test_a_named_relaxation_takes_a_function_as_its_range(relaxation):
         ("x + y", (0, None), ["y == log(1 + x)", "y <= 2"], (0, math.e**2 - 1)),
         ("x", (None, None), ["abs(x - 1)^1.5 <= 8"], (-3, 5)),
         ("x", (None, None), ["2^x >= 4", "x*log(x) <= 3*log(3)"], (2, 3)),
+        ("log(y)/x", (0, 1), ["y + z == 1", "x == 0.25*y + 0.5*z"], (0.25, 0.5)),
         ("log(x - 1)^2", (-5, 5), [], (1, 5)),
     ],
 )

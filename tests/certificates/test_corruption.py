@@ -31,8 +31,8 @@ def test_the_samples_verify_and_hold_every_kind_of_step():
     for problem, data in map(sample, NAMES):
         assert check(problem, data).infeasible == (data["claim"] == "infeasible")
         kinds.update(step["kind"] for step in data["proof"]["steps"])
-    elsewhere = {"domains", "multiples", "tables", "level"}  # in tests/discrete and tests/models
-    assert kinds == set(RULES) - elsewhere
+    elsewhere = {"domains", "multiples", "tables", "level", "preimage", "sweep"}
+    assert kinds == set(RULES) - elsewhere  # see tests/discrete, tests/models and tests/functions
 
 
 def shrink(step):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -18,7 +18,9 @@ from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.tensors import INDEX
 from lrdecomp.expressions.arithmetic import Expression, check_name
 from lrdecomp.expressions.binding import Binding
+from lrdecomp.expressions.constant_ends import with_outer_ends
 from lrdecomp.expressions.derived_box import DEFAULT_RANGE
+from lrdecomp.expressions.euler import with_euler
 from lrdecomp.expressions.extent import (
     as_constraints,
     as_domains,
@@ -28,11 +30,12 @@ from lrdecomp.expressions.extent import (
 )
 from lrdecomp.expressions.form import variable
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
+from lrdecomp.expressions.lost_poles import without_distant_poles
 from lrdecomp.expressions.model import Model, Use
 from lrdecomp.expressions.parser import parse_constraints, parse_expression
 from lrdecomp.expressions.pyomo_expressions import is_pyomo
 from lrdecomp.expressions.pyomo_model import read_pyomo
-from lrdecomp.expressions.slips import warn_of_joined_names
+from lrdecomp.expressions.slips import check_function_names, warn_of_joined_names
 from lrdecomp.expressions.symbolic import SympyReader, is_sympy
 from lrdecomp.expressions.tokens import without_label
 from lrdecomp.expressions.unequal import as_inequality
@@ -52,23 +55,26 @@ Objective = CPPolynomial | TensorTrain | Formula
 
 @dataclass(frozen=True, init=False, repr=False)
 class Problem(Statement):
-    """Minimise or maximise a polynomial on a box, subject to polynomial constraints.
+    """Minimise or maximise a polynomial or a formula on a box, subject to constraints.
 
     Parameters
     ----------
     objective
         A ``CPPolynomial``, a ``TensorTrain``, a fitted model, or an expression: a string, a SymPy
-        expression, or arithmetic on ``variables(n)`` and calls of a ``Model``.
-        A fitted model is a list of cores, a pair (weights,
-        factor matrices), a Tucker pair (core, factor matrices), or a TensorLy tensor. A Pyomo
-        ``ConcreteModel`` is a whole problem, and takes no other argument.
+        expression, or arithmetic on ``variables(n)`` and calls of a ``Model``. An expression may
+        hold any power or quotient, pi, and sin, cos, tan, atan, tanh, exp, log, log10, sqrt and
+        abs; on variables, use NumPy's. A point at which anything is undefined is infeasible.
+        A fitted model is a list of cores, a pair (weights, factor matrices), a Tucker pair (core,
+        factor matrices), or a TensorLy tensor. A Pyomo ``ConcreteModel`` is a whole problem, and
+        takes no other argument.
     box
         One pair for all variables, a list of pairs, or a mapping from name to pair. The variables
         of an expression are ordered by name, x9 before x10. An end is exact: an integer, a
-        ``Fraction``, a string such as ``"0.3"``, or a float, which is the double that it is. An end
-        is open if it is None or infinite, or if a mapping leaves the variable out. With no box each
-        variable lies in [−1, 1], unless a constraint on one variable reaches outside that; then all
-        ranges are derived from the constraints.
+        ``Fraction``, a string such as ``"0.3"``, or a float, which is the double that it is. One
+        such as ``"2*pi"`` is rounded outwards to 100 bits. An end is open if it is None or
+        infinite, or if a mapping leaves the variable out. With no box each variable lies in
+        [−1, 1], unless a constraint on one variable reaches outside that; then all ranges are
+        derived from the constraints.
     sense
         ``"min"`` or ``"max"``.
     constraints
@@ -103,7 +109,7 @@ class Problem(Statement):
     models
         Each model with its arguments, by name.
     quantities, enclosed
-        What the names of models stand for, exactly; and the ranges that a solve has proved.
+        What the names of models and functions stand for; and the ranges that a solve has proved.
     box_source
         ``"given"``, ``"default"``, or ``"derived"`` from the constraints.
 
@@ -137,7 +143,7 @@ class Problem(Statement):
             objective, box, sense, constraints, integers, choices = read_pyomo(objective)
         if sense not in SENSES:
             raise unknown_name("sense", sense, SENSES)
-        sympy = SympyReader()
+        sympy, box = SympyReader(), with_outer_ends(box)
         named_in_box = box if isinstance(box, Mapping) else ()
         for place, keys in (("box", named_in_box), ("choices", choices), ("integers", integers)):
             with at(place):
@@ -155,7 +161,10 @@ class Problem(Statement):
         elif basis is not None or nodes is not None:
             raise InputError("'basis' and 'nodes' describe a model's arrays, and this is not one")
         binding = Binding(models)
-        f, conditions = _as_formulas(objective, constraints, box, binding, sympy)
+        integers = list(integers) if isinstance(integers, Iterator) else integers
+        discrete = [[own] if isinstance(own, str) else own for own in (integers, choices)]
+        declared = {str(v) for own in discrete if isinstance(own, Iterable) for v in own}
+        f, conditions = _as_formulas(objective, constraints, box, declared, binding, sympy)
         assumed = [*sympy.integers(), *binding.indices]
         domains = as_domains(integers, choices, f.variables, assumed)
         signs = list(sympy.signs())
@@ -164,7 +173,6 @@ class Problem(Statement):
             domains = dict.fromkeys(f.variables, INTEGERS) | domains
         else:
             implied = [c for c in conditions if not (isinstance(c, Unequal) or c.formula.calls)]
-            implied = [c for c in implied if not c.formula.applied]
             implied += [c for sign in signs for c in as_constraints(*sign)]
             written_in = getattr(f, "basis", "monomial")
             ends, source = stated_ends(
@@ -176,10 +184,16 @@ class Problem(Statement):
                 conditions += tuple(as_constraints(name, side))
         domains = restricted(named, domains)
         binding.settle(named, domains)
+        conditions = tuple(
+            type(c)(without_distant_poles(c.formula, named), c.is_equality) for c in conditions
+        )
+        f = without_distant_poles(f, named) if isinstance(f, Formula) else f
         formulas = [c.formula for c in conditions] + ([f] if isinstance(f, Formula) else [])
         called = {v for own in formulas for v in own.calls}
         quantities: dict[str, Quantity] = {**binding.quantities(called, f.variables)}
         quantities.update(pair for own in formulas for pair in own.applied.items())
+        functions = {a.function for own in formulas for a in own.applied.values()}
+        check_function_names([*f.variables, *binding.uses], functions)
         if not conditions and (tensor := _bare_tensor(f, binding.uses, ends)):
             f, quantities = tensor, {}
         vars(self).update(
@@ -247,14 +261,23 @@ def _warn_of_slips(used: list[str], box: Mapping[str, Any]) -> None:
 
 
 def _as_formulas(
-    objective: Any, constraints: Any, box: BoxLike | None, binding: Binding, sympy: SympyReader
+    objective: Any,
+    constraints: Any,
+    box: BoxLike | None,
+    discrete: set[str],
+    binding: Binding,
+    sympy: SympyReader,
 ) -> tuple[Objective, tuple[Constraint, ...]]:
     """The objective, which lists all the variables, and the constraints; with their calls named."""
     f = _as_objective(objective, binding, sympy)
     own = [f] if isinstance(f, Formula) else []
     known = None if own else dict.fromkeys([*f.variables, *binding.uses])
-    conditions = _as_constraints(constraints, known, binding, sympy)
+    conditions, built = _as_constraints(constraints, known, binding, sympy)
     named_in_box = box if isinstance(box, Mapping) else {}
+    if isinstance(objective, str):
+        declared = {*named_in_box, *discrete, *built, *binding.uses, *binding.variables}
+        f, conditions = with_euler(own[0], conditions, declared)
+        own = [f]
     binding.adopt([*own, *(c.formula for c in conditions)], named_in_box if own else f.variables)
     conditions = tuple(map(binding.bound_constraint, conditions))
     if not isinstance(f, Formula):
@@ -302,14 +325,15 @@ def _as_objective(objective: Any, binding: Binding, sympy: SympyReader) -> Objec
 
 def _as_constraints(
     constraints: Any, known: Collection[str] | None, binding: Binding, sympy: SympyReader
-) -> tuple[Constraint, ...]:
+) -> tuple[Sequence[Constraint], set[str]]:
+    """With the variables of those that are not text."""
     if isinstance(constraints, str | Constraint | Constraints) or is_sympy(constraints):
         constraints = [constraints]
     if not isinstance(constraints, Iterable):
         raise InputError(f"constraints: expected a list, got {brief(constraints)}")
     if isinstance(constraints, set | frozenset):  # whose order changes with the hash seed
         constraints = sorted(constraints, key=str)
-    checked = []
+    checked, built = [], set[str]()
     named = constraints.items() if isinstance(constraints, Mapping) else enumerate(constraints)
     for key, given in named:
         with at(f"constraints[{brief(key)}]"):
@@ -328,7 +352,8 @@ def _as_constraints(
                     if name not in constraint.formula.calls:
                         known_name(name, known)
                 checked.append(constraint)
-    return tuple(checked)
+                built.update(constraint.formula.variables)
+    return checked, built
 
 
 def _all_variables(used: list[str], box: BoxLike | None) -> tuple[str, ...]:

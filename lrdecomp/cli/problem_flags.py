@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from lrdecomp.exact.tensors import INDEX
+from lrdecomp.expressions.constant_ends import with_outer_ends
 from lrdecomp.files.dispatch import load
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.polynomials.bases import BASES
@@ -17,7 +18,7 @@ from lrdecomp.polynomials.nodes import GRIDS
 from lrdecomp.problem import Problem
 from lrdecomp.statement import SENSES
 
-_NEGATIVE = re.compile(r"-(?:[0-9.∞]|inf)", re.IGNORECASE)
+_NEGATIVE = re.compile(r"-(?:[0-9.∞π√(]|inf|pi|\w+\()", re.IGNORECASE)
 
 
 def add_model_flags(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +51,7 @@ def _add_box(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar=("LO", "HI"),
         help="for a file that states no box: the interval of every variable, or repeat it, once "
-        "for each; '--box free' leaves every end open",
+        "for each; an end may be a constant such as 2pi; '--box free' leaves every end open",
     )
     # argparse has no flag of one word or two that leaves a file's name after it alone.
     parse = parser.parse_known_args
@@ -72,7 +73,7 @@ def _with_two_ends(words: Sequence[str]) -> list[str]:
 
 def model_flags(options: argparse.Namespace) -> dict[str, Any]:
     """Those that were given, as the keyword arguments of ``load``."""
-    pairs = [[*map(_end, pair)] for pair in options.box or ()]
+    pairs = [[*map(_end, with_outer_ends(pair))] for pair in options.box or ()]
     box = pairs[0] if len(pairs) == 1 else pairs or None
     flags = {name: getattr(options, name) for name in ("basis", "nodes", "sense", "variable")}
     return {name: value for name, value in (flags | {"box": box}).items() if value is not None}
@@ -82,7 +83,7 @@ def load_problem(options: argparse.Namespace) -> Problem | CliqueTreeIR:
     return load(options.problem, **model_flags(options))
 
 
-def _end(text: str) -> End:
+def _end(text: End) -> End:
     return sign * math.inf if (sign := infinite_sign(text)) else as_end(text, "--box")
 
 

@@ -48,6 +48,10 @@ class Applications(dict[str, Application]):
     ['(x^1.5)', 'sin((x^1.5))']
     """
 
+    def __init__(self) -> None:
+        self.divisors: dict[Sum, None] = {}
+        """All that has been divided by, which the form may have lost since."""
+
     def apply(self, function: str, *arguments: Sum) -> Sum:
         own, numbers = Application(function, arguments), [total.constant for total in arguments]
         known = [Interval(number, number) for number in numbers if number is not None]
@@ -61,10 +65,14 @@ class Applications(dict[str, Application]):
 
     def power(self, base: Sum, exponent: Sum) -> Sum:
         if (number := exponent.constant) is not None and number.denominator == 1:
-            return form.power(base, number)
+            return form.power(self.reciprocal(base) if number < 0 else base, abs(number))
         if number == Fraction(1, 2):
             return self.apply("sqrt", base)
         return self.apply("pow", base, exponent)
+
+    def reciprocal(self, value: Sum) -> Sum:
+        self.divisors[value] = None
+        return form.reciprocal(value)
 
     def adopt(self, others: Mapping[str, Application], names: Mapping[str, str]) -> dict[str, str]:
         """Take those in, with other ``names`` in their arguments. All that are changed by that."""

@@ -6,17 +6,28 @@ import itertools
 import numbers
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
-from lrdecomp.documents import as_count, as_number
+from lrdecomp.documents import as_number
 from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.exact.elementary import WRITTEN
 from lrdecomp.expressions import form
+from lrdecomp.expressions.applications import Applications
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, Unequal, in_order
+from lrdecomp.expressions.lost_poles import with_lost_poles
+from lrdecomp.expressions.slips import unknown_function
 from lrdecomp.expressions.tokens import NAME, RESERVED
 from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING
 
 _Operation = TypeVar("_Operation", bound=Callable[..., Any])
+
+UFUNCS = {**{name: name for name in WRITTEN}, "arctan": "atan", "fabs": "abs", "absolute": "abs"}
+"""Our functions by NumPy's names. On an object, such a function calls the method of its name."""
+_OTHER_UFUNCS = (
+    *("arcsin", "arccos", "arctan2", "sinh", "cosh", "arcsinh", "arccosh", "arctanh", "hypot"),
+    *("log2", "log1p", "exp2", "expm1", "cbrt", "rint", "__floor__", "__ceil__"),
+)
 
 
 def _unless_vector(operation: _Operation) -> _Operation:
@@ -32,7 +43,8 @@ def _unless_vector(operation: _Operation) -> _Operation:
 class Expression:
     """A tree of operations. Each takes constant time, so long sums and products are cheap.
 
-    ``<=``, ``>=``, ``==`` and ``!=`` make constraints.
+    ``<=``, ``>=``, ``==`` and ``!=`` make constraints. NumPy's functions, such as ``np.sin``,
+    take it.
     """
 
     __slots__ = ("_depth", "_operands", "_operator", "_size")
@@ -62,26 +74,32 @@ class Expression:
         """The normal form."""
         names: dict[str, Sum] = {}
         shown: dict[Any, str] = {}
-        total = self._normalise(names, shown)
-        return Formula(total, in_order(names), {name: use for use, name in shown.items()})
+        total = self._normalise(names, shown, applied := Applications())
+        calls = {name: use for use, name in shown.items()}
+        return Formula(total, in_order(names), calls, with_lost_poles(applied, total))
 
-    def _normalise(self, names: dict[str, Sum], shown: dict[Any, str]) -> Sum:
+    def _normalise(
+        self, names: dict[str, Sum], shown: dict[Any, str], applied: Applications
+    ) -> Sum:
         """A call stands in the form like a variable, whose name is that which is ``shown``."""
         operator, first = self._operator, self._operands[0]
         if operator == "call":
             if first not in shown:
-                primed = (f"{first}" + "'" * count for count in itertools.count())
+                counts = itertools.count(first.model.name in WRITTEN)  # it is not that function
+                primed = (f"{first}" + "'" * count for count in counts)
                 shown[first] = next(name for name in primed if name not in names)
             operator, first = "variable", shown[first]
         if operator == "variable":
             return names.get(first) or names.setdefault(first, form.variable(first))
         if operator == "number":
             return form.constant(first)
+        parts = [operand._normalise(names, shown, applied) for operand in self._flattened()]
+        if operator in WRITTEN:
+            return applied.apply(operator, *parts)
         if operator == "power":
-            return form.power(first._normalise(names, shown), self._operands[1])
-        parts = [operand._normalise(names, shown) for operand in self._flattened()]
+            return applied.power(*parts)
         if operator in ("negate", "reciprocal"):
-            return (form.negate if operator == "negate" else form.reciprocal)(*parts)
+            return (form.negate if operator == "negate" else applied.reciprocal)(*parts)
         return form.add(parts) if operator == "+" else form.multiply(parts)
 
     def _flattened(self) -> Sequence[Any]:
@@ -131,8 +149,18 @@ class Expression:
     def __pos__(self) -> Expression:
         return self
 
-    def __pow__(self, exponent: int) -> Expression:
-        return Expression("power", self, Fraction(as_count(exponent, "power", 0)))
+    def __abs__(self) -> Expression:
+        return Expression("abs", self)
+
+    @_unless_vector
+    def __pow__(self, exponent: Operand) -> Expression:
+        return Expression("power", self, as_expression(exponent))
+
+    def __rpow__(self, base: Operand) -> Expression:
+        return as_expression(base) ** self
+
+    def __float__(self) -> NoReturn:
+        raise TypeError("an expression is no number; for a function, use np.sin, not math.sin")
 
     @_unless_vector
     def __ge__(self, other: Operand) -> Constraint:
@@ -159,6 +187,18 @@ class Expression:
     def __repr__(self) -> str:
         return str(self.formula())
 
+
+def _method(name: str) -> Callable[..., Expression]:
+    def method(self: Expression, *_: Any) -> Expression:
+        if name not in UFUNCS:
+            raise InputError(unknown_function(name.strip("_")))
+        return Expression(UFUNCS[name], self)
+
+    return method
+
+
+for _name in (*UFUNCS, *_OTHER_UFUNCS):
+    setattr(Expression, _name, _method(_name))
 
 Operand = Expression | float | Fraction
 

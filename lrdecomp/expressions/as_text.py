@@ -46,7 +46,12 @@ def constraint_text(total: Sum, variables: Sequence[str], relation: str) -> str:
 
 def _lost(text: str, variables: Sequence[str]) -> list[str]:
     shown = set(re.findall(rf"(?<![\w.]){NAME.pattern}", text))
-    return [name for name in variables if name not in (text if "(" in name else shown)]
+    shown |= {name for name in variables if "(" in name and _is_called(name, text)}
+    return [name for name in variables if name not in shown]
+
+
+def _is_called(function: str, text: str) -> bool:
+    return text.count(function) > text.count(f"a{function}")  # atan(x) shows no tan(x)
 
 
 class _Printer:

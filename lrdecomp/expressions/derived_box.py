@@ -7,16 +7,24 @@ import sys
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
+from lrdecomp.errors import InputError
 from lrdecomp.exact.enclosure import collect, quotient_range
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.implied_box import implied_box
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.open_ranges import ends_of_span, inequalities
-from lrdecomp.expressions.form import Factor, add
-from lrdecomp.expressions.formula import Constraint
-from lrdecomp.expressions.rewriting import multiplied_out
+from lrdecomp.expressions.constant_ends import END_BITS, constant_spans, span_of
+from lrdecomp.expressions.form import Factor, Sum, add, constant, negate
+from lrdecomp.expressions.formula import Constraint, Formula
+from lrdecomp.expressions.rewriting import factors_of, multiplied_out
 
 DEFAULT_RANGE = Interval.of(-1, 1)
+
+_SAMPLES = (1 + 2**-20, 1.25, 1.5, *(2.0**k for k in (*range(1, 9), 12, 16, 24, 40)))
+_OVERFLOWS = 16
+"""From here on, a function with no value in doubles may only be large, as exp(x^3) is."""
 
 
 def beyond_default(constraints: Sequence[Constraint]) -> str | None:
@@ -26,14 +34,55 @@ def beyond_default(constraints: Sequence[Constraint]) -> str | None:
     >>> [beyond_default(parse_constraints(c)) for c in ("x <= 10", "x >= 0", "x + y <= 10")]
     ['x', None, None]
     """
-    factors = filter(None, map(_only_factor, constraints))
-    return next((f.variable for f in factors if _has_outer_root(_coefficients(f))), None)
+    for constraint in constraints:
+        if _reads_functions(f := constraint.formula):
+            if len(f.variables) == 1 and any(_changes_beyond(f, end) for end in (-1, 1)):
+                return f.variables[0]
+        elif (factor := _only_factor(constraint)) and _has_outer_root(_coefficients(factor)):
+            return factor.variable
+    return None
+
+
+def _reads_functions(f: Formula) -> bool:
+    return bool(f.applied) and any(own.variable in f.applied for own in factors_of(f.form))
+
+
+def _changes_beyond(f: Formula, end: int) -> bool:
+    """Whether samples show two signs there, or the end of its domain. No bound rests on this."""
+    signs = set()
+    for x in _SAMPLES:
+        try:
+            signs.add(np.sign(f.linearise({f.variables[0]: end * x})[0]))
+        except InputError:
+            signs.add(None)
+        if len(signs) > 1:
+            return x < _OVERFLOWS or None not in signs
+    return False
+
+
+def _without_functions(constraint: Constraint) -> list[Constraint]:
+    """What it implies, if only its constant terms have functions, as x ≤ 2π does."""
+    if not _reads_functions(f := constraint.formula):
+        return [constraint]
+    spans, plain, fixed = constant_spans(f), [], []
+    for term in f.form.terms:
+        is_fixed = all(own.variable in spans for own in factors_of(Sum((term,))))
+        (fixed if is_fixed else plain).append(term)
+    rest = Formula(Sum(tuple(plain)), f.variables, applied=f.applied)
+    try:
+        span = span_of(Sum(tuple(fixed)), spans).rounded(END_BITS)
+    except ZeroDivisionError:
+        return []
+    sides = [add([rest.form, constant(span.upper)]), negate(add([rest.form, constant(span.lower)]))]
+    kept = [] if _reads_functions(rest) else sides[: 1 + constraint.is_equality]
+    return [Constraint(Formula(side, f.variables), False) for side in kept]
 
 
 def derive_ends(names: Sequence[str], constraints: Sequence[Constraint]) -> dict[str, Ends]:
     """Ends that hold every feasible point. Those that one constraint at a time does not give are
     left open, for presolve to prove."""
     numbers, sides = {name: i for i, name in enumerate(names)}, []
+    constraints = [plain for own in constraints for plain in _without_functions(own)]
     for constraint in constraints:
         if (g := multiplied_out(constraint.formula.form)) is not None:
             sides += inequalities(g, constraint.is_equality, numbers)
@@ -75,8 +124,8 @@ def _has_outer_root(coefficients: list[int]) -> bool:
 def _cut(ends: Ends, factor: Factor, is_equality: bool) -> Ends:
     if factor.numerator.degree != 1:
         return ends
-    constant, slope = _coefficients(factor)
-    root = Fraction(-constant, slope)
+    intercept, slope = _coefficients(factor)
+    root = Fraction(-intercept, slope)
     if abs(root) > sys.float_info.max or (ends & Ends(root, root)).is_empty:
         return ends
     return Ends(

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from lrdecomp.exact.enclosure import collect
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions import form
 from lrdecomp.expressions.applications import Applications
 from lrdecomp.expressions.form import Factor, Sum, Term
 from lrdecomp.expressions.formula import Formula
-from lrdecomp.expressions.rewriting import factors_of, multiplied_out, renamed
+from lrdecomp.expressions.rewriting import exact_quotient, factors_of, multiplied_out, renamed
 
 
 def with_entropies(formula: Formula) -> Formula:
@@ -60,7 +59,7 @@ def _divided(term: Term, total: Sum) -> Sum | None:
     if (u := multiplied_out(total)) is None or not u.degree:
         return None
     for i, f in enumerate(term.factors):
-        if u.variables == (f.variable,) and (lowered := _quotient(f.numerator, u, f.variable)):
+        if u.variables == (f.variable,) and (lowered := exact_quotient(f.numerator, u, f.variable)):
             scale, kept = Fraction(1), [Factor(f.variable, lowered, f.denominator)]
             if not lowered.degree and f.denominator is None:
                 scale, kept = lowered.constant_term, []
@@ -74,13 +73,3 @@ def _divided(term: Term, total: Sum) -> Sum | None:
                 powers = (*term.powers[:i], *left, *term.powers[i + 1 :])
                 return Sum((Term(scale * term.coefficient, term.factors, powers),))
     return None
-
-
-def _quotient(p: Polynomial, u: Polynomial, name: str) -> Polynomial | None:
-    """Of two polynomials in one variable, if nothing remains."""
-    leading, terms = Fraction(collect(u, name)[()][-1], u.denominator), []
-    while p and p.degree >= u.degree:
-        top = Fraction(collect(p, name)[()][-1], p.denominator) / leading
-        terms.append(Polynomial.constant(top) * Polynomial.variable(name) ** (p.degree - u.degree))
-        p -= terms[-1] * u
-    return None if p else Polynomial.sum(terms)

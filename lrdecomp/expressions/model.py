@@ -15,6 +15,7 @@ from lrdecomp.exact.ends import OPEN, Ends
 from lrdecomp.exact.printing import show
 from lrdecomp.exact.tensors import INDEX, Call
 from lrdecomp.expressions.arithmetic import Expression, check_name
+from lrdecomp.expressions.constant_ends import with_outer_ends
 from lrdecomp.expressions.derived_box import DEFAULT_RANGE
 from lrdecomp.expressions.symbolic import is_sympy
 from lrdecomp.expressions.tokens import NAME
@@ -70,6 +71,7 @@ class Model:
         self._rational: Barycentric | None = None
         self._tensors: Sequence[CPPolynomial | TensorTrain] = [tensor]
         with at(self._label):
+            box = with_outer_ends(box)
             if is_model(tensor):
                 if box is None and not isinstance(nodes, str | None):
                     raise InputError("give the box in which its nodes lie")

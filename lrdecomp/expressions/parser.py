@@ -4,7 +4,8 @@ constraint := [label] sum ((("<=" | ">=" | "==") sum)+ | "!=" sum)
 sum        := product (("+" | "-") product)*
 product    := signed (("*" | "/") signed | signed)*
 signed     := ("+" | "-")* atom [superscript] [("^" | "**") signed]
-atom       := number | fraction | name | function "(" sum ")" | "(" sum ")" | "[" sum "]"
+atom       := number | fraction | name | [function] group | "|" sum "|" | "√" atom
+group      := "(" sum ")" | "[" sum "]"
 """
 
 from __future__ import annotations
@@ -18,16 +19,21 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 from lrdecomp.errors import InputError, TooLargeError, brief
-from lrdecomp.exact.elementary import WRITTEN
 from lrdecomp.expressions import form, slips
 from lrdecomp.expressions.applications import Applications
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, in_order, related_to_zero
+from lrdecomp.expressions.lost_poles import with_lost_poles
 from lrdecomp.expressions.tokens import RELATIONS, RESERVED, TOKEN, Token, scan, without_label
 from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING
+from lrdecomp.notices import warn
 
 _SUBSCRIPT = re.compile(r"\(\s*[0-9]+\s*\)")
-_CLOSING = {"(": ")", "[": "]"}
+_CLOSING = {"(": ")", "[": "]", "|": "|"}
+_OPENING = re.compile(r"\s*[(\[]")
+_POWER_AND_CALL = re.compile(r"\s*(?:(?:\^|\*\*)\s*(?:-?[0-9]+|\(-?[0-9]+\))|⁻?[¹²³⁴])\s*\(")
+"""What follows the name in sin^2(x)."""
+_OVER_A_NUMBER = re.compile(r"1\s*/\s*([0-9]+)")
 
 
 def parse_expression(text: str) -> Formula:
@@ -42,7 +48,7 @@ def parse_expression(text: str) -> Formula:
     parser = _Parser(text, known=None)
     total = parser.sum()
     parser.finish()
-    return Formula(total, in_order(parser.names), applied=parser.applied)
+    return Formula(total, in_order(parser.names), applied=with_lost_poles(parser.applied, total))
 
 
 def parse_constraints(text: str, known: Collection[str] | None = None) -> list[Constraint]:
@@ -63,7 +69,8 @@ def parse_constraints(text: str, known: Collection[str] | None = None) -> list[C
         parser.fail(parser.token, f"expected <=, >= or ==, got {parser.found()}")
     parser.finish()
     names = in_order(parser.names)
-    formulas = ((Formula(total, names, applied=parser.applied), symbol) for total, symbol in links)
+    applied = with_lost_poles(parser.applied, *(total for total, _ in links))
+    formulas = ((Formula(total, names, applied=applied), symbol) for total, symbol in links)
     return [related_to_zero(*pair) for pair in formulas]
 
 
@@ -74,6 +81,8 @@ class _Parser:
         self.applied = Applications()
         self._numbers: dict[str, Sum] = {}
         self._depth = 0
+        self._closing = ""
+        """What ends the innermost group."""
         self._tokens = scan(text)
         self.previous = self.token = next(self._tokens)
         # Counting is many times faster than parsing, so it comes first.
@@ -120,17 +129,32 @@ class _Parser:
             if self.token.text in ("*", "/"):
                 operator, operand = self.advance(), self._signed()
                 divides = operator.text == "/"
-                parts.append(self.apply(operator, form.reciprocal, operand) if divides else operand)
-            elif self.token.kind in ("number", "fraction", "name") or self.token.text in _CLOSING:
+                if divides:
+                    operand = self.apply(operator, self.applied.reciprocal, operand)
+                parts.append(operand)
+            elif self._starts_operand():
                 between = self.text[self.previous.start : self.token.start]
-                if cause := slips.doubtful_product(self.previous, self.token, between):
+                if cause := slips.doubtful_product(
+                    self.previous, self.token, between, self._starts_call()
+                ):
                     self.fail(self.token, cause)
+                if self.previous.text == "|" != self.token.text:  # as in |1 - 2|x| + y|
+                    self.fail(self.token, "|a| b is ambiguous; write |a|*b, or abs(...)")
                 if divides:
                     self.fail(self.token, "a/b c is ambiguous; write (a/b)*c or a/(b*c)")
                 parts.append(self._signed())
             else:
                 break
         return parts[0] if len(parts) == 1 else self.apply(start, form.multiply, parts)
+
+    def _starts_operand(self) -> bool:
+        kind, text, _ = self.token
+        opens = text in (*_CLOSING, "√") and text != self._closing
+        return opens or kind in ("number", "fraction", "name")
+
+    def _starts_call(self) -> bool:
+        _, text, start = self.token
+        return bool(slips.function_named(text) and _OPENING.match(self.text, start + len(text)))
 
     def _signed(self) -> Sum:
         if self._depth > MAX_NESTING:
@@ -139,15 +163,32 @@ class _Parser:
         negative = False
         while self.token.text in ("+", "-"):
             negative ^= self.advance().text == "-"
-        value = self._atom()
+        value = self._root() if self.token.text == "√" else self._atom()
         if self.token.kind == "superscript":
             exponent = self.advance()
-            value = self.apply(exponent, form.power, value, self._number(exponent).constant)
+            value = self.apply(exponent, self.applied.power, value, self._number(exponent))
         if self.token.text == "^":
-            operator = self.advance()
-            value = self.apply(operator, self.applied.power, value, self._signed())
+            value = self._raised(value)
         self._depth -= 1
         return form.negate(value) if negative else value
+
+    def _raised(self, base: Sum) -> Sum:
+        is_e, operator = self.previous.text == "e", self.advance()
+        if root := _OVER_A_NUMBER.match(self.text, self.token.start):
+            warn(
+                f"a^1/{root[1]:.9} is read as a/{root[1]:.9}; for a root, write a^(1/{root[1]:.9})"
+            )
+        is_negated, exponent = self.token.text == "-", self._signed()
+        if is_e and is_negated and self.previous.kind == "number" and self._starts_operand():
+            self.fail(self.token, "e^-a b is ambiguous; write exp(-a*b) or e^(-a)*b")
+        return self.apply(operator, self.applied.power, base, exponent)
+
+    def _root(self) -> Sum:
+        sign, argument = self.advance(), self._atom()
+        runs_on = self._starts_operand() or self.token.text == "^"
+        if self.previous.kind != "symbol" and (runs_on or self.token.kind == "superscript"):
+            self.fail(sign, "it is unclear where this root ends; write √(...)")
+        return self.apply(sign, self.applied.apply, "sqrt", argument)
 
     def _atom(self) -> Sum:
         if self.token.kind == "number":
@@ -158,10 +199,17 @@ class _Parser:
             return self._variable(self.advance())
         if self.token.text not in _CLOSING:
             self.fail(self.token, f"expected a number, a variable or '(', got {self.found()}")
-        closing = _CLOSING[self.advance().text]
+        return self._group()
+
+    def _group(self, function: str | None = None) -> Sum:
+        opening = self.advance()
+        outer, self._closing = self._closing, _CLOSING[opening.text]
         inner = self.sum()
-        self.finish(closing)
-        return inner
+        if function == "log" and self.token.text == ",":
+            self.fail(self.token, "log takes one argument; for the base b, write log(u)/log(b)")
+        self.finish(self._closing)
+        self._closing = outer
+        return self.applied.apply("abs", inner) if opening.text == "|" else inner
 
     def _number(self, token: Token) -> Sum:
         if (known := self._numbers.get(token.text)) is not None:
@@ -177,12 +225,15 @@ class _Parser:
 
     def _variable(self, token: Token) -> Sum:
         name = token.text
-        if name in ("pi", "π"):
+        if name in ("pi", "Pi", "PI", "π"):
             return self.applied.apply("pi")
+        function = slips.function_named(name)
+        if function and self.token.text in ("(", "["):
+            return self.apply(token, self.applied.apply, function, self._group(function))
         if self.token.text == "(" and not self._multiplies(name):
-            if (function := "log" if name == "ln" else name) not in WRITTEN:
-                self.fail(token, slips.function_call(name))
-            return self.apply(token, self.applied.apply, function, self._atom())
+            self.fail(token, slips.function_call(name))
+        if slips.is_function(name) and _POWER_AND_CALL.match(self.text, self.token.start):
+            self.fail(token, slips.function_call(name))
         if self.token.text == "[":  # x[i] is no product
             if slips.is_word(name):
                 self.fail(token, slips.function_call(name))
@@ -191,7 +242,8 @@ class _Parser:
             if name.lower() in RESERVED:
                 self.fail(token, f"{name!r} is not allowed; write a finite number as a decimal")
             if self.known is not None and name not in self.known:
-                self.fail(token, f"{brief(name)} is not a variable of the problem or its box")
+                hint = f"; {slips.EULER}" * (name == "e")
+                self.fail(token, f"{brief(name)} is not a variable of the problem or its box{hint}")
             self.names[name] = form.variable(name)
         return self.names[name]
 

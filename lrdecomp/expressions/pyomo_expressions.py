@@ -11,9 +11,12 @@ from typing import Any
 
 from lrdecomp.errors import InputError, brief, check_limit
 from lrdecomp.expressions import form
+from lrdecomp.expressions.applications import Applications
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula, in_order
+from lrdecomp.expressions.lost_poles import with_lost_poles
 from lrdecomp.expressions.renaming import plain_names
+from lrdecomp.expressions.slips import function_named, unknown_function
 from lrdecomp.expressions.unrounding import unrounded
 from lrdecomp.limits import MAX_EXPRESSION_ITEMS, MAX_NESTING
 from lrdecomp.polynomials.box import as_end
@@ -29,7 +32,7 @@ _EXACT_FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def is_pyomo(value: object) -> bool:
-    return any(kind.__module__.startswith("pyomo.") for kind in type(value).__mro__)
+    return any(str(kind.__module__).startswith("pyomo.") for kind in type(value).__mro__)
 
 
 def as_meant(value: Any, place: str) -> Fraction:
@@ -50,11 +53,13 @@ class PyomoReader:
         self.fixed: dict[int, Any] = {}
         """Those that occur and are fixed, by their ids."""
         self._names: set[str] = set()
+        self._applied = Applications()
         self._items = 0
 
     def formula(self, expression: Any) -> Formula:
-        self._names, self._items = set(), 0
-        return Formula(self._read(expression, 0), in_order(self._names))
+        self._names, self._applied, self._items = set(), Applications(), 0
+        total = self._read(expression, 0)
+        return Formula(total, in_order(self._names), applied=with_lost_poles(self._applied, total))
 
     def number(self, expression: Any) -> Fraction:
         """The value of an expression of parameters and fixed variables."""
@@ -96,10 +101,12 @@ class PyomoReader:
             return self._read(node.args[1 if is_true else 2], depth)
         if isinstance(node, expr.DivisionExpression | expr.PowExpression):
             return self._quotient_or_power(node, *(self._read(part, depth) for part in node.args))
-        values = [self._read(part, depth).constant for part in node.args]
-        if None in values:
-            raise InputError(f"{brief(str(node))} is not polynomial")
+        parts = [self._read(part, depth) for part in node.args]
         is_built_in = not isinstance(node, expr.ExternalFunctionExpression)
+        if None in (values := [part.constant for part in parts]):
+            if is_built_in and (function := function_named(node.getname())):
+                return self._applied.apply(function, *parts)
+            raise InputError(unknown_function(node.getname() if is_built_in else str(node)))
         if is_built_in and node.getname() in _EXACT_FUNCTIONS:
             return form.constant(Fraction(_EXACT_FUNCTIONS[node.getname()](*values)))
         return self._evaluated(node)
@@ -107,10 +114,10 @@ class PyomoReader:
     def _quotient_or_power(self, node: Any, left: Sum, right: Sum) -> Sum:
         try:
             if isinstance(node, self._expr.DivisionExpression):
-                return form.multiply([left, form.reciprocal(right)])
-            if right.constant is not None and right.constant < 0:
-                return form.power(form.reciprocal(left), -right.constant)
-            return form.power(left, right.constant)
+                return form.multiply([left, self._applied.reciprocal(right)])
+            if left.constant is not None and right.constant is not None:
+                return form.power(left, right.constant)  # a root is left to Pyomo
+            return self._applied.power(left, right)
         except InputError as error:
             raise type(error)(f"{brief(str(node))}: {error}") from None
 

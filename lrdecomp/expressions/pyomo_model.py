@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +11,7 @@ from lrdecomp.errors import InputError, at, brief, check_limit
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.printing import show
 from lrdecomp.expressions import form
-from lrdecomp.expressions.formula import Constraint, Formula
+from lrdecomp.expressions.formula import Constraint
 from lrdecomp.expressions.pyomo_expressions import PyomoReader, as_meant
 from lrdecomp.limits import MAX_CHOICES
 
@@ -82,7 +83,7 @@ def _constraints(row: Any, reader: PyomoReader) -> Iterator[Constraint]:
         if end is not None:
             excess = form.add([body.form, form.constant(-end)])
             side = excess if sign > 0 else form.negate(excess)
-            yield Constraint(Formula(side, body.variables), lower == upper)
+            yield Constraint(replace(body, form=side), lower == upper)
 
 
 def _ends(bounded: Any, reader: PyomoReader) -> Ends:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
+from lrdecomp.exact.enclosure import collect
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.expressions import form
 from lrdecomp.expressions.form import Factor, Sum, Term
@@ -30,6 +31,16 @@ def multiplied_out(total: Sum) -> Polynomial | None:
             product *= multiplicand
         parts.append(product)
     return Polynomial.sum(parts)
+
+
+def exact_quotient(p: Polynomial, u: Polynomial, name: str) -> Polynomial | None:
+    """Of two polynomials in one variable, if nothing remains."""
+    leading, terms = Fraction(collect(u, name)[()][-1], u.denominator), []
+    while p and p.degree >= u.degree:
+        top = Fraction(collect(p, name)[()][-1], p.denominator) / leading
+        terms.append(Polynomial.constant(top) * Polynomial.variable(name) ** (p.degree - u.degree))
+        p -= terms[-1] * u
+    return None if p else Polynomial.sum(terms)
 
 
 def with_parts_named(

@@ -6,11 +6,22 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 
-from lrdecomp.errors import brief
+from lrdecomp.errors import InputError, brief
+from lrdecomp.exact.elementary import WRITTEN
 from lrdecomp.expressions.tokens import Token
 from lrdecomp.notices import warn
 
 _ELEMENTARY = re.compile(r"(?:a|arc)?(?:sin|cos|tan|cot)h?|exp|ln|log[0-9]*|sqrt|abs")
+_SPELT = {**{name: name for name in WRITTEN}, "ln": "log", "arctan": "atan"}
+_REWRITTEN = {
+    "log2": "log(u)/log(2)",
+    "sinh": "(exp(u) - exp(-u))/2",
+    "cosh": "(exp(u) + exp(-u))/2",
+    "cot": "cos(u)/sin(u)",
+    "pow": "u^v",
+    "max": "(u + v + abs(u - v))/2",
+    "min": "(u + v - abs(u - v))/2",
+}
 _FUNCTIONS = re.compile(f"{_ELEMENTARY.pattern}|sum|prod")
 _PROSE = re.compile(
     "and|or|for|forall|in|if|is|on|over|where|with|st|to|mod|min|max|box|bounds"
@@ -19,6 +30,7 @@ _PROSE = re.compile(
 _NUMBER_TAIL = re.compile(r"[eEdD][0-9]+|_[0-9].*")  # 2 e5, 1d0, 1_000
 _SYMBOL = re.compile(r"([^\W\d_]+?)(?:[\d_₀-₉[].*)?")
 
+EULER = "for Euler's number, write exp(1), or exp(u) for e^u"
 _LATEX = "LaTeX is not read; write plain text, such as x_1^2*y/3 <= 1"
 _STRICT = "a strict inequality may have no optimum; write <= or >="
 _HINTS = {
@@ -27,8 +39,7 @@ _HINTS = {
     "[": "index with a whole number, as in x[1]; for a product, write x*[...]",
     **dict.fromkeys(".…", "write out every term, and use * and ^ without a dot"),
     ",": "write decimals with a point",
-    "|": "an absolute value is not polynomial; use a variable t with -t <= x <= t",
-    "√": "write a root of a number as a decimal",
+    "|": "where bars are nested, write abs(...)",
 }
 
 _MAX_JOINED = 40
@@ -49,16 +60,30 @@ def is_word(name: str) -> bool:
     return bool(_FUNCTIONS.fullmatch(name.lower()) or _PROSE.fullmatch(name.lower()))
 
 
+def function_named(name: str) -> str | None:
+    """Ours, for any of its spellings."""
+    return _SPELT.get(name.lower())
+
+
+def unknown_function(name: str) -> str:
+    instead = f"; write {_REWRITTEN[name.lower()]}" if name.lower() in _REWRITTEN else ""
+    return f"{brief(name)} is not one of the functions {', '.join(WRITTEN)}{instead}"
+
+
 def function_call(name: str) -> str:
-    way_out = f"for a product, write {name[:20]}*(...)"
-    if is_word(name):
-        way_out = "write a constant as a decimal, or fit a polynomial"
-    return f"{brief(name)} is used as a function; only + - * / and ^ are allowed: {way_out}"
+    """Why a name that stands before an operand is not read as its function."""
+    if function_named(name):
+        return f"{brief(name)} is used as a function; write {name}(x), or {name}(x)^2 for a power"
+    is_meant = is_word(name) or name.lower() in _REWRITTEN
+    return unknown_function(name) + f"; for a product, write {name[:20]}*(...)" * (not is_meant)
 
 
-def doubtful_product(left: Token, right: Token, between: str) -> str | None:
-    """Why two neighbours are not read as a product; None if they are. ``between`` spans them."""
+def doubtful_product(left: Token, right: Token, between: str, is_call: bool) -> str | None:
+    """Why two neighbours are not read as a product; None if they are. ``between`` spans them, and
+    ``is_call`` says that the right one is a function with its brackets."""
     missing = f"an operator such as * is missing before {brief(right.text)}"
+    if is_call:
+        right = right._replace(kind="symbol")
     for token in (left, right):
         if token.kind == "name" and is_word(token.text):
             if _FUNCTIONS.fullmatch(token.text.lower()):
@@ -84,11 +109,21 @@ def _is_symbol(name: str) -> bool:
         return False
 
 
+def check_function_names(names: Iterable[str], functions: Collection[str]) -> None:
+    """Those of variables and models. A reader could not tell sin(x) from a product."""
+    for name in names if functions else ():
+        if function_named(name) in functions:
+            raise InputError(
+                f"{name!r} is a function here, so no variable or model can be named so"
+            )
+
+
 def warn_of_joined_names(typed: Iterable[str], variables: Collection[str]) -> None:
     """Beside x and y, a variable xy was probably meant as their product."""
     known = set(variables)
     for name in dict.fromkeys(typed):
-        if len(name) <= _MAX_JOINED and (parts := _parts(name, known)):
+        around_pi = {"π", *name.split("π")} if re.search(r"π[^\W\d_]|[^_]π", name) else ()
+        if len(name) <= _MAX_JOINED and (parts := _parts(name, {*around_pi} or known)):
             warn(f"{name!r} is read as one variable; for a product, write {'*'.join(parts)}")
             return
 

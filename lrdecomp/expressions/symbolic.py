@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from lrdecomp.errors import InputError, brief, check_limit
+from lrdecomp.errors import InputError, at, brief, check_limit
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.integers import power_of_two
 from lrdecomp.expressions import form
+from lrdecomp.expressions.applications import Applications
 from lrdecomp.expressions.arithmetic import check_name
 from lrdecomp.expressions.assumptions import Assumed, read_assumptions
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, in_order, related_to_zero
+from lrdecomp.expressions.lost_poles import with_lost_poles
+from lrdecomp.expressions.slips import function_named, unknown_function
 from lrdecomp.limits import MAX_CONSTANT_BITS, MAX_EXPRESSION_ITEMS, MAX_NESTING
 from lrdecomp.polynomials.names import name_of
 
@@ -32,11 +35,15 @@ class SympyReader:
         self._symbols: dict[str, Any] = {}
         self._assumed: dict[str, Assumed] = {}
         self._names: set[str] = set()
+        self._applied = Applications()
         self._items = 0
 
-    def formula(self, expression: Any) -> Formula:
-        self._names, self._items = set(), 0
-        return Formula(self._read(expression), in_order(self._names))
+    def formula(self, expression: Any, less: Any = None) -> Formula:
+        self._names, self._applied, self._items = set(), Applications(), 0
+        total, self._items = self._read(expression), 0
+        if less is not None:
+            total = form.add([total, form.negate(self._read(less))])
+        return Formula(total, in_order(self._names), applied=with_lost_poles(self._applied, total))
 
     def constraints(self, relation: Any) -> list[Constraint]:
         """SymPy turns a relation into true or false where its assumptions decide it."""
@@ -47,10 +54,8 @@ class SympyReader:
         operator = getattr(relation, "rel_op", None)
         if operator not in ("<=", ">=", "==", "!="):
             raise InputError(f"expected a relation with <=, >=, Eq or Ne, got {brief(relation)}")
-        larger, smaller = map(self.formula, relation.args[:: -1 if operator == "<=" else 1])
-        difference = form.add([larger.form, form.negate(smaller.form)])
-        names = in_order(larger.variables + smaller.variables)
-        return [related_to_zero(Formula(difference, names), operator)]
+        larger, smaller = relation.args[:: -1 if operator == "<=" else 1]
+        return [related_to_zero(self.formula(larger, smaller), operator)]
 
     def name(self, symbol: Any) -> str:
         """The variable that a symbol, or an entry such as a[0], stands for."""
@@ -100,16 +105,25 @@ class SympyReader:
             check_limit("the bits of a coefficient", abs(exponent), MAX_CONSTANT_BITS)
             return form.constant((-1) ** negative * int(mantissa) * power_of_two(exponent))
         if not (node.is_Add or node.is_Mul or node.is_Pow):
-            if node.is_number and node.is_real:
-                raise InputError(f"{brief(node)} is not a rational number; write it as a decimal")
-            raise InputError(f"{brief(node)} is not polynomial; only + - * / and ** are allowed")
+            return self._function(node, depth + 1)
         operands = [self._read(operand, depth + 1) for operand in node.args]
         if not node.is_Pow:
             return form.add(operands) if node.is_Add else form.multiply(operands)
-        base, exponent = operands[0], operands[1].constant
-        try:
-            if exponent is not None and exponent < 0:  # how SymPy writes a quotient
-                base, exponent = form.reciprocal(base), -exponent
-            return form.power(base, exponent)
-        except InputError as error:
-            raise type(error)(f"{brief(node)}: {error}") from None
+        with at(brief(node)):
+            return self._applied.power(*operands)
+
+    def _function(self, node: Any, depth: int) -> Sum:
+        kind, apply = type(node).__name__, self._applied.apply
+        if not str(type(node).__module__).startswith("sympy."):
+            raise InputError(f"{brief(node)} is a function with no formula")
+        if kind in ("Pi", "Exp1"):
+            return apply("pi") if kind == "Pi" else apply("exp", form.constant(Fraction(1)))
+        if not node.args:
+            way_out = "write it as a decimal" if node.is_real else "it is no real number"
+            raise InputError(f"{brief(node)} is not read; {way_out}")
+        if kind == "re" and node.args[0].is_symbol:  # SymPy makes exp(re(x)) of Abs(exp(x))
+            return self._read(node.args[0], depth)
+        if not (function := function_named(kind)):
+            raise InputError(unknown_function(kind))
+        value, *base = (apply(function, self._read(part, depth)) for part in node.args)
+        return form.multiply([value, self._applied.reciprocal(*base)]) if base else value

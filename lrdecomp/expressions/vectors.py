@@ -11,7 +11,7 @@ import numpy as np
 
 from lrdecomp.documents import as_count
 from lrdecomp.errors import InputError, brief, check_limit
-from lrdecomp.expressions.arithmetic import Expression, as_expression, check_name
+from lrdecomp.expressions.arithmetic import UFUNCS, Expression, as_expression, check_name
 from lrdecomp.expressions.formula import Constraint
 from lrdecomp.limits import MAX_EXPRESSION_ITEMS
 from lrdecomp.polynomials.names import name_of
@@ -49,6 +49,7 @@ class Vector(tuple[Expression, ...]):
     __truediv__ = _entrywise(operator.truediv)
     __rtruediv__ = _entrywise(lambda own, other: other / own)
     __pow__ = _entrywise(operator.pow)
+    __rpow__ = _entrywise(lambda own, other: other**own)
     __le__ = _entrywise(operator.le, compares=True)
     __ge__ = _entrywise(operator.ge, compares=True)
     _equals = _entrywise(operator.eq, compares=True)
@@ -67,6 +68,9 @@ class Vector(tuple[Expression, ...]):
 
     def __neg__(self) -> Vector:
         return Vector(-entry for entry in self)
+
+    def __abs__(self) -> Vector:
+        return Vector(map(abs, self))
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, list | np.ndarray) and np.ndim(key):
@@ -114,6 +118,12 @@ class Vector(tuple[Expression, ...]):
         if not is_single:
             array[:] = list(self)
         return array
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        """``np.sin(x)`` is a vector again, which can be compared."""
+        if context and context[0].__name__ in UFUNCS:
+            return Vector(array)
+        return array if array.ndim else array[()]
 
 
 class Variables(Vector):

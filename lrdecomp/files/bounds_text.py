@@ -12,6 +12,7 @@ from typing import NamedTuple
 from lrdecomp.errors import InputError, at, brief
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.printing import show
+from lrdecomp.expressions.constant_ends import outer_end
 from lrdecomp.expressions.parser import parse_expression
 from lrdecomp.expressions.tokens import NAME, RELATIONS, RESERVED, SPELLINGS
 from lrdecomp.files.statements import Passage
@@ -28,7 +29,7 @@ _TYPE_AFTER = re.compile(
     r"(.*?\S)(?:,? (?i:is |are )?(?P<word>(?i:integers?|int|binary|bin|free))|(?: in|\s?∈) ?[Zℤ])"
 )
 _ELLIPSIS = re.compile(r",? ?(?:\.\.+|…) ?,?")
-_DIGIT = re.compile(r"[0-9¼-¾⅐-⅞]")
+_DIGIT = re.compile(r"[0-9¼-¾⅐-⅞π]|\b(?i:pi)\b")
 _BINARY = frozenset(map(Fraction, (0, 1)))
 
 
@@ -242,7 +243,9 @@ def _is_number(text: str) -> bool:
 
 def _end(text: str, side: str) -> Fraction | None:
     if not (sign := infinite_sign(text)):
-        return _number(text, f"the {side} bound")
+        with at(f"the {side} bound {brief(text.strip())}"):
+            end = outer_end(parse_expression(text), side == "upper")
+        return as_end(end, f"the {side} bound")
     if (sign > 0) != (side == "upper"):
         raise InputError(f"{brief(text.strip())} cannot be the {side} bound")
     return None
@@ -250,6 +253,6 @@ def _end(text: str, side: str) -> Fraction | None:
 
 def _number(text: str, what: str) -> Fraction:
     with at(f"{what} {brief(text.strip())}"):
-        if (formula := parse_expression(text)).variables:
-            raise InputError("expected a number")
+        if (formula := parse_expression(text)).variables or formula.applied:
+            raise InputError("expected a number" + ", with no function" * bool(formula.applied))
     return as_end(formula.form.constant, what)

@@ -11,6 +11,7 @@ from lrdecomp.decomposition.formats.pace import looks_like_graph
 from lrdecomp.decomposition.formats.tree_json import TREE_FORMAT
 from lrdecomp.documents import PathLike, fold, naming, peek, read_bytes, string
 from lrdecomp.errors import InputError, brief
+from lrdecomp.expressions.constant_ends import with_outer_ends
 from lrdecomp.files.factor_table import looks_like_table, problem_from_table
 from lrdecomp.files.lp import problem_from_lp
 from lrdecomp.files.lp_headings import looks_like_lp
@@ -71,6 +72,8 @@ def parse_file(content: bytes, suffix: str, **given: Any) -> Problem | CliqueTre
         if fold(given["box"]) != "free":
             raise InputError(f"box: expected 'free' or pairs of numbers, got {brief(given['box'])}")
         given["box"] = (None, None)
+    if "box" in given:
+        given["box"] = with_outer_ends(given["box"])
     if (variable := given.pop("variable", None)) is not None:
         string(variable, "variable")
     if content.startswith(ZIP_MAGIC):

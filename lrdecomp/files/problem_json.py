@@ -13,7 +13,9 @@ from lrdecomp.documents import check_format, fields, fold, items, peek, string
 from lrdecomp.errors import InputError, at, brief
 from lrdecomp.exact.ends import OPEN
 from lrdecomp.exact.tensors import INDEX
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.arithmetic import Expression
+from lrdecomp.expressions.constant_ends import with_outer_ends
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.model import Model, Use
 from lrdecomp.files.given_box import check_same_box
@@ -38,7 +40,7 @@ def problem_from_dict(
 ) -> Problem:
     """``text`` is the JSON that was parsed into ``data``. Box and choices take its decimals.
     ``given`` is the box, if it states none."""
-    check_format(data, PROBLEM_FORMAT, 3)
+    check_format(data, PROBLEM_FORMAT, 4)
     for key in OBJECTIVE_KEYS:
         if peek(data, key) is not None:
             raise InputError(f"problem: the key {key!r} belongs inside 'objective'")
@@ -95,7 +97,7 @@ def _use(name: str, data: object, exact: object) -> Use:
         else:
             tensor = _tensor(content, "keys")
         if isinstance(box, dict) and arguments is not None:
-            box = as_ends(box, [*map(name_of, items(arguments, "variables"))])
+            box = as_ends(with_outer_ends(box), [*map(name_of, items(arguments, "variables"))])
     return Use.of(Model(tensor, box, name=name), arguments)
 
 
@@ -107,14 +109,16 @@ def _tensor(content: dict[str, Any], place: str) -> CPPolynomial | TensorTrain:
 
 
 def problem_to_json(problem: Problem) -> str:
-    """Version 2 is needed only for domains, and for an end that is open or no decimal; and
-    version 3 only for models."""
+    """Version 2 is needed only for domains, and for an end that is open or no decimal; version 3
+    only for models; and version 4 only for functions."""
+    has_functions = any(isinstance(own, Application) for own in problem.quantities.values())
     pairs = {ends: _encode_list(ends) for ends in set(problem.ends)}
     box = pairs[problem.ends[0]]
     if len(pairs) > 1:
         box = f"[{', '.join(pairs[ends] for ends in problem.ends)}]"
     models = {name: _encode_model(use) for name, use in problem.models.items()}
-    if problem.models and isinstance(problem.objective, Formula):
+    needs_names = problem.models or (has_functions and "e" in problem.variables)
+    if needs_names and isinstance(problem.objective, Formula):
         named = zip(problem.variables, problem.ends, strict=True)
         box = "{" + ", ".join(f"{json.dumps(v)}: {pairs[ends]}" for v, ends in named) + "}"
     content: dict[str, Any] = {
@@ -131,7 +135,8 @@ def problem_to_json(problem: Problem) -> str:
     if listed := [f"{json.dumps(v)}: {_encode_list(d.values)}" for v, d in domains if d.values]:
         content["choices"] = Verbatim("{" + ", ".join(listed) + "}")
     is_plain = not (domains or "/" in box or any(ends.is_open for ends in pairs))
-    return dump_json(PROBLEM_FORMAT, 3 if models else 1 if is_plain else 2, content)
+    version = 4 if has_functions else 3 if models else 1 if is_plain else 2
+    return dump_json(PROBLEM_FORMAT, version, content)
 
 
 def _encode_list(ends: Iterable[Fraction | None]) -> str:

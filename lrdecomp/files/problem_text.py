@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from lrdecomp.errors import InputError, brief
+from lrdecomp.expressions.euler import with_euler
 from lrdecomp.expressions.formula import Constraint, in_order
 from lrdecomp.expressions.parser import parse_constraints, parse_expression
 from lrdecomp.expressions.slips import warn_of_joined_names
@@ -43,13 +44,15 @@ def problem_from_text(text: str, box: BoxLike | None = None) -> Problem:
     body = passage.part(label.end() if label else 0, len(passage.text.rstrip(",;")))
     objective = body.parse(parse_expression)
     constraints, among = _constraints(found["constraints"])
+    boxed = [read_bound(group) for group in _groups(found["box"])]
+    bounds = [*boxed, *_declarations(found)]
+    named = {name for bound in (*bounds, *among) for name in bound.names}
+    objective, constraints = with_euler(objective, constraints, named)
     used = in_order([*objective.variables, *(v for c in constraints for v in c.formula.variables)])
     if label and label[1] in used:
         raise InputError(
             f"line {passage.line}: {brief(label[1])} names both the objective and a variable"
         )
-    boxed = [read_bound(group) for group in _groups(found["box"])]
-    bounds = [*boxed, *_declarations(found)]
     integers, choices = domains_of([*bounds, *among], used)
     declared = {name for bound in bounds for name in bound.names}
     warn_of_joined_names((name for name in used if name not in declared), used)
@@ -71,7 +74,7 @@ def _groups(lines: list[Passage]) -> Iterator[Sequence[Passage]]:
         yield from grouped([clause.unlabelled() for clause in clauses])
 
 
-def _constraints(lines: list[Passage]) -> tuple[list[Constraint], list[WrittenBound]]:
+def _constraints(lines: list[Passage]) -> tuple[Sequence[Constraint], list[WrittenBound]]:
     """A bound here is a constraint like any other; it only has more spellings."""
     constraints, bounds = [], []
     for group in _groups(lines):

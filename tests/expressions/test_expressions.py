@@ -69,16 +69,15 @@ def test_precedence_and_spellings(text, value):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("x + sin(x)", "column 5: 'sin' is used as a function"),
-        ("1 + x^-1", "column 6: a negative power"),
-        ("x^0.5", "column 2: a power must be a whole"),
-        ("x^y", "column 2: a power must be a whole"),
+        ("x + sec(x)", "column 5: 'sec' is not one of the functions sin, cos"),
+        ("x + 0^-1", "column 6: division by zero"),
+        ("x*(-1)^0.5", "column 7: .* is undefined"),
         ("x +\n y $ 2", r"line 2, column 4: unexpected '\$'"),
         ("(x + 1", r"column 7: expected '\)'"),
         ("x/(x+y-x-y)", "column 2: division by zero"),
         ("x/(1-1)", "column 2: division by zero"),
-        ("pi*x", "column 1: 'pi'"),
-        ("__import__('os')", "column 1: .* is used as a function"),
+        ("inf*x", "column 1: 'inf'"),
+        ("__import__('os')", "column 1: .* is not one of the functions"),
         ("", "column 1: expected a number"),
         ("(" * 101 + "x" + ")" * 101, "nested past the limit"),
         ("(x+y)^1000000", "past the limit"),
@@ -98,8 +97,8 @@ def test_names_outside_the_problem_are_errors():
         lr.Problem(lr.generate("opposed", 1, 2), constraints=["x1 + x3 <= 1"])
     with pytest.raises(lr.InputError, match="no lower or upper bound on the variable 'z'"):
         lr.build_ir(lr.Problem("x*z", box={"x": (0, 1)}))
-    with pytest.raises(lr.InputError, match=r"sin\(x1\) is not polynomial"):
-        lr.Problem(sympy.sin(SYMBOLS[0]))
+    with pytest.raises(lr.InputError, match="'sinh' is not one of the functions"):
+        lr.Problem(sympy.sinh(SYMBOLS[0]))
     with pytest.raises(lr.InputError, match="expected <=, >= or ==, got '<'"):
         lr.Problem("x", constraints=["x < 1"])
 

@@ -28,7 +28,7 @@ def model():
     )
     m.band = pyo.Constraint(expr=(1, m.x[1] * m.x[2], 4))
     m.tie = pyo.Constraint(expr=m.k == m.x[1] + m.p)
-    m.off = pyo.Constraint(expr=pyo.sin(m.k) <= 0)
+    m.off = pyo.Constraint(expr=pyo.sinh(m.k) <= 0)
     m.off.deactivate()
     return m
 
@@ -57,9 +57,7 @@ def test_a_long_product():
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda m: m.off.activate(), r"constraint 'off': 'sin\(k\)' is not polynomial"),
-        (lambda m: m.f.set_value(m.k**0.5), r"objective 'f': 'k\*\*0.5': a power must be"),
-        (lambda m: m.f.set_value(2**m.k), "objective 'f': .* a power must be"),
+        (lambda m: m.off.activate(), "constraint 'off': 'sinh' is not one of the functions"),
         (lambda m: m.f.deactivate(), "0 active objectives"),
         (lambda m: m.held.set_value(None), "objective 'f': .* has no value"),
         (
@@ -166,7 +164,7 @@ def with_domain(variable, domain):
         (lambda m: m.square.set_value(None), "'square' has no expression"),
         (lambda m: m.f.set_value(m.k * pyo.sqrt(-m.p)), "objective 'f': .* has no value"),
         (lambda m: m.f.set_value(m.k / (m.p - 3)), "objective 'f': .* division by zero"),
-        (lambda m: m.f.set_value(abs(m.k)), "'abs.k.' is not polynomial"),
+        (lambda m: m.f.set_value(pyo.ceil(m.k)), "'ceil' is not one of the functions"),
         (lambda m: m.band.set_value((m.k, m.x[1], 4)), "constraint 'band'"),
     ],
 )

@@ -40,14 +40,9 @@ def test_typed_forms(typed, plain):
         ("2 sin x", "'sin' is used as a function"),
         ("x + y for y", "'for' is not understood"),
         ("x(1) + x", r"for a product, write x\*"),
-        ("sqrt(3)*x", "as a decimal"),
-        ("3^0.5*x", "as a decimal"),
-        ("2π*x", "as a decimal"),
         (r"\frac{x}{2}", "LaTeX"),
         ("x^{2}", "LaTeX"),
-        ("|x|", "absolute value"),
         ("x[i]", "whole number"),
-        ("x⁻¹", "negative power"),
     ],
 )
 def test_what_is_not_read_names_its_cause(text, message):

@@ -37,7 +37,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(saved, tmp_path):
         (CLEAN.replace('"sense"', '"Sense": "min", "sense"'), "'sense' appears twice"),
         (CLEAN.replace("-2.5", "NaN"), r"cp\[0\]\[0\]\[1\]"),
         (CLEAN.replace("]]]", "]]"), "line 2, column"),
-        (CLEAN.replace('"sense": "max"', '"version": 4'), "up to version 3"),
+        (CLEAN.replace('"sense": "max"', '"version": 5'), "up to version 4"),
         ("[" * 100_000, "nested too deeply"),
     ],
     ids=range(6),

@@ -110,7 +110,7 @@ def test_poema():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("# a\n\nmin: x +\n  sin(y)", "line 4, column 3: 'sin'"),
+        ("# a\n\nmin: x +\n  sec(y)", "line 4, column 3: 'sec'"),
         ("x\ns.t. x <= 1\n  x < 2", "line 3, column 5"),
         ("maximze -x", "did you mean 'maximize'"),
         ("x\nbox: X in [0, 1]", "line 2: unknown variable 'X'"),

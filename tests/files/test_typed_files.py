@@ -54,7 +54,7 @@ def test_a_variable_may_be_named_like_an_inner_heading():
         ("min x*y\nbox [0, 1]\n x y <= 1", "line 3: expected"),
         ("min x*y\nbox [0, 1]\n x <= y", "line 3: expected"),
         ("min x\nbox [0, 1]\n x >= 2", "line 3: x: lo = 2 is above hi = 1"),
-        ("min x\nbox [0, 2*pi]", "line 2: .*as a decimal"),
+        ("min x\nbox [0, 2*e]", "line 2: .*write exp"),
         ("1,2,1.5\n1,3,2\n2,3,0.5", "edge list"),
         ("0,1,1.5\n1,2,2", "edge list"),
         ("source,target,weight\n1,2,1.5", "edge list"),

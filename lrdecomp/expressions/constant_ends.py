@@ -23,6 +23,8 @@ from lrdecomp.expressions.symbolic import SympyReader, is_sympy
 from lrdecomp.polynomials.box import as_end
 
 END_BITS, _WORKING_BITS = 100, 200
+_NEAR_ONE = Interval(1 - Fraction(1, 2**_WORKING_BITS), Fraction(1))
+"""A function's value is only as long as its arguments, and this lengthens them."""
 
 
 def constant_spans(formula: Formula) -> dict[str, Interval]:
@@ -34,6 +36,8 @@ def constant_spans(formula: Formula) -> dict[str, Interval]:
                 arguments = [span_of(total, spans) for total in own.arguments]
                 if is_defined(own.function, arguments):
                     spans[name] = enclose_function(own.function, arguments)
+                    longer = [span * _NEAR_ONE for span in arguments]
+                    spans[name] &= enclose_function(own.function, longer)
     return spans
 
 

@@ -71,7 +71,7 @@ class Barycentric(NamedTuple):
 
 
 def is_barycentric(value: object) -> bool:
-    is_pymor = any(kind.__module__.startswith("pymor.") for kind in type(value).__mro__)
+    is_pymor = any(str(kind.__module__).startswith("pymor.") for kind in type(value).__mro__)
     return is_pymor or isinstance(value, Mapping)
 
 

@@ -8,7 +8,7 @@ from lrdecomp.errors import InputError, brief
 
 
 def is_tensorly(value: object) -> bool:
-    return any(kind.__module__.startswith("tensorly.") for kind in type(value).__mro__)
+    return any(str(kind.__module__).startswith("tensorly.") for kind in type(value).__mro__)
 
 
 def unpack(tensor: Any) -> list[Any] | tuple[Any, list[Any]]:

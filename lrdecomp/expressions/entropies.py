@@ -21,26 +21,26 @@ def with_entropies(formula: Formula) -> Formula:
     """
     if not any(own.function == "log" for own in formula.applied.values()):
         return formula
-    named, names, absorbed = Applications(), dict[str, str](), set[str]()
-
-    def rewritten(total: Sum) -> Sum:
-        terms = [_joined(term, named, absorbed) for term in renamed(total, names).terms]
-        return Sum(tuple(terms))
-
+    named, names = Applications(), dict[str, str]()
     for name, (function, arguments) in formula.applied.items():
-        (factor,) = factors_of(named.apply(function, *map(rewritten, arguments)))
+        rewritten = (joined(renamed(total, names), named) for total in arguments)
+        (factor,) = factors_of(named.apply(function, *rewritten))
         names[name] = factor.variable
-    total = rewritten(formula.form)
+    total = joined(renamed(formula.form, names), named)
     read = {f.variable for f in factors_of(total)}.union(*(own.variables for own in named.values()))
-    kept = {name: own for name, own in named.items() if name in read or name not in absorbed}
+    absorbed = {("log", own.arguments) for own in named.values() if own.function == "xlogx"}
+    kept = {name: own for name, own in named.items() if name in read or own not in absorbed}
     return Formula(total, formula.variables, formula.calls, kept)
 
 
-def _joined(term: Term, named: Applications, absorbed: set[str]) -> Term:
-    powers = tuple(
-        (Sum(tuple(_joined(t, named, absorbed) for t in inner.terms)), exponent)
-        for inner, exponent in term.powers
-    )
+def joined(total: Sum, named: Applications) -> Sum:
+    """The same for one form. The parser asks at each bracket, so that a saved one is kept."""
+    terms = tuple(_joined(term, named) for term in total.terms)
+    return form.add([Sum(terms)]) if len(terms) > 1 and terms != total.terms else Sum(terms)
+
+
+def _joined(term: Term, named: Applications) -> Term:
+    powers = tuple((joined(inner, named), exponent) for inner, exponent in term.powers)
     term = Term(term.coefficient, term.factors, powers)
     for factor in term.factors:
         own, logarithm = named.get(factor.variable), Polynomial.variable(factor.variable)
@@ -48,9 +48,8 @@ def _joined(term: Term, named: Applications, absorbed: set[str]) -> Term:
             continue
         others = Term(term.coefficient, tuple(f for f in term.factors if f is not factor), powers)
         if factor.numerator == logarithm and (rest := _divided(others, own.arguments[0])):
-            absorbed.add(factor.variable)
-            (joined,) = form.multiply([rest, named.apply("xlogx", *own.arguments)]).terms
-            return joined
+            (product,) = form.multiply([rest, named.apply("xlogx", *own.arguments)]).terms
+            return _joined(product, named)
     return term
 
 

@@ -21,6 +21,7 @@ from typing import Any, NoReturn
 from lrdecomp.errors import InputError, TooLargeError, brief
 from lrdecomp.expressions import form, slips
 from lrdecomp.expressions.applications import Applications
+from lrdecomp.expressions.entropies import joined
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Constraint, Formula, in_order, related_to_zero
 from lrdecomp.expressions.lost_poles import with_lost_poles
@@ -209,6 +210,8 @@ class _Parser:
             self.fail(self.token, "log takes one argument; for the base b, write log(u)/log(b)")
         self.finish(self._closing)
         self._closing = outer
+        if self.applied and len(inner.terms) == 1:
+            inner = self.apply(opening, joined, inner, self.applied)
         return self.applied.apply("abs", inner) if opening.text == "|" else inner
 
     def _number(self, token: Token) -> Sum:

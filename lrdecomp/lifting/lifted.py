@@ -94,7 +94,9 @@ class LiftedProblem(LiftedStatement):
 
     @cached_property
     def can_be_relaxed(self) -> bool:
-        """Whether each definition by cases has few enough of them for a polynomial."""
+        """Whether all is polynomial and bounded, with few enough cases in each definition."""
+        if self.has_functions or not self.is_bounded:
+            return False
         counts = (len(d.cases) for d in self.definitions if isinstance(d, ByCases))
         return max(counts, default=0) <= MAX_INTERPOLATED
 

@@ -6,7 +6,9 @@ import dataclasses
 from collections.abc import Iterator
 
 from lrdecomp.decomposition import Ordering
-from lrdecomp.errors import unknown_name
+from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.exact.applied import Applied
+from lrdecomp.expressions.applications import Application
 from lrdecomp.memory import check_memory
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.additions import Plain
@@ -72,6 +74,7 @@ def cost(
         ordering = list(ordering)
     relaxation, without = named_relaxation(relaxation, plain)
     problem = with_ranges(problem)
+    check_moments(problem)
     is_discrete = has_tables(problem)
     if relaxation == CELLS:
         report = cost_of_stages(first_stages(ir_for_cells(problem, ordering, order)))
@@ -129,7 +132,8 @@ def relax(
     Raises
     ------
     InputError
-        The order is too low for the degree, or cells do not apply to this problem or tree.
+        The order is too low for the degree, cells do not apply to this problem or tree, or the
+        problem has a function or may have a pole.
     TooLargeError
         The program does not fit in memory. ``cost`` tells beforehand.
 
@@ -140,6 +144,7 @@ def relax(
     9
     """
     relaxation, without = named_relaxation(relaxation, plain)
+    check_moments(problem)
     if relaxation == CELLS:
         first = first_program(ir := ir_for_cells(problem, ordering, order))
         check_memory("the relaxation on cells", cost_of_stages(first.stages).program_memory)
@@ -157,4 +162,23 @@ def _plan(
     if relaxation not in RELAXATIONS:
         raise unknown_name("relaxation", relaxation, [*RELAXATIONS, CELLS])
     irs = build_irs(with_ranges(problem), ordering, [relaxation], order)
+    check_moments(irs[relaxation])
     return plan(irs[relaxation], relaxation, without)
+
+
+def against_moments(problem: Liftable) -> str | None:
+    """Why it has no relaxation by moments. Only a lifted problem shows a missing range."""
+    if isinstance(problem, Problem):
+        names = (v for v, own in problem.quantities.items() if isinstance(own, Application))
+        return next((f"{brief(name, 60)} is not polynomial" for name in names), None)
+    lifted = as_lifted(problem)
+    for d in lifted.definitions if lifted.has_functions or not lifted.is_bounded else ():
+        if isinstance(d, Applied) or d.variable not in lifted.finite_ranges:
+            cause = "is not polynomial" if isinstance(d, Applied) else "may have a pole"
+            return f"{brief(str(d), 60)} {cause}"
+    return None
+
+
+def check_moments(problem: Liftable) -> None:
+    if isinstance(problem, Liftable) and (cause := against_moments(problem)):
+        raise InputError(f"{cause}, so there is no moment relaxation; solve needs none")

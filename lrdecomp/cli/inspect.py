@@ -15,6 +15,8 @@ from lrdecomp.cli.ordering_flags import add_ordering, read_ordering
 from lrdecomp.cli.subject import Loaded, add_subject, decomposed, listed, read_subject, tree_of
 from lrdecomp.decomposition import CliqueTree, Ordering, lower_bound
 from lrdecomp.decomposition.orderings.search.metered import progress_shown
+from lrdecomp.exact.applied import Applied
+from lrdecomp.exact.printing import abridged
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.notices import warn
 from lrdecomp.problem import Problem
@@ -25,7 +27,7 @@ from lrdecomp.selection.build import build_irs, is_named
 from lrdecomp.solving.first_cells import ir_for_cells
 from lrdecomp.solving.forecast import Forecast, forecast
 from lrdecomp.solving.quotients import build_ir, with_ranges
-from lrdecomp.solving.relaxations import cost
+from lrdecomp.solving.relaxations import against_moments, cost
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +43,9 @@ def run(options: argparse.Namespace) -> int:
     tree, relaxation = tree_of(subject), options.relaxation or "chordal"
     if first is not None and first.relaxation == CELLS:
         relaxation = CELLS
-    report, least = _cost(subject, relaxation, options), lower_bound(tree.graph)
+    obstacle = against_moments(subject) if isinstance(subject, CliqueTreeIR) else None
+    report = None if obstacle else _cost(subject, relaxation, options)
+    least, functions = lower_bound(tree.graph), _functions(subject) if obstacle else []
     if options.json:
         print_json(
             {
@@ -52,7 +56,8 @@ def run(options: argparse.Namespace) -> int:
                 "vertices": len(tree.graph.vertices),
                 "edges": tree.graph.edge_count,
                 "fill": tree.fill_count,
-                "cost": report.to_dict(),
+                "cost": report and report.to_dict(),
+                **({"functions": [*map(str, functions)]} if functions else {}),
                 "bags": listed(tree.graph, tree.bags),
                 "parents": tree.parents,
             }
@@ -64,8 +69,13 @@ def run(options: argparse.Namespace) -> int:
         if relaxation != "dense":
             print(tree, end="\n\n")
             print(f"width {tree.width}, at least {least}; {sizes}, {tree.fill_count:,} fill edges")
-        print(report)
+        print(*abridged(functions), report or f"no moment relaxation: {obstacle}", sep="\n")
     return 0
+
+
+def _functions(subject: CliqueTreeIR | CliqueTree) -> list[Applied]:
+    definitions = subject.lifted.definitions if isinstance(subject, CliqueTreeIR) else ()
+    return [d for d in definitions if isinstance(d, Applied)]
 
 
 @progress_shown()
@@ -83,7 +93,7 @@ def _laid_out(
         # A named ordering may take time, or give another tree each time, so it is not run again.
         ordering = (subject := subject or build_ir(source, ordering)).tree
     first = forecast(source, name or "auto", order, ordering, plain=options.plain)
-    if name == CELLS and first.ir is None:
+    if name == CELLS and first.ir is None and not against_moments(source):
         return ir_for_cells(source, ordering, order), first
     return first.ir or subject or build_ir(source), first
 

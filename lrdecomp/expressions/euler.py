@@ -26,7 +26,11 @@ def with_euler(
     """
     formulas = [objective, *(c.formula for c in constraints)]
     applied = [own for f in formulas for own in f.applied.values()]
-    if all(map(is_lost_pole, applied)) or "e" in declared or all("e" not in f.variables for f in formulas):
+    if (
+        all(map(is_lost_pole, applied))
+        or "e" in declared
+        or all("e" not in f.variables for f in formulas)
+    ):
         return objective, constraints
     forms = [f.form for f in formulas]
     forms += [total for own in applied for total in own.arguments[_is_exponential(own) :]]

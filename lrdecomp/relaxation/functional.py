@@ -98,6 +98,8 @@ class Functional:
         if not isinstance(text, str):
             raise InputError(f"expected a polynomial as text, such as 'x1*x2', got {brief(text)}")
         formula = parse_expression(text)
+        for name in formula.applied:
+            raise InputError(f"{brief(name)} is not polynomial, and has no moment")
         for name in (name for name in formula.variables if name not in self.ranges):
             raise unknown_name("variable", name, self.ranges)
         row = np.zeros(len(self.program.objective))

@@ -29,6 +29,7 @@ from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES, has_tables, tables_of
 from lrdecomp.solving.first_cells import first_stages, ir_for_cells, lazy_ir
 from lrdecomp.solving.quotients import with_ranges
+from lrdecomp.solving.relaxations import against_moments
 
 _HEURISTICS = ("min-degree", "min-fill", "mcs", "best")
 
@@ -54,6 +55,9 @@ def compare(
     lifted = as_lifted(with_ranges(subject)) if isinstance(subject, Liftable) else None
     graph = as_graph(subject) if lifted is None else lifted.graph
     least = lower_bound(graph)  # First, since it imports igraph, which some orderings use.
+    if obstacle := lifted and against_moments(lifted):
+        warn(f"{obstacle}, so each tree is costed as that of a bare graph")
+        relaxation = "chordal"
     source = _source_for_cells(subject, relaxation, max(orders, default=None))
     if relaxation == "auto" or source is not None:
         relaxation, orders = "chordal", orders if source is None else ()
@@ -74,7 +78,7 @@ def compare(
         return build_irs(lifted, ordering, [method], order)[method].tree
 
     def sized(name: str, tree: CliqueTree, seconds: float, order: int | None) -> Candidate:
-        if lifted is None:
+        if lifted is None or obstacle:
             cost = cost_of_tree(tree, relaxation, order, without)
             return Candidate(name, tree, cost, seconds, order=cost.order)
         ir = CliqueTreeIR(lifted, tree)

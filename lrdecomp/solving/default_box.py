@@ -11,6 +11,7 @@ from fractions import Fraction
 from lrdecomp.errors import InputError
 from lrdecomp.exact.ends import OPEN, Ends
 from lrdecomp.exact.open_ranges import Span, span_of
+from lrdecomp.expressions.applications import Application
 from lrdecomp.lifting.lift import lift
 from lrdecomp.points.discrete_search import point_search
 from lrdecomp.polynomials.bases import ON_THE_BOX
@@ -54,7 +55,8 @@ def held_back(
     loose = [name for name, (lower, upper) in spans.items() if lower < -1 or upper > 1]
     if point is None or result.value is None:
         constrained = {name for c in problem.constraints for name in c.formula.variables}
-        return [name for name in loose if name in constrained], False
+        has_domains = any(isinstance(own, Application) for own in problem.quantities.values())
+        return [name for name in loose if has_domains or name in constrained], False
     touching = [name for name in loose if _is_cut_off(point[name], spans[name])]
     if not loose or is_on_box or len(point) > _MAX_VARIABLES:
         return touching, False
@@ -91,7 +93,10 @@ def _is_cut_off(x: float, span: Span) -> bool:
 
 def _sloping(problem: Problem, point: Mapping[str, float], touching: list[str]) -> list[str]:
     """The continuous variables along which the objective improves outwards."""
-    slopes = dict(zip(problem.variables, problem.gradient(point).tolist(), strict=True))
+    try:
+        slopes = dict(zip(problem.variables, problem.gradient(point).tolist(), strict=True))
+    except InputError:  # doubles round an argument out of its function's domain, or overflow
+        return []
     least = _LEAST_SLOPE * max(abs(problem.evaluate(point)), 1)
     sign = -1 if problem.sense == "min" else 1
     return [v for v in touching if v not in problem.domains and sign * slopes[v] * point[v] > least]

@@ -181,4 +181,4 @@ def against_moments(problem: Liftable) -> str | None:
 
 def check_moments(problem: Liftable) -> None:
     if isinstance(problem, Liftable) and (cause := against_moments(problem)):
-        raise InputError(f"{cause}, so there is no moment relaxation; solve needs none")
+        raise InputError(f"{cause}, so there is no moment relaxation")

@@ -27,7 +27,7 @@ from lrdecomp.relaxation.powers import in_monomials
 from lrdecomp.search.ledger import Step
 from lrdecomp.search.trace import Workings
 from lrdecomp.solving.readings import Readings
-from lrdecomp.solving.relaxations import relax
+from lrdecomp.solving.relaxations import check_moments, relax
 from lrdecomp.steering.progress import Milestone
 from lrdecomp.workbench.atoms import Joined
 from lrdecomp.workbench.moments import Moments, moments_at
@@ -278,6 +278,8 @@ class Result:
     @cached_property
     def _solved(self) -> tuple[Functional, DualBound, Floats]:
         if self.relaxed is None:
+            if self.problem is not None:
+                check_moments(self.problem)
             raise InputError("no relaxation was solved; name one, and it always runs")
         return Functional(self.relaxed.dual.program), *self.relaxed
 

@@ -21,6 +21,7 @@ from lrdecomp.relaxation.cost import CELLS, check_order
 from lrdecomp.selection.build import Liftable
 from lrdecomp.selection.comparison import Candidate, Comparison
 from lrdecomp.solving import comparing
+from lrdecomp.solving.relaxations import check_moments
 from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT
 from lrdecomp.sweeps.attempt import WARNINGS
 from lrdecomp.sweeps.executors import JobRunner, open_runner
@@ -112,6 +113,7 @@ def compare(
         return sized()
     if not isinstance(subject, Liftable):
         raise InputError("solve: a bare graph has no objective; give a problem")
+    check_moments(subject)
     named = _several("auto" if backend is None else backend, "backend")
     names = [each if each == "auto" else get_backend(each).name for each in named]
     limit = DEFAULT_TIME_LIMIT if solve_time_limit is None else solve_time_limit

@@ -50,7 +50,7 @@ from lrdecomp.proofs.proved import Proof
 from lrdecomp.proofs.reading import work_budget
 from lrdecomp.proofs.tiles.proof import check_tiles
 from lrdecomp.proofs.unlifting import unlifted
-from lrdecomp.statement import Stated, Statement
+from lrdecomp.statement import Stated, Statement, changed
 
 CERTIFICATE_FORMAT = "lrdecomp-certificate"
 _HEAD_KEYS = ("problem", "claim", "bound")
@@ -108,6 +108,8 @@ def check(subject: Stated, content: Mapping[str, Any]) -> Proof:
 
 def _check_claim(subject: Stated, content: Mapping[str, Any]) -> Proof:
     if "proof" not in content:
+        # Version 1 knew no quantities. A pole that has cancelled is one now, and no bound needs it.
+        subject = changed(subject, quantities={}) if isinstance(subject, Statement) else subject
         content = on_exact_box(subject, content)
     with at("certificate"):
         if content["claim"] not in _CLAIMS:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
 from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape, lifted_shape
 from lrdecomp.decomposition.orderings.registry import takes_option
-from lrdecomp.errors import CheckError, InputError, TooLargeError, brief
+from lrdecomp.errors import CheckError, InputError, InputError, TooLargeError, brief
 from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
@@ -179,7 +179,7 @@ class LazyIR(CliqueTreeIR):
             return chain_of(self._source)
         if isinstance(self._source, Problem) and is_table(objective_definitions(self.lifted)):
             return None  # its proof would lack the definitions, which only a tensor can spare
-        with contextlib.suppress(CheckError, TooLargeError):
+        with contextlib.suppress(CheckError, InputError):  # it is too large, or has a function
             return chain_of_lifted(self.lifted)
         return None
 

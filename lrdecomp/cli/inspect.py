@@ -69,7 +69,7 @@ def run(options: argparse.Namespace) -> int:
         if relaxation != "dense":
             print(tree, end="\n\n")
             print(f"width {tree.width}, at least {least}; {sizes}, {tree.fill_count:,} fill edges")
-        print(*abridged(functions), report or f"no moment relaxation: {obstacle}", sep="\n")
+        print(*abridged(functions), report or f"moments are not costed: {obstacle}", sep="\n")
     return 0
 
 

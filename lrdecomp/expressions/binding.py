@@ -88,6 +88,8 @@ class Binding:
 
     def bound_constraint(self, constraint: _Constraint) -> _Constraint:
         formula = self.bound(constraint.formula)
+        if any(own.function == "xlogx" for own in formula.applied.values()):
+            formula = dataclasses.replace(formula, form=form.add([formula.form]))  # as when read
         is_same = formula is constraint.formula
         return constraint if is_same else dataclasses.replace(constraint, formula=formula)
 

@@ -23,7 +23,7 @@ from lrdecomp.expressions.symbolic import SympyReader, is_sympy
 from lrdecomp.polynomials.box import as_end
 
 END_BITS, _WORKING_BITS = 100, 200
-_NEAR_ONE = Interval(1 - Fraction(1, 2**_WORKING_BITS), Fraction(1))
+_NEAR_ONE = Interval(1 - Fraction(1, 2**_WORKING_BITS), 1 + Fraction(1, 2**_WORKING_BITS))
 """A function's value is only as long as its arguments, and this lengthens them."""
 
 

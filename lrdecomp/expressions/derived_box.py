@@ -16,7 +16,7 @@ from lrdecomp.exact.implied_box import implied_box
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.open_ranges import ends_of_span, inequalities
 from lrdecomp.expressions.constant_ends import END_BITS, constant_spans, span_of
-from lrdecomp.expressions.form import Factor, Sum, add, constant, negate
+from lrdecomp.expressions.form import Factor, Sum, Term, add, constant, negate
 from lrdecomp.expressions.formula import Constraint, Formula
 from lrdecomp.expressions.rewriting import factors_of, multiplied_out
 
@@ -64,7 +64,7 @@ def _without_functions(constraint: Constraint) -> list[Constraint]:
     """What it implies, if only its constant terms have functions, as x ≤ 2π does."""
     if not _reads_functions(f := constraint.formula):
         return [constraint]
-    spans, plain, fixed = constant_spans(f), [], []
+    spans, plain, fixed = constant_spans(f), list[Term](), list[Term]()
     for term in f.form.terms:
         is_fixed = all(own.variable in spans for own in factors_of(Sum((term,))))
         (fixed if is_fixed else plain).append(term)

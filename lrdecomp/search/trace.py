@@ -81,7 +81,9 @@ class Workings(NamedTuple):
     @property
     def trace(self) -> Trace:
         solved = (self.relaxed.dual.program, self.relaxed.moments) if self.relaxed else None
-        return self.on_chain or _lifted_trace(self.ir.lifted.finite_ranges, solved, self.splits or {})
+        return self.on_chain or _lifted_trace(
+            self.ir.lifted.finite_ranges, solved, self.splits or {}
+        )
 
 
 def measures_of(plan: Plan, order: int) -> tuple[Measure, ...]:

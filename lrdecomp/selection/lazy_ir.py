@@ -13,7 +13,7 @@ from typing import NamedTuple
 from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
 from lrdecomp.decomposition.graphs.lifted_graph import LiftedShape, lifted_shape
 from lrdecomp.decomposition.orderings.registry import takes_option
-from lrdecomp.errors import CheckError, InputError, InputError, TooLargeError, brief
+from lrdecomp.errors import CheckError, InputError, TooLargeError, brief
 from lrdecomp.exact.interval import Interval
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula

@@ -167,7 +167,7 @@ def _plan(
 
 
 def against_moments(problem: Liftable) -> str | None:
-    """Why it has no relaxation by moments. Only a lifted problem shows a missing range."""
+    """Why a relaxation by moments cannot hold it. Only a lifted problem shows a missing range."""
     if isinstance(problem, Problem):
         names = (v for v, own in problem.quantities.items() if isinstance(own, Application))
         return next((f"{brief(name, 60)} is not polynomial" for name in names), None)
@@ -181,4 +181,4 @@ def against_moments(problem: Liftable) -> str | None:
 
 def check_moments(problem: Liftable) -> None:
     if isinstance(problem, Liftable) and (cause := against_moments(problem)):
-        raise InputError(f"{cause}, so there is no moment relaxation")
+        raise InputError(f"{cause}, so a relaxation by moments cannot hold it")

@@ -285,7 +285,9 @@ class Result:
 
     @cached_property
     def _joined(self) -> Joined | None:
-        return Joined.of(*self._solved)
+        """Moments know only the range of a function, so their atoms would be no minimisers."""
+        solved = self._solved
+        return None if solved[1].program.plan.ir.lifted.has_functions else Joined.of(*solved)
 
     def certificate(self) -> Certificate:
         """A proof of the bound, or of infeasibility, that ``verify`` checks."""

@@ -9,7 +9,9 @@ from typing import Any
 
 from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.moments.ladder import Ladder
+from lrdecomp.bounds.tables.by_sweep import sweep_order
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.lifting.lift import has_functions
 from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
@@ -108,6 +110,8 @@ class Wishes:
             raise InputError(
                 f"relaxation: {TABLES} needs a problem whose variables are all discrete"
             )
+        if has_functions(ir.subject):
+            return False
         if self.relaxation != "auto" or self.names_solver or not ir.is_discrete:
             return self.relaxation == TABLES
         if getattr(ir.subject, "quantities", None) and self.takes_joint(ir):
@@ -134,10 +138,20 @@ class Wishes:
             return math.inf
         if self.relaxation != "auto" or self.names_solver or ir.is_polynomial:
             return None
+        if len(ir.variables) >= SHARES.long_chain and self.begins_with_joint(ir):
+            return None
         width = ir.tile_tree.tree.width
         if width <= SHARES.narrow:
             return math.inf
         return SHARES.head_start if width <= SHARES.moderate else None
+
+    def takes_sweep(self, ir: LazyIR) -> bool:
+        """Whether tables of intervals are tried, where exact ones cannot be had."""
+        if self.relaxation == TABLES:
+            return True
+        is_open = self.relaxation == "auto" and not (self.names_solver or ir.is_chosen)
+        is_written = is_open and bool(ir.subject.domains) and ir.tensor is None
+        return is_written and sweep_order(ir.lifted) is not None
 
     def takes_cells(self, ir: LazyIR) -> bool:
         if self.relaxation != CELLS:

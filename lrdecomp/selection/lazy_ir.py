@@ -177,6 +177,8 @@ class LazyIR(CliqueTreeIR):
         """The stages of sign·objective, if each state is linear in the one before it."""
         if isinstance(self._source, Problem) and self.tensor is not None:
             return chain_of(self._source)
+        if not self.is_polynomial:
+            return None
         if isinstance(self._source, Problem) and is_table(objective_definitions(self.lifted)):
             return None  # its proof would lack the definitions, which only a tensor can spare
         with contextlib.suppress(CheckError, InputError):  # it is too large, or has a function
@@ -186,7 +188,8 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def joint(self) -> JointForm | None:
         """The same of the objective and the constraints together, unless the tree is no path."""
-        return joint_of(self.lifted) if self._follows_stages else None
+        is_open = self.lifted.has_functions and not self.is_chosen
+        return joint_of(self.lifted) if is_open or self._follows_stages else None
 
     @property
     def is_path(self) -> bool:

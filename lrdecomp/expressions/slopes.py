@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,7 @@ _FUNCTIONS: dict[str, Callable[..., tuple[float, ...]]] = {
 }
 
 
-def with_slopes(function: str, *arguments: float) -> tuple[float, ...]:
+def with_slopes(function: str, *arguments: Any) -> tuple[Any, ...]:
     """Its value, then its derivative by each argument. Arrays will do. No proof rests on this."""
     with np.errstate(all="ignore"):
         return _FUNCTIONS[function](*(np.asarray(u, float) for u in arguments))

@@ -15,6 +15,8 @@ import lrdecomp as lr
 from lrdecomp.files.dispatch import parse_file
 from lrdecomp.files.problem_json import problem_to_json
 from lrdecomp.proofs.fingerprint import fingerprint
+from lrdecomp.sweeps.descriptions import describe_options
+from lrdecomp.sweeps.jobs import make_job
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 X, Y = 0.7, 1.3
@@ -246,6 +248,12 @@ def test_a_saved_problem_is_the_same_problem():
         for copy in (reloaded(problem), pickle.loads(pickle.dumps(problem))):
             assert fingerprint(copy) == fingerprint(problem), problem_to_json(problem)
             assert copy == problem, problem_to_json(problem)
+
+
+def test_a_sweep_tells_problems_apart_by_their_functions():
+    texts = ["sin(x)", "cos(x)", "sin(x) + 0*log(x)", "sin(x) + 0/x", "Sin(x)"]
+    digests = [make_job(0, "", lr.Problem(text), describe_options({})).digest for text in texts]
+    assert (len(set(digests)), digests[-1]) == (4, digests[0])
 
 
 def test_the_samples(tmp_path):

@@ -181,7 +181,7 @@ class LazyIR(CliqueTreeIR):
             return None
         if isinstance(self._source, Problem) and is_table(objective_definitions(self.lifted)):
             return None  # its proof would lack the definitions, which only a tensor can spare
-        with contextlib.suppress(CheckError, InputError):  # it is too large, or has a function
+        with contextlib.suppress(CheckError, TooLargeError):
             return chain_of_lifted(self.lifted)
         return None
 

@@ -113,6 +113,8 @@ def forecast(
     try:
         with Control(False) as control:
             ir, _ = lay_out(problem, ordering, wishes, control)
+            if relaxation == CELLS:
+                wishes.only_tiles(ir)  # which refuses a variable that has no range
             if wishes.takes_tables(ir):
                 with contextlib.suppress(*[TooLargeError] * (relaxation != TABLES)):
                     return _by_tables(

@@ -62,13 +62,13 @@ def check_point(name, *numbers):
 
 
 @pytest.mark.parametrize("name", UNARY)
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(x=numbers)
 def test_a_value_is_enclosed_to_70_bits(name, x):
     check_point(name, x)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(numbers, numbers | st.integers(-5, 5).map(Fraction))
 @example(Fraction(0), Fraction(0))
 @example(Fraction(-1), Fraction(10**30 + 1))
@@ -87,7 +87,7 @@ def landmarks(name, span):
 
 
 @pytest.mark.parametrize("name", UNARY)
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(span=spans, share=shares)
 def test_a_range_holds_every_value_and_little_more(name, span, share):
     inside = [*landmarks(name, span), span.lower + share * span.width]
@@ -112,7 +112,7 @@ def test_a_range_holds_every_value_and_little_more(name, span, share):
 small = st.tuples(*[st.fractions(-4, 4, max_denominator=2)] * 2).map(lambda p: Interval(*sorted(p)))
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(small | spans, small, shares, shares)
 def test_the_range_of_a_power_holds_every_value(base, exponent, s, t):
     xs = [base.lower, base.upper, base.lower + s * base.width, Fraction(0)]

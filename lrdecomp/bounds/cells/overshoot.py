@@ -7,8 +7,8 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.cells.reading import Reading
 from lrdecomp.bounds.cuts import cuts_at
-from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
 from lrdecomp.proofs.frozen.chain.dual import all_kept
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
 
 _OVERSHOOT = 0.02
 """The share of a radius by which controls may widen a range. Such shares compound along a chain."""

@@ -21,8 +21,8 @@ from lrdecomp.proofs.counts import Counts
 from lrdecomp.proofs.frozen.chain.balls import Norms
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, MAX_CHAIN_BITS, Chain, Frame, FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState, whole
-from lrdecomp.proofs.frozen.chain.dual import Dual
 from lrdecomp.proofs.frozen.chain.enclosed import Enclosed
+from lrdecomp.proofs.frozen.chain.dual import Dual
 from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, chain_of_parts
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
 from lrdecomp.proofs.frozen.chain.intervals import Backwards, Forwards

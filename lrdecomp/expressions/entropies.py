@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from lrdecomp.exact.enclosure import collect
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions import form
 from lrdecomp.expressions.applications import Applications
 from lrdecomp.expressions.form import Factor, Sum, Term
 from lrdecomp.expressions.formula import Formula
-from lrdecomp.expressions.rewriting import factors_of, multiplied_out, renamed
+from lrdecomp.expressions.rewriting import exact_quotient, factors_of, multiplied_out, renamed
 
 
 def with_entropies(formula: Formula) -> Formula:
@@ -22,26 +21,26 @@ def with_entropies(formula: Formula) -> Formula:
     """
     if not any(own.function == "log" for own in formula.applied.values()):
         return formula
-    named, names, absorbed = Applications(), dict[str, str](), set[str]()
-
-    def rewritten(total: Sum) -> Sum:
-        terms = [_joined(term, named, absorbed) for term in renamed(total, names).terms]
-        return Sum(tuple(terms))
-
+    named, names = Applications(), dict[str, str]()
     for name, (function, arguments) in formula.applied.items():
-        (factor,) = factors_of(named.apply(function, *map(rewritten, arguments)))
+        rewritten = (joined(renamed(total, names), named) for total in arguments)
+        (factor,) = factors_of(named.apply(function, *rewritten))
         names[name] = factor.variable
-    total = rewritten(formula.form)
+    total = joined(renamed(formula.form, names), named)
     read = {f.variable for f in factors_of(total)}.union(*(own.variables for own in named.values()))
-    kept = {name: own for name, own in named.items() if name in read or name not in absorbed}
+    absorbed = {("log", own.arguments) for own in named.values() if own.function == "xlogx"}
+    kept = {name: own for name, own in named.items() if name in read or own not in absorbed}
     return Formula(total, formula.variables, formula.calls, kept)
 
 
-def _joined(term: Term, named: Applications, absorbed: set[str]) -> Term:
-    powers = tuple(
-        (Sum(tuple(_joined(t, named, absorbed) for t in inner.terms)), exponent)
-        for inner, exponent in term.powers
-    )
+def joined(total: Sum, named: Applications) -> Sum:
+    """The same for one form. The parser asks at each bracket, so that a saved one is kept."""
+    terms = tuple(_joined(term, named) for term in total.terms)
+    return form.add([Sum(terms)]) if len(terms) > 1 and terms != total.terms else Sum(terms)
+
+
+def _joined(term: Term, named: Applications) -> Term:
+    powers = tuple((joined(inner, named), exponent) for inner, exponent in term.powers)
     term = Term(term.coefficient, term.factors, powers)
     for factor in term.factors:
         own, logarithm = named.get(factor.variable), Polynomial.variable(factor.variable)
@@ -49,9 +48,8 @@ def _joined(term: Term, named: Applications, absorbed: set[str]) -> Term:
             continue
         others = Term(term.coefficient, tuple(f for f in term.factors if f is not factor), powers)
         if factor.numerator == logarithm and (rest := _divided(others, own.arguments[0])):
-            absorbed.add(factor.variable)
-            (joined,) = form.multiply([rest, named.apply("xlogx", *own.arguments)]).terms
-            return joined
+            (product,) = form.multiply([rest, named.apply("xlogx", *own.arguments)]).terms
+            return _joined(product, named)
     return term
 
 
@@ -60,7 +58,7 @@ def _divided(term: Term, total: Sum) -> Sum | None:
     if (u := multiplied_out(total)) is None or not u.degree:
         return None
     for i, f in enumerate(term.factors):
-        if u.variables == (f.variable,) and (lowered := _quotient(f.numerator, u, f.variable)):
+        if u.variables == (f.variable,) and (lowered := exact_quotient(f.numerator, u, f.variable)):
             scale, kept = Fraction(1), [Factor(f.variable, lowered, f.denominator)]
             if not lowered.degree and f.denominator is None:
                 scale, kept = lowered.constant_term, []
@@ -74,13 +72,3 @@ def _divided(term: Term, total: Sum) -> Sum | None:
                 powers = (*term.powers[:i], *left, *term.powers[i + 1 :])
                 return Sum((Term(scale * term.coefficient, term.factors, powers),))
     return None
-
-
-def _quotient(p: Polynomial, u: Polynomial, name: str) -> Polynomial | None:
-    """Of two polynomials in one variable, if nothing remains."""
-    leading, terms = Fraction(collect(u, name)[()][-1], u.denominator), []
-    while p and p.degree >= u.degree:
-        top = Fraction(collect(p, name)[()][-1], p.denominator) / leading
-        terms.append(Polynomial.constant(top) * Polynomial.variable(name) ** (p.degree - u.degree))
-        p -= terms[-1] * u
-    return None if p else Polynomial.sum(terms)

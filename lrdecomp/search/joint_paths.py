@@ -11,10 +11,12 @@ from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.counts.by_counts import ByCounts
 from lrdecomp.bounds.cuts import first_cuts
 from lrdecomp.bounds.intervals.on_paths import PathIntervals
-from lrdecomp.bounds.joint_aim import JointAim
-from lrdecomp.bounds.path import PathPiece
+from lrdecomp.bounds.joint_aim import AtomAim, JointAim
+from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence
+from lrdecomp.exact.applied import Applied
+from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.budget_beam import budget_starts
 from lrdecomp.points.samples import Samples, sample
 from lrdecomp.points.tuning import POINTS
@@ -22,6 +24,8 @@ from lrdecomp.polynomials.numerators import to_floats
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import whole
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
+from lrdecomp.proofs.frozen.chain.enclosed import Enclosed
+from lrdecomp.proofs.frozen.chain.intervals import Backwards
 from lrdecomp.proofs.joint_chain import joint_chain
 from lrdecomp.proofs.joint_proof import feasible_part
 from lrdecomp.relaxation.backend import Backend
@@ -34,14 +38,20 @@ from lrdecomp.search.frames import (
 )
 from lrdecomp.search.memory import check_room
 from lrdecomp.search.paths import Paths
-from lrdecomp.search.start import BITS, turned
+from lrdecomp.search.start import BITS, Start, turned
 from lrdecomp.search.tuning import BOXES, FRAMES
+from lrdecomp.selection.joint import is_coupled
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
+
+_MANY_LEFT = 0.8
 
 
 def is_fitted(ir: LazyIR) -> bool:
     """Whether the objective is like a fitted model or a table, which boxes bound poorly. They do
-    well on short formulas, and on products of a low degree."""
+    well on short formulas, and on products of a low degree. With functions: whether it has
+    many variables, and a product, a function or a constraint ties most of them together."""
+    if ir.tensor is None and ir.lifted.has_functions:
+        return len(ir.variables) >= BOXES.long_chain and is_coupled(ir.lifted)
     if ir.form is not None and len(ir.variables) < BOXES.long_chain:
         return False
     if (chain := ir.chain) is None:
@@ -56,14 +66,16 @@ class JointPaths(Paths):
         self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool, only_cells: bool
     ) -> None:
         assert ir.joint is not None
-        chain, self._freed, is_ratio = ir.joint
+        chain, self._freed, is_ratio, self._lifted = ir.joint
         if is_ratio:
             assert task.goal.enclosure is not None
             cutoff = task.goal.cutoff
             self._level = task.goal.enclosure.upper if cutoff is None else cutoff
-            chain = joint_chain(ir.lifted, self._freed, self._level)
+            chain = joint_chain(self._lifted, self._freed, self._level)
         super().__init__(task, ir, backend, must_solve, only_cells, chain)
         self._counts: ByCounts | None = None
+        functions = (d for d in self._lifted.definitions if isinstance(d, Applied))
+        self._is_partial = not all(d.is_defined(self._lifted.ranges) for d in functions)
 
     @property
     def leads(self) -> bool:
@@ -80,6 +92,9 @@ class JointPaths(Paths):
             framed = turned(stored, principal_frame(stored, last_spreads(stored))) or stored
             if other := turned(framed, comoving_frame(framed)):
                 framed = min(framed, other, key=lambda each: rough_enclosure(each).width)
+            if chain.atoms is not None:  # a formula's own states keep their signs
+                gain = rough_enclosure(framed).width * FRAMES.clearly_tighter
+                framed = framed if gain < rough_enclosure(stored).width else stored
             self._framed, self._first = framed, first_cuts(chain)
         with control.phase("narrow"):
             piece, spreads = whole(framed, *self._first), last_spreads(framed)
@@ -92,11 +107,36 @@ class JointPaths(Paths):
             root.is_void = True
             return []
         with control.phase("point"):
-            self._look(aim)
+            if chain.atoms is None or self._ir.is_constrained:
+                self._look(aim)
         with control.phase("narrow"):
             leaf = PathPiece(feasible, root, level=self._level)
             self._intervals = PathIntervals(aim, leaf, False)
             return self._intervals.first(leaf)
+
+    def _aim_of(self, begun: Start, judge: LiftedProblem | None) -> Aim:
+        if self._chain.atoms is None:
+            return super()._aim_of(begun, judge)
+        piece, lifted = begun.piece, self._ir.lifted
+        return AtomAim(
+            self._task, piece.framed, lifted, piece.enclosure.upper, begun.points, begun.size
+        )
+
+    def prepared(self, leaf: PathPiece) -> tuple[list[PathPiece], list[PathPiece]]:
+        """Atoms are enclosed for as long as that drops many cells."""
+        if self._chain.atoms is None or not (leaf.is_whole or self._is_partial):
+            return super().prepared(leaf)
+        with self._task.control.phase("narrow"):
+            left = leaf.take(Enclosed())
+        left, worse = super().prepared(left[0]) if left else ([], [])
+        with self._task.control.phase("narrow"):
+            while left and not self._task.control.stop():
+                count = len(left[0].piece.cells)
+                left = left[0].take(Backwards(self._chain.n))
+                left = left and left[0].take(Enclosed())
+                if left and len(left[0].piece.cells) > _MANY_LEFT * count:
+                    break
+        return left, worse
 
     def _look(self, aim: JointAim) -> None:
         """The first suffix is the mean stage, and each later one the best point of the last."""
@@ -116,4 +156,4 @@ class JointPaths(Paths):
     def evidence(self, steps: Sequence[ChainStep | None], splits: int) -> ChainEvidence:
         framed, ir = self._framed, self._ir
         parts = (framed.frame, framed.bits, self._first, steps, splits)
-        return ChainEvidence(ir.subject, ir.lifted, *parts, self._freed, self._level)
+        return ChainEvidence(ir.subject, self._lifted, *parts, self._freed, self._level)

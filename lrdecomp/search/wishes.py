@@ -139,6 +139,8 @@ class Wishes:
             return math.inf
         if self.relaxation != "auto" or self.names_solver or ir.is_polynomial:
             return None
+        if len(ir.variables) >= SHARES.long_chain and self.begins_with_joint(ir):
+            return None
         width = ir.tile_tree.tree.width
         if width <= SHARES.narrow:
             return math.inf
@@ -174,13 +176,20 @@ class Wishes:
 
     def takes_joint(self, ir: LazyIR) -> bool:
         """Whether cells may carry the constraints, or the quotients and powers of a chain."""
+        return self._may_join(ir) and ir.joint is not None
+
+    def _may_join(self, ir: LazyIR) -> bool:
         is_open = self.relaxation == CELLS or (self.relaxation, self.order) == ("auto", None)
         is_needed = ir.is_constrained or ir.chain is None
-        return is_open and is_needed and not self.is_exported and ir.joint is not None
+        return is_open and is_needed and not self.is_exported
 
     def begins_with_joint(self, ir: LazyIR) -> bool:
         """Whether those cells go before any search on boxes."""
-        return self.takes_joint(ir) and (self.relaxation == CELLS or is_fitted(ir))
+        return (
+            self._may_join(ir)
+            and (self.relaxation == CELLS or is_fitted(ir))
+            and self.takes_joint(ir)
+        )
 
     def takes_ridge(self, ir: LazyIR) -> bool:
         """Whether one measure on all the variables of a ratio or a chain may have a share."""

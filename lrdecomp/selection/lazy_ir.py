@@ -188,7 +188,8 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def joint(self) -> JointForm | None:
         """The same of the objective and the constraints together, unless the tree is no path."""
-        return joint_of(self.lifted) if self.is_polynomial and self._follows_stages else None
+        is_open = self.lifted.has_functions and not self.is_chosen
+        return joint_of(self.lifted) if is_open or self._follows_stages else None
 
     @property
     def is_path(self) -> bool:

@@ -12,7 +12,7 @@ from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.bounds.tables.by_sweep import sweep_order
 from lrdecomp.errors import InputError, brief, unknown_name
 from lrdecomp.lifting.lift import has_functions
-from lrdecomp.proofs.joint_chain import ratio_of
+from lrdecomp.proofs.frozen.chain.joint_chain import ratio_of
 from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
@@ -139,7 +139,7 @@ class Wishes:
             return math.inf
         if self.relaxation != "auto" or self.names_solver or ir.is_polynomial:
             return None
-        if len(ir.variables) >= SHARES.long_chain and self.begins_with_joint(ir):
+        if self.begins_with_joint(ir):
             return None
         width = ir.tile_tree.tree.width
         if width <= SHARES.narrow:
@@ -162,6 +162,11 @@ class Wishes:
             return self.relaxation == "auto" and self.order is None and ByCells.applies(ir)
         if ir.chain is None and self.takes_joint(ir):
             return False
+        if ir.chain is None and not ir.is_polynomial:
+            raise InputError(
+                f"relaxation: {CELLS} needs functions that are bounded, each of one variable or of "
+                "one of a few sums, and no ordering but stage; name no relaxation"
+            )
         if ir.chain is None:
             raise InputError(
                 f"relaxation: {CELLS} needs an objective that is a sum of products of polynomials, "

@@ -15,8 +15,9 @@ from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
+from lrdecomp.lifting.ranges import propagate
 from lrdecomp.proofs.frozen.chain.homes import CONSTANT, WIDE, Homes
-from lrdecomp.proofs.joint_chain import JointChain, joint_chain, ratio_of
+from lrdecomp.proofs.frozen.chain.joint_chain import JointChain, joint_chain, ratio_of
 
 _MOST_FREED = 8
 """Each adds up to three entries to the last states, and a stage that may need splits."""
@@ -65,7 +66,7 @@ def is_coupled(lifted: LiftedProblem) -> bool:
 def _with_functions(lifted: LiftedProblem) -> JointForm | None:
     """Variables are freed one by one, since each may give others a home."""
     freed: list[str] = []
-    with contextlib.suppress(CheckError, TooLargeError):
+    with contextlib.suppress(CheckError, TooLargeError, ZeroDivisionError):
         while len(freed) <= _MOST_FREED:
             ratio = ratio_of(lifted)
             homes, obstacle = _first_obstacle(lifted, freed, ratio)
@@ -82,27 +83,31 @@ def _with_functions(lifted: LiftedProblem) -> JointForm | None:
 def _first_obstacle(
     lifted: LiftedProblem, freed: list[str], ratio: Definition | None
 ) -> tuple[Homes, Applied | str | None]:
-    """A function of several stages, or a variable to free. A product of exponentials keeps its
-    form under any power."""
-    homes, exponentials = Homes([*lifted.originals, *freed], lifted.ranges), set()
+    """A function of several stages, or a variable to free. An exponential stays a product,
+    unless it multiplies a sum or a function of one: the ranges of such states do not narrow one
+    another."""
+    homes, exponentials = Homes([*lifted.originals, *freed], lifted.ranges), dict[str, Applied]()
 
-    def nonlinear(polynomials: Iterable[Polynomial]) -> str | None:
+    def nonlinear(polynomials: Iterable[Polynomial]) -> Applied | str | None:
         for term in (term for p in polynomials for term in p.numerators):
-            wide = (pair for pair in term if homes.stages.get(pair[0]) == WIDE)
+            wide = [pair for pair in term if homes.stages.get(pair[0]) == WIDE]
             powers = sorted((k, v) for v, k in wide if v not in exponentials)
             if sum(k for k, _ in powers) > 1:
                 return powers[-1][1]
+            is_outer = any(homes.stages.get(v, 0) >= len(lifted.originals) for v, _ in term)
+            if (powers or is_outer) and len(powers) < len(wide):
+                return next(exponentials[v] for v, _ in wide if v in exponentials)
         return None
 
     for d in lifted.definitions:
         if homes.lacks(d):
-            return homes, ratio and ratio.variable
+            return homes, None if ratio is None else ratio.variable
         if not isinstance(d, Applied) and (name := nonlinear(d.parts)):
             return homes, name
         if d.variable not in freed and not homes.take(d) and d is not ratio:
             return homes, d if isinstance(d, Applied) else d.variable
         if isinstance(d, Applied):
-            exponentials.add(d.variable)
+            exponentials[d.variable] = d
     constraints = (*lifted.equalities, *lifted.inequalities)
     if (
         ratio
@@ -125,13 +130,13 @@ def _with_argument(lifted: LiftedProblem, d: Applied, homes: Homes) -> tuple[Lif
     (body,) = varying
     definitions = [*lifted.definitions]
     place, variable = definitions.index(d), Polynomial.variable(name)
-    definitions.insert(place, inner := Definition(name, d.inputs, body))
+    definitions.insert(place, Definition(name, d.inputs, body))
     for k, other in enumerate(definitions):
         if k > place and isinstance(other, Applied) and body in other.arguments:
             arguments = [variable if p == body else p for p in other.arguments]
             inputs = tuple({v: None for p in arguments for v in p.variables})
             definitions[k] = Applied(other.variable, inputs, other.function, arguments)
-    ranges = {**lifted.ranges, name: inner.enclose(lifted.ranges)}
+    ranges = propagate(lifted.intervals, definitions)  # those that a proof can retrace
     return dataclasses.replace(lifted, ranges=ranges, definitions=tuple(definitions)), name
 
 

@@ -26,7 +26,7 @@ from lrdecomp.search.rivals import Rivals
 from lrdecomp.search.swept import Swept
 from lrdecomp.search.tuning import BOXES
 from lrdecomp.search.whole_tables import WholeTables
-from lrdecomp.search.whole_tiles import WholeTiles
+from lrdecomp.search.whole_tiles import TileShare
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
@@ -34,7 +34,7 @@ from lrdecomp.selection.table_trees import TABLES
 _Answer = TypeVar("_Answer")
 
 _MORE_TIME = "allow more time, or accept a larger tol"
-_BESIDE_A_POLE = "no bound holds beside a point where the objective is undefined; narrow the box"
+
 
 
 class Schedule:
@@ -47,10 +47,8 @@ class Schedule:
         self._goal, self._control, self._hunt = search.goal, search.control, search.hunt
         self._must_run = wishes.must_run(search.ir)
         self._paths: Frontier[Paths] | None = None
-        self._tiles: Frontier[WholeTiles] | None = None
-        self._tiles_work = 0.0
         self._rivals, self._spare = Rivals(search.goal), BOXES.sharpening
-        self._ridge = RidgeShare(search, wishes)
+        self._ridge, self._tiles = RidgeShare(search, wishes), TileShare(search, wishes)
         self._coming: Rung | None = None
         """The quickest relaxation left, when that was last asked."""
         self._is_cut_short, self._has_joint_waiting = True, False
@@ -98,34 +96,14 @@ class Schedule:
         return False
 
     def _by_tiles(self) -> bool:
-        """For the work that they have to themselves. True if they close the gap."""
-        search, control = self._search, self._control
-        if (work := self._ask(self._wishes.tiles_work)) is None:
+        """For the work that they have to themselves. True if nothing else is to run."""
+        if not self._tiles.begin(self._ask(self._wishes.tiles_work)):
             return False
-        self._tiles_work = work
-        with control.phase("ir"):
-            lifted = control.within(lambda: search.ir.lifted)
-        self._hunt.begin(lifted)
-        self._tiles = search.open(WholeTiles(search.task, search.ir))
-        control.deadline = self._time_limit
-        while not control.stop() and self._move_tiles():
+        self._control.deadline = self._time_limit
+        while not self._control.stop() and self._tiles.take_turn(0):
             pass
-        self._is_cut_short = control.stop()
+        self._is_cut_short = self._control.stop()
         return self._goal.is_reached or self._is_cut_short
-
-    def _move_tiles(self, others: float = 0.0) -> bool:
-        """False unless they are due, after so much work of the ``others``."""
-        tiles, goal, hunt = self._tiles, self._goal, self._hunt
-        if tiles is None or tiles.obstacle is not None or goal.infeasible:
-            return False
-        if goal.is_sharp(goal.lower) or tiles.kind.work > self._tiles_work + others:
-            return False
-        hunt.bound_work = max(hunt.bound_work, BOXES.cells_credit * tiles.kind.work)
-        if (self._search.ir.is_constrained or tiles.kind.work > BOXES.cells_work) and hunt.is_due():
-            hunt.advance()
-        else:
-            self._search.advance(tiles)
-        return True
 
     def _by_sweep(self) -> bool:
         search, is_named = self._search, self._wishes.relaxation == TABLES
@@ -194,7 +172,7 @@ class Schedule:
             hunt.bound_work = BOXES.cells_credit * paths.kind.work
             if paths.kind.aim.pulls is not None and hunt.is_due():
                 hunt.advance()
-            elif not self._ridge.take_turn(paths.kind.work):
+            elif not any(share.take_turn(paths.kind.work) for share in (self._ridge, self._tiles)):
                 self._search.advance(paths)
                 control.deadline = self._time_limit
             if control.stop():
@@ -247,7 +225,7 @@ class Schedule:
             return True
         if self._goal.is_reached:
             return self._refine()
-        if self._move_tiles(rivals.work):
+        if self._tiles.take_turn(rivals.work):
             return True
         is_stale = self._paths is not None and self._paths.kind.is_stale
         if is_stale or (self._has_joint_waiting and rivals.work > BOXES.cells_work):
@@ -278,7 +256,7 @@ class Schedule:
         elif rung and rung.fits and rivals.work + rung.estimate.seconds < self._time_limit:
             self._take(ladder, rung)
         else:
-            return self._move_tiles(math.inf)
+            return self._tiles.take_turn(math.inf)
         return True
 
     def _refine(self) -> bool:
@@ -326,9 +304,8 @@ class Schedule:
             return _MORE_TIME
         if self._paths is not None and self._paths.kind.aim.is_feasible:
             return self._paths.obstacle or "the gap is down to rounding; accept a larger tol"
-        if self._tiles is not None and self._tiles.obstacle is not None:
-            is_pole = self._tiles.bound == -math.inf
-            return _BESIDE_A_POLE if is_pole else self._tiles.obstacle
+        if self._tiles.obstacle is not None:
+            return self._tiles.obstacle
         if rivals.obstacle is not None:
             return rivals.obstacle
         kind = None if self._search.ledger.best is None else self._search.ledger.best.frontier.kind

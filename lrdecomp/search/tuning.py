@@ -118,10 +118,13 @@ class _Shares:
     """What tiles get of a problem with functions, by the width of its original variables' tree."""
 
     narrow: int = 3
-    """Up to this width, all the work."""
+    """Up to this width and with no constraint, all the work."""
     moderate: int = 11
-    head_start: float = 4.0
-    """Up to that, so many predicted seconds; and then as much as the search on boxes."""
+    head_start: float = 3.0
+    constrained_start: float = 0.5
+    """Up to that width, so many predicted seconds; or so many if there are constraints."""
+    late: float = 4.0
+    """A narrow polynomial gets tiles too, once other searches have had this much."""
 
 
 SHARES = _Shares()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,9 +11,15 @@ from lrdecomp.bounds.tiles.by_tiles import ByTiles, TilePiece
 from lrdecomp.bounds.way import Attempt, Branch, Task
 from lrdecomp.certificates.tile_evidence import TileEvidence, TileStep
 from lrdecomp.proofs.tiles.layout import Layout
+from lrdecomp.search.driver import Search
+from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.trace import Workings
+from lrdecomp.search.tuning import BOXES, SHARES
+from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.tile_trees import TILES
+
+_BESIDE_A_POLE = "no bound holds beside a point where the objective is undefined; narrow the box"
 
 
 class WholeTiles:
@@ -45,3 +52,50 @@ class WholeTiles:
 
     def workings(self, steps: Sequence[TileStep | None]) -> Workings:
         return Workings(self._ir, own_tree=self._ir.tile_tree.tree)
+
+
+class TileShare:
+    """Tiles have a head start, or join late. Then they get as much work as the other searches."""
+
+    def __init__(self, search: Search, wishes: Wishes) -> None:
+        self._search, self._wishes = search, wishes
+        self._frontier: Frontier[WholeTiles] | None = None
+        self._head_start, self._may_join = 0.0, True
+
+    @property
+    def obstacle(self) -> str | None:
+        if (frontier := self._frontier) is None or frontier.obstacle is None:
+            return None
+        return _BESIDE_A_POLE if frontier.bound == -math.inf else frontier.obstacle
+
+    def begin(self, head_start: float | None) -> bool:
+        """With their first bound, unless they have no head start."""
+        if head_start is not None:
+            search, self._head_start = self._search, head_start
+            with search.control.phase("ir"):
+                lifted = search.control.within(lambda: search.ir.lifted)
+            search.hunt.begin(lifted)
+            self._frontier = search.open(WholeTiles(search.task, search.ir))
+        return head_start is not None
+
+    def take_turn(self, others: float) -> bool:
+        """Make one move, if it is due beside so much work of the others."""
+        search, frontier = self._search, self._frontier
+        goal, hunt, control = search.goal, search.hunt, search.control
+        if goal.infeasible or goal.is_sharp(goal.lower):
+            return False
+        if frontier is None and self._may_join and others >= SHARES.late and not goal.is_reached:
+            self._may_join = False
+            with control.phase("plan"):
+                joins = control.within(lambda: self._wishes.tiles_join(search.ir))
+            return self.begin(-SHARES.late if joins else None)
+        if frontier is None or frontier.obstacle is not None:
+            return False
+        if (work := frontier.kind.work) > self._head_start + others:
+            return False
+        hunt.bound_work = max(hunt.bound_work, BOXES.cells_credit * work)
+        if (search.ir.is_constrained or work > BOXES.cells_work) and hunt.is_due():
+            hunt.advance()
+        else:
+            search.advance(frontier)
+        return True

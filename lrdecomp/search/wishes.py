@@ -142,9 +142,17 @@ class Wishes:
         if self.begins_with_joint(ir):
             return None
         width = ir.tile_tree.tree.width
-        if width <= SHARES.narrow:
-            return math.inf
-        return SHARES.head_start if width <= SHARES.moderate else None
+        if width > SHARES.moderate:
+            return None
+        if ir.is_constrained:
+            return SHARES.constrained_start
+        return math.inf if width <= SHARES.narrow else SHARES.head_start
+
+    def tiles_join(self, ir: LazyIR) -> bool:
+        """Whether they get a share later, once other searches have left a gap."""
+        is_written = ir.tensor is None and not getattr(ir.subject, "models", None)
+        is_open = self.relaxation == "auto" and self.order is None
+        return is_open and is_written and ir.tile_tree.tree.width <= SHARES.narrow
 
     def takes_sweep(self, ir: LazyIR) -> bool:
         """Whether tables of intervals are tried, where exact ones cannot be had."""

@@ -27,7 +27,7 @@ from lrdecomp.relaxation.powers import in_monomials
 from lrdecomp.search.ledger import Step
 from lrdecomp.search.trace import Workings
 from lrdecomp.solving.readings import Readings
-from lrdecomp.solving.relaxations import relax
+from lrdecomp.solving.relaxations import check_moments, relax
 from lrdecomp.steering.progress import Milestone
 from lrdecomp.workbench.atoms import Joined
 from lrdecomp.workbench.moments import Moments, moments_at
@@ -279,12 +279,16 @@ class Result:
     @cached_property
     def _solved(self) -> tuple[Functional, DualBound, Floats]:
         if self.relaxed is None:
+            if self.problem is not None:
+                check_moments(self.problem)
             raise InputError("no relaxation was solved; name one, and it always runs")
         return Functional(self.relaxed.dual.program), *self.relaxed
 
     @cached_property
     def _joined(self) -> Joined | None:
-        return Joined.of(*self._solved)
+        """Moments know only the range of a function, so their atoms would be no minimisers."""
+        solved = self._solved
+        return None if solved[1].program.plan.ir.lifted.has_functions else Joined.of(*solved)
 
     def certificate(self) -> Certificate:
         """A proof of the bound, or of infeasibility, that ``verify`` checks."""

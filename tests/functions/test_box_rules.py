@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import lrdecomp as lr
-from lrdecomp.bounds.linear.lines import Lines
+from lrdecomp.bounds.linear.lines import FunctionLines
 from lrdecomp.certificates.certificate import Certificate
 from lrdecomp.errors import CheckError, InputError
 from lrdecomp.exact.applied import Applied
@@ -94,7 +94,7 @@ def test_lines_are_confirmed_and_err_by_the_square_of_the_width(name):
     arguments = [Polynomial.variable("x"), Polynomial.constant(Fraction(3, 2))]
     definition = Applied("t", ("x",), name, arguments[: 1 + (name == "pow")])
     for width in (0.5, 0.005):
-        lines = Lines([definition], {"x": Interval.of(0.5, 0.5 + width)}, 1e9)
+        lines = FunctionLines([definition], {"x": Interval.of(0.5, 0.5 + width)}, 1e9)
         assert all(map(lines.is_proved, range(len(lines.lines))))
         x = np.linspace(0.5, 0.5 + width, 50)
         values = with_slopes(name, *(x, 1.5)[: len(definition.arguments)])[0]
@@ -157,6 +157,7 @@ def test_a_named_relaxation_takes_a_function_as_its_range(relaxation):
         ("x + y", (0, None), ["y == log(1 + x)", "y <= 2"], (0, math.e**2 - 1)),
         ("x", (None, None), ["abs(x - 1)^1.5 <= 8"], (-3, 5)),
         ("x", (None, None), ["2^x >= 4", "x*log(x) <= 3*log(3)"], (2, 3)),
+        ("log(y)/x", (0, 1), ["y + z == 1", "x == 0.25*y + 0.5*z"], (0.25, 0.5)),
         ("log(x - 1)^2", (-5, 5), [], (1, 5)),
     ],
 )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Floats
+from lrdecomp.arrays import Booleans, Floats
 from lrdecomp.bounds.way import Branch, Task
 from lrdecomp.exact.integers import bit_lengths
 from lrdecomp.lifting.lifted import LiftedProblem
@@ -18,7 +18,6 @@ from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.proofs.frozen.chain.pairs import Pairs
 from lrdecomp.proofs.lifted.piece import Bound
-from lrdecomp.relaxation.chain_program import Booleans
 from lrdecomp.steering.goal import CUTOFF_SHARE
 
 HUGE = 1e50

@@ -9,13 +9,13 @@ from typing import Any
 from lrdecomp.lifting.encoding import encode_parts
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.proofs.tiles.proof import FIRST_PLACE
-from lrdecomp.proofs.tiles.tiling import Moves
+from lrdecomp.proofs.tiles.tiling import TileMoves
 
 TileStep = list[list[str]]
 """As in a certificate."""
 
 
-def encode_moves(moves: Sequence[Moves]) -> TileStep:
+def encode_moves(moves: Sequence[TileMoves]) -> TileStep:
     return [
         [(places + FIRST_PLACE).astype("<u4").tobytes().decode("utf-32-le") for places in own]
         for own in moves

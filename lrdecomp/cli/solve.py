@@ -17,6 +17,7 @@ from lrdecomp.cli.arguments import add_json, add_solve_options, print_json, solv
 from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 from lrdecomp.errors import LrdecompError
 from lrdecomp.notices import warn
+from lrdecomp.selection.tile_trees import TILES
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import Unread, solve
 
@@ -68,7 +69,9 @@ def run(options: argparse.Namespace) -> int:
 
 def _solver_failed(result: Result) -> bool:
     """Whether it gave nothing, and not for want of time."""
-    failures = any(step.solver_status != "stopped" for step in result.steps)
+    failures = any(
+        step.solver_status != "stopped" and step.relaxation != TILES for step in result.steps
+    )
     return failures and result.relaxation is None and result.status == "bounded"
 
 

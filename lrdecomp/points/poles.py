@@ -47,7 +47,7 @@ _BOUNDED = ("sin", "cos", "atan", "tanh")
 _SHOWN = 8
 """The coordinates that a message lists."""
 
-Point = dict[str, Fraction]
+Coordinates = dict[str, Fraction]
 
 
 class _Pole(NamedTuple):
@@ -127,7 +127,7 @@ class _Search:
         if self._left < 0 or self._stop():
             raise _Spent
 
-    def nearest(self, x: Point) -> list[_Pole]:
+    def nearest(self, x: Coordinates) -> list[_Pole]:
         with contextlib.suppress(ZeroDivisionError):
             at = Balls(self.flint, x, self.definitions.values())
             gaps = {pole: float(abs(self.flint.arb(at.value(pole.zero)))) for pole in self.poles}
@@ -138,7 +138,7 @@ class _Search:
 class _Approach:
     """To one pole from one start. Only what that zero or a constraint reads is moved."""
 
-    def __init__(self, search: _Search, pole: _Pole, start: Point) -> None:
+    def __init__(self, search: _Search, pole: _Pole, start: Coordinates) -> None:
         self._search, self._pole, self._start = search, pole, start
         self._lifted = lifted = search.lifted
         self._arb = search.flint.arb
@@ -209,7 +209,7 @@ class _Approach:
             raise ZeroDivisionError
         return there
 
-    def _repaired(self, point: Point, depth: float) -> Balls:
+    def _repaired(self, point: Coordinates, depth: float) -> Balls:
         """Inequalities hold exactly, and equalities to far more bits than the pole is near."""
         count, last = len(self._lifted.equalities), None
         allowed = self._arb(2) ** -min(int(4 * depth) + 200, _BITS - 400)
@@ -226,14 +226,14 @@ class _Approach:
             point, last = self._moved(at, self._step(at, is_repair=True), 1), sum(misses)
         raise ZeroDivisionError
 
-    def _moved(self, at: Balls, step: Mapping[str, Fraction], stride: float) -> Point:
+    def _moved(self, at: Balls, step: Mapping[str, Fraction], stride: float) -> Coordinates:
         point = dict(at.point)
         for name, change in step.items():
             span = self._lifted.ranges[name]
             point[name] = min(max(point[name] + change * Fraction(stride), span.lower), span.upper)
         return point
 
-    def _step(self, at: Balls, is_repair: bool) -> Point:
+    def _step(self, at: Balls, is_repair: bool) -> Coordinates:
         """The shortest to the zero, or else as far inside each inequality as it is outside."""
         count, slopes = 1 + len(self._lifted.equalities), _Slopes(at, self._definitions, self._arb)
         self._search.spend(3 * self._size + len(self._rows) * (len(self._free) + self._size) // 8)
@@ -308,7 +308,7 @@ class _Slopes:
         return [weights[name].mid() for name in names]
 
 
-def _random_points(lifted: LiftedProblem) -> Iterator[Point]:
+def _random_points(lifted: LiftedProblem) -> Iterator[Coordinates]:
     random = np.random.default_rng(0)
     grids = {name: grid_of(own, lifted.ranges[name]) for name, own in lifted.domains.items()}
     for _ in range(POINTS.pole_starts):

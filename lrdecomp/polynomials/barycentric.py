@@ -17,7 +17,7 @@ import numpy as np
 from lrdecomp.arrays import Coefficients, as_array, as_list
 from lrdecomp.documents import fields
 from lrdecomp.errors import InputError, check_limit
-from lrdecomp.exact.bases import in_chebyshev
+from lrdecomp.exact.chebyshev import in_chebyshev
 from lrdecomp.exact.integers import exponent_of, power_of_two
 from lrdecomp.exact.interval import Interval
 from lrdecomp.limits import MAX_DEGREE

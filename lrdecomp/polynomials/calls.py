@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from lrdecomp.errors import InputError
-from lrdecomp.exact.bases import onto_unit, to_monomials
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.integers import Exact, to_numerators
 from lrdecomp.exact.tensors import INDEX, Call, ExactCore, ExactTerms
+from lrdecomp.exact.unit_bases import onto_unit, to_monomials
 
 Argument = str | Fraction
 """The name of a variable, or the number at which a mode is fixed."""

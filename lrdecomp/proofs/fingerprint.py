@@ -11,13 +11,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from lrdecomp.arrays import Coefficient
-from lrdecomp.exact.bases import onto_unit, to_monomials
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.integers import over_one_denominator
 from lrdecomp.exact.interpolation import Indices
 from lrdecomp.exact.metering import TERM, charge, is_metered
 from lrdecomp.exact.notation import encode_domains, encode_number
 from lrdecomp.exact.sparse import Monomial, Polynomial
+from lrdecomp.exact.unit_bases import onto_unit, to_monomials
 from lrdecomp.proofs.reading import read
 from lrdecomp.statement import Stated
 

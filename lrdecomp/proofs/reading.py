@@ -10,13 +10,12 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from lrdecomp.arrays import Coefficient
-from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.bases import exact_factor
 from lrdecomp.exact.ends import Ends
-from lrdecomp.exact.interpolation import ByCases, Indices, interpolant
+from lrdecomp.exact.interpolation import interpolant
 from lrdecomp.exact.metering import bits_of
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.exact.tensors import INDEX, Call, ExactCore, ExactTerms, Tensor
@@ -25,16 +24,8 @@ from lrdecomp.expressions.form import Sum, Term, variable
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.limits import MAX_CHECK_WORK
+from lrdecomp.proofs.stand_ins import Apply, Select, Shorten, StandIns, read_lifted
 from lrdecomp.statement import LiftedStatement, Stated, Statement
-
-Shorten = Callable[[Polynomial, Polynomial | None], Polynomial]
-"""From a numerator and a denominator, if there is one, to a short stand-in for their quotient."""
-
-Apply = Callable[[str, Sequence[Polynomial]], Polynomial]
-"""From a function and its arguments, to a stand-in for its value."""
-
-Select = Callable[[str, Indices, Sequence[Polynomial]], Polynomial]
-"""From a variable, its indices and a case for each, to a stand-in for their interpolant."""
 
 Expand = Callable[[Sequence[Coefficient], str, str, Ends], Polynomial]
 """From the arguments of ``exact_factor``, to a stand-in for that factor."""
@@ -54,16 +45,6 @@ _FactorSize = tuple[int, int, int]
 """Its coefficients, its degree, and their bits if they may be longer than doubles."""
 
 
-class StandIns(NamedTuple):
-    objective: Polynomial
-    equalities: list[Polynomial]
-    inequalities: list[Polynomial]
-    defined: dict[str, Polynomial]
-    """The stand-ins of the variables that the subject itself defines."""
-    parts: Mapping[Sum, Polynomial] = {}
-    """Those of its quantities and its denominators."""
-
-
 def read(
     subject: Stated,
     shorten: Shorten,
@@ -73,7 +54,7 @@ def read(
 ) -> StandIns:
     """Each partial product and partial sum passes through ``shorten``, in the variables' order."""
     if isinstance(subject, LiftedStatement):
-        return _read_lifted(subject, shorten, apply, select)
+        return read_lifted(subject, shorten, apply, select)
     f, names = subject.objective, subject.variables
     reader = FormReader(names, shorten)
 
@@ -100,23 +81,6 @@ def read(
         for kind in (True, False)
     )
     return StandIns(objective, equalities, inequalities, {}, reader.parts)
-
-
-def _read_lifted(
-    lifted: LiftedStatement, shorten: Shorten, apply: Apply, select: Select
-) -> StandIns:
-    defined: dict[str, Polynomial] = {}
-    for d in lifted.definitions:
-        if isinstance(d, Applied):
-            arguments = [p.substitute(defined) for p in d.arguments]
-            defined[d.variable] = shorten(apply(d.function, arguments), None)
-            continue
-        above = select(d.inputs[-1], d.indices, d.cases) if isinstance(d, ByCases) else d.polynomial
-        below = None if d.denominator is None else d.denominator.substitute(defined)
-        defined[d.variable] = shorten(above.substitute(defined), below)
-    parts = lifted.objective, lifted.equalities, lifted.inequalities
-    terms, equalities, inequalities = ([p.substitute(defined) for p in part] for part in parts)
-    return StandIns(Polynomial.sum(terms), equalities, inequalities, defined)
 
 
 class FormReader:

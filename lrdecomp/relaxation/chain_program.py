@@ -16,11 +16,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from lrdecomp.arrays import Floats, Integers
-
-Booleans = NDArray[np.bool_]
+from lrdecomp.arrays import Booleans, Floats, Integers
 
 STEEPEST = 1e3
 """The limit on a value function's curvature, relative to the objective's size. The early states

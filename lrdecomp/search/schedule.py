@@ -36,7 +36,6 @@ _Answer = TypeVar("_Answer")
 _MORE_TIME = "allow more time, or accept a larger tol"
 
 
-
 class Schedule:
     """Intervals; tables, if they fit; tiles, on a narrow tree; cells, on a path; and moments with
     linear programs. Beside the last two, a ratio or a chain in few variables is tried as a ridge.

@@ -10,7 +10,7 @@ import numpy as np
 from lrdecomp.bounds.tiles.by_tiles import ByTiles, TilePiece
 from lrdecomp.bounds.way import Attempt, Branch, Task
 from lrdecomp.certificates.tile_evidence import TileEvidence, TileStep
-from lrdecomp.proofs.tiles.layout import Layout
+from lrdecomp.proofs.tiles.layout import TileLayout
 from lrdecomp.search.driver import Search
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.trace import Workings
@@ -36,7 +36,7 @@ class WholeTiles:
     def begin(self, root: Branch) -> list[TilePiece]:
         with self._task.control.phase("plan"), np.errstate(all="ignore"):
             planned = self._ir.tile_tree
-            return [self._way.first(Layout(planned.lifted, *planned.listed), root)]
+            return [self._way.first(TileLayout(planned.lifted, *planned.listed), root)]
 
     def advance(self, leaf: TilePiece) -> list[TilePiece]:
         return self._way.bound(leaf)

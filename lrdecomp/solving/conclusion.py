@@ -12,6 +12,7 @@ from lrdecomp.problem import Problem
 from lrdecomp.search.driver import Search
 from lrdecomp.search.trace import Workings
 from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.selection.tile_trees import TILES
 from lrdecomp.solving.result import Result
 from lrdecomp.steering.control import Control
 
@@ -25,7 +26,7 @@ def conclude(search: Search, advice: str) -> Result:
     control.watch(lambda: (goal.standing, 0))
     control.note()
     best = None if search.ledger.best is None else search.ledger.best.step
-    if steps and best is None:
+    if steps and best is None and steps[-1].relaxation != TILES:
         ending = steps[-1].solver_status
         remedy = "allow more time" if ending == "stopped" else "try another backend"
         advice = f"the solver {ending}; {remedy}"

@@ -24,6 +24,7 @@ from lrdecomp.search.whole_tables import plan_tables
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 from lrdecomp.selection.table_trees import TABLES
+from lrdecomp.selection.tile_trees import TILES
 from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT, lay_out
 from lrdecomp.steering.control import Control
 
@@ -45,7 +46,8 @@ class Forecast:
     Attributes
     ----------
     method
-        ``"chain"``, ``"relaxation"``, ``"linear"``, ``"tables"``, or ``"none"`` if nothing can run.
+        ``"chain"``, ``"relaxation"``, ``"linear"``, ``"tables"``, ``"tiles"``, or ``"none"`` if
+        nothing can run.
     description
         The same in words.
     relaxation, order, backend, largest_block
@@ -115,11 +117,17 @@ def forecast(
             ir, _ = lay_out(problem, ordering, wishes, control)
             if relaxation == CELLS:
                 wishes.only_tiles(ir)  # which refuses a variable that has no range
-            if wishes.takes_tables(ir):
+            if not wishes.only_tiles(ir) and wishes.takes_tables(ir):
                 with contextlib.suppress(*[TooLargeError] * (relaxation != TABLES)):
                     return _by_tables(
                         ir, control, None if relaxation == TABLES else DEFAULT_TIME_LIMIT
                     )
+            if not wishes.only_tiles(ir) and wishes.takes_sweep(ir):
+                return Forecast(TABLES, "try dynamic programming on intervals, with no solver")
+            if wishes.tiles_work(ir) is not None:
+                tree = ir.tile_tree.tree
+                place = f"a tree of the original variables, of width {tree.width}"
+                return Forecast(TILES, f"run min-sum over tiles, with no solver, on {place}")
             if wishes.takes_cells(ir) or wishes.begins_with_joint(ir):
                 return _on_chain(ir, wishes)
             return _by_ladder(ir, wishes)

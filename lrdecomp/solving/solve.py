@@ -84,6 +84,8 @@ def solve(
         - ``"chordal"``: one measure on each bag. With ``plain``, it is that of arXiv 2512.08394.
         - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
         - ``"tables"``: exact dynamic programming, for variables that are all discrete.
+        - ``"tiles"``: min-sum over small boxes of each bag, for terms on a tree of small width. It
+          needs no solver. Under ``"auto"`` it goes first if such terms have functions.
     order
         The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
         the degree, and then higher ones.

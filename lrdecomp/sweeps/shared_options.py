@@ -12,6 +12,7 @@ from lrdecomp.problem import Problem
 from lrdecomp.relaxation.backend import Backend
 from lrdecomp.relaxation.cost import check_order
 from lrdecomp.selection.table_trees import TABLES
+from lrdecomp.selection.tile_trees import TILES
 from lrdecomp.solving.solve import solve
 
 
@@ -45,7 +46,7 @@ def _rehearse(options: Mapping[str, Any]) -> None:
     if trial["ordering"] == "auto":  # it uses a seed on some graphs only
         trial["seed"] = None
     backend = options["backend"]
-    is_discrete = options["relaxation"] == TABLES
+    is_discrete = options["relaxation"] in (TABLES, TILES)
     if is_discrete:  # it takes no order and no backend, which the solve will say
         trial["order"] = options["order"]
     elif isinstance(backend, Backend) and (backend.chooses_solver or options["solver"] is None):

@@ -13,13 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, usual_float_errors
+from lrdecomp.arrays import Booleans, Floats, usual_float_errors
 from lrdecomp.certificates.bound import DualBound
 from lrdecomp.errors import check_limit
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.discrete_search import point_search
 from lrdecomp.polynomials.affine import from_unit
-from lrdecomp.relaxation.chain_program import Booleans
 from lrdecomp.relaxation.functional import Functional, LocalMeasure
 from lrdecomp.relaxation.monomials import Stack, evaluate
 from lrdecomp.relaxation.scaling import Rounded, ScaledNode, scale

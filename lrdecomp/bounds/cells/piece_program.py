@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lrdecomp.arrays import Floats
+from lrdecomp.arrays import Booleans, Floats
 from lrdecomp.bounds.cuts import cuts_at
 from lrdecomp.bounds.path import HUGE
 from lrdecomp.polynomials.numerators import to_floats
@@ -18,7 +18,7 @@ from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
 from lrdecomp.proofs.frozen.chain.dual import ValueFunctions, all_kept, mixed_stages, scaled_piece
 from lrdecomp.relaxation.cells_cost import StageShape, stage_shapes
 from lrdecomp.relaxation.cells_program import CellsProgram
-from lrdecomp.relaxation.chain_program import Booleans, ChainProgram, ChainSolution
+from lrdecomp.relaxation.chain_program import ChainProgram, ChainSolution
 from lrdecomp.selection.lazy_ir import LazyIR
 
 _BLUR = 0.02

@@ -17,7 +17,7 @@ from lrdecomp.certificates.tile_evidence import encode_moves
 from lrdecomp.exact.interval import Interval, float_above
 from lrdecomp.memory import check_memory
 from lrdecomp.proofs.lifted.piece import Bound
-from lrdecomp.proofs.tiles.layout import Layout
+from lrdecomp.proofs.tiles.layout import TileLayout
 from lrdecomp.proofs.tiles.proof import as_bound
 from lrdecomp.proofs.tiles.tiles import bounding_work
 from lrdecomp.proofs.tiles.tiling import Tiling
@@ -49,7 +49,7 @@ class ByTiles:
         self.work = 0.0
         """Counted so far, in predicted seconds."""
 
-    def first(self, layout: Layout, root: Branch) -> TilePiece:
+    def first(self, layout: TileLayout, root: Branch) -> TilePiece:
         """With one tile in each bag."""
         with np.errstate(all="ignore"):
             tiling = Tiling.whole(layout, observe)

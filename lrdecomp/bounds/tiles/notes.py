@@ -9,7 +9,7 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.tiles.tuning import TILE
 from lrdecomp.proofs.tiles.jets import Jet
-from lrdecomp.proofs.tiles.layout import Family
+from lrdecomp.proofs.tiles.layout import BagFamily
 
 _HUGE = 1e100
 """Stands for an infinite error, so that it can still be shared out."""
@@ -30,7 +30,7 @@ class Notes(NamedTuple):
         return Notes(stacked[0], stacked[1], stacked[2], stacked[3:])
 
 
-def observe(family: Family, jets: list[Jet]) -> Floats:
+def observe(family: BagFamily, jets: list[Jet]) -> Floats:
     tape, size = family.tape, len(family.variables)
     objective, notes = jets[tape.objective], np.zeros((3 + size, jets[0].slopes.shape[1]))
     own = Notes.of(notes)
@@ -49,7 +49,7 @@ def observe(family: Family, jets: list[Jet]) -> Floats:
     return notes
 
 
-def _errors(family: Family, jets: list[Jet]) -> list[Floats]:
+def _errors(family: BagFamily, jets: list[Jet]) -> list[Floats]:
     """Each result's error, shared among its variables. What an operation adds to the errors of its
     operands is put down to the variables that make those wide."""
     found: list[Floats] = []
@@ -67,7 +67,7 @@ def _errors(family: Family, jets: list[Jet]) -> list[Floats]:
     return found
 
 
-def _doubt(family: Family, jets: list[Jet], number: int) -> Floats | float:
+def _doubt(family: BagFamily, jets: list[Jet], number: int) -> Floats | float:
     """A wave of several periods does take all the values of its enclosure."""
     name, operands, _ = family.tape.operations[number]
     if name not in ("sin", "cos"):

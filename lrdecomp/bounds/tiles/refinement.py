@@ -10,7 +10,7 @@ from lrdecomp.arrays import Booleans, Floats, Integers
 from lrdecomp.bounds.tiles.notes import Notes
 from lrdecomp.bounds.tiles.tuning import TILE
 from lrdecomp.proofs.tiles.axes import Axes
-from lrdecomp.proofs.tiles.layout import Family
+from lrdecomp.proofs.tiles.layout import BagFamily
 from lrdecomp.proofs.tiles.tiles import Tiles
 from lrdecomp.proofs.tiles.tiling import DROP, KEEP, Tiling
 
@@ -92,13 +92,13 @@ def _chosen(excess: Floats, losses: Floats, gap: float, tiling: Tiling) -> Boole
     return chosen
 
 
-def _divisible(family: Family, tiles: Tiles) -> Booleans:
+def _divisible(family: BagFamily, tiles: Tiles) -> Booleans:
     middles = tiles.lower / 2 + tiles.upper / 2
     is_wide = (tiles.lower < middles) & (middles < tiles.upper)
     return is_wide & (tiles.levels < family.depths[:, tiles.owners])
 
 
-def _halvings(tiles: Tiles, family: Family, axes: Axes, count: int) -> list[Integers]:
+def _halvings(tiles: Tiles, family: BagFamily, axes: Axes, count: int) -> list[Integers]:
     """A bag that is alone is halved where the blame is. Any other is halved evenly, since only
     then do few of its tiles meet each one of a neighbour."""
     found = []

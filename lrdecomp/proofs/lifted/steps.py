@@ -60,7 +60,8 @@ def matched(subject: Stated, content: Mapping[str, Any], has_poles: bool = False
         raise CheckError(str(error)) from None
 
     is_partial = has_poles or any(isinstance(d, Applied) for d in definitions)
-    if isinstance(subject, Statement) and not (equalities or inequalities or is_partial):
+    is_free = not (equalities or inequalities or is_partial)
+    if is_free and isinstance(subject, Statement) and (subject.constraints or subject.quantities):
         subject = unconstrained(subject)  # the proof need not define what only constraints read
     known = Equivalence(box, definitions)
     statement, own = read(subject, known.shorten, known.apply), known.own(Polynomial.sum(objective))

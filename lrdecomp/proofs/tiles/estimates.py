@@ -7,12 +7,12 @@ import numpy as np
 from lrdecomp.arrays import Booleans, Floats
 from lrdecomp.exact.doubles import ANYTHING, Spans, down
 from lrdecomp.proofs.tiles.jets import Jet, combined
-from lrdecomp.proofs.tiles.layout import Family
+from lrdecomp.proofs.tiles.layout import BagFamily
 from lrdecomp.proofs.tiles.minorants import LARGE, Minorants
 from lrdecomp.proofs.tiles.multipliers import multipliers
 
 
-def minorants(family: Family, jets: list[Jet], void: Booleans, pulls: Floats) -> Minorants:
+def minorants(family: BagFamily, jets: list[Jet], void: Booleans, pulls: Floats) -> Minorants:
     """``pulls`` are the slopes of the rest of the tree, for which the multipliers are chosen."""
     objective, constraints = jets[family.tape.objective], [jets[i] for i in family.tape.constraints]
     for jet in constraints:
@@ -54,7 +54,7 @@ def _lagrangian(objective: Jet, constraints: list[Jet], weights: Floats) -> Jet:
     return objective
 
 
-def _below(family: Family, jet: Jet, count: int) -> Minorants:
+def _below(family: BagFamily, jet: Jet, count: int) -> Minorants:
     support = range(len(family.variables))
     is_moderate = np.abs(jet.centre) + jet.reach + jet.curve < LARGE
     heights = np.where(is_moderate, down(jet.centre - jet.error), -np.inf) + np.zeros(count)

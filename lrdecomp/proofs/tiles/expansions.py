@@ -19,10 +19,10 @@ from lrdecomp.proofs.tiles.tape import RAISE, Operation
 _number = functools.lru_cache(maxsize=1024)(Spans.of)
 _HALF, _SIXTH = _number(Fraction(1, 2)), _number(Fraction(1, 6))
 _INFLECTED = ("sin", "cos", "tan", "atan", "tanh")
-"""Any other function is convex or concave on a span where it is bounded; and so is an even power."""
+"""Any other, and an even power, is convex or concave on a span where it is bounded."""
 
 
-class Expansion(NamedTuple):
+class TaylorTerms(NamedTuple):
     """φ(u) − rate·u lies in ``first``; and, less weight·(u − middle)², in ``second``."""
 
     middle: Floats
@@ -36,7 +36,7 @@ def value_of(operation: Operation, x: Spans) -> Spans:
     return x**operation.number if operation.name == RAISE else enclose_spans(operation.name, [x])
 
 
-def expanded(operation: Operation, x: Spans, value: Spans, is_curved: bool) -> Expansion:
+def expanded(operation: Operation, x: Spans, value: Spans, is_curved: bool) -> TaylorTerms:
     """Unless it ``is_curved``, only to first order."""
     name, power = operation.name, operation.number
     if name in ("sqrt", *NEEDS_POSITIVE):
@@ -54,7 +54,7 @@ def expanded(operation: Operation, x: Spans, value: Spans, is_curved: bool) -> E
             first |= value_of(operation, end) - rate.times(end)
     first = first.where(is_broken, ANYTHING)
     if not is_curved:
-        return Expansion(middle.lower, rate.lower, first, 0 * rate.lower, first)
+        return TaylorTerms(middle.lower, rate.lower, first, 0 * rate.lower, first)
     bend = _half_bend(operation, height, middle)
     weight = _point(middle_of(bend)[0] + 0 * middle.lower)
     if power:
@@ -62,7 +62,7 @@ def expanded(operation: Operation, x: Spans, value: Spans, is_curved: bool) -> E
     else:
         twist = _SIXTH * Spans(-(size := largest_twist(name, value, x)), size)
     second = tangent + (bend - weight).times(steps**2) + twist.times(steps**3)
-    return Expansion(
+    return TaylorTerms(
         middle.lower, rate.lower, first, weight.lower, second.where(is_broken, ANYTHING)
     )
 

@@ -60,8 +60,8 @@ class Jet(NamedTuple):
 
     def negated(self) -> Jet:
         bends = None if self.bends is None else -self.bends
-        negated = {"value": -self.value, "centre": -self.centre, "slopes": -self.slopes}
-        return self._replace(**negated, bends=bends, rates=[1])
+        linear = self._replace(value=-self.value, centre=-self.centre, slopes=-self.slopes)
+        return linear._replace(bends=bends, rates=[1])
 
 
 def middle_of(span: Spans) -> tuple[Floats, Floats]:

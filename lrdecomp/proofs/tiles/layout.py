@@ -20,7 +20,7 @@ from lrdecomp.exact.interval import float_above, float_below
 from lrdecomp.exact.metering import charge
 from lrdecomp.proofs.tiles.axes import DEPTH, Axes
 from lrdecomp.proofs.tiles.operations import constants_of
-from lrdecomp.proofs.tiles.parts import Part, parts_of
+from lrdecomp.proofs.tiles.parts import ScopedPart, parts_of
 from lrdecomp.proofs.tiles.tape import Recorder, Tape
 from lrdecomp.statement import LiftedStatement
 
@@ -30,7 +30,7 @@ KEY_BITS = 62
 """The positions of a separator's variables are interleaved in one integer."""
 
 
-class Family(NamedTuple):
+class BagFamily(NamedTuple):
     tape: Tape
     is_alone: bool
     """Whether its bags share no variable with a neighbour."""
@@ -47,7 +47,7 @@ class Family(NamedTuple):
         return len(self.variables) <= _MOST_CURVED
 
 
-class Link(NamedTuple):
+class TileLink(NamedTuple):
     """A separator that is not empty, with the places of its variables in each of the two bags."""
 
     child: int
@@ -56,7 +56,7 @@ class Link(NamedTuple):
     above: list[int]
 
 
-class Layout:
+class TileLayout:
     def __init__(
         self, lifted: LiftedStatement, bags: Sequence[Sequence[str]], parents: Sequence[int]
     ) -> None:
@@ -64,7 +64,7 @@ class Layout:
         self.axes, self.parents = Axes(lifted.intervals, lifted.domains), parents
         numbers = self.axes.numbers
         self.bags = [sorted(bag, key=numbers.__getitem__) for bag in bags]
-        self.links: list[Link] = []
+        self.links: list[TileLink] = []
         self.roots = np.arange(len(bags))
         """For each bag, the first of those to which links lead from it."""
         depths = [np.full(len(bag), DEPTH) for bag in bags]
@@ -73,7 +73,7 @@ class Layout:
             charge(len(places), overhead=200)
             if below := [j for j, name in enumerate(self.bags[child]) if name in places]:
                 above = [places[self.bags[child][j]] for j in below]
-                self.links.append(Link(child, parent, below, above))
+                self.links.append(TileLink(child, parent, below, above))
                 self.roots[child], most = self.roots[parent], KEY_BITS // len(below) - 1
                 for bag, rows in ((child, below), (parent, above)):
                     depths[bag][rows] = depths[bag][rows].clip(0, max(most, 0))
@@ -94,12 +94,12 @@ class Layout:
                 np.array([depths[b] for b in own]).T,
                 constants_of(tape, Spans(*ends)),
             )
-            family = Family(tape, is_alone, np.array([*own]), variables, limits, constants)
+            family = BagFamily(tape, is_alone, np.array([*own]), variables, limits, constants)
             self.families.append(family)
 
-    def _assigned(self, parts: list[Part]) -> list[list[Part]]:
+    def _assigned(self, parts: list[ScopedPart]) -> list[list[ScopedPart]]:
         """Each goes to the first bag that holds its scope."""
-        holders, held = defaultdict(list), [list[Part]() for _ in self.bags]
+        holders, held = defaultdict(list), [list[ScopedPart]() for _ in self.bags]
         sets = [*map(frozenset, self.bags)]
         for bag, names in enumerate(self.bags):
             for name in names:

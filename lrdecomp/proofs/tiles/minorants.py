@@ -15,7 +15,7 @@ LARGE = 1e150
 _SLACK = 2.0**-45
 """Times the size of the coefficients and their number, far more than an operation's roundings."""
 
-Frame = tuple[Floats, Floats]
+Scales = tuple[Floats, Floats]
 """The centres and the radii of boxes."""
 
 
@@ -47,8 +47,8 @@ class Minorants(NamedTuple):
         """With these floors. One takes the place of its quadratic, if it is mostly higher."""
         if not (is_flat := floors >= self.heights + self.sizes / 2).any():
             return self._replace(floors=floors)
-        parts = (np.where(is_flat, 0, array) for array in (self.slopes, self.bends))
-        return Minorants(np.where(is_flat, floors, self.heights), *parts, floors)
+        slopes, bends = (np.where(is_flat, 0, array) for array in (self.slopes, self.bends))
+        return Minorants(np.where(is_flat, floors, self.heights), slopes, bends, floors)
 
     def plus(self, other: Minorants, rows: list[int]) -> Minorants:
         """Quadratic to quadratic, and floor to floor. ``other`` is in the variables of ``rows``."""
@@ -69,7 +69,7 @@ class Minorants(NamedTuple):
         heights = _paid(self.heights - other.heights, 0)
         return Minorants(heights, *parts, np.full(len(heights), -np.inf))
 
-    def moved(self, old: Frame, new: Frame) -> Minorants:
+    def moved(self, old: Scales, new: Scales) -> Minorants:
         """The same quadratics, in the scale of other boxes."""
         inverse = np.where(old[1] > 0, 1 / old[1], 0)
         shifts, scales = (new[0] - old[0]) * inverse, new[1] * inverse

@@ -13,7 +13,7 @@ from lrdecomp.statement import LiftedStatement
 TERM, EQUALITY, INEQUALITY, DEFINED = "term", "equality", "inequality", "defined"
 
 
-class Part(NamedTuple):
+class ScopedPart(NamedTuple):
     role: str
     """A term is one of sign·objective. What is ``DEFINED`` only needs to have a value."""
     polynomial: Polynomial
@@ -22,15 +22,15 @@ class Part(NamedTuple):
     """The lifted variables on the way from those."""
 
 
-def parts_of(lifted: LiftedStatement) -> list[Part]:
+def parts_of(lifted: LiftedStatement) -> list[ScopedPart]:
     inputs = {d.variable: [v for p in d.parts for v in p.variables] for d in lifted.definitions}
     unread = set(inputs)
 
-    def part(role: str, polynomial: Polynomial) -> Part:
+    def part(role: str, polynomial: Polynomial) -> ScopedPart:
         reached = _reached_from(polynomial.variables, inputs)
         unread.difference_update(reached)
         defined = frozenset(name for name in reached if name in inputs)
-        return Part(role, polynomial, frozenset(reached - defined), defined)
+        return ScopedPart(role, polynomial, frozenset(reached - defined), defined)
 
     parts = [part(TERM, p if lifted.sign == 1 else -p) for p in lifted.objective]
     parts += [part(EQUALITY, h) for h in lifted.equalities]

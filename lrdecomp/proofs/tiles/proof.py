@@ -15,7 +15,7 @@ from lrdecomp.errors import CheckError, at
 from lrdecomp.exact.notation import PART_KEYS, decode_parts
 from lrdecomp.proofs.lifted.piece import Bound, distinct_names, look_up
 from lrdecomp.proofs.lifted.steps import matched
-from lrdecomp.proofs.tiles.layout import Layout
+from lrdecomp.proofs.tiles.layout import TileLayout
 from lrdecomp.proofs.tiles.tiling import DROP, Tiling
 from lrdecomp.statement import LiftedStatement, Stated
 
@@ -37,7 +37,7 @@ def check_tiles(subject: Stated, proof: Mapping[str, Any]) -> Bound:
     listed = enumerate(items(content["parents"], "parents", len(bags) - 1))
     parents = [as_count(parent, "parents", 0, before) for before, parent in listed]
     with np.errstate(all="ignore"):
-        tiling = Tiling.whole(Layout(lifted, bags, parents))
+        tiling = Tiling.whole(TileLayout(lifted, bags, parents))
         for number, step in enumerate(items(content["steps"], "steps")):
             with at(f"steps[{number}]"):
                 families = items(step, "moves", len(tiling.tiles))

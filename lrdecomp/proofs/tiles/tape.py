@@ -14,7 +14,7 @@ from lrdecomp.exact.metering import TERM as TERM_WORK
 from lrdecomp.exact.metering import charge
 from lrdecomp.exact.span_functions import RECIPROCAL
 from lrdecomp.exact.sparse import Monomial, Polynomial
-from lrdecomp.proofs.tiles.parts import EQUALITY, INEQUALITY, TERM, Part
+from lrdecomp.proofs.tiles.parts import EQUALITY, INEQUALITY, TERM, ScopedPart
 
 VARIABLE, NUMBER, ADD, MULTIPLY, NEGATE, RAISE = "variable", "number", "+", "*", "-", "^"
 
@@ -49,7 +49,7 @@ class Recorder:
         self._constraints: list[int] = []
         self.numbers: list[Fraction] = []
 
-    def record(self, parts: Sequence[Part]) -> Tape:
+    def record(self, parts: Sequence[ScopedPart]) -> Tape:
         needed = {name for part in parts for name in part.defined}
         for _, definition in sorted(map(self._definitions.__getitem__, needed)):
             self._results[definition.variable] = self._defined(definition)

@@ -15,7 +15,7 @@ from lrdecomp.exact.metering import charge
 from lrdecomp.proofs.tiles.axes import DEPTH, Axes
 from lrdecomp.proofs.tiles.estimates import minorants
 from lrdecomp.proofs.tiles.jets import Jet, middle_of
-from lrdecomp.proofs.tiles.layout import Family
+from lrdecomp.proofs.tiles.layout import BagFamily
 from lrdecomp.proofs.tiles.minorants import Minorants
 from lrdecomp.proofs.tiles.operations import run
 
@@ -24,7 +24,7 @@ _BATCH, _BATCH_ENTRIES = 8192, 4_000_000
 _CALL_WORK, _ENTRY_WORK = 40_000, 25
 """Of one operation of a tape: for its calls of NumPy, and for each value or slope."""
 
-Observer = Callable[[Family, list[Jet]], Floats]
+Observer = Callable[[BagFamily, list[Jet]], Floats]
 """From the results of a tape on some tiles, to their ``notes``."""
 
 
@@ -49,7 +49,7 @@ class Tiles(NamedTuple):
     """What the search would like to know of each. No rule reads it."""
 
     @staticmethod
-    def whole(family: Family, axes: Axes) -> Tiles:
+    def whole(family: BagFamily, axes: Axes) -> Tiles:
         zeros, count = np.zeros_like(family.variables), len(family.bags)
         box, floors = axes.cells(family.variables, zeros, zeros), np.full(count, -np.inf)
         below = Minorants.flat(floors, 0)
@@ -73,7 +73,7 @@ class Tiles(NamedTuple):
         both = _joined([self, other])
         return both.at(np.argsort(both.owners, kind="stable"))
 
-    def halved(self, places: Integers, family: Family, axes: Axes) -> Tiles:
+    def halved(self, places: Integers, family: BagFamily, axes: Axes) -> Tiles:
         """Each along the variable at its place in the bag; or not, where that is negative."""
         charge(len(places) * (len(self.starts) + 1) + 2000, overhead=100)
         if (places >= len(self.starts)).any():
@@ -93,7 +93,7 @@ class Tiles(NamedTuple):
             new.at(np.delete(np.arange(len(parents)), halves[is_empty])) if is_empty.any() else new
         )
 
-    def bounded(self, family: Family, observe: Observer | None) -> Tiles:
+    def bounded(self, family: BagFamily, observe: Observer | None) -> Tiles:
         """With their own minorants, and without those that hold no feasible point."""
         tape, (size, count) = family.tape, self.starts.shape
         slots = size ** (1 + family.is_curved) * (len(tape.operations) + 5 * len(tape.constraints))
@@ -105,7 +105,7 @@ class Tiles(NamedTuple):
         both = _joined(parts)
         return both.at(both.floors < np.inf)
 
-    def _bounded(self, family: Family, observe: Observer | None) -> Tiles:
+    def _bounded(self, family: BagFamily, observe: Observer | None) -> Tiles:
         """In a bag that is alone, only the floor matters."""
         jets, void = run(family.tape, family.constants, self.owners, self.box, family.is_curved)
         below = minorants(family, jets, void, self.pulls * middle_of(self.box)[1])
@@ -119,7 +119,7 @@ def _joined(parts: list[Tiles]) -> Tiles:
     return Tiles._make(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True))
 
 
-def bounding_work(family: Family, count: int) -> int:
+def bounding_work(family: BagFamily, count: int) -> int:
     """For one batch of so many tiles, in the units of ``metering``."""
     entries = count * (len(family.variables) + 2)
     return len(family.tape.operations) * (_CALL_WORK + _ENTRY_WORK * entries)

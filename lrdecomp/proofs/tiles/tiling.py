@@ -16,14 +16,14 @@ from lrdecomp.exact.doubles import down
 from lrdecomp.exact.metering import charge
 from lrdecomp.proofs.tiles.jets import middle_of
 from lrdecomp.proofs.tiles.joins import Face, Join
-from lrdecomp.proofs.tiles.layout import Layout
+from lrdecomp.proofs.tiles.layout import TileLayout
 from lrdecomp.proofs.tiles.minorants import Minorants
 from lrdecomp.proofs.tiles.tiles import Observer, Tiles
 
 KEEP, DROP = -1, -2
 """What is done with a tile, unless it is halved along the variable at some place in its bag."""
 
-Moves = Sequence[Integers]
+TileMoves = Sequence[Integers]
 """For one family: what is done with each tile; then with each half of those that were halved; and
 so on, without dropping any more."""
 
@@ -31,7 +31,7 @@ so on, without dropping any more."""
 class Tiling(NamedTuple):
     """Each feasible point lies in a tile of every bag, or has a value of at least ``dropped``."""
 
-    layout: Layout
+    layout: TileLayout
     tiles: list[Tiles]
     """For each family."""
     marginals: list[Floats]
@@ -44,11 +44,11 @@ class Tiling(NamedTuple):
     bound: float
 
     @staticmethod
-    def whole(layout: Layout, observe: Observer | None = None) -> Tiling:
+    def whole(layout: TileLayout, observe: Observer | None = None) -> Tiling:
         tiles = [Tiles.whole(f, layout.axes).bounded(f, observe) for f in layout.families]
         return _passed(layout, tiles, math.inf, -math.inf)
 
-    def refined(self, moves: Sequence[Moves], observe: Observer | None = None) -> Tiling:
+    def refined(self, moves: Sequence[TileMoves], observe: Observer | None = None) -> Tiling:
         dropped, found, axes = self.dropped, [], self.layout.axes
         families = zip(self.layout.families, self.tiles, self.marginals, moves, strict=True)
         for family, tiles, marginals, (first, *later) in families:
@@ -65,7 +65,7 @@ class Tiling(NamedTuple):
         return _passed(self.layout, found, dropped, self.bound)
 
 
-def bag_slices(layout: Layout, tiles: Sequence[Tiles]) -> dict[int, tuple[int, slice]]:
+def bag_slices(layout: TileLayout, tiles: Sequence[Tiles]) -> dict[int, tuple[int, slice]]:
     """For each bag, its family and its tiles there."""
     found = {}
     for number, (family, own) in enumerate(zip(layout.families, tiles, strict=True)):
@@ -75,7 +75,7 @@ def bag_slices(layout: Layout, tiles: Sequence[Tiles]) -> dict[int, tuple[int, s
     return found
 
 
-def _passed(layout: Layout, tiles: list[Tiles], dropped: float, before: float) -> Tiling:
+def _passed(layout: TileLayout, tiles: list[Tiles], dropped: float, before: float) -> Tiling:
     charge(len(layout.bags) + sum(own.starts.size for own in tiles) // 10, overhead=1000)
     beliefs, losses = _beliefs(layout, tiles)
     minima, lowest, roots = np.full(len(layout.bags), np.inf), [], []
@@ -100,8 +100,8 @@ def _passed(layout: Layout, tiles: list[Tiles], dropped: float, before: float) -
     return Tiling(layout, tiles, marginals, losses, least, dropped, bound)
 
 
-def _beliefs(layout: Layout, tiles: list[Tiles]) -> tuple[list[Minorants], list[Floats]]:
-    """Each tile's minorant with those that all its neighbours pass it: up the tree, and then down."""
+def _beliefs(layout: TileLayout, tiles: list[Tiles]) -> tuple[list[Minorants], list[Floats]]:
+    """Each tile's minorant, with those that its neighbours pass it: up the tree, and then down."""
     beliefs = [Minorants._make(map(np.copy, own.below)) for own in tiles]
     losses: list[Floats] = [np.zeros(len(own.owners)) for own in tiles]
     places = bag_slices(layout, tiles) if layout.links else {}

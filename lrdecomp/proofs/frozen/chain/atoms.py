@@ -27,9 +27,9 @@ from lrdecomp.proofs.frozen.chain.tape import (
     SCALE,
     SUM,
     VARIABLE,
-    Operation,
-    Step,
-    Tape,
+    AtomOperation,
+    AtomStep,
+    AtomTape,
 )
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ _PARTS = 8
 """Intervals on a whole range may overrate an atom, and its scale would waste the bits."""
 _LARGEST = 2.0**1000
 _PER_SLOT, _PER_STEP = 300, 30_000
-_WORK: dict[Operation, int] = {VARIABLE: 1, NUMBER: 1, SUM: 2, SCALE: 3, PRODUCT: 6}
+_WORK: dict[AtomOperation, int] = {VARIABLE: 1, NUMBER: 1, SUM: 2, SCALE: 3, PRODUCT: 6}
 """Multiples of those, in units of the meter. A function or a power takes 10."""
 _ZERO, _HALF, _UNIT = Spans.of(0), Spans(np.array(0.5), np.array(0.5)), Spans(*np.array([-1.0, 1]))
 
@@ -61,7 +61,7 @@ class Expansion(NamedTuple):
 class Atoms:
     """Layer −1 − j of a stage's core is the weight of φ_j / 2^exponents[stage, j]."""
 
-    def __init__(self, tape: Tape, axes: Sequence[Axis]) -> None:
+    def __init__(self, tape: AtomTape, axes: Sequence[Axis]) -> None:
         self.tape, self.axes, self.count = tape, axes, tape.outputs.shape[1]
         self._lasts = np.array([axis.last for axis in axes], dtype=np.int64)
         self._listed = np.array([axis.listed is not None for axis in axes])
@@ -143,7 +143,7 @@ class Atoms:
             charge(_WORK.get(step.operation, 10), overhead=_PER_STEP + _PER_SLOT * len(step.slots))
             inputs = [[*map(Spans, *table[..., slots])] for slots in step.inputs]
             if step.operation == VARIABLE:
-                series: taylor.Series = [x[:, step.rows], half[step.rows]]
+                series: taylor.TaylorSeries = [x[:, step.rows], half[step.rows]]
             else:
                 series = _series(step, inputs)
             if isinstance(step.operation, str) and inputs:
@@ -163,7 +163,7 @@ class Atoms:
         return Expansion(controls, np.where(is_plain, radii, errors), middles, radii, is_void)
 
 
-def _series(step: Step, inputs: Sequence[taylor.Series]) -> taylor.Series:
+def _series(step: AtomStep, inputs: Sequence[taylor.TaylorSeries]) -> taylor.TaylorSeries:
     if isinstance(operation := step.operation, int):
         return taylor.power(inputs[0], operation)
     if operation == NUMBER:
@@ -175,7 +175,7 @@ def _series(step: Step, inputs: Sequence[taylor.Series]) -> taylor.Series:
     return taylor.product(*inputs) if operation == PRODUCT else taylor.applied(operation, *inputs)
 
 
-def _cubic(series: taylor.Series) -> tuple[Floats, Floats]:
+def _cubic(series: taylor.TaylorSeries) -> tuple[Floats, Floats]:
     parts = [*(_centred(own[0]) for own in series[:-1]), _centred(series[-1][1])]
     c0, c1, c2, c3, c4 = (middle for middle, _ in parts)
     c0, c2 = c0 - c4 / 8, c2 + c4

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
-from lrdecomp.exact.bases import chebyshev_values, in_chebyshev
+from lrdecomp.exact.chebyshev import chebyshev_values, in_chebyshev
 from lrdecomp.exact.integers import Exact, as_dyadic, integers, inverse, power_of_two, zeros
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import longest

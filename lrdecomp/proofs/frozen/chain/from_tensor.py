@@ -11,12 +11,13 @@ import numpy as np
 
 from lrdecomp.arrays import Coefficients, Integers
 from lrdecomp.errors import CheckError, check_limit
-from lrdecomp.exact.bases import in_chebyshev, to_monomials
+from lrdecomp.exact.chebyshev import in_chebyshev
 from lrdecomp.exact.domains import Domain
 from lrdecomp.exact.integers import Exact, as_dyadic, integers, to_numerators, zeros
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import charge
 from lrdecomp.exact.tensors import INDEX, ExactCore, ExactFactors, ExactTerms
+from lrdecomp.exact.unit_bases import to_monomials
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.memory import check_memory
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, Axis, Chain, transformed

@@ -37,7 +37,7 @@ from lrdecomp.proofs.frozen.chain.atoms import Atoms
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, Axis, Chain
 from lrdecomp.proofs.frozen.chain.from_tensor import check_size, monomials_in_chebyshev
 from lrdecomp.proofs.frozen.chain.homes import CONSTANT, Homes
-from lrdecomp.proofs.frozen.chain.tape import Tape
+from lrdecomp.proofs.frozen.chain.tape import AtomTape
 from lrdecomp.statement import LiftedStatement
 
 _LISTED_INTEGERS = 32
@@ -114,7 +114,7 @@ def joint_chain(
         raise CheckError("a constraint reads the quotient that has a level")
     if not any(atoms):
         return _chain(stages[::-1], axes, rank)
-    tape = Tape(homes.definitions, [*zip([*spans, ""], map(list, atoms), strict=False)])
+    tape = AtomTape(homes.definitions, [*zip([*spans, ""], map(list, atoms), strict=False)])
     return _chain(stages[::-1], axes, rank, Atoms(tape, axes))
 
 

@@ -21,28 +21,28 @@ from lrdecomp.exact.sparse import Monomial, Polynomial
 
 VARIABLE, NUMBER, SUM, SCALE, PRODUCT = "x", "number", "+", "scale", "*"
 
-Operation = str | int
+AtomOperation = str | int
 """One of those, the name of a function, or a whole power."""
 
 
 class _Node(NamedTuple):
     depth: int
-    operation: Operation
+    operation: AtomOperation
     inputs: tuple[int, ...]
     number: tuple[float, float]
 
 
-class Step(NamedTuple):
+class AtomStep(NamedTuple):
     """One operation, wherever it stands at one depth. Each row has a run of slots for its nodes."""
 
-    operation: Operation
+    operation: AtomOperation
     rows: Integers
     slots: Integers
     inputs: Sequence[Integers]
     numbers: Spans
 
 
-class Tape:
+class AtomTape:
     """For each stage, some monomials in its variable and in what is defined from that alone."""
 
     def __init__(
@@ -61,7 +61,7 @@ class Tape:
             self.outputs[i, : len(monomials)] = [*map(stage.monomial, monomials)]
             nodes += stage.nodes
             self.sizes[i] = len(stage.nodes)
-        kinds: dict[tuple[int, Operation, int], int] = {}
+        kinds: dict[tuple[int, AtomOperation, int], int] = {}
         for node in sorted(nodes, key=lambda node: node.depth):
             kinds.setdefault((node.depth, node.operation, len(node.inputs)), len(kinds))
         self._kinds = [*kinds]
@@ -73,7 +73,7 @@ class Tape:
         """The first slot of each row."""
         return np.cumsum(self.sizes[stages]) - self.sizes[stages]
 
-    def steps(self, stages: Integers) -> Iterator[Step]:
+    def steps(self, stages: Integers) -> Iterator[AtomStep]:
         """With a row for each of these stages, which may repeat."""
         rows = np.repeat(np.arange(len(stages)), self.sizes[stages])
         firsts = self.firsts(stages)[rows]
@@ -84,7 +84,7 @@ class Tape:
             own = nodes[slots]
             _, operation, count = self._kinds[self._kind_of[own[0]]]
             inputs = [firsts[slots] + self._inputs[own, k] for k in range(count)]
-            yield Step(operation, rows[slots], slots, inputs, self._numbers[own])
+            yield AtomStep(operation, rows[slots], slots, inputs, self._numbers[own])
 
 
 def _needed(
@@ -134,7 +134,7 @@ class _Stage:
         node = self.monomial(monomial)
         return node if c == 1 else self._node(SCALE, node, number=Spans.of(c))
 
-    def _node(self, operation: Operation, *inputs: int, number: Spans | None = None) -> int:
+    def _node(self, operation: AtomOperation, *inputs: int, number: Spans | None = None) -> int:
         charge(10, overhead=FRACTION)
         depth = max((1 + self.nodes[k].depth for k in inputs), default=0)
         ends = (0.0, 0.0) if number is None else (float(number.lower), float(number.upper))

@@ -18,24 +18,24 @@ from lrdecomp.exact.span_functions import RECIPROCAL, enclose_spans
 
 ORDER = 4
 
-Series = Sequence[Spans]
+TaylorSeries = Sequence[Spans]
 
 _ZERO, _ONE, _TWO, _THREE = map(Spans.of, range(4))
 
 
-def product(u: Series, v: Series) -> Series:
+def product(u: TaylorSeries, v: TaylorSeries) -> TaylorSeries:
     terms = ([u[j].times(v[k - j]) for j in range(k + 1)] for k in range(1, ORDER + 1))
     return [u[0] * v[0], *(sum(rest, first) for first, *rest in terms)]
 
 
-def power(u: Series, k: int) -> Series:
+def power(u: TaylorSeries, k: int) -> TaylorSeries:
     """For a whole k ≥ 2."""
     powers = (u[0] ** (k - j) if j < k else _ONE for j in range(1, ORDER + 1))
     slopes = [Spans.of(math.comb(k, j)) * each for j, each in enumerate(powers, 1)]
     return _composed(u[0] ** k, slopes, u)
 
 
-def applied(name: str, *arguments: Series) -> Series:
+def applied(name: str, *arguments: TaylorSeries) -> TaylorSeries:
     y = enclose_spans(name, [u[0] for u in arguments])
     if name == "pow":
         return _composed(
@@ -52,7 +52,7 @@ def _is_rough(name: str, y: Spans, x: Spans) -> Booleans:
     return (x.lower < 0) & (x.upper > 0) if name == "abs" else y.magnitude == np.inf
 
 
-def _slopes(name: str, y: Spans, x: Spans) -> Series:
+def _slopes(name: str, y: Spans, x: Spans) -> TaylorSeries:
     """The coefficients of orders 1 to 4 of a function whose value at x is y."""
     if name in ("sin", "cos"):
         slope = enclose_spans("cos", [x]) if name == "sin" else -enclose_spans("sin", [x])
@@ -82,11 +82,11 @@ def _slopes(name: str, y: Spans, x: Spans) -> Series:
     return _over([unit * r**j for j in range(1, ORDER + 1)], 1, -2, 3, -4)
 
 
-def _over(parts: Series, *divisors: Fraction | int) -> Series:
+def _over(parts: TaylorSeries, *divisors: Fraction | int) -> TaylorSeries:
     return [p.times(Spans.of(1 / Fraction(d))) for p, d in zip(parts, divisors, strict=True)]
 
 
-def _composed(value: Spans, slopes: Series, u: Series) -> Series:
+def _composed(value: Spans, slopes: TaylorSeries, u: TaylorSeries) -> TaylorSeries:
     """By Faà di Bruno's formula."""
     (d1, d2, d3, d4), (_, u1, u2, u3, u4), square = slopes, u, u[1] ** 2
     twice = _TWO.times(u1)

@@ -24,7 +24,9 @@ def add_rank_and_n(parser: argparse.ArgumentParser, required: bool) -> None:
 
 
 def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
-    tables = "; or tables, for discrete variables" if default == "auto" else ""
+    tables = (
+        "; tiles, on a narrow tree; or tables, for discrete variables" if default == "auto" else ""
+    )
     climb = ", from the cheapest up, with branch and bound" if default == "auto" else ""
     parser.add_argument(
         "--relaxation",

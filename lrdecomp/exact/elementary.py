@@ -84,7 +84,7 @@ def _enclosure(name: str, *arguments: Interval) -> Interval:
     if name == "abs":
         return Interval(max(span.lower, -span.upper, _ZERO), span.magnitude)
     if name in ("sqrt", *NEEDS_POSITIVE):
-        if span.upper <= 0:
+        if span.upper < 0:  # at 0 itself a logarithm is unbounded, as its limits need
             return Interval(_ZERO, _ZERO)
         span = Interval(max(span.lower, _ZERO), span.upper)
     if name in ("sin", "cos") and span.width > 7:

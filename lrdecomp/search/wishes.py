@@ -151,7 +151,7 @@ class Wishes:
     def tiles_join(self, ir: LazyIR) -> bool:
         """Whether they get a share later, once other searches have left a gap."""
         is_written = ir.tensor is None and not getattr(ir.subject, "models", None)
-        is_open = self.relaxation == "auto" and self.order is None
+        is_open = self.relaxation == "auto" and not self.names_solver
         return is_open and is_written and ir.tile_tree.tree.width <= SHARES.narrow
 
     def takes_sweep(self, ir: LazyIR) -> bool:

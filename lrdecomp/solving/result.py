@@ -101,7 +101,7 @@ class Result:
         Which gave it: ``"cells"``, ``"pushforward"``, ``"chordal"``, ``"dense"``, ``"logarithmic"``
         for the bound on a sum of products, ``"norms"`` for that on a train of tables,
         ``"counts"`` for that on a sum under constraints, ``"multidegree"`` for one measure on a
-        ratio or a chain in few variables, or ``"linear"`` for linear programs alone.
+        ratio or a chain in few variables, ``"tiles"``, or ``"linear"`` for linear programs alone.
     order
         Of that relaxation.
     backend
@@ -219,7 +219,7 @@ class Result:
 
     @property
     def width(self) -> int | None:
-        """Of that tree."""
+        """Of that tree. That of ``tiles`` holds the problem's own variables alone."""
         return size.width if (size := self.workings.tree_size) else None
 
     @property

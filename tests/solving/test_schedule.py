@@ -13,6 +13,7 @@ import lrdecomp as lr
 from lrdecomp.bounds.moments import ladder
 from lrdecomp.points.point_search import PointSearch
 from lrdecomp.search import hunt
+from lrdecomp.search.wishes import Wishes
 from lrdecomp.solving.backend import Estimate
 from lrdecomp.steering import control
 from lrdecomp.steering.control import Control
@@ -109,6 +110,8 @@ def test_without_memory_there_is_still_a_bound_and_a_point(monkeypatch):
     monkeypatch.setattr(ladder, "memory_budget", lambda: 0)
     tune_hunt(monkeypatch, vain_starts=4)
     problem = lr.Problem(CAMEL, (-2, 2))
+    assert lr.solve(problem).relaxation == "tiles"  # they need next to none
+    monkeypatch.setattr(Wishes, "tiles_join", lambda *_: False)
     result = lr.solve(problem)
     assert (result.status, result.bound_source) == ("bounded", "interval")
     assert result.value == pytest.approx(-1.0316284535)
@@ -120,6 +123,7 @@ def test_a_hopeless_first_relaxation_is_begun_only_under_the_limit_that_is_advis
     for name in ("native", "clarabel"):
         monkeypatch.setattr(type(lr.get_backend(name)), "estimate", lambda *_: Estimate(1000, 0))
     tune_hunt(monkeypatch, last_work=0)
+    monkeypatch.setattr(Wishes, "tiles_join", lambda *_: False)
     problem = lr.Problem("x^2 - x*y + y^2 - x")
     result = lr.solve(problem)
     assert (result.steps, result.value) == ((), pytest.approx(-1 / 3))

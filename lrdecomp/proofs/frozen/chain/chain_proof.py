@@ -40,18 +40,8 @@ _KEYS = {
 """Where they are not the fields of the step."""
 _LEAF = {"kind": "leaf"}
 
-ChainStep = (
-    Cut
-    | Enclosed
-    | Forwards
-    | Norms
-    | Backwards
-    | Dual
-    | Counts
-    | Products
-    | SplitCells
-    | SplitState
-)
+_Narrowing = Enclosed | Forwards | Norms | Backwards | Dual | Counts | Products
+ChainStep = Cut | _Narrowing | SplitCells | SplitState
 
 STEP_KINDS: dict[str, Any] = {
     "cut": Cut,

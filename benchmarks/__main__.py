@@ -8,6 +8,7 @@ from benchmarks import (
     constrained,
     discrete,
     forms,
+    functions,
     growth,
     limits_kept,
     memory,
@@ -27,6 +28,7 @@ SECTIONS = {
     "peers": peers.against_peers,
     "models": models.fitted_models,
     "questions": questions.questions,
+    "functions": functions.functions,
     "forms": forms.same_search,
     "discrete": discrete.discrete_problems,
     "constrained": constrained.beside_scip,
@@ -47,6 +49,7 @@ if __name__ == "__main__":
         "--models", type=Path, metavar="FOLDER", help="for 'models', 'questions' and 'forms'"
     )
     parser.add_argument("--discrete", type=Path, metavar="FOLDER", help="the same for 'discrete'")
+    parser.add_argument("--functions", type=Path, metavar="FOLDER", help="and for 'functions'")
     parser.add_argument(
         "--problems", type=Path, nargs="+", metavar="FOLDER", help="for 'constrained', 'release'"
     )
@@ -59,6 +62,12 @@ if __name__ == "__main__":
     for name in ("models", "questions", "forms"):
         SECTIONS[name] = partial(SECTIONS[name], folder=options.models, pattern=options.pattern)
     SECTIONS["questions"] = partial(SECTIONS["questions"], seconds=options.time_limit)
+    SECTIONS["functions"] = partial(
+        SECTIONS["functions"],
+        folder=options.functions,
+        pattern=options.pattern,
+        seconds=options.time_limit,
+    )
     SECTIONS["discrete"] = partial(
         SECTIONS["discrete"], folder=options.discrete, pattern=options.pattern
     )

@@ -11,7 +11,9 @@ import lrdecomp as lr
 from benchmarks.model_peers import chebyshev_variables, train_in
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.exact.tensors import Call
+from lrdecomp.expressions.applications import Application
 from lrdecomp.expressions.form import Sum, Term, variable
+from lrdecomp.expressions.slopes import with_slopes
 
 
 class Answer(NamedTuple):
@@ -28,6 +30,9 @@ def scip_answer(problem: lr.Problem, seconds: float, gap: float) -> Answer:
     model.setParams({"limits/time": seconds, "limits/gap": gap, "limits/absgap": gap})
     variables = {name: _variable(model, problem, name) for name in problem.variables}
     variables |= {name: _call(model, c, variables) for name, c in calls_of(problem).items()}
+    for name, own in problem.quantities.items():
+        if isinstance(own, Application):
+            variables[name] = _function(own, variables)
     for constraint in problem.constraints:
         body = _sum(constraint.formula.form, variables)
         model.addCons(body == 0 if constraint.is_equality else body >= 0)
@@ -50,7 +55,8 @@ def scip_answer(problem: lr.Problem, seconds: float, gap: float) -> Answer:
 
 def calls_of(problem: lr.Problem) -> dict[str, Call]:
     """The models, and the objective if it is one. Each must be a train in the Chebyshev basis."""
-    f, calls = problem.objective, dict(problem.quantities)
+    f, named = problem.objective, problem.quantities.items()
+    calls = {name: own for name, own in named if not isinstance(own, Application)}
     if isinstance(f, lr.TensorTrain):
         calls["objective"] = Call(problem.variables, f.basis, f.exact, problem.ends)
     if any(getattr(call, "basis", None) != "chebyshev" for call in calls.values()):
@@ -70,6 +76,33 @@ def _call(model: pyscipopt.Model, call: Call, variables: dict) -> pyscipopt.Vari
         model.addCons(2 * variables[name] == float(lower + upper) + float(upper - lower) * basis[1])
     model.addCons(value == train_in(model, cores, bases)[0])
     return value
+
+
+def _function(own: Application, variables: dict) -> object:
+    """A constant is a number. Raises ``NotImplementedError`` for a function that SCIP lacks."""
+    arguments = [_sum(total, variables) for total in own.arguments]
+    numbers = [sum(a.terms.values()) for a in arguments if _is_constant(a)]
+    if len(numbers) == len(arguments):
+        return float(with_slopes(own.function, *numbers)[0])
+    u = buildGenExprObj(arguments[0])
+    if own.function == "pow" and _is_constant(arguments[1]):
+        return u ** numbers[0]
+    formulas = {
+        **{name: getattr(pyscipopt, name) for name in ("sin", "cos", "exp", "log", "sqrt")},
+        "abs": abs,
+        "tan": lambda u: pyscipopt.sin(u) / pyscipopt.cos(u),
+        "tanh": lambda u: 1 - 2 / (pyscipopt.exp(2 * u) + 1),
+        "log10": lambda u: pyscipopt.log(u) / math.log(10),
+        "xlogx": lambda u: u * pyscipopt.log(u),
+        "pow": lambda u: pyscipopt.exp(arguments[-1] * pyscipopt.log(u)),
+    }
+    if own.function not in formulas:
+        raise NotImplementedError(own.function)
+    return formulas[own.function](u)
+
+
+def _is_constant(expression: object) -> bool:
+    return isinstance(expression, pyscipopt.Expr) and not expression.degree()
 
 
 def _variable(model: pyscipopt.Model, problem: lr.Problem, name: str) -> pyscipopt.Variable:
@@ -96,7 +129,8 @@ def _term(term: Term, variables: dict) -> pyscipopt.Expr:
     for factor in term.factors:
         part = _polynomial(factor.numerator, variables)
         if factor.denominator is not None:
-            part = part / _polynomial(factor.denominator, variables)
+            below = _polynomial(factor.denominator, variables)
+            part = part / (sum(below.terms.values()) if _is_constant(below) else below)
         elif len(term.factors) > 1 and len(factor.numerator.numerators) > 1:
             part = buildGenExprObj(part)
         product = product * part
@@ -107,7 +141,12 @@ def _term(term: Term, variables: dict) -> pyscipopt.Expr:
 
 
 def _polynomial(polynomial: Polynomial, variables: dict) -> pyscipopt.Expr:
-    return pyscipopt.quicksum(
-        float(coefficient) * pyscipopt.quickprod(variables[v] ** power for v, power in monomial)
+    terms = [
+        float(coefficient) * math.prod(_raised(variables[v], power) for v, power in monomial)
         for monomial, coefficient in polynomial.terms()
-    )
+    ]
+    return sum(terms, pyscipopt.Expr())
+
+
+def _raised(base: object, power: int) -> object:
+    return base if power == 1 else base**power

@@ -31,7 +31,8 @@ def show_number(number: float | Fraction, digits: int | None = None, side: int =
         return str(number)
     if isinstance(number, float) and not math.isfinite(number):
         return str(float(number))
-    value = _decimal(number, side)
+    is_cut = digits is not None and digits < sys.float_info.dig and not side
+    value = Decimal(number) if is_cut and isinstance(number, float) else _decimal(number, side)
     whole = value.adjusted() + 1
     kept = max(digits or 17, whole if whole <= _WHOLE_DIGITS else 0)
     value = Context(kept, _ROUNDINGS[side]).normalize(value) if value else Decimal(0)

@@ -8,8 +8,8 @@ from typing import Any
 
 from lrdecomp.lifting.encoding import encode_parts
 from lrdecomp.lifting.lifted import LiftedProblem
-from lrdecomp.proofs.tiles.proof import FIRST_PLACE
-from lrdecomp.proofs.tiles.tiling import TileMoves
+from lrdecomp.proofs.frozen.tiles.proof import FIRST_PLACE
+from lrdecomp.proofs.frozen.tiles.tiling import TileMoves
 
 TileStep = list[list[str]]
 """As in a certificate."""

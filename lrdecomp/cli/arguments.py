@@ -24,9 +24,7 @@ def add_rank_and_n(parser: argparse.ArgumentParser, required: bool) -> None:
 
 
 def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
-    tables = (
-        "; tiles, on a narrow tree; or tables, for discrete variables" if default == "auto" else ""
-    )
+    tables = "; tiles, on a narrow tree; or tables, for discrete variables" * (default == "auto")
     climb = ", from the cheapest up, with branch and bound" if default == "auto" else ""
     parser.add_argument(
         "--relaxation",

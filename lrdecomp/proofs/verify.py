@@ -41,6 +41,7 @@ from lrdecomp.proofs.fingerprint import fingerprint
 from lrdecomp.proofs.frozen.chain.chain_proof import check_chain
 from lrdecomp.proofs.frozen.chain.joint_proof import check_joint
 from lrdecomp.proofs.frozen.tables import check_tables
+from lrdecomp.proofs.frozen.tiles.proof import check_tiles
 from lrdecomp.proofs.frozen.version1 import check as version1
 from lrdecomp.proofs.frozen.version1.rounded_box import on_exact_box
 from lrdecomp.proofs.lifted.piece import Bound
@@ -48,7 +49,6 @@ from lrdecomp.proofs.lifted.steps import check_lifted
 from lrdecomp.proofs.presolve_steps import check_presolve
 from lrdecomp.proofs.proved import Proof
 from lrdecomp.proofs.reading import work_budget
-from lrdecomp.proofs.tiles.proof import check_tiles
 from lrdecomp.proofs.unlifting import unlifted
 from lrdecomp.statement import Stated, Statement, changed
 

@@ -10,7 +10,7 @@ import numpy as np
 from lrdecomp.bounds.tiles.by_tiles import ByTiles, TilePiece
 from lrdecomp.bounds.way import Attempt, Branch, Task
 from lrdecomp.certificates.tile_evidence import TileEvidence, TileStep
-from lrdecomp.proofs.tiles.layout import TileLayout
+from lrdecomp.proofs.frozen.tiles.layout import TileLayout
 from lrdecomp.search.driver import Search
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.trace import Workings

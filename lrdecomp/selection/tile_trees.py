@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lrdecomp.decomposition import CliqueTree, Graph, decompose
 from lrdecomp.lifting.lifted import LiftedProblem, LiftingRule
-from lrdecomp.proofs.tiles.parts import parts_of
+from lrdecomp.proofs.frozen.tiles.parts import parts_of
 
 TILES = "tiles"
 

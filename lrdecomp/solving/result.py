@@ -341,7 +341,8 @@ class Result:
             rows.append(("tree", f"{ordering}, width {width}, {bags} bag{'s' * (bags != 1)}"))
         if self.relaxation is not None:
             ran = f"{labelled(self.relaxation, self.without)} order {self.order}, by {self.backend}"
-            rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
+            ran += f", largest block {self.largest_block}"
+            rows.append(("relaxation", ran if self.largest_block else self.relaxation))
         if self.history and self.evidence.split_count:
             rows.append(("splits", str(self.evidence.split_count)))
         phases = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.timings.items())

@@ -95,7 +95,7 @@ def test_a_range_holds_every_value_and_little_more(name, span, share):
     assert not is_defined(name, [span]) or len(values) == len(inside)
     ends = [mp.floor(real(x) / mp.pi + 0.5) for x in (span.lower, span.upper)]
     has_pole = ends[0] != ends[1] if name == "tan" else False
-    has_pole |= name in ("log", "log10") and span.lower <= 0 < span.upper
+    has_pole |= name in ("log", "log10") and span.lower <= 0 <= span.upper
     try:
         found = enclose_function(name, [span])
     except ZeroDivisionError:

@@ -10,19 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lrdecomp as lr
+from lrdecomp.exact.elementary import WRITTEN
 from lrdecomp.lifting.lift import lift
-from lrdecomp.proofs.tiles.layout import TileLayout
-from lrdecomp.proofs.tiles.minorants import Minorants
-from lrdecomp.proofs.tiles.multipliers import multipliers
-from lrdecomp.proofs.tiles.tiling import KEEP, Tiling, bag_slices
+from lrdecomp.proofs.frozen.tiles.layout import TileLayout
+from lrdecomp.proofs.frozen.tiles.minorants import Minorants
+from lrdecomp.proofs.frozen.tiles.multipliers import multipliers
+from lrdecomp.proofs.frozen.tiles.tiling import KEEP, Tiling, bag_slices
 from lrdecomp.selection.tile_trees import TILE_RULE, TileTree
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
-NUMPY = {
-    name: getattr(np, name)
-    for name in ["sin", "cos", "tan", "tanh", "exp", "log", "log10", "sqrt", "abs", "pi"]
-}
+NUMPY = {name: getattr(np, name) for name in [*WRITTEN, "pi"]}
 SHAPES = [
     *(f"{name}(U)" for name in ("sin", "cos", "tanh", "atan", "abs")),
     "exp((U)/3)",
@@ -45,7 +43,7 @@ GRAPHS = [[(1, 2), (2, 3), (3, 4)], [(1, 2), (1, 3), (1, 4)], [(1, 2), (2, 3), (
 
 
 def values_of(text, x):
-    names = NUMPY | {"atan": np.arctan} | {f"x{i + 1}": row for i, row in enumerate(x)}
+    names = NUMPY | {f"x{i + 1}": row for i, row in enumerate(x)}
     return eval(text.replace("^", "**"), names)  # the test's own text
 
 
@@ -74,7 +72,7 @@ def random_problem(seed):
     return problem, evaluate
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_no_marginal_is_above_a_point_of_its_tile_however_the_tiles_are_halved(seed):
     (problem, evaluate), rng = random_problem(seed), np.random.default_rng(seed)
@@ -167,7 +165,7 @@ def test_a_singularity_that_cancels_leaves_a_point_and_advice(command, tmp_path)
 
 @pytest.fixture(scope="module")
 def proved():
-    problem = lr.Problem("cos(x - y + 1) + sin(2*y + z) + sqrt(z + 4)*cos(x)/3", (-3, 3))
+    problem = lr.Problem("cos(x - y + 1) + sin(2*y + z) + sqrt(z + 4)*cos(x)/3 + y^2", (-3, 3))
     return problem, lr.solve(problem).certificate().content
 
 

@@ -16,11 +16,11 @@ from lrdecomp.bounds.way import Branch, Task
 from lrdecomp.certificates.tile_evidence import encode_moves
 from lrdecomp.exact.interval import Interval, float_above
 from lrdecomp.memory import check_memory
+from lrdecomp.proofs.frozen.tiles.layout import TileLayout
+from lrdecomp.proofs.frozen.tiles.proof import as_bound
+from lrdecomp.proofs.frozen.tiles.tiles import bounding_work
+from lrdecomp.proofs.frozen.tiles.tiling import Tiling
 from lrdecomp.proofs.lifted.piece import Bound
-from lrdecomp.proofs.tiles.layout import TileLayout
-from lrdecomp.proofs.tiles.proof import as_bound
-from lrdecomp.proofs.tiles.tiles import bounding_work
-from lrdecomp.proofs.tiles.tiling import Tiling
 
 _USED_SHARE = Fraction(9, 10)
 """Of the tolerance. A tile whose marginal is within this of the best value is not halved."""

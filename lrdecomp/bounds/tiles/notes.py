@@ -8,8 +8,8 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.tiles.tuning import TILE
-from lrdecomp.proofs.tiles.jets import Jet
-from lrdecomp.proofs.tiles.layout import BagFamily
+from lrdecomp.proofs.frozen.tiles.jets import Jet
+from lrdecomp.proofs.frozen.tiles.layout import BagFamily
 
 _HUGE = 1e100
 """Stands for an infinite error, so that it can still be shared out."""

@@ -9,10 +9,10 @@ import numpy as np
 from lrdecomp.arrays import Booleans, Floats, Integers
 from lrdecomp.bounds.tiles.notes import Notes
 from lrdecomp.bounds.tiles.tuning import TILE
-from lrdecomp.proofs.tiles.axes import Axes
-from lrdecomp.proofs.tiles.layout import BagFamily
-from lrdecomp.proofs.tiles.tiles import Tiles
-from lrdecomp.proofs.tiles.tiling import DROP, KEEP, Tiling
+from lrdecomp.proofs.frozen.tiles.axes import Axes
+from lrdecomp.proofs.frozen.tiles.layout import BagFamily
+from lrdecomp.proofs.frozen.tiles.tiles import Tiles
+from lrdecomp.proofs.frozen.tiles.tiling import DROP, KEEP, Tiling
 
 
 def choose_moves(

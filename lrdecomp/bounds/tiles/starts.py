@@ -6,7 +6,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.tiles.notes import Notes
-from lrdecomp.proofs.tiles.tiling import Tiling, bag_slices
+from lrdecomp.proofs.frozen.tiles.tiling import Tiling, bag_slices
 
 
 def traced(tiling: Tiling, is_hopeful: bool) -> tuple[Floats, float]:

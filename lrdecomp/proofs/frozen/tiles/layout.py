@@ -18,10 +18,10 @@ from lrdecomp.errors import CheckError, brief
 from lrdecomp.exact.doubles import Spans
 from lrdecomp.exact.interval import float_above, float_below
 from lrdecomp.exact.metering import charge
-from lrdecomp.proofs.tiles.axes import DEPTH, Axes
-from lrdecomp.proofs.tiles.operations import constants_of
-from lrdecomp.proofs.tiles.parts import ScopedPart, parts_of
-from lrdecomp.proofs.tiles.tape import Recorder, Tape
+from lrdecomp.proofs.frozen.tiles.axes import DEPTH, Axes
+from lrdecomp.proofs.frozen.tiles.operations import constants_of
+from lrdecomp.proofs.frozen.tiles.parts import ScopedPart, parts_of
+from lrdecomp.proofs.frozen.tiles.tape import Recorder, Tape
 from lrdecomp.statement import LiftedStatement
 
 _MOST_CURVED = 6

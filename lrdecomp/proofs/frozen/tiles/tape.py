@@ -14,7 +14,7 @@ from lrdecomp.exact.metering import TERM as TERM_WORK
 from lrdecomp.exact.metering import charge
 from lrdecomp.exact.span_functions import RECIPROCAL
 from lrdecomp.exact.sparse import Monomial, Polynomial
-from lrdecomp.proofs.tiles.parts import EQUALITY, INEQUALITY, TERM, ScopedPart
+from lrdecomp.proofs.frozen.tiles.parts import EQUALITY, INEQUALITY, TERM, ScopedPart
 
 VARIABLE, NUMBER, ADD, MULTIPLY, NEGATE, RAISE = "variable", "number", "+", "*", "-", "^"
 
@@ -74,7 +74,8 @@ class Recorder:
 
     def _defined(self, d: Definition) -> int:
         if isinstance(d, Applied):
-            arguments = [*map(self._polynomial, d.arguments)]
+            results = {p: self._polynomial(p) for p in dict.fromkeys(d.arguments)}
+            arguments = [results[p] for p in d.arguments]
             self._constraints += arguments[:1] * bool(d.domain)
             return self._do(d.function, *arguments)
         above = self._polynomial(d.polynomial)

@@ -9,9 +9,9 @@ import numpy as np
 from lrdecomp.arrays import Booleans, Integers
 from lrdecomp.exact.doubles import ANYTHING, EPSILON, TINY, Spans, up
 from lrdecomp.exact.span_functions import enclose_spans, is_undefined
-from lrdecomp.proofs.tiles.expansions import expanded, value_of
-from lrdecomp.proofs.tiles.jets import Jet, combined, middle_of
-from lrdecomp.proofs.tiles.tape import (
+from lrdecomp.proofs.frozen.tiles.expansions import expanded, value_of
+from lrdecomp.proofs.frozen.tiles.jets import Jet, combined, middle_of
+from lrdecomp.proofs.frozen.tiles.tape import (
     ADD,
     MULTIPLY,
     NEGATE,
@@ -124,6 +124,9 @@ def _distinct(x: Spans) -> tuple[Spans, Integers | slice]:
 def _power(value: Spans, operands: Sequence[Jet], is_curved: bool) -> Jet:
     """As exp(exponent·log(base)), where the base is positive."""
     base, exponent = operands
+    if base is exponent:  # u^u is near 1 at 0, where other powers are not
+        own = enclose_spans("exp", [enclose_spans("xlogx", [base.value])])
+        value &= own.where(base.value.lower < 0, ANYTHING)
     if base.support:
         logarithm = _function(Operation("log"), base, is_curved)
     else:

@@ -12,11 +12,11 @@ from lrdecomp.errors import check_limit
 from lrdecomp.exact.doubles import Spans, down
 from lrdecomp.exact.metering import charge
 from lrdecomp.limits import MAX_TABLE_ROWS
-from lrdecomp.proofs.tiles.axes import DEPTH
-from lrdecomp.proofs.tiles.jets import middle_of
-from lrdecomp.proofs.tiles.layout import KEY_BITS
-from lrdecomp.proofs.tiles.minorants import Minorants
-from lrdecomp.proofs.tiles.tiles import Tiles
+from lrdecomp.proofs.frozen.tiles.axes import DEPTH
+from lrdecomp.proofs.frozen.tiles.jets import middle_of
+from lrdecomp.proofs.frozen.tiles.layout import KEY_BITS
+from lrdecomp.proofs.frozen.tiles.minorants import Minorants
+from lrdecomp.proofs.frozen.tiles.tiles import Tiles
 
 
 class Face(NamedTuple):

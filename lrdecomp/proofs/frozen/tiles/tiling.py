@@ -14,11 +14,11 @@ from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.doubles import down
 from lrdecomp.exact.metering import charge
-from lrdecomp.proofs.tiles.jets import middle_of
-from lrdecomp.proofs.tiles.joins import Face, Join
-from lrdecomp.proofs.tiles.layout import TileLayout
-from lrdecomp.proofs.tiles.minorants import Minorants
-from lrdecomp.proofs.tiles.tiles import Observer, Tiles
+from lrdecomp.proofs.frozen.tiles.jets import middle_of
+from lrdecomp.proofs.frozen.tiles.joins import Face, Join
+from lrdecomp.proofs.frozen.tiles.layout import TileLayout
+from lrdecomp.proofs.frozen.tiles.minorants import Minorants
+from lrdecomp.proofs.frozen.tiles.tiles import Observer, Tiles
 
 KEEP, DROP = -1, -2
 """What is done with a tile, unless it is halved along the variable at some place in its bag."""

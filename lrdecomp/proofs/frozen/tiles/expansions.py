@@ -13,8 +13,8 @@ from lrdecomp.arrays import Floats
 from lrdecomp.exact.doubles import ANYTHING, Spans
 from lrdecomp.exact.elementary import NEEDS_POSITIVE
 from lrdecomp.exact.span_functions import enclose_bend, enclose_slopes, enclose_spans, largest_twist
-from lrdecomp.proofs.tiles.jets import middle_of
-from lrdecomp.proofs.tiles.tape import RAISE, Operation
+from lrdecomp.proofs.frozen.tiles.jets import middle_of
+from lrdecomp.proofs.frozen.tiles.tape import RAISE, Operation
 
 _number = functools.lru_cache(maxsize=1024)(Spans.of)
 _HALF, _SIXTH = _number(Fraction(1, 2)), _number(Fraction(1, 6))

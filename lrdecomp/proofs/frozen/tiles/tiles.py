@@ -12,12 +12,12 @@ from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.doubles import Spans, columns
 from lrdecomp.exact.metering import charge
-from lrdecomp.proofs.tiles.axes import DEPTH, Axes
-from lrdecomp.proofs.tiles.estimates import minorants
-from lrdecomp.proofs.tiles.jets import Jet, middle_of
-from lrdecomp.proofs.tiles.layout import BagFamily
-from lrdecomp.proofs.tiles.minorants import Minorants
-from lrdecomp.proofs.tiles.operations import run
+from lrdecomp.proofs.frozen.tiles.axes import DEPTH, Axes
+from lrdecomp.proofs.frozen.tiles.estimates import minorants
+from lrdecomp.proofs.frozen.tiles.jets import Jet, middle_of
+from lrdecomp.proofs.frozen.tiles.layout import BagFamily
+from lrdecomp.proofs.frozen.tiles.minorants import Minorants
+from lrdecomp.proofs.frozen.tiles.operations import run
 
 _BATCH, _BATCH_ENTRIES = 8192, 4_000_000
 """The most tiles that are bounded at once, and the most slopes that their tape may hold."""

@@ -13,10 +13,10 @@ from lrdecomp.arrays import Integers
 from lrdecomp.documents import as_count, fields, items, string
 from lrdecomp.errors import CheckError, at
 from lrdecomp.exact.notation import PART_KEYS, decode_parts
+from lrdecomp.proofs.frozen.tiles.layout import TileLayout
+from lrdecomp.proofs.frozen.tiles.tiling import DROP, Tiling
 from lrdecomp.proofs.lifted.piece import Bound, distinct_names, look_up
 from lrdecomp.proofs.lifted.steps import matched
-from lrdecomp.proofs.tiles.layout import TileLayout
-from lrdecomp.proofs.tiles.tiling import DROP, Tiling
 from lrdecomp.statement import LiftedStatement, Stated
 
 FIRST_PLACE = ord("0")

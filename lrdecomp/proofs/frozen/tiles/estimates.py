@@ -6,10 +6,10 @@ import numpy as np
 
 from lrdecomp.arrays import Booleans, Floats
 from lrdecomp.exact.doubles import ANYTHING, Spans, down
-from lrdecomp.proofs.tiles.jets import Jet, combined
-from lrdecomp.proofs.tiles.layout import BagFamily
-from lrdecomp.proofs.tiles.minorants import LARGE, Minorants
-from lrdecomp.proofs.tiles.multipliers import multipliers
+from lrdecomp.proofs.frozen.tiles.jets import Jet, combined
+from lrdecomp.proofs.frozen.tiles.layout import BagFamily
+from lrdecomp.proofs.frozen.tiles.minorants import LARGE, Minorants
+from lrdecomp.proofs.frozen.tiles.multipliers import multipliers
 
 
 def minorants(family: BagFamily, jets: list[Jet], void: Booleans, pulls: Floats) -> Minorants:

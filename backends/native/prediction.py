@@ -9,6 +9,7 @@ from __future__ import annotations
 from lrdecomp.relaxation.backend import MOST_OPERATIONS, Estimate
 from lrdecomp.relaxation.cells_cost import control_count
 from lrdecomp.relaxation.cost import CELLS, Cost
+from lrdecomp.relaxation.term_choice import TermChoice
 
 _SECONDS_PER_OPERATION = 3e-10
 """For all the iterations together. The unit is one of the m³ that factor a node of m moments."""
@@ -29,11 +30,16 @@ _BYTES_PER_LARGEST_ENTRY = 150
 _SECONDS_PER_CONTROL_ENTRY, _BYTES_PER_CONTROL_ENTRY = 7e-6, 130
 """On cells, where every block is padded to the largest."""
 
+_TERM_SECONDS = 2.5e-10, 6e-7, 5e-7, 1.5e-6, 1e-4, 0.02
+"""With term sparsity, for each of the counts in ``_with_terms``."""
+
 
 def predict(cost: Cost) -> Estimate:
     if cost.relaxation == CELLS:
         entries = control_count(cost) * cost.largest_block**2
         return Estimate(_SECONDS_PER_CONTROL_ENTRY * entries, _BYTES_PER_CONTROL_ENTRY * entries)
+    if TermChoice.of(cost.relaxation) is not None:
+        return _with_terms(cost)
     entries, operations = schur_entries(cost), _PER_SHAPE * len(cost.shapes)
     for shape, nodes in cost.shapes.items():
         m, lines = shape.moment_count, shape.lines.size
@@ -45,6 +51,20 @@ def predict(cost: Cost) -> Estimate:
     memory = _BYTES_PER_SCHUR_ENTRY * entries + _BYTES_PER_LARGEST_ENTRY * largest**2
     seconds = _SECONDS_PER_OPERATION * min(operations, MOST_OPERATIONS)
     return Estimate(seconds, cost.program_memory + memory)
+
+
+def _with_terms(cost: Cost) -> Estimate:
+    band = (cost.equalities + cost.links) ** 2 // sum(cost.shapes.values())
+    counts = (
+        sum(shape.moment_count**3 * nodes for shape, nodes in cost.shapes.items()),
+        schur_entries(cost),
+        cost.cone_sum(2),
+        band,
+        sum(cost.blocks.values()),
+        sum(len(shape.block_counts) for shape in cost.shapes),
+    )
+    seconds = sum(each * count for each, count in zip(_TERM_SECONDS, counts, strict=True))
+    return Estimate(seconds, cost.program_memory + _BYTES_PER_SCHUR_ENTRY * (counts[1] + band))
 
 
 def schur_entries(cost: Cost) -> int:

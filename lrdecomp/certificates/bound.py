@@ -92,6 +92,10 @@ def rigorous_bound(
             gram_size = np.square(np.abs(root).sum(axis=1)).sum(axis=1)  # Σ_ij (|L|·|L|ᵀ)_ij
             weight_size = np.abs(block.weight.coefficients).sum(axis=1)
             longest = block.size + np.bincount(block.positions.ravel(), minlength=1).max() + 2
+            if program.plan.is_off_centre:
+                # The identity centres each variable. An entry of its factor then sums block.size
+                # products, each rounded thrice for each degree, and a Gram entry has two of them.
+                longest += block.size + 3 * program.cost.order + 6
             rounding += EPSILON * longest * float(gram_size @ weight_size)
     rounding += EPSILON * float(summands @ sizes) + _UNDERFLOW
     constants = residual[program.masses]

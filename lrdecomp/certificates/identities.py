@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, Integers
+from lrdecomp.arrays import Integers
 from lrdecomp.certificates.bound import DualBound
+from lrdecomp.certificates.term_patterns import Patterns, flagged, term_patterns
 from lrdecomp.exact.facts import Fact
 from lrdecomp.lifting.encoding import pack
 from lrdecomp.lifting.ranges import constants_of
@@ -34,26 +35,34 @@ class Identity(NamedTuple):
 
 def encode_identity(dual: DualBound, facts: Sequence[Fact]) -> Identity:
     program = dual.program
-    plan, layout = program.plan, _layout(program, facts)
-    factors: list[list[Floats]] = [[] for _ in plan.nodes]
-    for family, blocks in zip(program.families, dual.factors, strict=True):
-        for block in blocks:
-            lower = np.tri(block.shape[1], dtype=bool)
-            is_full = bool(block[:, ~lower].any())
-            entries = block.reshape(len(block), -1) if is_full else block[:, lower]
-            flagged = np.hstack([np.full((len(block), 1), float(is_full)), entries])
-            for node, row in zip(family.nodes, flagged, strict=True):
-                factors[node].append(row)
-    rows = np.split(dual.multipliers, program.row_offsets[1:-1])
-    numbers = pack(a for q, own in zip(rows, factors, strict=True) for a in (q, *own))
+    patterns = _patterns(dual) if program.plan.terms is None else term_patterns(dual)
+    plan, layout = program.plan, _layout(program, facts, patterns)
+    numbers = pack(array for own in patterns.numbers for array in own)
     scales = []
     if any(node.equalities or node.inequalities for node in plan.nodes):
         scales = [e for node in scale(plan, program.cost.order)[0] for e in node.exponents]
     return Identity(sys.intern(json.dumps(layout)), program.exponent, scales, numbers)
 
 
-def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
-    plan, order = program.plan, program.cost.order
+def _patterns(dual: DualBound) -> Patterns:
+    program, order = dual.program, dual.program.cost.order
+    lists = {
+        size: monomials([size], (2 * order,))[1:] for size in set(map(len, program.link_chebyshev))
+    }
+    numbers = [[rows] for rows in np.split(dual.multipliers, program.row_offsets[1:-1])]
+    found = Patterns([], [], [lists[len(flags)] for flags in program.link_chebyshev], numbers)
+    for family, blocks in zip(program.families, dual.factors, strict=True):
+        shape = Shape.of(program.plan.nodes[family.nodes[0]].profile, order)
+        found.multipliers.append([monomials(shape.groups, d) for d in shape.multiplier_degrees])
+        found.bases.append([block.basis for block in family.blocks])
+        for block in blocks:
+            for node, row in zip(family.nodes, flagged(block), strict=True):
+                numbers[node].append(row)
+    return found
+
+
+def _layout(program: ConicProgram, facts: Sequence[Fact], listed: Patterns) -> dict[str, Any]:
+    plan = program.plan
     patterns: dict[tuple[object, ...], tuple[int, Integers]] = {}
 
     def pattern(exponents: Integers, chebyshev: tuple[bool, ...]) -> int:
@@ -63,15 +72,14 @@ def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
 
     families, family_of = [], {}
     for number, family in enumerate(program.families):
-        shape, flags = Shape.of(plan.nodes[family.nodes[0]].profile, order), family.chebyshev
-        multiplied = [monomials(shape.groups, degrees) for degrees in shape.multiplier_degrees]
+        flags, multiplied = family.chebyshev, listed.multipliers[number]
         blocks = [
             [
-                pattern(block.basis, flags),
+                pattern(basis, flags),
                 [*block.localizer.ranges, *(line for line in block.localizer.lines if line[1])],
                 [len(multiplied) + i for i in block.localizer.inequalities],
             ]
-            for block in family.blocks
+            for block, basis in zip(family.blocks, listed.bases[number], strict=True)
         ]
         multipliers = [pattern(exponents, flags) for exponents in multiplied]
         families.append({"chebyshev": flags, "multipliers": multipliers, "blocks": blocks})
@@ -89,10 +97,6 @@ def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
         for name, (vanishing, gaps) in domain_facts(lifted).items():
             for run in (vanishing, *gaps):
                 numbered[run.polynomial, run is vanishing] = [name, run.first, run.last]
-    messages = {
-        flags: pattern(monomials([len(flags)], (2 * order,))[1:], flags)
-        for flags in dict.fromkeys(program.link_chebyshev)
-    }
     nodes = [
         [
             family_of[number],
@@ -100,7 +104,7 @@ def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
             node.variables,
             [name for name, _ in node.substitutions],
             node.separator,
-            messages[program.link_chebyshev[number]],
+            pattern(listed.messages[number], program.link_chebyshev[number]),
             [terms[term].pop() for bag in node.bags for term in plan.ir.bags[bag].objective],
             [numbered[h, True] for h in node.equalities]
             + [numbered[g, False] for g in node.inequalities],

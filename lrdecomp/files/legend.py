@@ -38,6 +38,9 @@ def legend(program: ConicProgram, first: int) -> list[str]:
             for node in (nodes[i] for i in family.nodes):
                 rows = _monomials(node, block.basis, family.chebyshev, on_cells)
                 weight = _weight(node, block.localizer)
+                if block.localizer.ranges and len(block.positions) == 3 and program.plan.terms:
+                    name = node.variables[block.localizer.ranges[0]]
+                    weight = f"the range of {_name(name)}"
                 if on_cells:
                     weight = f"[{block.weight.exponents[0, 0]}] {weight}"
                 entries.append(f"block {number}: {_place(node)}; weight {weight}; rows {rows}")
@@ -61,7 +64,7 @@ def _wrapped(entry: str) -> list[str]:
 
 
 def _scalings(program: ConicProgram) -> Iterator[str]:
-    ranges = program.plan.ir.lifted.ranges
+    ranges = program.plan.spans
     for name in dict.fromkeys(name for node in program.plan.nodes for name in node.variables):
         centre, radius = (ranges[name].lower + ranges[name].upper) / 2, ranges[name].width / 2
         yield f"{name} = {show(centre, 17)} + {show(radius, 17)}*{name}'"

@@ -18,6 +18,7 @@ from lrdecomp.relaxation.plan import Plan, link_flags
 from lrdecomp.relaxation.program import Block, ConicProgram, Family
 from lrdecomp.relaxation.scaling import ScaledNode, scale
 from lrdecomp.relaxation.shape import Localizer, Shape
+from lrdecomp.relaxation.term_program import assemble_terms
 
 EPSILON = 2.0**-52
 """Twice the unit roundoff. The spare half covers the second-order terms of every error bound."""
@@ -30,7 +31,7 @@ def assemble(plan: Plan, order: int | None = None) -> ConicProgram:
     """Build the relaxation of ``plan`` at ``order``, by default the lowest that fits."""
     cost = cost_of(plan, order)
     cost.check_memory(cost.program_memory)
-    return _Assembler(plan, cost).run()
+    return _Assembler(plan, cost).run() if plan.terms is None else assemble_terms(plan, cost)
 
 
 class _Assembler:

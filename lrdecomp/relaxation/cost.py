@@ -172,6 +172,9 @@ def cost_of(plan: Plan, order: int | None = None) -> Cost:
             f"order: {order} is too low for the degree of this problem; "
             f"{plan.relaxation} needs at least order {plan.least_order}"
         )
+    if plan.terms is not None:
+        shapes, links = Counter(plan.shapes(order)), sum(plan.link_counts(order))
+        return Cost(plan.relaxation, order, shapes, links, without=plan.without)
     measures = [(node.profile, len(node.separator)) for node in plan.nodes]
     return replace(_total(plan.relaxation, order, measures), without=plan.without)
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import unknown_name
 from lrdecomp.exact.applied import Applied
+from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.ir import Bag, CliqueTreeIR
 from lrdecomp.lifting.lifted import LiftedProblem
@@ -17,10 +18,12 @@ from lrdecomp.polynomials.affine import Exponents
 from lrdecomp.relaxation import additions
 from lrdecomp.relaxation.discrete_measures import domain_facts
 from lrdecomp.relaxation.lines import NO_LINES, choose_lines
-from lrdecomp.relaxation.monomials import Degrees
-from lrdecomp.relaxation.shape import LONGEST_REDUCED_BASIS, Profile
+from lrdecomp.relaxation.monomials import Degrees, count_monomials
+from lrdecomp.relaxation.shape import LONGEST_REDUCED_BASIS, Profile, Shape
+from lrdecomp.relaxation.term_choice import TERMS, TermChoice
+from lrdecomp.relaxation.term_steps import TermStep, TermSteps
 
-RELAXATIONS = ("chordal", "pushforward", "dense")
+RELAXATIONS = ("chordal", "pushforward", "dense", TERMS)
 MULTIDEGREE = "multidegree"
 """One more, which only the search chooses."""
 
@@ -59,6 +62,35 @@ class Plan:
     nodes: tuple[Node, ...]
     without: frozenset[str] = frozenset()
     """The additions that it leaves out."""
+    terms: TermSteps | None = None
+    """With term sparsity, the monomials of each measure."""
+
+    @property
+    def spans(self) -> Mapping[str, Interval]:
+        """What is mapped onto [−1, 1] of each variable: its range, or more."""
+        return self.ir.lifted.ranges if self.terms is None else self.terms.spans
+
+    @property
+    def is_off_centre(self) -> bool:
+        """Whether some span is more than its range."""
+        return self.terms is not None and bool(self.terms.off_centre)
+
+    def term_step(self, order: int) -> TermStep:
+        choice = TermChoice.of(self.relaxation)
+        assert self.terms is not None and choice is not None
+        return self.terms.at(order, choice.step or 0)
+
+    def shapes(self, order: int) -> Sequence[Shape]:
+        """Of each measure."""
+        if self.terms is not None:
+            return self.term_step(order).shapes
+        return [Shape.of(node.profile, order) for node in self.nodes]
+
+    def link_counts(self, order: int) -> list[int]:
+        """The rows that tie each measure to its parent."""
+        if self.terms is not None:
+            return [*map(len, self.term_step(order).messages)]
+        return [count_monomials([len(node.separator)], (2 * order,)) - 1 for node in self.nodes]
 
     @property
     def is_bounded(self) -> bool:
@@ -84,8 +116,10 @@ def plan(ir: CliqueTreeIR, relaxation: str, without: frozenset[str] = frozenset(
     definitions away. ``dense`` merges all bags and substitutes every polynomial definition, which
     undoes the lifting. ``multidegree`` does the same, but bounds the degree of each variable in
     place of the total, and leaves out a quotient that nothing reads. A variable whose range is a
-    point is a constant in all.
+    point is a constant in all. ``terms`` has the measures of ``chordal``, with fewer monomials.
     """
+    if (choice := TermChoice.of(relaxation)) is not None:
+        return with_terms(plan(ir, "chordal", without), choice)
     if relaxation not in (*RELAXATIONS, MULTIDEGREE):
         raise unknown_name("relaxation", relaxation, RELAXATIONS)
     planner = _Planner(ir, relaxation, without)
@@ -105,6 +139,16 @@ def plan(ir: CliqueTreeIR, relaxation: str, without: frozenset[str] = frozenset(
         for bags, parent in zip(members, parents, strict=True)
     )
     return Plan(ir, relaxation, tuple(nodes), without)
+
+
+def with_terms(chordal: Plan, choice: TermChoice, shifted: frozenset[str] | None = None) -> Plan:
+    """``shifted`` names the variables whose ranges are centred: by default, those far from 0."""
+    steps = TermSteps(chordal.nodes, chordal.ir.lifted.ranges, choice.by_blocks, shifted)
+    return replace(chordal, relaxation=str(choice), terms=steps)
+
+
+def is_relaxation(name: str) -> bool:
+    return name in RELAXATIONS or TermChoice.of(name) is not None
 
 
 def link_flags(plan: Plan, flags: Sequence[tuple[bool, ...]]) -> list[tuple[bool, ...]]:

@@ -12,7 +12,6 @@ from lrdecomp.exact.bases import AffineMap
 from lrdecomp.polynomials.affine import Exponents, LocalPolynomial, change_variables
 from lrdecomp.relaxation.monomials import Flags
 from lrdecomp.relaxation.plan import Node, Plan
-from lrdecomp.relaxation.shape import Shape
 
 Rounded = dict[Exponents, float]
 
@@ -33,10 +32,10 @@ class ScaledNode(NamedTuple):
 def scale(plan: Plan, order: int) -> tuple[list[ScaledNode], int]:
     """Scale every measure. Also returns e, where sign·objective = 2^e · Σ scaled objectives."""
     lifted = plan.ir.lifted
-    maps = {name: AffineMap.onto(interval) for name, interval in lifted.ranges.items()}
+    maps = {name: AffineMap.onto(interval) for name, interval in plan.spans.items()}
     scaled = [
-        _scale_node(node, maps, lifted.sign, Shape.of(node.profile, order).chebyshev)
-        for node in plan.nodes
+        _scale_node(node, maps, lifted.sign, shape.chebyshev)
+        for node, shape in zip(plan.nodes, plan.shapes(order), strict=True)
     ]
     exponent = max(
         (

@@ -59,6 +59,7 @@ def starts_linear(rung: Rung) -> bool:
     each = FIRST_COST + NARROWING_COST * len(rung.plan.ir.lifted.ranges)
     is_wide = rung.cost.largest_block > BOXES.small_block
     is_dear = not rung.fits or (is_wide and rung.estimate.seconds > BOXES.linear_pieces * each)
+    is_dear &= not rung.leads
     return (is_dear or hides_functions(rung.plan.ir.lifted)) and ByPrograms.applies(rung.plan.ir)
 
 

@@ -61,6 +61,8 @@ class Rivals:
             return False
         if rung.estimate.seconds <= 2 * kind.work_each:  # no more than one split
             return True
+        if rung.leads and self._climbed <= BOXES.leading_work:
+            return True
         return self._climbed + rung.estimate.seconds <= BOXES.rung_share * self.searched
 
     def _keep(self, searches: list[Frontier[Boxes]]) -> None:

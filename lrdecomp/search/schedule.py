@@ -196,7 +196,7 @@ class Schedule:
             return
         with control.phase("plan"):
             first = control.within(lambda: self._first(ladder))
-            cheapest = first or control.within(ladder.next)
+            cheapest = first or control.within(lambda: ladder.next(is_first=True))
             is_linear = cheapest is not None and control.within(lambda: starts_linear(cheapest))
         if cheapest is not None and is_linear and not self._must_run:
             self._rivals.add(self._search.open(self._boxes(cheapest, is_linear=True)), True)

@@ -20,7 +20,6 @@ from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.program import ConicProgram
-from lrdecomp.relaxation.shape import Shape
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 
 
@@ -87,9 +86,9 @@ class Workings(NamedTuple):
 
 
 def measures_of(plan: Plan, order: int) -> tuple[Measure, ...]:
-    profiles = {node.profile for node in plan.nodes}
-    blocks = {profile: dict(Shape.of(profile, order).block_counts) for profile in profiles}
-    return tuple(Measure(node.bags, blocks[node.profile]) for node in plan.nodes)
+    shapes = plan.shapes(order)
+    blocks = {shape: dict(shape.block_counts) for shape in set(shapes)}
+    return tuple(Measure(n.bags, blocks[shape]) for n, shape in zip(plan.nodes, shapes, strict=True))
 
 
 def _lifted_trace(

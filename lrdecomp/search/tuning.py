@@ -42,6 +42,8 @@ class _Boxes:
     """So much it may waste in any case."""
     rung_share: float = 1.0
     """The work that relaxations of the whole box may take, for each unit that searches have."""
+    leading_work: float = 10.0
+    """Until they have had so much, a step of term sparsity may go before the searches."""
     stronger: float = 0.9
     """A dearer relaxation gets a search if it leaves under this share of the leader's first gap."""
     tight_patience: int = 24

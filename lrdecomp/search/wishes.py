@@ -16,7 +16,8 @@ from lrdecomp.proofs.frozen.chain.joint_chain import ratio_of
 from lrdecomp.relaxation.additions import Plain, left_out
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.relaxation.cost import CELLS, check_order
-from lrdecomp.relaxation.plan import RELAXATIONS, plan
+from lrdecomp.relaxation.plan import RELAXATIONS, is_relaxation, plan
+from lrdecomp.relaxation.term_choice import TERMS, TermChoice
 from lrdecomp.search.joint_paths import is_fitted
 from lrdecomp.search.tuning import BOXES, SHARES
 from lrdecomp.selection.lazy_ir import LazyIR
@@ -57,7 +58,8 @@ class Wishes:
         options: Mapping[str, Any] | None = None,
         plain: Plain = False,
     ) -> Wishes:
-        if relaxation not in (methods := ["auto", *RELAXATIONS, CELLS, TABLES, TILES]):
+        methods = ["auto", *RELAXATIONS, CELLS, TABLES, TILES]
+        if relaxation not in methods and not is_relaxation(relaxation):
             raise unknown_name("relaxation", relaxation, methods)
         named, without = named_relaxation(None if relaxation == "auto" else relaxation, plain)
         relaxation = named if without else relaxation
@@ -79,6 +81,8 @@ class Wishes:
         if self.relaxation in (TABLES, TILES):
             raise InputError(f"solution: {self.relaxation} has no program to export")
         relaxation = "pushforward" if self.relaxation == "auto" else self.relaxation
+        if (choice := TermChoice.of(relaxation)) is not None:
+            relaxation = str(choice._replace(step=choice.step or 0))
         return Wishes(relaxation, self.order, [answer], True, self.without, is_exported=True)
 
     @property
@@ -99,7 +103,7 @@ class Wishes:
     @property
     def costed(self) -> tuple[str, int | None]:
         """The relaxation whose work an ordering may minimise."""
-        return self.relaxation if self.relaxation in RELAXATIONS else "chordal", self.order
+        return self.relaxation if is_relaxation(self.relaxation) else "chordal", self.order
 
     def must_run(self, ir: LazyIR) -> bool:
         """Whether something is named, which intervals then do not spare."""
@@ -212,9 +216,10 @@ class Wishes:
 
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""
-        names = [self.relaxation] if self.relaxation in RELAXATIONS else RELAXATIONS
-        irs = ir.variants(names, self.order)
+        others = [name for name in RELAXATIONS if name != TERMS]
+        irs = ir.variants([self.relaxation] if is_relaxation(self.relaxation) else others, self.order)
         if len(irs) > 1:
+            irs[TERMS] = irs["chordal"]
             lifted, bags = irs["chordal"].lifted, irs["chordal"].tree.bags
             if not lifted.definitions:  # with nothing to substitute, both can only repeat `chordal`
                 del irs["pushforward"]

@@ -17,6 +17,7 @@ from lrdecomp.lifting.lifted import DEFAULT_RULE, LiftedProblem, LiftingRule
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.cost import cost_of, cost_of_tree
 from lrdecomp.relaxation.plan import plan
+from lrdecomp.relaxation.term_choice import TermChoice
 
 _RULES = (
     LiftingRule(degree=8, span=8),
@@ -46,7 +47,8 @@ def work(ir: CliqueTreeIR, relaxation: str, order: int | None = None) -> int:
     """The cost of a relaxation at ``order``, or at its lowest order if that is higher."""
     if not ir.lifted.can_be_relaxed:
         return cost_of_tree(ir.tree).work
-    planned = plan(ir, relaxation)
+    # Term sparsity takes the tree of ``chordal``, since listing its blocks on each takes long.
+    planned = plan(ir, "chordal" if TermChoice.of(relaxation) else relaxation)
     return cost_of(planned, None if (order or 0) <= planned.least_order else order).work
 
 

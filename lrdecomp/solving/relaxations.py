@@ -15,7 +15,7 @@ from lrdecomp.relaxation.additions import Plain
 from lrdecomp.relaxation.assemble import assemble
 from lrdecomp.relaxation.cells_cost import cost_of_stages
 from lrdecomp.relaxation.cost import CELLS, Cost, cost_of
-from lrdecomp.relaxation.plan import RELAXATIONS, Plan, plan
+from lrdecomp.relaxation.plan import RELAXATIONS, Plan, is_relaxation, plan
 from lrdecomp.relaxation.program import ConicProgram
 from lrdecomp.search.wishes import named_relaxation
 from lrdecomp.selection.build import Liftable, as_lifted, build_irs
@@ -159,7 +159,7 @@ def _plan(
     ordering: Ordering,
     without: frozenset[str],
 ) -> Plan:
-    if relaxation not in RELAXATIONS:
+    if not is_relaxation(relaxation):
         raise unknown_name("relaxation", relaxation, [*RELAXATIONS, CELLS])
     irs = build_irs(with_ranges(problem), ordering, [relaxation], order)
     check_moments(irs[relaxation])

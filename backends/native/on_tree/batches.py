@@ -16,11 +16,12 @@ import scipy
 
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
-from lrdecomp.relaxation.monomials import count_monomials, evaluate
-from lrdecomp.relaxation.program import ConicProgram
+from lrdecomp.relaxation.monomials import evaluate
+from lrdecomp.relaxation.program import ConicProgram, Family
 from lrdecomp.relaxation.shape import Shape
 
 from .cones import Cone, cones_of
+from .term_cones import term_cones
 from .unisolvent import unisolvent_points
 
 _LARGE_NODE = 200
@@ -37,8 +38,8 @@ class Batch:
     members: Integers
     """Their places in the family."""
     cones: list[Cone]
-    vandermonde: Floats
-    """(m, points): moments = vandermonde · weights on the points."""
+    vandermonde: Floats | None
+    """(m, points): moments = vandermonde · weights on the points. None if they are the same."""
     columns: Integers
     """(nodes, m)"""
     rows: Integers
@@ -78,7 +79,7 @@ class Layout:
         self.high_degree = any(any(family.chebyshev) for family in program.families)
         self._parents = [node.parent for node in nodes]
         self._previous, depths, order = _paths(self._parents)
-        links = [count_monomials([len(n.separator)], (2 * program.cost.order,)) - 1 for n in nodes]
+        links = program.plan.link_counts(program.cost.order)
         self._links, counts = np.array(links), np.diff(program.row_offsets) + 1
         self._stops = np.empty_like(counts)
         self._stops[order] = np.cumsum(counts[order])
@@ -109,16 +110,13 @@ class Layout:
 
     def _add_batches(self, number: int, depths: Integers) -> None:
         family = self.program.families[number]
-        profile = self.program.plan.nodes[family.nodes[0]].profile
-        points = unisolvent_points(Shape.of(profile, self.program.cost.order))
-        cones = cones_of(family, points)
-        vandermonde = evaluate(family.monomials, points, family.chebyshev).T.copy()
+        cones, vandermonde = self._cones(family)
         nodes, previous = family.nodes, self._previous[family.nodes]
         below = np.where(previous < 0, 0, self._links[previous])
         keys = np.column_stack([depths[nodes], below, self._links[nodes]])
         for key in np.unique(keys, axis=0):
             alike = np.flatnonzero((keys == key).all(axis=1))
-            count = math.ceil(len(alike) * len(points) / _BATCH_MOMENTS)
+            count = math.ceil(len(alike) * len(family.monomials) / _BATCH_MOMENTS)
             for members in np.array_split(alike, min(count, len(alike))):
                 chosen = nodes[members]
                 own = self._stops[chosen[0]] - self.mass_rows[chosen[0]]
@@ -129,6 +127,14 @@ class Layout:
                 self.batches.append(
                     Batch(number, members, cones, vandermonde, columns, rows, local, constraints)
                 )
+
+    def _cones(self, family: Family) -> tuple[list[Cone], Floats | None]:
+        if self.program.plan.terms is not None:
+            return term_cones(family), None
+        profile = self.program.plan.nodes[family.nodes[0]].profile
+        points = unisolvent_points(Shape.of(profile, self.program.cost.order))
+        vandermonde = evaluate(family.monomials, points, family.chebyshev).T.copy()
+        return cones_of(family, points), vandermonde
 
     def _dense(self, columns: Integers, rows: Integers) -> Floats:
         """The equalities on each node's columns and run of rows, shape (nodes, m, q)."""
@@ -163,8 +169,10 @@ class Layout:
         return Level(rows, batches, joints, upward)
 
 
-def _on_points(vandermonde: Floats, rows: Floats) -> Floats:
+def _on_points(vandermonde: Floats | None, rows: Floats) -> Floats:
     """``rows`` (nodes, m, q) as they act on weights. Large nodes take long, so go one by one."""
+    if vandermonde is None:
+        return rows
     if len(vandermonde) < _LARGE_NODE:
         return vandermonde.T @ rows
     for node in rows:

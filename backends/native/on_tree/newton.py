@@ -12,10 +12,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import scipy
 
 from lrdecomp.arrays import Floats, Integers
 
-from ..stacked import Banded, diagonals, invert_lower, shifted_cholesky, transposed
+from ..stacked import SHIFTS, Banded, diagonals, invert_lower, shifted_cholesky, transposed
 from ..threads import Map
 from .batches import Batch, Joint, Layout, Level
 from .schur import Scaling
@@ -29,6 +30,9 @@ _AUGMENTATION = 1e-7
 _CHUNK_ENTRIES = 250_000
 """Schur blocks are formed and factored this many entries at a time: few enough to stay in the
 processor's cache, and enough to hide Python's overhead."""
+
+_MANY_MOMENTS = 100
+"""From so many, a node with term sparsity is factored by itself."""
 
 
 class _Factor:
@@ -53,22 +57,56 @@ class _Factor:
             np.add.at(blocks, parents[here] - part.start, transposed(roots[here]) @ roots[here])
         # H is nearly singular along the mass, and singular along moments that only the local
         # equalities E fix. Adding EᵀE mends that without changing the solution.
-        local, whitener = batch.constraints[part, :, batch.local], self.whitener[part]
+        local = batch.constraints[part, :, batch.local]
         weights = _AUGMENTATION * diagonals(blocks).sum(axis=1) / np.square(local).sum(axis=(1, 2))
+        self.weights[part] = weights
+        local = local * np.sqrt(weights)[:, None, None]
+        _band_of_gram(self._factor(blocks, local, batch.constraints[part], part), self.strips[part])
+
+    def _factor(self, blocks: Floats, local: Floats, constraints: Floats, part: slice) -> Floats:
         # The zero column keeps a product of rank one off numpy's slow path.
-        local = np.pad(local * np.sqrt(weights)[:, None, None], ((0, 0), (0, 0), (0, 1)))
+        local, whitener = np.pad(local, ((0, 0), (0, 0), (0, 1))), self.whitener[part]
         blocks += np.matmul(local, transposed(local).copy(), out=whitener)
-        self.weights[part], whitener[...] = weights, shifted_cholesky(blocks)
-        whitened = np.matmul(
-            invert_lower(whitener), batch.constraints[part], out=self.constraints[part]
-        )
-        _band_of_gram(whitened, self.strips[part])
+        whitener[...] = shifted_cholesky(blocks)
+        return np.matmul(invert_lower(whitener), constraints, out=self.constraints[part])
+
+    def whiten(self, vectors: Floats, back: bool = False) -> Floats:
+        """L⁻¹ times a vector for each node, or the transpose of L⁻¹ if ``back``."""
+        return _times(transposed(self.whitener) if back else self.whitener, vectors)
+
+
+class _LargeFactor(_Factor):
+    """Its ``whitener`` is L itself, since inverting that would take twice as long as finding it."""
+
+    def _factor(self, blocks: Floats, local: Floats, constraints: Floats, part: slice) -> Floats:
+        arrays = blocks, local, constraints, self.whitener[part], self.constraints[part]
+        for block, rows, given, root, whitened in zip(*arrays, strict=True):
+            # LAPACK takes the transposes, which are in its own order, and works in place.
+            scipy.linalg.blas.dsyrk(1.0, rows, 1.0, block.T, overwrite_c=1)
+            for shift in (0, *SHIFTS):
+                root[...] = block
+                diagonals(root)[...] *= 1 + shift
+                if not scipy.linalg.lapack.dpotrf(root.T, clean=0, overwrite_a=1)[1]:
+                    break
+            else:
+                raise np.linalg.LinAlgError("a Schur block is not positive definite")
+            whitened[...] = scipy.linalg.blas.dtrsm(1.0, root.T, given, trans_a=1)
+        return self.constraints[part]
+
+    def whiten(self, vectors: Floats, back: bool = False) -> Floats:
+        pairs = zip(self.whitener, vectors, strict=True)
+        return np.array([scipy.linalg.blas.dtrsv(root.T, v, trans=not back) for root, v in pairs])
+
+
+def _factor_of(batch: Batch) -> _Factor:
+    is_large = batch.vandermonde is None and batch.columns.shape[1] >= _MANY_MOMENTS
+    return _LargeFactor(batch) if is_large else _Factor(batch)
 
 
 class NewtonSystem:
     def __init__(self, layout: Layout, each: Map) -> None:
         self._layout, self.each = layout, each
-        self._factors = [_Factor(batch) for batch in layout.batches]
+        self._factors = [*map(_factor_of, layout.batches)]
         self._bands: list[Banded] = []
 
     def factor(self, scalings: list[Scaling]) -> None:
@@ -105,14 +143,15 @@ class NewtonSystem:
 
         def whiten(number: int) -> Floats:
             batch, factor = layout.batches[number], self._factors[number]
-            whitened[number] = _times(factor.whitener, g[batch.columns] @ batch.vandermonde)
+            own, points = g[batch.columns], batch.vandermonde
+            whitened[number] = factor.whiten(own if points is None else own @ points)
             return _times(transposed(factor.constraints), whitened[number])
 
         def recover(number: int) -> None:
             batch, factor = layout.batches[number], self._factors[number]
             total = whitened[number] + _times(factor.constraints, multipliers[batch.rows])
-            weights = _times(transposed(factor.whitener), total)
-            moments[batch.columns] = weights @ batch.vandermonde.T
+            weights, points = factor.whiten(total, back=True), batch.vandermonde
+            moments[batch.columns] = weights if points is None else weights @ points.T
 
         for level, band in zip(layout.levels, self._bands, strict=True):
             for number, part in zip(level.batches, self.each(whiten, level.batches), strict=True):

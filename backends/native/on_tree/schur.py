@@ -18,6 +18,7 @@ from lrdecomp.arrays import Floats
 
 from ..stacked import invert_lower, symmetrised, transposed
 from .batches import Batch
+from .term_cones import TermCone
 
 _TINY = 3
 """Up to this size, one matrix product for a whole cone beats an entrywise one for each block."""
@@ -42,10 +43,13 @@ class Scaling:
 
     def schur_blocks(self, part: slice) -> Floats:
         """Of some of the batch's nodes: shape (nodes, points, points)."""
-        batch, points = self.batch, len(self.batch.vandermonde)
+        batch, points = self.batch, self.batch.columns.shape[1]
         total = np.zeros((len(batch.members[part]), points, points))
         left, right = np.empty_like(total), np.empty_like(total)
         for cone, inverse, gram in zip(batch.cones, self.inverses, self.grams, strict=True):
+            if isinstance(cone, TermCone):
+                cone.add_schur(total, gram[part], inverse[part], batch.members[part])
+                continue
             weighted = cone.weighted_basis(batch.members[part])
             if cone.shape[1] <= _TINY:
                 total += _by_kronecker(weighted, cone.basis, gram[part], inverse[part], left)

@@ -15,7 +15,6 @@ from lrdecomp.certificates.identities import encode_identity
 from lrdecomp.certificates.lifted_evidence import identity_step
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.relaxation.marginals import marginals
-from lrdecomp.relaxation.plan import plan
 
 _FAILURES = 4
 """So many failures of the solver in a row end a search."""
@@ -45,7 +44,7 @@ class ByMoments:
         leaf.solved_on, leaf.found = dict(piece.ranges), {}
         with task.control.phase("plan"):
             lifted = dataclasses.replace(ir.lifted, ranges=leaf.solved_on)
-            planned = plan(CliqueTreeIR(lifted, ir.tree), self.rung.plan.relaxation)
+            planned = self.rung.plan_on(CliqueTreeIR(lifted, ir.tree))
         outcome = run_rung(task, dataclasses.replace(self.rung, plan=planned))
         self.calls += 1
         self._failures = 0 if outcome.relaxed else self._failures + 1

@@ -35,13 +35,13 @@ def narrow_by_dual(piece: Piece, dual: DualBound) -> ProofStep | None:
     """Narrow ``piece``, within the ranges on which ``dual`` was found."""
     program = dual.program
     gap = (Fraction(piece.cutoff) - dual.value) / power_of_two(program.exponent)
-    if not 1e-100 < gap < 1e100:
+    if not 1e-100 < gap < 1e100 or program.plan.is_off_centre:
         return None
     best: dict[str, tuple[float, float, list[int], Floats]] = {}
     for family, factors in zip(program.families, dual.factors, strict=True):
         basis = family.blocks[0].basis
         rows = np.flatnonzero(basis.sum(axis=1) == 1)
-        if not len(rows) or basis[0].any():
+        if not len(rows) or basis[0].any() or basis.sum(axis=1).max() > len(basis):
             continue
         positions = basis[rows].argmax(axis=1).tolist()
         with np.errstate(all="ignore"):

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lrdecomp.errors import InputError
+from lrdecomp.bounds.moments.term_climb import TermClimb
+from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.limits import MAX_ORDER
 from lrdecomp.memory import memory_budget
 from lrdecomp.relaxation.additions import RANGES, labelled
 from lrdecomp.relaxation.backend import Backend, Estimate
 from lrdecomp.relaxation.cost import Cost, cost_of, show_bytes
-from lrdecomp.relaxation.plan import Plan, plan
+from lrdecomp.relaxation.plan import Plan, plan, with_terms
+from lrdecomp.relaxation.term_choice import TERMS, TermChoice
 
 _MAX_CLIMB = 3
 """How many orders above its lowest a relaxation is raised. Beyond that, accuracy is the limit."""
@@ -21,6 +25,12 @@ _FELT_SECONDS = 0.5
 _UNBOUNDED_SECONDS = 5.0
 """With no bound on the moments, the last of the backends, a general solver, comes much nearer to
 the optimum than ``native`` does. So it is taken for as long as it is predicted to be this quick."""
+_WORTH_TERMS, _TERMS_GAIN = 10.0, 4
+"""Unless it is named, term sparsity is offered where the lowest ``chordal`` takes so many seconds,
+and for as long as it is so many times quicker. Under order 2 it would only lose the products."""
+_LEADING_TERMS = 20.0
+"""With no constraint, a step that is no longer goes before any split: one of the first is often
+exact, and so wide a box takes very many splits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +48,22 @@ class Rung:
     def is_felt(self) -> bool:
         """Whether it is worth some care not to need a second relaxation like this one."""
         return self.estimate.seconds > _FELT_SECONDS
+
+    @property
+    def leads(self) -> bool:
+        is_open = self.plan.terms is not None and _is_free(self.plan.ir)
+        return is_open and self.fits and self.estimate.seconds <= _LEADING_TERMS
+
+    def plan_on(self, ir: CliqueTreeIR) -> Plan:
+        """The same relaxation of a piece. Its ranges are centred only if that costs little."""
+        planned, choice = plan(ir, self.plan.relaxation), TermChoice.of(self.plan.relaxation)
+        if choice is None or self.plan.terms is None:
+            return planned
+        with contextlib.suppress(TooLargeError):
+            seconds = self.backend.estimate(cost_of(planned, self.cost.order)).seconds
+            if seconds <= 2 * self.estimate.seconds:
+                return planned
+        return with_terms(planned, choice, self.plan.terms.shifted)
 
     def __str__(self) -> str:
         return f"{labelled(self.plan.relaxation, self.plan.without)} order {self.cost.order}"
@@ -65,6 +91,7 @@ class Ladder:
         self._taken: dict[str, int] = {}
         self._pending: dict[str, Rung | None] = {}
         self._retries: list[Rung] = []
+        self._climb: TermClimb | None = None
 
     @property
     def ir(self) -> CliqueTreeIR:
@@ -77,11 +104,13 @@ class Ladder:
             rung = self._rung("pushforward")
             if rung is not None and rung.fits:
                 return self._rival(rung) or rung
-        rung = self.next()
+        rung = self.next(is_first=True)
         if not must_fit:
             return rung if rung is not None and rung.fits else None
         if rung is None:
-            for name in self._irs:
+            if len(self._irs) == 1 and self._climb is not None and self._climb.refusal:
+                raise self._climb.refusal
+            for name in self._plans:
                 cost = cost_of(self._plans[name], self._order)
                 cost.check_memory(min(b.estimate(cost).memory for b in self._backends))
             raise InputError(f"order: the degree needs more than the limit of {MAX_ORDER}")
@@ -97,9 +126,14 @@ class Ladder:
         is_cheap = rival and rival.fits and rival.estimate.seconds <= 2 * rung.estimate.seconds
         return rival if is_cheap else None
 
-    def next(self) -> Rung | None:
-        """The quickest rung not yet taken, preferring those that fit in memory."""
-        rungs = [rung for rung in map(self._rung, self._irs) if rung is not None]
+    def next(self, is_first: bool = False) -> Rung | None:
+        """The quickest rung not yet taken, preferring those that fit in memory.
+
+        Under constraints, term sparsity is too weak to be the first unless it is named.
+        """
+        waits = is_first and len(self._irs) > 1 and not _is_free(self.ir)
+        names = (name for name in self._irs if not (waits and name == TERMS))
+        rungs = [rung for rung in map(self._rung, names) if rung is not None]
         return min(rungs + self._retries, key=_preference, default=None)
 
     def take(self, rung: Rung, in_doubt: bool) -> None:
@@ -107,13 +141,18 @@ class Ladder:
         if rung in self._retries:
             self._retries.remove(rung)
             return
-        self._taken[rung.plan.relaxation] = rung.cost.order
-        del self._pending[rung.plan.relaxation]
+        name = next(name for name, pending in self._pending.items() if pending is rung)
+        self._taken[name] = rung.cost.order
+        del self._pending[name]
         if in_doubt and self._bounds_moments:
             others = self._by_backend(rung.plan, rung.cost)
             self._retries += [other for other in others if other.backend is not rung.backend]
 
     def _rung(self, name: str) -> Rung | None:
+        if TermChoice.of(name) is not None:
+            if name not in self._pending:
+                self._pending[name] = self._term_rung(name)
+            return self._pending[name]
         if name not in self._plans:
             self._plans[name] = plan(self._irs[name], name, self._without)
         if name not in self._pending:
@@ -129,8 +168,37 @@ class Ladder:
                     break
         return self._pending[name]
 
+    def _term_rung(self, name: str) -> Rung | None:
+        most, is_named = math.inf, len(self._irs) == 1
+        if not is_named:
+            self._rung("chordal")
+            chordal = self._plans["chordal"]
+            order = max(self._order or 0, chordal.least_order)
+            if not 2 <= order <= MAX_ORDER or order != (self._order or order):
+                return None
+            if (seconds := self._seconds(cost_of(chordal, order))) < _WORTH_TERMS:
+                return None
+            most = seconds / _TERMS_GAIN
+        if self._climb is None:
+            self._plans[name] = planned = plan(self._irs[name], name, self._without)
+            least = planned.least_order
+            orders = [self._order] if self._order else range(least, least + 1 + _MAX_CLIMB * is_named)
+            fitting = (order for order in orders if least <= order <= MAX_ORDER)
+            self._climb = TermClimb(planned, fitting, self._seconds)
+        if (found := self._climb.next()) is None or self._seconds(found[1]) > most:
+            return None
+        return min(self._by_backend(*found), key=_preference)
+
+    def _seconds(self, cost: Cost) -> float:
+        return min(backend.estimate(cost).seconds for backend in self._backends)
+
     def _by_backend(self, planned: Plan, cost: Cost) -> list[Rung]:
         return [Rung(planned, cost, backend, backend.estimate(cost)) for backend in self._backends]
+
+
+def _is_free(ir: CliqueTreeIR) -> bool:
+    lifted = ir.lifted
+    return not (lifted.definitions or lifted.equalities or lifted.inequalities or lifted.domains)
 
 
 def _preference(rung: Rung) -> tuple[bool, float]:

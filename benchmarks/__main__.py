@@ -19,6 +19,7 @@ from benchmarks import (
     questions,
     release,
     solvers,
+    sparsities,
     sweeps,
 )
 
@@ -32,6 +33,7 @@ SECTIONS = {
     "forms": forms.same_search,
     "discrete": discrete.discrete_problems,
     "constrained": constrained.beside_scip,
+    "sparsities": sparsities.sparsities,
     "growth": growth.growth,
     "release": release.against_release,
     "memory": memory.predicted_memory,

@@ -34,7 +34,11 @@ class Recentred:
     def _expand(self, exponents: Integers, moved: Sequence[bool]) -> None:
         places: dict[tuple[int, ...], int] = {}
         entries = [
-            (places.setdefault(divisor, len(places)), number, math.prod(map(math.comb, row, divisor)))
+            (
+                places.setdefault(divisor, len(places)),
+                number,
+                math.prod(map(math.comb, row, divisor)),
+            )
             for number, row in enumerate(exponents.tolist())
             for divisor in itertools.product(
                 *(range(0 if flag else e, e + 1) for e, flag in zip(row, moved, strict=True))
@@ -51,7 +55,9 @@ class Recentred:
         if self._is_moved:
             values = self._binomials * (covers[:, 0] ** self._lost).prod(axis=1)
             values *= (covers[:, 1] ** self._kept).prod(axis=1)
-            coefficients = scipy.sparse.coo_array((values, (self._rows, self._columns))) @ coefficients
+            coefficients = (
+                scipy.sparse.coo_array((values, (self._rows, self._columns))) @ coefficients
+            )
         padded = np.zeros((len(self.pattern), *coefficients.shape[1:]))
         padded[: len(coefficients)] = coefficients
         return padded

@@ -29,7 +29,8 @@ def add_relaxation(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
         "--relaxation",
         default=default,
-        help=f"cells, chordal, pushforward or dense{tables} (default: {default}{climb})",
+        help=f"cells, chordal, pushforward, dense or terms[:blocks][:STEP]{tables} "
+        f"(default: {default}{climb})",
     )
     parser.add_argument(
         "--order",

@@ -22,12 +22,17 @@ from lrdecomp.notices import warn
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.additions import left_out
 from lrdecomp.relaxation.cost import CELLS, Cost, cost_of_tree
-from lrdecomp.relaxation.plan import RELAXATIONS
+from lrdecomp.relaxation.plan import is_relaxation, plan
+from lrdecomp.relaxation.term_choice import TermChoice
+from lrdecomp.relaxation.term_labels import TermGraph
 from lrdecomp.selection.build import build_irs, is_named
 from lrdecomp.solving.first_cells import ir_for_cells
 from lrdecomp.solving.forecast import Forecast, forecast
 from lrdecomp.solving.quotients import build_ir, with_ranges
 from lrdecomp.solving.relaxations import against_moments, cost
+
+_SHOWN_GRAPHS = 3
+"""The bags whose graphs of monomials are printed. JSON has all."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,11 +46,12 @@ def run(options: argparse.Namespace) -> int:
     source, ordering = read_subject(options), read_ordering(options)
     subject, first = _laid_out(source, ordering, options)
     tree, relaxation = tree_of(subject), options.relaxation or "chordal"
-    if first is not None and first.relaxation == CELLS:
-        relaxation = CELLS
+    if first is not None and (first.relaxation == CELLS or TermChoice.of(first.relaxation)):
+        relaxation = str(first.relaxation)
     obstacle = against_moments(subject) if isinstance(subject, CliqueTreeIR) else None
     report = None if obstacle else _cost(subject, relaxation, options)
     least, functions = lower_bound(tree.graph), _functions(subject) if obstacle else []
+    graphs = _term_graphs(subject, report, None if options.json else _SHOWN_GRAPHS)
     if options.json:
         print_json(
             {
@@ -58,6 +64,7 @@ def run(options: argparse.Namespace) -> int:
                 "fill": tree.fill_count,
                 "cost": report and report.to_dict(),
                 **({"functions": [*map(str, functions)]} if functions else {}),
+                **({"terms": [graph._asdict() for graph in graphs]} if graphs else {}),
                 "bags": listed(tree.graph, tree.bags),
                 "parents": tree.parents,
             }
@@ -70,7 +77,18 @@ def run(options: argparse.Namespace) -> int:
             print(tree, end="\n\n")
             print(f"width {tree.width}, at least {least}; {sizes}, {tree.fill_count:,} fill edges")
         print(*abridged(functions), report or f"moments are not costed: {obstacle}", sep="\n")
+        for graph in graphs:
+            print(f"\n{graph}")
     return 0
+
+
+def _term_graphs(
+    subject: CliqueTreeIR | CliqueTree, report: Cost | None, most: int | None
+) -> list[TermGraph]:
+    if not (isinstance(subject, CliqueTreeIR) and report and TermChoice.of(report.relaxation)):
+        return []
+    planned = plan(subject, report.relaxation, report.without)
+    return [TermGraph.of(planned, report.order, i) for i in range(len(planned.nodes))[:most]]
 
 
 def _functions(subject: CliqueTreeIR | CliqueTree) -> list[Applied]:
@@ -87,7 +105,7 @@ def _laid_out(
     if not isinstance(source, Problem | CliqueTreeIR):
         return decomposed(source, ordering), None
     source = with_ranges(source)
-    if name in RELAXATIONS:
+    if is_relaxation(name):
         subject = build_irs(source, ordering, [name], order)[name]
     if not is_named(ordering, "auto"):
         # A named ordering may take time, or give another tree each time, so it is not run again.
@@ -95,6 +113,8 @@ def _laid_out(
     first = forecast(source, name or "auto", order, ordering, plain=options.plain)
     if name == CELLS and first.ir is None and not against_moments(source):
         return ir_for_cells(source, ordering, order), first
+    if first.rung is not None and first.rung.plan.terms is not None:
+        return first.rung.plan.ir, first
     return first.ir or subject or build_ir(source), first
 
 

@@ -7,6 +7,7 @@ examples:
   lrdecomp plot graph.gr --ordering min-fill --beside mcs --colour cost -o two.png
   lrdecomp plot problem.json -o tree.html
   lrdecomp plot problem.json --figure graph -o graph.tex
+  lrdecomp plot problem.json --figure terms --relaxation terms:2 -o terms.svg
 """
 
 from __future__ import annotations
@@ -19,14 +20,17 @@ from lrdecomp import pictures
 from lrdecomp.cli.ordering_flags import add_ordering, named_ordering, read_ordering
 from lrdecomp.cli.subject import add_subject, decomposed, read_subject, tree_of
 from lrdecomp.errors import InputError, unknown_name
+from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.pictures.figures.canvas import math_label, pyplot
 from lrdecomp.problem import Problem
+from lrdecomp.relaxation.term_choice import TERMS
 from lrdecomp.saving import write_file
+from lrdecomp.solving.relaxations import relax
 from lrdecomp.solving.result import Result
 
 IMAGES = (".svg", ".png", ".pdf")
 _FORMATS = (*IMAGES, ".html", ".dot", ".tex")
-_FIGURES = ("tree", "graph", "overview", "elimination", "pattern")
+_FIGURES = ("tree", "graph", "overview", "elimination", "pattern", TERMS)
 _OF_BAGS = ("tree", "overview")
 
 
@@ -38,8 +42,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=_FIGURES,
         default="tree",
         help="the bags; the graph with its fill; each bag as a dot; the steps of the ordering; "
-        "or the adjacency matrix (default: tree)",
+        "the adjacency matrix; or the graph of monomials in the widest bag (default: tree)",
     )
+    parser.add_argument("--relaxation", help="for the figure terms: a step of it, such as terms:2")
+    parser.add_argument("--order", type=int, metavar="K", help="and the order of that relaxation")
     parser.add_argument("--beside", metavar="ORDERING", help="a second ordering, in an overview")
     parser.add_argument(
         "--colour", "--color", choices=("size", "cost"), help="of an overview (default: size)"
@@ -52,6 +58,12 @@ def run(options: argparse.Namespace) -> int:
     if suffix not in _FORMATS:
         raise unknown_name("picture format", suffix, _FORMATS)
     figure = _figure(options, suffix)
+    if figure == TERMS:
+        if not isinstance(source := read_subject(options), Problem | CliqueTreeIR):
+            raise InputError(f"--figure: {TERMS!r} needs a problem, since a graph has no monomials")
+        program = relax(source, options.relaxation or TERMS, options.order, read_ordering(options))
+        draw(lambda: pictures.plot_terms(program), options.output)
+        return 0
     only_bags = figure in _OF_BAGS and suffix != ".html" and options.ordering == "auto"
     source = read_subject(options, only_bags and options.beside is None)
     subject = decomposed(source, read_ordering(options))
@@ -96,6 +108,8 @@ def write_report(result: Result, path: str, source: str) -> None:
 def _figure(options: argparse.Namespace, suffix: str) -> str:
     """``--beside`` and ``--colour`` ask for an overview."""
     figure = options.figure
+    if figure != TERMS and (options.relaxation, options.order) != (None, None):
+        raise InputError(f"--figure: only {TERMS!r} takes --relaxation and --order")
     if options.beside is not None or options.colour is not None:
         if figure not in _OF_BAGS:
             raise InputError(f"--figure: {figure!r} takes neither --beside nor --colour")

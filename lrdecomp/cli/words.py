@@ -25,6 +25,7 @@ WORDS = {
     "products before it; small at any degree",
     "relaxation": "a convex program whose value bounds the optimum",
     "tables": "exact dynamic programming, for variables that are all discrete",
+    "terms": "chordal, cut into small blocks by the monomials that occur; each step is tighter",
     "tiles": "min-sum over small boxes in the variables of each bag; it needs no solver",
     "treewidth": "the least width of any clique tree of a graph",
     "width": "the size of the largest bag, less one; the work grows steeply with it",

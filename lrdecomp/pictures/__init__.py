@@ -8,6 +8,7 @@ from lrdecomp.pictures.figures.fill import plot_elimination, plot_pattern
 from lrdecomp.pictures.figures.graphs import plot_graph, plot_minor
 from lrdecomp.pictures.figures.overview import plot_overview
 from lrdecomp.pictures.figures.study import plot_study
+from lrdecomp.pictures.figures.terms import plot_terms
 from lrdecomp.pictures.figures.trees import plot_tree
 from lrdecomp.pictures.tikz import to_tikz
 
@@ -21,6 +22,7 @@ __all__ = [
     "plot_overview",
     "plot_pattern",
     "plot_study",
+    "plot_terms",
     "plot_tree",
     "save_figure",
     "to_dot",

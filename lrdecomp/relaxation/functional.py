@@ -81,6 +81,8 @@ class Functional:
     def __init__(self, program: ConicProgram) -> None:
         if program.cost.relaxation == CELLS:
             raise InputError(f"{CELLS} has no moments of the variables; name another relaxation")
+        if program.plan.terms is not None:
+            raise InputError("terms has only some moments of each bag; name chordal or dense")
         self.program, self.ranges = program, program.plan.ir.lifted.ranges
         self.constants = constants_of(self.ranges)
         self.maps = {name: AffineMap.onto(span) for name, span in self.ranges.items()}

@@ -76,8 +76,8 @@ class Plan:
         return self.terms is not None and bool(self.terms.off_centre)
 
     def term_step(self, order: int) -> TermStep:
-        choice = TermChoice.of(self.relaxation)
-        assert self.terms is not None and choice is not None
+        choice = TermChoice.of(self.relaxation) or TermChoice()
+        assert self.terms is not None
         return self.terms.at(order, choice.step or 0)
 
     def shapes(self, order: int) -> Sequence[Shape]:
@@ -147,7 +147,7 @@ def with_terms(chordal: Plan, choice: TermChoice, shifted: frozenset[str] | None
     return replace(chordal, relaxation=str(choice), terms=steps)
 
 
-def is_relaxation(name: str) -> bool:
+def is_relaxation(name: object) -> bool:
     return name in RELAXATIONS or TermChoice.of(name) is not None
 
 

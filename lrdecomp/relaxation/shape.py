@@ -54,6 +54,11 @@ class Localizer(NamedTuple):
     lines: tuple[Line, ...] = ()
 
     @property
+    def is_plain(self) -> bool:
+        """Whether its weight is 1."""
+        return not (self.ranges or self.lines) and self.inequality is None
+
+    @property
     def inequalities(self) -> list[int]:
         """Those in its weight. With none, the weight is the same at every node."""
         own = [] if self.inequality is None else [self.inequality]

@@ -123,7 +123,9 @@ def pruned(basis: Integers, support: Support) -> Integers:
     pairs = edges_of(basis, support.exponents[:1], support, True)
     made = support.places(keys[pairs].sum(axis=1))
     is_made = np.zeros(len(support), dtype=bool)
-    is_made[made[kept[pairs].all(axis=1)]] = is_made[support.places(2 * keys[support.holds(2 * keys)])] = True
+    is_made[made[kept[pairs].all(axis=1)]] = is_made[
+        support.places(2 * keys[support.holds(2 * keys)])
+    ] = True
     order = np.flatnonzero(~is_made[made])
     order = order[np.argsort(made[order], kind="stable")]
     for ways in np.split(pairs[order], np.flatnonzero(np.diff(made[order])) + 1):

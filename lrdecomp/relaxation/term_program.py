@@ -49,7 +49,9 @@ def assemble_terms(plan: Plan, cost: Cost) -> ConicProgram:
         checkpoint()
         own, start = Stack.of([scaled[number].objective]), rows[number]
         objective[columns[number] + indexes[shape](own.exponents)] = own.coefficients[0]
-        for h, multipliers in zip(scaled[number].equalities, shape.closure.multipliers, strict=True):
+        for h, multipliers in zip(
+            scaled[number].equalities, shape.closure.multipliers, strict=True
+        ):
             add(number, start, multipliers, Stack.of([h]))
             start += len(multipliers)
         for end, sign in ((number, 1.0), (node.parent, -1.0)):

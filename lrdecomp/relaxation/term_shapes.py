@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrdecomp.arrays import Integers
+from lrdecomp.arrays import Booleans, Integers
 from lrdecomp.errors import check_limit
 from lrdecomp.relaxation.monomials import Flags, count_monomials, monomials
 from lrdecomp.relaxation.shape import Localizer, Shape
@@ -59,7 +59,7 @@ class NodeTerms:
         basis = _monomials(self.variables, degree)
         return basis[~self.vanishes(basis)]
 
-    def vanishes(self, exponents: Integers) -> Integers:
+    def vanishes(self, exponents: Integers) -> Booleans:
         zeros = (h[0] for h in self.equalities if len(h) == 1 and h.any())
         found = [(exponents >= zero).all(axis=1) for zero in zeros]
         return np.any([np.zeros(len(exponents), dtype=bool), *found], axis=0)
@@ -84,10 +84,7 @@ def take_step(
     """With ``reach`` 0 the basis is pruned, and no weight has an edge that needs a new moment.
     From 1 the constraints may, at 2 there are local blocks too, and at 3 the ranges may."""
     full, constant = terms.basis(order), support.exponents[:1]
-    if reach:
-        support = support.joined([2 * full])
-    else:
-        support = support.joined([2 * pruned(full, support)])
+    support = support.joined([2 * (full if reach else pruned(full, support))])
     weights = [(Localizer((order - 1,), (j,)), terms.range_terms(j)) for j in terms.ranged]
     for number, g in enumerate(terms.inequalities):
         weights.append((Localizer((order - (_degree(g) + 1) // 2,), inequality=number), g))
@@ -97,8 +94,9 @@ def take_step(
             continue
         basis = full[full.sum(axis=1) <= localizer.degrees[0]]
         if not reach:
-            is_free = support.meets(2 * keys_of(basis), weight, True)
-            basis = basis[is_free | ~basis.any(axis=1)]
+            # A range needs just its square, which is what limits the moments.
+            needed = weight[-1:] if localizer.ranges else weight
+            basis = basis[support.meets(2 * keys_of(basis), needed, True) | ~basis.any(axis=1)]
         edges = edges_of(basis, weight, support, reach < (3 if localizer.ranges else 1))
         bases = [basis[rows] for rows in close(len(basis), edges, by_blocks)]
         blocks += [(localizer, rows) for rows in bases]
@@ -111,7 +109,11 @@ def take_step(
 
     basis = full if reach else pruned(full, support)
     edges = edges_of(basis, constant, support, True)
-    edges = edges[~terms.vanishes(basis[edges[:, 0]] + basis[edges[:, 1]])] if terms.equalities else edges
+    edges = (
+        edges[~terms.vanishes(basis[edges[:, 0]] + basis[edges[:, 1]])]
+        if terms.equalities
+        else edges
+    )
     cliques = close(len(basis), edges, by_blocks)
     if reach == 2 and not by_blocks:
         cliques = local_blocks(basis, terms.objective, cliques)

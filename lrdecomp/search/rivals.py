@@ -57,11 +57,11 @@ class Rivals:
         leader = self.leader
         assert leader is not None
         kind, made = leader.kind, len(leader.history) - 1
+        if rung.leads and self._climbed <= BOXES.leading_work:
+            return True
         if kind.goes_first and rung.cost is not kind.rung.cost and made < BOXES.tight_patience:
             return False
         if rung.estimate.seconds <= 2 * kind.work_each:  # no more than one split
-            return True
-        if rung.leads and self._climbed <= BOXES.leading_work:
             return True
         return self._climbed + rung.estimate.seconds <= BOXES.rung_share * self.searched
 

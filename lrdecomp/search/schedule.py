@@ -244,7 +244,9 @@ class Schedule:
         with self._control.phase("plan"):
             self._coming = rung = self._control.within(ladder.next)
         if rivals.leader is not None:
-            if rung is not None and rung.fits and rivals.is_due(rung):
+            if rung is not None and rung.leads and hunt.is_due(rung.estimate.seconds):
+                hunt.advance()
+            elif rung is not None and rung.fits and rivals.is_due(rung):
                 self._take(ladder, rung)
             else:
                 search.advance(rivals.leader)

@@ -88,7 +88,9 @@ class Workings(NamedTuple):
 def measures_of(plan: Plan, order: int) -> tuple[Measure, ...]:
     shapes = plan.shapes(order)
     blocks = {shape: dict(shape.block_counts) for shape in set(shapes)}
-    return tuple(Measure(n.bags, blocks[shape]) for n, shape in zip(plan.nodes, shapes, strict=True))
+    return tuple(
+        Measure(n.bags, blocks[shape]) for n, shape in zip(plan.nodes, shapes, strict=True)
+    )
 
 
 def _lifted_trace(

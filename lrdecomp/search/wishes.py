@@ -217,7 +217,9 @@ class Wishes:
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""
         others = [name for name in RELAXATIONS if name != TERMS]
-        irs = ir.variants([self.relaxation] if is_relaxation(self.relaxation) else others, self.order)
+        irs = ir.variants(
+            [self.relaxation] if is_relaxation(self.relaxation) else others, self.order
+        )
         if len(irs) > 1:
             irs[TERMS] = irs["chordal"]
             lifted, bags = irs["chordal"].lifted, irs["chordal"].tree.bags
@@ -229,7 +231,9 @@ class Wishes:
         order = self.order
         if self.is_exported and order is None:
             order = plan(irs[self.relaxation], self.relaxation).least_order
-        return Ladder(irs, order, self.backends, ir.form is not None, self.without)
+        return Ladder(
+            irs, order, self.backends, ir.form is not None, self.without, not ir.is_chosen
+        )
 
 
 def _backends(backend: str | Backend, solver: str | None, has_options: bool) -> list[Backend]:

@@ -47,6 +47,9 @@ def cost(
           away. Order 1 fits any degree.
         - ``"chordal"``: one measure on each bag. With ``plain``, it is that of arXiv 2512.08394.
         - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+        - ``"terms"``: ``"chordal"``, cut into blocks by the monomials that occur. ``"terms:2"`` is
+          its step 2, and ``"terms:blocks:2"`` closes each graph by its components. With no step,
+          ``solve`` climbs, and the others take step 0.
     order
         The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
         the degree.
@@ -111,6 +114,9 @@ def relax(
           away. Order 1 fits any degree.
         - ``"chordal"``: one measure on each bag. With ``plain``, it is that of arXiv 2512.08394.
         - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+        - ``"terms"``: ``"chordal"``, cut into blocks by the monomials that occur. ``"terms:2"`` is
+          its step 2, and ``"terms:blocks:2"`` closes each graph by its components. With no step,
+          ``solve`` climbs, and the others take step 0.
     order
         The order k of the relaxation: its moments reach degree 2k. By default the lowest that fits
         the degree.

@@ -98,7 +98,8 @@ class Result:
     relaxation_bound
         The best certified bound of a relaxation. It and the next four are None if none gave one.
     relaxation
-        Which gave it: ``"cells"``, ``"pushforward"``, ``"chordal"``, ``"dense"``, ``"logarithmic"``
+        Which gave it: ``"cells"``, ``"pushforward"``, ``"chordal"``, ``"dense"``, a step of term
+        sparsity such as ``"terms:2"``, ``"logarithmic"``
         for the bound on a sum of products, ``"norms"`` for that on a train of tables,
         ``"counts"`` for that on a sum under constraints, ``"multidegree"`` for one measure on a
         ratio or a chain in few variables, ``"tiles"``, or ``"linear"`` for linear programs alone.
@@ -287,6 +288,8 @@ class Result:
     @cached_property
     def _joined(self) -> Joined | None:
         """Moments know only the range of a function, so their atoms would be no minimisers."""
+        if self.relaxed is not None and self.relaxed.dual.program.plan.terms is not None:
+            return None
         solved = self._solved
         return None if solved[1].program.plan.ir.lifted.has_functions else Joined.of(*solved)
 

@@ -75,7 +75,7 @@ def solve(
         What gives the bound.
 
         - ``"auto"``: tables where they fit; cells where the tree's stages form a path; and
-          otherwise ``"pushforward"``, ``"chordal"`` and ``"dense"`` in turn.
+          otherwise ``"pushforward"``, ``"chordal"``, ``"dense"`` and ``"terms"`` in turn.
         - ``"cells"``: value functions on short ranges of each variable, which are refined and split
           until the gap closes. Its blocks do not grow with the degree. It carries the
           constraints too, if they fit the same chain.
@@ -83,6 +83,9 @@ def solve(
           away. Order 1 fits any degree.
         - ``"chordal"``: one measure on each bag. With ``plain``, it is that of arXiv 2512.08394.
         - ``"dense"``: one measure on all the original variables, which is Lasserre's hierarchy.
+        - ``"terms"``: ``"chordal"``, cut into blocks by the monomials that occur. ``"terms:2"`` is
+          its step 2, and ``"terms:blocks:2"`` closes each graph by its components. With no step,
+          ``solve`` climbs, and the others take step 0.
         - ``"tables"``: exact dynamic programming, for variables that are all discrete.
         - ``"tiles"``: min-sum over small boxes of each bag, for terms on a tree of small width. It
           needs no solver. Under ``"auto"`` it goes first if such terms have functions.

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lrdecomp.bounds.moments.term_climb import TermClimb
+from lrdecomp.decomposition import Vertex, merge_cliques
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.limits import MAX_ORDER
@@ -82,8 +83,11 @@ class Ladder:
         backends: Sequence[Backend],
         is_expression: bool = False,
         without: frozenset[str] = frozenset(),
+        may_merge: bool = False,
     ) -> None:
-        """``irs`` gives the IR of each relaxation that is allowed."""
+        """``irs`` gives the IR of each relaxation that is allowed. Unless the user has chosen its
+        tree, term sparsity ``may_merge`` bags."""
+        self._may_merge = may_merge
         self._irs, self._order, self._backends = irs, order, backends
         self._is_expression, self._without = is_expression, without
         self._bounds_moments = without.isdisjoint(RANGES)
@@ -180,14 +184,32 @@ class Ladder:
                 return None
             most = seconds / _TERMS_GAIN
         if self._climb is None:
-            self._plans[name] = planned = plan(self._irs[name], name, self._without)
+            self._plans[name] = planned = self._term_plan(name, is_named)
             least = planned.least_order
-            orders = [self._order] if self._order else range(least, least + 1 + _MAX_CLIMB * is_named)
+            orders = (
+                [self._order] if self._order else range(least, least + 1 + _MAX_CLIMB * is_named)
+            )
             fitting = (order for order in orders if least <= order <= MAX_ORDER)
             self._climb = TermClimb(planned, fitting, self._seconds)
         if (found := self._climb.next()) is None or self._seconds(found[1]) > most:
             return None
         return min(self._by_backend(*found), key=_preference)
+
+    def _term_plan(self, name: str, is_named: bool) -> Plan:
+        """Bags that overlap much repeat most of their moments, so larger ones may be cheaper."""
+        ir = self._irs[name]
+        plans = [plan(ir, name, self._without)]
+        if is_named or not self._may_merge:
+            return plans[0]
+
+        def is_close(a: frozenset[Vertex], b: frozenset[Vertex]) -> bool:
+            return len(a | b) <= 2 * min(ir.tree.width + 1, len(a & b) + 1)
+
+        if (tree := merge_cliques(ir.tree, is_close)) is not ir.tree:
+            plans.append(plan(CliqueTreeIR(ir.lifted, tree), name, self._without))
+        with contextlib.suppress(TooLargeError):
+            return min(plans, key=lambda planned: self._seconds(cost_of(planned)))
+        return plans[0]
 
     def _seconds(self, cost: Cost) -> float:
         return min(backend.estimate(cost).seconds for backend in self._backends)

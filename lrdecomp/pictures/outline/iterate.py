@@ -34,5 +34,7 @@ def ranks(result: Result) -> list[tuple[int, ...]]:
     """For each measure of the trace, those of M_0, M_1 and so on. Nothing is solved for this."""
     if (relaxed := result.workings.relaxed) is None or not is_finished(result):
         return []
+    if relaxed.dual.program.plan.terms is not None:  # it has no whole moment matrix
+        return []
     measures = Functional(relaxed.dual.program).measures
     return [truncation_ranks(measure, relaxed.moments) for measure in measures]

@@ -7,7 +7,7 @@ import math
 from lrdecomp.display import show_gap, show_number
 from lrdecomp.pictures.outline.captions import counted
 from lrdecomp.relaxation.additions import labelled
-from lrdecomp.relaxation.plan import RELAXATIONS
+from lrdecomp.relaxation.plan import is_relaxation
 from lrdecomp.solving.result import Result
 
 _LEAST_DIGITS = 6
@@ -46,7 +46,7 @@ def method(result: Result) -> str:
     if result.bound_source != "relaxation":
         return f"bound by {'intervals' if result.bound_source == 'interval' else 'tables'}"
     splits = counted(result.evidence.split_count, "split")
-    if result.relaxation not in RELAXATIONS:
+    if result.relaxation is None or not is_relaxation(result.relaxation):
         return f"{result.relaxation} bound, {splits}"
     ran = f"{labelled(result.relaxation, result.without)} at order {result.order}"
     return f"{ran}, by {result.backend}, largest block {result.largest_block}, {splits}"

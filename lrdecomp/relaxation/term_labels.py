@@ -35,7 +35,7 @@ class TermGraph(NamedTuple):
         return TermGraph(node.bags[0], names, closure.edges.tolist(), blocks)
 
     def __str__(self) -> str:
-        sizes = map(len, (self.monomials, self.edges, self.blocks))
+        sizes = len(self.monomials), len(self.edges), len(self.blocks)
         lines = ["bag {}: monomials {:,}, edges {:,}, blocks {:,}".format(self.bag, *sizes)]
         for block in self.blocks[:_SHOWN_BLOCKS]:
             rows = [self.monomials[i] for i in block[:_SHOWN_ROWS]]

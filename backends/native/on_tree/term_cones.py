@@ -47,7 +47,7 @@ class TermCone(Cone):
         weighted = self._weights[members, :, :, None, None] * grams[:, :, None]
         places = self._count * np.arange(len(grams))[:, None] + self._positions.ravel()
         total = np.bincount(places.ravel(), weighted.ravel(), len(grams) * self._count)
-        return total.reshape(len(grams), -1)
+        return np.asarray(total, dtype=float).reshape(len(grams), -1)
 
     def add_schur(self, total: Floats, grams: Floats, inverses: Floats, members: Integers) -> None:
         """Add Fᵀ (Z ⊗ S⁻¹) F to ``total`` (nodes, m, m), from (nodes, blocks, size, size)."""

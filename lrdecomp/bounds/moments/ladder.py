@@ -29,6 +29,8 @@ the optimum than ``native`` does. So it is taken for as long as it is predicted 
 _WORTH_TERMS, _TERMS_GAIN = 10.0, 4
 """Unless it is named, term sparsity is offered where the lowest ``chordal`` takes so many seconds,
 and for as long as it is so many times quicker. Under order 2 it would only lose the products."""
+_WORTH_A_BAG, _MOST_TERM_BAGS = 0.2, 2000
+"""And only if its width makes it so, not its length: the monomials of each bag are listed."""
 _LEADING_TERMS = 20.0
 """With no constraint, a step that is no longer goes before any split: one of the first is often
 exact, and so wide a box takes very many splits."""
@@ -180,7 +182,8 @@ class Ladder:
             order = max(self._order or 0, chordal.least_order)
             if not 2 <= order <= MAX_ORDER or order != (self._order or order):
                 return None
-            if (seconds := self._seconds(cost_of(chordal, order))) < _WORTH_TERMS:
+            seconds, bags = self._seconds(cost_of(chordal, order)), len(chordal.nodes)
+            if seconds < max(_WORTH_TERMS, _WORTH_A_BAG * bags) or bags > _MOST_TERM_BAGS:
                 return None
             most = seconds / _TERMS_GAIN
         if self._climb is None:

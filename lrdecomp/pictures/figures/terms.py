@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def plot_terms(program: ConicProgram, ax: Axes | None = None, bag: int | None = 
     ax = axes_or_new(ax, (5.6, 5.6))
     ax.imshow(colours[kinds[np.ix_(rows, rows)]], interpolation="none")
     labels = [graph.monomials[row] for row in rows] if len(rows) <= _MAX_LABELS else []
-    style = {"fontsize": "x-small", "parse_math": False}
+    style: dict[str, Any] = {"fontsize": "x-small", "parse_math": False}
     ax.set_xticks(range(len(labels)), labels, rotation=90, **style)
     ax.set_yticks(range(len(labels)), labels, **style)
     shown = f"{len(rows)} of {len(kinds):,}" if len(rows) < len(kinds) else len(rows)

@@ -48,6 +48,7 @@ from lrdecomp.proofs.lifted.steps import check_lifted
 from lrdecomp.proofs.presolve_steps import check_presolve
 from lrdecomp.proofs.proved import Proof
 from lrdecomp.proofs.reading import work_budget
+from lrdecomp.proofs.remainders import check_train
 from lrdecomp.proofs.tiles.proof import check_tiles
 from lrdecomp.proofs.unlifting import unlifted
 from lrdecomp.statement import Stated, Statement, changed
@@ -63,6 +64,7 @@ PROOF_KINDS: dict[str, Callable[[Stated, Mapping[str, Any]], Bound]] = {
     "joint": check_joint,
     "tables": check_tables,
     "tiles": check_tiles,
+    "train": lambda subject, proof: check_train(subject, proof, _bound),
 }
 """Each returns the lower bound on sign·objective that a proof shows, or raises ``CheckError``."""
 

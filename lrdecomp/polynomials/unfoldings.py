@@ -1,0 +1,141 @@
+"""From a sparse tensor to a train. The ranks of its unfoldings are those of its smallest train.
+
+Nothing here is trusted: a proof states the train, and the checker bounds what it leaves out.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from lrdecomp.arrays import Floats, Integers
+from lrdecomp.deadline import checkpoint
+from lrdecomp.exact.integers import Exact, zeros
+
+_ROUNDING = 1e-13
+"""Singular values below this share of the largest are lost in the arithmetic."""
+_NOISE, _GAP = 1e-3, 300
+"""So are those below the first share, after a fall by the second: the coefficients were rounded."""
+_LEVEL_WORK, _CALL_WORK = 1_500_000, 3000
+"""The entries that the search for an order may read at each place, and what a call counts as."""
+
+
+class Unfolded(NamedTuple):
+    """A tensor whose first modes have been split off, as cores with orthonormal columns."""
+
+    order: tuple[int, ...]
+    cores: tuple[Floats, ...]
+    rest: Floats
+    """Shape (rank, columns). A column is a term in the other modes."""
+    terms: Integers
+    """For each column, a term of the tensor that ends in it."""
+    keys: Integers
+    """For each column, a hash that is linear in its degrees."""
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The largest rank, and the sum of the ranks."""
+        ranks = [core.shape[2] for core in self.cores]
+        return max(ranks, default=1), sum(ranks)
+
+
+class SparseTensor:
+    def __init__(self, degrees: Integers, values: Floats) -> None:
+        """``degrees`` has shape (terms, n)."""
+        self._degrees, self._lengths = degrees, degrees.max(axis=0) + 1
+        self._salts = np.random.default_rng(0).integers(2**62, size=degrees.shape[1])
+        keys = degrees @ self._salts
+        self._whole = Unfolded((), (), values[None], np.arange(len(values)), keys)
+
+    def train(self, most_rank: int) -> Unfolded | None:
+        """In the order of the modes, unless another gives a lower rank. None if none is so low."""
+        plain = self._whole
+        for mode in range(len(self._lengths)):
+            if (plain := self._split(plain, mode)).size[0] > most_rank:
+                return self._reordered(most_rank)
+        return self._reordered(plain.size[0] - 1) or plain
+
+    def _reordered(self, most_rank: int) -> Unfolded | None:
+        """A beam search over the sets of first modes, on which alone a rank depends."""
+        beam, modes = [self._whole], range(len(self._lengths))
+        for place in modes:
+            found: dict[frozenset[int], Unfolded] = {}
+            work, budget = 0, _LEVEL_WORK // max(place - 2, 1)  # the first choices are the blind ones
+            for before in beam:
+                for mode in modes:
+                    if len(first := frozenset((*before.order, mode))) > place and first not in found:
+                        found[first] = self._split(before, mode)
+                        work += _CALL_WORK + before.rest.size
+                if work > budget:
+                    break
+            beam = [own for own in found.values() if own.size[0] <= most_rank]
+            if not beam:
+                return None
+            beam.sort(key=lambda own: own.size)
+        return beam[0]
+
+    def _split(self, before: Unfolded, mode: int) -> Unfolded:
+        checkpoint()
+        degrees, length = self._degrees[before.terms, mode], self._lengths[mode]
+        keys = before.keys - degrees * self._salts[mode]
+        keys, firsts, columns = np.unique(keys, return_index=True, return_inverse=True)
+        matrix = np.zeros((len(before.rest), length, len(keys)))
+        matrix[:, degrees, columns] = before.rest
+        flat = matrix.reshape(-1, len(keys))
+        left, values, _ = np.linalg.svd(np.linalg.qr(flat.T, mode="r").T, full_matrices=False)
+        left = left[:, : _rank(values)]
+        if len(before.order) + 1 == len(self._lengths):
+            left = flat
+        cores = (*before.cores, left.reshape(len(matrix), length, -1))
+        return Unfolded((*before.order, mode), cores, left.T @ flat, before.terms[firsts], keys)
+
+
+def _rank(values: Floats) -> int:
+    later = values[1:]
+    is_noise = (later <= _NOISE * values[0]) & (_GAP * later <= values[:-1])
+    is_noise &= later <= _GAP * values[-1]  # noise is level, unlike a small term above noise
+    is_noise |= later <= _ROUNDING * values[0]
+    return 1 + int(np.append(is_noise, True).argmax())
+
+
+def exact_cores(
+    numerators: Mapping[tuple[int, ...], int],
+    denominator: int,
+    order: Sequence[int],
+    most_rank: int,
+) -> list[Exact] | None:
+    """The smallest train in that order, in fractions. None if its rank is above ``most_rank``."""
+    degrees, cores = np.array([*numerators]), []
+    rest = np.array([[*numerators.values()]], dtype=object)
+    for mode in order:
+        own = degrees[:, mode].copy()
+        degrees[:, mode] = 0
+        degrees, columns = np.unique(degrees, axis=0, return_inverse=True)
+        matrix = zeros(len(rest), own.max() + 1, len(degrees))
+        matrix[:, own, columns.ravel()] = rest
+        if (split := _row_basis(matrix.reshape(-1, len(degrees)), most_rank)) is None:
+            return None
+        cores.append(split[0].reshape(*matrix.shape[:2], -1))
+        rest = split[1]
+    cores[-1] = cores[-1] * Fraction(rest[0, 0], denominator)
+    return cores
+
+
+def _row_basis(matrix: Exact, most_rank: int) -> tuple[Exact, Exact] | None:
+    """Fractions times whole rows, by elimination with the largest entry as each pivot."""
+    weights, rows, unit = [], list[Exact](), Fraction(1)
+    while matrix.any():
+        checkpoint()
+        if len(rows) == most_rank:
+            return None
+        i, j = np.unravel_index(abs(matrix).argmax(), matrix.shape)
+        rows.append(row := matrix[i] // math.gcd(*matrix[i]))
+        weights.append(matrix[:, j] * (unit / row[j]))
+        matrix = matrix * row[j] - np.outer(matrix[:, j], row)
+        common = math.gcd(*matrix.flat) or 1
+        matrix, unit = matrix // common, unit * common / row[j]
+    return np.array(weights).T, np.array(rows)

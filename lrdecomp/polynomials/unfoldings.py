@@ -64,10 +64,16 @@ class SparseTensor:
         beam, modes = [self._whole], range(len(self._lengths))
         for place in modes:
             found: dict[frozenset[int], Unfolded] = {}
-            work, budget = 0, _LEVEL_WORK // max(place - 2, 1)  # the first choices are the blind ones
+            work, budget = (
+                0,
+                _LEVEL_WORK // max(place - 2, 1),
+            )  # the first choices are the blind ones
             for before in beam:
                 for mode in modes:
-                    if len(first := frozenset((*before.order, mode))) > place and first not in found:
+                    if (
+                        len(first := frozenset((*before.order, mode))) > place
+                        and first not in found
+                    ):
                         found[first] = self._split(before, mode)
                         work += _CALL_WORK + before.rest.size
                 if work > budget:
@@ -98,6 +104,7 @@ def _rank(values: Floats) -> int:
     later = values[1:]
     is_noise = (later <= _NOISE * values[0]) & (_GAP * later <= values[:-1])
     is_noise &= later <= _GAP * values[-1]  # noise is level, unlike a small term above noise
+    is_noise[-1:] = False  # one value alone cannot show that
     is_noise |= later <= _ROUNDING * values[0]
     return 1 + int(np.append(is_noise, True).argmax())
 

@@ -32,7 +32,7 @@ from lrdecomp.proofs.unlifting import unlifted
 from lrdecomp.statement import Stated, Statement, changed
 
 MAX_ENTRIES = 10**6
-"""Of a polynomial, in the basis of its train."""
+"""Of a polynomial, in the basis that measures its remainder."""
 
 
 class StatedTrain(NamedTuple):
@@ -69,17 +69,23 @@ class Entries(NamedTuple):
         return Entries(found, denominator)
 
 
-def remainder(entries: Entries, cores: Sequence[ExactCore], radii: Sequence[Fraction]) -> Fraction:
-    """At least |polynomial − train|, where function j of mode i is at most ``radii[i]``^j."""
-    stages, unit, weight_unit = [], 1, 1
-    for i, (core, radius) in enumerate(zip(cores, radii, strict=True)):
-        numerators, denominator = to_numerators(np.array(core, dtype=object))
-        if any(key[i] >= len(core[0]) for key in entries.numerators):
+def remainder(
+    polynomial: Polynomial, cores: Sequence[ExactCore], box: Mapping[str, Interval], basis: str
+) -> Fraction:
+    """At least |polynomial − train| on the box. The cores are in monomials, in the order of
+    ``box``, and their difference is measured in ``basis``."""
+    entries, stages, unit, weight_unit = Entries.of(polynomial, box, basis), [], 1, 1
+    for i, (given, span) in enumerate(zip(cores, box.values(), strict=True)):
+        core, denominator = to_numerators(np.array(given, dtype=object))
+        degree, (top, bottom) = len(given[0]) - 1, span.magnitude.as_integer_ratio()
+        if any(key[i] > degree for key in entries.numerators):
             raise CheckError(f"cores[{i}]: its degree is below that of the objective")
-        degree, (top, bottom) = len(core[0]) - 1, radius.as_integer_ratio()
-        charge(degree, degree * top.bit_length(), degree * bottom.bit_length())
+        charge((degree + 1) * core.size, degree * span.bit_length, longest(core.flat))
+        if basis == "chebyshev":
+            matrix, scale = in_chebyshev(span, degree + 1)
+            core, denominator, top, bottom = matrix @ core, denominator * scale, 1, 1
         weights = np.array([top**j * bottom ** (degree - j) for j in range(degree + 1)], object)
-        stages.append((numerators, weights))
+        stages.append((core, weights))
         unit, weight_unit = unit * denominator, weight_unit * bottom**degree
     tails = [zeros(1) + 1]  # for each entry of a state, at least all that it is multiplied by
     for core, weights in reversed(stages):
@@ -103,10 +109,6 @@ def remainder(entries: Entries, cores: Sequence[ExactCore], radii: Sequence[Frac
     return Fraction(int(total), entries.denominator * unit * weight_unit)
 
 
-def radii_of(box: Mapping[str, Interval], basis: str) -> list[Fraction]:
-    return [span.magnitude if basis == "monomial" else Fraction(1) for span in box.values()]
-
-
 def polynomial_of(problem: Statement) -> Polynomial | None:
     """The objective, multiplied out, if it is a polynomial in the variables."""
     f = problem.objective
@@ -125,15 +127,15 @@ def check_train(
     if {*names} != {*problem.variables}:
         raise CheckError("variables: they are not those of the problem")
     box = {name: problem.intervals[name] for name in names}
-    if basis != "monomial" and (basis != "chebyshev" or any(r.is_point for r in box.values())):
-        raise CheckError(f"basis: {brief(basis)} is not one that a train on this box may have")
+    if basis not in ("monomial", "chebyshev"):
+        raise CheckError(f"basis: expected monomial or chebyshev, got {brief(basis)}")
     if (polynomial := polynomial_of(problem)) is None:
         raise CheckError("the objective is not an expanded polynomial")
     cores = _read_cores(content["cores"], len(names))
     claimed = decode_number(content["remainder"], "remainder")
-    if remainder(Entries.of(polynomial, box, basis), cores, radii_of(box, basis)) > claimed:
+    if remainder(polynomial, cores, box, basis) > claimed:
         raise CheckError("remainder: the objective is not proved to be that near the train")
-    train, ends = StatedTrain(names, basis, cores), tuple(map(Ends.of, box.values()))
+    train, ends = StatedTrain(names, "monomial", cores), tuple(map(Ends.of, box.values()))
     with at("train"):
         inner = changed(problem, objective=train, variables=names, ends=ends)
         least = prove(inner, content["proof"])

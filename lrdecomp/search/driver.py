@@ -34,6 +34,7 @@ class _Proved(NamedTuple):
     source: str
     frontier: Frontier[Any] | None
     """None stands for the intervals of the whole box, which need no search."""
+    adopted: Evidence | None = None
 
 
 class Search:
@@ -54,6 +55,7 @@ class Search:
         """What gave the best bound."""
         self._laid_out: CliqueTreeIR | None = None
         self._latest: Frontier[Any] | None = None
+        self._adopted: tuple[object, tuple[Workings, Evidence]] | None = None
         control.watch(self._standing)
 
     def _standing(self) -> tuple[Any, int]:
@@ -123,8 +125,29 @@ class Search:
             has_ended = len(frontier.history) > before
             self.ledger.enter(frontier, runs, self.control.elapsed - began, has_ended)
 
+    def adopt(self, other: Search, bound: Bound, ending: tuple[Workings, Evidence]) -> None:
+        """Take over from a search on another objective, whose proof gives this one a bound."""
+        self.ledger.steps, self.ledger.best = other.ledger.steps, other.ledger.best
+        self._adopted = other.ledger.best, ending
+        if self.goal.add(bound):
+            self.proved = _Proved(other.proved.source, None, ending[1])
+        self.control.watch(self._standing)
+
+    @property
+    def has_own_best(self) -> bool:
+        """Whether the best relaxation is one that this search can go on with."""
+        return self.ledger.best is not (self._adopted[0] if self._adopted else None)
+
     def ending(self) -> tuple[Workings, Evidence]:
         """What the search ran on, and the proof of its bound."""
+        if self._adopted is None:
+            return self._own_ending()
+        if self.proved.adopted is not None:
+            return self._adopted[1]
+        workings, evidence = self._own_ending()
+        return workings if self.has_own_best else self._adopted[1][0], evidence
+
+    def _own_ending(self) -> tuple[Workings, Evidence]:
         proving = self.proved.frontier
         steps = proving.steps() if proving else []
         shown = proving if self.ledger.best is None else self.ledger.best.frontier

@@ -25,6 +25,7 @@ from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 from lrdecomp.selection.table_trees import TABLES
 from lrdecomp.selection.tile_trees import TILES
+from lrdecomp.solving.by_train import train_to_try
 from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT, lay_out
 from lrdecomp.steering.control import Control
 
@@ -59,6 +60,9 @@ class Forecast:
         That relaxation as it is planned, for the explorer.
     ir
         On a chain, what the search would run on.
+    train
+        If an expanded objective is first searched as a train: its ``rank``, its ``variables`` in
+        order, and the ``remainder``, which is 0 if it is exact.
     """
 
     method: str
@@ -70,11 +74,12 @@ class Forecast:
     memory: int | None = None
     rung: Rung | None = None
     ir: LazyIR | None = dataclasses.field(default=None, compare=False)
+    train: dict[str, Any] | None = dataclasses.field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """As JSON data."""
         keys = "method description relaxation order backend largest_block memory"
-        return {key: getattr(self, key) for key in keys.split()}
+        return {key: getattr(self, key) for key in keys.split() + ["train"] * bool(self.train)}
 
     def __repr__(self) -> str:
         memory = "" if self.memory is None else f"; about {show_bytes(self.memory)}"
@@ -115,6 +120,10 @@ def forecast(
     try:
         with Control(False) as control:
             ir, _ = lay_out(problem, ordering, wishes, control)
+            if (hidden := train_to_try(ir, wishes)) is not None:
+                found = forecast(hidden.replaced, relaxation, backend=backend)
+                description = f"find that {hidden}; and then {found.description}"
+                return dataclasses.replace(found, description=description, train=hidden.to_dict())
             if relaxation == CELLS:
                 wishes.only_tiles(ir)  # which refuses a variable that has no range
             if not wishes.only_tiles(ir) and wishes.takes_tables(ir):

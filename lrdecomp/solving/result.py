@@ -263,7 +263,9 @@ class Result:
         """
         with at("atoms"):
             joined = self._joined
-            return [] if joined is None else joined.points(as_count(limit, "limit"))
+            points = [] if joined is None else joined.points(as_count(limit, "limit"))
+        places = {name: i for i, name in enumerate(self.workings.followed)}
+        return [x[[places[name] for name in self.variables]] for x in points]
 
     def sos(self, digits: int = 12) -> SumOfSquares:
         """The identity that proves the relaxation's bound, as polynomials for each bag.
@@ -341,7 +343,8 @@ class Result:
             rows.append(("tree", f"{ordering}, width {width}, {bags} bag{'s' * (bags != 1)}"))
         if self.relaxation is not None:
             ran = f"{labelled(self.relaxation, self.without)} order {self.order}, by {self.backend}"
-            rows.append(("relaxation", f"{ran}, largest block {self.largest_block}"))
+            ran += f", largest block {self.largest_block}"
+            rows.append(("relaxation", ran if self.largest_block else self.relaxation))
         if self.history and self.evidence.split_count:
             rows.append(("splits", str(self.evidence.split_count)))
         phases = ", ".join(f"{name} {seconds:.2f}" for name, seconds in self.timings.items())

@@ -22,6 +22,7 @@ from lrdecomp.search.schedule import Schedule
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.build import is_named, with_options
 from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.solving.by_train import TrainTrial
 from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
 from lrdecomp.solving.outside import SolutionFile
@@ -158,7 +159,7 @@ def solve(
     gigabytes = _optional(memory_limit, "memory_limit")
     limits = _optional(time_limit, "time_limit"), gigabytes and 1e9 * gigabytes
     read: Problem | CliqueTreeIR | None = None
-    presolved = search = schedule = None
+    presolved = search = schedule = trial = None
     with Control(progress, *limits) as control:
         try:
             with control.abandoning():
@@ -172,7 +173,8 @@ def solve(
                 search = Search(ir, goal, settings, control, INTERVALS not in wishes.without)
                 limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
                 schedule = Schedule(search, wishes, limit)
-                schedule.run()
+                if not (trial := TrainTrial(search, wishes, limit)).run():
+                    schedule.run()
         except NoRoomError as error:
             has_answer = search is not None and search.goal.value is not None
             has_answer &= (wishes.relaxation, order) == ("auto", None)
@@ -182,7 +184,8 @@ def solve(
         if search is None or schedule is None:
             result = unbegun(read, control)
         else:
-            result = _as_written(conclude(search, schedule.advice()), presolved)
+            advice = (trial and trial.advice) or schedule.advice()
+            result = _as_written(conclude(search, advice), presolved)
         if presolved is not None:
             warn_about_box(presolved.written, result, control.is_overdue)
         seconds, timings = control.timings()

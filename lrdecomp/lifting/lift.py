@@ -22,6 +22,7 @@ from lrdecomp.lifting.lifted import DEFAULT_RULE, UNBOUNDED, LiftedProblem, Lift
 from lrdecomp.lifting.partials import Partials
 from lrdecomp.lifting.ranges import carry_back
 from lrdecomp.lifting.tensors import lift_call
+from lrdecomp.lifting.tree_sums import SumGuide
 from lrdecomp.memory import check_memory
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.train import TensorTrain
@@ -37,14 +38,16 @@ _BYTES_PER_ENTRY = 400
 """What it takes for an entry of a factor or a core, under the basis ``index``."""
 
 
-def lift(problem: Problem, rule: LiftingRule = DEFAULT_RULE) -> LiftedProblem:
+def lift(
+    problem: Problem, rule: LiftingRule = DEFAULT_RULE, guide: SumGuide | None = None
+) -> LiftedProblem:
     """Name the partial products and sums, and enclose the range of each.
 
     >>> lifted = lift(Problem(CPPolynomial([[[1, 2], [0, 1]]])))
     >>> print(*lifted.definitions, lifted.ranges["t1_2"], sep="; ")
     t1_1 = 1 + 2*x1; t1_2 = t1_1*x2; [-3, 3]
     """
-    return _lift(problem, rule)[0]
+    return _lift(problem, rule, guide)[0]
 
 
 def liftings(problem: Problem, rules: Iterable[LiftingRule]) -> Iterator[LiftedProblem]:
@@ -57,10 +60,12 @@ def liftings(problem: Problem, rules: Iterable[LiftingRule]) -> Iterator[LiftedP
             yield lifted
 
 
-def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]]:
+def _lift(
+    problem: Problem, rule: LiftingRule, guide: SumGuide | None = None
+) -> tuple[LiftedProblem, set[Part]]:
     f = problem.objective
     check_memory("objective: lifting it", _BYTES_PER_ITEM * (len(problem.box) + _item_count(f)))
-    partials = Partials(problem.intervals, problem.enclosed)
+    partials = Partials(problem.intervals, problem.enclosed, guide)
     if not isinstance(f, Formula):
         if f.basis == INDEX:
             check_memory("objective: lifting it", _BYTES_PER_ENTRY * _entries(f))
@@ -88,6 +93,7 @@ def _lift(problem: Problem, rule: LiftingRule) -> tuple[LiftedProblem, set[Part]
         problem.domains,
         rule,
         {v: problem.enclosed[p] for p, v in partials.variables.items() if p in problem.enclosed},
+        partials.elimination,
     )
     return lifted, partials.weighed
 

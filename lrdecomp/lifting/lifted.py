@@ -52,6 +52,8 @@ class LiftedProblem(LiftedStatement):
     """How it was lifted, which a certificate of version 1 needs to know."""
     enclosed: Mapping[str, Interval] = field(default_factory=dict, compare=False)
     """The ranges that a proof starts with, since those of the problem's ``enclosed`` give them."""
+    elimination: tuple[str, ...] = field(default=(), compare=False)
+    """If its long sums follow a tree, the order of all the variables that keeps that narrow."""
 
     def __post_init__(self) -> None:
         if self.sense not in SENSES:

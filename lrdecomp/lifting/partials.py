@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,6 +18,7 @@ from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.expressions.form import Sum
 from lrdecomp.lifting.lifted import UNBOUNDED, Part
 from lrdecomp.lifting.stages import Stages
+from lrdecomp.lifting.tree_sums import SumGuide, Turn
 from lrdecomp.limits import MAX_EXPONENT, MAX_LIFTED_VARIABLES
 from lrdecomp.memory import check_memory
 
@@ -35,8 +37,14 @@ class Link(NamedTuple):
 class Partials:
     """Partial products are named t{chain}_{step}, and partial sums s{chain}_{step}."""
 
-    def __init__(self, box: Mapping[str, Interval], enclosed: Mapping[Sum, Interval]) -> None:
-        self.box, self.enclosed = box, enclosed
+    def __init__(
+        self,
+        box: Mapping[str, Interval],
+        enclosed: Mapping[Sum, Interval],
+        guide: SumGuide | None = None,
+    ) -> None:
+        self.box, self.enclosed, self._guide = box, enclosed, guide
+        self._turns: dict[str, Turn] = {v: (k, 1) for v, k in guide.places.items()} if guide else {}
         self.quantities: dict[str, Polynomial] = {}
         """The value of each, which is linear in the lifted variables."""
         self.variables: dict[Sum, str] = {}
@@ -110,10 +118,31 @@ class Partials:
         for part in parts:
             by_stage[self.stages.last_of(part.variables)].append(part)
         chain, state = self.new_chain("s"), Polynomial({})
+        if self._guide is not None and chain in self._guide.chains:
+            return self._sum_along(self._guide, parts, chain, len(by_stage))
         for step, stage in enumerate(sorted(by_stage), 1):
             total = Polynomial.sum([state, *by_stage[stage]])
             state = self.define(f"{chain}_{step}", total.variables, total)
         return state
+
+    def _sum_along(
+        self, guide: SumGuide, parts: Sequence[Polynomial], chain: str, last: int
+    ) -> Polynomial:
+        """The whole sum keeps the name of its ``last`` step, by which the guide knows it."""
+        names = (f"{chain}_{step}" for step in itertools.count(1) if step != last)
+        sums, whole = guide.sums(parts, names), f"{chain}_{last}"
+        if not sums:  # its terms cancel
+            return self.define(whole, (), Polynomial.sum(parts))
+        for name, value, turn in sums:
+            self._turns.update((v, turn) for v in value.variables if v not in guide.places)
+            self.define(whole if name == sums[-1][0] else name, value.variables, value)
+        self._turns[whole] = len(guide.places), 0
+        return Polynomial.variable(whole)
+
+    @property
+    def elimination(self) -> tuple[str, ...]:
+        """The guide's order, with each partial sum where it is used."""
+        return tuple(sorted(self._turns, key=self._turns.__getitem__))
 
     def quotient(self, above: Polynomial, below: Polynomial) -> Polynomial:
         inputs = (*above.variables, *below.variables)

@@ -20,6 +20,8 @@ _ROUNDING = 1e-13
 """Singular values below this share of the largest are lost in the arithmetic."""
 _NOISE, _GAP = 1e-3, 300
 """So are those below the first share, after a fall by the second: the coefficients were rounded."""
+_NOISE_SPREAD = 4
+"""The same noise gives singular values up to this many times larger in a flatter unfolding."""
 _LEVEL_WORK, _CALL_WORK = 1_500_000, 3000
 """The entries that the search for an order may read at each place, and what a call counts as."""
 
@@ -35,6 +37,8 @@ class Unfolded(NamedTuple):
     """For each column, a term of the tensor that ends in it."""
     keys: Integers
     """For each column, a hash that is linear in its degrees."""
+    noise: float = 0.0
+    """The largest singular value that was dropped, as a share of the largest."""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -48,16 +52,23 @@ class SparseTensor:
         """``degrees`` has shape (terms, n)."""
         self._degrees, self._lengths = degrees, degrees.max(axis=0) + 1
         self._salts = np.random.default_rng(0).integers(2**62, size=degrees.shape[1])
-        keys = degrees @ self._salts
+        keys, self._floor = degrees @ self._salts, 0.0
         self._whole = Unfolded((), (), values[None], np.arange(len(values)), keys)
 
     def train(self, most_rank: int) -> Unfolded | None:
         """In the order of the modes, unless another gives a lower rank. None if none is so low."""
-        plain = self._whole
-        for mode in range(len(self._lengths)):
-            if (plain := self._split(plain, mode)).size[0] > most_rank:
-                return self._reordered(most_rank)
-        return self._reordered(plain.size[0] - 1) or plain
+        plain = self._in_order(self._whole, range(len(self._lengths)), most_rank)
+        if (found := self._reordered(plain.size[0] - 1 if plain else most_rank) or plain) is None:
+            return None
+        # The first unfoldings are too small to show the noise, which is known by now.
+        self._floor = _NOISE_SPREAD * found.noise
+        return self._in_order(self._whole, found.order, most_rank)
+
+    def _in_order(self, done: Unfolded, order: Sequence[int], most_rank: int) -> Unfolded | None:
+        for mode in order:
+            if (done := self._split(done, mode)).size[0] > most_rank:
+                return None
+        return done
 
     def _reordered(self, most_rank: int) -> Unfolded | None:
         """A beam search over the sets of first modes, on which alone a rank depends."""
@@ -93,19 +104,22 @@ class SparseTensor:
         matrix[:, degrees, columns] = before.rest
         flat = matrix.reshape(-1, len(keys))
         left, values, _ = np.linalg.svd(np.linalg.qr(flat.T, mode="r").T, full_matrices=False)
-        left = left[:, : _rank(values)]
+        shares = np.append(values / (values[0] or 1), 0)
+        rank = _rank(shares[:-1], max(_ROUNDING, self._floor))
+        left, noise = left[:, :rank], max(before.noise, shares[rank])
         if len(before.order) + 1 == len(self._lengths):
             left = flat
         cores = (*before.cores, left.reshape(len(matrix), length, -1))
-        return Unfolded((*before.order, mode), cores, left.T @ flat, before.terms[firsts], keys)
+        order = (*before.order, mode)
+        return Unfolded(order, cores, left.T @ flat, before.terms[firsts], keys, noise)
 
 
-def _rank(values: Floats) -> int:
+def _rank(values: Floats, floor: float) -> int:
     later = values[1:]
-    is_noise = (later <= _NOISE * values[0]) & (_GAP * later <= values[:-1])
+    is_noise = (later <= _NOISE) & (_GAP * later <= values[:-1])
     is_noise &= later <= _GAP * values[-1]  # noise is level, unlike a small term above noise
     is_noise[-1:] = False  # one value alone cannot show that
-    is_noise |= later <= _ROUNDING * values[0]
+    is_noise |= later <= floor
     return 1 + int(np.append(is_noise, True).argmax())
 
 

@@ -107,8 +107,11 @@ class FormReader:
         for stage, part in map(self._term, total.terms):
             parts[stage].append(part)
         constants, state = parts.pop(-1, []), Polynomial({})
-        for stage in sorted(parts):
-            state = self._shorten(Polynomial.sum([state, *parts[stage]]), None)
+        waiting = sorted(parts, reverse=True)
+        while waiting:  # a long state has left the proof's order, so only the whole sum can match
+            count = 1 if len(state.numerators) < 50 else len(waiting)
+            added = [part for _ in range(count) for part in parts[waiting.pop()]]
+            state = self._shorten(Polynomial.sum([state, *added]), None)
         return max(parts, default=-1), self._shorten(Polynomial.sum([state, *constants]), None)
 
     def _term(self, term: Term) -> tuple[int, Polynomial]:

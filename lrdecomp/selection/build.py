@@ -12,6 +12,7 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
 from lrdecomp.selection.choices import candidate_irs, cheapest_lifting, stage_tree, work
+from lrdecomp.selection.long_sums import along_tree
 from lrdecomp.selection.table_trees import TABLES, has_tables, table_trees
 
 Liftable = Problem | LiftedProblem | CliqueTreeIR
@@ -38,7 +39,8 @@ def as_lifted(problem: Liftable) -> LiftedProblem:
     if not isinstance(problem, Liftable):
         raise InputError(f"problem: expected a Problem or an IR, got {brief(problem)}")
     if isinstance(problem, Problem):
-        return cheapest_lifting(presolve(problem).problem)
+        problem = presolve(problem).problem
+        return along_tree(problem, cheapest_lifting(problem))
     return problem.lifted if isinstance(problem, CliqueTreeIR) else problem
 
 

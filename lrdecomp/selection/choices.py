@@ -84,7 +84,10 @@ def cheapest_lifting(problem: Problem) -> LiftedProblem:
 def candidate_irs(lifted: LiftedProblem) -> list[CliqueTreeIR]:
     """The trees among which ``auto`` chooses."""
     trees = [decompose(lifted.graph)]
-    if lifted_shape(lifted.graph) is not None:
+    if lifted.ranges.keys() == {*lifted.elimination}:
+        followed = decompose(lifted.graph, lifted.elimination)
+        trees.insert(0, dataclasses.replace(followed, ordering="subtree"))
+    elif lifted_shape(lifted.graph) is not None:
         if trees[0].ordering == "row":
             trees.append(decompose(lifted.graph, "column"))
     elif lifted.definitions and crossing_width(lifted) <= _widest_stage(trees[0].width):

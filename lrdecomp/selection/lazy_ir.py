@@ -32,6 +32,7 @@ from lrdecomp.proofs.frozen.chain.from_tensor import chain_of, is_chain
 from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
 from lrdecomp.selection.choices import cheapest_lifting, stage_tree
 from lrdecomp.selection.joint import JointForm, joint_of
+from lrdecomp.selection.long_sums import along_tree
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables
 from lrdecomp.selection.tile_trees import TILE_RULE, TileTree
 
@@ -88,7 +89,7 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def lifted(self) -> LiftedProblem:
         assert isinstance(self._source, Problem)
-        return cheapest_lifting(self._source)
+        return along_tree(self._source, cheapest_lifting(self._source))
 
     @cached_property
     def tree(self) -> CliqueTree:
@@ -229,14 +230,16 @@ class LazyIR(CliqueTreeIR):
 
     def for_sweep(self) -> LiftedProblem:
         """Its rows merge only if long sums are lifted."""
-        if isinstance(self._source, Problem) and self.lifted.rule != DEFAULT_RULE:
+        if isinstance(self._source, Problem) and (
+            self.lifted.rule != DEFAULT_RULE or self.lifted.elimination
+        ):
             return lift(self._source)
         return self.lifted
 
     def for_tables(self) -> tuple[LiftedProblem, Ordering]:
         """An ordering that is named may list the variables of the usual lifting."""
         if isinstance(self._source, Problem) and self._is_open:
-            return lift(self._source, TABLE_RULE), "auto"
+            return along_tree(self._source, lift(self._source, TABLE_RULE)), "auto"
         return self.lifted, self._ordering if self.is_chosen else self.tree
 
 

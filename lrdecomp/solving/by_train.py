@@ -89,8 +89,12 @@ class _TrainSearch(Search):
 class TrainTrial:
     def __init__(self, search: Search, wishes: Wishes, time_limit: float) -> None:
         self._search, self._wishes, self._time_limit = search, wishes, time_limit
-        self.advice: str | None = None
-        """What would help, if the solve ends with the train."""
+        self._advice: str | None = None
+
+    @property
+    def advice(self) -> str | None:
+        """What would help, if the solve ends with the train's bound."""
+        return None if self._search.proved.adopted is None else self._advice
 
     def run(self) -> bool:
         """True if nothing else is to run. The search has the bound and the point in any case."""
@@ -110,13 +114,15 @@ class TrainTrial:
                 schedule.run()
         finally:
             self._hand_over(hidden, inner, goal)
-            self.advice = schedule.advice()
+            self._advice = schedule.advice()
         if goal.is_reached:
-            self.advice = f"{hidden}, and that leaves the gap; accept a larger tol, or give the "
-            self.advice += "coefficients more digits"
+            self._advice = (
+                f"the objective is only within {hidden.remainder:.2g} of a train, which leaves the "
+                "gap; accept a larger tol, or give its coefficients more digits"
+            )
         if is_last or outer.goal.is_reached or control.stop():
             return True
-        self.advice = None
+        self._advice = self._advice if goal.is_reached else None
         return False
 
     def _hand_over(self, hidden: HiddenTrain, inner: Search, goal: _TrainGoal) -> None:

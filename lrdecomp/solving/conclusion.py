@@ -12,6 +12,7 @@ from lrdecomp.problem import Problem
 from lrdecomp.search.driver import Search
 from lrdecomp.search.trace import Workings
 from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.selection.long_sums import widening_rows
 from lrdecomp.selection.tile_trees import TILES
 from lrdecomp.solving.result import Result
 from lrdecomp.steering.control import Control
@@ -31,6 +32,8 @@ def conclude(search: Search, advice: str) -> Result:
         remedy = "allow more time" if ending == "stopped" else "try another backend"
         advice = f"the solver {ending}; {remedy}"
     workings, evidence = search.ending()
+    if not goal.is_reached and workings.is_laid_out and not control.interrupted:
+        advice = "; ".join([advice, *filter(None, [_widening(search.ir, workings)])])
     _, value, gap, sign = goal.standing
     reached = sign * math.inf if value is None else value
     lower, upper = (goal.user_bound(goal.lower), reached)[::sign]
@@ -57,6 +60,14 @@ def conclude(search: Search, advice: str) -> Result:
         violation=None if point is None else point.violation,
         history=tuple(control.history),
     )
+
+
+def _widening(ir: LazyIR, workings: Workings) -> str | None:
+    """Only for a tree that is at hand, and is that of the problem's own lifting."""
+    is_own = workings.written is None and workings.on_chain is None and workings.own_tree is None
+    if not (is_own and isinstance(ir.subject, Problem) and ir.is_constrained) or ir.is_chosen:
+        return None
+    return widening_rows(ir.subject, workings.ir.lifted, workings.tree.width)
 
 
 def unbegun(problem: Problem | CliqueTreeIR | None, control: Control) -> Result:

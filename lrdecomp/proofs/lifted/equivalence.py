@@ -20,8 +20,8 @@ from lrdecomp.proofs.fingerprint import fixed_point, function_value, inverse, va
 MAX_TERMS = 200_000
 """The terms that one comparison may produce, beyond those that it starts with."""
 
-_MAX_TRIAL_TERMS = 5000
-"""The same for a replacement, which is optional."""
+_TRIAL_TERMS = 5000
+"""The same for a replacement, which is optional. A sum in another order needs 4 more a term."""
 
 
 class Equivalence:
@@ -110,8 +110,8 @@ class Equivalence:
             return known
         if not body.variables:
             return body
-        known = self._by_value.get(self.value(body))
-        return known if known is not None and self.equal(body, known, _MAX_TRIAL_TERMS) else None
+        known, limit = self._by_value.get(self.value(body)), _TRIAL_TERMS + 4 * len(body.numerators)
+        return known if known is not None and self.equal(body, known, limit) else None
 
     def _quotient(self, numerator: Polynomial, denominator: Polynomial | None) -> Polynomial:
         if denominator is None:

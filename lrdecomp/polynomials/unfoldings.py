@@ -20,7 +20,7 @@ _ROUNDING = 1e-13
 """Singular values below this share of the largest are lost in the arithmetic."""
 _NOISE, _GAP = 1e-3, 300
 """So are those below the first share, after a fall by the second: the coefficients were rounded."""
-_NOISE_SPREAD = 4
+_NOISE_SPREAD = 30
 """The same noise gives singular values up to this many times larger in a flatter unfolding."""
 _LEVEL_WORK, _CALL_WORK = 1_500_000, 3000
 """The entries that the search for an order may read at each place, and what a call counts as."""
@@ -51,24 +51,23 @@ class SparseTensor:
     def __init__(self, degrees: Integers, values: Floats) -> None:
         """``degrees`` has shape (terms, n)."""
         self._degrees, self._lengths = degrees, degrees.max(axis=0) + 1
-        self._salts = np.random.default_rng(0).integers(2**62, size=degrees.shape[1])
+        self._salts = np.random.default_rng(0).integers(2**62, size=self._lengths.shape)
         keys, self._floor = degrees @ self._salts, 0.0
         self._whole = Unfolded((), (), values[None], np.arange(len(values)), keys)
 
     def train(self, most_rank: int) -> Unfolded | None:
         """In the order of the modes, unless another gives a lower rank. None if none is so low."""
-        plain = self._in_order(self._whole, range(len(self._lengths)), most_rank)
-        if (found := self._reordered(plain.size[0] - 1 if plain else most_rank) or plain) is None:
-            return None
-        # The first unfoldings are too small to show the noise, which is known by now.
-        self._floor = _NOISE_SPREAD * found.noise
-        return self._in_order(self._whole, found.order, most_rank)
+        if (found := self._search(most_rank)) is None or found.noise <= _ROUNDING:
+            return found
+        self._floor = _NOISE_SPREAD * found.noise  # the outer unfoldings are too small to show it
+        return self._search(found.size[0]) or found
 
-    def _in_order(self, done: Unfolded, order: Sequence[int], most_rank: int) -> Unfolded | None:
-        for mode in order:
-            if (done := self._split(done, mode)).size[0] > most_rank:
-                return None
-        return done
+    def _search(self, most_rank: int) -> Unfolded | None:
+        plain = self._whole
+        for mode in range(len(self._lengths)):
+            if (plain := self._split(plain, mode)).size[0] > most_rank:
+                return self._reordered(most_rank)
+        return self._reordered(plain.size[0] - 1) or plain
 
     def _reordered(self, most_rank: int) -> Unfolded | None:
         """A beam search over the sets of first modes, on which alone a rank depends."""
@@ -103,7 +102,7 @@ class SparseTensor:
         matrix = np.zeros((len(before.rest), length, len(keys)))
         matrix[:, degrees, columns] = before.rest
         flat = matrix.reshape(-1, len(keys))
-        left, values, _ = np.linalg.svd(np.linalg.qr(flat.T, mode="r").T, full_matrices=False)
+        left, values, _ = np.linalg.svd(flat, full_matrices=False)
         shares = np.append(values / (values[0] or 1), 0)
         rank = _rank(shares[:-1], max(_ROUNDING, self._floor))
         left, noise = left[:, :rank], max(before.noise, shares[rank])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
@@ -44,6 +45,16 @@ class Narrower:
         take_step(self.state, step)
         self.steps.append(step)
         return range(before, len(self.state.facts))
+
+    def fork(self, state: PresolveState, followed: Iterable[int]) -> Narrower:
+        """For one case, with steps of its own. It passes on only the ranges that are
+        ``followed``, and only through short polynomial facts."""
+        other = copy.copy(self)
+        other.state, other.steps = state, []
+        sizes = (len(fact.polynomial.numerators) for fact in state.facts)
+        short = {k for k, size in enumerate(sizes) if 0 < size <= TUNING.case_terms}
+        other._holders = defaultdict(set, {i: self._holders[i] & short for i in followed})
+        return other
 
     def open_variables(self) -> list[int]:
         """Of the problem's own."""
@@ -88,14 +99,14 @@ class Narrower:
                     claim = find_preimage(fact.function, fact.spans, state.box[fact.value], place)
                     if accepts(i, claim):
                         step = {"kind": "preimage", "fact": number, "argument": place}
-                        self.take({**step, "within": _encoded(claim)})
+                        self.take({**step, "within": encode_span(claim)})
 
     def _adopt(self, fact: int, claims: dict[int, Span]) -> None:
         if claims:
             names = self.state.names
             for i, claim in claims.items():
                 self.state.box[i] = claim
-            ranges = {names[i]: _encoded(claim) for i, claim in claims.items()}
+            ranges = {names[i]: encode_span(claim) for i, claim in claims.items()}
             self.steps.append({"kind": "intervals", "fact": fact, "ranges": ranges})
 
     def _close_all(self, fact: int) -> None:
@@ -123,7 +134,7 @@ class Narrower:
         return max(-_above(-lower), before[0]), min(_above(upper), before[1])
 
 
-def _encoded(span: Span) -> list[float | str | None]:
+def encode_span(span: Span) -> list[float | str | None]:
     return [None if is_open(end) else encode_number(Fraction(end)) for end in span]
 
 

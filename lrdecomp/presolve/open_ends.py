@@ -19,6 +19,7 @@ from lrdecomp.presolve.combinations import (
     substitutions,
     without_cross_terms,
 )
+from lrdecomp.presolve.complementarity import close_by_cases
 from lrdecomp.presolve.cutoff import find_cutoff
 from lrdecomp.presolve.growth import growing_sum
 from lrdecomp.presolve.leading_forms import bound_by_leading_form
@@ -44,6 +45,7 @@ def close_ends(narrower: Narrower) -> None:
         _combine(narrower, eliminations, range(1))
     while _count(narrower) and _by_growth(narrower):
         _combine(narrower, eliminations, range(0))
+    close_by_cases(narrower, _by_programs)
     if left := narrower.open_variables():
         ends = zip(("lower", "upper"), state.box[left[0]], strict=True)
         sides = " or ".join(side for side, end in ends if is_open(end))
@@ -54,6 +56,10 @@ def close_ends(narrower: Narrower) -> None:
             f"box: {cause}no {sides} bound on the variable {brief(state.names[left[0]])} was found"
             f"{others}; give one, or add a constraint that bounds it"
         )
+
+
+def _by_programs(narrower: Narrower, variables: Iterable[int]) -> None:
+    draw_in(narrower, is_open, variables, TUNING.case_failures)
 
 
 def _combine(narrower: Narrower, eliminations: Eliminations, facts: range) -> None:

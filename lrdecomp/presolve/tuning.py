@@ -18,6 +18,12 @@ class _Tuning:
     term_budget: int = 2500
     """The terms that are read for ranges which are finite already. A search narrows those again."""
 
+    cases: int = 200
+    """Of constraints p·q = 0, beyond two for each. Each case takes some linear programs."""
+    case_terms: int = 20
+    """Within a case, longer facts are left to those programs."""
+    case_failures: int = 4
+    """So many programs that bound nothing end a case."""
     open_failures: int = 200
     """So many linear programs that bound nothing end a round of them."""
     far_failures: int = 20

@@ -39,6 +39,7 @@ from lrdecomp.limits import MAX_DEGREE, MAX_POWER_BITS
 from lrdecomp.proofs import presolve_functions
 from lrdecomp.proofs.leading_terms import by_open_monomial, majorant
 from lrdecomp.proofs.lifted.piece import Bound, look_up, pick
+from lrdecomp.proofs.presolve_cases import cases
 from lrdecomp.proofs.stated_facts import StatedFact
 from lrdecomp.statement import Statement, restated
 
@@ -249,6 +250,10 @@ def solved_for(equality: Polynomial, name: str) -> Polynomial | None:
     return Polynomial(rest) * Polynomial.constant(Fraction(-1, a))
 
 
+def _cases(state: PresolveState, step: dict[str, Any]) -> None:
+    cases(state, step, take_step)
+
+
 def _polynomial(state: PresolveState, data: object) -> Polynomial:
     polynomial = decode_polynomial(data, "polynomial")
     for name in polynomial.variables:
@@ -264,6 +269,7 @@ RULES: dict[str, tuple[Callable[[PresolveState, dict[str, Any]], None], tuple[st
     "parts": (_parts, ("fact",)),
     "functions": (presolve_functions.functions, ("names",)),
     "preimage": (presolve_functions.preimage, ("fact", "argument", "within")),
+    "cases": (_cases, ("fact", "factors", "steps", "ranges")),
     "fix": (_fix, ("variables",)),
     "opposites": (_opposites, ("facts",)),
     "define": (_define, ("fact", "variable")),

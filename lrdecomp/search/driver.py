@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from lrdecomp.bounds.intervals.as_written import centre_as_written
@@ -13,7 +13,9 @@ from lrdecomp.certificates.lifted_evidence import LiftedEvidence
 from lrdecomp.errors import TooLargeError
 from lrdecomp.exact.facts import list_facts
 from lrdecomp.exact.interval import Interval
+from lrdecomp.expressions.form import Sum
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.proofs.lifted.chords import with_chords
 from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.backend import Settings
 from lrdecomp.search.frontier import Frontier, Kind
@@ -53,6 +55,7 @@ class Search:
         self.task = Task(goal, control, settings, self.hunt.look)
         self.proved = _Proved(INTERVAL, None)
         """What gave the best bound."""
+        self._has_chords = False
         self._laid_out: CliqueTreeIR | None = None
         self._latest: Frontier[Any] | None = None
         self._adopted: tuple[object, tuple[Workings, Evidence]] | None = None
@@ -71,11 +74,19 @@ class Search:
             with control.phase("ir"):
                 box = control.within(lambda: ir.subject.intervals)
                 self._enclose(control.within(lambda: form.enclose(box)))
+                if domains := ir.subject.domains:
+                    self._by_chords(control.within(lambda: with_chords(form, box, domains)), box)
             with control.phase("point"):
                 if centre := control.within(lambda: centre_as_written(ir, form, box)):
                     self.goal.incumbent.offer(*centre)
         except (ZeroDivisionError, TooLargeError):  # the lifter will name the part at fault
             return
+
+    def _by_chords(self, form: Sum, box: Mapping[str, Interval]) -> None:
+        if form != self.ir.form:
+            values = self.control.within(lambda: form.enclose(box))
+            self._has_chords = True
+            self._add(values.lower if self.goal.sign == 1 else -values.upper, INTERVAL, None)
 
     def enclose_lifted(self, ir: CliqueTreeIR) -> None:
         """The bound that intervals give on the lifted problem."""
@@ -163,4 +174,5 @@ class Search:
             facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
             refuted = [not f.definition and f.is_refuted(lifted.ranges) for f in facts]
             step = {"kind": "empty", "fact": refuted.index(True)}
-        return workings, LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, None])
+        later = [{"kind": "chords"}] * (self._has_chords and not self.goal.infeasible)
+        return workings, LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, *later, None])

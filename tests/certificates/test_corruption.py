@@ -31,7 +31,7 @@ def test_the_samples_verify_and_hold_every_kind_of_step():
     for problem, data in map(sample, NAMES):
         assert check(problem, data).infeasible == (data["claim"] == "infeasible")
         kinds.update(step["kind"] for step in data["proof"]["steps"])
-    elsewhere = {"domains", "multiples", "tables", "level", "preimage", "sweep"}
+    elsewhere = {"domains", "multiples", "tables", "level", "preimage", "sweep", "chords"}
     assert kinds == set(RULES) - elsewhere  # see tests/discrete, tests/models and tests/functions
 
 

@@ -17,6 +17,7 @@ from lrdecomp.exact.notation import PART_KEYS, decode_number, decode_parts, deco
 from lrdecomp.exact.printing import show
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.proofs.lifted import (
+    chords,
     discrete_steps,
     ellipsoids,
     function_steps,
@@ -120,6 +121,7 @@ RULES: dict[str, tuple[Callable[[Piece, dict[str, Any]], list[Piece] | None], tu
     "empty": (interval_steps.empty, ("fact",)),
     "contradiction": (identity.contradiction, _IDENTITY_KEYS),
     "domains": (discrete_steps.domains, ("variables", "ranges")),
+    "chords": (chords.chords, ()),
     "multiples": (discrete_steps.multiples, ()),
     "tables": (tables, ("groups",)),
     "sweep": (sweep.sweep, ("order", "logarithms")),

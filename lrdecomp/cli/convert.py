@@ -8,7 +8,6 @@ examples:
 from __future__ import annotations
 
 import argparse
-from typing import Any
 
 from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 from lrdecomp.errors import InputError
@@ -38,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
     problem = load_problem(options)
     has_default_box = isinstance(problem, Problem) and problem.box_source == "default"
     hidden = _train_of(problem) if options.train else None
-    save(problem := _with_train(problem, hidden) if hidden else problem, options.output)
+    save(problem := _with_train(hidden) if hidden else problem, options.output)
     if hidden and hidden.remainder:
         warn(
             "the train is only approximate, so the file holds another problem, whose objective "
@@ -58,8 +57,9 @@ def _train_of(problem: object) -> HiddenTrain:
     return hidden
 
 
-def _with_train(problem: Any, hidden: HiddenTrain) -> Problem:
-    """The train is a model, so the variables keep their names."""
+def _with_train(hidden: HiddenTrain) -> Problem:
+    """The train is a model, so the variables keep their names. The box is that of the remainder."""
+    problem = hidden.problem
     name = "approximate_train" if hidden.remainder else "train"
     while name in problem.variables:
         name += "_"

@@ -17,13 +17,15 @@ from lrdecomp.deadline import checkpoint
 from lrdecomp.exact.integers import Exact, zeros
 
 _ROUNDING = 1e-13
-"""Singular values below this share of the largest are lost in the arithmetic."""
+"""Singular values below this share of the norm are lost in the arithmetic."""
 _NOISE, _GAP = 1e-3, 300
-"""So are those below the first share, after a fall by the second: the coefficients were rounded."""
+"""So are those below the first share, after a fall by the second: the coefficients are noisy."""
+_MOST_PLACES = 100
 _NOISE_SPREAD = 30
 """The same noise gives singular values up to this many times larger in a flatter unfolding."""
-_LEVEL_WORK, _CALL_WORK = 1_500_000, 3000
-"""The entries that the search for an order may read at each place, and what a call counts as."""
+_SEARCH_WORK, _LEVEL_WORK, _CALL_WORK = 15_000_000, 1_500_000, 3000
+"""The entries that the search for an order may read in all, and at each place; and what a call
+counts as."""
 
 
 class Unfolded(NamedTuple):
@@ -38,7 +40,7 @@ class Unfolded(NamedTuple):
     keys: Integers
     """For each column, a hash that is linear in its degrees."""
     noise: float = 0.0
-    """The largest singular value that was dropped, as a share of the largest."""
+    """The largest singular value that was dropped, as a share of the norm."""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -48,16 +50,17 @@ class Unfolded(NamedTuple):
 
 
 class SparseTensor:
-    def __init__(self, degrees: Integers, values: Floats) -> None:
-        """``degrees`` has shape (terms, n)."""
+    def __init__(self, degrees: Integers, values: Floats, errors: Floats) -> None:
+        """``degrees`` has shape (terms, n). Each value may be off by its error."""
         self._degrees, self._lengths = degrees, degrees.max(axis=0) + 1
         self._salts = np.random.default_rng(0).integers(2**62, size=self._lengths.shape)
-        keys, self._floor = degrees @ self._salts, 0.0
+        keys, noise = degrees @ self._salts, np.linalg.norm(errors) / np.linalg.norm(values)
+        self._floor = max(float(noise) * (noise <= _NOISE), _ROUNDING)
         self._whole = Unfolded((), (), values[None], np.arange(len(values)), keys)
 
     def train(self, most_rank: int) -> Unfolded | None:
         """In the order of the modes, unless another gives a lower rank. None if none is so low."""
-        if (found := self._search(most_rank)) is None or found.noise <= _ROUNDING:
+        if (found := self._search(most_rank)) is None or found.noise <= self._floor:
             return found
         self._floor = _NOISE_SPREAD * found.noise  # the outer unfoldings are too small to show it
         return self._search(found.size[0]) or found
@@ -71,7 +74,7 @@ class SparseTensor:
 
     def _reordered(self, most_rank: int) -> Unfolded | None:
         """A beam search over the sets of first modes, on which alone a rank depends."""
-        beam, modes = [self._whole], range(len(self._lengths))
+        beam, modes, left = [self._whole], range(len(self._lengths)), _SEARCH_WORK
         for place in modes:
             found: dict[frozenset[int], Unfolded] = {}
             work, budget = (
@@ -89,7 +92,7 @@ class SparseTensor:
                 if work > budget:
                     break
             beam = [own for own in found.values() if own.size[0] <= most_rank]
-            if not beam:
+            if not beam or (left := left - work) < 0:
                 return None
             beam.sort(key=lambda own: own.size)
         return beam[0]
@@ -103,8 +106,8 @@ class SparseTensor:
         matrix[:, degrees, columns] = before.rest
         flat = matrix.reshape(-1, len(keys))
         left, values, _ = np.linalg.svd(flat, full_matrices=False)
-        shares = np.append(values / (values[0] or 1), 0)
-        rank = _rank(shares[:-1], max(_ROUNDING, self._floor))
+        shares = np.append(values / (np.linalg.norm(values) or 1), 0)
+        rank = _rank(shares[:-1], self._floor)
         left, noise = left[:, :rank], max(before.noise, shares[rank])
         if len(before.order) + 1 == len(self._lengths):
             left = flat
@@ -120,6 +123,20 @@ def _rank(values: Floats, floor: float) -> int:
     is_noise[-1:] = False  # one value alone cannot show that
     is_noise |= later <= floor
     return 1 + int(np.append(is_noise, True).argmax())
+
+
+def rounding_errors(numerators: Sequence[int], denominator: int) -> Floats:
+    """If the numbers are decimals, half a unit in the last place that each may have been given to.
+
+    >>> rounding_errors([1250, 7, 30], 100).tolist()
+    [0.05, 0.005, 0.005]
+    """
+    places = next((k for k in range(_MOST_PLACES) if 10**k % denominator == 0), None)
+    if places is None or max(map(abs, numerators)) > 10**_MOST_PLACES:
+        return np.zeros(len(numerators))
+    texts = [str(abs(c) * 10**places // denominator) for c in numerators]
+    digits = max(len(text.rstrip("0")) for text in texts)
+    return 0.5 / 10.0 ** np.array([places - max(len(text) - digits, 0) for text in texts])
 
 
 def exact_cores(

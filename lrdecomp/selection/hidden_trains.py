@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.decomposition import Graph, lower_bound
+from lrdecomp.decomposition import Graph, decompose
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.grids import grid_of
@@ -26,7 +26,7 @@ from lrdecomp.expressions.formula import Formula
 from lrdecomp.lifting.lift import Subject
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.polynomials.train import TensorTrain
-from lrdecomp.polynomials.unfoldings import SparseTensor, exact_cores
+from lrdecomp.polynomials.unfoldings import SparseTensor, exact_cores, rounding_errors
 from lrdecomp.problem import Problem
 from lrdecomp.proofs.remainders import Entries, polynomial_of, remainder
 from lrdecomp.proofs.unlifting import unlifted
@@ -39,8 +39,9 @@ _MOST_VARIABLES = 100
 """The search for an order is quadratic in them."""
 _TERMS_PER_VARIABLE = 8
 """Fewer terms are lifted as they are."""
-_SMALL_BLOCK = 100
-"""A moment matrix of at most this size is quick, and often exact."""
+_SMALL_BLOCK, _ROWS_PER_VARIABLE = 100, 5
+"""A moment matrix of at most this size is quick, and often exact. One that is small beside the
+number of variables shows a narrow tree, which a train would not improve on."""
 _MOST_SHIFTED = 100_000
 """The entries that a polynomial may have once it is centred on its box."""
 _LISTED = 10**8
@@ -100,7 +101,7 @@ class HiddenTrain:
 
 
 def train_of_wide(subject: Subject) -> HiddenTrain | None:
-    """Sought only in a long list of terms, to which no tree gives small moment matrices."""
+    """Sought only in a long list of terms, whose tree needs large moment matrices."""
     if isinstance(subject, Problem):
         f, n = subject.objective, len(subject.variables)
         is_flat = isinstance(f, Formula) and not any(term.powers for term in f.form.terms)
@@ -115,9 +116,10 @@ def train_of_wide(subject: Subject) -> HiddenTrain | None:
         if terms * math.prod(grid.count for grid in grids) <= _LISTED:
             return None
     polynomial = polynomial_of(problem)
-    if polynomial is None or polynomial.degree < 3 or _least_block(polynomial) <= _SMALL_BLOCK:
+    if polynomial is None or polynomial.degree < 3:
         return None
-    return find_train(problem, polynomial)
+    is_wide = _least_block(polynomial) > max(_SMALL_BLOCK, _ROWS_PER_VARIABLE * n)
+    return find_train(problem, polynomial) if is_wide else None
 
 
 def _as_problem(lifted: LiftedProblem) -> Problem:
@@ -128,9 +130,9 @@ def _as_problem(lifted: LiftedProblem) -> Problem:
 
 
 def _least_block(polynomial: Polynomial) -> int:
-    """The size of the largest moment matrix, on the best tree of its terms."""
+    """The size of the largest moment matrix, on a tree of its terms."""
     scopes = {tuple(name for name, _ in monomial) for monomial in polynomial.numerators}
-    width = lower_bound(Graph.from_cliques(polynomial.variables, sorted(scopes)))
+    width = decompose(Graph.from_cliques(polynomial.variables, sorted(scopes)), "min-degree").width
     order = (polynomial.degree + 1) // 2
     return math.comb(width + 1 + order, order)
 
@@ -152,10 +154,12 @@ def _find(problem: Problem, polynomial: Polynomial) -> HiddenTrain | None:
     radii = np.array([float(span.magnitude or 1) for span in problem.intervals.values()])
     values = np.array([c / entries.denominator for c in entries.numerators.values()])
     with np.errstate(all="ignore"):
-        values *= np.prod(radii**degrees, axis=1)
+        sizes = np.prod(radii**degrees, axis=1)
+        values *= sizes
+        errors = sizes * rounding_errors([*entries.numerators.values()], entries.denominator)
         if not 0 < np.linalg.norm(values) < math.inf:
             return None
-    if (found := SparseTensor(degrees, values).train(MOST_RANK)) is None:
+    if (found := SparseTensor(degrees, values, errors).train(MOST_RANK)) is None:
         return None
     names = [problem.variables[mode] for mode in found.order]
     box = {name: problem.intervals[name] for name in names}

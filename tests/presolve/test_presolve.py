@@ -206,6 +206,7 @@ SIMPLE = lr.Problem(
     "x*y", (-4, 4), constraints=["u >= 2*x + 1", "2*u <= 4*x + 2", "u*y + k*x >= 1", "k == 1"]
 )
 EXPONENTIAL = lr.Problem("x", (0, None), constraints=["exp(x) <= 3"])
+BILEVEL = lr.load(Path(__file__).parents[1] / "samples" / "cases-v2.json")
 CORRUPTIONS = [
     ("a quotient", "intervals", halve, "is not proved"),
     ("a quotient", "intervals", lambda step: step.update(fact=0), "is not proved"),
@@ -225,6 +226,10 @@ CORRUPTIONS = [
     ("a function", "functions", lambda step: step["names"].pop(), "not those of the problem"),
     ("a function", "preimage", lambda step: step.update(within=[None, 1.0]), "not proved to lie"),
     ("a function", "preimage", lambda step: step.update(fact=1), "not that of a function"),
+    ("a product", "cases", lambda step: step["steps"][1].clear(), "is not proved"),
+    ("a product", "cases", lambda step: step["steps"][0].append({"kind": "cutoff"}), "takes only"),
+    ("a product", "cases", lambda step: step.update(factors=step["factors"][:1] * 2), "product"),
+    ("a product", "cases", lambda step: step.update(ranges={"l": [0, 1]}), "is not proved"),
     (None, "fix", lambda step: step.update(variables=["y"]), "not a point"),
     (None, "opposites", lambda step: step.update(facts=[2, 4]), "not opposite"),
     (None, "opposites", lambda step: step.update(facts=[2, 2]), "not opposite"),
@@ -235,7 +240,9 @@ CORRUPTIONS = [
 
 @pytest.mark.parametrize(("name", "kind", "corrupt", "message"), CORRUPTIONS)
 def test_a_corrupted_step_is_rejected(name, kind, corrupt, message):
-    problem = {None: SIMPLE, "a function": EXPONENTIAL}.get(name) or case(name)
+    problem = {None: SIMPLE, "a function": EXPONENTIAL, "a product": BILEVEL}.get(name) or case(
+        name
+    )
     steps = copy.deepcopy(presolve(problem, simplify=True).steps)
     for step in steps:
         if step["kind"] == kind:
@@ -247,7 +254,7 @@ def test_a_corrupted_step_is_rejected(name, kind, corrupt, message):
 def test_the_samples_verify_and_every_kind_of_step_is_tried():
     samples = Path(__file__).parents[1] / "samples"
     kinds = set()
-    for name in ("open", "leading-form", "functions"):
+    for name in ("open", "leading-form", "functions", "cases"):
         certificate = lr.Certificate.load(samples / f"{name}-certificate-v2.json.gz")
         assert not lr.verify(lr.load(samples / f"{name}-v2.json"), certificate).infeasible
         kinds |= {step["kind"] for step in certificate.content["proof"]["presolve"]}

@@ -80,35 +80,12 @@ def test_the_first_bound_knows_that_a_binary_is_its_square():
         verify(problem, data)
 
 
-@pytest.fixture(scope="module")
-def bilevel():
+def test_the_cases_of_a_product_give_ranges():
     """y is the nearest number to t in [1, 3], and l and k are its multipliers."""
     box = {"t": (-5, 5), "l": (0, None), "k": (0, None)}
     rows = ["y - t == l - k", "1 <= y <= 3", "l*(y - 1) == 0", "k*(3 - y) == 0"]
-    problem = lr.Problem("(t - 1)^2 - y - l - k", box, constraints=rows)
-    return problem, lr.solve(problem)
-
-
-def test_the_cases_of_a_product_give_ranges(bilevel):
-    problem, result = bilevel
+    result = lr.solve(problem := lr.Problem("(t - 1)^2 - y - l - k", box, constraints=rows))
     t = np.linspace(-5, 5, 101)
     least = ((t - 1) ** 2 - np.clip(t, 1, 3) - abs(np.clip(t, 1, 3) - t)).min()
     assert result.value == pytest.approx(least)
     assert result.lower_bound <= lr.verify(problem, result.certificate()).bound <= least
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (lambda step: step["steps"][1].clear(), "is not proved"),
-        (lambda step: step["steps"][0].append({"kind": "cutoff", "value": -9}), "takes only"),
-        (lambda step: step.update(factors=[step["factors"][0]] * 2), "product"),
-        (lambda step: step.update(ranges={v: [0, 1] for v in step["ranges"]}), "is not proved"),
-    ],
-)
-def test_false_cases_are_rejected(bilevel, change, message):
-    problem, result = bilevel
-    data = json.loads(result.certificate().to_json())
-    change(next(step for step in data["proof"]["presolve"] if step["kind"] == "cases"))
-    with pytest.raises(lr.CheckError, match=message):
-        verify(problem, data)

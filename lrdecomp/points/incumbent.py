@@ -46,10 +46,10 @@ class Incumbent:
         self._search = point_search(lifted, stop)
         self._search.drop_below(self._bound)
 
-    def offer(self, x: Floats, value: Fraction) -> None:
+    def offer(self, x: Floats, value: Fraction, violation: float = 0.0) -> None:
         """A point that is known to be feasible."""
         if self._offered is None or value < self._offered.value:
-            self._offered = FeasiblePoint(x, value)
+            self._offered = FeasiblePoint(x, value, violation)
 
     def offer_if_feasible(self, x: Floats, lifted: LiftedProblem) -> bool:
         """A point that was found with the constraints left out. It must meet them exactly."""
@@ -62,5 +62,7 @@ class Incumbent:
     def drop_below(self, bound: Fraction | float) -> None:
         """Forget the points that beat a certified bound, and so cannot be feasible."""
         self._bound = max(self._bound, bound)
+        if self._offered is not None and self._offered.violation and self._offered.value < bound:
+            self._offered = None
         if self._search is not None:
             self._search.drop_below(bound)

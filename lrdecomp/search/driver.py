@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from lrdecomp.bounds.intervals.as_written import centre_as_written
@@ -13,7 +13,9 @@ from lrdecomp.certificates.lifted_evidence import LiftedEvidence
 from lrdecomp.errors import TooLargeError
 from lrdecomp.exact.facts import list_facts
 from lrdecomp.exact.interval import Interval
+from lrdecomp.expressions.form import Sum
 from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.proofs.lifted.chords import with_chords
 from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.backend import Settings
 from lrdecomp.search.frontier import Frontier, Kind
@@ -34,6 +36,7 @@ class _Proved(NamedTuple):
     source: str
     frontier: Frontier[Any] | None
     """None stands for the intervals of the whole box, which need no search."""
+    adopted: Evidence | None = None
 
 
 class Search:
@@ -52,8 +55,10 @@ class Search:
         self.task = Task(goal, control, settings, self.hunt.look)
         self.proved = _Proved(INTERVAL, None)
         """What gave the best bound."""
+        self._has_chords = False
         self._laid_out: CliqueTreeIR | None = None
         self._latest: Frontier[Any] | None = None
+        self._adopted: tuple[object, tuple[Workings, Evidence]] | None = None
         control.watch(self._standing)
 
     def _standing(self) -> tuple[Any, int]:
@@ -69,11 +74,19 @@ class Search:
             with control.phase("ir"):
                 box = control.within(lambda: ir.subject.intervals)
                 self._enclose(control.within(lambda: form.enclose(box)))
+                if domains := ir.subject.domains:
+                    self._by_chords(control.within(lambda: with_chords(form, box, domains)), box)
             with control.phase("point"):
                 if centre := control.within(lambda: centre_as_written(ir, form, box)):
                     self.goal.incumbent.offer(*centre)
         except (ZeroDivisionError, TooLargeError):  # the lifter will name the part at fault
             return
+
+    def _by_chords(self, form: Sum, box: Mapping[str, Interval]) -> None:
+        if form != self.ir.form:
+            values = self.control.within(lambda: form.enclose(box))
+            self._has_chords = True
+            self._add(values.lower if self.goal.sign == 1 else -values.upper, INTERVAL, None)
 
     def enclose_lifted(self, ir: CliqueTreeIR) -> None:
         """The bound that intervals give on the lifted problem."""
@@ -123,8 +136,29 @@ class Search:
             has_ended = len(frontier.history) > before
             self.ledger.enter(frontier, runs, self.control.elapsed - began, has_ended)
 
+    def adopt(self, other: Search, bound: Bound, ending: tuple[Workings, Evidence]) -> None:
+        """Take over from a search on another objective, whose proof gives this one a bound."""
+        self.ledger.steps, self.ledger.best = other.ledger.steps, other.ledger.best
+        self._adopted = other.ledger.best, ending
+        if self.goal.add(bound):
+            self.proved = _Proved(other.proved.source, None, ending[1])
+        self.control.watch(self._standing)
+
+    @property
+    def has_own_best(self) -> bool:
+        """Whether the best relaxation is one that this search can go on with."""
+        return self.ledger.best is not (self._adopted[0] if self._adopted else None)
+
     def ending(self) -> tuple[Workings, Evidence]:
         """What the search ran on, and the proof of its bound."""
+        if self._adopted is None:
+            return self._own_ending()
+        if self.proved.adopted is not None:
+            return self._adopted[1]
+        workings, evidence = self._own_ending()
+        return workings if self.has_own_best else self._adopted[1][0], evidence
+
+    def _own_ending(self) -> tuple[Workings, Evidence]:
         proving = self.proved.frontier
         steps = proving.steps() if proving else []
         shown = proving if self.ledger.best is None else self.ledger.best.frontier
@@ -140,4 +174,5 @@ class Search:
             facts = list_facts(lifted.definitions, lifted.equalities, lifted.inequalities)
             refuted = [not f.definition and f.is_refuted(lifted.ranges) for f in facts]
             step = {"kind": "empty", "fact": refuted.index(True)}
-        return workings, LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, None])
+        later = [{"kind": "chords"}] * (self._has_chords and not self.goal.infeasible)
+        return workings, LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, *later, None])

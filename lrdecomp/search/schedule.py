@@ -266,6 +266,8 @@ class Schedule:
         if self._hunt.has_more:
             self._hunt.advance()
             return True
+        if not self._search.has_own_best:
+            return False
         if best is None or best.frontier.obstacle or not (self._spare and self._wishes.may_split):
             return False
         if goal.is_sharp(goal.lower) or best.frontier is self._paths:

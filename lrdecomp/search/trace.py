@@ -60,9 +60,15 @@ class Workings(NamedTuple):
     """Whether it left out constraints that the problem has."""
     own_tree: CliqueTree | None = None
     """That of the original variables alone, if tiles have followed it."""
+    written: tuple[str, ...] | None = None
+    """The problem's variables, if ``ir`` is that of a train, which has them in its own order."""
 
     @property
     def variables(self) -> tuple[str, ...]:
+        return self.written or self.followed
+
+    @property
+    def followed(self) -> tuple[str, ...]:
         return self.ir.variables if isinstance(self.ir, LazyIR) else self.ir.lifted.originals
 
     @property

@@ -264,7 +264,9 @@ class Result:
         """
         with at("atoms"):
             joined = self._joined
-            return [] if joined is None else joined.points(as_count(limit, "limit"))
+            points = [] if joined is None else joined.points(as_count(limit, "limit"))
+        places = {name: i for i, name in enumerate(self.workings.followed)}
+        return [x[[places[name] for name in self.variables]] for x in points]
 
     def sos(self, digits: int = 12) -> SumOfSquares:
         """The identity that proves the relaxation's bound, as polynomials for each bag.

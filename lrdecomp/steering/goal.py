@@ -46,7 +46,7 @@ class Goal:
     """To enclose the optimum within a tolerance. Every cutoff, and every end, is decided here."""
 
     def __init__(self, tolerance: Tolerance, sign: int, incumbent: Incumbent) -> None:
-        self.tol, self._floor = tolerance
+        self.tol, self._floor = self.tolerance = tolerance
         self.sign, self.incumbent = sign, incumbent
         self.enclosure: Interval | None = None
         self.lower: Bound = -math.inf

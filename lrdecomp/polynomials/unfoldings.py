@@ -77,16 +77,12 @@ class SparseTensor:
         beam, modes, left = [self._whole], range(len(self._lengths)), _SEARCH_WORK
         for place in modes:
             found: dict[frozenset[int], Unfolded] = {}
-            work, budget = (
-                0,
-                _LEVEL_WORK // max(place - 2, 1),
-            )  # the first choices are the blind ones
+            # The first choices are the blind ones.
+            work, budget = 0, _LEVEL_WORK // max(place - 2, 1)
             for before in beam:
                 for mode in modes:
-                    if (
-                        len(first := frozenset((*before.order, mode))) > place
-                        and first not in found
-                    ):
+                    first = frozenset((*before.order, mode))
+                    if len(first) > place and first not in found:
                         found[first] = self._split(before, mode)
                         work += _CALL_WORK + before.rest.size
                 if work > budget:
@@ -151,9 +147,11 @@ def exact_cores(
     for mode in order:
         own = degrees[:, mode].copy()
         degrees[:, mode] = 0
-        degrees, columns = np.unique(degrees, axis=0, return_inverse=True)
+        rows = degrees.view(f"V{degrees.strides[0]}").ravel()  # which sort quicker as bytes
+        _, firsts, columns = np.unique(rows, return_index=True, return_inverse=True)
+        degrees = degrees[firsts]
         matrix = zeros(len(rest), own.max() + 1, len(degrees))
-        matrix[:, own, columns.ravel()] = rest
+        matrix[:, own, columns] = rest
         if (split := _row_basis(matrix.reshape(-1, len(degrees)), most_rank)) is None:
             return None
         cores.append(split[0].reshape(*matrix.shape[:2], -1))

@@ -26,6 +26,8 @@ MAX_TERM_ENTRIES = 2_000_000
 
 _PAIRS = 1_000_000
 """So many products are looked up at a time."""
+_SIEVE = 2**16
+"""From so many keys, a table of as many leading bits rules most out before they are searched."""
 
 
 @functools.lru_cache(maxsize=256)
@@ -56,7 +58,13 @@ class Support:
         return np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
 
     def holds(self, keys: Keys) -> Booleans:
-        return np.asarray(self.keys[self.places(keys)] == keys)
+        if keys.size < _SIEVE:
+            return np.asarray(self.keys[self.places(keys)] == keys)
+        marks, width = np.zeros(_SIEVE, dtype=bool), np.uint64(2**64 // _SIEVE)
+        marks[(self.keys // width).view(np.int64)] = True
+        found = marks[(keys // width).view(np.int64)]
+        found[found] = self.keys[self.places(keys[found])] == keys[found]
+        return np.asarray(found)
 
     def meets(self, keys: Keys, weight: Integers, wholly: bool) -> Booleans:
         """Whether it holds each monomial times some term of ``weight``, or times all of them."""

@@ -2,12 +2,13 @@
 
 This is the iteration of TSSOS (Wang, Magron and Lasserre, 2021), with these changes. Step 0 comes
 before it, on a pruned basis. The moment matrix is closed last, so that it holds every moment. The
-graph of a range has only the edges that need no new moment, as the others multiply the moments by
-the number of variables. Where that stalls, a step adds local blocks, or failing that those edges.
+graph of a range or a constraint has at first only what needs no new moment, as the rest multiplies
+the moments by the number of variables. Where that stalls, a step goes further: see ``Reach``.
 """
 
 from __future__ import annotations
 
+import enum
 import functools
 from collections import Counter
 from dataclasses import dataclass
@@ -78,11 +79,25 @@ class Closure(NamedTuple):
     """The graph of the moment matrix, before it was closed."""
 
 
+class Reach(enum.IntEnum):
+    """What a step may add, from the cheapest up."""
+
+    PRUNED = 0
+    SQUARES = 1
+    """The whole basis, and so every square."""
+    LOCAL = 2
+    """Full blocks on the variables of single terms."""
+    ROWS = 3
+    """The rows of a weight's matrix that need new moments."""
+    CONSTRAINTS = 4
+    """The edges of a constraint that do, and such multipliers of an equality."""
+    RANGES = 5
+    """The edges of a range that do."""
+
+
 def take_step(
-    terms: NodeTerms, support: Support, order: int, by_blocks: bool, reach: int
+    terms: NodeTerms, support: Support, order: int, by_blocks: bool, reach: Reach
 ) -> Closure:
-    """With ``reach`` 0 the basis is pruned, and no weight has an edge that needs a new moment.
-    From 1 the constraints may, at 2 there are local blocks too, and at 3 the ranges may."""
     full, constant = terms.basis(order), support.exponents[:1]
     support = support.joined([2 * (full if reach else pruned(full, support))])
     weights = [(Localizer((order - 1,), (j,)), terms.range_terms(j)) for j in terms.ranged]
@@ -93,17 +108,21 @@ def take_step(
         if localizer.degrees[0] < 0:
             continue
         basis = full[full.sum(axis=1) <= localizer.degrees[0]]
-        if not reach:
-            # A range needs just its square, which is what limits the moments.
-            needed = weight[-1:] if localizer.ranges else weight
-            basis = basis[support.meets(2 * keys_of(basis), needed, True) | ~basis.any(axis=1)]
-        edges = edges_of(basis, weight, support, reach < (3 if localizer.ranges else 1))
+        if reach < Reach.ROWS:
+            # The powers of single variables limit all the moments, unless the basis lacks some
+            # monomial between them. Then a range has each row whose highest moment is there.
+            needed = weight[-1:] if localizer.ranges and not reach and order > 2 else weight
+            is_own = basis[:, [*localizer.ranges]].sum(axis=1) == basis.sum(axis=1)
+            basis = basis[support.meets(2 * keys_of(basis), needed, True) | is_own]
+        widest = Reach.RANGES if localizer.ranges else Reach.CONSTRAINTS
+        edges = edges_of(basis, weight, support, reach < widest)
         bases = [basis[rows] for rows in close(len(basis), edges, by_blocks)]
         blocks += [(localizer, rows) for rows in bases]
         added += products_of(bases, weight)
     for h in terms.equalities:
         if len(h) > 1 and _degree(h) <= 2 * order:
-            added += (_multipliers(h, support, order, not reach) + term for term in h)
+            multiplied = _multipliers(h, support, order, reach < Reach.CONSTRAINTS)
+            added += (multiplied + term for term in h)
             added.append(h)
     support = support.joined(added)
 
@@ -115,7 +134,7 @@ def take_step(
         else edges
     )
     cliques = close(len(basis), edges, by_blocks)
-    if reach == 2 and not by_blocks:
+    if reach == Reach.LOCAL and not by_blocks:
         cliques = local_blocks(basis, terms.objective, cliques)
     cliques.sort(key=lambda rows: (rows[0] > 0, -len(rows)))
     bases = [basis[rows] for rows in cliques]

@@ -16,7 +16,7 @@ from lrdecomp.arrays import Integers
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.relaxation.term_graphs import Support, keys_of
-from lrdecomp.relaxation.term_shapes import NodeTerms, TermShape, take_step
+from lrdecomp.relaxation.term_shapes import NodeTerms, Reach, TermShape, take_step
 
 if TYPE_CHECKING:
     from lrdecomp.relaxation.plan import Node
@@ -75,7 +75,7 @@ class TermSteps:
             # Step 1 starts afresh, as TSSOS does.
             supports = [shape.closure.support for shape in steps[-1].shapes] if steps[1:] else None
             supports = self._shared(supports or [*map(_first_support, self._terms)])
-            for reach in (1, 2, 3) if steps[1:] else (len(steps),):
+            for reach in [*Reach][1:] if steps[1:] else [Reach(len(steps))]:
                 following = self._step(supports, order, reach)
                 if not steps[1:] or following.size != steps[-1].size:
                     steps.append(following)
@@ -128,7 +128,7 @@ class TermSteps:
         rows[:, self._places(number, child)] = message
         return rows
 
-    def _step(self, supports: list[Support], order: int, reach: int) -> TermStep:
+    def _step(self, supports: list[Support], order: int, reach: Reach) -> TermStep:
         alike: dict[object, TermShape] = {}
         shapes, messages = [], []
         for number, (terms, support) in enumerate(zip(self._terms, supports, strict=True)):

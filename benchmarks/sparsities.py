@@ -56,8 +56,8 @@ def _cell(subject: lr.Problem, relaxation: str, is_one_bag: bool) -> str:
 
 
 def sparsities(quick: bool) -> None:
-    few, many, group, groups = (2, 4, 3, 2) if quick else (6, 25, 12, 8)
-    n, length = (group - 1) * groups + 1, 3 * many
+    few, many, group, groups = (2, 2, 2, 2) if quick else (6, 25, 12, 16)
+    n, length = (group - 1) * groups + 1, 4 if quick else 75
     starts = range(0, n - 1, group - 1)
     clusters = (p for s in starts for p in itertools.combinations(range(s, s + group), 2))
     subjects = {

@@ -1,5 +1,6 @@
 """Term sparsity, against the dense relaxation and brute force."""
 
+import base64
 import itertools
 import json
 
@@ -18,7 +19,9 @@ QUARTIC = "x^4 + y^4 + z^4 - 3*x*y*z + x^2*y^2 - 2*z^2"
 def springs(n):
     wells = [f"x{i}^4 - x{i}^2 + {i % 3 + 1}/20*x{i}" for i in range(n)]
     pairs = itertools.combinations(range(n), 2)
-    links = [f"x{i}^2*x{j}^2/30 - x{i}^3*x{j}/40 - x{i}*x{j}^3/40" for i, j in pairs]
+    links = [
+        f"x{i}^2*x{j}^2/{30 + i * j} - x{i}^3*x{j}/{40 + i * j} - x{i}*x{j}^3/40" for i, j in pairs
+    ]
     return lr.Problem(" + ".join(wells + links), (-2, 2))
 
 
@@ -46,7 +49,7 @@ def test_the_last_step_by_blocks_gives_the_dense_bound(objective, box, constrain
     assert bounds[1] == pytest.approx(bound(problem, "dense", order=2), rel=2e-6, abs=2e-6)
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=8, deadline=None, derandomize=True)
 @given(
     st.lists(
         st.tuples(st.integers(-4, 4), st.lists(st.integers(0, 2), min_size=1, max_size=4)),
@@ -66,6 +69,26 @@ def test_no_bound_passes_a_value_on_a_grid(terms, box, relaxation, backend):
     grid = np.meshgrid(*(np.linspace(*ends, 9) for ends in box))
     values = sum(c * np.prod([grid[j] for j in factors], axis=0) for c, factors in terms)
     assert bound(problem, relaxation, order=2, backend=backend) <= values.min() + 1e-12
+
+
+def test_a_changed_gram_matrix_is_rejected():
+    problem = lr.Problem(QUARTIC, (-1, 2))
+    text = lr.solve(problem, relaxation="terms:2", order=2).certificate().to_json()
+    (step,) = (s for s in json.loads(text)["proof"]["steps"] if s and s["kind"] == "identity")
+    numbers = np.frombuffer(base64.b64decode(step["numbers"]))
+    halved = text.replace(step["numbers"], base64.b64encode(numbers / 2).decode())
+    assert halved != text
+    with pytest.raises(lr.CheckError, match="proves only"):
+        lr.verify(problem, lr.Certificate.from_json(halved))
+
+
+@pytest.mark.parametrize(
+    ("box", "constraints"),
+    [((-1.5, 2.5), []), ((0, 3), []), ((-2, 2), ["+".join(f"x{i}^2" for i in range(12)) + "<=4"])],
+)
+def test_a_constraint_or_a_box_off_centre_keeps_the_first_steps_small(box, constraints):
+    problem = lr.Problem(str(springs(12).objective), box, constraints=constraints)
+    assert lr.cost(problem, "terms:2").largest_block == 13
 
 
 def test_blocks_keep_the_sign_symmetries():

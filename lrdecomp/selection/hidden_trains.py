@@ -30,6 +30,7 @@ from lrdecomp.polynomials.unfoldings import SparseTensor, exact_cores, rounding_
 from lrdecomp.problem import Problem
 from lrdecomp.proofs.remainders import Entries, polynomial_of, remainder
 from lrdecomp.proofs.unlifting import unlifted
+from lrdecomp.relaxation.term_shapes import MAX_TERM_BASIS
 from lrdecomp.selection.table_trees import has_tables
 from lrdecomp.statement import changed
 
@@ -42,6 +43,10 @@ _TERMS_PER_VARIABLE = 8
 _SMALL_BLOCK, _ROWS_PER_VARIABLE = 100, 5
 """A moment matrix of at most this size is quick, and often exact. One that is small beside the
 number of variables shows a narrow tree, which a train would not improve on."""
+_LARGE_BLOCK, _TERMS_PER_ROW = 140, 4
+"""A larger moment matrix is solved only by term sparsity, which needs so few terms for each row."""
+_HIGHEST_WHOLE = 8
+"""Terms of a higher degree are lifted one by one."""
 _MOST_SHIFTED = 100_000
 """The entries that a polynomial may have once it is centred on its box."""
 _LISTED = 10**8
@@ -69,9 +74,12 @@ class HiddenTrain:
         ends = tuple(map(Ends.of, self.box.values()))
         return changed(self.problem, objective=train, variables=train.variables, ends=ends)
 
-    @cached_property
-    def block(self) -> int:
-        return _least_block(self.polynomial)
+    @property
+    def can_be_relaxed(self) -> bool:
+        """Whether the polynomial as written has a relaxation that takes about a minute or less."""
+        block, terms = _least_block(self.polynomial), len(self.polynomial.numerators)
+        is_sparse = block <= MAX_TERM_BASIS and terms <= _TERMS_PER_ROW * block
+        return self.polynomial.degree <= _HIGHEST_WHOLE and (block <= _LARGE_BLOCK or is_sparse)
 
     def in_written_order(self, x: Floats) -> Floats:
         return x[[*map([*self.box].index, self.problem.variables)]]

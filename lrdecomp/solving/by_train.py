@@ -22,11 +22,9 @@ from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.steering.goal import Goal, Tolerance
 from lrdecomp.steering.progress import Standing
 
-_HOPELESS_BLOCK = 5000
-"""If the polynomial needs a larger moment matrix, its train has all the time."""
 _HEAD_START, _PROGRESS = 3.0, 4
-"""Otherwise it has this much work; and more while each doubling of its work divides its gap by the
-second number."""
+"""A train has all the time, unless the polynomial can be relaxed as it is. Then it has this much
+work; and more while each doubling of its work divides its gap by the second number."""
 
 
 def train_to_try(ir: LazyIR, wishes: Wishes) -> HiddenTrain | None:
@@ -103,7 +101,7 @@ class TrainTrial:
             hidden = control.within(lambda: train_to_try(outer.ir, wishes))
             if hidden is None:
                 return False
-            is_last = wishes.relaxation == CELLS or hidden.block > _HOPELESS_BLOCK
+            is_last = wishes.relaxation == CELLS or not hidden.can_be_relaxed
         goal = _TrainGoal(outer.goal, hidden.remainder)
         ir = LazyIR.of(hidden.replaced, "auto", wishes.costed)
         inner = _TrainSearch(ir, goal, outer.task.settings, control)

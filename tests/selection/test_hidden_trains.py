@@ -49,6 +49,12 @@ def test_the_order_and_the_rank_are_found(seed, digits):
     assert (hidden.remainder == 0) == (digits is None)
 
 
+def test_a_train_gives_way_only_to_a_polynomial_with_few_terms():
+    pairs = itertools.combinations([f"x{i}^2" for i in range(17)], 2)
+    assert train_of_wide(lr.Problem(" + ".join(map("*".join, pairs)), (-1, 1))).can_be_relaxed
+    assert not train_of_wide(lr.Problem(expanded(0, 6, 2, 2), (-1, 1))).can_be_relaxed
+
+
 def test_there_is_no_train_of_a_high_rank():
     assert train_of_wide(lr.Problem(expanded(0, 6, 2, 20, 15), (-1, 1))) is None
 

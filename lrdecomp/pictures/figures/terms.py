@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,13 +16,15 @@ from lrdecomp.relaxation.term_labels import TermGraph
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MAX_LABELS = 45
+_MAX_LABELS, _MAX_SIZES = 45, 3
 _MAX_ROWS = 300
 """More would be smaller than a pixel, so those of the smallest blocks are left out."""
 
 
 def plot_terms(program: ConicProgram, ax: Axes | None = None, bag: int | None = None) -> Axes:
     """The graph of monomials as a matrix, sorted by blocks, with what closing it has added.
+
+    A block is framed if its rows are adjacent, as they always are under ``"terms:blocks"``.
 
     Parameters
     ----------
@@ -56,11 +59,21 @@ def plot_terms(program: ConicProgram, ax: Axes | None = None, bag: int | None = 
 
     ax = axes_or_new(ax, (5.6, 5.6))
     ax.imshow(colours[kinds[np.ix_(rows, rows)]], interpolation="none")
+    places = {row: place for place, row in enumerate(rows)}
+    for block in graph.blocks:
+        own = [places.get(row, -_MAX_ROWS) for row in block]
+        if len(own) > 1 and min(own) >= 0 and max(own) - min(own) < len(own):
+            ends = np.array([min(own) - 0.5, max(own) + 0.5])
+            ax.plot(ends[[0, 1, 1, 0, 0]], ends[[0, 0, 1, 1, 0]], color="black", linewidth=1)
+    ax.set(xlim=(-0.5, len(rows) - 0.5), ylim=(len(rows) - 0.5, -0.5))
     labels = [graph.monomials[row] for row in rows] if len(rows) <= _MAX_LABELS else []
     style: dict[str, Any] = {"fontsize": "x-small", "parse_math": False}
     ax.set_xticks(range(len(labels)), labels, rotation=90, **style)
     ax.set_yticks(range(len(labels)), labels, **style)
     shown = f"{len(rows)} of {len(kinds):,}" if len(rows) < len(kinds) else len(rows)
-    ax.set_xlabel(f"{shown} monomials (blue: the graph; orange: added by its blocks)")
+    counts = [f"{n:,} of size {size}" for size, n in Counter(map(len, graph.blocks)).items()]
+    listed = ", ".join(counts[:_MAX_SIZES] + ["..."] * (len(counts) > _MAX_SIZES))
+    key = "blue: the graph; orange: added by its blocks"
+    ax.set_xlabel(f"{shown} monomials ({key})\nblocks: {listed}")
     ax.set_title(f"{program.cost.label}, bag {graph.bag}: largest block {len(graph.blocks[0])}")
     return ax

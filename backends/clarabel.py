@@ -53,6 +53,7 @@ class ClarabelBackend(Backend):
     """``options`` are the fields of ``clarabel.DefaultSettings``."""
 
     name = "clarabel"
+    spans_bags = True
 
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
         check_options(settings.options)

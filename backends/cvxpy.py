@@ -64,8 +64,8 @@ class MomentModel:
         self._y = y = cp.Variable(len(program.objective), name="scaled moments")
         free = y[np.delete(np.arange(y.size), program.masses)] if len(flat.c) else None
         constraints = [y[program.masses] == 1]
-        if program.equalities.shape[0]:
-            constraints.append(program.equalities @ y == 0)
+        if rows := program.equalities.shape[0] - program.one_sided:
+            constraints.append(program.equalities[:rows] @ y == 0)
         if free is not None:
             constraints += _cones(np.array(flat.sizes), flat.F @ free + flat.f, solver="")
         unit = _unit(program)
@@ -99,6 +99,7 @@ class CvxpyBackend(Backend):
     """``solver`` is a cvxpy solver name, Clarabel by default; ``options`` go to that solver."""
 
     name = "cvxpy"
+    spans_bags = True
     chooses_solver = True
 
     def model(self, program: ConicProgram) -> Any:

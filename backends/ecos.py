@@ -46,6 +46,7 @@ class EcosBackend(Backend):
     """``options`` are those of ``ecos.solve``."""
 
     name = "ecos"
+    spans_bags = True
 
     def estimate(self, cost: Cost) -> Estimate:
         cubes = sum(shape.moment_count**3 * nodes for shape, nodes in cost.shapes.items())

@@ -9,6 +9,7 @@ from typing import Any
 
 from lrdecomp.decomposition import CliqueTree
 from lrdecomp.documents import check_format, fields, items, string
+from lrdecomp.errors import InputError
 from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.encoding import LIFTED_KEYS, decode_lifted, encode_lifted
@@ -70,23 +71,38 @@ class CliqueTreeIR:
     @cached_property
     def bags(self) -> tuple[Bag, ...]:
         """The bags, numbered as in the tree. A part goes to the highest that can hold it."""
+        return tuple(
+            Bag(self.tree.sorted_bag(bag), *(tuple(by_bag.get(bag, ())) for by_bag in self._held))
+            for bag in range(len(self.tree.bags))
+        )
+
+    @property
+    def spanning(self) -> tuple[tuple[Polynomial, ...], tuple[Polynomial, ...]]:
+        """The equalities and the inequalities that no bag holds, where ``lifted.rows_span``."""
+        return tuple(self._held[2].get(None, ())), tuple(self._held[3].get(None, ()))
+
+    @cached_property
+    def _held(self) -> list[defaultdict[int | None, list[Any]]]:
         lifted, tree = self.lifted, self.tree
-        held: list[defaultdict[int, list[Any]]] = [defaultdict(list) for _ in range(4)]
+        held: list[defaultdict[int | None, list[Any]]] = [defaultdict(list) for _ in range(4)]
         kinds: list[tuple[Polynomial | Definition, ...]]
         kinds = [lifted.objective, lifted.definitions, lifted.equalities, lifted.inequalities]
         for kind, parts in enumerate(kinds):
             for part in parts:
                 scope = part.scope if isinstance(part, Definition) else part.variables
-                held[kind][tree.bag_holding(scope)].append(part)
-        return tuple(
-            Bag(tree.sorted_bag(bag), *(tuple(by_bag.get(bag, ())) for by_bag in held))
-            for bag in range(len(tree.bags))
-        )
+                try:
+                    held[kind][tree.bag_holding(scope)].append(part)
+                except InputError:
+                    if not lifted.rows_span:
+                        raise
+                    held[kind][None].append(part)
+        return held
 
     def to_json(self) -> str:
         """The IR as versioned JSON. Every number is kept exactly.
 
-        Domains need version 2; and functions, or a variable with no range, version 3.
+        Domains need version 2; functions, or a variable with no range, version 3; and rows that
+        span bags, version 4.
         """
         bags = [
             {"variables": bag.variables, "parent": parent}
@@ -94,7 +110,8 @@ class CliqueTreeIR:
         ]
         content = {**encode_lifted(self.lifted), "ordering": self.tree.ordering, "bags": bags}
         is_general = self.lifted.has_functions or not self.lifted.is_bounded
-        return dump_json(IR_FORMAT, 3 if is_general else 2 if self.lifted.domains else 1, content)
+        version = 3 if is_general else 2 if self.lifted.domains else 1
+        return dump_json(IR_FORMAT, 4 if self.lifted.rows_span else version, content)
 
     @staticmethod
     def from_json(text: str) -> CliqueTreeIR:
@@ -104,9 +121,9 @@ class CliqueTreeIR:
     @staticmethod
     def from_dict(data: object) -> CliqueTreeIR:
         """``from_json``, after parsing."""
-        check_format(data, IR_FORMAT, 3)
+        check_format(data, IR_FORMAT, 4)
         keys = ("format", "version", *LIFTED_KEYS, "ordering", "bags")
-        content = fields(data, "IR", keys, ["lifting", "domains"])
+        content = fields(data, "IR", keys, ["lifting", "domains", "rows_span"])
         lifted = decode_lifted(content)
         bags = [
             fields(bag, f"bags[{i}]", ("variables", "parent"))

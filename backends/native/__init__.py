@@ -15,7 +15,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from lrdecomp.documents import as_count
-from lrdecomp.errors import unknown_name
+from lrdecomp.errors import InputError, unknown_name
 from lrdecomp.relaxation.backend import Backend, Estimate, Settings
 from lrdecomp.relaxation.cells_program import CellsProgram
 from lrdecomp.relaxation.cells_solution import CellsSolution
@@ -53,6 +53,8 @@ class NativeBackend(Backend):
         threads = as_count(settings.options.get("threads", 1), "option threads")
         if isinstance(program, CellsProgram):
             return _on_cells(program, settings, limit)
+        if program.spanning:
+            raise InputError("backend: 'native' takes no rows that span bags; use 'clarabel'")
         blas = _blas()
         if "threads" not in settings.options and schur_entries(program.cost) >= _WORTH_THREADS:
             allowed = [library["num_threads"] for library in blas.info()] or [os.cpu_count() or 1]

@@ -7,7 +7,8 @@ powers and Chebyshev polynomials alike stay within [−1, 1]. So with
     residual = objective − equalitiesᵀ·λ − Σ block.adjoint(L·Lᵀ),
 
 the objective there is at least Σ residual[masses] − ‖the rest of residual‖₁. A bound on the
-rounding errors, those of the program's own data included, is taken off as well.
+rounding errors, those of the program's own data included, is taken off as well. A row that is an
+inequality has a multiplier of at least 0.
 """
 
 from __future__ import annotations
@@ -56,6 +57,8 @@ class DualBound:
 def certify(program: ConicProgram, solution: Solution) -> DualBound:
     """Turn whatever a backend returned into a valid bound. Wrong duals give a weak one."""
     multipliers = tame(solution.multipliers).reshape(program.row_errors.shape)
+    if count := program.one_sided:
+        multipliers = np.append(multipliers[:-count], multipliers[-count:].clip(min=0))
     factors = [
         [
             _factor(tame(gram).reshape(len(family.nodes), block.size, block.size))

@@ -30,6 +30,8 @@ class Identity(NamedTuple):
     exponent: int
     scales: list[int]
     numbers: str
+    spanning: dict[str, Any] | None = None
+    """The further keys, where rows span bags."""
 
 
 def encode_identity(dual: DualBound, facts: Sequence[Fact]) -> Identity:
@@ -44,12 +46,24 @@ def encode_identity(dual: DualBound, facts: Sequence[Fact]) -> Identity:
             flagged = np.hstack([np.full((len(block), 1), float(is_full)), entries])
             for node, row in zip(family.nodes, flagged, strict=True):
                 factors[node].append(row)
-    rows = np.split(dual.multipliers, program.row_offsets[1:-1])
+    *rows, weights = np.split(dual.multipliers, program.row_offsets[1:])
     numbers = pack(a for q, own in zip(rows, factors, strict=True) for a in (q, *own))
     scales = []
     if any(node.equalities or node.inequalities for node in plan.nodes):
         scales = [e for node in scale(plan, program.cost.order)[0] for e in node.exponents]
-    return Identity(sys.intern(json.dumps(layout)), program.exponent, scales, numbers)
+    spanning = None
+    if program.spanning:
+        numbered = _numbered(program, facts)
+        used = [numbered[h, True] for h in plan.equalities]
+        used += [numbered[g, False] for g in plan.inequalities]
+        spanning = {"rows": used, "row_scales": [*program.spanning], "weights": pack([weights])}
+    return Identity(sys.intern(json.dumps(layout)), program.exponent, scales, numbers, spanning)
+
+
+def _numbered(program: ConicProgram, facts: Sequence[Fact]) -> dict[object, Any]:
+    """The number of each fact, by its polynomial in the program and whether it is an equality."""
+    constants = constants_of(program.plan.ir.lifted.ranges)
+    return {(f.polynomial.substitute(constants), f.is_equality): i for i, f in enumerate(facts)}
 
 
 def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
@@ -82,10 +96,7 @@ def _layout(program: ConicProgram, facts: Sequence[Fact]) -> dict[str, Any]:
         terms[term].append(number)
     numbered: dict[object, Any] = {}
     if any(node.equalities or node.inequalities for node in plan.nodes):
-        constants = constants_of(lifted.ranges)
-        numbered = {
-            (f.polynomial.substitute(constants), f.is_equality): i for i, f in enumerate(facts)
-        }
+        numbered = _numbered(program, facts)
         for name, (vanishing, gaps) in domain_facts(lifted).items():
             for run in (vanishing, *gaps):
                 numbered[run.polynomial, run is vanishing] = [name, run.first, run.last]

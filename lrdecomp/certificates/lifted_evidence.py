@@ -28,6 +28,8 @@ def size_of(step: ProofStep) -> int:
     packed = getattr(step.get("identity"), "numbers", "") or step.get("directions", "")
     entries = sum(len(step.get(key, ())) for key in ("ranges", "moves", "cells"))
     linear = 2 * len(step.get("weights", "")) + _BYTES_PER_PRODUCT * len(step.get("products", ()))
+    if spanning := getattr(step.get("identity"), "spanning", None):
+        linear += 2 * len(spanning["weights"])
     return _BYTES_PER_STEP + len(packed) + linear + _BYTES_PER_RANGE * entries
 
 
@@ -56,7 +58,10 @@ class LiftedEvidence:
             if isinstance(identity, DualBound):
                 identity = encode_identity(identity, facts)
             layout = layouts.setdefault(identity.layout, len(layouts))
-            steps.append({"kind": step["kind"], **identity._asdict(), "layout": layout})
+            keys = {"kind": step["kind"], **identity._asdict(), "layout": layout}
+            if spanning := keys.pop("spanning"):
+                keys |= {"kind": f"spanning-{step['kind']}", **spanning}
+            steps.append(keys)
         proof = {"kind": "lifted", **encode_parts(lifted)}
         if self.form is not None and any(step["kind"] == "objective" for step in steps):
             proof["form"] = encode_form(self.form)

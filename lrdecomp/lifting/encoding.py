@@ -51,6 +51,7 @@ def encode_lifted(lifted: LiftedProblem) -> dict[str, Any]:
         "lifting": lifted.rule._asdict(),
         "variables": {**dict.fromkeys(lifted.ranges), **encode_ranges(lifted.finite_ranges)},
         **({"domains": encode_domains(lifted.domains)} if lifted.domains else {}),
+        **({"rows_span": True} if lifted.rows_span else {}),
         **encode_parts(lifted),
     }
 
@@ -72,9 +73,10 @@ def decode_lifted(content: Mapping[str, Any]) -> LiftedProblem:
     sense = fold(content["sense"])
     given = entries(content.get("domains", {}), "domains", "an object from name to domain")
     domains = {name: _decode_domain(d, f"domains[{brief(name)}]") for name, d in given.items()}
-    lifted = LiftedProblem(
-        ranges, definitions, objective, equalities, inequalities, sense, domains, rule
-    )
+    if not isinstance(spans := content.get("rows_span", False), bool):
+        raise InputError(f"rows_span: expected true or false, got {brief(spans)}")
+    parts = definitions, objective, equalities, inequalities
+    lifted = LiftedProblem(ranges, *parts, sense, domains, rule, rows_span=spans)
     for name in (v for v, domain in domains.items() if not domain.count(ranges[v])):
         raise InputError(f"domains[{brief(name)}]: none of its values is in {ranges[name]}")
     return lifted

@@ -52,6 +52,8 @@ class LiftedProblem(LiftedStatement):
     """How it was lifted, which a certificate of version 1 needs to know."""
     enclosed: Mapping[str, Interval] = field(default_factory=dict, compare=False)
     """The ranges that a proof starts with, since those of the problem's ``enclosed`` give them."""
+    rows_span: bool = False
+    """Whether a constraint may span bags, so that only its products need one."""
 
     def __post_init__(self) -> None:
         if self.sense not in SENSES:
@@ -70,6 +72,10 @@ class LiftedProblem(LiftedStatement):
             raise InputError(f"domain of {brief(name)}: it is not an original variable")
         polynomials = (*self.objective, *self.equalities, *self.inequalities)
         check_parts(self.box, self.definitions, polynomials, self.domains)
+        if self.rows_span and (self.definitions or self.domains):
+            raise InputError("rows_span: it allows neither definitions nor domains")
+        if self.rows_span and any(p.degree > 2 for p in polynomials):
+            raise InputError("rows_span: it allows no degree above 2")
 
     @cached_property
     def stages(self) -> Stages:
@@ -103,7 +109,13 @@ class LiftedProblem(LiftedStatement):
     def scopes(self) -> Iterator[tuple[str, ...]]:
         """The sets of variables that must each share a bag."""
         yield from (definition.scope for definition in self.definitions)
-        yield from (p.variables for p in (*self.objective, *self.equalities, *self.inequalities))
+        yield from (term.variables for term in self.objective)
+        rows = (*self.equalities, *self.inequalities)
+        if self.rows_span:
+            products = {m: None for row in rows for m in row.numerators if len(m) > 1}
+            yield from (tuple(name for name, _ in product) for product in products)
+        else:
+            yield from (row.variables for row in rows)
 
     @cached_property
     def graph(self) -> Graph:

@@ -18,6 +18,7 @@ from lrdecomp.relaxation.plan import Plan, link_flags
 from lrdecomp.relaxation.program import Block, ConicProgram, Family
 from lrdecomp.relaxation.scaling import ScaledNode, scale
 from lrdecomp.relaxation.shape import Localizer, Shape
+from lrdecomp.relaxation.spanning import spanning_rows
 
 EPSILON = 2.0**-52
 """Twice the unit roundoff. The spare half covers the second-order terms of every error bound."""
@@ -62,6 +63,7 @@ class _Assembler:
 
     def run(self) -> ConicProgram:
         families = tuple(self._family(shape, nodes) for shape, nodes in self.members.items())
+        spanning = self._span(families) if self.plan.equalities or self.plan.inequalities else ()
         values, rows, columns = map(np.concatenate, zip(*self.entries, strict=True))
         shape = (len(self.row_errors), len(self.objective))
         return ConicProgram(
@@ -74,7 +76,16 @@ class _Assembler:
             self.exponent,
             scipy.sparse.csr_array((values, (rows, columns)), shape=shape),
             self.row_errors,
+            spanning,
         )
+
+    def _span(self, families: Sequence[Family]) -> tuple[int, ...]:
+        values, rows, columns, exponents = spanning_rows(self.plan, families)
+        self.entries.append((values, rows + len(self.row_errors), columns))
+        # Each entry is rounded once, and the matrix adds up at most all those of a row.
+        errors = EPSILON * np.bincount(rows) * np.bincount(rows, np.abs(values))
+        self.row_errors = np.append(self.row_errors, errors)
+        return exponents
 
     def _family(self, shape: Shape, members: list[int]) -> Family:
         nodes, flags = np.array(members), shape.chebyshev

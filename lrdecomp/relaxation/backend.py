@@ -77,10 +77,13 @@ class Backend(abc.ABC):
         As a result shows it.
     chooses_solver
         Whether ``Settings.solver`` means anything to it.
+    spans_bags
+        Whether it takes a program with ``spanning`` rows. Any that uses ``flatten`` can.
     """
 
     name = "custom"
     chooses_solver = False
+    spans_bags = False
 
     @abc.abstractmethod
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:

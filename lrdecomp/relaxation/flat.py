@@ -63,6 +63,8 @@ class FlatProgram:
                 gram[:, i, j] = gram[:, j, i] = z[start:stop].reshape(len(gram), -1) / scale
                 grams[-1].append(gram)
                 start = stop
+        if self.program.one_sided:
+            multipliers = np.append(multipliers, z[start:])
         return Solution(moments, multipliers, grams, status, iterations)
 
 
@@ -108,6 +110,9 @@ def flatten(program: ConicProgram) -> FlatProgram:
     )
     cones.eliminate_zeros()
     equalities, free, masses = program.equalities.tocsc(), _free_columns(program), program.masses
+    if count := program.one_sided:
+        cones = scipy.sparse.vstack([cones, equalities[-count:]], format="csc")
+        equalities, sizes = equalities[:-count], sizes + [1] * count
     return FlatProgram(
         program,
         offset=math.fsum(program.objective[masses]),

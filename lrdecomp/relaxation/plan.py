@@ -24,6 +24,9 @@ RELAXATIONS = ("chordal", "pushforward", "dense")
 MULTIDEGREE = "multidegree"
 """One more, which only the search chooses."""
 
+_MAX_SPANNING_PRODUCTS = 200
+"""With more products in rows that span, those of lines would take most of the time to assemble."""
+
 
 @dataclass(frozen=True, slots=True)
 class Node:
@@ -59,6 +62,9 @@ class Plan:
     nodes: tuple[Node, ...]
     without: frozenset[str] = frozenset()
     """The additions that it leaves out."""
+    equalities: tuple[Polynomial, ...] = ()
+    inequalities: tuple[Polynomial, ...] = ()
+    """The rows that span bags. Each is one row in the moments, at every order."""
 
     @property
     def is_bounded(self) -> bool:
@@ -104,7 +110,7 @@ def plan(ir: CliqueTreeIR, relaxation: str, without: frozenset[str] = frozenset(
         planner.node(bags, None if parent is None else node_of[parent])
         for bags, parent in zip(members, parents, strict=True)
     )
-    return Plan(ir, relaxation, tuple(nodes), without)
+    return Plan(ir, relaxation, tuple(nodes), without, *planner.spanning)
 
 
 def link_flags(plan: Plan, flags: Sequence[tuple[bool, ...]]) -> list[tuple[bool, ...]]:
@@ -129,6 +135,15 @@ class _Planner:
         self.position = {name: i for i, name in enumerate(names)}
         self.is_dense = relaxation in ("dense", MULTIDEGREE)
         self.unread = _unread_quotients(ir.lifted) if relaxation == MULTIDEGREE else set()
+        self.spanning = [tuple(self._fixed(rows)) for rows in ir.spanning]
+        products = {m: 1 for rows in self.spanning for p in rows for m in p.numerators if m[1:]}
+        self.has_products = additions.PRODUCTS not in without and relaxation != MULTIDEGREE
+        self.has_products &= len(products) <= _MAX_SPANNING_PRODUCTS
+        self.read: dict[int, list[Polynomial]] = {}
+        """For each bag, the products that rows which span read there."""
+        for product in products if self.has_products else ():
+            bag = ir.tree.bag_holding([name for name, _ in product])
+            self.read.setdefault(bag, []).append(Polynomial({product: 1}))
 
     def merges(self, bag: int, parent: int) -> bool:
         if self.relaxation == "pushforward":
@@ -157,10 +172,9 @@ class _Planner:
         degrees = _DegreeCounter(groups, substitutions)
         separator = held.intersection(self.ir.tree.separators[numbers[0]])
         unranged = frozenset(j for j, v in enumerate(variables) if self._is_unranged(v, separator))
-        has_products = additions.PRODUCTS not in self.without and self.relaxation != MULTIDEGREE
         lines = NO_LINES
-        if has_products:
-            others = [objective, *equalities]
+        if has_products := self.has_products:
+            others = [objective, *equalities, *(p for n in numbers for p in self.read.get(n, ()))]
             lines = choose_lines(groups, substitutions, others, inequalities, unranged)
         of_equalities = [degrees.of(h) for h in equalities]
         of_inequalities = [degrees.of(g) for g in inequalities]

@@ -133,6 +133,9 @@ class ConicProgram:
         A sparse matrix.
     row_errors
         Bounds on the size of row·y at the moments of a feasible point, since the rows are rounded.
+    spanning
+        The rows that span bags come after those of the nodes. Each was divided by 2 to this power.
+        The last ``one_sided`` of them say row·y ≥ 0. Only a backend that ``spans_bags`` gets any.
     """
 
     plan: Plan
@@ -144,6 +147,7 @@ class ConicProgram:
     exponent: int
     equalities: scipy.sparse.csr_array
     row_errors: Floats
+    spanning: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         # The bound is certified against these arrays, so a backend must not change them.
@@ -159,6 +163,11 @@ class ConicProgram:
     def masses(self) -> Integers:
         """The positions in y of the constant moments."""
         return self.column_offsets[:-1]
+
+    @property
+    def one_sided(self) -> int:
+        """How many rows at the end of ``equalities`` are inequalities."""
+        return len(self.plan.inequalities) if self.spanning else 0
 
     @property
     def sign(self) -> int:

@@ -50,7 +50,7 @@ class Schedule:
         self._ridge, self._tiles = RidgeShare(search, wishes), TileShare(search, wishes)
         self._coming: Rung | None = None
         """The quickest relaxation left, when that was last asked."""
-        self._is_cut_short, self._has_joint_waiting = True, False
+        self._is_cut_short, self._has_joint_waiting, self._spans = True, False, False
 
     def run(self) -> None:
         """Until the goal is reached, nothing is left to try, or a checkpoint raises."""
@@ -68,6 +68,7 @@ class Schedule:
         with self._control.phase("ir"):
             ladder = within(lambda: wishes.ladder(search.ir))
         search.enclose_lifted(ladder.ir)
+        self._spans = ladder.ir.lifted.rows_span
         if not self._hunt.has_begun:
             self._hunt.begin(ladder.ir.lifted)
         if wishes.relaxation == CELLS:
@@ -79,9 +80,21 @@ class Schedule:
                 ladder = Ladder({}, None, [])
         self._control.deadline, self._is_cut_short = self._time_limit, True
         while not self._control.stop():
-            if not self._move(ladder):
+            if not self._move(ladder := self._beyond_spanning(ladder)):
                 self._is_cut_short = False
                 return
+
+    def _beyond_spanning(self, ladder: Ladder) -> Ladder:
+        """Rows span bags only at order 1. The other relaxations are planned once that is due."""
+        ir, rivals, within = self._search.ir, self._rivals, self._control.within
+        if not self._spans or ir.is_chosen or not self._wishes.may_split or self._goal.is_reached:
+            return ladder
+        is_due = rivals.leader is None or rivals.searched > BOXES.planning * len(ir.variables)
+        with self._control.phase("plan"):
+            if not is_due or within(ladder.next) is not None:
+                return ladder
+            self._spans = False
+            return within(lambda: self._wishes.ladder(ir.within_bags()))
 
     def _by_tables(self) -> bool:
         is_named = self._wishes.relaxation == TABLES

@@ -14,6 +14,8 @@ class _Boxes:
     """No one range counts as having shrunk further than this."""
     linear_pieces: int = 20
     """A first relaxation that costs more than so many linear pieces waits for its turn."""
+    planning: float = 5e-3
+    """For each variable, the work of choosing a lifting and a tree that hold every row."""
     small_block: int = 20
     """With no larger block, a relaxation is dear only by the length of its tree, as splits are."""
     helps: float = 0.5

@@ -11,6 +11,7 @@ from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.bounds.tables.by_sweep import sweep_order
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import has_functions
 from lrdecomp.proofs.frozen.chain.joint_chain import ratio_of
 from lrdecomp.relaxation.additions import Plain, left_out
@@ -100,6 +101,13 @@ class Wishes:
     def costed(self) -> tuple[str, int | None]:
         """The relaxation whose work an ordering may minimise."""
         return self.relaxation if self.relaxation in RELAXATIONS else "chordal", self.order
+
+    def may_span(self, source: object) -> bool:
+        """Whether rows may span bags. An IR keeps such rows for order 1 too, as in ``relax``."""
+        is_first = self.relaxation == "chordal" and self.order in (1, None if self.is_exported else 1)
+        is_open = (self.relaxation, self.order) == ("auto", None)
+        is_wanted = is_open or (is_first and isinstance(source, CliqueTreeIR))
+        return is_wanted and any(backend.spans_bags for backend in self.backends)
 
     def must_run(self, ir: LazyIR) -> bool:
         """Whether something is named, which intervals then do not spare."""
@@ -212,6 +220,14 @@ class Wishes:
 
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""
+        if ir.lifted.rows_span and any((own := CliqueTreeIR(ir.lifted, ir.tree)).spanning):
+            if not (backends := [backend for backend in self.backends if backend.spans_bags]):
+                raise InputError(
+                    f"backend: {self.backends[0].name!r} takes no tree whose rows span bags; "
+                    "name clarabel, or no ordering"
+                )
+            name = self.relaxation if self.relaxation in RELAXATIONS else "chordal"
+            return Ladder({name: own}, self.order or 1, backends, True, self.without)
         names = [self.relaxation] if self.relaxation in RELAXATIONS else RELAXATIONS
         irs = ir.variants(names, self.order)
         if len(irs) > 1:

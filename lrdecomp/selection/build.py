@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from lrdecomp.decomposition import CliqueTree, Ordering, decompose
 from lrdecomp.decomposition.orderings.registry import Request, takes_option
@@ -12,6 +12,7 @@ from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.presolve.presolved import presolve
 from lrdecomp.problem import Problem
 from lrdecomp.selection.choices import candidate_irs, cheapest_lifting, stage_tree, work
+from lrdecomp.selection.spanning import spanning_ir, within_bags
 from lrdecomp.selection.table_trees import TABLES, has_tables, table_trees
 
 Liftable = Problem | LiftedProblem | CliqueTreeIR
@@ -46,12 +47,20 @@ def build_irs(
     problem: Liftable, ordering: Ordering, relaxations: Sequence[str], order: int | None = None
 ) -> dict[str, CliqueTreeIR]:
     """The IR for each relaxation. Under ``auto`` their trees can differ."""
-    if isinstance(problem, CliqueTreeIR) and is_named(ordering, "auto"):
-        return dict.fromkeys(relaxations, problem)
+    is_auto = is_named(ordering, "auto")
+    if isinstance(problem, CliqueTreeIR) and is_auto:
+        is_first = list(relaxations) == ["chordal"] and order in (None, 1)
+        if is_first or not problem.lifted.rows_span:
+            return dict.fromkeys(relaxations, problem)
+        problem = within_bags(problem.lifted)  # a row that spans gains nothing from a higher order
+    if isinstance(problem, Problem) and not is_auto:
+        ordering = list(ordering) if isinstance(ordering, Iterator) else ordering
+        if spanning := spanning_ir(problem := presolve(problem).problem, ordering):
+            return dict.fromkeys(relaxations, spanning)
     lifted = as_lifted(problem)
     if list(relaxations) == [TABLES] and has_tables(lifted):
         return {TABLES: CliqueTreeIR(lifted, table_trees(lifted, ordering)[0])}
-    if is_named(ordering, "auto"):
+    if is_auto:
         candidates = candidate_irs(lifted)
         if len(candidates) == 1:
             return dict.fromkeys(relaxations, candidates[0])

@@ -32,6 +32,7 @@ from lrdecomp.proofs.frozen.chain.from_tensor import chain_of, is_chain
 from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
 from lrdecomp.selection.choices import cheapest_lifting, stage_tree
 from lrdecomp.selection.joint import JointForm, joint_of
+from lrdecomp.selection.spanning import spanning_ir, within_bags
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables
 from lrdecomp.selection.tile_trees import TILE_RULE, TileTree
 
@@ -57,7 +58,7 @@ class LazyIR(CliqueTreeIR):
     _source: Problem | CliqueTreeIR | None = None
     _ordering: Ordering = "auto"
     _costed: tuple[str, int | None] = "chordal", None
-    _is_open = False
+    _is_open = _may_span = False
 
     @staticmethod
     def of(
@@ -65,8 +66,10 @@ class LazyIR(CliqueTreeIR):
         ordering: Ordering = "auto",
         costed: tuple[str, int | None] = ("chordal", None),
         is_open: bool = True,
+        may_span: bool = False,
     ) -> LazyIR:
-        """An ordering that takes a cost is given that of the ``costed`` relaxation and order."""
+        """An ordering that takes a cost is given that of the ``costed`` relaxation and order.
+        Unless rows ``may_span`` bags, they do so only on a tree that the user has given."""
         if not isinstance(source, Problem | CliqueTreeIR):
             raise InputError(f"problem: expected a Problem or an IR, got {brief(source)}")
         is_auto = is_named(ordering, "auto")
@@ -74,11 +77,14 @@ class LazyIR(CliqueTreeIR):
             return source
         if isinstance(source, LazyIR) and source._source is not None:
             source = source._source
+        if isinstance(source, CliqueTreeIR) and source.lifted.rows_span and is_auto > may_span:
+            source = build_irs(within_bags(source.lifted), "auto", ["chordal"])["chordal"]
         ir = object.__new__(LazyIR)
         vars(ir).update(
             _source=source,
             _ordering=list(ordering) if isinstance(ordering, Iterator) else ordering,
             _costed=costed,
+            _may_span=may_span or not is_auto,
             _is_open=is_open and is_auto and isinstance(source, Problem),
         )
         if isinstance(source, CliqueTreeIR):
@@ -88,11 +94,24 @@ class LazyIR(CliqueTreeIR):
     @cached_property
     def lifted(self) -> LiftedProblem:
         assert isinstance(self._source, Problem)
-        return cheapest_lifting(self._source)
+        return self._spanning.lifted if self._spanning else cheapest_lifting(self._source)
+
+    @cached_property
+    def _spanning(self) -> CliqueTreeIR | None:
+        if self._may_span and isinstance(self._source, Problem):
+            return spanning_ir(self._source, self._ordering)
+        return None
+
+    def within_bags(self) -> LazyIR:
+        """The same problem with no row that spans, as higher orders need it."""
+        assert self._source is not None
+        return LazyIR.of(self._source)
 
     @cached_property
     def tree(self) -> CliqueTree:
         ordering, (relaxation, order) = self._ordering, self._costed
+        if self._spanning:
+            return self._spanning.tree
         if is_named(ordering, "auto") and (self.tensor is not None or self.chain is not None):
             with contextlib.suppress(TooLargeError):  # constraints may tie every stage to another
                 graph, stages = self._outline
@@ -219,11 +238,13 @@ class LazyIR(CliqueTreeIR):
         """An ordering that is named gives the order of the variables."""
         if isinstance(self._source, Problem) and not self.is_chosen:
             return TileTree.of(lift(self._source, TILE_RULE), None)
+        if self.lifted.rows_span:
+            return TileTree.of(within_bags(self.lifted), None)
         return TileTree.of(self.lifted, self.tree if self.is_chosen else None)
 
     def variants(self, relaxations: Sequence[str], order: int | None) -> dict[str, CliqueTreeIR]:
         """The IR for each relaxation."""
-        if self._is_open:
+        if self._is_open and not self._spanning:
             return build_irs(self.lifted, "auto", relaxations, order)
         return dict.fromkeys(relaxations, CliqueTreeIR(self.lifted, self.tree))
 
@@ -286,7 +307,8 @@ def build_ir(problem: Liftable, ordering: Ordering = "auto") -> CliqueTreeIR:
     Returns
     -------
     CliqueTreeIR
-        The lifted problem on its clique tree.
+        The lifted problem on its clique tree. Under ``"auto"``, a quadratic problem whose rows
+        would make that wide gets the tree of its products alone, and its rows span bags.
 
     Examples
     --------
@@ -301,5 +323,9 @@ def build_ir(problem: Liftable, ordering: Ordering = "auto") -> CliqueTreeIR:
             _ = ir.is_chosen and ir.tree  # an ordering that is wrong is refused now
             return ir
         ordering = ir._ordering
+    if isinstance(problem, Problem) and is_named(ordering, "auto"):
+        problem = presolve(problem).problem
+        if spanning := spanning_ir(problem):
+            return spanning
     method = TABLES if has_tables(problem) else "chordal"
     return build_irs(problem, ordering, [method])[method]

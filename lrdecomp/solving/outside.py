@@ -31,7 +31,7 @@ class SolutionFile(Backend):
             raise InputError(f"solution: expected the path of a file, got {brief(path)}")
         with naming(path):
             self._path, self._answer = path, parse_answer(decode(read_bytes(path), "replace"))
-        self.name = self._answer.solver
+        self.name, self.spans_bags = self._answer.solver, True
 
     def estimate(self, cost: Cost) -> Estimate:
         return Estimate(0.0, cost.program_memory)

@@ -208,7 +208,7 @@ def lay_out(
         simplify = wishes.may_split and is_named(ordering, "auto")
         presolved = enclose_quotients(presolve(problem, simplify, control.stop), control)
         problem = presolved.problem
-    return LazyIR.of(problem, ordering, wishes.costed), presolved
+    return LazyIR.of(problem, ordering, wishes.costed, may_span=wishes.may_span(problem)), presolved
 
 
 def _as_written(result: Result, presolved: Presolved | None) -> Result:

@@ -58,18 +58,18 @@ class Expanded(NamedTuple):
 
 
 def identity(piece: Piece, step: dict[str, Any]) -> None:
-    expanded = piece.lemmas["identity"] = _expand(piece, step, piece.lifting.sign)
+    expanded = piece.lemmas["identity"] = expand_step(piece, step, piece.lifting.sign)
     piece.bound = max(piece.bound, expanded.bound)
 
 
 def contradiction(piece: Piece, step: dict[str, Any]) -> None:
     """An identity with no objective, which shows that 0 > 0."""
-    if _expand(piece, step, 0).bound <= 0:
+    if expand_step(piece, step, 0).bound <= 0:
         raise CheckError("the identity shows no contradiction")
     piece.bound = math.inf
 
 
-def _expand(piece: Piece, step: dict[str, Any], weight: int) -> Expanded:
+def expand_step(piece: Piece, step: dict[str, Any], weight: int) -> Expanded:
     nodes: list[StatedNode] = pick(piece.lifting.layouts, step["layout"], "layout")
     shared = sorted(i for node in nodes for i in node.objective)
     if shared != [*range(len(piece.lifting.objective))]:

@@ -1,0 +1,83 @@
+"""An identity that also uses facts which no one node holds.
+
+Take a weight w for each, non-negative unless the fact is an equality. At every point of the piece
+the objective is at least objective − Σ w·fact. That is a sum of monomials, and each of them joins
+the objective of the first node that holds its variables. The rest is the plain identity.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from lrdecomp.documents import items
+from lrdecomp.errors import CheckError, brief
+from lrdecomp.exact.metering import TERM, charge
+from lrdecomp.exact.notation import Packed
+from lrdecomp.exact.sparse import Monomial, Polynomial
+from lrdecomp.proofs.lifted.identity import Expanded, expand_step, read_power
+from lrdecomp.proofs.lifted.piece import Piece, pick
+
+
+class Homes:
+    """For some variables, the first node that holds them all. A constant needs no node."""
+
+    def __init__(self, nodes: Iterable[Sequence[str]]) -> None:
+        self._holders: dict[str, set[int]] = {}
+        for number, variables in enumerate(nodes):
+            for name in variables:
+                self._holders.setdefault(name, set()).add(number)
+
+    def of(self, monomial: Monomial) -> int:
+        if not (holders := [self._holders[v] for v, _ in monomial if v in self._holders]):
+            return 0
+        charge(sum(map(len, holders)))
+        if not (common := set.intersection(*holders)):
+            raise CheckError(f"no node holds {brief([name for name, _ in monomial])}")
+        return min(common)
+
+
+def identity(piece: Piece, step: dict[str, Any]) -> None:
+    expanded = piece.lemmas["identity"] = _expand(piece, step, piece.lifting.sign)
+    piece.bound = max(piece.bound, expanded.bound)
+
+
+def contradiction(piece: Piece, step: dict[str, Any]) -> None:
+    if _expand(piece, step, 0).bound <= 0:
+        raise CheckError("the identity shows no contradiction")
+    piece.bound = math.inf
+
+
+def _expand(piece: Piece, step: dict[str, Any], weight: int) -> Expanded:
+    nodes = pick(piece.lifting.layouts, step["layout"], "layout")
+    pick(nodes, 0, "node")
+    charge(sum(5 + len(node.variables) for node in nodes), overhead=TERM)
+    homes = Homes(node.variables for node in nodes)
+    shares = defaultdict[int, dict[Monomial, int]](dict)
+    total = _combination(piece, step)
+    for monomial, numerator in total.numerators.items():
+        shares[homes.of(monomial)][monomial] = -numerator
+    terms = [term * Polynomial.constant(weight) for term in piece.lifting.objective]
+    first = len(terms)
+    terms += [Polynomial(shares[number], total.denominator) for number in range(len(nodes))]
+    layout = [node._replace(objective=[*node.objective, first + i]) for i, node in enumerate(nodes)]
+    lifting = dataclasses.replace(piece.lifting, objective=terms, layouts=[layout])
+    return expand_step(dataclasses.replace(piece, lifting=lifting), {**step, "layout": 0}, 1)
+
+
+def _combination(piece: Piece, step: dict[str, Any]) -> Polynomial:
+    """Σ w·fact. Each w is a double, times the identity's unit, over the fact's own scale."""
+    rows, unit = items(step["rows"], "rows"), read_power(step["exponent"])
+    scales = map(read_power, items(step["row_scales"], "row_scales", len(rows)))
+    packed, parts = Packed(step["weights"], "weights"), []
+    for row, scale, weight in zip(rows, scales, packed.take(len(rows)).tolist(), strict=True):
+        if weight < 0 and not piece.fact(row).is_equality:
+            raise CheckError(f"fact {row} is an inequality, and its weight is negative")
+        factor = Polynomial.constant(Fraction(weight) * unit / scale)
+        parts.append(piece.fact(row).polynomial * factor)
+    packed.finish()
+    return Polynomial.sum(parts)

@@ -1,0 +1,112 @@
+"""The tree that follows only the products of a quadratic problem, and when to take it."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+from collections import defaultdict
+
+from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
+from lrdecomp.decomposition.graphs.graph import Vertex
+from lrdecomp.decomposition.merging import merge_cliques
+from lrdecomp.decomposition.orderings.registry import Request
+from lrdecomp.errors import CheckError, InputError, TooLargeError
+from lrdecomp.expressions.form import Sum
+from lrdecomp.expressions.formula import Formula
+from lrdecomp.ir import CliqueTreeIR
+from lrdecomp.lifting.lift import divides, lift
+from lrdecomp.lifting.lifted import LiftedProblem, LiftingRule
+from lrdecomp.limits import MAX_LIFTED_VARIABLES
+from lrdecomp.problem import Problem
+
+_UNLIFTED = LiftingRule(degree=2, span=MAX_LIFTED_VARIABLES)
+
+_NARROW_BAG = 12
+"""If whole rows need no larger bag, they stay in bags, where they can be multiplied."""
+_GAIN = 1.5
+"""They leave the bags only if the largest then shrinks by this factor."""
+_WIDEST_BAG = 60
+"""A general solver takes no larger block."""
+
+
+def spanning_ir(problem: Problem, ordering: Ordering = "auto") -> CliqueTreeIR | None:
+    """None unless rows that span bags make the tree much narrower.
+
+    An ordering with a name means the usual graph. Any other may be one of the products' graph.
+    """
+    while isinstance(given := ordering, Request):
+        ordering = given.ordering
+    is_auto = isinstance(ordering, str) and ordering == "auto"
+    if (not is_auto and (isinstance(ordering, str) or callable(ordering))) or not _fits(problem):
+        return None
+    with contextlib.suppress(TooLargeError):
+        whole = lift(problem, _UNLIFTED)
+        if whole.definitions:
+            return None
+        lifted = dataclasses.replace(whole, rows_span=True)
+        tree = product_tree(lifted.graph)
+        if tree.width >= _WIDEST_BAG or not _needs_bag(whole, _GAIN * (tree.width + 1)):
+            return None
+        if is_auto:
+            return CliqueTreeIR(lifted, merge_cliques(tree, _is_cheaper_merged))
+        with contextlib.suppress(CheckError, InputError):
+            return CliqueTreeIR(lifted, decompose(lifted.graph, ordering))
+    return None
+
+
+def product_tree(graph: Graph) -> CliqueTree:
+    """Variables with the same neighbours, such as the two parts of a complex number, mislead a
+    greedy ordering. So it is also run with each such group as one vertex."""
+    groups = defaultdict[object, list[Vertex]](list)
+    for number, (vertex, neighbours) in enumerate(zip(graph.vertices, graph.adjacency, strict=True)):
+        groups[neighbours or number].append(vertex)
+    trees = [decompose(graph)]
+    if len(groups) < len(graph.vertices):
+        members = {group[0]: group for group in groups.values()}
+        edges = [edge for edge in graph.edges() if members.keys() >= set(edge)]
+        small = decompose(Graph.from_cliques(members, edges))
+        bags = [[vertex for first in bag for vertex in members[first]] for bag in small.bags]
+        trees.append(CliqueTree.from_bags(graph, bags, small.parents, small.ordering))
+    return min(trees, key=lambda tree: sum(_moments(bag) ** 3 for bag in tree.bags))
+
+
+def within_bags(lifted: LiftedProblem) -> LiftedProblem:
+    """The same problem, on the graph in which each row is a clique."""
+    return dataclasses.replace(lifted, rows_span=False)
+
+
+def _fits(problem: Problem) -> bool:
+    """Whether it is continuous and quadratic, with a product in some constraint."""
+    if not isinstance(problem.objective, Formula) or problem.domains or problem.quantities:
+        return False
+    if len(problem.variables) <= _NARROW_BAG or divides(problem):
+        return False
+    highest = max((_degree(row.formula.form) for row in problem.constraints), default=0)
+    return highest == 2 and _degree(problem.objective.form) <= 2
+
+
+def _degree(total: Sum) -> int:
+    degrees = (
+        sum(factor.numerator.degree for factor in term.factors)
+        + sum(power * _degree(inner) for inner, power in term.powers)
+        for term in total.terms
+    )
+    return max(degrees, default=0)
+
+
+def _needs_bag(whole: LiftedProblem, size: float) -> bool:
+    size = max(size, _NARROW_BAG + 1)
+    if any(len(scope) >= size for scope in whole.scopes()):
+        return True
+    return decompose(whole.graph, "min-degree").width + 1 >= size
+
+
+def _is_cheaper_merged(parent: frozenset[Vertex], child: frozenset[Vertex]) -> bool:
+    """A solver factors the moments of each bag together with the rows that tie it to others."""
+    links = _moments(parent & child)
+    apart = _moments(parent) ** 3 + (_moments(child) + links) ** 3
+    return links > 1 and _moments(parent | child) ** 3 <= apart
+
+
+def _moments(bag: frozenset[Vertex]) -> int:
+    return (len(bag) + 1) * (len(bag) + 2) // 2

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Mapping
 from typing import Any, cast
 
@@ -33,6 +34,11 @@ TUNED_OPTIONS = {
     "static_regularization_constant": 1e-9,
 }
 
+_SPANNING_OPTIONS = {"static_regularization_constant": 1e-8, "iterative_refinement_enable": False}
+_SPANNING_UNIT = 2.0**-9
+"""Rows that span bags have multipliers far larger than the objective, and Clarabel starts from 1.
+With the objective in this unit it takes half the iterations, and needs those options to end well."""
+
 _STATUS = {
     "Solved": "solved",
     "AlmostSolved": "almost",
@@ -58,7 +64,8 @@ class ClarabelBackend(Backend):
     def solve(self, program: ConicProgram, settings: Settings) -> Solution:
         check_options(settings.options)
         flat, estimate = flatten(program), self.estimate(program.cost)
-        return flat.solution(*run_compiled(_solve, bare(flat), settings, estimate, asks=True))
+        solve = _solve_spanning if program.spanning else _solve
+        return flat.solution(*run_compiled(solve, bare(flat), settings, estimate, asks=True))
 
 
 def bare(flat: FlatProgram) -> FlatProgram:
@@ -66,7 +73,22 @@ def bare(flat: FlatProgram) -> FlatProgram:
     return dataclasses.replace(flat, program=cast(ConicProgram, None))
 
 
-def _solve(flat: FlatProgram, settings: Settings) -> Found:
+def _solve_spanning(flat: FlatProgram, settings: Settings) -> Found:
+    """Most blocks have size 2. Each is turned into a second-order cone, which is quicker."""
+    sizes = np.array(flat.sizes)
+    last = np.cumsum(sizes * (sizes + 1) // 2)[sizes == 2] - 1
+    first, root = last - 2, math.sqrt(0.5)
+    turn = scipy.sparse.eye_array(len(flat.f), format="lil")  # it is its own inverse
+    turn[first, first] = turn[first, last] = turn[last, first] = root
+    turn[last, last] = -root
+    turn = turn.tocsr()
+    turned = dataclasses.replace(flat, c=_SPANNING_UNIT * flat.c, F=turn @ flat.F, f=turn @ flat.f)
+    own = dataclasses.replace(settings, options=_SPANNING_OPTIONS | dict(settings.options))
+    y, multipliers, z, status, iterations = _solve(turned, own, is_turned=True)
+    return y, multipliers / _SPANNING_UNIT, turn @ z / _SPANNING_UNIT, status, iterations
+
+
+def _solve(flat: FlatProgram, settings: Settings, is_turned: bool = False) -> Found:
     (rows, moments), entries = flat.A.shape, len(flat.f)
     # The unknowns are (λ, z): Aᵀλ + Fᵀz = c, and the slack z lies in the cones.
     matrix = scipy.sparse.block_array(
@@ -79,12 +101,12 @@ def _solve(flat: FlatProgram, settings: Settings) -> Found:
     cones = [clarabel.ZeroConeT(moments)]
     for size, run in itertools.groupby(flat.sizes):
         sizes = list(run)
-        is_scalar = size == 1  # a semidefinite cone would pay for a factorisation each
-        cones += (
-            [clarabel.NonnegativeConeT(len(sizes))]
-            if is_scalar
-            else map(clarabel.PSDTriangleConeT, sizes)
-        )
+        if size == 1:  # a semidefinite cone would pay for a factorisation each
+            cones.append(clarabel.NonnegativeConeT(len(sizes)))
+        elif size == 2 and is_turned:
+            cones += [clarabel.SecondOrderConeT(3)] * len(sizes)
+        else:
+            cones += map(clarabel.PSDTriangleConeT, sizes)
     options = clarabel.DefaultSettings()
     for name, value in (TUNED_OPTIONS | dict(settings.options)).items():
         setattr(options, name, value)

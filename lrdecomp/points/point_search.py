@@ -122,6 +122,14 @@ class PointSearch:
         self._allow(POINTS.blind_work)
         self._offer([np.zeros(self._model.n)])
 
+    def try_off_centre(self) -> None:
+        """On a symmetric range every product has no slope at the centre, and a solver that starts
+        there is lost. So all variables in products start half way up, and all alike."""
+        self._allow(POINTS.hinted_work)
+        table = self._model.functions
+        in_products = table.variables[:, (table.variables < len(self._model.names)).sum(axis=0) > 1]
+        self._offer([np.isin(np.arange(self._model.n), in_products) / 2])
+
     def try_means(self, program: ConicProgram, moments: Floats) -> None:
         """The first moments: the minimiser, when it is unique and the relaxation tight."""
         self._allow(POINTS.hinted_work)

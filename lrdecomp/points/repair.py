@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -37,6 +37,8 @@ _NUDGES = (1e-100, 1e-15, 1e-12)
 """The same, away from where a formula is undefined."""
 _SAME_SLOPES = 1e-10
 """Over a shorter move, in the model's units, the Jacobian is kept."""
+_MANY_VARIABLES = 100
+"""From so many on, a pass over the model for each row would take most of a repair."""
 _MAX_FREEZES = 4
 _MAX_REFINEMENTS = 60
 _REFINED_REACH = 2.0**-36
@@ -140,8 +142,7 @@ class Slopes:
 
     def step(self, x: Floats, changes: dict[int, Fraction]) -> Floats:
         """The shortest move that changes these constraints by these amounts, within the box."""
-        rows, units = zip(*map(self.row, changes), strict=True)
-        matrix = scipy.sparse.vstack(rows, format="csr")
+        matrix, units = self._matrix([*changes])
         # No move is longer than the box, which also keeps the quotient within a double.
         wanted = [
             max(-2, min(c / unit, 2)) for c, unit in zip(changes.values(), units, strict=True)
@@ -162,6 +163,22 @@ class Slopes:
                 break
             free &= ~blocked
         return move * float(size) * self.model.radius
+
+    def _matrix(self, numbers: list[int]) -> tuple[scipy.sparse.csr_array, Sequence[Fraction]]:
+        """Those rows. With no lifted variable they are read off at once, in linear time."""
+        model, table = self.model, self.model.functions
+        if len(model.names) > model.n or model.n < _MANY_VARIABLES:
+            rows, units = zip(*map(self.row, numbers), strict=True)
+            return scipy.sparse.vstack(rows, format="csr"), units
+        places = np.broadcast_to(table.owners, table.variables.shape), table.variables
+        entries = np.nan_to_num(self.state.functions).ravel(), tuple(map(np.ravel, places))
+        whole = scipy.sparse.csr_array(entries, shape=(len(model.units), model.n + 1))
+        matrix = whole[np.array(numbers) + 1][:, :-1]
+        largest = abs(matrix).max(axis=1).toarray().ravel()
+        largest[largest == 0] = 1
+        sizes = zip(numbers, map(Fraction, largest.tolist()), strict=True)
+        scaled = scipy.sparse.diags_array(1 / largest) @ matrix
+        return scaled.tocsr(), [size * model.units[number + 1] for number, size in sizes]
 
     def row(self, number: int) -> tuple[scipy.sparse.csr_array, Fraction]:
         """The gradient with a largest entry of 1, and that entry in the constraint's units."""

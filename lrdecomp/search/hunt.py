@@ -40,6 +40,8 @@ class Hunt:
             return
         self._goal.incumbent.look_in(lifted, self._must_stop)
         self.has_begun = True
+        if lifted.rows_span:
+            self._waiting.append(self._points.try_off_centre)
         self._waiting += [self._points.try_centre, self._points.try_extremes]
         if lifted.has_functions:
             self._waiting.append(self._points.try_arguments)

@@ -22,6 +22,7 @@ from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import propagate
 from lrdecomp.points.balls import Balls
+from lrdecomp.points.integer_point import IntegerPoint
 
 ROUNDING = Fraction(1, 2**52)
 """The share of its scale by which rounding x to doubles can violate a constraint."""
@@ -64,11 +65,18 @@ class ExactPoint:
         }
         self._values, objective, self._is_defined = _enclosures(lifted, point)
         self.objective = objective.upper if lifted.sign == 1 else -objective.lower
-        equalities = [enclose(h, self._values) for h in lifted.equalities]
-        slacks = [enclose(g, self._values).lower for g in lifted.inequalities]
-        self.residuals = [max(h.lower, h.upper, key=abs) for h in equalities] + slacks
+        self._integers = None
+        if lifted.rows_span:
+            self._integers = IntegerPoint({name: span.lower for name, span in point.items()})
+            equalities = [*map(self._integers.value, lifted.equalities)]
+            slacks = [*map(self._integers.value, lifted.inequalities)]
+        else:
+            enclosures = (enclose(h, self._values) for h in lifted.equalities)
+            equalities = [max(h.lower, h.upper, key=abs) for h in enclosures]
+            slacks = [enclose(g, self._values).lower for g in lifted.inequalities]
+        self.residuals = equalities + slacks
         """The equalities, then the inequalities, each at the worse end of its enclosure."""
-        self._misses = [h.magnitude for h in equalities] + [max(-g, _ZERO) for g in slacks]
+        self._misses = [*map(abs, equalities)] + [max(-g, _ZERO) for g in slacks]
         self.violation = max(self._misses, default=_ZERO)
         self.is_inside = all(slack >= 0 for slack in slacks)
         """Whether every inequality holds exactly."""
@@ -77,6 +85,9 @@ class ExactPoint:
     def scales(self) -> list[Fraction]:
         """Of the equalities, then of the inequalities."""
         constraints = (*self.lifted.equalities, *self.lifted.inequalities)
+        if self._integers is not None:
+            steps = IntegerPoint(self._variable_scales)
+            return [self._integers.change(p, steps) for p in constraints]
         return [_scale(p, self._values, self._variable_scales) for p in constraints]
 
     @cached_property

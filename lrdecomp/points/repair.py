@@ -39,6 +39,9 @@ _SAME_SLOPES = 1e-10
 """Over a shorter move, in the model's units, the Jacobian is kept."""
 _MANY_VARIABLES = 100
 """From so many on, a pass over the model for each row would take most of a repair."""
+_DAMPING = 1e-10
+"""Rows count as dependent where their singular values are smaller."""
+_FACTOR_COST = 4
 _MAX_FREEZES = 4
 _MAX_REFINEMENTS = 60
 _REFINED_REACH = 2.0**-36
@@ -154,15 +157,26 @@ class Slopes:
         for _ in range(_MAX_FREEZES):
             columns = matrix @ scipy.sparse.diags_array(free.astype(float))
             checkpoint()
-            move, _, steps, *_ = scipy.sparse.linalg.lsmr(
-                columns, right, atol=1e-14, btol=1e-14, conlim=0, maxiter=20 + 4 * len(x)
-            )
-            self.model.effort.multiply(2 * steps, columns.nnz)
+            move = self._shortest(columns, right)
             blocked = ((x <= lower) & (move < 0)) | ((x >= upper) & (move > 0))
             if not blocked.any():
                 break
             free &= ~blocked
         return move * float(size) * self.model.radius
+
+    def _shortest(self, matrix: scipy.sparse.csr_array, right: Floats) -> Floats:
+        """The solution of least norm. On a large network an iteration would not converge."""
+        (rows, n), effort = matrix.shape, self.model.effort
+        if not self.model.lifted.rows_span:
+            move, _, steps, *_ = scipy.sparse.linalg.lsmr(
+                matrix, right, atol=1e-14, btol=1e-14, conlim=0, maxiter=20 + 4 * n
+            )
+            effort.multiply(2 * steps, matrix.nnz)
+            return move
+        effort.iterate(_FACTOR_COST * matrix.nnz, 0)
+        above, below = (_DAMPING * scipy.sparse.eye_array(size) for size in (n, rows))
+        system = scipy.sparse.block_array([[above, matrix.T], [matrix, -below]], format="csc")
+        return scipy.sparse.linalg.splu(system).solve(np.append(np.zeros(n), right))[:n]
 
     def _matrix(self, numbers: list[int]) -> tuple[scipy.sparse.csr_array, Sequence[Fraction]]:
         """Those rows. With no lifted variable they are read off at once, in linear time."""

@@ -53,12 +53,19 @@ def constraint_values(problem: Statement, x: Floats) -> list[Fraction | None]:
 def _value(total: Sum, point: Mapping[str, Fraction]) -> Fraction:
     """``Sum.enclose`` rounds long numbers, and then cannot tell that an equality holds."""
 
-    def at(p: Polynomial) -> Fraction:
+    def at(p: Polynomial, name: str) -> Fraction:
+        if p.denominator == 1 and p.numerators == {((name, 1),): 1}:
+            return point[name]
         return sum((c * math.prod(point[v] ** k for v, k in m) for m, c in p.terms()), Fraction(0))
 
-    parts = (
-        math.prod((at(f.numerator) / at(f.below) for f in term.factors), start=term.coefficient)
-        * math.prod(_value(inner, point) ** exponent for inner, exponent in term.powers)
-        for term in total.terms
-    )
-    return sum(parts, Fraction(0))
+    value = Fraction(0)
+    for term in total.terms:
+        product = term.coefficient
+        for f in term.factors:
+            product *= at(f.numerator, f.variable)
+            if f.denominator is not None:
+                product /= at(f.denominator, f.variable)
+        for inner, exponent in term.powers:
+            product *= _value(inner, point) ** exponent
+        value += product
+    return value

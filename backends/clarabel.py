@@ -20,6 +20,8 @@ from lrdecomp.relaxation.program import ConicProgram, Solution
 
 from .apart import run_compiled
 
+_TOLERANCE = 1e-11
+
 TUNED_OPTIONS = {
     "verbose": False,
     # qdldl stays linear in the length of a chain; faer does not.
@@ -27,9 +29,9 @@ TUNED_OPTIONS = {
     # The blocks are dense and already small.
     "chordal_decomposition_enable": False,
     # The certified bound pays for the residual of every node, so the defaults lose 1e-5.
-    "tol_gap_abs": 1e-11,
-    "tol_gap_rel": 1e-11,
-    "tol_feas": 1e-11,
+    "tol_gap_abs": _TOLERANCE,
+    "tol_gap_rel": _TOLERANCE,
+    "tol_feas": _TOLERANCE,
     # At 1e-11 the factorisation of a long chain loses its accuracy and the solve stalls.
     "static_regularization_constant": 1e-9,
 }
@@ -37,7 +39,9 @@ TUNED_OPTIONS = {
 _SPANNING_OPTIONS = {"static_regularization_constant": 1e-8, "iterative_refinement_enable": False}
 _SPANNING_UNIT = 2.0**-9
 """Rows that span bags have multipliers far larger than the objective, and Clarabel starts from 1.
-With the objective in this unit it takes half the iterations, and needs those options to end well."""
+With the objective in this unit it takes half the iterations, and ends well with those options."""
+_SPARE_ACCURACY = 100
+"""The bound pays the 1-norm of a residual of which Clarabel sees only the relative 2-norm."""
 
 _STATUS = {
     "Solved": "solved",
@@ -83,7 +87,9 @@ def _solve_spanning(flat: FlatProgram, settings: Settings) -> Found:
     turn[last, last] = -root
     turn = turn.tocsr()
     turned = dataclasses.replace(flat, c=_SPANNING_UNIT * flat.c, F=turn @ flat.F, f=turn @ flat.f)
-    own = dataclasses.replace(settings, options=_SPANNING_OPTIONS | dict(settings.options))
+    enough = _SPANNING_UNIT * settings.tolerance / (_SPARE_ACCURACY * math.sqrt(len(flat.c) + 1))
+    ends = {name: max(enough, _TOLERANCE) for name in ("tol_feas", "tol_gap_abs")}
+    own = dataclasses.replace(settings, options={**_SPANNING_OPTIONS, **ends, **settings.options})
     y, multipliers, z, status, iterations = _solve(turned, own, is_turned=True)
     return y, multipliers / _SPANNING_UNIT, turn @ z / _SPANNING_UNIT, status, iterations
 

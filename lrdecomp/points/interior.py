@@ -87,19 +87,25 @@ class _Program:
         # IPOPT ignores the objective, or gives up, unless unknowns outnumber equalities. Those may
         # be dependent, so idle unknowns make up the number.
         self._idle = max(equalities - model.n + 1, 0)
-        z, idle = casadi.SX.sym("z", len(model.names)), casadi.SX.sym("idle", self._idle)
-        values, weight = _values(functions, z), casadi.SX.sym("weight")
+        # A few operations on whole vectors are differentiated far sooner than many on scalars.
+        kind = casadi.MX if model.lifted.rows_span else casadi.SX
+        unknowns, weight = kind.sym("z", len(model.names) + self._idle), kind.sym("weight")
+        z, idle = casadi.vertsplit(unknowns, [0, len(model.names), unknowns.numel()])
+        if model.lifted.rows_span:
+            rows = (values := _quadratic_values(functions, z))[1:, 0]
+        else:
+            values = _values(functions, z)
+            rows = casadi.vertcat(_values(model.definitions, z), values[1:, 0])
         objective = weight * values[0] + casadi.sumsqr(idle)
-        rows = casadi.vertcat(_values(model.definitions, z), values[1:, 0])
         calls = model.calls if isinstance(model, FunctionModel) else []
         self._kinks = _first_arguments(own for own in calls if own.function == "abs")
         self._positive = _first_arguments(own for own in calls if own.has_domain)
-        signs = casadi.SX.sym("signs", len(model.names) * bool(calls))
+        signs = kind.sym("signs", len(model.names) * bool(calls))
         if isinstance(model, FunctionModel):
             for own in calls:
                 rows[(own.results - model.n).tolist()] = _function_rows(model, own, z, signs)
         self._sign_count, parameters = signs.numel(), casadi.vertcat(weight, signs)
-        program = {"x": casadi.vertcat(z, idle), "p": parameters, "f": objective, "g": rows}
+        program = {"x": unknowns, "p": parameters, "f": objective, "g": rows}
         self._watcher = _watcher_type()()
         options = {
             "ipopt": _OPTIONS,
@@ -207,6 +213,21 @@ def _values(table: TermTable, z: Any) -> Any:
     padded, terms = casadi.vertcat(z, 1), casadi.SX.ones(len(table.owners))
     for variables, powers in zip(table.variables, table.powers, strict=True):
         terms *= padded[variables.tolist(), 0] ** casadi.DM(powers.astype(float))
+    return _summed(table, terms)
+
+
+def _quadratic_values(table: TermTable, z: Any) -> Any:
+    import casadi
+
+    padded, first = casadi.vertcat(z, 1), table.variables[0]
+    others = table.variables[1] if len(table.variables) > 1 else z.numel()
+    second = np.where(table.powers[0] == 2, first, others)
+    return _summed(table, padded[first.tolist(), 0] * padded[second.tolist(), 0])
+
+
+def _summed(table: TermTable, terms: Any) -> Any:
+    import casadi
+
     places = (table.owners, np.arange(len(table.owners)))
     matrix = scipy.sparse.csc_matrix(
         (table.coefficients, places), (len(table.polynomials), terms.numel())

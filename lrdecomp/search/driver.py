@@ -80,7 +80,8 @@ class Search:
 
         def enclose() -> tuple[Interval, bool]:
             lifted = ir.lifted
-            return lifted.enclose_objective(lifted.ranges), lifted.is_infeasible_by_intervals()
+            is_refuted = not lifted.rows_span and lifted.is_infeasible_by_intervals()
+            return lifted.enclose_objective(lifted.ranges), is_refuted
 
         with self.control.phase("ir"):
             enclosure, is_refuted = self.control.within(enclose)

@@ -63,6 +63,8 @@ class Schedule:
             return
         if self._by_tiles() or only_tiles:
             return
+        if self._ask(wishes.hunts_first) and self._by_local_solver():
+            return
         if (self._ask(wishes.takes_cells) and self._by_cells()) or self._by_joint_cells():
             return
         with self._control.phase("ir"):
@@ -83,6 +85,13 @@ class Schedule:
             if not self._move(ladder := self._beyond_spanning(ladder)):
                 self._is_cut_short = False
                 return
+
+    def _by_local_solver(self) -> bool:
+        """One start, on a lifting that is quick to make. True if that closes the gap."""
+        self._hunt.begin(self._ask(lambda ir: ir.plainly_lifted))
+        if self._hunt.has_opening:
+            self._hunt.advance()
+        return self._goal.is_reached
 
     def _beyond_spanning(self, ladder: Ladder) -> Ladder:
         """Rows span bags only at order 1. The other relaxations are planned once that is due."""

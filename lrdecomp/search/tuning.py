@@ -14,6 +14,8 @@ class _Boxes:
     """No one range counts as having shrunk further than this."""
     linear_pieces: int = 20
     """A first relaxation that costs more than so many linear pieces waits for its turn."""
+    many_variables: int = 200
+    """From so many on, choosing a lifting and a tree takes longer than finding a point."""
     planning: float = 5e-3
     """For each variable, the work of choosing a lifting and a tree that hold every row."""
     small_block: int = 20

@@ -104,7 +104,8 @@ class Wishes:
 
     def may_span(self, source: object) -> bool:
         """Whether rows may span bags. An IR keeps such rows for order 1 too, as in ``relax``."""
-        is_first = self.relaxation == "chordal" and self.order in (1, None if self.is_exported else 1)
+        order = self.order or (1 if self.is_exported else None)
+        is_first = (self.relaxation, order) == ("chordal", 1)
         is_open = (self.relaxation, self.order) == ("auto", None)
         is_wanted = is_open or (is_first and isinstance(source, CliqueTreeIR))
         return is_wanted and any(backend.spans_bags for backend in self.backends)
@@ -172,6 +173,11 @@ class Wishes:
             return False
         is_sum = ir.is_polynomial and ir.is_discrete and len(ir.lifted.objective) > 1
         return not (is_sum and self.begins_with_joint(ir))  # long products share no states
+
+    def hunts_first(self, ir: LazyIR) -> bool:
+        """Whether a point is sought before a lifting and a tree are chosen, which takes long."""
+        is_large = len(ir.variables) >= BOXES.many_variables and ir.form is not None
+        return is_large and ir.is_constrained and not (ir.subject.domains or self.must_run(ir))
 
     def takes_cells(self, ir: LazyIR) -> bool:
         if self.relaxation != CELLS:

@@ -27,7 +27,7 @@ _RULES = (
 """From least lifting to most. Terms up to degree 4 always stay: lifting them is cheaper, but it
 gives much weaker bounds."""
 
-_WHOLE_ROWS = LiftingRule(degree=4, span=40)
+WHOLE_ROWS = LiftingRule(degree=4, span=40)
 """Tried under constraints. A longer row would make a bag that is too wide even for order 1."""
 
 _LIFTING_GAIN, _SLIGHT_WORK = 16, 10**6
@@ -59,7 +59,7 @@ def cheapest_lifting(problem: Problem) -> LiftedProblem:
         return lift(problem)
     distinct: list[LiftedProblem] = []
     for lifted in liftings(
-        problem, [*_RULES, *[_WHOLE_ROWS] * (is_formula and bool(problem.constraints))]
+        problem, [*_RULES, *[WHOLE_ROWS] * (is_formula and bool(problem.constraints))]
     ):
         if not lifted.is_bounded:
             return lift(problem)

@@ -30,7 +30,7 @@ from lrdecomp.proofs.frozen.chain.chain import Chain
 from lrdecomp.proofs.frozen.chain.from_ir import chain_of_lifted, is_table, objective_definitions
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of, is_chain
 from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
-from lrdecomp.selection.choices import cheapest_lifting, stage_tree
+from lrdecomp.selection.choices import WHOLE_ROWS, cheapest_lifting, stage_tree
 from lrdecomp.selection.joint import JointForm, joint_of
 from lrdecomp.selection.spanning import spanning_ir, within_bags
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables
@@ -77,14 +77,15 @@ class LazyIR(CliqueTreeIR):
             return source
         if isinstance(source, LazyIR) and source._source is not None:
             source = source._source
-        if isinstance(source, CliqueTreeIR) and source.lifted.rows_span and is_auto > may_span:
+        may_span = may_span or not is_auto
+        if isinstance(source, CliqueTreeIR) and source.lifted.rows_span and not may_span:
             source = build_irs(within_bags(source.lifted), "auto", ["chordal"])["chordal"]
         ir = object.__new__(LazyIR)
         vars(ir).update(
             _source=source,
             _ordering=list(ordering) if isinstance(ordering, Iterator) else ordering,
             _costed=costed,
-            _may_span=may_span or not is_auto,
+            _may_span=may_span,
             _is_open=is_open and is_auto and isinstance(source, Problem),
         )
         if isinstance(source, CliqueTreeIR):
@@ -101,6 +102,13 @@ class LazyIR(CliqueTreeIR):
         if self._may_span and isinstance(self._source, Problem):
             return spanning_ir(self._source, self._ordering)
         return None
+
+    @property
+    def plainly_lifted(self) -> LiftedProblem:
+        """With no rules compared, and no relaxation sized."""
+        if isinstance(self._source, Problem) and not self._spanning:
+            return lift(self._source, WHOLE_ROWS)
+        return self.lifted
 
     def within_bags(self) -> LazyIR:
         """The same problem with no row that spans, as higher orders need it."""

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-from collections import defaultdict
 
-from lrdecomp.decomposition import CliqueTree, Graph, Ordering, decompose
+from lrdecomp.decomposition import Ordering, decompose
 from lrdecomp.decomposition.graphs.graph import Vertex
 from lrdecomp.decomposition.merging import merge_cliques
 from lrdecomp.decomposition.orderings.registry import Request
@@ -44,7 +43,7 @@ def spanning_ir(problem: Problem, ordering: Ordering = "auto") -> CliqueTreeIR |
         if whole.definitions:
             return None
         lifted = dataclasses.replace(whole, rows_span=True)
-        tree = product_tree(lifted.graph)
+        tree = decompose(lifted.graph)
         if tree.width >= _WIDEST_BAG or not _needs_bag(whole, _GAIN * (tree.width + 1)):
             return None
         if is_auto:
@@ -52,22 +51,6 @@ def spanning_ir(problem: Problem, ordering: Ordering = "auto") -> CliqueTreeIR |
         with contextlib.suppress(CheckError, InputError):
             return CliqueTreeIR(lifted, decompose(lifted.graph, ordering))
     return None
-
-
-def product_tree(graph: Graph) -> CliqueTree:
-    """Variables with the same neighbours, such as the two parts of a complex number, mislead a
-    greedy ordering. So it is also run with each such group as one vertex."""
-    groups = defaultdict[object, list[Vertex]](list)
-    for number, (vertex, neighbours) in enumerate(zip(graph.vertices, graph.adjacency, strict=True)):
-        groups[neighbours or number].append(vertex)
-    trees = [decompose(graph)]
-    if len(groups) < len(graph.vertices):
-        members = {group[0]: group for group in groups.values()}
-        edges = [edge for edge in graph.edges() if members.keys() >= set(edge)]
-        small = decompose(Graph.from_cliques(members, edges))
-        bags = [[vertex for first in bag for vertex in members[first]] for bag in small.bags]
-        trees.append(CliqueTree.from_bags(graph, bags, small.parents, small.ordering))
-    return min(trees, key=lambda tree: sum(_moments(bag) ** 3 for bag in tree.bags))
 
 
 def within_bags(lifted: LiftedProblem) -> LiftedProblem:
@@ -102,10 +85,9 @@ def _needs_bag(whole: LiftedProblem, size: float) -> bool:
 
 
 def _is_cheaper_merged(parent: frozenset[Vertex], child: frozenset[Vertex]) -> bool:
-    """A solver factors the moments of each bag together with the rows that tie it to others."""
-    links = _moments(parent & child)
-    apart = _moments(parent) ** 3 + (_moments(child) + links) ** 3
-    return links > 1 and _moments(parent | child) ** 3 <= apart
+    """A solver holds a dense matrix for the moments of each bag, and for those that two share."""
+    apart = sum(_moments(bag) ** 2 for bag in (parent, child, parent & child))
+    return bool(parent & child) and _moments(parent | child) ** 2 <= apart
 
 
 def _moments(bag: frozenset[Vertex]) -> int:

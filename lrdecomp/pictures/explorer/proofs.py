@@ -21,9 +21,9 @@ _MOST_CHARACTERS = 250_000
 def proofs_content(result: Result) -> dict[str, Any] | None:
     """The parts by the number of their measure, as rows of a name and a polynomial.
 
-    None unless moments were solved: nothing is solved for a page.
+    None unless moments were solved, with no row that spans bags: nothing is solved for a page.
     """
-    if (relaxed := result.workings.relaxed) is None:
+    if (relaxed := result.workings.relaxed) is None or relaxed.dual.program.spanning:
         return None
     sos, parts, work, characters = result.sos(_DIGITS), {}, 0.0, 0
     for number, measure in enumerate(result.workings.trace.measures):

@@ -1,0 +1,148 @@
+import base64
+import json
+
+import numpy as np
+import pytest
+
+import lrdecomp as lr
+from lrdecomp.certificates.bound import certify
+from lrdecomp.errors import CheckError
+from lrdecomp.lifting.encoding import pack
+from lrdecomp.points.exact_point import ExactPoint
+from lrdecomp.relaxation.backend import Settings, get_backend
+from lrdecomp.relaxation.monomials import evaluate
+from lrdecomp.selection.spanning import within_bags
+
+N = 14
+
+
+def star(n=N, demand=1.0):
+    """Each line carries the product of its ends, and all of them together must meet a demand."""
+    box = {"hub": (0.5, 2)} | {f"{v}{i}": (-3, 3) for v in "xp" for i in range(n)}
+    rows = [f"p{i} == hub*x{i}" for i in range(n)]
+    rows += [f"p{i}^2 + p{i + 1}^2 <= 4" for i in range(n - 1)]
+    rows.append(" + ".join(f"p{i}" for i in range(n)) + f" >= {demand * n}")
+    return lr.Problem(" + ".join(f"x{i}^2" for i in range(n)) + " + hub^2", box, constraints=rows)
+
+
+def random_rows(seed):
+    """Long quadratic rows on a path of products, and a point that meets them exactly."""
+    random = np.random.default_rng(seed)
+    x = random.integers(-8, 9, N) / 8
+    box = {
+        f"x{i}": (v - random.integers(1, 9) / 7, v + random.integers(1, 9) / 3)
+        for i, v in enumerate(x)
+    }
+    box["x5"] = (x[5], x[5])
+    pairs = [(i, j) for i in range(N) for j in (i, i + 1) if j < N]
+
+    def quadratic():
+        cs, ds = random.integers(-4, 5, len(pairs)), random.integers(1, 5, N)
+        terms = [f"({c})*x{i}*x{j}" for c, (i, j) in zip(cs, pairs, strict=True)]
+        value = ds @ x + sum(c * x[i] * x[j] for c, (i, j) in zip(cs, pairs, strict=True))
+        return " + ".join(terms + [f"{d}*x{i}" for i, d in enumerate(ds)]), float(value)
+
+    rows = ["{} {sign} {}".format(*quadratic(), sign=sign) for sign in ("==", ">=", "<=")]
+    objective, value = quadratic()
+    sense = "max" if seed % 2 else "min"
+    return lr.Problem(objective, box, constraints=rows, sense=sense), x, value
+
+
+def bound(program, backend="clarabel"):
+    return float(certify(program, get_backend(backend).solve(program, Settings())).value)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    return lr.solve(star())
+
+
+def test_the_tree_follows_the_products_alone():
+    ir = lr.build_ir(star())
+    assert ir.width <= 2 < N - 1 <= lr.build_ir(within_bags(ir.lifted)).width
+    assert [*map(len, ir.spanning)] == [N, N]
+
+
+def test_a_network_closes_at_its_known_minimum(solved):
+    # All lines carry 1, so the cost is N/hub² + hub².
+    assert (solved.status, solved.steps[0].backend) == ("optimal", "clarabel")
+    assert solved.lower_bound <= 2 * N**0.5 == pytest.approx(solved.value)
+    lr.verify(star(), solved.certificate())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_order_one_is_the_dense_relaxation_and_its_proof_holds(seed):
+    problem, _, value = random_rows(seed)
+    ir = lr.build_ir(problem)
+    sparse = lr.relax(ir, "chordal", plain="products")
+    assert len(sparse.spanning) == 3
+    dense = bound(lr.relax(ir, "dense", plain="products"), "native")
+    assert bound(sparse) == pytest.approx(dense, rel=1e-5)
+    result = lr.solve(ir, relaxation="chordal", order=1)
+    assert (result.upper_bound >= value) if seed % 2 else (result.lower_bound <= value)
+    lr.verify(ir, result.certificate())
+
+
+@pytest.mark.parametrize("order", [1, 5])
+def test_the_rows_hold_at_the_moments_of_a_feasible_point(order):
+    problem, x, _ = random_rows(7)
+    ir = lr.build_ir(problem)
+    program = lr.relax(ir, "chordal", order, ordering=ir.tree)
+    spans, y = ir.lifted.ranges, np.zeros(len(program.objective))
+    for family in program.families:
+        for node, columns in zip(family.nodes, family.columns, strict=True):
+            names = program.plan.nodes[node].variables
+            u = [2 * (x[int(v[1:])] - spans[v].lower) / spans[v].width - 1 for v in names]
+            y[columns] = evaluate(family.monomials, np.array(u, float), family.chebyshev)
+    assert (len(program.spanning), program.one_sided) == (3, 2)
+    assert np.abs(program.equalities @ y).max() < 1e-12  # all three are active there
+
+
+def test_exact_residuals_do_not_depend_on_the_tree():
+    ir, x = lr.build_ir(star()), np.random.default_rng(0).uniform(0.5, 2, 2 * N + 1)
+    quick, usual = (ExactPoint(own, x) for own in (ir.lifted, within_bags(ir.lifted)))
+    assert (quick.residuals, quick.scales) == (usual.residuals, usual.scales)
+
+
+@pytest.mark.parametrize("factor", [-1.0, 0.0, 1.5])
+def test_changed_weights_are_rejected(solved, factor, tmp_path):
+    solved.certificate().save(path := tmp_path / "proof.json")
+    content = json.loads(path.read_text())
+    steps = [s for s in content["proof"]["steps"] if s["kind"] == "spanning-identity"]
+    assert steps
+    for step in steps:
+        step["weights"] = pack([factor * np.frombuffer(base64.b64decode(step["weights"]))])
+    path.write_text(json.dumps(content))
+    with pytest.raises(CheckError, match="weight is negative" if factor < 0 else None):
+        lr.verify(star(), path)
+
+
+def test_a_demand_beyond_the_limits_is_refuted():
+    ir = lr.build_ir(star(demand=1.5))
+    result = lr.solve(ir, relaxation="chordal", order=1)
+    assert result.status == "infeasible"
+    assert result.certificate().content["proof"]["steps"][0]["kind"] == "spanning-contradiction"
+    lr.verify(ir, result.certificate())
+
+
+def test_a_saved_ir_has_version_4_and_its_tree_is_checked():
+    ir = lr.build_ir(star())
+    content = json.loads(ir.to_json())
+    assert content["version"] == 4
+    assert lr.CliqueTreeIR.from_dict(content) == ir
+    with pytest.raises(CheckError):
+        lr.CliqueTreeIR.from_dict(content | {"rows_span": False})
+    content["equalities"][0][0][1] = {"hub": 3}
+    with pytest.raises(lr.InputError, match="no degree above 2"):
+        lr.CliqueTreeIR.from_dict(content)
+
+
+def test_other_backends_get_the_program_or_a_tree_that_they_can_take():
+    ir = lr.build_ir(star())
+    program = lr.relax(ir, "chordal")
+    assert bound(program, "cvxpy") == pytest.approx(bound(program), rel=1e-5)
+    with pytest.raises(lr.InputError, match="span bags"):
+        bound(program, "native")
+    assert not lr.relax(ir).spanning
+    assert lr.forecast(ir, backend="native").rung.plan.inequalities == ()
+    assert lr.forecast(star(), ordering=ir.tree).rung.plan.ir.tree.bags == ir.tree.bags

@@ -14,6 +14,7 @@ from benchmarks import (
     memory,
     models,
     native_rate,
+    networks,
     paper,
     peers,
     questions,
@@ -32,6 +33,7 @@ SECTIONS = {
     "forms": forms.same_search,
     "discrete": discrete.discrete_problems,
     "constrained": constrained.beside_scip,
+    "networks": networks.networks,
     "growth": growth.growth,
     "release": release.against_release,
     "memory": memory.predicted_memory,
@@ -50,6 +52,8 @@ if __name__ == "__main__":
     )
     parser.add_argument("--discrete", type=Path, metavar="FOLDER", help="the same for 'discrete'")
     parser.add_argument("--functions", type=Path, metavar="FOLDER", help="and for 'functions'")
+    parser.add_argument("--networks", type=Path, metavar="FOLDER", help="and for 'networks'")
+    parser.add_argument("--tol", type=float, default=1e-4, help="the gap to reach in 'networks'")
     parser.add_argument(
         "--problems", type=Path, nargs="+", metavar="FOLDER", help="for 'constrained', 'release'"
     )
@@ -67,6 +71,13 @@ if __name__ == "__main__":
         folder=options.functions,
         pattern=options.pattern,
         seconds=options.time_limit,
+    )
+    SECTIONS["networks"] = partial(
+        SECTIONS["networks"],
+        folder=options.networks,
+        pattern=options.pattern,
+        seconds=options.time_limit,
+        tol=options.tol,
     )
     SECTIONS["discrete"] = partial(
         SECTIONS["discrete"], folder=options.discrete, pattern=options.pattern

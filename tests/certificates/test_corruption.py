@@ -13,6 +13,7 @@ from lrdecomp.proofs.lifted.steps import RULES
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 NAMES = ["problem", "train", "budget", "pieces", "infeasible", "refuted", "square", "rows"]
+NAMES += ["network", "overload"]
 
 
 def sample(name):
@@ -77,6 +78,14 @@ STEPS = [
     ("problem", "identity", put("kind", "contradiction"), "no contradiction"),
     ("infeasible", "contradiction", scale("numbers", 0), "no contradiction"),
     ("infeasible", "contradiction", put("kind", "identity"), "not prove infeasibility"),
+    ("network", "spanning-identity", scale("weights", -1), "weight is negative"),
+    ("network", "spanning-identity", scale("weights", 0), "proves only"),
+    ("network", "spanning-identity", scale("weights", 1.5), "proves only"),
+    ("network", "spanning-identity", scale("numbers", 1.01), "proves only"),
+    ("network", "spanning-identity", put("rows", lambda r: [r[1], r[0], *r[2:]]), "proves only"),
+    ("network", "spanning-identity", put("row_scales", lambda s: [s[0] - 1, *s[1:]]), "proves"),
+    ("network", "spanning-identity", put("kind", "spanning-contradiction"), "no contradiction"),
+    ("overload", "spanning-contradiction", scale("weights", 0), "no contradiction"),
     ("rows", "linear", scale("weights", 0.5), "is not proved"),
     ("rows", "linear", scale("weights", -1), "negative weight"),
     ("refuted", "empty", put("fact", 0), "may hold"),
@@ -136,6 +145,10 @@ def tighten_constraint(proof):
     proof["inequalities"][0].append([-0.5, {}])
 
 
+def tighten_a_row_that_spans(proof):
+    proof["inequalities"][-1].append([-0.5, {}])
+
+
 def turn_inequality_into_equality(proof):
     proof["equalities"], proof["inequalities"] = proof["inequalities"], []
 
@@ -164,6 +177,8 @@ def drop_form(proof):
         ("problem", alter_definition, "do not add up"),
         ("problem", hide_behind_the_prime, "do not add up"),
         ("problem", use_a_term_twice, "do not add up"),
+        ("network", use_a_term_twice, "do not add up"),
+        ("network", tighten_a_row_that_spans, "not such a constraint"),
         ("problem", cut_the_tree, "proves only"),
         ("budget", understate_the_product, "is not proved"),
         ("budget", tighten_constraint, "not such a constraint"),

@@ -34,6 +34,7 @@ ATTAINED = {
     "integers-certificate-v2.json.gz": -25,
     "knapsack-certificate-v2.json.gz": 19,
     "mixed-certificate-v2.json.gz": 2623.866704,
+    "network-certificate-v2.json.gz": 7.4833148,
     "open-certificate-v2.json.gz": -0.476455586,
     "pairs-certificate-v2.json.gz": -2061.025316,
     "pieces-certificate-v2.json.gz": -1.1499999999,

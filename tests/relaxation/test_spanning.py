@@ -1,5 +1,5 @@
-import base64
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,7 +7,6 @@ import pytest
 import lrdecomp as lr
 from lrdecomp.certificates.bound import certify
 from lrdecomp.errors import CheckError
-from lrdecomp.lifting.encoding import pack
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.relaxation.backend import Settings, get_backend
 from lrdecomp.relaxation.monomials import evaluate
@@ -52,19 +51,14 @@ def bound(program, backend="clarabel"):
     return float(certify(program, get_backend(backend).solve(program, Settings())).value)
 
 
-@pytest.fixture(scope="module")
-def solved():
-    return lr.solve(star())
-
-
 def test_the_tree_follows_the_products_alone():
     ir = lr.build_ir(star())
     assert ir.width <= 2 < N - 1 <= lr.build_ir(within_bags(ir.lifted)).width
     assert [*map(len, ir.spanning)] == [N, N]
 
 
-def test_a_network_closes_at_its_known_minimum(solved):
-    # All lines carry 1, so the cost is N/hub² + hub².
+def test_a_network_closes_at_its_known_minimum():
+    solved = lr.solve(star())  # all lines carry 1, so the cost is N/hub² + hub²
     assert (solved.status, solved.steps[0].backend) == ("optimal", "clarabel")
     assert solved.lower_bound <= 2 * N**0.5 == pytest.approx(solved.value)
     lr.verify(star(), solved.certificate())
@@ -104,25 +98,17 @@ def test_exact_residuals_do_not_depend_on_the_tree():
     assert (quick.residuals, quick.scales) == (usual.residuals, usual.scales)
 
 
-@pytest.mark.parametrize("factor", [-1.0, 0.0, 1.5])
-def test_changed_weights_are_rejected(solved, factor, tmp_path):
-    solved.certificate().save(path := tmp_path / "proof.json")
-    content = json.loads(path.read_text())
-    steps = [s for s in content["proof"]["steps"] if s["kind"] == "spanning-identity"]
-    assert steps
-    for step in steps:
-        step["weights"] = pack([factor * np.frombuffer(base64.b64decode(step["weights"]))])
-    path.write_text(json.dumps(content))
-    with pytest.raises(CheckError, match="weight is negative" if factor < 0 else None):
-        lr.verify(star(), path)
-
-
 def test_a_demand_beyond_the_limits_is_refuted():
     ir = lr.build_ir(star(demand=1.5))
     result = lr.solve(ir, relaxation="chordal", order=1)
     assert result.status == "infeasible"
     assert result.certificate().content["proof"]["steps"][0]["kind"] == "spanning-contradiction"
     lr.verify(ir, result.certificate())
+
+
+def test_the_sample_of_version_4_opens():
+    result = lr.solve(lr.load(Path(__file__).parents[1] / "samples" / "spanning-ir-v4.json"))
+    assert (result.status, result.value) == ("optimal", pytest.approx(2 * N**0.5))
 
 
 def test_a_saved_ir_has_version_4_and_its_tree_is_checked():

@@ -91,6 +91,18 @@ class ExactPoint:
         return [_scale(p, self._values, self._variable_scales) for p in constraints]
 
     @cached_property
+    def is_settled(self) -> list[bool]:
+        """For each constraint, whether it fails by no more than one rounding of x explains."""
+        pairs = zip(self._misses, self.scales, strict=True)
+        return [not miss or miss <= ROUNDING * scale for miss, scale in pairs]
+
+    @cached_property
+    def beyond_rounding(self) -> Fraction:
+        """The largest violation of the others."""
+        pairs = zip(self._misses, self.is_settled, strict=True)
+        return max((miss for miss, is_settled in pairs if not is_settled), default=_ZERO)
+
+    @cached_property
     def distance(self) -> float:
         """The largest violation over its scale: about how far x is, relatively, from feasible."""
         if not self.violation:
@@ -132,7 +144,7 @@ class ExactPoint:
             constant = self.lifted.inequalities[inequality].constant_term
             if constant and miss > _CONSTANT_SHARE * abs(constant):
                 return False
-        return miss <= max(ROUNDING * scale, min(_TOLERANCE * scale, _MAX_VIOLATION))
+        return self.is_settled[number] or miss <= min(_TOLERANCE * scale, _MAX_VIOLATION)
 
     def _is_in_range(self, name: str) -> bool:
         """A range can be narrower than its definition implies, and then it is a constraint too."""

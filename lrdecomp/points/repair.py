@@ -39,6 +39,8 @@ _SAME_SLOPES = 1e-10
 """Over a shorter move, in the model's units, the Jacobian is kept."""
 _MANY_VARIABLES = 100
 """From so many on, a pass over the model for each row would take most of a repair."""
+_MANY_TERMS = 5000
+"""With more, a step is too dear to be spent on the last bits of a point that is feasible."""
 _DAMPING = 1e-10
 """Rows count as dependent where their singular values are smaller."""
 _FACTOR_COST = 4
@@ -73,14 +75,11 @@ def _newton(point: ExactPoint, model: FloatModel) -> ExactPoint | None:
     model.effort.evaluate_exactly(model.term_count)
     best = point if point.is_feasible else None
     active, margin, stride = set(range(equalities)), ROUNDING, 1
-    slopes = Slopes(model, point.x)
+    slopes, is_dear = Slopes(model, point.x), model.term_count > _MANY_TERMS
     for _ in range(_MAX_STEPS):
         if not point.violation or margin > _MAX_MARGIN:
             break
-        shortfalls = [
-            (margin * scale if j >= equalities else 0) - residual
-            for j, (scale, residual) in enumerate(zip(point.scales, point.residuals, strict=True))
-        ]
+        shortfalls = _shortfalls(point, margin)
         active |= {j for j, shortfall in enumerate(shortfalls) if shortfall > 0}
         slopes = slopes if slopes.holds_at(point.x) else Slopes(model, point.x)
         step = slopes.step(point.x, {j: shortfalls[j] for j in sorted(active)})
@@ -91,15 +90,25 @@ def _newton(point: ExactPoint, model: FloatModel) -> ExactPoint | None:
         before, point = point, ExactPoint(lifted, x)
         if point.is_feasible and (best is None or _defects(point) < _defects(best)):
             best = point
-        if point.is_feasible and point.is_inside and point.distance <= ROUNDING:
+        if point.is_feasible and point.is_inside and (is_dear or point.distance <= ROUNDING):
             break
+        was, left = before.beyond_rounding, point.beyond_rounding
         if before.distance < _CLOSE:
             margin, stride = margin * _MARGIN_GROWTH, 1
-        elif point.violation > before.violation * Fraction(9, 10) and len(active) == equalities:
+        elif left > was * Fraction(9, 10) and len(active) == equalities:
             break
-        elif before.violation < 5 * point.violation < 2 * before.violation:
+        elif was < 5 * left < 2 * was:
             stride = 2  # at a root of multiplicity m, a step leaves (1 − 1/m)^m: 1/4 to 1/e
     return best
+
+
+def _shortfalls(point: ExactPoint, margin: Fraction) -> list[Fraction]:
+    """What each constraint should gain. While others fail, an equality that is met to rounding is
+    held as it is: moving it would disturb the rows whose terms are far smaller."""
+    equalities, holds = len(point.lifted.equalities), point.beyond_rounding or not point.is_inside
+    rows = [*zip(point.scales, point.residuals, point.is_settled, strict=True)]
+    gains = [Fraction(0) if holds and is_settled else -h for _, h, is_settled in rows[:equalities]]
+    return gains + [margin * scale - g for scale, g, _ in rows[equalities:]]
 
 
 def _is_confirmed(point: ExactPoint, model: FloatModel) -> bool:
@@ -147,9 +156,8 @@ class Slopes:
         """The shortest move that changes these constraints by these amounts, within the box."""
         matrix, units = self._matrix([*changes])
         # No move is longer than the box, which also keeps the quotient within a double.
-        wanted = [
-            max(-2, min(c / unit, 2)) for c, unit in zip(changes.values(), units, strict=True)
-        ]
+        pairs, most = zip(changes.values(), units, strict=True), Fraction(2)
+        wanted = [max(-most, min(change / unit, most)) for change, unit in pairs]
         size = max(map(abs, wanted)) or 1
         right = np.array([float(change / size) for change in wanted])
         lower, upper = self.model.box

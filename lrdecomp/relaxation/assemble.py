@@ -129,6 +129,9 @@ class _Assembler:
                 ends[places, self.link_flags[edge]].append((number, edge))
         units = np.eye(index.exponents.shape[1], dtype=np.int64)
         for (places, shared), pairs in ends.items():
+            if min(places, default=0) >= 0 and not any((*flags, *shared)):
+                self._link_monomials(np.array(pairs), units[list(places)], index)
+                continue
             images = [
                 Stack(units[[place]], np.ones((len(pairs), 1)))
                 if place >= 0
@@ -138,6 +141,16 @@ class _Assembler:
                 for j, place in enumerate(places)
             ]
             self._link_powers(np.array(pairs), images, shared, index, flags)
+
+    def _link_monomials(self, pairs: Integers, units: Integers, index: MonomialIndex) -> None:
+        """``_link_powers`` for all rows at once, where each image is a variable in plain powers."""
+        nodes, edges = pairs.T
+        alphas = monomials([len(units)], (2 * self.order,))[1:]
+        rows = (self.link_offsets[edges, None] + np.arange(len(alphas))).ravel()
+        columns = (self.column_offsets[nodes, None] + index(alphas @ units)).ravel()
+        np.add.at(self.row_errors, rows, np.tile(2 * EPSILON * alphas.sum(axis=1), len(pairs)))
+        signs = np.repeat(np.where(nodes == edges, 1.0, -1.0), len(alphas))
+        self.entries.append((signs, rows, columns))
 
     def _link_powers(
         self,

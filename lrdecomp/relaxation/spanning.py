@@ -11,8 +11,8 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.exact.bases import AffineMap
+from lrdecomp.exact.homes import Homes
 from lrdecomp.exact.sparse import Monomial, Polynomial
-from lrdecomp.proofs.lifted.spanning import Homes
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.program import Family
 

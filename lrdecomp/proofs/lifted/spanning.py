@@ -10,35 +10,17 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from lrdecomp.documents import items
-from lrdecomp.errors import CheckError, brief
+from lrdecomp.errors import CheckError
+from lrdecomp.exact.homes import Homes
 from lrdecomp.exact.metering import TERM, charge
 from lrdecomp.exact.notation import Packed
 from lrdecomp.exact.sparse import Monomial, Polynomial
 from lrdecomp.proofs.lifted.identity import Expanded, expand_step, read_power
 from lrdecomp.proofs.lifted.piece import Piece, pick
-
-
-class Homes:
-    """For some variables, the first node that holds them all. A constant needs no node."""
-
-    def __init__(self, nodes: Iterable[Sequence[str]]) -> None:
-        self._holders: dict[str, set[int]] = {}
-        for number, variables in enumerate(nodes):
-            for name in variables:
-                self._holders.setdefault(name, set()).add(number)
-
-    def of(self, monomial: Monomial) -> int:
-        if not (holders := [self._holders[v] for v, _ in monomial if v in self._holders]):
-            return 0
-        charge(sum(map(len, holders)))
-        if not (common := set.intersection(*holders)):
-            raise CheckError(f"no node holds {brief([name for name, _ in monomial])}")
-        return min(common)
 
 
 def identity(piece: Piece, step: dict[str, Any]) -> None:

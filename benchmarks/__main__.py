@@ -14,6 +14,7 @@ from benchmarks import (
     memory,
     models,
     native_rate,
+    networks,
     paper,
     peers,
     questions,
@@ -34,6 +35,7 @@ SECTIONS = {
     "discrete": discrete.discrete_problems,
     "constrained": constrained.beside_scip,
     "sparsities": sparsities.sparsities,
+    "networks": networks.networks,
     "growth": growth.growth,
     "release": release.against_release,
     "memory": memory.predicted_memory,
@@ -52,6 +54,8 @@ if __name__ == "__main__":
     )
     parser.add_argument("--discrete", type=Path, metavar="FOLDER", help="the same for 'discrete'")
     parser.add_argument("--functions", type=Path, metavar="FOLDER", help="and for 'functions'")
+    parser.add_argument("--networks", type=Path, metavar="FOLDER", help="and for 'networks'")
+    parser.add_argument("--tol", type=float, default=1e-4, help="the gap to reach in 'networks'")
     parser.add_argument(
         "--problems", type=Path, nargs="+", metavar="FOLDER", help="for 'constrained', 'release'"
     )
@@ -69,6 +73,13 @@ if __name__ == "__main__":
         folder=options.functions,
         pattern=options.pattern,
         seconds=options.time_limit,
+    )
+    SECTIONS["networks"] = partial(
+        SECTIONS["networks"],
+        folder=options.networks,
+        pattern=options.pattern,
+        seconds=options.time_limit,
+        tol=options.tol,
     )
     SECTIONS["discrete"] = partial(
         SECTIONS["discrete"], folder=options.discrete, pattern=options.pattern

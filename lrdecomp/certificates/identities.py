@@ -31,6 +31,8 @@ class Identity(NamedTuple):
     exponent: int
     scales: list[int]
     numbers: str
+    spanning: dict[str, Any] | None = None
+    """The further keys, where rows span bags."""
 
 
 def encode_identity(dual: DualBound, facts: Sequence[Fact]) -> Identity:
@@ -41,7 +43,20 @@ def encode_identity(dual: DualBound, facts: Sequence[Fact]) -> Identity:
     scales = []
     if any(node.equalities or node.inequalities for node in plan.nodes):
         scales = [e for node in scale(plan, program.cost.order)[0] for e in node.exponents]
-    return Identity(sys.intern(json.dumps(layout)), program.exponent, scales, numbers)
+    spanning = None
+    if program.spanning:
+        numbered = _numbered(program, facts)
+        used = [numbered[h, True] for h in plan.equalities]
+        used += [numbered[g, False] for g in plan.inequalities]
+        weights = pack([dual.multipliers[program.row_offsets[-1] :]])
+        spanning = {"rows": used, "row_scales": [*program.spanning], "weights": weights}
+    return Identity(sys.intern(json.dumps(layout)), program.exponent, scales, numbers, spanning)
+
+
+def _numbered(program: ConicProgram, facts: Sequence[Fact]) -> dict[object, Any]:
+    """The number of each fact, by its polynomial in the program and whether it is an equality."""
+    constants = constants_of(program.plan.ir.lifted.ranges)
+    return {(f.polynomial.substitute(constants), f.is_equality): i for i, f in enumerate(facts)}
 
 
 def _patterns(dual: DualBound) -> Patterns:
@@ -49,7 +64,7 @@ def _patterns(dual: DualBound) -> Patterns:
     lists = {
         size: monomials([size], (2 * order,))[1:] for size in set(map(len, program.link_chebyshev))
     }
-    numbers = [[rows] for rows in np.split(dual.multipliers, program.row_offsets[1:-1])]
+    numbers = [[rows] for rows in np.split(dual.multipliers, program.row_offsets[1:])[:-1]]
     found = Patterns([], [], [lists[len(flags)] for flags in program.link_chebyshev], numbers)
     for family, blocks in zip(program.families, dual.factors, strict=True):
         shape = Shape.of(program.plan.nodes[family.nodes[0]].profile, order)
@@ -90,10 +105,7 @@ def _layout(program: ConicProgram, facts: Sequence[Fact], listed: Patterns) -> d
         terms[term].append(number)
     numbered: dict[object, Any] = {}
     if any(node.equalities or node.inequalities for node in plan.nodes):
-        constants = constants_of(lifted.ranges)
-        numbered = {
-            (f.polynomial.substitute(constants), f.is_equality): i for i, f in enumerate(facts)
-        }
+        numbered = _numbered(program, facts)
         for name, (vanishing, gaps) in domain_facts(lifted).items():
             for run in (vanishing, *gaps):
                 numbered[run.polynomial, run is vanishing] = [name, run.first, run.last]

@@ -54,6 +54,8 @@ class LiftedProblem(LiftedStatement):
     """The ranges that a proof starts with, since those of the problem's ``enclosed`` give them."""
     elimination: tuple[str, ...] = field(default=(), compare=False)
     """If its long sums follow a tree, the order of all the variables that keeps that narrow."""
+    rows_span: bool = False
+    """Whether a constraint may span bags, so that only its products need one."""
 
     def __post_init__(self) -> None:
         if self.sense not in SENSES:
@@ -72,6 +74,10 @@ class LiftedProblem(LiftedStatement):
             raise InputError(f"domain of {brief(name)}: it is not an original variable")
         polynomials = (*self.objective, *self.equalities, *self.inequalities)
         check_parts(self.box, self.definitions, polynomials, self.domains)
+        if self.rows_span and (self.definitions or self.domains):
+            raise InputError("rows_span: it allows neither definitions nor domains")
+        if self.rows_span and any(p.degree > 2 for p in polynomials):
+            raise InputError("rows_span: it allows no degree above 2")
 
     @cached_property
     def stages(self) -> Stages:
@@ -105,7 +111,13 @@ class LiftedProblem(LiftedStatement):
     def scopes(self) -> Iterator[tuple[str, ...]]:
         """The sets of variables that must each share a bag."""
         yield from (definition.scope for definition in self.definitions)
-        yield from (p.variables for p in (*self.objective, *self.equalities, *self.inequalities))
+        yield from (term.variables for term in self.objective)
+        rows = (*self.equalities, *self.inequalities)
+        if self.rows_span:
+            products = {m: None for row in rows for m in row.numerators if len(m) > 1}
+            yield from (tuple(name for name, _ in product) for product in products)
+        else:
+            yield from (row.variables for row in rows)
 
     @cached_property
     def graph(self) -> Graph:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -37,6 +37,13 @@ _NUDGES = (1e-100, 1e-15, 1e-12)
 """The same, away from where a formula is undefined."""
 _SAME_SLOPES = 1e-10
 """Over a shorter move, in the model's units, the Jacobian is kept."""
+_MANY_VARIABLES = 100
+"""From so many on, a pass over the model for each row would take most of a repair."""
+_MANY_TERMS = 5000
+"""With more, a step is too dear to be spent on the last bits of a point that is feasible."""
+_DAMPING = 1e-10
+"""Rows count as dependent where their singular values are smaller."""
+_FACTOR_COST = 4
 _MAX_FREEZES = 4
 _MAX_REFINEMENTS = 60
 _REFINED_REACH = 2.0**-36
@@ -68,14 +75,11 @@ def _newton(point: ExactPoint, model: FloatModel) -> ExactPoint | None:
     model.effort.evaluate_exactly(model.term_count)
     best = point if point.is_feasible else None
     active, margin, stride = set(range(equalities)), ROUNDING, 1
-    slopes = Slopes(model, point.x)
+    slopes, is_dear = Slopes(model, point.x), model.term_count > _MANY_TERMS
     for _ in range(_MAX_STEPS):
         if not point.violation or margin > _MAX_MARGIN:
             break
-        shortfalls = [
-            (margin * scale if j >= equalities else 0) - residual
-            for j, (scale, residual) in enumerate(zip(point.scales, point.residuals, strict=True))
-        ]
+        shortfalls = _shortfalls(point, margin)
         active |= {j for j, shortfall in enumerate(shortfalls) if shortfall > 0}
         slopes = slopes if slopes.holds_at(point.x) else Slopes(model, point.x)
         step = slopes.step(point.x, {j: shortfalls[j] for j in sorted(active)})
@@ -86,15 +90,25 @@ def _newton(point: ExactPoint, model: FloatModel) -> ExactPoint | None:
         before, point = point, ExactPoint(lifted, x)
         if point.is_feasible and (best is None or _defects(point) < _defects(best)):
             best = point
-        if point.is_feasible and point.is_inside and point.distance <= ROUNDING:
+        if point.is_feasible and point.is_inside and (is_dear or point.distance <= ROUNDING):
             break
+        was, left = before.beyond_rounding, point.beyond_rounding
         if before.distance < _CLOSE:
             margin, stride = margin * _MARGIN_GROWTH, 1
-        elif point.violation > before.violation * Fraction(9, 10) and len(active) == equalities:
+        elif left > was * Fraction(9, 10) and len(active) == equalities:
             break
-        elif before.violation < 5 * point.violation < 2 * before.violation:
+        elif was < 5 * left < 2 * was:
             stride = 2  # at a root of multiplicity m, a step leaves (1 − 1/m)^m: 1/4 to 1/e
     return best
+
+
+def _shortfalls(point: ExactPoint, margin: Fraction) -> list[Fraction]:
+    """What each constraint should gain. While others fail, an equality that is met to rounding is
+    held as it is: moving it would disturb the rows whose terms are far smaller."""
+    equalities, holds = len(point.lifted.equalities), point.beyond_rounding or not point.is_inside
+    rows = [*zip(point.scales, point.residuals, point.is_settled, strict=True)]
+    gains = [Fraction(0) if holds and is_settled else -h for _, h, is_settled in rows[:equalities]]
+    return gains + [margin * scale - g for scale, g, _ in rows[equalities:]]
 
 
 def _is_confirmed(point: ExactPoint, model: FloatModel) -> bool:
@@ -140,12 +154,10 @@ class Slopes:
 
     def step(self, x: Floats, changes: dict[int, Fraction]) -> Floats:
         """The shortest move that changes these constraints by these amounts, within the box."""
-        rows, units = zip(*map(self.row, changes), strict=True)
-        matrix = scipy.sparse.vstack(rows, format="csr")
+        matrix, units = self._matrix([*changes])
         # No move is longer than the box, which also keeps the quotient within a double.
-        wanted = [
-            max(-2, min(c / unit, 2)) for c, unit in zip(changes.values(), units, strict=True)
-        ]
+        pairs, most = zip(changes.values(), units, strict=True), Fraction(2)
+        wanted = [max(-most, min(change / unit, most)) for change, unit in pairs]
         size = max(map(abs, wanted)) or 1
         right = np.array([float(change / size) for change in wanted])
         lower, upper = self.model.box
@@ -153,15 +165,42 @@ class Slopes:
         for _ in range(_MAX_FREEZES):
             columns = matrix @ scipy.sparse.diags_array(free.astype(float))
             checkpoint()
-            move, _, steps, *_ = scipy.sparse.linalg.lsmr(
-                columns, right, atol=1e-14, btol=1e-14, conlim=0, maxiter=20 + 4 * len(x)
-            )
-            self.model.effort.multiply(2 * steps, columns.nnz)
+            move = self._shortest(columns, right)
             blocked = ((x <= lower) & (move < 0)) | ((x >= upper) & (move > 0))
             if not blocked.any():
                 break
             free &= ~blocked
         return move * float(size) * self.model.radius
+
+    def _shortest(self, matrix: scipy.sparse.csr_array, right: Floats) -> Floats:
+        """The solution of least norm. On a large network an iteration would not converge."""
+        (rows, n), effort = matrix.shape, self.model.effort
+        if not self.model.lifted.rows_span:
+            move, _, steps, *_ = scipy.sparse.linalg.lsmr(
+                matrix, right, atol=1e-14, btol=1e-14, conlim=0, maxiter=20 + 4 * n
+            )
+            effort.multiply(2 * steps, matrix.nnz)
+            return move
+        effort.iterate(_FACTOR_COST * matrix.nnz, 0)
+        above, below = (_DAMPING * scipy.sparse.eye_array(size) for size in (n, rows))
+        system = scipy.sparse.block_array([[above, matrix.T], [matrix, -below]], format="csc")
+        return scipy.sparse.linalg.splu(system).solve(np.append(np.zeros(n), right))[:n]
+
+    def _matrix(self, numbers: list[int]) -> tuple[scipy.sparse.csr_array, Sequence[Fraction]]:
+        """Those rows. With no lifted variable they are read off at once, in linear time."""
+        model, table = self.model, self.model.functions
+        if len(model.names) > model.n or model.n < _MANY_VARIABLES:
+            rows, units = zip(*map(self.row, numbers), strict=True)
+            return scipy.sparse.vstack(rows, format="csr"), units
+        places = np.broadcast_to(table.owners, table.variables.shape), table.variables
+        entries = np.nan_to_num(self.state.functions).ravel(), tuple(map(np.ravel, places))
+        whole = scipy.sparse.csr_array(entries, shape=(len(model.units), model.n + 1))
+        matrix = whole[np.array(numbers) + 1][:, :-1]
+        largest = abs(matrix).max(axis=1).toarray().ravel()
+        largest[largest == 0] = 1
+        sizes = zip(numbers, map(Fraction, largest.tolist()), strict=True)
+        scaled = scipy.sparse.diags_array(1 / largest) @ matrix
+        return scaled.tocsr(), [size * model.units[number + 1] for number, size in sizes]
 
     def row(self, number: int) -> tuple[scipy.sparse.csr_array, Fraction]:
         """The gradient with a largest entry of 1, and that entry in the constraint's units."""

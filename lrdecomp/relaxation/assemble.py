@@ -18,6 +18,7 @@ from lrdecomp.relaxation.plan import Plan, link_flags
 from lrdecomp.relaxation.program import Block, ConicProgram, Family
 from lrdecomp.relaxation.scaling import ScaledNode, scale
 from lrdecomp.relaxation.shape import Localizer, Shape
+from lrdecomp.relaxation.spanning import spanning_rows
 from lrdecomp.relaxation.term_program import assemble_terms
 
 EPSILON = 2.0**-52
@@ -63,6 +64,7 @@ class _Assembler:
 
     def run(self) -> ConicProgram:
         families = tuple(self._family(shape, nodes) for shape, nodes in self.members.items())
+        spanning = self._span(families) if self.plan.equalities or self.plan.inequalities else ()
         values, rows, columns = map(np.concatenate, zip(*self.entries, strict=True))
         shape = (len(self.row_errors), len(self.objective))
         return ConicProgram(
@@ -75,7 +77,16 @@ class _Assembler:
             self.exponent,
             scipy.sparse.csr_array((values, (rows, columns)), shape=shape),
             self.row_errors,
+            spanning,
         )
+
+    def _span(self, families: Sequence[Family]) -> tuple[int, ...]:
+        values, rows, columns, exponents = spanning_rows(self.plan, families)
+        self.entries.append((values, rows + len(self.row_errors), columns))
+        # Each entry is rounded once, and the matrix adds up at most all those of a row.
+        errors = EPSILON * np.bincount(rows) * np.bincount(rows, np.abs(values))
+        self.row_errors = np.append(self.row_errors, errors)
+        return exponents
 
     def _family(self, shape: Shape, members: list[int]) -> Family:
         nodes, flags = np.array(members), shape.chebyshev
@@ -119,6 +130,9 @@ class _Assembler:
                 ends[places, self.link_flags[edge]].append((number, edge))
         units = np.eye(index.exponents.shape[1], dtype=np.int64)
         for (places, shared), pairs in ends.items():
+            if min(places, default=0) >= 0 and not any((*flags, *shared)):
+                self._link_monomials(np.array(pairs), units[list(places)], index)
+                continue
             images = [
                 Stack(units[[place]], np.ones((len(pairs), 1)))
                 if place >= 0
@@ -128,6 +142,16 @@ class _Assembler:
                 for j, place in enumerate(places)
             ]
             self._link_powers(np.array(pairs), images, shared, index, flags)
+
+    def _link_monomials(self, pairs: Integers, units: Integers, index: MonomialIndex) -> None:
+        """``_link_powers`` for all rows at once, where each image is a variable in plain powers."""
+        nodes, edges = pairs.T
+        alphas = monomials([len(units)], (2 * self.order,))[1:]
+        rows = (self.link_offsets[edges, None] + np.arange(len(alphas))).ravel()
+        columns = (self.column_offsets[nodes, None] + index(alphas @ units)).ravel()
+        np.add.at(self.row_errors, rows, np.tile(2 * EPSILON * alphas.sum(axis=1), len(pairs)))
+        signs = np.repeat(np.where(nodes == edges, 1.0, -1.0), len(alphas))
+        self.entries.append((signs, rows, columns))
 
     def _link_powers(
         self,

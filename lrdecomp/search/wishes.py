@@ -11,6 +11,7 @@ from lrdecomp.bounds.cells.by_cells import ByCells
 from lrdecomp.bounds.moments.ladder import Ladder
 from lrdecomp.bounds.tables.by_sweep import sweep_order
 from lrdecomp.errors import InputError, brief, unknown_name
+from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import has_functions
 from lrdecomp.proofs.frozen.chain.joint_chain import ratio_of
 from lrdecomp.relaxation.additions import Plain, left_out
@@ -105,6 +106,14 @@ class Wishes:
         """The relaxation whose work an ordering may minimise."""
         return self.relaxation if is_relaxation(self.relaxation) else "chordal", self.order
 
+    def may_span(self, source: object) -> bool:
+        """Whether rows may span bags. An IR keeps such rows for order 1 too, as in ``relax``."""
+        order = self.order or (1 if self.is_exported else None)
+        is_first = (self.relaxation, order) == ("chordal", 1)
+        is_open = (self.relaxation, self.order) == ("auto", None)
+        is_wanted = is_open or (is_first and isinstance(source, CliqueTreeIR))
+        return is_wanted and any(backend.spans_bags for backend in self.backends)
+
     def must_run(self, ir: LazyIR) -> bool:
         """Whether something is named, which intervals then do not spare."""
         return self.names_solver or self.relaxation not in ("auto", TABLES) or ir.is_chosen
@@ -169,6 +178,11 @@ class Wishes:
         is_sum = ir.is_polynomial and ir.is_discrete and len(ir.lifted.objective) > 1
         return not (is_sum and self.begins_with_joint(ir))  # long products share no states
 
+    def hunts_first(self, ir: LazyIR) -> bool:
+        """Whether a point is sought before a lifting and a tree are chosen, which takes long."""
+        is_large = len(ir.variables) >= BOXES.many_variables and ir.form is not None
+        return is_large and ir.is_constrained and not (ir.subject.domains or self.must_run(ir))
+
     def takes_cells(self, ir: LazyIR) -> bool:
         if self.relaxation != CELLS:
             return self.relaxation == "auto" and self.order is None and ByCells.applies(ir)
@@ -216,6 +230,14 @@ class Wishes:
 
     def ladder(self, ir: LazyIR) -> Ladder:
         """The moment relaxations that may be used."""
+        if ir.lifted.rows_span and any((own := CliqueTreeIR(ir.lifted, ir.tree)).spanning):
+            if not (backends := [backend for backend in self.backends if backend.spans_bags]):
+                raise InputError(
+                    f"backend: {self.backends[0].name!r} takes no tree whose rows span bags; "
+                    "name clarabel, or no ordering"
+                )
+            name = self.relaxation if is_relaxation(self.relaxation) else "chordal"
+            return Ladder({name: own}, self.order or 1, backends, True, self.without)
         others = [name for name in RELAXATIONS if name != TERMS]
         irs = ir.variants(
             [self.relaxation] if is_relaxation(self.relaxation) else others, self.order

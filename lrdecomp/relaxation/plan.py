@@ -144,7 +144,8 @@ def plan(ir: CliqueTreeIR, relaxation: str, without: frozenset[str] = frozenset(
         planner.node(bags, None if parent is None else node_of[parent])
         for bags, parent in zip(members, parents, strict=True)
     )
-    return Plan(ir, relaxation, tuple(nodes), without, *planner.spanning)
+    equalities, inequalities = planner.spanning
+    return Plan(ir, relaxation, tuple(nodes), without, equalities, inequalities)
 
 
 def with_terms(chordal: Plan, choice: TermChoice, shifted: frozenset[str] | None = None) -> Plan:

@@ -25,7 +25,7 @@ from lrdecomp.decomposition.formats.tree_json import TREE_FORMAT
 from lrdecomp.decomposition.graphs.labels import encode_label
 from lrdecomp.decomposition.orderings.search.metered import progress_shown
 from lrdecomp.documents import fold, naming, peek, read_bytes
-from lrdecomp.errors import InputError
+from lrdecomp.errors import CheckError, InputError
 from lrdecomp.files.dispatch import parse_file
 from lrdecomp.files.mat5 import is_mat
 from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC
@@ -99,7 +99,12 @@ def read_subject(options: argparse.Namespace, only_bags: bool = False) -> Loaded
     if isinstance(subject, Graph | CliqueTree):
         return read_tree(options.tree, graph_of(subject))
     lifted = as_lifted(with_ranges(subject))
-    return CliqueTreeIR(lifted, read_tree(options.tree, lifted.graph))
+    try:
+        return CliqueTreeIR(lifted, read_tree(options.tree, lifted.graph))
+    except CheckError:  # it may be a tree of the products, as ``decompose`` writes one
+        if not (own := build_ir(subject).lifted).rows_span:
+            raise
+    return CliqueTreeIR(own, read_tree(options.tree, own.graph))
 
 
 def _describes_graph(options: argparse.Namespace) -> bool:

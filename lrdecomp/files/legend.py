@@ -94,6 +94,6 @@ def _monomials(node: Node, exponents: Integers, flags: Flags, on_cells: bool) ->
             for name, e, flag in list(zip(names, row, flags, strict=True))[on_cells:]
             if e
         ]
-        return f"[{row[0]}]" * bool(on_cells and row[0]) + ("*".join(factors) or "1")
+        return (f"[{row[0]}]" if on_cells and row[0] else "") + ("*".join(factors) or "1")
 
     return " ".join(map(text, exponents.tolist()))

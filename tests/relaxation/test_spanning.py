@@ -6,6 +6,7 @@ import pytest
 
 import lrdecomp as lr
 from lrdecomp.certificates.bound import certify
+from lrdecomp.cli import main
 from lrdecomp.errors import CheckError
 from lrdecomp.points.exact_point import ExactPoint
 from lrdecomp.relaxation.backend import Settings, get_backend
@@ -104,6 +105,16 @@ def test_a_demand_beyond_the_limits_is_refuted():
     assert result.status == "infeasible"
     assert result.certificate().content["proof"]["steps"][0]["kind"] == "spanning-contradiction"
     lr.verify(ir, result.certificate())
+
+
+def test_the_commands_take_back_the_tree_that_they_write(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lr.save(random_rows(0)[0], "p.json")
+    assert main(["decompose", "p.json", "-o", "t.json"]) == 0
+    assert main(["validate", "p.json", "t.json"]) == 0
+    lr.save(lr.Problem("x + y", {"x": (0, 1), "y": (1, 1)}), "fixed.json")
+    for arguments in (["p.json", "--ordering", "t.json"], ["fixed.json"]):
+        assert main(["export", *arguments, "--relaxation", "chordal", "-o", "p.cbf"]) == 0
 
 
 def test_the_sample_of_version_4_opens():

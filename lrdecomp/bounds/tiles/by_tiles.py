@@ -88,12 +88,13 @@ class ByTiles:
         return [TilePiece(refined, leaf.branch.following[0])]
 
     def _look(self, tiling: Tiling) -> None:
-        """A centre that promises to be better than the best point is always tried."""
+        """A centre is tried if it promises a better point, or if that is cheap beside a round."""
         task, self._rounds = self._task, self._rounds + 1
         goal, (x, value) = task.goal, traced(tiling, is_hopeful=False)
         best = math.inf if goal.value is None else float_above(goal.cutoff or goal.value)
-        if value < min(best, self._tried):
-            self._tried = value
+        is_dear = self.work > TILE.trace_work * len(x) * self._rounds
+        if value < min(best, self._tried) or (is_dear and tiling.layout.links):
+            self._tried = min(self._tried, value)
             with task.control.phase("point"):
                 goal.incumbent.search.try_point(x)
         elif not goal.is_reached:

@@ -23,7 +23,8 @@ class Notes(NamedTuple):
     losses: Floats
     """How far the plane may lie below them; infinite if a constraint cuts the tile."""
     blames: Floats
-    """(variables, tiles): how much of what is unknown comes from the width of each."""
+    """(variables, tiles): how much of what is unknown comes from the width of each. Only for a
+    bag that is alone."""
 
     @staticmethod
     def of(stacked: Floats) -> Notes:
@@ -31,7 +32,7 @@ class Notes(NamedTuple):
 
 
 def observe(family: BagFamily, jets: list[Jet]) -> Floats:
-    tape, size = family.tape, len(family.variables)
+    tape, size = family.tape, len(family.variables) * family.is_alone
     objective, notes = jets[tape.objective], np.zeros((3 + size, jets[0].slopes.shape[1]))
     own = Notes.of(notes)
     own.values[:], own.tops[:] = objective.centre + objective.error, objective.value.upper
@@ -40,7 +41,7 @@ def observe(family: BagFamily, jets: list[Jet]) -> Floats:
     for i in tape.constraints:
         counted[i] = cuts = np.broadcast_to(jets[i].value.lower < 0, own.values.shape)
         own.values[cuts & (jets[i].centre < jets[i].error)] = own.losses[cuts] = np.inf
-    if family.is_alone and size > 1:
+    if size > 1:
         errors = _errors(family, jets)
         for i, cuts in counted.items():
             blames = errors[i] + TILE.first_order * np.abs(jets[i].slopes)

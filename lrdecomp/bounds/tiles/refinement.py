@@ -14,6 +14,9 @@ from lrdecomp.proofs.frozen.tiles.layout import BagFamily
 from lrdecomp.proofs.frozen.tiles.tiles import Tiles
 from lrdecomp.proofs.frozen.tiles.tiling import DROP, KEEP, Tiling
 
+_TIE = 1e-9
+"""Between blames this close, the wider range is halved."""
+
 
 def choose_moves(
     tiling: Tiling, cutoff: float, enough: float, x: Floats | None
@@ -104,11 +107,12 @@ def _halvings(tiles: Tiles, family: BagFamily, axes: Axes, count: int) -> list[I
     found = []
     for left in range(count - 1, -1, -1):
         blames = Notes.of(tiles.notes).blames
-        scores = family.is_alone * blames + 1e-9 * np.exp2(-tiles.levels)
+        scores = (blames if family.is_alone else 0) + _TIE * 0.5**tiles.levels
         is_divisible = _divisible(family, tiles)
         places = np.where(is_divisible, scores, -1).argmax(axis=0)
         found.append(np.where(is_divisible.any(axis=0), places, KEEP))
         if left:
-            blames[places, np.arange(len(places))] /= 3
+            if family.is_alone:
+                blames[places, np.arange(len(places))] /= TILE.relief
             tiles = tiles.halved(found[-1], family, axes)
     return found

@@ -8,12 +8,12 @@ class _Tiles:
     """Tuned for rotors on trees, Eggholder's and Rana's chains, and small designs."""
 
     reach: float = 6.0
-    own_reach: float = 6.0
+    own_reach: float = 8.0
     """A tile is halved if its excess is within so many bags' shares of the gap, and within so many
     of its own losses."""
     negligible: float = 0.02
     """But not if its loss is below this part of one bag's share."""
-    curve: float = 0.15
+    curve: float = 0.06
     """How much of the size of a quadratic's terms counts as a loss. Joins lose some of them."""
     least_share: float = 0.02
     """Of all tiles that could be halved, at least this share is, so that a pass pays."""
@@ -21,10 +21,14 @@ class _Tiles:
     """Fewer new tiles than this take about as long, since the calls of NumPy then cost most."""
     most_halvings: int = 4
     """Of one tile in one round."""
-    most_new: int = 400_000
+    most_new: int = 1_200_000
     """Tiles in one round."""
     first_order: float = 1e-3
     """The weight of a slope beside that of an error, in choosing the variable to halve."""
+    relief: float = 3.0
+    """By how much one halving is taken to divide a variable's blame."""
+    trace_work: float = 1e-3
+    """About what the local search takes from one start, in seconds for each variable."""
     bytes_per_number: int = 80
     """At the peak of a round, for each variable of each tile, and two more."""
     seconds_per_link: float = 5e-4

@@ -18,6 +18,9 @@ from lrdecomp.proofs.frozen.tiles.layout import KEY_BITS
 from lrdecomp.proofs.frozen.tiles.minorants import Minorants
 from lrdecomp.proofs.frozen.tiles.tiles import Tiles
 
+_CHUNK = 11
+"""The bits that are spread by one look in a table."""
+
 
 class Face(NamedTuple):
     """The tiles of one bag, as a separator sees them. Those that look alike share a *cell*."""
@@ -34,12 +37,13 @@ class Face(NamedTuple):
     @staticmethod
     def of(tiles: Tiles, rows: list[int]) -> Face:
         charge(len(tiles.owners) * len(tiles.starts) + 2000, overhead=150)
-        starts, sizes = tiles.starts[rows], 1 << (DEPTH - tiles.levels[rows])
-        middles = _keys(2 * starts + sizes)  # no two cells have the same
-        _, firsts, cells = np.unique(middles, return_index=True, return_inverse=True)
-        starts, sizes = 2 * starts.take(firsts, 1), 2 * sizes.take(firsts, 1)
+        starts, sizes = 2 * tiles.starts[rows], 2 << (DEPTH - tiles.levels[rows].astype(np.int64))
+        middles, cells = np.unique(_keys(starts + (sizes >> 1)), return_inverse=True)
+        examples = np.zeros(len(middles), np.int64)
+        examples[cells] = np.arange(len(cells))  # no two cells have the same middle
+        starts, sizes = starts.take(examples, 1), sizes.take(examples, 1)
         keys = np.array([_keys(starts), _keys(starts + sizes - 1)])
-        return Face(rows, cells, tiles.box[rows].at(firsts), keys)
+        return Face(rows, cells, tiles.box.at(examples)[rows], keys)
 
 
 def _keys(positions: Integers) -> Integers:
@@ -49,16 +53,18 @@ def _keys(positions: Integers) -> Integers:
         return positions[0]
     bits, keys = KEY_BITS // count, np.zeros_like(positions)
     leading, places = positions >> (DEPTH + 1 - bits), np.arange(count)[::-1, None]
-    for first in range(0, bits, 8):
-        keys |= _spread(count)[(leading >> first) & 255] << (first * count + places)
+    for first in range(0, bits, _CHUNK):
+        keys |= _spread(count).take((leading >> first) & (1 << _CHUNK) - 1) << (
+            first * count + places
+        )
     return np.bitwise_or.reduce(keys)
 
 
 @functools.cache
 def _spread(count: int) -> Integers:
-    """Each byte, with its bits that far apart."""
-    bits = np.arange(min(8, KEY_BITS // count))
-    return ((np.arange(256)[:, None] >> bits & 1) << bits * count).sum(axis=1)
+    """Each chunk, with its bits that far apart."""
+    bits = np.arange(min(_CHUNK, KEY_BITS // count))
+    return ((np.arange(1 << _CHUNK)[:, None] >> bits & 1) << bits * count).sum(axis=1)
 
 
 class Join(NamedTuple):
@@ -92,10 +98,8 @@ class Join(NamedTuple):
         groups, common = self.targets[pairs], self.common.at(pairs)
         ends, inner = middle_of(target.ends.at(groups)), middle_of(common)
         members = members.moved(middle_of(self.source.ends.at(self.sources[pairs])), ends)
-        distances = np.maximum(np.abs(inner[0] - ends[0]) - inner[1], 0).sum(axis=0)
-        is_near = distances == _least(distances, groups, count := target.keys.shape[1])[groups]
-        found = _parallel(members, np.where(is_near, members.heights, np.inf), groups, count)
-        room = (members - found.at(groups)).moved(ends, inner).roughly_lowest()
+        found = _parallel(members, groups, target.keys.shape[1])
+        room = (members - found.at(groups)).moved(ends, inner).lowest()
         message = _lowered(found, room, members, groups)
         losses = np.fmax(found.heights - message.heights, 0)
         return message.at(target.cells), losses[target.cells]
@@ -120,15 +124,19 @@ def _runs(begins: Integers, counts: Integers) -> tuple[Integers, Integers]:
 
 def _undominated(below: Minorants, face: Face) -> tuple[Minorants, Integers]:
     """In the separator's variables and in the order of their cells, with those. One that lies above
-    the lowest of its cell is left out."""
+    the quadratic of the lowest in its cell is left out, and only its floor is passed to that."""
     own = below.without(np.delete(np.arange(len(below.slopes)), face.rows))
-    own = own.above(np.maximum(own.floors, own.roughly_lowest()))
-    lowest = own.at(winners := _winners(own.heights, face.cells, face.keys.shape[1])[face.cells])
-    room = np.maximum((own - lowest).roughly_lowest(), own.floors - lowest.highest())
-    is_kept = (room < 0) | (own.floors < lowest.floors) | (winners == np.arange(len(winners)))
-    kept = np.flatnonzero(is_kept & (own.floors < np.inf))
-    kept = kept[np.argsort(face.cells[kept], kind="stable")]
-    return own.at(kept), face.cells[kept]
+    own, cells = own.above(own.floors), face.cells
+    lowest = own.at(winners := _winners(own.heights, cells, face.keys.shape[1]))
+    room = (own - lowest.at(cells)).roughly_lowest()
+    is_kept = (room < 0) & (own.floors < lowest.highest()[cells])
+    is_kept[winners] = True
+    floors = own.floors.copy()
+    np.minimum.at(floors, winners[cells[~is_kept]], own.floors[~is_kept])
+    kept = np.flatnonzero(is_kept & (floors < np.inf))
+    kept = kept[np.argsort(cells[kept], kind="stable")]
+    own = own.at(kept)
+    return own.above(np.maximum(floors[kept], own.roughly_lowest())), cells[kept]
 
 
 def _winners(scores: Floats, groups: Integers, count: int) -> Integers:
@@ -138,12 +146,12 @@ def _winners(scores: Floats, groups: Integers, count: int) -> Integers:
     return firsts
 
 
-def _parallel(members: Minorants, scores: Floats, groups: Integers, count: int) -> Minorants:
-    """For each group, its first member of the least score. Where a function is smooth, all that
+def _parallel(members: Minorants, groups: Integers, count: int) -> Minorants:
+    """For each group, the member that is lowest at the centre. Where a function is smooth, all that
     matter are nearly parallel to the lowest, so little is lost by taking its shape for all."""
     if not len(groups):
         return Minorants.flat(np.zeros(count), len(members.slopes))
-    chosen = members.at(_winners(scores, groups, count))
+    chosen = members.at(_winners(members.heights, groups, count))
     return chosen._replace(heights=np.where(np.isinf(chosen.heights), 0, chosen.heights))
 
 

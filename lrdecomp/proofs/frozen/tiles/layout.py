@@ -42,6 +42,11 @@ class BagFamily(NamedTuple):
     constants: dict[int, Spans]
 
     @property
+    def is_pulled(self) -> bool:
+        """Whether its multipliers depend on the rest of the tree."""
+        return bool(self.tape.constraints) and not self.is_alone
+
+    @property
     def is_curved(self) -> bool:
         """Whether its tiles get quadratics. Their cost grows as the square of a bag's size."""
         return len(self.variables) <= _MOST_CURVED

@@ -53,8 +53,9 @@ class Tiles(NamedTuple):
         zeros, count = np.zeros_like(family.variables), len(family.bags)
         box, floors = axes.cells(family.variables, zeros, zeros), np.full(count, -np.inf)
         below = Minorants.flat(floors, 0)
-        places = np.arange(count), zeros, zeros, box.lower, box.upper
-        return Tiles(*places, *below, zeros * 0.0, np.zeros((0, count)))
+        places = np.arange(count), zeros, zeros.astype(np.int8), box.lower, box.upper
+        pulls = np.zeros((len(zeros) * family.is_pulled, count))
+        return Tiles(*places, *below, pulls, np.zeros((0, count)))
 
     @property
     def below(self) -> Minorants:
@@ -69,9 +70,12 @@ class Tiles(NamedTuple):
             chosen = np.flatnonzero(chosen)
         return Tiles._make(columns(array, chosen) for array in self)
 
-    def merged(self, other: Tiles) -> Tiles:
-        both = _joined([self, other])
-        return both.at(np.argsort(both.owners, kind="stable"))
+    def merged(self, kept: Integers, other: Tiles) -> Tiles:
+        """Those that are kept and then the others, bag by bag."""
+        order = np.argsort(np.concatenate([self.owners[kept], other.owners]), kind="stable")
+        chosen = np.concatenate([kept, len(self.owners) + np.arange(len(other.owners))])[order]
+        pairs = zip(self, other, strict=True)
+        return Tiles._make(np.concatenate(pair, axis=-1).take(chosen, -1) for pair in pairs)
 
     def halved(self, places: Integers, family: BagFamily, axes: Axes) -> Tiles:
         """Each along the variable at its place in the bag; or not, where that is negative."""
@@ -85,8 +89,10 @@ class Tiles(NamedTuple):
         new.levels[rows, halves] = levels = new.levels[rows, halves] + 1
         if (levels > family.depths[rows, owners]).any():
             raise CheckError("a tile is halved too often")
-        new.starts[rows[1::2], halves[1::2]] += 1 << (DEPTH - levels[1::2])
-        cells = axes.cells(family.variables[rows, owners], new.starts[rows, halves], levels)
+        new.starts[rows[1::2], halves[1::2]] += 1 << (DEPTH - levels[1::2].astype(np.int64))
+        cells = axes.cells(
+            family.variables[rows, owners], new.starts[rows, halves], levels.astype(np.int64)
+        )
         new.lower[rows, halves], new.upper[rows, halves] = cells.lower, cells.upper
         is_empty = cells.lower > cells.upper
         return (
@@ -103,12 +109,13 @@ class Tiles(NamedTuple):
             charge(1, overhead=bounding_work(family, min(step, count - first)))
             parts.append(self.at(slice(first, first + step))._bounded(family, observe))
         both = _joined(parts)
-        return both.at(both.floors < np.inf)
+        return both if both.floors.max() < np.inf else both.at(both.floors < np.inf)
 
     def _bounded(self, family: BagFamily, observe: Observer | None) -> Tiles:
         """In a bag that is alone, only the floor matters."""
         jets, void = run(family.tape, family.constants, self.owners, self.box, family.is_curved)
-        below = minorants(family, jets, void, self.pulls * middle_of(self.box)[1])
+        pulls = (self.pulls if family.is_pulled else 0) * middle_of(self.box)[1]
+        below = minorants(family, jets, void, pulls)
         floors = np.maximum(self.floors, below.lowest())
         below = Minorants.flat(floors, 0) if family.is_alone else below.above(floors)
         notes = observe(family, jets) if observe else self.notes

@@ -20,6 +20,9 @@ from lrdecomp.proofs.frozen.tiles.layout import TileLayout
 from lrdecomp.proofs.frozen.tiles.minorants import Minorants
 from lrdecomp.proofs.frozen.tiles.tiles import Observer, Tiles
 
+_BATCH = 8192
+"""So many tiles fit the processor's cache."""
+
 KEEP, DROP = -1, -2
 """What is done with a tile, unless it is halved along the variable at some place in its bag."""
 
@@ -60,8 +63,11 @@ class Tiling(NamedTuple):
                 if len(places) != len(new.owners):
                     raise CheckError(f"it names {len(places)} halves of {len(new.owners)}")
                 new = new.halved(places, family, axes)
-            kept = tiles.at(first == KEEP)
-            found.append(kept.merged(new.bounded(family, observe)) if len(new.owners) else kept)
+            kept = np.flatnonzero(first == KEEP)
+            if len(new.owners):
+                found.append(tiles.merged(kept, new.bounded(family, observe)))
+            else:
+                found.append(tiles.at(kept))
         return _passed(self.layout, found, dropped, self.bound)
 
 
@@ -81,7 +87,8 @@ def _passed(layout: TileLayout, tiles: list[Tiles], dropped: float, before: floa
     minima, lowest, roots = np.full(len(layout.bags), np.inf), [], []
     for family, own, belief in zip(layout.families, tiles, beliefs, strict=True):
         bags = family.bags[own.owners]
-        lowest.append(belief.floors if family.is_alone else belief.lowest())
+        batches = (belief.at(slice(i, i + _BATCH)) for i in range(0, len(bags) + 1, _BATCH))
+        lowest.append(np.concatenate([batch.lowest() for batch in batches]))
         roots.append(layout.roots[bags])
         np.minimum.at(minima, bags, lowest[-1])
     # Trees that no link joins add up.
@@ -93,7 +100,7 @@ def _passed(layout: TileLayout, tiles: list[Tiles], dropped: float, before: floa
         for own, root in zip(lowest, roots, strict=True)
     ]
     for number, (family, own) in enumerate(zip(layout.families, tiles, strict=True)):
-        if family.tape.constraints and not family.is_alone:
+        if family.is_pulled:
             pulls = (beliefs[number].slopes - own.slopes) / middle_of(own.box)[1]
             tiles[number] = own._replace(pulls=np.nan_to_num(pulls, posinf=0, neginf=0))
     bound = max(before, min(least, dropped))

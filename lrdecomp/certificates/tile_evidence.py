@@ -6,20 +6,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from lrdecomp.arrays import Integers
 from lrdecomp.lifting.encoding import encode_parts
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.proofs.frozen.tiles.proof import FIRST_PLACE
 from lrdecomp.proofs.frozen.tiles.tiling import TileMoves
 
-TileStep = list[list[str]]
-"""As in a certificate."""
+TileStep = list[list[str]] | str
+"""As in a certificate: a round on tiles, or one on the lattice."""
+
+
+def encode_places(places: Integers) -> str:
+    return (places + FIRST_PLACE).astype("<u4").tobytes().decode("utf-32-le")
 
 
 def encode_moves(moves: Sequence[TileMoves]) -> TileStep:
-    return [
-        [(places + FIRST_PLACE).astype("<u4").tobytes().decode("utf-32-le") for places in own]
-        for own in moves
-    ]
+    return [[*map(encode_places, own)] for own in moves]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

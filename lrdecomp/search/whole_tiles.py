@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -10,7 +11,9 @@ import numpy as np
 from lrdecomp.bounds.tiles.by_tiles import ByTiles, TilePiece
 from lrdecomp.bounds.way import Attempt, Branch, Task
 from lrdecomp.certificates.tile_evidence import TileEvidence, TileStep
+from lrdecomp.lifting.encoding import encode_parts
 from lrdecomp.proofs.frozen.tiles.layout import TileLayout
+from lrdecomp.proofs.reading import work_budget
 from lrdecomp.search.driver import Search
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.trace import Workings
@@ -19,6 +22,8 @@ from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.tile_trees import TILES
 
+_CHECK_SHARE = 0.5
+"""Of the work that ``verify`` may take, a lattice may ask for this."""
 _BESIDE_A_POLE = "no bound holds beside a point where the objective is undefined; narrow the box"
 
 
@@ -27,7 +32,14 @@ class WholeTiles:
     run = Attempt(TILES, 1, "none", 0)
 
     def __init__(self, task: Task, ir: LazyIR) -> None:
-        self._task, self._ir, self._way = task, ir, ByTiles(task)
+        self._task, self._ir = task, ir
+
+    @functools.cached_property
+    def _way(self) -> ByTiles:
+        planned = self._ir.tile_tree
+        units = work_budget(self._ir.subject, encode_parts(planned.lifted))
+        layout = TileLayout(planned.lifted, *planned.listed)
+        return ByTiles(self._task, layout, _CHECK_SHARE * 1e-9 * units)
 
     @property
     def work(self) -> float:
@@ -35,14 +47,13 @@ class WholeTiles:
 
     def begin(self, root: Branch) -> list[TilePiece]:
         with self._task.control.phase("plan"), np.errstate(all="ignore"):
-            planned = self._ir.tile_tree
-            return [self._way.first(TileLayout(planned.lifted, *planned.listed), root)]
+            return [self._way.first(root)]
 
     def advance(self, leaf: TilePiece) -> list[TilePiece]:
         return self._way.bound(leaf)
 
     def tally(self, step: TileStep) -> dict[str, int]:
-        texts = [text for own in step for text in own]
+        texts = [step] if isinstance(step, str) else [text for own in step for text in own]
         halved = sum(len(text) - text.count(".") - text.count("/") for text in texts)
         return {"bytes": sum(len(text) + 4 for text in texts), "splits": halved}
 

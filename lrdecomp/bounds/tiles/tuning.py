@@ -37,3 +37,24 @@ class _Tiles:
 
 
 TILE = _Tiles()
+
+
+@dataclass(frozen=True)
+class _Lattices:
+    """Tuned for rotors on trees of width 1 to 3."""
+
+    reach: float = 10.0
+    """A cell may lose as much as the best one, and this part of its excess."""
+    most_halvings: int = 5
+    cheap: float = 0.05
+    slack: float = 1.6
+    """A round halves again while it takes at most so many seconds, or this times its least."""
+    trial: float = 3e-3
+    """Seconds for each variable, which it gets in any case."""
+    lead: float = 8.0
+    """Of the lattice and the tiles, that with the better bound gets so many times the other's work."""
+    bytes_per_row: int = 80
+    """Of the largest table, at the peak of a round."""
+
+
+LATTICE = _Lattices()

@@ -6,8 +6,9 @@ on every separator.
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -61,6 +62,14 @@ class TileLink(NamedTuple):
     above: list[int]
 
 
+class _Member(NamedTuple):
+    bag: int
+    names: list[str]
+    parts: list[ScopedPart]
+    depths: Integers
+    is_alone: bool
+
+
 class TileLayout:
     def __init__(
         self, lifted: LiftedStatement, bags: Sequence[Sequence[str]], parents: Sequence[int]
@@ -69,6 +78,7 @@ class TileLayout:
         self.axes, self.parents = Axes(lifted.intervals, lifted.domains), parents
         numbers = self.axes.numbers
         self.bags = [sorted(bag, key=numbers.__getitem__) for bag in bags]
+        self.variables = [[numbers[name] for name in bag] for bag in self.bags]
         self.links: list[TileLink] = []
         self.roots = np.arange(len(bags))
         """For each bag, the first of those to which links lead from it."""
@@ -82,25 +92,45 @@ class TileLayout:
                 self.roots[child], most = self.roots[parent], KEY_BITS // len(below) - 1
                 for bag, rows in ((child, below), (parent, above)):
                     depths[bag][rows] = depths[bag][rows].clip(0, max(most, 0))
+        self._depths, self._held = depths, self._assigned(parts_of(lifted))
+        self._definitions = {d.variable: (i, d) for i, d in enumerate(lifted.definitions)}
+
+    @functools.cached_property
+    def families(self) -> list[BagFamily]:
         linked = {bag for link in self.links for bag in link[:2]}
-        definitions = {d.variable: (i, d) for i, d in enumerate(lifted.definitions)}
-        alike = defaultdict[tuple[Tape, bool], dict[int, list[Fraction]]](dict)
-        for bag, parts in enumerate(self._assigned(parts_of(lifted))):
-            recorder = Recorder(self.bags[bag], definitions)
-            alike[recorder.record(parts), bag not in linked][bag] = recorder.numbers
-        self.families = []
+        bags = enumerate(zip(self.bags, self._held, self._depths, strict=True))
+        return self._sorted(_Member(bag, *own, bag not in linked) for bag, own in bags)
+
+    @functools.cached_property
+    def scopes(self) -> list[BagFamily]:
+        """The same for the parts of each bag that have one scope, as if that were a bag."""
+        found = defaultdict[tuple[int, frozenset[str]], list[ScopedPart]](list)
+        for bag, parts in enumerate(self._held):
+            for part in parts:
+                found[bag, part.scope or frozenset(self.bags[bag][:1])].append(part)
+        key = self.axes.numbers.__getitem__
+        return self._sorted(
+            _Member(bag, sorted(scope, key=key), parts, np.full(len(scope), DEPTH), False)
+            for (bag, scope), parts in found.items()
+        )
+
+    def _sorted(self, members: Iterable[_Member]) -> list[BagFamily]:
+        alike = defaultdict[tuple[Tape, bool], list[tuple[_Member, list[Fraction]]]](list)
+        for member in members:
+            recorder = Recorder(member.names, self._definitions)
+            alike[recorder.record(member.parts), member.is_alone].append((member, recorder.numbers))
+        families = []
         for (tape, is_alone), own in alike.items():
-            variables = np.array([[numbers[name] for name in self.bags[bag]] for bag in own]).T
+            bags = np.array([member.bag for member, _ in own])
+            variables = np.array([[self.axes.numbers[n] for n in m.names] for m, _ in own]).T
+            depths = np.array([member.depths for member, _ in own]).T
             ends = (
-                np.array([[*map(side, row)] for row in own.values()]).T
+                np.array([[*map(side, numbers)] for _, numbers in own]).T
                 for side in (float_below, float_above)
             )
-            limits, constants = (
-                np.array([depths[b] for b in own]).T,
-                constants_of(tape, Spans(*ends)),
-            )
-            family = BagFamily(tape, is_alone, np.array([*own]), variables, limits, constants)
-            self.families.append(family)
+            constants = constants_of(tape, Spans(*ends))
+            families.append(BagFamily(tape, is_alone, bags, variables, depths, constants))
+        return families
 
     def _assigned(self, parts: list[ScopedPart]) -> list[list[ScopedPart]]:
         """Each goes to the first bag that holds its scope."""

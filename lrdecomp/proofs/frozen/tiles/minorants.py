@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
-from lrdecomp.exact.doubles import EPSILON, TINY, columns
+from lrdecomp.exact.doubles import EPSILON, TINY, Spans, columns
+from lrdecomp.proofs.frozen.tiles.jets import middle_of
 
 LARGE = 1e150
 """Nothing that one bag gives is larger, so that no sum, and no product of two, overflows."""
@@ -84,6 +85,21 @@ class Minorants(NamedTuple):
             heights = np.where(is_sound, heights, -np.inf)
             slopes, bends = np.where(is_sound, slopes, 0), np.where(is_sound, bends, 0)
         return Minorants(_paid(heights, len(spans) * sizes), slopes, bends, self.floors)
+
+    def at_corners(self, box: Spans) -> Floats:
+        """(2, …, 2, boxes): the values of a function below each quadratic that is linear in each
+        variable. It has a square at its least, which is 0 or 1."""
+        size, (centres, radii) = len(self.slopes), middle_of(box)
+        values = self.heights + sum(np.minimum(self.bends[j, j], 0) for j in range(size))
+        ends: list[Floats] = []
+        for j in range(size):
+            own = np.where(radii[j] > 0, ([box.lower[j], box.upper[j]] - centres[j]) / radii[j], 0)
+            ends.append(own.reshape(2, *[1] * (size - 1 - j), -1))
+            rate = self.slopes[j] + sum(2 * self.bends[i, j] * ends[i] for i in range(j))
+            values = values + rate * ends[j]
+        return _paid(
+            values, size * (self.sizes + np.abs(np.nan_to_num(self.heights, posinf=0)) / 8)
+        )
 
     def lowest(self) -> Floats:
         return np.maximum(self.without(np.arange(len(self.slopes))).heights, self.floors)

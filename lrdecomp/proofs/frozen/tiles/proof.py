@@ -1,4 +1,4 @@
-"""Checking a proof of kind ``tiles``. Its steps only say which tiles are halved or dropped."""
+"""Checking a proof of kind ``tiles``. Its steps only say what is halved or dropped."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from lrdecomp.arrays import Integers
 from lrdecomp.documents import as_count, fields, items, string
 from lrdecomp.errors import CheckError, at
 from lrdecomp.exact.notation import PART_KEYS, decode_parts
+from lrdecomp.proofs.frozen.tiles.lattice import Lattice
 from lrdecomp.proofs.frozen.tiles.layout import TileLayout
 from lrdecomp.proofs.frozen.tiles.tiling import DROP, Tiling
 from lrdecomp.proofs.lifted.piece import Bound, distinct_names, look_up
@@ -37,12 +38,16 @@ def check_tiles(subject: Stated, proof: Mapping[str, Any]) -> Bound:
     listed = enumerate(items(content["parents"], "parents", len(bags) - 1))
     parents = [as_count(parent, "parents", 0, before) for before, parent in listed]
     with np.errstate(all="ignore"):
-        tiling = Tiling.whole(TileLayout(lifted, bags, parents))
+        tiling = Tiling.whole(layout := TileLayout(lifted, bags, parents))
+        lattice = Lattice.whole(layout)
         for number, step in enumerate(items(content["steps"], "steps")):
             with at(f"steps[{number}]"):
+                if isinstance(step, str):
+                    lattice = lattice.refined(_moves(step))
+                    continue
                 families = items(step, "moves", len(tiling.tiles))
                 tiling = tiling.refined([[*map(_moves, items(own, "moves"))] for own in families])
-    return as_bound(tiling.bound)
+    return as_bound(max(tiling.bound, lattice.bound))
 
 
 def as_bound(number: float) -> Bound:

@@ -101,9 +101,7 @@ class Tiles(NamedTuple):
 
     def bounded(self, family: BagFamily, observe: Observer | None) -> Tiles:
         """With their own minorants, and without those that hold no feasible point."""
-        tape, (size, count) = family.tape, self.starts.shape
-        slots = size ** (1 + family.is_curved) * (len(tape.operations) + 5 * len(tape.constraints))
-        step, parts = max(min(_BATCH, _BATCH_ENTRIES // slots), 1), []
+        count, step, parts = len(self.owners), batch_size(family), []
         for first in range(0, count, step):
             checkpoint()
             charge(1, overhead=bounding_work(family, min(step, count - first)))
@@ -124,6 +122,12 @@ class Tiles(NamedTuple):
 
 def _joined(parts: list[Tiles]) -> Tiles:
     return Tiles._make(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True))
+
+
+def batch_size(family: BagFamily) -> int:
+    tape, size = family.tape, len(family.variables)
+    slots = size ** (1 + family.is_curved) * (len(tape.operations) + 5 * len(tape.constraints))
+    return max(min(_BATCH, _BATCH_ENTRIES // slots), 1)
 
 
 def bounding_work(family: BagFamily, count: int) -> int:

@@ -28,6 +28,7 @@ ATTAINED = {
     "atoms-certificate-v2.json.gz": 0.6407942,
     "budget-certificate-v2.json.gz": 157.11607,
     "constrained-certificate-v1.json": 1.1249999,
+    "cusps-certificate-v2.json.gz": -3.7304128,
     "entries-certificate-v2.json.gz": -426.895374,
     "freed-certificate-v2.json.gz": 673.662341,
     "functions-certificate-v2.json.gz": 0.2458262,

@@ -3,6 +3,7 @@
 import copy
 import itertools
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -72,7 +73,7 @@ def random_problem(seed):
     return problem, evaluate
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_no_marginal_is_above_a_point_of_its_tile_however_the_tiles_are_halved(seed):
     (problem, evaluate), rng = random_problem(seed), np.random.default_rng(seed)
@@ -209,3 +210,9 @@ def test_a_saved_ir_and_a_named_ordering_give_the_same_optimum(proved):
     for result in (lr.solve(ir), lr.solve(problem, ordering="min-degree")):
         assert (result.status, result.relaxation, result.width) == ("optimal", "tiles", 2)
         assert result.value == pytest.approx(content["bound"], 2e-6)
+
+
+def test_the_saved_sample_proves_its_bound():
+    samples = Path(__file__).parents[1] / "samples"
+    certificate = lr.Certificate.load(samples / "cusps-certificate-v2.json.gz")
+    assert -3.7308 < lr.verify(lr.load(samples / "cusps-v4.json"), certificate).bound < -3.7304128

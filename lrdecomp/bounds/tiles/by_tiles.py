@@ -55,7 +55,7 @@ class ByTiles:
     def __init__(self, task: Task, layout: TileLayout, allowed: float) -> None:
         """A check of the certificate is ``allowed`` so many seconds, however few its steps."""
         self._task, self._layout, self._lattices = task, layout, LatticeShare(layout, allowed)
-        self._rounds, self._tried, self._work = 0, math.inf, 0.0
+        self._tried, self._work = math.inf, 0.0
 
     @property
     def work(self) -> float:
@@ -118,13 +118,12 @@ class ByTiles:
         return TilePiece(refined, leaf.lattice, leaf.branch.following[0])
 
     def _look(self, tiling: Tiling) -> None:
-        """A centre is tried if it promises a better point, or if that is cheap beside a round."""
-        task, self._rounds = self._task, self._rounds + 1
+        """A centre that promises to be better than the best point is always tried."""
+        task = self._task
         goal, (x, value) = task.goal, traced(tiling, is_hopeful=False)
         best = math.inf if goal.value is None else float_above(goal.cutoff or goal.value)
-        is_dear = self._work > TILE.trace_work * len(x) * self._rounds
-        if value < min(best, self._tried) or (is_dear and tiling.layout.links):
-            self._tried = min(self._tried, value)
+        if value < min(best, self._tried):
+            self._tried = value
             with task.control.phase("point"):
                 goal.incumbent.search.try_point(x)
         elif not goal.is_reached:

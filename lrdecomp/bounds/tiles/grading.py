@@ -23,8 +23,8 @@ class LatticeRound(NamedTuple):
 
 
 def next_round(lattice: Lattice, cutoff: float) -> LatticeRound | None:
-    """It halves the best cells once, or more often while that is cheap. Cells from ``cutoff`` up are
-    dropped. None if no other can be halved."""
+    """It halves the best cells once, or more often while that is cheap. Cells from ``cutoff`` up
+    are dropped. None if no other can be halved."""
     cuts, rounds = lattice.cuts, list[LatticeRound]()
     is_wide = cuts.ends.lower < cuts.ends.lower / 2 + cuts.ends.upper / 2
     most = np.minimum(DEPTH - cuts.levels, MOST_HALVINGS) * is_wide

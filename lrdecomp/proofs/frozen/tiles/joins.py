@@ -98,8 +98,10 @@ class Join(NamedTuple):
         groups, common = self.targets[pairs], self.common.at(pairs)
         ends, inner = middle_of(target.ends.at(groups)), middle_of(common)
         members = members.moved(middle_of(self.source.ends.at(self.sources[pairs])), ends)
-        found = _parallel(members, groups, target.keys.shape[1])
-        room = (members - found.at(groups)).moved(ends, inner).lowest()
+        distances = np.maximum(np.abs(inner[0] - ends[0]) - inner[1], 0).sum(axis=0)
+        is_near = distances == _least(distances, groups, count := target.keys.shape[1])[groups]
+        found = _parallel(members, np.where(is_near, members.heights, np.inf), groups, count)
+        room = (members - found.at(groups)).moved(ends, inner).roughly_lowest()
         message = _lowered(found, room, members, groups)
         losses = np.fmax(found.heights - message.heights, 0)
         return message.at(target.cells), losses[target.cells]
@@ -124,19 +126,15 @@ def _runs(begins: Integers, counts: Integers) -> tuple[Integers, Integers]:
 
 def _undominated(below: Minorants, face: Face) -> tuple[Minorants, Integers]:
     """In the separator's variables and in the order of their cells, with those. One that lies above
-    the quadratic of the lowest in its cell is left out, and only its floor is passed to that."""
+    the lowest of its cell is left out."""
     own = below.without(np.delete(np.arange(len(below.slopes)), face.rows))
-    own, cells = own.above(own.floors), face.cells
-    lowest = own.at(winners := _winners(own.heights, cells, face.keys.shape[1]))
-    room = (own - lowest.at(cells)).roughly_lowest()
-    is_kept = (room < 0) & (own.floors < lowest.highest()[cells])
-    is_kept[winners] = True
-    floors = own.floors.copy()
-    np.minimum.at(floors, winners[cells[~is_kept]], own.floors[~is_kept])
-    kept = np.flatnonzero(is_kept & (floors < np.inf))
-    kept = kept[np.argsort(cells[kept], kind="stable")]
-    own = own.at(kept)
-    return own.above(np.maximum(floors[kept], own.roughly_lowest())), cells[kept]
+    own = own.above(np.maximum(own.floors, own.roughly_lowest()))
+    lowest = own.at(winners := _winners(own.heights, face.cells, face.keys.shape[1])[face.cells])
+    room = np.maximum((own - lowest).roughly_lowest(), own.floors - lowest.highest())
+    is_kept = (room < 0) | (own.floors < lowest.floors) | (winners == np.arange(len(winners)))
+    kept = np.flatnonzero(is_kept & (own.floors < np.inf))
+    kept = kept[np.argsort(face.cells[kept], kind="stable")]
+    return own.at(kept), face.cells[kept]
 
 
 def _winners(scores: Floats, groups: Integers, count: int) -> Integers:
@@ -146,12 +144,12 @@ def _winners(scores: Floats, groups: Integers, count: int) -> Integers:
     return firsts
 
 
-def _parallel(members: Minorants, groups: Integers, count: int) -> Minorants:
-    """For each group, the member that is lowest at the centre. Where a function is smooth, all that
+def _parallel(members: Minorants, scores: Floats, groups: Integers, count: int) -> Minorants:
+    """For each group, its first member of the least score. Where a function is smooth, all that
     matter are nearly parallel to the lowest, so little is lost by taking its shape for all."""
     if not len(groups):
         return Minorants.flat(np.zeros(count), len(members.slopes))
-    chosen = members.at(_winners(members.heights, groups, count))
+    chosen = members.at(_winners(scores, groups, count))
     return chosen._replace(heights=np.where(np.isinf(chosen.heights), 0, chosen.heights))
 
 

@@ -60,7 +60,7 @@ class Cuts(NamedTuple):
 
 
 class Lattice(NamedTuple):
-    """Each feasible point lies in a cell of every variable, or has a value of ``dropped`` or more."""
+    """Each feasible point lies in a cell of every variable, or is no better than ``dropped``."""
 
     layout: TileLayout
     cuts: Cuts

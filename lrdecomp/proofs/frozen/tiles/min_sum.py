@@ -29,8 +29,8 @@ class CornerTable(NamedTuple):
 def min_sum(
     layout: TileLayout, tables: list[tuple[int, CornerTable]], sizes: list[int]
 ) -> tuple[float, list[Floats], list[int]]:
-    """The least sum of the tables, each in its bag; the least for each value of each variable; and the values that
-    give it. Variable i takes ``sizes[i]`` values."""
+    """The least sum of the tables, each in its bag; the least for each value of each variable; and
+    the values that give it. Variable i takes ``sizes[i]`` values."""
     if any(table.values.min() < -LARGE for _, table in tables):
         return -math.inf, [np.full(size, -np.inf) for size in sizes], [0] * len(sizes)
     reach = sum(np.abs(t.values).max(initial=0, where=t.values < np.inf) for _, t in tables)

@@ -23,8 +23,8 @@ from lrdecomp.proofs.frozen.tiles.tape import (
 
 _GAIN = 0.5
 """A term of second order is kept if the error falls to this share."""
-_MANY, _IRREGULAR = 200, 0.3819660112501051
-"""So many spans are searched for repeats, by the point at this share of each."""
+_MANY, _IRREGULAR, _KEY_BITS = 200, 0.3819660112501051, 24
+"""So many spans are searched for repeats, by the point at this share of each, to so many bits."""
 
 
 def constants_of(tape: Tape, numbers: Spans) -> dict[int, Spans]:
@@ -112,8 +112,11 @@ def _function(operation: Operation, u: Jet, is_curved: bool) -> Jet:
 
 def _distinct(x: Spans) -> tuple[Spans, Integers | slice]:
     """Fewer spans that cover these, and the number of each one's. On a grid, most are repeated."""
-    keys = x.lower + (x.upper - x.lower) * _IRREGULAR
-    if len(keys) < _MANY or not np.isfinite(keys).all():
+    if len(widths := x.upper - x.lower) < _MANY:
+        return x, slice(None)
+    grains = np.ldexp(1.0, np.frexp(widths + TINY)[1] - _KEY_BITS)
+    keys = np.rint((x.lower + widths * _IRREGULAR) / grains) * grains
+    if not np.isfinite(keys).all():
         return x, slice(None)
     keys, numbers = np.unique(keys, return_inverse=True)
     np.minimum.at(lower := np.full(len(keys), np.inf), numbers, x.lower)

@@ -33,7 +33,7 @@ def next_round(lattice: Lattice, cutoff: float) -> LatticeRound | None:
         halvings = np.clip(np.ceil(wanted + finer), 0, most).astype(np.int64)
         moves = np.where(lattice.marginals >= cutoff, DROP, KEEP + halvings)
         counts = np.bincount(cuts.variables, np.where(moves == DROP, 0, 2.0**halvings))
-        work, rows = lattice_work(lattice.layout, counts)
+        work, rows = lattice_work(lattice.layout, counts.astype(float))
         if rounds and 1e-9 * work > max(LATTICE.slack * rounds[0].work, LATTICE.cheap):
             break
         rounds += [LatticeRound(moves, 1e-9 * work, rows)] * bool((moves > KEEP).any())

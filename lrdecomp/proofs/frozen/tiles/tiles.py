@@ -53,7 +53,8 @@ class Tiles(NamedTuple):
         zeros, count = np.zeros_like(family.variables), len(family.bags)
         box, floors = axes.cells(family.variables, zeros, zeros), np.full(count, -np.inf)
         below = Minorants.flat(floors, 0)
-        places = np.arange(count), zeros, zeros.astype(np.int8), box.lower, box.upper
+        levels: Any = zeros.astype(np.int8)
+        places = np.arange(count), zeros, levels, box.lower, box.upper
         pulls = np.zeros((len(zeros) * family.is_pulled, count))
         return Tiles(*places, *below, pulls, np.zeros((0, count)))
 

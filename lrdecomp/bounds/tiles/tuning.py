@@ -25,11 +25,38 @@ class _Tiles:
     """Tiles in one round."""
     first_order: float = 1e-3
     """The weight of a slope beside that of an error, in choosing the variable to halve."""
+    relief: float = 3.0
+    """By how much one halving is taken to divide a variable's blame."""
     bytes_per_number: int = 80
     """At the peak of a round, for each variable of each tile, and two more."""
-    seconds_per_link: float = 5e-4
+    seconds_per_link: float = 1e-3
     seconds_per_tile: float = 5e-7
     """Of a pass through the tree."""
 
 
 TILE = _Tiles()
+
+
+@dataclass(frozen=True)
+class _Lattices:
+    """Tuned for rotors on trees of width 1 to 3."""
+
+    reach: float = 10.0
+    """A cell may lose as much as the best one, and this part of its excess."""
+    most_halvings: int = 5
+    cheap: float = 0.05
+    slack: float = 1.6
+    """A round halves again while it takes at most so many seconds, or this times its least."""
+    trial: float = 3e-3
+    """Seconds for each variable, which it gets in any case."""
+    lead: float = 8.0
+    """Of lattice and tiles, that with the better bound gets so many times the other's work."""
+    progress: float = 2.0
+    growth: float = 3.0
+    """It goes on alone while a round divides the gap by the first, and its work grows by less than
+    the second."""
+    bytes_per_row: int = 80
+    """Of the largest table, at the peak of a round."""
+
+
+LATTICE = _Lattices()

@@ -18,6 +18,9 @@ from lrdecomp.proofs.frozen.tiles.layout import KEY_BITS
 from lrdecomp.proofs.frozen.tiles.minorants import Minorants
 from lrdecomp.proofs.frozen.tiles.tiles import Tiles
 
+_CHUNK = 11
+"""The bits that are spread by one look in a table."""
+
 
 class Face(NamedTuple):
     """The tiles of one bag, as a separator sees them. Those that look alike share a *cell*."""
@@ -34,12 +37,13 @@ class Face(NamedTuple):
     @staticmethod
     def of(tiles: Tiles, rows: list[int]) -> Face:
         charge(len(tiles.owners) * len(tiles.starts) + 2000, overhead=150)
-        starts, sizes = tiles.starts[rows], 1 << (DEPTH - tiles.levels[rows])
-        middles = _keys(2 * starts + sizes)  # no two cells have the same
-        _, firsts, cells = np.unique(middles, return_index=True, return_inverse=True)
-        starts, sizes = 2 * starts.take(firsts, 1), 2 * sizes.take(firsts, 1)
+        starts, sizes = 2 * tiles.starts[rows], 2 << (DEPTH - tiles.levels[rows].astype(np.int64))
+        middles, cells = np.unique(_keys(starts + (sizes >> 1)), return_inverse=True)
+        examples = np.zeros(len(middles), np.int64)
+        examples[cells] = np.arange(len(cells))  # no two cells have the same middle
+        starts, sizes = starts.take(examples, 1), sizes.take(examples, 1)
         keys = np.array([_keys(starts), _keys(starts + sizes - 1)])
-        return Face(rows, cells, tiles.box[rows].at(firsts), keys)
+        return Face(rows, cells, tiles.box.at(examples)[rows], keys)
 
 
 def _keys(positions: Integers) -> Integers:
@@ -49,16 +53,18 @@ def _keys(positions: Integers) -> Integers:
         return positions[0]
     bits, keys = KEY_BITS // count, np.zeros_like(positions)
     leading, places = positions >> (DEPTH + 1 - bits), np.arange(count)[::-1, None]
-    for first in range(0, bits, 8):
-        keys |= _spread(count)[(leading >> first) & 255] << (first * count + places)
+    for first in range(0, bits, _CHUNK):
+        keys |= _spread(count).take((leading >> first) & (1 << _CHUNK) - 1) << (
+            first * count + places
+        )
     return np.bitwise_or.reduce(keys)
 
 
 @functools.cache
 def _spread(count: int) -> Integers:
-    """Each byte, with its bits that far apart."""
-    bits = np.arange(min(8, KEY_BITS // count))
-    return ((np.arange(256)[:, None] >> bits & 1) << bits * count).sum(axis=1)
+    """Each chunk, with its bits that far apart."""
+    bits = np.arange(min(_CHUNK, KEY_BITS // count))
+    return ((np.arange(1 << _CHUNK)[:, None] >> bits & 1) << bits * count).sum(axis=1)
 
 
 class Join(NamedTuple):

@@ -106,12 +106,10 @@ class FormReader:
         parts = defaultdict(list)
         for stage, part in map(self._term, total.terms):
             parts[stage].append(part)
-        constants, state = parts.pop(-1, []), Polynomial({})
-        waiting = sorted(parts, reverse=True)
-        while waiting:  # a long state has left the proof's order, so only the whole sum can match
-            count = 1 if len(state.numerators) < 50 else len(waiting)
-            added = [part for _ in range(count) for part in parts[waiting.pop()]]
-            state = self._shorten(Polynomial.sum([state, *added]), None)
+        constants, state, stages = parts.pop(-1, []), Polynomial({}), iter(sorted(parts))
+        for stage in stages:  # a long state has left the proof's order: only the whole can match
+            rest = [p for k in stages for p in parts[k]] if len(state.numerators) > 49 else []
+            state = self._shorten(Polynomial.sum([state, *parts[stage], *rest]), None)
         return max(parts, default=-1), self._shorten(Polynomial.sum([state, *constants]), None)
 
     def _term(self, term: Term) -> tuple[int, Polynomial]:

@@ -22,6 +22,9 @@ from lrdecomp.exact.sparse import Monomial, Polynomial
 from lrdecomp.proofs.lifted.identity import Expanded, expand_step, read_power
 from lrdecomp.proofs.lifted.piece import Piece, pick
 
+KEYS = ("rows", "row_scales", "weights")
+"""Beyond those of the plain identity."""
+
 
 def identity(piece: Piece, step: dict[str, Any]) -> None:
     expanded = piece.lemmas["identity"] = _expand(piece, step, piece.lifting.sign)

@@ -41,7 +41,6 @@ from lrdecomp.statement import LiftedStatement, Stated, Statement, unconstrained
 
 _Piece = TypeVar("_Piece")
 _IDENTITY_KEYS = ("layout", "exponent", "scales", "numbers")
-_SPANNING_KEYS = (*_IDENTITY_KEYS, "rows", "row_scales", "weights")
 
 
 def check_lifted(subject: Stated, proof: Mapping[str, Any]) -> Bound:
@@ -122,8 +121,8 @@ RULES: dict[str, tuple[Callable[[Piece, dict[str, Any]], list[Piece] | None], tu
     "identity": (identity.identity, _IDENTITY_KEYS),
     "empty": (interval_steps.empty, ("fact",)),
     "contradiction": (identity.contradiction, _IDENTITY_KEYS),
-    "spanning-identity": (spanning.identity, _SPANNING_KEYS),
-    "spanning-contradiction": (spanning.contradiction, _SPANNING_KEYS),
+    "spanning-identity": (spanning.identity, (*_IDENTITY_KEYS, *spanning.KEYS)),
+    "spanning-contradiction": (spanning.contradiction, (*_IDENTITY_KEYS, *spanning.KEYS)),
     "domains": (discrete_steps.domains, ("variables", "ranges")),
     "chords": (chords.chords, ()),
     "multiples": (discrete_steps.multiples, ()),

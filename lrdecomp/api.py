@@ -34,6 +34,9 @@ from lrdecomp.polynomials.generators import generate
 from lrdecomp.polynomials.models import from_tensorly
 from lrdecomp.polynomials.train import TensorTrain
 from lrdecomp.problem import Problem
+from lrdecomp.questions.inequalities import prove
+from lrdecomp.questions.optima import all_optima
+from lrdecomp.questions.ranges import enclose
 from lrdecomp.relaxation.backend import Backend, get_backend
 from lrdecomp.solving.forecast import forecast
 from lrdecomp.solving.quotients import build_ir
@@ -60,12 +63,14 @@ __all__ = [
     "Result",
     "TensorTrain",
     "TooLargeError",
+    "all_optima",
     "as_graph",
     "build_ir",
     "check_treewidth",
     "compare",
     "cost",
     "decompose",
+    "enclose",
     "export_cbf",
     "export_sdpa",
     "forecast",
@@ -77,6 +82,7 @@ __all__ = [
     "lower_bound",
     "merge_cliques",
     "pictures",
+    "prove",
     "read_graph",
     "read_td",
     "relax",

@@ -35,6 +35,9 @@ MAX_EXPANSION = 5_000_000
 MAX_ORDER = 100
 """The order of a relaxation."""
 
+MAX_OPTIMA = 1000
+"""That ``all_optima`` lists."""
+
 MAX_TABLE_ROWS = 2**25
 """The rows of one table of dynamic programming."""
 

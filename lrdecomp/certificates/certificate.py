@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import gzip
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Protocol
 
 from lrdecomp.documents import PathLike
+from lrdecomp.exact.notation import encode_number
 from lrdecomp.lifting.lift import Subject
 from lrdecomp.proofs.fingerprint import fingerprint
 from lrdecomp.proofs.verify import CERTIFICATE_FORMAT, parse_certificate, read_certificate
@@ -68,10 +70,24 @@ class Certificate:
         return Certificate(read_certificate(path))
 
     def __repr__(self) -> str:
-        return f"<Certificate: {self.content['claim']} {self.content['bound']}>"
+        claim, bound = self.content["claim"], self.content["bound"]
+        return f"<Certificate: {claim}{f' {bound}' * (claim in ('bound', 'infeasible'))}>"
 
 
-def make_certificate(evidence: Evidence, claim: str, bound: float | None) -> Certificate:
+def make_certificate(
+    evidence: Evidence, claim: str, bound: float | None, point: list[Any] | None = None
+) -> Certificate:
     """``claim`` is ``bound`` or ``infeasible``."""
     head = {"problem": fingerprint(evidence.subject), "claim": claim, "bound": bound}
-    return Certificate({**head, "proof": evidence.proof()})
+    return Certificate({**head, **({"point": point} if point else {}), "proof": evidence.proof()})
+
+
+def written_point(subject: Subject, x: Sequence[float | Fraction]) -> list[float | str]:
+    """Each coordinate is moved to the nearest number in its range and its domain, which the double
+    has stood for."""
+    found = []
+    for (name, (lower, upper)), given in zip(subject.hulls.items(), x, strict=True):
+        own = Fraction(given) if lower is None else max(Fraction(given), lower)
+        own = own if upper is None else min(own, upper)
+        found.append(subject.domains[name].nearest(own) if name in subject.domains else own)
+    return [*map(encode_number, found)]

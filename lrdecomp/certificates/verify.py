@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from lrdecomp.certificates.certificate import Certificate
 from lrdecomp.documents import PathLike
 from lrdecomp.errors import InputError, brief
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.problem import Problem
+from lrdecomp.proofs.answers import InequalityProof, OptimaProof, RangeProof
 from lrdecomp.proofs.proved import Proof
+from lrdecomp.proofs.questions import check_question
 from lrdecomp.proofs.verify import check, read_certificate
 
-__all__ = ["Proof", "verify"]
+__all__ = ["InequalityProof", "OptimaProof", "Proof", "RangeProof", "verify"]
 
 
-def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike) -> Proof:
+def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike) -> Any:
     """Prove a certificate's claim about a problem, with no solver.
 
     Every step of the proof is checked against the problem as it is written, in exact arithmetic.
@@ -28,7 +32,8 @@ def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike)
     Returns
     -------
     Proof
-        The bound that is proved, which is never weaker than the one claimed.
+        The bound that is proved, which is never weaker than the one claimed; and the point. For a
+        range, an inequality or all optima, a ``RangeProof``, ``InequalityProof`` or ``OptimaProof``.
 
     Raises
     ------
@@ -51,4 +56,5 @@ def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike)
         if isinstance(certificate, Certificate)
         else read_certificate(certificate)
     )
-    return check(problem if isinstance(problem, Problem) else problem.lifted, content)
+    rule = check_question if content["claim"] in ("range", "inequality", "optima") else None
+    return check(problem if isinstance(problem, Problem) else problem.lifted, content, rule)

@@ -56,9 +56,8 @@ class Domain:
         """From the least to the greatest value in ``interval``; empty if it holds none."""
         return self.tighten(Ends.of(interval)).finite("")
 
-    def distance(self, x: Fraction) -> Fraction:
-        """To the nearest value."""
-        return min(abs(x - value) for value in self.values or [round(x)])
+    def nearest(self, x: Fraction) -> Fraction:
+        return min(self.values or [Fraction(round(x))], key=lambda value: abs(x - value))
 
     def tighten(self, ends: Ends) -> Ends:
         """``hull``, for ends that may be open."""

@@ -75,6 +75,26 @@ def parse_constraints(text: str, known: Collection[str] | None = None) -> list[C
     return [related_to_zero(*pair) for pair in formulas]
 
 
+def parse_inequality(text: str) -> tuple[Formula, bool]:
+    """Its larger side less its smaller, and whether it is strict.
+
+    >>> parse_inequality("x < y^2")
+    (<Formula '(y^2) + (-x)'>, True)
+    """
+    parser = _Parser(text, known=None)
+    left, relation = parser.sum(), parser.token
+    if relation.text not in ("<", "<=", ">", ">="):
+        parser.fail(relation, f"expected <, <=, > or >=, got {parser.found()}")
+    parser.advance()
+    larger, smaller = (left, parser.sum())[:: 1 if ">" in relation.text else -1]
+    if parser.token.text in (*RELATIONS, "<", ">"):
+        parser.fail(parser.token, "one inequality is proved at a time")
+    parser.finish()
+    total = parser.apply(relation, form.add, [larger, form.negate(smaller)])
+    applied = with_lost_poles(parser.applied, total)
+    return Formula(total, in_order(parser.names), applied=applied), "=" not in relation.text
+
+
 class _Parser:
     def __init__(self, text: str, known: Collection[str] | None) -> None:
         self.text, self.known = text, known

@@ -21,7 +21,7 @@ from lrdecomp.files.named_arrays import problem_from_arrays
 from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC, arrays_from_npz, read_npy
 from lrdecomp.files.poema import is_poema, problem_from_poema
 from lrdecomp.files.problem_json import problem_from_dict, problem_to_json
-from lrdecomp.files.problem_text import problem_from_text
+from lrdecomp.files.problem_text import CLAIM, problem_from_text
 from lrdecomp.ir import IR_FORMAT, CliqueTreeIR
 from lrdecomp.memory import collector_paused
 from lrdecomp.polynomials.box import BoxLike
@@ -103,6 +103,8 @@ def _parse_text(text: str, suffix: str, box: BoxLike | None) -> Problem | Clique
         raise InputError("the file is empty")
     if suffix == ".json" or text.lstrip().startswith("{"):
         return _parse_document(text, box)
+    if CLAIM.match(text):
+        return problem_from_text(text, box)
     if suffix in (".lp", ".pip") or looks_like_lp(text):
         return problem_from_lp(text, is_pip=suffix != ".lp", box=box)
     if suffix in (".csv", ".tsv") or looks_like_table(text):

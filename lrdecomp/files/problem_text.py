@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from lrdecomp.errors import InputError, brief
 from lrdecomp.expressions.euler import with_euler
 from lrdecomp.expressions.formula import Constraint, in_order
-from lrdecomp.expressions.parser import parse_constraints, parse_expression
+from lrdecomp.expressions.parser import parse_constraints, parse_expression, parse_inequality
 from lrdecomp.expressions.slips import warn_of_joined_names
 from lrdecomp.expressions.tokens import NAME
 from lrdecomp.files.bounds_text import (
@@ -22,9 +22,12 @@ from lrdecomp.files.bounds_text import (
 )
 from lrdecomp.files.given_box import check_same_box, given_ends
 from lrdecomp.files.statements import Passage, joined, sections, statements
+from lrdecomp.inequality import EVERYWHERE, Inequality
 from lrdecomp.polynomials.box import BoxLike
 from lrdecomp.problem import Problem
 
+CLAIM = re.compile(r"(?:[^\S\n]*(?:#.*)?\n)*[^\S\n]*(prove)(?![\w[])(?!\s*[*/^=])", re.IGNORECASE)
+"""The heading of an inequality, which comes first."""
 _LABEL = re.compile(rf"\s*({NAME.pattern})\s*(?:\([^()=]*\)\s*)?:?=(?![=<>])")
 """As in ``f(x, y) =``."""
 
@@ -36,13 +39,17 @@ def problem_from_text(text: str, box: BoxLike | None = None) -> Problem:
     >>> problem.sense, problem.box
     ('max', ((0.0, 2.0), (0.0, 2.0)))
     """
+    if claim := CLAIM.match(text):  # as long as the heading, so that each column stays
+        text = f"{text[: claim.start(1)]}min  {text[claim.end(1) :]}"
     sense, found = sections(text)
     if not found["objective"]:
         raise InputError("the file holds no objective")
     passage = joined(found["objective"]).unlabelled()
     label = _LABEL.match(passage.text)
     body = passage.part(label.end() if label else 0, len(passage.text.rstrip(",;")))
-    objective = body.parse(parse_expression)
+    objective, strict = (
+        body.parse(parse_inequality) if claim else (body.parse(parse_expression), False)
+    )
     constraints, among = _constraints(found["constraints"])
     boxed = [read_bound(group) for group in _groups(found["box"])]
     bounds = [*boxed, *_declarations(found)]
@@ -65,8 +72,10 @@ def problem_from_text(text: str, box: BoxLike | None = None) -> Problem:
     if box is not None and takes_box:
         given = given_ends(box, used, choices)
         ends = (ends or {}) | {name: given[name] for name in unbounded}
-    problem = Problem(objective, ends, sense, constraints, integers=integers, choices=choices)
-    return problem if takes_box else check_same_box(problem, box)
+    extent = EVERYWHERE if claim and ends is None else ends
+    problem = Problem(objective, extent, sense, constraints, integers=integers, choices=choices)
+    problem = problem if takes_box else check_same_box(problem, box)
+    return Inequality.of(problem, strict) if claim else problem
 
 
 def _groups(lines: list[Passage]) -> Iterator[Sequence[Passage]]:

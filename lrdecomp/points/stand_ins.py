@@ -29,5 +29,5 @@ def displacement(ends: Mapping[str, Ends], domains: Mapping[str, Domain], x: Flo
         if upper is not None and value > upper:
             misses.append(Fraction(value) - upper)
         if domain is not None:
-            misses.append(domain.distance(Fraction(value)))
+            misses.append(abs(domain.nearest(Fraction(value)) - Fraction(value)))
     return max(misses)

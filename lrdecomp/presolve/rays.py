@@ -53,7 +53,7 @@ def verdict(problem: Problem, known: Floats | None) -> str | None:
     box = [*state.box, (one, one)]
     for guess in (None if known is None else np.append(known, 1), _guess(rows, box, {})):
         for x in () if guess is None else _solutions(guess, rows, box):
-            if all(not domain.distance(x[i]) for i, domain in state.domains.items()):
+            if all(x[i] in domain for i, domain in state.domains.items()):
                 return "is unbounded"
     return "is unbounded or infeasible"
 

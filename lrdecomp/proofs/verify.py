@@ -46,6 +46,7 @@ from lrdecomp.proofs.frozen.version1 import check as version1
 from lrdecomp.proofs.frozen.version1.rounded_box import on_exact_box
 from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.proofs.lifted.steps import check_lifted
+from lrdecomp.proofs.point import check_point
 from lrdecomp.proofs.presolve_steps import check_presolve
 from lrdecomp.proofs.proved import Proof
 from lrdecomp.proofs.reading import work_budget
@@ -54,7 +55,7 @@ from lrdecomp.proofs.unlifting import unlifted
 from lrdecomp.statement import Stated, Statement, changed
 
 CERTIFICATE_FORMAT = "lrdecomp-certificate"
-_HEAD_KEYS = ("problem", "claim", "bound")
+HEAD_KEYS = ("problem", "claim", "bound")
 _GZIP_MARK = b"\x1f\x8b"
 _CLAIMS = ("bound", "infeasible")
 
@@ -89,16 +90,16 @@ def parse_certificate(text: str) -> dict[str, Any]:
     data = load_json(text, double_or_decimal)
     check_format(data, CERTIFICATE_FORMAT, 2)
     is_first = peek(data, "version") == 1
-    keys, optional = (version1.KEYS, version1.OPTIONAL_KEYS) if is_first else (("proof",), ())
-    content = fields(data, "certificate", ("format", "version", *_HEAD_KEYS, *keys), optional)
+    keys, optional = (version1.KEYS, version1.OPTIONAL_KEYS) if is_first else (["proof"], ["point"])
+    content = fields(data, "certificate", ("format", "version", *HEAD_KEYS, *keys), optional)
     return {key: value for key, value in content.items() if key not in ("format", "version")}
 
 
-def check(subject: Stated, content: Mapping[str, Any]) -> Proof:
+def check(subject: Stated, content: Mapping[str, Any], rule: Any = None) -> Any:
     """Prove the claim of a certificate's content, within the budget of work, or raise."""
     try:
         with collector_paused(), metered(work_budget(subject, content)):
-            return _check_claim(subject, content)
+            return (rule or _check_claim)(subject, content)
     except LrdecompError:
         raise
     except RecursionError:
@@ -125,7 +126,8 @@ def _check_claim(subject: Stated, content: Mapping[str, Any]) -> Proof:
         if least == -math.inf:
             raise CheckError("it proves no bound")
         sign = 1 if subject.sense == "min" else -1
-        proof = Proof(subject.sense, sign * Fraction(least))
+        point = check_point(subject, content["point"]) if "point" in content else None
+        proof = Proof(subject.sense, sign * Fraction(least), point)
         claimed = content["bound"]
         if claimed is not None and sign * decode_number(claimed, "bound") > least:
             shown = brief(str(claimed), 60).strip("'")

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from lrdecomp.arrays import Floats
 from lrdecomp.bounds.intervals.as_written import centre_as_written
 from lrdecomp.bounds.way import Task
 from lrdecomp.certificates.certificate import Evidence
@@ -59,7 +60,7 @@ class Search:
         self._laid_out: CliqueTreeIR | None = None
         self._latest: Frontier[Any] | None = None
         self._adopted: tuple[object, tuple[Workings, Evidence]] | None = None
-        control.watch(self._standing)
+        control.watch(self._standing, lambda: self.goal.x)
 
     def _standing(self) -> tuple[Any, int]:
         pieces = self._latest.open_count if self._latest else 1
@@ -81,6 +82,13 @@ class Search:
                     self.goal.incumbent.offer(*centre)
         except (ZeroDivisionError, TooLargeError):  # the lifter will name the part at fault
             return
+
+    def start_from(self, x: Floats) -> None:
+        """The user's point, as it is and polished."""
+        with self.control.phase("ir"):
+            lifted = self.control.within(lambda: self.ir.lifted)
+        self.hunt.begin(lifted)
+        self.hunt.take(lambda: self.goal.incumbent.search.try_point(x))
 
     def _by_chords(self, form: Sum, box: Mapping[str, Interval]) -> None:
         if form != self.ir.form:
@@ -136,6 +144,7 @@ class Search:
             runs, self.task.runs[:] = [*self.task.runs], []
             has_ended = len(frontier.history) > before
             self.ledger.enter(frontier, runs, self.control.elapsed - began, has_ended)
+        self.control.note()
 
     def adopt(self, other: Search, bound: Bound, ending: tuple[Workings, Evidence]) -> None:
         """Take over from a search on another objective, whose proof gives this one a bound."""
@@ -143,7 +152,7 @@ class Search:
         self._adopted = other.ledger.best, ending
         if self.goal.add(bound):
             self.proved = _Proved(other.proved.source, None, ending[1])
-        self.control.watch(self._standing)
+        self.control.watch(self._standing, lambda: self.goal.x)
 
     @property
     def has_own_best(self) -> bool:

@@ -50,7 +50,8 @@ class Hunt:
             self._refuse_poles(None)
 
     def _refuse_poles(self, x: Floats | None) -> None:
-        if not (lifted := self._points.lifted).is_bounded:
+        """Beside a level, a point near one is an answer."""
+        if self._goal.level is None and not (lifted := self._points.lifted).is_bounded:
             self._control.within(lambda: refuse_poles(lifted, x, self._control.stop))
 
     def _must_stop(self) -> bool:
@@ -61,6 +62,10 @@ class Hunt:
         """A relaxation of the whole box is the best hint there is, so it is always taken."""
         if relaxed is not None:
             self._run(lambda: self._points.try_means(relaxed.dual.program, relaxed.moments))
+
+    def take(self, source: PointSource) -> None:
+        """A hint that counts against no share."""
+        self._run(source)
 
     def look(self, source: PointSource) -> None:
         """Take a hint, unless hints have had their share."""

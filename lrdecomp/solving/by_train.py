@@ -8,6 +8,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from lrdecomp.arrays import Floats
 from lrdecomp.certificates.train_evidence import TrainEvidence
 from lrdecomp.exact.interval import Interval, float_above
 from lrdecomp.points.incumbent import Incumbent
@@ -36,12 +37,17 @@ def train_to_try(ir: LazyIR, wishes: Wishes) -> HiddenTrain | None:
 class _TrainGoal(Goal):
     """The bounds and values that it shows hold for the polynomial."""
 
-    def __init__(self, outer: Goal, remainder: float) -> None:
+    def __init__(self, outer: Goal, hidden: HiddenTrain) -> None:
         """Half the tolerance is left for the remainder."""
-        relative, floor = outer.tolerance
-        share = Tolerance(relative / 2 if remainder else relative, floor)
+        self.remainder, self._hidden = Fraction(hidden.remainder), hidden
+        relative, floor, level = outer.tolerance
+        level = None if level is None else level + self.remainder
+        share = Tolerance(relative / 2 if self.remainder else relative, floor, level)
         super().__init__(share, outer.sign, Incumbent())
-        self.remainder = Fraction(remainder)
+
+    @property
+    def x(self) -> Floats | None:
+        return None if (own := super().x) is None else self._hidden.in_written_order(own)
 
     def less_remainder(self, bound: Bound) -> Bound:
         return bound if isinstance(bound, float) else bound - self.remainder
@@ -102,7 +108,7 @@ class TrainTrial:
             if hidden is None:
                 return False
             is_last = wishes.relaxation == CELLS or not hidden.can_be_relaxed
-        goal = _TrainGoal(outer.goal, hidden.remainder)
+        goal = _TrainGoal(outer.goal, hidden)
         ir = LazyIR.of(hidden.replaced, "auto", wishes.costed)
         inner = _TrainSearch(ir, goal, outer.task.settings, control)
         inner.review = math.inf if is_last else _HEAD_START

@@ -24,7 +24,7 @@ def conclude(search: Search, advice: str) -> Result:
     goal, control, steps = copy.copy(search.goal), search.control, search.ledger.steps
     point = None if goal.infeasible else goal.incumbent.best
     goal.incumbent = Incumbent(point)  # a step that was left in its thread may still find another
-    control.watch(lambda: (goal.standing, 0))
+    control.watch(lambda: (goal.standing, 0), lambda: goal.x)
     control.note()
     best = None if search.ledger.best is None else search.ledger.best.step
     if steps and best is None and steps[-1].relaxation != TILES:
@@ -54,11 +54,12 @@ def conclude(search: Search, advice: str) -> Result:
         seconds=0.0,
         timings={},
         steps=tuple(steps),
-        advice=None if goal.is_reached else control.shortage or advice,
+        advice=None if goal.is_reached else control.reason or advice,
         workings=workings,
         evidence=evidence,
         violation=None if point is None else point.violation,
         history=tuple(control.history),
+        allowance=goal.allowed_gap,
     )
 
 
@@ -85,7 +86,7 @@ def unbegun(problem: Problem | CliqueTreeIR | None, control: Control) -> Result:
         seconds=0.0,
         timings={},
         steps=(),
-        advice=control.shortage or _TOO_SOON,
+        advice=control.reason or _TOO_SOON,
         workings=Workings(ir, is_laid_out=False),
         **nothing,
     )

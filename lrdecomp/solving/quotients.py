@@ -45,7 +45,13 @@ _SHOWN = 8
 """The coordinates of a pole that a message lists."""
 
 
-def enclose_quotients(presolved: Presolved, control: Control | None = None) -> Presolved:
+KnownRanges = dict[tuple[object, ...], tuple[Interval, list[Evidence]]]
+"""What one solve has proved for the next, by the part, the box and the ranges known before it."""
+
+
+def enclose_quotients(
+    presolved: Presolved, control: Control | None = None, ranges: KnownRanges | None = None
+) -> Presolved:
     """Give a range to each model in a denominator, and each denominator that intervals let be 0.
 
     One without a model that may still be 0 is left so: such points are infeasible.
@@ -53,12 +59,14 @@ def enclose_quotients(presolved: Presolved, control: Control | None = None) -> P
     problem = presolved.problem
     parts, enclosed, count = parts_of(problem), dict(problem.enclosed), len(problem.quantities)
     models = {name for name, own in problem.quantities.items() if not isinstance(own, Application)}
-    found: list[Enclosure] = []
+    found, proved = list[Enclosure](), {} if ranges is None else ranges
 
     def search(number: int, denominators: Sequence[Polynomial]) -> Interval:
         if (part := parts[number]) not in enclosed:
             known = changed(problem, enclosed=dict(enclosed), box_source="given", models={})
-            enclosed[part], evidence = _search(known, part, denominators, control)
+            if (key := (part, problem.ends, *enclosed.items())) not in proved:
+                proved[key] = _search(known, part, denominators, control)
+            enclosed[part], evidence = proved[key]
             found.append(Enclosure(number, enclosed[part], evidence))
         return enclosed[part]
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from lrdecomp.arrays import Floats, Integers, tame
 from lrdecomp.bounds.moments.runner import Relaxed
 from lrdecomp.certificates.bound import DualBound, certify
-from lrdecomp.certificates.certificate import Certificate, Evidence, make_certificate
+from lrdecomp.certificates.certificate import Certificate, Evidence, make_certificate, written_point
 from lrdecomp.display import html_table, show_gap, show_number
 from lrdecomp.documents import as_count
 from lrdecomp.errors import InputError, at, check_limit
@@ -131,6 +131,8 @@ class Result:
         The names of the additions that ``plain`` has left out.
     problem
         As it was written. None if an IR was solved.
+    allowance
+        The largest upper − lower that the tolerance allows, in the objective's units.
     """
 
     status: str
@@ -157,6 +159,7 @@ class Result:
     history: tuple[Milestone, ...] = ()
     without: frozenset[str] = frozenset()
     problem: Problem | None = None
+    allowance: float = 0.0
 
     @cached_property
     def _readings(self) -> Readings:
@@ -201,10 +204,12 @@ class Result:
     @property
     def point(self) -> dict[str, float] | None:
         """``x`` by name. A whole value of a discrete variable is an ``int``."""
-        if self.x is None:
-            return None
+        return None if self.x is None else self.named(self.x)
+
+    def named(self, point: Floats) -> dict[str, float]:
+        """The same for any array like ``x``."""
         domains = self.evidence.subject.domains
-        pairs = zip(self.variables, self.x.tolist(), strict=True)
+        pairs = zip(self.variables, point.tolist(), strict=True)
         return {name: int(x) if name in domains and x.is_integer() else x for name, x in pairs}
 
     @property
@@ -301,12 +306,16 @@ class Result:
         return None if solved[1].program.plan.ir.lifted.has_functions else Joined.of(*solved)
 
     def certificate(self) -> Certificate:
-        """A proof of the bound, or of infeasibility, that ``verify`` checks."""
+        """A proof of the bound with the point, or of infeasibility, that ``verify`` checks."""
         if not self.history:
             raise InputError("certificate: the solve ended before its first bound")
         bound = self.lower_bound if self.sense == "min" else self.upper_bound
         claim = "infeasible" if self.status == "infeasible" else "bound"
-        return make_certificate(self.evidence, claim, bound if math.isfinite(bound) else None)
+        subject = self.problem or self.evidence.subject
+        point = None if self.x is None else written_point(subject, self.x.tolist())
+        return make_certificate(
+            self.evidence, claim, bound if math.isfinite(bound) else None, point
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data: an infinite number becomes None."""

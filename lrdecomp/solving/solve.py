@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from lrdecomp.arrays import Floats
 from lrdecomp.decomposition import Ordering
 from lrdecomp.documents import PathLike, as_number
-from lrdecomp.errors import InputError, NoRoomError
+from lrdecomp.errors import InputError, NoRoomError, at, brief
+from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.interval import float_above
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.points.incumbent import Incumbent
 from lrdecomp.points.stand_ins import displacement
+from lrdecomp.polynomials.box import PointLike, as_point
 from lrdecomp.presolve.presolved import Presolved, presolve
 from lrdecomp.problem import Problem
 from lrdecomp.relaxation.additions import INTERVALS, Plain
@@ -26,10 +32,11 @@ from lrdecomp.solving.by_train import TrainTrial
 from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
 from lrdecomp.solving.outside import SolutionFile
-from lrdecomp.solving.quotients import enclose_quotients
+from lrdecomp.solving.quotients import KnownRanges, enclose_quotients
 from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal, Tolerance
+from lrdecomp.steering.progress import Callback
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -51,6 +58,8 @@ def solve(
     seed: int | None = None,
     plain: Plain = False,
     solution: PathLike | None = None,
+    start: PointLike | None = None,
+    callback: Callback | None = None,
 ) -> Result:
     """Find the global optimum, with a certified bound on it.
 
@@ -127,6 +136,12 @@ def solve(
     solution
         The file in which CSDP or SDPA has answered ``export_sdpa``, which stands in for a backend.
         The relaxation, the order, the ordering and ``plain`` must be those of ``relax``.
+    start
+        A point to try first, as it is and polished: numbers in the order of the variables, or a
+        mapping from name to number. It is moved into the box, and need not be feasible.
+    callback
+        It is called with a ``Progress`` between steps, whenever a bound or the best point has
+        changed. If it returns a true value, the solve ends with what it has.
 
     Returns
     -------
@@ -155,7 +170,11 @@ def solve(
             raise InputError("solution: it stands in for a backend, a solver and its options")
         wishes = wishes.answered_by(SolutionFile(solution))
     ordering = with_options(ordering, seed)
-    tolerance = Tolerance.of(_amount(tol, "tol"), _optional(abs_tol, "abs_tol"))
+    asked = problem if isinstance(problem, Asked) else Asked(problem)
+    tolerance = Tolerance.of(as_amount(tol, "tol"), _optional(abs_tol, "abs_tol"))
+    problem, tolerance = asked.problem, tolerance._replace(level=asked.level)
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback: expected a function, got {brief(callback)}")
     settings = Settings(
         dict(options or {}), solver, relative_tolerance=tolerance.relative, rough=wishes.may_refine
     )
@@ -163,7 +182,7 @@ def solve(
     limits = _optional(time_limit, "time_limit"), gigabytes and 1e9 * gigabytes
     read: Problem | CliqueTreeIR | None = None
     presolved = search = schedule = trial = None
-    with Control(progress, *limits) as control:
+    with Control(progress, *limits, callback) as control:
         try:
             with control.abandoning():
                 if isinstance(problem, Unread):
@@ -171,11 +190,15 @@ def solve(
                         problem = control.within(problem.read)
                 read = problem
                 with control.phase("ir"):
-                    ir, presolved = control.within(lambda: lay_out(read, ordering, wishes, control))
+                    ir, presolved = control.within(
+                        lambda: lay_out(read, ordering, wishes, control, asked.ranges)
+                    )
                 goal = Goal(tolerance, ir.sign, Incumbent())
                 search = Search(ir, goal, settings, control, INTERVALS not in wishes.without)
                 limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
                 schedule = Schedule(search, wishes, limit)
+                if start is not None:
+                    search.start_from(_inside(start, ir))
                 if not (trial := TrainTrial(search, wishes, limit)).run():
                     schedule.run()
         except NoRoomError as error:
@@ -193,6 +216,8 @@ def solve(
             warn_about_box(presolved.written, result, control.is_overdue)
         seconds, timings = control.timings()
     result = dataclasses.replace(result, seconds=seconds, timings=timings, without=wishes.without)
+    if control.failure is not None:
+        raise control.failure
     if control.signal is not None:
         raise Interrupted(result, control.signal)
     return result
@@ -205,14 +230,34 @@ class Unread:
     read: Callable[[], Problem | CliqueTreeIR]
 
 
+@dataclasses.dataclass(frozen=True)
+class Asked:
+    """Stands for a problem that a question has put."""
+
+    problem: Problem | CliqueTreeIR
+    level: Fraction | None = None
+    """It is only asked whether sign·objective stays above this."""
+    ranges: KnownRanges | None = None
+
+
+def _inside(start: PointLike, ir: LazyIR) -> Floats:
+    with at("start"):
+        x = as_point(start, ir.variables)
+    return x.clip(*np.array([Ends.of(span).floats for span in ir.spans]).T)
+
+
 def lay_out(
-    problem: Problem | CliqueTreeIR, ordering: Ordering, wishes: Wishes, control: Control
+    problem: Problem | CliqueTreeIR,
+    ordering: Ordering,
+    wishes: Wishes,
+    control: Control,
+    ranges: KnownRanges | None = None,
 ) -> tuple[LazyIR, Presolved | None]:
     """From here on, nothing knows in which form the problem came."""
     presolved = None
     if isinstance(problem, Problem):
         simplify = wishes.may_split and is_named(ordering, "auto")
-        presolved = enclose_quotients(presolve(problem, simplify, control.stop), control)
+        presolved = enclose_quotients(presolve(problem, simplify, control.stop), control, ranges)
         problem = presolved.problem
     return LazyIR.of(problem, ordering, wishes.costed, may_span=wishes.may_span(problem)), presolved
 
@@ -235,10 +280,10 @@ def _as_written(result: Result, presolved: Presolved | None) -> Result:
 
 
 def _optional(value: float | None, place: str) -> float | None:
-    return None if value is None else _amount(value, place)
+    return None if value is None else as_amount(value, place)
 
 
-def _amount(value: float, place: str) -> float:
+def as_amount(value: float, place: str) -> float:
     if value != float("inf") and as_number(value, place) < 0:
         raise InputError(f"{place}: expected a number of at least 0, got {value}")
     return float(value)

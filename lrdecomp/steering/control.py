@@ -12,11 +12,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from lrdecomp.arrays import usual_float_errors
+from lrdecomp.arrays import Floats, usual_float_errors
 from lrdecomp.memory import collector_paused, memory_budget, memory_remedy, resident_memory
 from lrdecomp.notices import raise_terminated
 from lrdecomp.steering.memory_limit import memory_limited
-from lrdecomp.steering.progress import Log, Milestone, Standing
+from lrdecomp.steering.progress import Callback, Log, Milestone, Progress, Standing
 from lrdecomp.waiting import POLL_SECONDS, abandoned_on, until_stopped
 
 _Answer = TypeVar("_Answer")
@@ -43,7 +43,11 @@ class Control:
     callbacks. A second Ctrl-C raises ``KeyboardInterrupt`` as usual."""
 
     def __init__(
-        self, progress: bool | None, seconds: float | None = None, memory: float | None = None
+        self,
+        progress: bool | None,
+        seconds: float | None = None,
+        memory: float | None = None,
+        callback: Callback | None = None,
     ) -> None:
         """``seconds`` and ``memory``, in bytes, are the limits that the user has set."""
         self.signal: int | None = None
@@ -65,6 +69,11 @@ class Control:
         self._phase: tuple[str | None, float] = None, 0.0
         self._logged = self._weighed = self._reserve = 0.0
         self._watched: Callable[[], tuple[Standing, int]] = lambda: (Standing(), 0)
+        self._point: Callable[[], Floats | None] = lambda: None
+        self._callback, self._is_called_off = callback, False
+        self._told: tuple[float | None, ...] = (None, None)
+        self.failure: BaseException | None = None
+        """What the callback has raised. It ends the solve, and no solver can swallow it."""
 
     def __enter__(self) -> Control:
         is_main = threading.current_thread() is threading.main_thread()
@@ -92,6 +101,11 @@ class Control:
     @property
     def interrupted(self) -> bool:
         return self.signal is not None
+
+    @property
+    def reason(self) -> str | None:
+        """Why the solve was ended, if that was not for time."""
+        return "the callback has stopped the solve" if self._is_called_off else self.shortage
 
     @property
     def elapsed(self) -> float:
@@ -134,7 +148,7 @@ class Control:
     def is_overdue(self, ahead: float = 0.0) -> bool:
         """Whether, ``ahead`` seconds from now, it is too late even to wind a step up."""
         end = (1 + _GRACE_SHARE) * self._end + _GRACE_SECONDS
-        return self.elapsed + ahead >= max(end, _FIRST_MOMENT * (self.shortage is None))
+        return self.elapsed + ahead >= max(end, _FIRST_MOMENT * (self.reason is None))
 
     @contextlib.contextmanager
     def abandoning(self, promptly: bool = False) -> Iterator[None]:
@@ -190,13 +204,31 @@ class Control:
         timings, seconds = dict(self._timings), self.elapsed
         return seconds, timings | {"other": max(seconds - sum(timings.values()), 0.0)}
 
-    def watch(self, look: Callable[[], tuple[Standing, int]]) -> None:
+    def watch(
+        self, look: Callable[[], tuple[Standing, int]], point: Callable[[], Floats | None]
+    ) -> None:
         """After every phase, ``look`` gives the standing and the number of open pieces."""
-        self._watched = look
+        self._watched, self._point = look, point
+
+    def _tell(self, standing: Standing) -> None:
+        """Of a change, and only in the caller's own thread."""
+        is_heard = not self._is_called_off and threading.current_thread() is self._thread
+        if self._callback is None or not is_heard or standing[:2] == self._told:
+            return
+        self._told = standing[:2]
+        try:
+            self._is_called_off = bool(
+                self._callback(Progress.of(self.elapsed, standing, self._point()))
+            )
+        except Exception as error:
+            self.failure, self._is_called_off = error, True
+        if self._is_called_off:
+            self._ended_at = -math.inf
 
     def note(self) -> None:
         """Look at what is watched."""
         standing, pieces = self._watched()
+        self._tell(standing)
         if standing.bound is None:
             return
         if not self.history or self.history[-1][1:] != standing[:2]:

@@ -10,6 +10,7 @@ import sys
 from fractions import Fraction
 from typing import NamedTuple
 
+from lrdecomp.arrays import Floats
 from lrdecomp.errors import InputError
 from lrdecomp.exact.interval import Interval, float_above, float_below
 from lrdecomp.exact.printing import show
@@ -25,6 +26,8 @@ _LEAST_TOL = 2.0**-70
 """A relative gap that no two doubles have."""
 _FINEST = 2.0**-50
 """A search aims at no smaller relative gap, which would be lost in rounding to doubles."""
+_LEVEL_SHARE, _ROUNDING = Fraction(9, 10), Fraction(1, 2**43)
+"""Of the way down to a level, that a gap may take; and of a value, that cannot be told from it."""
 
 
 class Tolerance(NamedTuple):
@@ -33,6 +36,8 @@ class Tolerance(NamedTuple):
     relative: float
     floor: Fraction | None = None
     """None stands for the usual one, which follows the size of the objective."""
+    level: Fraction | None = None
+    """If it is only asked whether the optimum is above this, most of the way down to it is allowed."""
 
     @staticmethod
     def of(relative: float, absolute: float | None) -> Tolerance:
@@ -46,7 +51,7 @@ class Goal:
     """To enclose the optimum within a tolerance. Every cutoff, and every end, is decided here."""
 
     def __init__(self, tolerance: Tolerance, sign: int, incumbent: Incumbent) -> None:
-        self.tol, self._floor = self.tolerance = tolerance
+        self.tol, self._floor, self.level = self.tolerance = tolerance
         self.sign, self.incumbent = sign, incumbent
         self.enclosure: Interval | None = None
         self.lower: Bound = -math.inf
@@ -68,6 +73,11 @@ class Goal:
         return None if (best := self.incumbent.best) is None else best.value
 
     @property
+    def x(self) -> Floats | None:
+        """The best point, in the order of the user's variables."""
+        return None if (best := self.incumbent.best) is None else best.x
+
+    @property
     def infeasible(self) -> bool:
         return self.lower == math.inf
 
@@ -85,8 +95,26 @@ class Goal:
     @property
     def size(self) -> Fraction:
         """What a search measures its accuracy against: the value, unless that is nearly zero."""
+        if room := self._room(self.value):
+            return room / self._relative
         own = abs(self.value or Fraction(0))
         return own if own > self.floor * (_NOT_ZERO if self._floor is None else 1) else self.floor
+
+    @property
+    def _relative(self) -> Fraction:
+        return Fraction(min(max(self.tol, _FINEST), 1.0))
+
+    def _room(self, value: Fraction | None) -> Fraction | None:
+        """The gap that a level allows below a value, if there is more than rounding between them."""
+        if self.level is None or value is None:
+            return None
+        is_clear = value - self.level > _ROUNDING * max(abs(value), min(self.floor, Fraction(1)))
+        return _LEVEL_SHARE * (value - self.level) if is_clear else None
+
+    @property
+    def allowed_gap(self) -> float:
+        sizes = [abs(own) for own in (self.value, self.lower) if isinstance(own, Fraction)]
+        return float_below(Fraction(min(self.tol, sys.float_info.max)) * max([*sizes, self.floor]))
 
     @property
     def cutoff(self) -> Fraction | None:
@@ -98,7 +126,9 @@ class Goal:
 
     def allowance(self, value: Fraction, magnitude: Fraction) -> Fraction:
         """The gap that is small enough below ``value``, for an objective of that magnitude."""
-        relative = Fraction(min(max(self.tol, _FINEST), 1.0))
+        if room := self._room(value):
+            return room
+        relative = self._relative
         if self._floor is None:
             return relative * max(abs(value), min(gap_floor(magnitude), self.floor or Fraction(1)))
         return max(relative * abs(value), Fraction(self.tol) * self._floor)
@@ -116,6 +146,8 @@ class Goal:
             return 0.0 if lower == math.inf else math.inf
         if lower >= upper:
             return 0.0
+        if self._room(upper):
+            return float_above((upper - lower) / self.size)
         return float((upper - lower) / max(abs(upper), abs(lower), self.floor))
 
     @property

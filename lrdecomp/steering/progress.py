@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
+from lrdecomp.arrays import Floats
 from lrdecomp.display import show_gap, show_number
 
 PERIOD = 0.9
@@ -34,6 +35,38 @@ class Milestone(NamedTuple):
     """Certified: a lower bound of a minimum, an upper bound of a maximum."""
     value: float | None
     """None until a feasible point is known."""
+
+
+class Progress(NamedTuple):
+    """What a solve's ``callback`` is told.
+
+    Attributes
+    ----------
+    seconds
+        Since the solve began.
+    lower_bound, upper_bound, value, gap, x
+        As in ``Result``, at this moment.
+    """
+
+    seconds: float
+    lower_bound: float
+    upper_bound: float
+    value: float | None
+    gap: float
+    x: Floats | None
+
+    @staticmethod
+    def of(seconds: float, standing: Standing, x: Floats | None) -> Progress:
+        bound, value, gap, sign = standing
+        sides = (
+            -sign * math.inf if bound is None else bound,
+            sign * math.inf if value is None else value,
+        )
+        point = None if value is None or x is None else x.copy()
+        return Progress(seconds, *sides[::sign], value, gap, point)
+
+
+Callback = Callable[[Progress], object]
 
 
 class Log:

@@ -21,7 +21,7 @@ def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
     options = {
         name: parameter.default
         for name, parameter in inspect.signature(solve).parameters.items()
-        if name not in ("problem", "progress", "solution")
+        if name not in ("problem", "progress", "solution", "start", "callback")
     }
     for name in given:
         if name not in options:

@@ -1,0 +1,1 @@
+"""Questions that the one search answers: a range, an inequality, and all the optima."""

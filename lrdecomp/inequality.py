@@ -31,7 +31,7 @@ class Inequality(Problem):
 
 
 def as_inequality(claim: Any, box: BoxLike | None, constraints: Any, **more: Any) -> Inequality:
-    """From text, a comparison of expressions or of SymPy's, or a problem that is to be at least 0."""
+    """From text, expressions, a SymPy relation, or a problem that is to be at least 0."""
     if isinstance(claim, Problem):
         if box is not None or constraints or any(own is not None for own in more.values()):
             raise InputError("a Problem states its own box, constraints and domains")

@@ -140,7 +140,7 @@ class Problem(Statement):
             has_extent = any(part is not None for part in (box, integers, choices))
             if has_extent or constraints or sense != "min":
                 raise InputError("a Pyomo model states its own box, sense, constraints and domains")
-            objective, box, sense, constraints, integers, choices = read_pyomo(objective)
+            objective, box, sense, constraints, integers, choices, _ = read_pyomo(objective)
         if sense not in SENSES:
             raise unknown_name("sense", sense, SENSES)
         sympy, box = SympyReader(), with_outer_ends(box)

@@ -33,7 +33,8 @@ def verify(problem: Problem | CliqueTreeIR, certificate: Certificate | PathLike)
     -------
     Proof
         The bound that is proved, which is never weaker than the one claimed; and the point. For a
-        range, an inequality or all optima, a ``RangeProof``, ``InequalityProof`` or ``OptimaProof``.
+        range, an inequality or all optima, it is a ``RangeProof``, an ``InequalityProof`` or an
+        ``OptimaProof``.
 
     Raises
     ------

@@ -23,6 +23,8 @@ from lrdecomp.notices import Terminated, raise_terminated, show_warnings_as_line
 
 _COMMANDS = (
     "solve",
+    "range",
+    "prove",
     "batch",
     "verify",
     "convert",
@@ -40,7 +42,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 _EXIT_STATUS = """exit status:
   0    an answer, even with an open gap
-  1    a check failed, or the solver gave nothing
+  1    a check failed, the solver gave nothing, or an inequality is not proved
   2    bad input
   130  interrupted by Ctrl-C
   143  ended by SIGTERM"""

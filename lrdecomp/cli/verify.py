@@ -8,7 +8,6 @@ example:
 from __future__ import annotations
 
 import argparse
-import math
 
 from lrdecomp.certificates.verify import verify
 from lrdecomp.cli.arguments import add_json, print_json
@@ -17,7 +16,7 @@ from lrdecomp.cli.problem_flags import add_model_flags, load_problem
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("problem", help="a problem file, or a saved IR")
-    parser.add_argument("certificate", help="written by 'solve --certificate', perhaps as .json.gz")
+    parser.add_argument("certificate", help="written by --certificate, perhaps as .json.gz")
     add_json(parser)
     add_model_flags(parser)
 
@@ -25,8 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     proof = verify(load_problem(options), options.certificate)
     if options.json:
-        bound = proof.bound if math.isfinite(proof.bound) else None
-        print_json({"sense": proof.sense, "bound": bound, "infeasible": proof.infeasible})
+        print_json(proof.to_dict())
     else:
         print(proof)
     return 0

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from lrdecomp.errors import InputError, at, brief, check_limit
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.printing import show
 from lrdecomp.expressions import form
-from lrdecomp.expressions.formula import Constraint
+from lrdecomp.expressions.formula import Constraint, Formula
 from lrdecomp.expressions.pyomo_expressions import PyomoReader, as_meant
 from lrdecomp.limits import MAX_CHOICES
 
@@ -28,11 +28,20 @@ _FIXED_TOLERANCE = Fraction(1, 10**8)
 """Fixed values often come from an earlier solve. Pyomo's NL writer lets them miss by this much."""
 
 
-def read_pyomo(model: Any) -> tuple[Any, ...]:
-    """The arguments of ``Problem``: objective, box, sense, constraints, integers and choices.
+class PyomoParts(NamedTuple):
+    """The arguments of ``Problem``; and the model's own variables, by their names there."""
 
-    Only what is active counts. Parameters and fixed variables are numbers.
-    """
+    objective: Formula
+    box: dict[str, Ends]
+    sense: str
+    constraints: list[Constraint]
+    integers: list[str]
+    choices: dict[str, list[Fraction]]
+    variables: dict[str, Any]
+
+
+def read_pyomo(model: Any) -> PyomoParts:
+    """Only what is active counts. Parameters and fixed variables are numbers."""
     import pyomo.environ as pyo
 
     _check_components(model)
@@ -58,7 +67,7 @@ def read_pyomo(model: Any) -> tuple[Any, ...]:
         with at(f"variable {brief(variable.name)}"):
             _check_fixed(variable, reader)
     sense = "min" if objectives[0].is_minimizing() else "max"
-    return objective, box, sense, constraints, integers, choices
+    return PyomoParts(objective, box, sense, constraints, integers, choices, reader.variables)
 
 
 def _check_components(model: Any) -> None:

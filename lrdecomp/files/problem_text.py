@@ -45,7 +45,7 @@ def problem_from_text(text: str, box: BoxLike | None = None) -> Problem:
     if not found["objective"]:
         raise InputError("the file holds no objective")
     passage = joined(found["objective"]).unlabelled()
-    label = _LABEL.match(passage.text)
+    label = None if claim else _LABEL.match(passage.text)
     body = passage.part(label.end() if label else 0, len(passage.text.rstrip(",;")))
     objective, strict = (
         body.parse(parse_inequality) if claim else (body.parse(parse_expression), False)

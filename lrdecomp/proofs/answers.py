@@ -36,7 +36,7 @@ class RangeProof:
     def __str__(self) -> str:
         ends = (("lower", self.min), ("upper", self.max))
         reached = (
-            f"near the {side} end, {own.value!r} is the value at a point that is {how_feasible(point)}"
+            f"its {side} point has the value {own.value!r}, and is {how_feasible(point)}"
             for side, own in ends
             if (point := own.checked)
         )
@@ -74,7 +74,8 @@ class InequalityProof:
         kind = f"the {'strict' if self.strict else 'weak'} inequality"
         if (point := self.counterexample) is not None:
             value = f"the difference of its sides is at most {float_above(point.value.upper)!r}"
-            return f"refuted: {kind} fails at {shown_point(point.x)}, which is feasible exactly; {value}"
+            place = f"{shown_point(point.x)}, which is feasible exactly"
+            return f"refuted: {kind} fails at {place}; {value}"
         assert self.least is not None
         if self.least.infeasible:
             return f"proved: {kind} holds, since no point is feasible"
@@ -129,6 +130,5 @@ class OptimaProof(Proof):
             upper - lower for _, box in self.optima for lower, upper in (e.floats for e in box)
         )
         boxes = f"one of their {count} separate boxes" if count > 1 else "its box"
-        return "\n".join(
-            [*lines, f"every optimal point lies in {boxes}, at most {widest:.2g} wide"]
-        )
+        where = f"lies in {boxes}, at most {widest:.2g} wide" if widest else "is listed"
+        return "\n".join([*lines, f"every optimal point {where}"])

@@ -188,7 +188,9 @@ class Census:
             self.boxes[k], new.region(problem)
         ):
             return True
-        if distance == np.inf or problem.constraints:
+        faces = np.array([ends.floats for ends in self.boxes[k]]).T
+        is_at_a_face = (np.abs(faces - new.x) < old.radii / _ADJOINING).any()
+        if distance == np.inf or problem.constraints or not is_at_a_face:
             return False
         with contextlib.suppress(InputError):
             between = (old.x + share * (new.x - old.x) for share in _SHELLS)

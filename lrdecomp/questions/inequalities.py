@@ -24,7 +24,7 @@ from lrdecomp.proofs.point import check_point
 from lrdecomp.proofs.proved import CheckedPoint, shown_point
 from lrdecomp.proofs.questions import refutes
 from lrdecomp.questions.asking import Session, certificate_of
-from lrdecomp.solving.result import Result
+from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import Asked, solve
 from lrdecomp.steering.progress import Progress
 
@@ -33,7 +33,7 @@ _DENOMINATORS = (1, 12, 1000, 10**6)
 _NEAR_ZERO = 1e-9
 """Only a point with a margin below this is tried."""
 _REACHES, _REACH_SHARE = (1, 30, 10**4), 0.15
-"""Where no range can be proved, a counterexample is sought so far out, each for this of the time."""
+"""Where no range can be proved, a counterexample is sought so far out, for this share of time."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +70,7 @@ class Verdict:
 
     @property
     def x(self) -> dict[str, float] | None:
-        """The counterexample, by name. The certificate has it exactly, even where no double does."""
+        """The counterexample, by name, in doubles. The certificate has it exactly."""
         if not isinstance(point := self.evidence, CheckedPoint):
             return None
         domains = self.problem.domains
@@ -154,6 +154,11 @@ def prove(
     **options
         Those of ``solve``. The tolerance only says when to give up on a least margin of 0.
 
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C or SIGTERM. It carries the verdict so far.
+
     Examples
     --------
     >>> prove("exp(x) > 0.9 + x", box=(-3, 3))
@@ -166,6 +171,8 @@ def prove(
     judge = _Judge(problem, session)
     try:
         result = judge.search(problem, session.left)
+    except Interrupted as interruption:
+        raise Interrupted(judge.verdict(interruption.result), interruption.signal) from None
     except InputError:
         for near in _near_origin(problem):
             with contextlib.suppress(InputError):
@@ -173,23 +180,26 @@ def prove(
             if judge.found is not None:
                 return Verdict("refuted", -math.inf, None, session.elapsed, problem, judge.found)
         raise
-    margin, seconds = result.lower_bound, session.elapsed
-    if judge.found is not None:
-        return Verdict("refuted", margin, None, seconds, problem, judge.found)
-    if judge.holds(margin):
-        return Verdict("proved", margin, None, seconds, problem, result)
-    return Verdict("open", margin, _advice(result), seconds, problem, result)
+    return judge.verdict(result)
 
 
 class _Judge:
     def __init__(self, problem: Inequality, session: Session) -> None:
-        self._problem, self._options = problem, dict(session.options)
+        self._problem, self._session, self._options = problem, session, dict(session.options)
         self._callback = self._options.pop("callback", None)
         self._tried: float | None = None
         self.found: CheckedPoint | None = None
 
     def holds(self, margin: float) -> bool:
         return margin > 0 or (margin == 0 and not self._problem.strict)
+
+    def verdict(self, result: Result) -> Verdict:
+        margin, own = result.lower_bound, (self._session.elapsed, self._problem)
+        if self.found is not None:
+            return Verdict("refuted", margin, None, *own, self.found)
+        if self.holds(margin):
+            return Verdict("proved", margin, None, *own, result)
+        return Verdict("open", margin, _advice(result), *own, result)
 
     def search(self, part: Problem, seconds: float) -> Result:
         def is_settled(progress: Progress) -> bool:

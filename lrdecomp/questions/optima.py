@@ -74,7 +74,7 @@ class Optima(Result):
     def certificate(self) -> Certificate:
         """A proof of the bound, and that no optimum lies in the parts that are ruled out."""
         least = dict(super().certificate().content)
-        assert (problem := self.problem) is not None
+        problem = written(self.problem)
         optima = [
             {
                 "point": written_point(problem, own.x.tolist()),
@@ -99,7 +99,7 @@ class Optima(Result):
         """That of ``Result``, with ``optima`` and ``complete``."""
         optima = [
             {
-                "x": self.named(own.x),
+                "x": self._named(own.x),
                 "value": own.value,
                 "box": dict(zip(self.variables, map(list, own.box), strict=True)),
             }
@@ -120,7 +120,7 @@ class Optima(Result):
             shown = [show_number(x, 6) for x in own.x.tolist()]
             shown = shown if len(shown) <= 8 else [*shown[:5], "...", shown[-1]]
             listed.append((f"{number:6}", f"({', '.join(shown)})"))
-        listed += [("", f"and {count - _SHOWN} more")] * (count > _SHOWN)
+        listed += [(" ", f"and {count - _SHOWN} more")] * (count > _SHOWN)
         last = len(rows) - bool(self.advice)
         return [*rows[:last], *listed, *rows[last:]]
 

@@ -10,7 +10,7 @@ from lrdecomp.display import show_gap, show_number
 from lrdecomp.problem import Problem
 from lrdecomp.questions.asking import Session, certificate_of, written
 from lrdecomp.solving.quotients import KnownRanges
-from lrdecomp.solving.result import Result
+from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT, Asked, solve
 from lrdecomp.statement import changed
 
@@ -55,9 +55,8 @@ class Range:
         lines = [f"{'range':12} {ends}  (certified)"]
         for name, own in (("minimum", self.min), ("maximum", self.max)):
             rows = dict(own.summary())
-            lines.append(
-                f"{name:12} {rows.get('value', 'not reached')}  ({own.status}, gap {show_gap(own.gap)})"
-            )
+            state = f"{own.status}, gap {show_gap(own.gap)}"
+            lines.append(f"{name:12} {rows.get('value', 'not reached')}  ({state})")
             lines += [
                 f"{'  ' + key:12} {rows[key]}" for key in ("x", "violation", "next") if key in rows
             ]
@@ -80,6 +79,11 @@ def enclose(problem: Problem, **options: Any) -> Range:
         Those of ``solve``. The ``time_limit`` is for both ends, and the first has half of it. By
         default each has 60 s.
 
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C or SIGTERM. It carries the range so far.
+
     Examples
     --------
     >>> found = enclose(Problem("x*y + x", box=(-1, 2)))
@@ -89,11 +93,20 @@ def enclose(problem: Problem, **options: Any) -> Range:
     problem, session = written(problem), Session(options, 2 * DEFAULT_TIME_LIMIT)
     known, is_limited = KnownRanges(), options.get("time_limit") is not None
 
+    signals: list[int] = []
+
     def end(sense: str, share: float, **more: Any) -> Result:
         asked: Any = Asked(changed(problem, sense=sense), ranges=known)
-        limit = share * session.left if is_limited else None
-        return solve(asked, **session.options | more, time_limit=limit)
+        limit = 0 if signals else share * session.left if is_limited else None
+        try:
+            return solve(asked, **session.options | more, time_limit=limit)
+        except Interrupted as interruption:
+            signals.append(interruption.signal)
+            return interruption.result
 
     least = end("min", 0.5)
     start = {"start": least.x} if problem.constraints and least.x is not None else {}
-    return Range(least, end("max", 1, **start))
+    found = Range(least, end("max", 1, **start))
+    if signals:
+        raise Interrupted(found, signals[0])
+    return found

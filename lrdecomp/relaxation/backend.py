@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import abc
+import functools
 import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any, NamedTuple
 
 from lrdecomp.errors import InputError, MissingDependencyError, brief, unknown_name
@@ -113,12 +115,18 @@ def get_backend(backend: str | Backend) -> Backend:
         return backend
     if not isinstance(backend, str):
         raise InputError(f"backend: expected a name or a Backend, got {brief(backend)}")
-    for point in entry_points(group=ENTRY_POINT_GROUP, name=backend):
-        try:
-            return point.load()()
-        except ModuleNotFoundError as error:
-            package = (error.name or backend).partition(".")[0]
-            raise MissingDependencyError(
-                f"backend {backend!r} needs the package {package}: pip install {package}"
-            ) from error
-    raise unknown_name("backend", backend, ["auto", *backend_names()])
+    try:
+        return _entry_point(backend, *sys.path).load()()
+    except ModuleNotFoundError as error:
+        package = (error.name or backend).partition(".")[0]
+        raise MissingDependencyError(
+            f"backend {backend!r} needs the package {package}: pip install {package}"
+        ) from error
+
+
+@functools.lru_cache(maxsize=32)
+def _entry_point(name: str, *paths: str) -> EntryPoint:
+    """Reading all that is installed on these ``paths`` takes as long as a small solve."""
+    for point in entry_points(group=ENTRY_POINT_GROUP, name=name):
+        return point
+    raise unknown_name("backend", name, ["auto", *backend_names()])

@@ -204,10 +204,9 @@ class Result:
     @property
     def point(self) -> dict[str, float] | None:
         """``x`` by name. A whole value of a discrete variable is an ``int``."""
-        return None if self.x is None else self.named(self.x)
+        return None if self.x is None else self._named(self.x)
 
-    def named(self, point: Floats) -> dict[str, float]:
-        """The same for any array like ``x``."""
+    def _named(self, point: Floats) -> dict[str, float]:
         domains = self.evidence.subject.domains
         pairs = zip(self.variables, point.tolist(), strict=True)
         return {name: int(x) if name in domains and x.is_integer() else x for name, x in pairs}
@@ -385,12 +384,12 @@ class Interrupted(KeyboardInterrupt):
     Parameters
     ----------
     result
-        The valid bounds found until then. It is kept as an attribute.
+        The answer until then, whose bounds are valid. It is kept as an attribute.
     signal
         The number of the signal, likewise.
     """
 
-    def __init__(self, result: Result, signal: int = SIGINT) -> None:
+    def __init__(self, result: Any, signal: int = SIGINT) -> None:
         super().__init__(repr(result))
         self.result, self.signal = result, signal
 

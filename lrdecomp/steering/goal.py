@@ -37,7 +37,7 @@ class Tolerance(NamedTuple):
     floor: Fraction | None = None
     """None stands for the usual one, which follows the size of the objective."""
     level: Fraction | None = None
-    """If it is only asked whether the optimum is above this, most of the way down to it is allowed."""
+    """If it is only asked whether the optimum is above this, a gap may reach nearly down to it."""
 
     @staticmethod
     def of(relative: float, absolute: float | None) -> Tolerance:
@@ -105,7 +105,7 @@ class Goal:
         return Fraction(min(max(self.tol, _FINEST), 1.0))
 
     def _room(self, value: Fraction | None) -> Fraction | None:
-        """The gap that a level allows below a value, if there is more than rounding between them."""
+        """The gap that a level allows below a value, if more than rounding lies between them."""
         if self.level is None or value is None:
             return None
         is_clear = value - self.level > _ROUNDING * max(abs(value), min(self.floor, Fraction(1)))

@@ -118,7 +118,8 @@ class ByTiles:
         return TilePiece(refined, leaf.lattice, leaf.branch.following[0])
 
     def _look(self, tiling: Tiling) -> None:
-        """A centre that promises to be better than the best point is always tried."""
+        """A centre that promises to be better than the best point is always tried. Beside a level,
+        others are only tried while no centre is feasible."""
         task = self._task
         goal, (x, value) = task.goal, traced(tiling, is_hopeful=False)
         best = math.inf if goal.value is None else float_above(goal.cutoff or goal.value)
@@ -126,5 +127,5 @@ class ByTiles:
             self._tried = value
             with task.control.phase("point"):
                 goal.incumbent.search.try_point(x)
-        elif not goal.is_reached:
+        elif not (goal.is_reached or (goal.level is not None and value < math.inf)):
             task.look(lambda: goal.incumbent.search.try_point(traced(tiling, is_hopeful=True)[0]))

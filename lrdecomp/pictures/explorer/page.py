@@ -27,7 +27,7 @@ from lrdecomp.solving.result import Result
 _SCRIPTS = (
     *("elements", "model", "labels", "state", "words", "solved", "details", "search"),
     *("gestures", "viewport", "clique", "graph", "bags", "tree", "overview", "panes"),
-    *("player", "table", "charts", "point", "report", "controls"),
+    *("player", "table", "charts", "point", "optima", "report", "controls"),
 )
 """They share one scope, and they are loaded in this order."""
 _STYLES = ("page", "drawings", "phone")

@@ -38,6 +38,7 @@ function showReport() {
   document.body.classList.add("solved");
   showVerdict();
   showTables();
+  if (solved.optima) showOptima(solved.optima);
   if (!solved.coordinates[0].value) {
     byId("point").previousElementSibling.textContent = "The ranges, with no feasible point";
     byId("solution").querySelector("h2").textContent = "Variables";

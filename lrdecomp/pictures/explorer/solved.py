@@ -10,9 +10,11 @@ from typing import Any
 from lrdecomp.display import show_number
 from lrdecomp.pictures.outline.course import ChartAxis, course
 from lrdecomp.pictures.outline.iterate import spreads
+from lrdecomp.pictures.outline.optima import RULED_OUT, STILL_OPEN, optima_map
 from lrdecomp.pictures.outline.shading import Shading, solved_shadings
 from lrdecomp.pictures.outline.solution import Coordinate, Slack, coordinates, slacks
 from lrdecomp.pictures.outline.solve_summary import caution, headline
+from lrdecomp.questions.optima import Optima
 from lrdecomp.solving.result import Result
 
 _SAID_ELSEWHERE = ("x", "next")
@@ -27,7 +29,12 @@ def solved_content(result: Result, ranks: Sequence[Sequence[int]]) -> dict[str, 
     return {
         "headline": headline(result),
         "caution": caution(result),
-        "summary": [row for row in result.summary() if row[0] not in _SAID_ELSEWHERE],
+        "summary": [
+            row
+            for row in result.summary()
+            if row[0] not in _SAID_ELSEWHERE and not row[0].startswith(" ")
+        ],
+        "optima": _optima(result) if isinstance(result, Optima) else None,
         "isUnfinished": bool(trace.spreads) and not own and result.status != "infeasible",
         "lacksConstraints": result.workings.lacks_constraints,
         "course": _course(result),
@@ -50,6 +57,25 @@ def solved_content(result: Result, ranks: Sequence[Sequence[int]]) -> dict[str, 
         },
         "constraints": [*map(_constraint, slacks(result))],
         "shadings": {name: _shading(s) for name, s in solved_shadings(result, ranks).items()},
+    }
+
+
+def _optima(result: Optima) -> dict[str, Any] | None:
+    if (found := optima_map(result)) is None:
+        return None
+    parts = {state: [part.round(4).tolist() for part in own] for state, own in found.parts.items()}
+    return {
+        "caption": found.caption,
+        "names": found.names,
+        "isPlane": found.is_plane,
+        "ends": [[show_number(end, 3) for end in ends] for ends in found.ends.tolist()],
+        "points": found.points.round(4).tolist(),
+        "ruledOut": parts[RULED_OUT] * found.is_plane,
+        "open": parts[STILL_OPEN],
+        "columns": ["Value", *found.names],
+        "rows": [
+            [show_number(n, 9) for n in (own.value, *own.x.tolist())] for own in result.optima
+        ],
     }
 
 

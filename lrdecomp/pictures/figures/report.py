@@ -1,4 +1,4 @@
-"""A solved problem as a figure: its tree, its point, and its bounds over time."""
+"""A solved problem as a figure: its tree or all its optima, its point, and its bounds over time."""
 
 from __future__ import annotations
 
@@ -9,13 +9,16 @@ import numpy as np
 
 from lrdecomp.display import show_number
 from lrdecomp.pictures.figures.canvas import axes_or_new, math_label
+from lrdecomp.pictures.figures.optima import draw_optima
 from lrdecomp.pictures.figures.overview import draw_dots
 from lrdecomp.pictures.outline.captions import counted
 from lrdecomp.pictures.outline.course import ChartAxis, Course, course
+from lrdecomp.pictures.outline.optima import optima_map
 from lrdecomp.pictures.outline.shading import solved_shadings, splits_by_bag
 from lrdecomp.pictures.outline.solution import coordinates
 from lrdecomp.pictures.outline.solve_summary import caution, headline, method
 from lrdecomp.pictures.palette import BLUE, GREY, INK, VERMILION, tint
+from lrdecomp.questions.optima import Optima
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +38,10 @@ def plot_solved(result: Result, ax: Axes | None) -> Axes:
     lines = [*textwrap.wrap(" ".join(caution(result)), _LINE_CHARACTERS), method(result)]
     ax.set_title("\n".join([headline(result), *map(math_label, lines)]), size=11)
     shading = next(iter(solved_shadings(result).values()))
-    draw_dots(ax.inset_axes((0, 0, 0.48, 0.98)), result.workings.tree, shading, _notes(result))
+    if isinstance(result, Optima) and (optima := optima_map(result)) is not None:
+        draw_optima(ax.inset_axes((0.06, 0.07, 0.44, 0.85)), optima)
+    else:
+        draw_dots(ax.inset_axes((0, 0, 0.48, 0.98)), result.workings.tree, shading, _notes(result))
     _draw_point(ax.inset_axes((0.66, 0.7, 0.33, 0.22)), result)
     if (found := course(result)) is not None:
         _draw_bounds(ax.inset_axes((0.66, 0.34, 0.33, 0.23)), found)

@@ -32,7 +32,7 @@ def headline(result: Result) -> str:
 def caution(result: Result) -> list[str]:
     """If the gap is open: that, how the solver ended, and what to try."""
     if result.status != "bounded":
-        return []
+        return [f"The list is not complete: {result.advice}."] * bool(result.advice)
     lines = [f"The gap is open{f', at {show_gap(result.gap)}' * math.isfinite(result.gap)}."]
     if result.steps and (last := result.steps[-1]).solver_status in _CUT_SHORT:
         lines.append(

@@ -1,3 +1,4 @@
+import dataclasses
 import json
 from pathlib import Path
 
@@ -8,9 +9,13 @@ import lrdecomp as lr
 from lrdecomp.certificates.bound import certify
 from lrdecomp.cli import main
 from lrdecomp.errors import CheckError
+from lrdecomp.lifting.lift import lift
 from lrdecomp.points.exact_point import ExactPoint
+from lrdecomp.points.function_model import float_model
+from lrdecomp.points.repair import repair
 from lrdecomp.relaxation.backend import Settings, get_backend
 from lrdecomp.relaxation.monomials import evaluate
+from lrdecomp.selection.choices import WHOLE_ROWS
 from lrdecomp.selection.spanning import within_bags
 
 N = 14
@@ -143,3 +148,25 @@ def test_other_backends_get_the_program_or_a_tree_that_they_can_take():
     assert not lr.relax(ir).spanning
     assert lr.forecast(ir, backend="native").rung.plan.inequalities == ()
     assert lr.forecast(star(), ordering=ir.tree).rung.plan.ir.tree.bags == ir.tree.bags
+
+
+def test_a_repair_tells_rounding_in_large_rows_from_a_miss_in_tiny_ones():
+    """A flow is a difference of large products, and equals a source that is switched off."""
+    random, box, rows, x = np.random.default_rng(0), {}, [], []
+    for i in range(N):
+        box |= {f"u{i}": (-2, 2), f"v{i}": (-2, 2), f"p{i}": (-500, 500), f"g{i}": (0, 1)}
+        rows += [f"p{i} == 3000*u{i}^2 - 3001*u{i}*v{i}", f"p{i} == g{i}", f"u{i}^2 <= 1.21"]
+        u = random.choice([1.1, random.uniform(0.9, 1.1)])
+        x += [u - random.uniform(0, 1e-9), u * 3000 / 3001 + random.uniform(-1e-9, 1e-9), 0, 0]
+    problem = lr.Problem("g0", box, constraints=rows)
+    lifted = dataclasses.replace(lift(problem, WHOLE_ROWS), rows_span=True)
+    places = [*map(list(box).index, lifted.originals)]
+    point = repair(lifted, float_model(lifted), np.array(x)[places])
+    u, v, p, g = point.x[np.argsort(places)].reshape(N, 4).T
+    assert (u <= 1.1).all()
+    assert p == pytest.approx(g, rel=1e-12, abs=1e-24)
+    assert p == pytest.approx(3000 * u**2 - 3001 * u * v, abs=1e-9)
+    g[0], p[0] = 0, -1e-17
+    off = ExactPoint(lifted, np.column_stack([u, v, p, g]).ravel()[places])
+    assert off.violation > 100 * off.beyond_rounding
+    assert (float(off.beyond_rounding), off.is_feasible) == (1e-17, False)

@@ -40,7 +40,7 @@ def networks(
 ) -> None:
     paths = [] if folder is None else sorted(folder.glob(pattern))
     named = [(p.stem, lr.load(p)) for p in paths if p.suffix and p.stem != "expected"]
-    named = named or [(f"ladder-n{n}", direct_current(n)) for n in ([15] if quick else [30, 300])]
+    named = named or [(f"ladder-n{n}", direct_current(n)) for n in ([25] if quick else [30, 300])]
     named.sort(key=lambda pair: len(pair[1].variables))
     seconds = _QUICK_SECONDS if quick else seconds
     print(f"The limit is {seconds} s, and the tolerance {tol}. The widths are those of our tree,")

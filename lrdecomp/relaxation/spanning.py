@@ -11,7 +11,7 @@ import numpy as np
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.exact.bases import AffineMap
-from lrdecomp.exact.homes import Homes
+from lrdecomp.exact.holders import MonomialHolders
 from lrdecomp.exact.sparse import Monomial, Polynomial
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.program import Family
@@ -53,7 +53,10 @@ def spanning_rows(plan: Plan, families: Sequence[Family]) -> SpanningRows:
 
 class _MomentReader:
     def __init__(self, plan: Plan, families: Sequence[Family]) -> None:
-        self._nodes, self._homes = plan.nodes, Homes(node.variables for node in plan.nodes)
+        self._nodes, self._homes = (
+            plan.nodes,
+            MonomialHolders(node.variables for node in plan.nodes),
+        )
         self._maps = {name: AffineMap.onto(span) for name, span in plan.ir.lifted.ranges.items()}
         self._places = {}
         for family in families:

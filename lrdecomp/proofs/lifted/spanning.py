@@ -15,7 +15,7 @@ from typing import Any
 
 from lrdecomp.documents import items
 from lrdecomp.errors import CheckError
-from lrdecomp.exact.homes import Homes
+from lrdecomp.exact.holders import MonomialHolders
 from lrdecomp.exact.metering import TERM, charge
 from lrdecomp.exact.notation import Packed
 from lrdecomp.exact.sparse import Monomial, Polynomial
@@ -38,7 +38,7 @@ def _expand(piece: Piece, step: dict[str, Any], weight: int) -> Expanded:
     nodes = pick(piece.lifting.layouts, step["layout"], "layout")
     pick(nodes, 0, "node")
     charge(sum(5 + len(node.variables) for node in nodes), overhead=TERM)
-    homes = Homes(node.variables for node in nodes)
+    homes = MonomialHolders(node.variables for node in nodes)
     shares = defaultdict[int, dict[Monomial, int]](dict)
     total = _combination(piece, step)
     for monomial, numerator in total.numerators.items():

@@ -9,7 +9,7 @@ from lrdecomp.exact.metering import charge
 from lrdecomp.exact.sparse import Monomial
 
 
-class Homes:
+class MonomialHolders:
     """For some variables, the first node that holds them all. A constant needs no node."""
 
     def __init__(self, nodes: Iterable[Sequence[str]]) -> None:

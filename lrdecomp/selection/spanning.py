@@ -44,7 +44,8 @@ def spanning_ir(problem: Problem, ordering: Ordering = "auto") -> CliqueTreeIR |
             return None
         lifted = dataclasses.replace(whole, rows_span=True)
         tree = decompose(lifted.graph)
-        if tree.width >= _WIDEST_BAG or not _needs_bag(whole, _GAIN * (tree.width + 1)):
+        # With no product of two variables, as in a ball, partial sums give a narrow tree.
+        if not 0 < tree.width < _WIDEST_BAG or not _needs_bag(whole, _GAIN * (tree.width + 1)):
             return None
         if is_auto:
             return CliqueTreeIR(lifted, merge_cliques(tree, _is_cheaper_merged))

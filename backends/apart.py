@@ -19,8 +19,9 @@ from collections.abc import Callable
 from typing import IO, Any, TypeVar
 
 from lrdecomp.deadline import checkpoint
-from lrdecomp.memory import check_memory, resident_memory
+from lrdecomp.memory import check_memory
 from lrdecomp.relaxation.backend import Estimate, Settings
+from lrdecomp.room import resident_memory
 from lrdecomp.waiting import POLL_SECONDS, until_stopped
 
 _Data = TypeVar("_Data")

@@ -41,7 +41,7 @@ def test_the_page_states_every_public_limit_and_no_false_one():
 def test_the_budget_leaves_out_the_address_space_in_use():
     script = """
 import mmap, resource
-from lrdecomp.memory import memory_budget
+from lrdecomp.room import memory_budget
 resource.setrlimit(resource.RLIMIT_AS, (memory_budget(), resource.getrlimit(resource.RLIMIT_AS)[1]))
 before = memory_budget()
 held = mmap.mmap(-1, 10**8)

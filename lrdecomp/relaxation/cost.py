@@ -15,11 +15,11 @@ from lrdecomp.errors import InputError, NoRoomError, TooLargeError, check_limit
 from lrdecomp.exact.printing import show
 from lrdecomp.lifting.table_sizes import MANY, TableCost
 from lrdecomp.limits import MAX_ORDER
-from lrdecomp.memory import memory_budget, memory_remedy
 from lrdecomp.relaxation.additions import SHARED_RANGES, labelled
 from lrdecomp.relaxation.monomials import count_monomials
 from lrdecomp.relaxation.plan import Plan
 from lrdecomp.relaxation.shape import Profile, Shape
+from lrdecomp.room import memory_budget, memory_remedy
 
 CELLS = "cells"
 

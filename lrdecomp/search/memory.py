@@ -10,11 +10,12 @@ import numpy as np
 from lrdecomp.arrays import Integers
 from lrdecomp.bounds.cuts import first_cuts
 from lrdecomp.bounds.logarithms.log_rounds import SHORTEST_SUM
-from lrdecomp.memory import check_memory, memory_budget
+from lrdecomp.memory import check_memory
 from lrdecomp.points.samples import sample
 from lrdecomp.polynomials.numerators import to_floats
 from lrdecomp.proofs.frozen.chain.chain import Chain, FramedChain
 from lrdecomp.relaxation.cells_cost import StageShape, stage_shapes
+from lrdecomp.room import memory_budget
 from lrdecomp.search.frames import stored_frame
 
 _WORKING_BYTES, _WORKING_BYTES_BY_LOGS = 18 * 10**6, 5 * 10**6

@@ -13,8 +13,8 @@ from typing import TypeVar
 
 from lrdecomp.bounds.moments.ladder import Ladder, Rung
 from lrdecomp.errors import NoRoomError, TooLargeError
-from lrdecomp.memory import memory_remedy
 from lrdecomp.relaxation.cost import CELLS
+from lrdecomp.room import memory_remedy
 from lrdecomp.search.boxes import Boxes, hides_functions, starts_linear
 from lrdecomp.search.driver import INTERVAL, Search
 from lrdecomp.search.exported import ExportedCells

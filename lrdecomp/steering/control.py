@@ -13,8 +13,9 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from lrdecomp.arrays import Floats, usual_float_errors
-from lrdecomp.memory import collector_paused, memory_budget, memory_remedy, resident_memory
+from lrdecomp.memory import collector_paused
 from lrdecomp.notices import raise_terminated
+from lrdecomp.room import memory_budget, memory_remedy, resident_memory
 from lrdecomp.steering.memory_limit import memory_limited
 from lrdecomp.steering.progress import Callback, Log, Milestone, Progress, Standing
 from lrdecomp.waiting import POLL_SECONDS, abandoned_on, until_stopped

@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Iterator
 from contextvars import ContextVar
 
-from lrdecomp.memory import (
+from lrdecomp.room import (
     CEILING,
     CONTAINER_FILES,
     in_container,

@@ -14,7 +14,7 @@ import pytest
 from lrdecomp_backends import apart
 
 import lrdecomp as lr
-from lrdecomp import memory
+from lrdecomp import room
 from lrdecomp.solving.backend import Settings
 from lrdecomp.steering import control, memory_limit
 from lrdecomp.waiting import abandoned_on
@@ -131,7 +131,7 @@ def test_a_tensor_that_does_not_fit_is_answered_with_the_remedy():
 
 def test_a_search_that_outgrows_its_memory_stops(monkeypatch):
     held = [0]
-    for module in (memory, memory_limit):
+    for module in (room, memory_limit):
         monkeypatch.setattr(module, "resident_memory", lambda: held[0])
     monkeypatch.setattr(control, "POLL_SECONDS", -1)
 
@@ -149,7 +149,7 @@ def test_a_search_that_outgrows_its_memory_stops(monkeypatch):
 def test_the_default_is_a_share_of_what_is_free(monkeypatch):
     monkeypatch.setattr(memory_limit, "free_memory", lambda: 10**9)
     with memory_limit.memory_limited(None):
-        assert memory.memory_budget() == pytest.approx(8e8, rel=0.05)
+        assert room.memory_budget() == pytest.approx(8e8, rel=0.05)
 
 
 @pytest.mark.parametrize("backend", ["clarabel", "cvxpy", "ecos"])
@@ -162,7 +162,7 @@ def test_a_process_of_its_own_gives_the_same_bound(backend, monkeypatch):
 
 @pytest.mark.parametrize("cause", ["time", "memory"])
 def test_that_process_is_ended_at_a_limit(cause, monkeypatch):
-    if cause == "memory" and not memory.resident_memory():
+    if cause == "memory" and not room.resident_memory():
         pytest.skip("the system does not tell what a process holds")
     children, start = [], subprocess.Popen
     monkeypatch.setattr(apart, "_LONG_SECONDS", 0)

@@ -12,12 +12,12 @@ from lrdecomp.decomposition import Vertex, merge_cliques
 from lrdecomp.errors import InputError, TooLargeError
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.limits import MAX_ORDER
-from lrdecomp.memory import memory_budget
 from lrdecomp.relaxation.additions import RANGES, labelled
 from lrdecomp.relaxation.backend import Backend, Estimate
 from lrdecomp.relaxation.cost import Cost, cost_of, show_bytes
 from lrdecomp.relaxation.plan import Plan, plan, with_terms
 from lrdecomp.relaxation.term_choice import TERMS, TermChoice
+from lrdecomp.room import memory_budget
 
 _MAX_CLIMB = 3
 """How many orders above its lowest a relaxation is raised. Beyond that, accuracy is the limit."""

@@ -7,10 +7,10 @@ import math
 from lrdecomp.bounds.tiles.grading import LatticeRound, next_round
 from lrdecomp.bounds.tiles.tuning import LATTICE
 from lrdecomp.limits import MAX_TABLE_ROWS
-from lrdecomp.memory import memory_budget
 from lrdecomp.proofs.frozen.tiles.lattice import Lattice
 from lrdecomp.proofs.frozen.tiles.layout import TileLayout
 from lrdecomp.proofs.frozen.tiles.tiling import Tiling
+from lrdecomp.room import memory_budget
 
 
 class LatticeShare:

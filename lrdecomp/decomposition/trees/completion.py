@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from lrdecomp.decomposition.graphs.graph import Vertex
 from lrdecomp.decomposition.trees.printing import format_vertices
 from lrdecomp.errors import check_limit
-from lrdecomp.memory import memory_budget
+from lrdecomp.room import memory_budget
 
 if TYPE_CHECKING:
     from lrdecomp.decomposition.trees.clique_tree import CliqueTree

@@ -20,7 +20,7 @@ import numpy as np
 
 from lrdecomp.decomposition.graphs.graph import Graph
 from lrdecomp.decomposition.orderings.search.budget import Budget
-from lrdecomp.memory import memory_budget
+from lrdecomp.room import memory_budget
 
 _WORD = 64
 

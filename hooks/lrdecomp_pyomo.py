@@ -10,7 +10,7 @@ _MOMENT = "pyomo.solvers.plugins"
 
 
 def _solver(**options: object) -> object:
-    from lrdecomp.solving.pyomo_solver import PyomoSolver
+    from lrdecomp.pyomo_solver import PyomoSolver
 
     return PyomoSolver(**options)
 

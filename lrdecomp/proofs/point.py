@@ -17,7 +17,7 @@ from lrdecomp.proofs.reading import read
 from lrdecomp.statement import LiftedStatement, Stated
 
 _TOLERANCE, _TINY = Fraction(1, 10**7), Fraction(1, 2**100)
-"""Of a violation, beside 1 or the largest number on the way; and a value that is as good as 0."""
+"""Of a violation, beside 1 plus the largest number on the way; and a value that is as good as 0."""
 
 
 def check_point(subject: Stated, data: object, bits: int = 128) -> CheckedPoint:
@@ -36,7 +36,7 @@ def check_point(subject: Stated, data: object, bits: int = 128) -> CheckedPoint:
     def apply(function: str, arguments: Sequence[Polynomial]) -> Polynomial:
         if not is_defined(function, values := [enclose(p, spans) for p in arguments]):
             misses.append(max(-values[0].lower, _TINY))
-            values[0] = Interval.of(0, max(values[0].upper, 0))
+            values[0] = Interval.of(0, max(values[0].upper, Fraction(0)))
         return named(enclose_function(function, values))
 
     try:
@@ -54,8 +54,7 @@ def check_point(subject: Stated, data: object, bits: int = 128) -> CheckedPoint:
         span = spans.get(name) or enclose(found.defined[name], spans)
         misses += [] if own.lower is None or own.lower <= span.lower else [own.lower - span.lower]
         misses += [] if own.upper is None or own.upper >= span.upper else [span.upper - own.upper]
-    if (worst := max(misses)) and worst > _TOLERANCE * max(
-        1, *(s.magnitude for s in spans.values())
-    ):
+    size = max(span.magnitude for span in spans.values()) if (worst := max(misses)) else 0
+    if worst > _TOLERANCE * (1 + size):
         raise CheckError("point: it is not feasible")
     return CheckedPoint(x, value, worst)

@@ -58,12 +58,10 @@ class Progress(NamedTuple):
     @staticmethod
     def of(seconds: float, standing: Standing, x: Floats | None) -> Progress:
         bound, value, gap, sign = standing
-        sides = (
-            -sign * math.inf if bound is None else bound,
-            sign * math.inf if value is None else value,
-        )
+        proved = -sign * math.inf if bound is None else bound
+        lower, upper = (proved, sign * math.inf if value is None else value)[::sign]
         point = None if value is None or x is None else x.copy()
-        return Progress(seconds, *sides[::sign], value, gap, point)
+        return Progress(seconds, lower, upper, value, gap, point)
 
 
 Callback = Callable[[Progress], object]

@@ -44,7 +44,7 @@ _ABOUT_FILES = (
 _CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint")
 
 
-class PyomoSolver(OptSolver):
+class PyomoSolver(OptSolver):  # type: ignore[misc]
     """``result`` is the ``Result`` of the last solve, which has its certificate."""
 
     def __init__(self, **keywords: Any) -> None:

@@ -46,7 +46,8 @@ def test_help_tells_every_argument_and_field(value):
         names |= {field.name for field in dataclasses.fields(value)}
     if inspect.isfunction(value) or {"__init__", "_fields"} & vars(value).keys():
         names |= inspect.signature(value).parameters.keys()
-    assert listed(value) >= names
+    bases = filter(dataclasses.is_dataclass, getattr(value, "__bases__", ()))
+    assert listed(value).union(*map(listed, bases)) >= names
     assert listed(value) <= names | {*dir(value), *getattr(value, "__annotations__", ())}
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lrdecomp.exact.interval import float_above
-from lrdecomp.proofs.cover import Region
+from lrdecomp.proofs.cover import BoxPart
 from lrdecomp.proofs.proved import CheckedPoint, Proof, how_feasible, shown_point
 
 
@@ -99,7 +99,7 @@ class OptimaProof(Proof):
         Whether the boxes are apart, and every optimal point lies in one.
     """
 
-    optima: Sequence[tuple[CheckedPoint, Region]] = ()
+    optima: Sequence[tuple[CheckedPoint, BoxPart]] = ()
     distance: float = 0.0
     complete: bool = False
 

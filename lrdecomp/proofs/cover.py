@@ -14,11 +14,11 @@ from lrdecomp.statement import Statement, changed
 
 _Written = TypeVar("_Written", bound=Statement)
 
-Region = tuple[Ends, ...]
+BoxPart = tuple[Ends, ...]
 """A range for each variable, in their order."""
 
 
-def on_region(problem: _Written, region: Region) -> _Written:
+def on_region(problem: _Written, region: BoxPart) -> _Written:
     """A tensor whose basis is that of the whole box becomes a model, which keeps its own."""
     f = problem.objective
     if not isinstance(f, Formula) and f.basis not in ("monomial", INDEX):
@@ -28,7 +28,7 @@ def on_region(problem: _Written, region: Region) -> _Written:
     return changed(problem, ends=region, enclosed={})
 
 
-def halves(problem: Statement, region: Region, number: int, at: Fraction) -> list[Region]:
+def halves(problem: Statement, region: BoxPart, number: int, at: Fraction) -> list[BoxPart]:
     """Those below and above a cut, each moved in to the values of a discrete variable."""
     sides = [region[number] & Ends(None, at), region[number] & Ends(at, None)]
     if (domain := problem.domains.get(problem.variables[number])) is not None:

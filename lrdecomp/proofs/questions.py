@@ -17,7 +17,7 @@ from lrdecomp.exact.interval import float_above
 from lrdecomp.exact.metering import FRACTION, charge
 from lrdecomp.exact.notation import decode_number
 from lrdecomp.proofs.answers import InequalityProof, OptimaProof, RangeProof
-from lrdecomp.proofs.cover import Region, halves, lies_in, meets, on_region
+from lrdecomp.proofs.cover import BoxPart, halves, lies_in, meets, on_region
 from lrdecomp.proofs.fingerprint import fingerprint
 from lrdecomp.proofs.point import check_point
 from lrdecomp.proofs.proved import CheckedPoint, Proof
@@ -85,7 +85,7 @@ def check_optima(problem: Statement, content: Mapping[str, Any]) -> OptimaProof:
     return OptimaProof(least.sense, least.exact, least.checked, *found)
 
 
-def _optimum(problem: Statement, data: object) -> tuple[CheckedPoint, Region]:
+def _optimum(problem: Statement, data: object) -> tuple[CheckedPoint, BoxPart]:
     listed = fields(data, "optimum", ("point", "box"))
     point, pairs = (
         check_point(problem, listed["point"]),
@@ -97,7 +97,7 @@ def _optimum(problem: Statement, data: object) -> tuple[CheckedPoint, Region]:
     return point, box
 
 
-def _check_cover(problem: Statement, data: object, boxes: list[Region], level: Fraction) -> bool:
+def _check_cover(problem: Statement, data: object, boxes: list[BoxPart], level: Fraction) -> bool:
     """Its steps are in preorder, lower half first. True if a leaf is left open."""
     waiting, has_gaps = [tuple(problem.hulls.values())], False
     sign = 1 if problem.sense == "min" else -1

@@ -11,7 +11,7 @@ import numpy as np
 from lrdecomp.arrays import Floats
 from lrdecomp.exact.ends import Ends
 from lrdecomp.problem import Problem
-from lrdecomp.proofs.cover import Region
+from lrdecomp.proofs.cover import BoxPart
 
 _FIRST_RADIUS, SMALL = 1e-3, 0.1
 """Of a box at first, and its largest width, as shares of each variable's scale."""
@@ -45,7 +45,7 @@ class Basin(NamedTuple):
         radii = np.maximum(self.radii, other.radii)
         return best._replace(radii=np.maximum(_GROWTH * offsets, _SPARE * (radii + offsets)))
 
-    def region(self, problem: Problem, radii: Floats | None = None) -> Region:
+    def region(self, problem: Problem, radii: Floats | None = None) -> BoxPart:
         """Its ends are short binary numbers, so that boxes at one coordinate leave no sliver."""
         found, own = [], self.radii if radii is None else radii
         for (name, whole), x, radius in zip(

@@ -17,7 +17,7 @@ from lrdecomp.exact.domains import Domain
 from lrdecomp.exact.ends import Ends
 from lrdecomp.limits import MAX_OPTIMA
 from lrdecomp.problem import Problem
-from lrdecomp.proofs.cover import Region, halves, lies_in, meets, on_region
+from lrdecomp.proofs.cover import BoxPart, halves, lies_in, meets, on_region
 from lrdecomp.questions.asking import Session
 from lrdecomp.questions.basins import SMALL, Basin, scales, widths
 from lrdecomp.solving.result import Result
@@ -39,7 +39,7 @@ _CURVE = "the optima form a curve or a flat region, so only some are listed"
 class CoverNode:
     """A part of the box. One with no halves and no proof is in a listed box, or still open."""
 
-    region: Region
+    region: BoxPart
     cut: tuple[int, Fraction] | None = None
     halves: list[CoverNode] = field(default_factory=list)
     proof: Result | None = None
@@ -94,7 +94,7 @@ class Census:
             else:
                 node.proof = found
 
-    def _cut(self, region: Region) -> tuple[int, Fraction] | None:
+    def _cut(self, region: BoxPart) -> tuple[int, Fraction] | None:
         """Along a face of a box that reaches into the region."""
         domains, names = self._problem.domains, self._problem.variables
         for box in self.boxes:
@@ -116,7 +116,7 @@ class Census:
                         )
         return None
 
-    def _decide(self, region: Region) -> Basin | Result | None:
+    def _decide(self, region: BoxPart) -> Basin | Result | None:
         """A further optimum there; or the search that rules it out; or None, with an obstacle."""
         if not self._session.left:
             self.obstacle = (

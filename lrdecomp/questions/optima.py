@@ -13,7 +13,7 @@ from lrdecomp.display import show_number
 from lrdecomp.exact.interval import float_above, float_below
 from lrdecomp.exact.notation import encode_number
 from lrdecomp.problem import Problem
-from lrdecomp.proofs.cover import Region, lies_in
+from lrdecomp.proofs.cover import BoxPart, lies_in
 from lrdecomp.proofs.questions import LISTED, OPEN_LEAF
 from lrdecomp.questions.asking import Session, certificate_of, written
 from lrdecomp.questions.census import Census, CoverNode
@@ -25,7 +25,7 @@ _FIRST_SHARE = 0.5
 _SHOWN = 30
 
 
-class Optimum(NamedTuple):
+class OptimalPoint(NamedTuple):
     """One of ``Optima.optima``.
 
     Attributes
@@ -40,7 +40,7 @@ class Optimum(NamedTuple):
 
     x: Floats
     value: float
-    region: Region
+    region: BoxPart
 
     @property
     def box(self) -> list[tuple[float, float]]:
@@ -56,7 +56,7 @@ class Optima(Result):
     Attributes
     ----------
     optima
-        Each an ``Optimum``, in the order of their points.
+        Each an ``OptimalPoint``, in the order of their points.
     complete
         Whether their boxes are small and apart, and it is proved that every optimal point lies in
         one. If not, ``advice`` says why.
@@ -66,7 +66,7 @@ class Optima(Result):
         No value in ``optima`` is further from the certified bound.
     """
 
-    optima: tuple[Optimum, ...] = ()
+    optima: tuple[OptimalPoint, ...] = ()
     complete: bool = False
     cover: CoverNode | None = None
     within: float = 0.0
@@ -171,7 +171,7 @@ def all_optima(problem: Problem, **options: Any) -> Optima:
     except KeyboardInterrupt as error:
         interruption, census.obstacle = error, "it was interrupted"
     pairs = zip(census.basins, census.boxes, strict=True)
-    optima = [Optimum(basin.x, sign * basin.value + 0.0, box) for basin, box in pairs]
+    optima = [OptimalPoint(basin.x, sign * basin.value + 0.0, box) for basin, box in pairs]
     optima.sort(key=lambda own: own.region)
     rest = session.elapsed - first.seconds
     fields |= {"advice": census.obstacle, "seconds": first.seconds + rest}

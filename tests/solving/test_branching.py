@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 import lrdecomp as lr
-from lrdecomp.bounds.moments import by_moments
+from lrdecomp.bounds.moments.ladder import Rung
 from lrdecomp.search import frontier
 from lrdecomp.steering.control import Control
 
@@ -69,14 +69,14 @@ def test_a_search_ends_when_its_proof_is_full(monkeypatch):
 
 
 def test_a_piece_past_a_limit_ends_the_search_and_not_the_solve(monkeypatch):
-    plans = iter([by_moments.plan] * 3)
+    plans = iter([Rung.plan_on] * 3)
 
     def plan(*arguments):
         for allowed in plans:
             return allowed(*arguments)
         raise lr.TooLargeError("the bits of a range")
 
-    monkeypatch.setattr(by_moments, "plan", plan)
+    monkeypatch.setattr(Rung, "plan_on", plan)
     problem, optimum = frustrated(5, seed=0)
     result = lr.solve(problem, backend=OrderOne())
     assert (result.status, "the bits of a range" in result.advice) == ("bounded", True)

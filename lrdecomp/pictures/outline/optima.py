@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.proofs.cover import Region, lies_in
+from lrdecomp.proofs.cover import BoxPart, lies_in
 from lrdecomp.questions.optima import Optima
 
 RULED_OUT, STILL_OPEN = "ruled out", "open"
@@ -65,11 +65,11 @@ def optima_map(found: Optima) -> OptimaMap | None:
     return OptimaMap(caption, found.variables, ends, (points - ends[:, 0]) / widths, parts)
 
 
-def _floats(region: Region) -> Floats:
+def _floats(region: BoxPart) -> Floats:
     return np.array([ends.floats for ends in region])
 
 
-def _share(found: Optima, region: Region, shares: Floats) -> float:
+def _share(found: Optima, region: BoxPart, shares: Floats) -> float:
     """Of the box's volume. A discrete variable counts its values."""
     assert found.cover is not None
     total, domains = 1.0, found.evidence.subject.domains

@@ -218,7 +218,7 @@ class Schedule:
             return
         with control.phase("plan"):
             first = control.within(lambda: self._first(ladder))
-            cheapest = first or control.within(lambda: ladder.next(is_first=True))
+            cheapest = first or control.within(lambda: ladder.next(is_early=True))
             is_linear = cheapest is not None and control.within(lambda: starts_linear(cheapest))
         if cheapest is not None and is_linear and not self._must_run:
             self._rivals.add(self._search.open(self._boxes(cheapest, is_linear=True)), True)
@@ -263,8 +263,9 @@ class Schedule:
         if (unstarted := rivals.unstarted) is not None:  # narrowing needs no planning
             search.advance(unstarted)
             return True
+        is_early = rivals.leader is not None and rivals.searched < BOXES.terms_wait
         with self._control.phase("plan"):
-            self._coming = rung = self._control.within(ladder.next)
+            self._coming = rung = self._control.within(lambda: ladder.next(is_early))
         if rivals.leader is not None:
             if rung is not None and rung.leads and hunt.is_due(rung.estimate.seconds):
                 hunt.advance()

@@ -48,6 +48,8 @@ class _Boxes:
     """The work that relaxations of the whole box may take, for each unit that searches have."""
     leading_work: float = 10.0
     """Until they have had so much, a step of term sparsity may go before the searches."""
+    terms_wait: float = 2.0
+    """Under constraints, it is not even planned until the searches have had this much."""
     stronger: float = 0.9
     """A dearer relaxation gets a search if it leaves under this share of the leader's first gap."""
     tight_patience: int = 24

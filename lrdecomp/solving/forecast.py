@@ -175,7 +175,7 @@ def _on_chain(ir: LazyIR, wishes: Wishes) -> Forecast:
 def _by_ladder(source: LazyIR, wishes: Wishes) -> Forecast:
     ladder = wishes.ladder(source)
     try:
-        rung = ladder.first(must_fit=not wishes.may_split) or ladder.next(is_first=True)
+        rung = ladder.first(must_fit=not wishes.may_split) or ladder.next(is_early=True)
     except InputError as error:  # The problem is sound, but cannot be relaxed like this.
         return Forecast("none", f"refuse: {error}")
     if rung is None:

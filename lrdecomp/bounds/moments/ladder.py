@@ -110,7 +110,7 @@ class Ladder:
             rung = self._rung("pushforward")
             if rung is not None and rung.fits:
                 return self._rival(rung) or rung
-        rung = self.next(is_first=True)
+        rung = self.next(is_early=True)
         if not must_fit:
             return rung if rung is not None and rung.fits else None
         if rung is None:
@@ -132,12 +132,12 @@ class Ladder:
         is_cheap = rival and rival.fits and rival.estimate.seconds <= 2 * rung.estimate.seconds
         return rival if is_cheap else None
 
-    def next(self, is_first: bool = False) -> Rung | None:
+    def next(self, is_early: bool = False) -> Rung | None:
         """The quickest rung not yet taken, preferring those that fit in memory.
 
-        Under constraints, term sparsity is too weak to be the first unless it is named.
+        Under constraints, term sparsity is too weak to come early unless it is named.
         """
-        waits = is_first and len(self._irs) > 1 and not _is_free(self.ir)
+        waits = is_early and len(self._irs) > 1 and not _is_free(self.ir)
         names = (name for name in self._irs if not (waits and name == TERMS))
         rungs = [rung for rung in map(self._rung, names) if rung is not None]
         return min(rungs + self._retries, key=_preference, default=None)

@@ -39,6 +39,9 @@ _ABOUT_FILES = (
     "logfile",
     "solnfile",
     "suffixes",
+    "file_determinism",
+    "io_options",
+    "skip_trivial_constraints",
 )
 """Pyomo's keywords that mean nothing to a solver in the same process."""
 _CAPABILITIES = ("linear", "integer", "quadratic_objective", "quadratic_constraint")

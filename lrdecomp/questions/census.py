@@ -22,6 +22,7 @@ from lrdecomp.questions.asking import Session
 from lrdecomp.questions.basins import SMALL, Basin, scales, widths
 from lrdecomp.solving.result import Result
 from lrdecomp.solving.solve import Asked, solve
+from lrdecomp.statement import changed
 from lrdecomp.steering.progress import Progress
 
 _ADJOINING = 4.0
@@ -57,7 +58,7 @@ class Census:
     def __init__(self, problem: Problem, session: Session, first: Result, top: float) -> None:
         assert first.x is not None
         assert first.value is not None
-        self._problem, self._session, self._top = problem, session, top
+        self._problem, self._session, self._top = changed(problem, box_source="given"), session, top
         self._sign = 1 if problem.sense == "min" else -1
         self._options = {k: v for k, v in session.options.items() if k not in ("start", "callback")}
         self._options |= {

@@ -160,9 +160,9 @@ def all_optima(problem: Problem, **options: Any) -> Optima:
         finer["abs_tol"] = _FIRST_SHARE * as_amount(absolute, "abs_tol")
     first = solve(problem, **session.options | finer)
     fields = {field.name: getattr(first, field.name) for field in dataclasses.fields(first)}
-    if first.status != "optimal":
-        return Optima(**fields, complete=first.status == "infeasible")
     sign, within = 1 if problem.sense == "min" else -1, first.allowance / _FIRST_SHARE
+    if first.status == "infeasible" or not first.upper_bound - first.lower_bound <= within:
+        return Optima(**fields, complete=first.status == "infeasible")
     bound = first.lower_bound if sign == 1 else -first.upper_bound
     census = Census(problem, session, first, float_below(Fraction(bound) + Fraction(within)))
     interruption: KeyboardInterrupt | None = None
@@ -174,7 +174,12 @@ def all_optima(problem: Problem, **options: Any) -> Optima:
     optima = [OptimalPoint(basin.x, sign * basin.value + 0.0, box) for basin, box in pairs]
     optima.sort(key=lambda own: own.region)
     rest = session.elapsed - first.seconds
-    fields |= {"advice": census.obstacle, "seconds": first.seconds + rest}
+    fields |= {
+        "status": "optimal",
+        "allowance": within,
+        "advice": census.obstacle,
+        "seconds": first.seconds + rest,
+    }
     fields["timings"] = {**first.timings, "optima": rest}
     found = Optima(
         **fields, optima=(*optima,), complete=not census.obstacle, cover=census.root, within=within

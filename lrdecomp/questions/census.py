@@ -33,7 +33,10 @@ _SUSPECT_COUNTS, _SHELLS = (5, 25), (0.37, 0.059)
 """With so many optima, a curve is sought on two shells around the last, at these shares of the
 largest box."""
 
-_CURVE = "the optima form a curve or a flat region, so only some are listed"
+_CURVE = (
+    "the optima form a curve or a flat region, so only some are listed; if it is flat only within "
+    "the tolerance, ask for a smaller tol"
+)
 
 
 @dataclass

@@ -5,6 +5,7 @@ The pages are plain Markdown, with nothing in them for Sphinx. What only a site 
 
 import re
 from pathlib import Path
+from typing import Any
 
 from sphinx.application import Sphinx
 
@@ -52,6 +53,14 @@ def _add_index(app: Sphinx, error: Exception | None) -> None:
         Path(app.outdir, "index.html").write_bytes(Path(app.outdir, "README.html").read_bytes())
 
 
+def _join_names(app: Sphinx, *arguments: Any) -> None:
+    """Attributes that share a description: Sphinx would take all but the last for its type."""
+    lines = arguments[-1]
+    names = re.compile(r"^:ivar ([^:]+):")
+    lines[:] = [names.sub(lambda m: f":ivar {m[1].replace(' ', '')}:", line) for line in lines]
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", _join_names, priority=600)  # after napoleon
     app.connect("source-read", _add_contents)
     app.connect("build-finished", _add_index)

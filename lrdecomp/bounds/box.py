@@ -26,6 +26,7 @@ _POINT_PERIOD = 32
 class Box:
     piece: Piece
     solved_on: Mapping[str, Interval]
+    """Empty for a piece of a saved search, of which no relaxation is known."""
     found: Mapping[str, Marginal] = field(default_factory=dict)
     """The marginals of its latest relaxation, which was on the ranges ``solved_on``."""
     branch: Branch = field(default_factory=Branch)

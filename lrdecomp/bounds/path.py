@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -153,6 +154,24 @@ class Aim:
         gap = min(leaf.gap, self.value / self.unit - leaf.piece.low[-1, 0])
         allowed = max(_DROPPED_SHARE * self.tolerance, _DROPPED_GAP_SHARE * gap)
         return int(allowed / (chain.n * chain.rank))
+
+
+class DistantAim(Aim):
+    """What a worker knows of an aim. A hint is an errand, on which the true aim is called."""
+
+    def __init__(self, aim: Aim) -> None:
+        self.task, self.unit, self.pulls = aim.task, aim.unit, aim.pulls
+        self._size, self._value = aim._size, aim.value
+
+    @property
+    def value(self) -> Fraction:
+        return self._value
+
+    def hint(self, places: Floats) -> None:
+        self.task.errands.append(partial(self.hint, places))
+
+    def try_from(self, places: Floats) -> None:
+        self.task.errands.append(partial(self.try_from, places))
 
 
 def influential(piece: ChainPiece, negligible: int, pulls: Floats | None) -> Booleans:

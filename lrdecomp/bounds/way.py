@@ -89,6 +89,8 @@ class Task:
     """Tries a source of points, if a better one could still help."""
     runs: list[Attempt] = field(default_factory=list)
     """A way adds one each time that it bounds a piece, and the search takes them."""
+    errands: list[Callable[[], None]] = field(default_factory=list)
+    """In a worker: what it leaves to the search that sent it the piece."""
 
     def settings_for(self, label: str, afterwards: float = 0.0, **changes: Any) -> Settings:
         """For one call of a backend, which ``afterwards`` seconds of work will follow."""

@@ -32,6 +32,18 @@ class Evidence(Protocol):
         """JSON data, whose ``kind`` is one that ``verify`` knows."""
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class StoredEvidence:
+    """The whole of a certificate that has been verified, with any reduction that it begins with."""
+
+    subject: Subject
+    content: Mapping[str, Any]
+    split_count: int = 0
+
+    def proof(self) -> dict[str, Any]:
+        return self.content["proof"]
+
+
 @dataclass(frozen=True, repr=False)
 class Certificate:
     """A claim about one problem, with its proof. ``verify`` checks it.
@@ -78,7 +90,8 @@ def make_certificate(
     evidence: Evidence, claim: str, bound: float | None, point: list[Any] | None = None
 ) -> Certificate:
     """``claim`` is ``bound`` or ``infeasible``."""
-    head = {"problem": fingerprint(evidence.subject), "claim": claim, "bound": bound}
+    stored = evidence.content["problem"] if isinstance(evidence, StoredEvidence) else None
+    head = {"problem": stored or fingerprint(evidence.subject), "claim": claim, "bound": bound}
     return Certificate({**head, **({"point": point} if point else {}), "proof": evidence.proof()})
 
 

@@ -15,6 +15,7 @@ from lrdecomp.expressions.form import Sum
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.encoding import encode_form, encode_parts
 from lrdecomp.lifting.lift import Subject
+from lrdecomp.proofs.lifted.spanning import KEYS as SPANNING_KEYS
 
 ProofStep = dict[str, Any]
 """As in a certificate; but the numbers of an identity are still under the key ``identity``."""
@@ -35,6 +36,16 @@ def size_of(step: ProofStep) -> int:
 
 def identity_step(identity: DualBound | Identity, empty: bool) -> ProofStep:
     return {"kind": "contradiction" if empty else "identity", "identity": identity}
+
+
+def decode_step(step: ProofStep, layouts: Sequence[str]) -> ProofStep:
+    """From a certificate's, which the checker has accepted."""
+    if "layout" not in step:
+        return step
+    spanning = {key: step[key] for key in SPANNING_KEYS if key in step} or None
+    numbers = step["exponent"], step["scales"], step["numbers"]
+    identity = Identity(layouts[step["layout"]], *numbers, spanning)
+    return identity_step(identity, step["kind"].endswith("contradiction"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -27,6 +27,9 @@ class TrainEvidence:
         return self.inner.split_count
 
     def proof(self) -> dict[str, Any]:
+        return self.head() | {"proof": self.inner.proof()}
+
+    def head(self) -> dict[str, Any]:
         cores = [
             [[[encode_number(Fraction(c)) for c in entry] for entry in row] for row in core]
             for core in self.cores
@@ -37,5 +40,4 @@ class TrainEvidence:
             "cores": cores,
             "basis": self.basis,
             "remainder": encode_number(Fraction(self.remainder)),
-            "proof": self.inner.proof(),
         }

@@ -20,6 +20,11 @@ _Answer = TypeVar("_Answer")
 def add_answer_options(parser: argparse.ArgumentParser) -> None:
     add_solve_options(parser)
     parser.add_argument("--certificate", metavar="FILE", help="save a proof for 'verify'")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers", type=int, metavar="N", help="bound pieces in N processes (default: 1)"
+    )
+    where.add_argument("--scheduler", metavar="ADDRESS", help="bound them on this Dask cluster")
     parser.add_argument(
         "-v", "--verbose", action="store_true", help="log progress, even if not on a terminal"
     )
@@ -32,7 +37,8 @@ def answered(question: Callable[..., _Answer], options: argparse.Namespace) -> t
     """With the exit status of a signal, if one has cut it short."""
     try:
         with contextlib.redirect_stdout(sys.stderr):  # what a solver prints is no result
-            return question(**solve_options(options), progress=options.verbose or None), 0
+            where = {"workers": options.workers, "executor": options.scheduler}
+            return question(**solve_options(options), **where, progress=options.verbose or None), 0
     except Interrupted as interruption:
         return interruption.result, 128 + interruption.signal
 

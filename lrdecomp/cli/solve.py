@@ -4,6 +4,7 @@ examples:
   lrdecomp solve problem.json
   lrdecomp solve problem.json --all --report optima.html
   lrdecomp solve problem.json --relaxation chordal --order 2 --backend clarabel --json
+  lrdecomp solve problem.json --workers 4 --time-limit 3600 --checkpoint search.json.gz
   lrdecomp solve problem.json --plain --order 3
 """
 
@@ -15,6 +16,7 @@ from typing import Any
 
 from lrdecomp.cli.answering import add_answer_options, answered, give
 from lrdecomp.cli.problem_flags import load_problem
+from lrdecomp.errors import InputError
 from lrdecomp.questions.asking import written
 from lrdecomp.questions.optima import all_optima
 from lrdecomp.selection.tile_trees import TILES
@@ -33,9 +35,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     either.add_argument(
         "--solution", metavar="FILE", help="CSDP's or SDPA's answer to 'export' with these options"
     )
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="save the search as it goes, or resume it from there"
+    )
     parser.add_argument("--report", metavar="FILE", help="draw the solve: .html, .svg, .png, .pdf")
     add_answer_options(parser)
-    parser.set_defaults(outputs=["certificate", "report"])
+    parser.set_defaults(outputs=["certificate", "report", "checkpoint"])
 
 
 def run(options: argparse.Namespace) -> int:
@@ -43,11 +48,13 @@ def run(options: argparse.Namespace) -> int:
         from lrdecomp.cli.plot import check_report, write_report  # pictures are slow to import
 
         check_report(options.report)
+    if options.all and options.checkpoint is not None:
+        raise InputError("--checkpoint: it holds one search, and --all makes many")
     if options.all:
         search: Any = partial(all_optima, written(load_problem(options)))
     else:
         unread: Any = Unread(lambda: load_problem(options))
-        search = partial(solve, unread, solution=options.solution)
+        search = partial(solve, unread, solution=options.solution, checkpoint=options.checkpoint)
     result, status = answered(search, options)
 
     def report() -> None:

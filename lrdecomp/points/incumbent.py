@@ -24,14 +24,15 @@ class FeasiblePoint(NamedTuple):
 
 
 class Incumbent:
-    def __init__(self, offered: FeasiblePoint | None = None) -> None:
-        self._offered = offered
-        self._search: PointSearch | None = None
+    def __init__(
+        self, offered: FeasiblePoint | None = None, searcher: PointSearch | None = None
+    ) -> None:
+        self._offered, self.searcher = offered, searcher
         self._bound: Fraction | float = -math.inf
 
     @property
     def best(self) -> FeasiblePoint | None:
-        offered, found = self._offered, self._search.best if self._search else None
+        offered, found = self._offered, self.searcher.best if self.searcher else None
         if found is None or (offered is not None and offered.value < found.value):
             return offered
         return FeasiblePoint(found.x, found.value, float_above(found.violation))
@@ -39,12 +40,12 @@ class Incumbent:
     @property
     def search(self) -> PointSearch:
         """The local search, once ``look_in`` has begun it."""
-        assert self._search is not None
-        return self._search
+        assert self.searcher is not None
+        return self.searcher
 
     def look_in(self, lifted: LiftedProblem, stop: Callable[[], bool]) -> None:
-        self._search = point_search(lifted, stop)
-        self._search.drop_below(self._bound)
+        self.searcher = point_search(lifted, stop)
+        self.searcher.drop_below(self._bound)
 
     def offer(self, x: Floats, value: Fraction, violation: float = 0.0) -> None:
         """A point that is known to be feasible."""
@@ -64,5 +65,5 @@ class Incumbent:
         self._bound = max(self._bound, bound)
         if self._offered is not None and self._offered.violation and self._offered.value < bound:
             self._offered = None
-        if self._search is not None:
-            self._search.drop_below(bound)
+        if self.searcher is not None:
+            self.searcher.drop_below(bound)

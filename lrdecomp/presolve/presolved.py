@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
 from lrdecomp.arrays import Floats
-from lrdecomp.certificates.certificate import Evidence
+from lrdecomp.certificates.certificate import Evidence, StoredEvidence
 from lrdecomp.errors import InputError, brief
 from lrdecomp.exact.elementary import NEEDS_POSITIVE
 from lrdecomp.exact.interval import Interval, float_above
@@ -43,10 +43,13 @@ class Enclosure(NamedTuple):
     evidence: Sequence[Evidence]
     """For the minimum and the maximum."""
 
+    @property
+    def ends(self) -> list[Any]:
+        return [encode_number(self.span.lower), encode_number(self.span.upper)]
+
     def claim(self) -> dict[str, Any]:
         least, most = (evidence.proof() for evidence in self.evidence)
-        ends = [encode_number(self.span.lower), encode_number(self.span.upper)]
-        return {"part": self.part, "range": ends, "min": least, "max": most}
+        return {"part": self.part, "range": self.ends, "min": least, "max": most}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +101,7 @@ class Presolved:
 
     def evidence(self, inner: Evidence) -> Evidence:
         """For the problem as written, from that for the new one."""
-        is_same = not (self.steps or self.enclosures)
+        is_same = not (self.steps or self.enclosures) or isinstance(inner, StoredEvidence)
         return inner if is_same else PresolvedEvidence(self.steps, inner, self.enclosures)
 
     def __repr__(self) -> str:

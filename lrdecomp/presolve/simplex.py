@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +37,31 @@ class SimplexAnswer(NamedTuple):
     """None if there is no solution."""
 
 
+class SimplexBasis:
+    """HiGHS's own, in a form that pickles."""
+
+    def __init__(self, own: Any) -> None:
+        self._own = own
+
+    @functools.cached_property
+    def _codes(self) -> tuple[bytes, bytes]:
+        return bytes(map(int, self._own.col_status)), bytes(map(int, self._own.row_status))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_own": None, "_codes": self._codes}
+
+    def for_highs(self) -> Any:
+        import highspy
+
+        if self._own is None:
+            own, named = highspy.HighsBasis(), highspy.HighsBasisStatus.__members__.values()
+            status = {int(each): each for each in named}
+            own.col_status, own.row_status = ([status[c] for c in part] for part in self._codes)
+            own.valid, own.alien = True, False
+            self._own = own
+        return self._own
+
+
 class Simplex:
     def __init__(
         self,
@@ -43,7 +69,7 @@ class Simplex:
         is_equality: NDArray[np.bool_],
         slack: Floats,
         ends: Floats,
-        basis: Any = None,
+        basis: SimplexBasis | None = None,
         sides: Floats | float = 0.0,
     ) -> None:
         """matrix·y ≥ sides, or = sides, to within ``slack``. ``ends`` (columns, 2) bounds y.
@@ -64,13 +90,13 @@ class Simplex:
         lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
         lp.a_matrix_.value_ = matrix.data
         self._is_refused = self._highs.passModel(lp).name == "kError"
-        if not self._is_refused and basis is not None and basis.valid:
-            self._highs.setBasis(basis)
+        if not self._is_refused and basis is not None:
+            self._highs.setBasis(basis.for_highs())
         self.solves = self.pivots = 0
 
     @property
-    def basis(self) -> Any:
-        return self._highs.getBasis()
+    def basis(self) -> SimplexBasis | None:
+        return SimplexBasis(own) if (own := self._highs.getBasis()).valid else None
 
     def set_slack(self, row: int, slack: float) -> None:
         """Of an inequality whose side is 0."""

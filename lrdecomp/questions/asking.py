@@ -16,9 +16,8 @@ from lrdecomp.solving.solve import DEFAULT_TIME_LIMIT, as_amount, solve
 from lrdecomp.statement import changed
 from lrdecomp.steering.control import clock
 
-_OPTIONS = [
-    name for name in inspect.signature(solve).parameters if name not in ("problem", "solution")
-]
+_OF_ONE_SOLVE = ("problem", "solution", "checkpoint")
+_OPTIONS = [name for name in inspect.signature(solve).parameters if name not in _OF_ONE_SOLVE]
 
 
 class Session:

@@ -32,6 +32,7 @@ from lrdecomp.relaxation.marginals import marginals
 from lrdecomp.search.choice import Chooser
 from lrdecomp.search.patience import Patience
 from lrdecomp.search.trace import Workings
+from lrdecomp.search.trail import Trail
 from lrdecomp.search.tuning import BOXES
 
 
@@ -61,6 +62,18 @@ def starts_linear(rung: Rung) -> bool:
     is_dear = not rung.fits or (is_wide and rung.estimate.seconds > BOXES.linear_pieces * each)
     is_dear &= not rung.leads
     return (is_dear or hides_functions(rung.plan.ir.lifted)) and ByPrograms.applies(rung.plan.ir)
+
+
+def saved_block(trail: Trail | None) -> int | None:
+    """The largest block of the relaxation below which a saved search ran: 0 for linear programs.
+    None if it was no such search."""
+    if trail is None or not isinstance(trail.first, Piece):
+        return None
+    kinds = {step["kind"] for step in trail.proof["steps"]}
+    if layouts := trail.first.lifting.layouts:
+        size = max(len(block.pattern) for node in layouts[0] for block in node.family.blocks)
+        return None if "level" in kinds else size
+    return 0 if kinds & {"linear", "split"} else None
 
 
 class Boxes:
@@ -110,6 +123,30 @@ class Boxes:
             self.outcome = self._moments.first(whole, self._trusts_value)
         return [whole]
 
+    def resume(self, root: Branch, trail: Trail) -> list[Box] | None:
+        goal, ranges = self._task.goal, self._ir.lifted.ranges
+        if (block := saved_block(trail)) is None or self.is_linear != (block == 0):
+            return None
+        opening = self.evidence([], 0).proof()
+        ceiling = min(piece.cutoff for piece in trail.ends)
+        if not trail.begins_like(opening) or goal.gap_above(ceiling) > goal.tol:
+            return None
+        list_own_facts(whole := self._whole(Branch()), self._ir.lifted)
+        self._prepare(whole)
+        self._linear = ByPrograms(self._task, whole) if ByPrograms.applies(self._ir) else None
+        self.has_started = True
+
+        def leaf(own: Piece, branch: Branch, depth: int) -> Box:
+            proved = {name: own.ranges[name] for name in ranges}
+            piece = Piece(whole.piece.lifting, proved, whole.piece.facts, own.bound, own.cutoff)
+            return Box(piece, {}, branch=branch, changed=[])
+
+        return [*trail.leaves(root, leaf, skipped=len(opening["steps"]))]
+
+    def _prepare(self, whole: Box) -> None:
+        self._root, self._chooser = whole.piece, Chooser(self._ir.lifted)
+        self._intervals = BoxIntervals(self._task, whole)
+
     def _whole(self, root: Branch) -> Box:
         return whole_box(self._ir.lifted, self._form, root)
 
@@ -117,7 +154,7 @@ class Boxes:
         parts = [leaf]
         if not self.has_started:
             self._start(leaf)
-        elif _has_shrunk(leaf):
+        elif not leaf.solved_on or _has_shrunk(leaf):
             self._solve(leaf)
         elif not self._settle(leaf):
             parts = self._split(leaf)
@@ -132,7 +169,7 @@ class Boxes:
             if relaxed is not None:
                 whole.found = marginals(relaxed.dual.program, relaxed.moments)
             self._is_tight = relaxed is not None and whole.is_point
-            self._intervals, self._chooser = BoxIntervals(task, whole), Chooser(lifted)
+            self._prepare(whole)
             self._try(self._intervals, whole)
             self.goes_first = self._is_tight or has_lost_values(lifted, whole.piece)
             if relaxed is not None:
@@ -204,6 +241,27 @@ class Boxes:
         if is_due:
             has_helped = narrowed or (not helped and (is_linear or goal.is_sharp(box.bound)))
             self._linear_patience.report(self._linear_work - spent, has_helped)
+
+    @property
+    def is_divisible(self) -> bool:
+        return self.has_started
+
+    def lasting(self) -> list[object]:
+        ways = [*self._intervals.lasting(), *(self._linear.lasting() if self._linear else ())]
+        problem = self._ir, self._ir.lifted, self._form, self._root.lifting, self._root.facts
+        return [self.rung, self.rung.backend, self._chooser, *problem, *ways]
+
+    def substitutes(self) -> list[tuple[object, object]]:
+        return [(self.outcome, None), (self._root, None)]
+
+    def absorb(self, before: Boxes, after: Boxes) -> None:
+        self._moments.absorb(before._moments, after._moments)
+        self._linear_patience.absorb(before._linear_patience, after._linear_patience)
+        self._conic_patience.absorb(before._conic_patience, after._conic_patience)
+        if self._linear and before._linear and after._linear:
+            self._linear.absorb(before._linear, after._linear)
+        if self._tables and before._tables and after._tables:
+            self._tables.work += after._tables.work - before._tables.work
 
     def tally(self, step: ProofStep) -> dict[str, int]:
         is_split = step["kind"] == "split"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.intervals.as_written import centre_as_written
@@ -19,18 +19,21 @@ from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.proofs.lifted.chords import with_chords
 from lrdecomp.proofs.lifted.piece import Bound
 from lrdecomp.relaxation.backend import Settings
+from lrdecomp.search.crew import Crew, Divisible
 from lrdecomp.search.frontier import Frontier, Kind
 from lrdecomp.search.hunt import Hunt
 from lrdecomp.search.ledger import Ledger
 from lrdecomp.search.trace import Workings
+from lrdecomp.search.trail import Trail
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.selection.table_trees import TABLES
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal
+from lrdecomp.workers.executors import Workers
 
 _Kind = TypeVar("_Kind", bound=Kind[Any])
 
-INTERVAL, RELAXATION = "interval", "relaxation"
+INTERVAL, RELAXATION, CHECKPOINT = "interval", "relaxation", "checkpoint"
 
 
 class _Proved(NamedTuple):
@@ -48,10 +51,11 @@ class Search:
         settings: Settings,
         control: Control,
         counts_intervals: bool = True,
+        workers: Workers | None = None,
     ) -> None:
         """Unless it ``counts_intervals``, they give the objective's size, and no bound."""
         self.ir, self.goal, self.control = ir, goal, control
-        self._counts_intervals = counts_intervals
+        self._counts_intervals, self.workers = counts_intervals, workers
         self.hunt, self.ledger = Hunt(goal, control), Ledger(goal, control)
         self.task = Task(goal, control, settings, self.hunt.look)
         self.proved = _Proved(INTERVAL, None)
@@ -60,7 +64,20 @@ class Search:
         self._laid_out: CliqueTreeIR | None = None
         self._latest: Frontier[Any] | None = None
         self._adopted: tuple[object, tuple[Workings, Evidence]] | None = None
-        control.watch(self._standing, lambda: self.goal.x)
+        self.trail: Trail | None = None
+        """Of a saved search, until a frontier has taken it up."""
+        self.keep: Callable[[Callable[[], None]], None] = lambda prepare: None
+        """Is called after each advance. If it saves the search, it first calls its argument."""
+        self.watch()
+
+    def watch(self) -> None:
+        self.control.watch(self._standing, lambda: self.goal.x)
+
+    def resume(self, bound: Bound, evidence: Evidence, trail: Trail | None) -> None:
+        """From a certificate that has been verified."""
+        self.goal.add(bound)
+        self.proved, self.trail = _Proved(CHECKPOINT, None, evidence), trail
+        self.control.log(CHECKPOINT)
 
     def _standing(self) -> tuple[Any, int]:
         pieces = self._latest.open_count if self._latest else 1
@@ -117,7 +134,8 @@ class Search:
     def _add(self, bound: Bound, source: str, frontier: Frontier[Any] | None) -> None:
         if frontier is None and not self._counts_intervals:
             return
-        if self.goal.add(bound) or (source == TABLES and bound == self.goal.lower):
+        wins_ties = source == TABLES or (frontier and self.proved.source == CHECKPOINT)
+        if self.goal.add(bound) or (wins_ties and bound == self.goal.lower):
             self.proved = _Proved(source, frontier)
         self.goal.check_range()
 
@@ -125,7 +143,10 @@ class Search:
         self, kind: _Kind, source: str = RELAXATION, then: Callable[[], None] = lambda: None
     ) -> Frontier[_Kind]:
         """A new proof, with its first bound. What ``then`` finds counts towards the same step."""
-        self.advance(frontier := Frontier(kind, self.control), source, then)
+        crew = self.workers and Crew(self.workers, self.task, cast(Divisible, kind))
+        frontier = Frontier(kind, self.control, crew, self.trail)
+        self.advance(frontier, source, then)
+        self.trail = None if frontier.is_resumed else self.trail
         return frontier
 
     def advance(
@@ -145,39 +166,49 @@ class Search:
             has_ended = len(frontier.history) > before
             self.ledger.enter(frontier, runs, self.control.elapsed - began, has_ended)
         self.control.note()
+        self._keep()
+
+    def _keep(self) -> None:
+        self.keep(lambda: None)
 
     def adopt(self, other: Search, bound: Bound, ending: tuple[Workings, Evidence]) -> None:
         """Take over from a search on another objective, whose proof gives this one a bound."""
         self.ledger.steps, self.ledger.best = other.ledger.steps, other.ledger.best
         self._adopted = other.ledger.best, ending
-        if self.goal.add(bound):
+        if self.goal.add(bound) or (bound == self.goal.lower and self.proved.adopted is not None):
             self.proved = _Proved(other.proved.source, None, ending[1])
-        self.control.watch(self._standing, lambda: self.goal.x)
 
     @property
     def has_own_best(self) -> bool:
         """Whether the best relaxation is one that this search can go on with."""
         return self.ledger.best is not (self._adopted[0] if self._adopted else None)
 
+    @property
+    def is_adopted(self) -> bool:
+        """Whether the bound is that of the other search."""
+        return (
+            self._adopted is not None
+            and self.proved.adopted is not None
+            and (self.proved.source != CHECKPOINT)
+        )
+
     def ending(self) -> tuple[Workings, Evidence]:
         """What the search ran on, and the proof of its bound."""
-        if self._adopted is None:
-            return self._own_ending()
-        if self.proved.adopted is not None:
-            return self._adopted[1]
-        workings, evidence = self._own_ending()
-        return workings if self.has_own_best else self._adopted[1][0], evidence
-
-    def _own_ending(self) -> tuple[Workings, Evidence]:
-        proving = self.proved.frontier
-        steps = proving.steps() if proving else []
-        shown = proving if self.ledger.best is None else self.ledger.best.frontier
+        if self._adopted is not None and (self.is_adopted or not self.has_own_best):
+            return self._adopted[1][0], self.evidence()
+        shown = self.proved.frontier if self.ledger.best is None else self.ledger.best.frontier
         if (shown := shown or (None if self._laid_out else self._latest)) is not None:
-            workings = shown.kind.workings(steps if shown is proving else shown.steps())
+            workings = shown.kind.workings(shown.steps())
         else:
             workings = Workings(self._laid_out or self.ir, is_laid_out=self._laid_out is not None)
+        return workings, self.evidence()
+
+    def evidence(self) -> Evidence:
+        _, proving, adopted = self.proved
+        if adopted is not None:
+            return adopted
         if proving is not None:
-            return workings, proving.kind.evidence(steps, proving.counts["splits"])
+            return proving.kind.evidence(proving.steps(), proving.counts["splits"])
         ir, step = self._laid_out or self.ir, dict[str, Any](kind="objective")
         if self.goal.infeasible:
             lifted = ir.lifted
@@ -185,4 +216,4 @@ class Search:
             refuted = [not f.definition and f.is_refuted(lifted.ranges) for f in facts]
             step = {"kind": "empty", "fact": refuted.index(True)}
         later = [{"kind": "chords"}] * (self._has_chords and not self.goal.infeasible)
-        return workings, LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, *later, None])
+        return LiftedEvidence(self.ir.subject, ir, self.ir.form, [step, *later, None])

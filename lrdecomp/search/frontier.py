@@ -5,16 +5,19 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar, runtime_checkable
 
 from lrdecomp.bounds.way import Attempt, Branch, Leaf
 from lrdecomp.certificates.certificate import Evidence
 from lrdecomp.errors import NoRoomError, TooLargeError
 from lrdecomp.limits import MAX_PROOF_BYTES
+from lrdecomp.notices import warn
 from lrdecomp.proofs.lifted.piece import Bound
+from lrdecomp.search.crew import Assignment, Crew, LostWorkersError
 from lrdecomp.search.trace import Workings
+from lrdecomp.search.trail import Trail
 from lrdecomp.steering.control import Control
 
 _Leaf = TypeVar("_Leaf", bound=Leaf)
@@ -46,16 +49,32 @@ class Kind(Protocol[_Leaf]):
     def workings(self, steps: Sequence[Any]) -> Workings: ...
 
 
+@runtime_checkable
+class Resumable(Protocol):
+    def resume(self, root: Branch, trail: Trail) -> list[Any] | None:
+        """In place of ``begin``. None if the pieces are of another search; or if what that one set
+        aside, as within its tolerance, is not within ours."""
+
+
 _Kind = TypeVar("_Kind", bound=Kind[Any])
+_Entry = tuple[Bound, int, Leaf]
 
 
 class Frontier(Generic[_Kind]):
     """``bound`` is proved by ``steps`` at every moment: an advance takes effect only once it has
     ended, so one that is left loses no piece."""
 
-    def __init__(self, kind: _Kind, control: Control) -> None:
-        self.kind, self._control, self._root = kind, control, Branch()
-        self._open: list[tuple[Bound, int, Leaf]] = []
+    def __init__(
+        self, kind: _Kind, control: Control, crew: Crew | None = None, trail: Trail | None = None
+    ) -> None:
+        """It begins with the pieces of a ``trail``, if they are of its kind."""
+        self._trail, self.is_resumed = trail, False
+        self.kind, self._control, self._crew, self._root = kind, control, crew, Branch()
+        self._open: list[_Entry] = []
+        self._away = deque[tuple[_Entry, Assignment]]()
+        """Open pieces that workers hold, oldest first."""
+        self._returned: set[int] = set()
+        """The numbers of those that a worker could not take."""
         self._numbers = itertools.count(1)
         self._ceiling: Bound = math.inf
         self._refusal: str | None = None
@@ -70,7 +89,7 @@ class Frontier(Generic[_Kind]):
 
     @property
     def open_count(self) -> int:
-        return len(self._open)
+        return len(self._open) + len(self._away)
 
     @property
     def obstacle(self) -> str | None:
@@ -87,9 +106,12 @@ class Frontier(Generic[_Kind]):
         """Begin, or work on the piece with the weakest bound."""
         if not self.history:
             root = Branch()
-            self._commit(self._root, root, self._control.within(lambda: self.kind.begin(root)), 0)
+            self._commit(self._root, root, self._control.within(lambda: self._begin(root)), 0)
+            return
+        if self._crew is not None and self._by_workers(self._crew):
             return
         _, number, weakest = self._open[0]
+        self._returned.discard(number)
         working = weakest.copy()
         try:
             parts = self._control.within(lambda: self.kind.advance(working))
@@ -99,6 +121,45 @@ class Frontier(Generic[_Kind]):
             return
         heapq.heappop(self._open)
         self._commit(weakest.branch, working.branch, parts, number)
+
+    def _begin(self, root: Branch) -> list[Any]:
+        trail, self._trail = self._trail, None
+        if trail is not None and isinstance(self.kind, Resumable):
+            if (parts := self.kind.resume(root, trail)) is not None:
+                self.is_resumed = True
+                return parts
+        return self.kind.begin(root)
+
+    def _by_workers(self, crew: Crew) -> bool:
+        """Take in one report. False if no piece is away, so that the weakest is at hand."""
+        try:
+            while self._send_out(crew):
+                entry, assignment = self._away[0]
+                report = crew.collect(assignment)
+                self._away.popleft()
+                if report is not None:
+                    self._commit(entry[2].branch, report.branch, report.parts, entry[1])
+                    crew.settle(assignment, report)
+                    return True
+                heapq.heappush(self._open, entry)
+                self._returned.add(entry[1])
+        except LostWorkersError as error:
+            warn(f"{error}; the search goes on without them")
+            self._crew = None
+            while self._away:
+                heapq.heappush(self._open, self._away.pop()[0])
+        return False
+
+    def _send_out(self, crew: Crew) -> bool:
+        """Whether any piece is then away."""
+        places = crew.places(self.open_count)
+        while self._open and len(self._away) < places:
+            _, number, leaf = self._open[0]
+            if number in self._returned or not crew.wants(leaf):
+                break
+            assignment = crew.send(leaf.copy())
+            self._away.append((heapq.heappop(self._open), assignment))
+        return bool(self._away)
 
     def _commit(self, old: Branch, new: Branch, parts: list[Leaf], number: int) -> None:
         for step in old.steps:
@@ -111,5 +172,6 @@ class Frontier(Generic[_Kind]):
             if (bound := part.bound) < part.ceiling:
                 own = number if part.branch is new else next(self._numbers)
                 heapq.heappush(self._open, (bound, own, part))
-        weakest = self._open[0][0] if self._open else math.inf
+        waiting = [*self._open[:1], *(entry for entry, _ in self._away)]
+        weakest = min((bound for bound, _, _ in waiting), default=math.inf)
         self.history.append(max(self.bound, min(weakest, self._ceiling)))

@@ -21,7 +21,7 @@ from lrdecomp.points.budget_beam import budget_starts
 from lrdecomp.points.samples import Samples, sample
 from lrdecomp.points.tuning import POINTS
 from lrdecomp.polynomials.numerators import to_floats
-from lrdecomp.proofs.frozen.chain.chain import FramedChain
+from lrdecomp.proofs.frozen.chain.chain import Chain, FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import whole
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.proofs.frozen.chain.enclosed import Enclosed
@@ -62,6 +62,17 @@ def is_fitted(ir: LazyIR) -> bool:
     return not chain.is_diagonal or ir.is_discrete or chain.degrees.max() > BOXES.low_degree
 
 
+def _framed(chain: Chain) -> FramedChain:
+    stored = FramedChain(chain, typical_frame(chain), BITS + FRAMES.joint_bits)
+    framed = turned(stored, principal_frame(stored, last_spreads(stored))) or stored
+    if other := turned(framed, comoving_frame(framed)):
+        framed = min(framed, other, key=lambda each: rough_enclosure(each).width)
+    if chain.atoms is None:
+        return framed
+    gain = rough_enclosure(framed).width * FRAMES.clearly_tighter
+    return framed if gain < rough_enclosure(stored).width else stored  # states keep their signs
+
+
 class JointPaths(Paths):
     """A ratio is bounded at the level of the best point. A better point makes that stale."""
 
@@ -92,14 +103,9 @@ class JointPaths(Paths):
         with control.phase("ir"):
             check_room(chain)
             TreeSize.of(self._ir)
-            stored = FramedChain(chain, typical_frame(chain), BITS + FRAMES.joint_bits)
-            framed = turned(stored, principal_frame(stored, last_spreads(stored))) or stored
-            if other := turned(framed, comoving_frame(framed)):
-                framed = min(framed, other, key=lambda each: rough_enclosure(each).width)
-            if chain.atoms is not None:  # a formula's own states keep their signs
-                gain = rough_enclosure(framed).width * FRAMES.clearly_tighter
-                framed = framed if gain < rough_enclosure(stored).width else stored
-            self._framed, self._first = framed, first_cuts(chain)
+            if self._saved is None:
+                self._framed, self._first = _framed(chain), first_cuts(chain)
+            framed = self._framed
         with control.phase("narrow"):
             piece, spreads = whole(framed, *self._first), last_spreads(framed)
             pulls = FRAMES.steepest_pull * spreads[0] / np.where(spreads > 0, spreads, np.inf)
@@ -164,6 +170,9 @@ class JointPaths(Paths):
         if self._counts and not self.must_solve and self._counts.cost(leaf) is not None:
             return [self._counts]
         return super()._ways(leaf)
+
+    def lasting(self) -> list[object]:
+        return [*super().lasting(), self._lifted]
 
     def evidence(self, steps: Sequence[ChainStep | None], splits: int) -> ChainEvidence:
         framed, ir = self._framed, self._ir

@@ -10,13 +10,13 @@ from lrdecomp.bounds.cuts import around
 from lrdecomp.bounds.intervals.on_paths import PathIntervals
 from lrdecomp.bounds.logarithms.by_logarithms import ByLogarithms
 from lrdecomp.bounds.norms.by_norms import ByNorms
-from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece
+from lrdecomp.bounds.path import SOLVER_SHARE, Aim, DistantAim, PathPiece
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence, bytes_of
 from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.proofs.frozen.chain.chain import Chain
-from lrdecomp.proofs.frozen.chain.chain_piece import SplitCells, SplitState
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState, whole
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.proofs.frozen.chain.dual import Dual
 from lrdecomp.proofs.frozen.chain.logarithmic import Products
@@ -24,6 +24,7 @@ from lrdecomp.relaxation.backend import Backend
 from lrdecomp.search.memory import check_room
 from lrdecomp.search.start import Start, start
 from lrdecomp.search.trace import Workings, chain_trace
+from lrdecomp.search.trail import Trail
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
 from lrdecomp.steering.control import Control
 
@@ -38,6 +39,8 @@ _NEAR = 3
 class Paths:
     run = None
     _level: Fraction | None = None
+    _saved: ChainPiece | None = None
+    """The whole domain, as a saved search began with it."""
 
     def __init__(
         self,
@@ -74,6 +77,26 @@ class Paths:
         """Whether it alone can close the gap, and so goes before any search on boxes."""
         return self.aim.is_feasible
 
+    def resume(self, root: Branch, trail: Trail) -> list[PathPiece] | None:
+        """In the saved frame, which another machine may have rounded otherwise."""
+        if not isinstance(trail.first, ChainPiece):
+            return None
+        self._framed, self._first = trail.first.framed, Cut.read(trail.proof["first"])
+        if not trail.begins_like(self.evidence([], 0).proof()):
+            return None
+        self._saved = whole(self._framed, *self._first)
+        self.begin(Branch())
+        n, level = self._chain.n, self._level
+        aside = [s.at for s in trail.steps if isinstance(s, SplitState) and s.boundary == n]
+        if aside and not self.aim.is_met_by(self._framed.objective(min(aside))):
+            return None
+        self._is_first = not any(isinstance(step, Dual | Products) for step in trail.steps)
+
+        def leaf(piece: ChainPiece, branch: Branch, depth: int) -> PathPiece:
+            return PathPiece(piece, branch, is_whole=depth <= len(aside), level=level)
+
+        return [*trail.leaves(root, leaf)]
+
     def begin(self, root: Branch) -> list[PathPiece]:
         ir, control = self._ir, self._task.control
         with control.phase("ir"):
@@ -82,12 +105,14 @@ class Paths:
             judge = ir.lifted if ir.is_constrained or ir.tensor is None else None
         with control.phase("point"):
             begun = _start_in_time(self._chain, control)
+            if self._saved is not None:
+                begun = begun._replace(piece=self._saved, first=self._first)
             self._framed, self._first = begun.piece.framed, begun.first
             self.aim = self._aim_of(begun, judge)
         with control.phase("narrow"):
-            whole = PathPiece(begun.piece, root, level=self._level)
-            self._intervals = PathIntervals(self.aim, whole, begun.is_diagonal)
-            (leaf,) = self._intervals.first(whole)
+            leaf = PathPiece(begun.piece, root, level=self._level)
+            self._intervals = PathIntervals(self.aim, leaf, begun.is_diagonal)
+            (leaf,) = self._intervals.first(leaf)
         self.enclosure = leaf.piece.enclosure | Interval.of(max(begun.size, begun.points.value))
         self.cells = ByCells(self.aim, ir, self._backend, leaf)
         self._is_diagonal = begun.is_diagonal
@@ -145,6 +170,20 @@ class Paths:
         """Such a sum of products may take many pieces, and each would pay for fine cells."""
         is_short_sum = self._is_diagonal and self._logarithms is None and not self.must_solve
         return is_short_sum and _NEAR * leaf.gap > abs(self.aim.cutoff)
+
+    @property
+    def is_divisible(self) -> bool:
+        """Norms need each better point at once."""
+        return not self.must_solve and (self._norms is None or self._norms.is_spent)
+
+    def lasting(self) -> list[object]:
+        return [self._ir, self._chain, self._backend, self._framed, self._first, self._saved]
+
+    def substitutes(self) -> list[tuple[object, object]]:
+        return [(self.aim, DistantAim(self.aim)), (self._norms, None)]
+
+    def absorb(self, before: Paths, after: Paths) -> None:
+        self.work += after.work - before.work
 
     def tally(self, step: ChainStep) -> dict[str, int]:
         """A split of the last state only sets aside what is worse than the best point."""

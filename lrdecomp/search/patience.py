@@ -26,3 +26,7 @@ class Patience:
     def report(self, work: float, helped: bool) -> None:
         self._has_helped = helped
         self._wasted += 0.0 if helped else work
+
+    def absorb(self, before: Patience, after: Patience) -> None:
+        if vars(after) != vars(before):
+            self.report(after._wasted - before._wasted, after._has_helped)

@@ -28,6 +28,7 @@ from lrdecomp.search.boxes import Boxes, list_own_facts, whole_box
 from lrdecomp.search.driver import Search
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.trace import Workings
+from lrdecomp.search.trail import Trail
 from lrdecomp.search.tuning import BOXES
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR
@@ -53,9 +54,15 @@ class Ridge(Boxes):
         value = self._task.goal.value
         return value is not None and value < self._box.ceiling < math.inf
 
+    def resume(self, root: Branch, trail: Trail) -> None:
+        """Its few dear pieces follow the level, and are begun again."""
+
     def _whole(self, root: Branch) -> Box:
         root.steps += self._box.branch.steps
         return dataclasses.replace(self._box.copy(), branch=root)
+
+    def lasting(self) -> list[object]:
+        return [*super().lasting(), self._stated, self._box]
 
     def evidence(self, steps: Sequence[ProofStep | None], splits: int) -> LiftedEvidence:
         return LiftedEvidence(self._stated.lifted, self._stated, None, steps, splits)

@@ -22,7 +22,7 @@ class Rivals:
     def add(self, search: Frontier[Boxes], may_split: bool) -> None:
         """Count the relaxation that was just solved, and search below it if that is worth it."""
         kind, leader = search.kind, self.leader
-        if kind.is_linear:
+        if kind.is_linear or search.is_resumed:
             self._searches.append(search)
             return
         self._climbed += kind.rung.estimate.seconds

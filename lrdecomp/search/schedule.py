@@ -15,8 +15,8 @@ from lrdecomp.bounds.moments.ladder import Ladder, Rung
 from lrdecomp.errors import NoRoomError, TooLargeError
 from lrdecomp.relaxation.cost import CELLS
 from lrdecomp.room import memory_remedy
-from lrdecomp.search.boxes import Boxes, hides_functions, starts_linear
-from lrdecomp.search.driver import INTERVAL, Search
+from lrdecomp.search.boxes import Boxes, hides_functions, saved_block, starts_linear
+from lrdecomp.search.driver import CHECKPOINT, INTERVAL, Search
 from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.joint_paths import JointPaths
@@ -56,6 +56,8 @@ class Schedule:
         """Until the goal is reached, nothing is left to try, or a checkpoint raises."""
         search, wishes, within = self._search, self._wishes, self._control.within
         search.enclose_as_written()
+        if search.proved.source == CHECKPOINT and self._goal.is_reached and not self._must_run:
+            return
         only_tiles = self._ask(wishes.only_tiles)
         if not only_tiles and self._ask(wishes.takes_tables) and self._by_tables():
             return
@@ -212,6 +214,8 @@ class Schedule:
     def _begin(self, ladder: Ladder) -> None:
         """Up to the first relaxation, which a few starts may spare, or help to stop early."""
         control, hunt, named = self._control, self._hunt, self._must_run and self._paths is None
+        if self._resume(ladder):
+            return
         while not named and hunt.has_opening:
             hunt.advance()
         if not named and (self._goal.is_reached or control.interrupted):
@@ -232,6 +236,18 @@ class Schedule:
         is_hopeless = first.estimate.seconds > max(BOXES.overtime * self._time_limit, BOXES.long)
         if named or not (self._goal.is_reached or is_hopeless):
             self._take(ladder, first)
+
+    def _resume(self, ladder: Ladder) -> bool:
+        """A saved search on boxes goes on below the relaxation that it had climbed to."""
+        control, block = self._control, saved_block(self._search.trail)
+        if not (block and self._wishes.may_split):
+            return False
+        with control.phase("plan"):
+            while (rung := control.within(ladder.next)) and rung.cost.largest_block < block:
+                ladder.take(rung, in_doubt=False)
+        if rung is not None and rung.fits:
+            self._take(ladder, rung)
+        return True
 
     def _first(self, ladder: Ladder) -> Rung | None:
         with contextlib.suppress(*[NoRoomError] * self._control.limits_memory):

@@ -136,3 +136,19 @@ class _Shares:
 
 
 SHARES = _Shares()
+
+
+@dataclass(frozen=True)
+class _Crews:
+    """Tuned for two workers on the fitted models and MINLPLib. Work is in predicted seconds."""
+
+    waking: float = 0.5
+    joining: float = 1.2
+    """After so much work workers are started, and after so much they get pieces."""
+    pieces_each: int = 3
+    """Reports are read in order, so a worker needs others to go on with while one is slow."""
+    deaths: int = 2
+    """A piece is sent again after so many deaths of its worker."""
+
+
+CREWS = _Crews()

@@ -17,6 +17,7 @@ from lrdecomp.proofs.reading import work_budget
 from lrdecomp.search.driver import Search
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.trace import Workings
+from lrdecomp.search.trail import Trail
 from lrdecomp.search.tuning import BOXES, SHARES
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.lazy_ir import LazyIR
@@ -48,6 +49,16 @@ class WholeTiles:
     def begin(self, root: Branch) -> list[TilePiece]:
         with self._task.control.phase("plan"), np.errstate(all="ignore"):
             return [self._way.first(root)]
+
+    def resume(self, root: Branch, trail: Trail) -> list[TilePiece] | None:
+        if not trail.begins_like(self.evidence([], 0).proof()):
+            return None
+        root.steps, root.following = [*trail.proof["steps"]], [Branch()]
+        leaf, goal = self._way.resumed(*trail.first, root.following[0]), self._task.goal
+        if goal.gap_above(leaf.ceiling) <= goal.tol:
+            return [leaf]
+        root.steps, root.following = [], []
+        return None
 
     def advance(self, leaf: TilePiece) -> list[TilePiece]:
         return self._way.bound(leaf)

@@ -9,17 +9,22 @@ from fractions import Fraction
 from typing import Any
 
 from lrdecomp.arrays import Floats
+from lrdecomp.certificates.certificate import Evidence, written_point
 from lrdecomp.certificates.train_evidence import TrainEvidence
+from lrdecomp.errors import CheckError
 from lrdecomp.exact.interval import Interval, float_above
 from lrdecomp.points.incumbent import Incumbent
 from lrdecomp.proofs.lifted.piece import Bound
+from lrdecomp.proofs.point import check_point
 from lrdecomp.relaxation.cost import CELLS
 from lrdecomp.search.driver import RELAXATION, Search
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.schedule import Schedule
+from lrdecomp.search.trail import is_same
 from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.hidden_trains import HiddenTrain, train_of_wide
 from lrdecomp.selection.lazy_ir import LazyIR
+from lrdecomp.solving.checkpoint import offer_checked
 from lrdecomp.steering.goal import Goal, Tolerance
 from lrdecomp.steering.progress import Standing
 
@@ -70,7 +75,11 @@ class _StalledError(Exception):
 class _TrainSearch(Search):
     review = math.inf
     """The work after which its progress is next judged."""
+    hand_over: Callable[[], None]
     _work, _gap = 0.0, math.inf
+
+    def _keep(self) -> None:
+        self.keep(self.hand_over)
 
     def advance(
         self,
@@ -98,7 +107,7 @@ class TrainTrial:
     @property
     def advice(self) -> str | None:
         """What would help, if the solve ends with the train's bound."""
-        return None if self._search.proved.adopted is None else self._advice
+        return self._advice if self._search.is_adopted else None
 
     def run(self) -> bool:
         """True if nothing else is to run. The search has the bound and the point in any case."""
@@ -110,14 +119,17 @@ class TrainTrial:
             is_last = wishes.relaxation == CELLS or not hidden.can_be_relaxed
         goal = _TrainGoal(outer.goal, hidden)
         ir = LazyIR.of(hidden.replaced, "auto", wishes.costed)
-        inner = _TrainSearch(ir, goal, outer.task.settings, control)
+        inner = _TrainSearch(ir, goal, outer.task.settings, control, workers=outer.workers)
         inner.review = math.inf if is_last else _HEAD_START
+        inner.keep, inner.hand_over = outer.keep, lambda: self._hand_over(hidden, inner, goal)
+        self._pass_on(hidden, inner)
         schedule = Schedule(inner, wishes, self._time_limit)
         try:
             with contextlib.suppress(_StalledError):
                 schedule.run()
         finally:
             self._hand_over(hidden, inner, goal)
+            outer.watch()
             self._advice = schedule.advice()
         if goal.is_reached:
             self._advice = (
@@ -129,6 +141,24 @@ class TrainTrial:
         self._advice = self._advice if goal.is_reached else None
         return False
 
+    def _pass_on(self, hidden: HiddenTrain, inner: Search) -> None:
+        """What a saved search had, if it was on the same train."""
+        outer, saved = self._search, self._search.proved.adopted
+        if saved is None or saved.proof()["kind"] != "train":
+            return
+        trail, outer.trail = outer.trail, None
+        head = _evidence(outer, hidden, saved).head()
+        if is_same(head, {key: saved.proof()[key] for key in head}):
+            inner.trail = trail
+        if (x := outer.goal.x) is not None:
+            named, subject = (
+                dict(zip(outer.ir.variables, x.tolist(), strict=True)),
+                inner.ir.subject,
+            )
+            point = written_point(subject, [named[name] for name in inner.ir.variables])
+            with contextlib.suppress(CheckError):
+                offer_checked(inner.goal, check_point(subject, point))
+
     def _hand_over(self, hidden: HiddenTrain, inner: Search, goal: _TrainGoal) -> None:
         outer = self._search
         if (best := goal.incumbent.best) is not None:
@@ -137,7 +167,10 @@ class TrainTrial:
         if goal.enclosure is not None:
             outer.goal.enclose(goal.enclosure + Interval(-goal.remainder, goal.remainder))
         workings, proof = inner.ending()
-        train = [*hidden.box], hidden.train.exact, hidden.basis, hidden.remainder
-        evidence = TrainEvidence(outer.ir.subject, *train, proof)
-        ending = workings._replace(written=outer.ir.variables), evidence
+        ending = workings._replace(written=outer.ir.variables), _evidence(outer, hidden, proof)
         outer.adopt(inner, goal.less_remainder(goal.lower), ending)
+
+
+def _evidence(outer: Search, hidden: HiddenTrain, inner: Evidence) -> TrainEvidence:
+    train = [*hidden.box], hidden.train.exact, hidden.basis, hidden.remainder
+    return TrainEvidence(outer.ir.subject, *train, inner)

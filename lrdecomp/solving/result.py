@@ -93,8 +93,8 @@ class Result:
         (upper − lower) / max(abs(upper), abs(lower), min(1, S/100)), with S the largest magnitude
         in the objective's interval enclosure. With ``abs_tol``, that last term is abs_tol / tol.
     bound_source
-        What gave the certified bound: ``"relaxation"``, ``"interval"`` for interval arithmetic, or
-        ``"tables"`` for dynamic programming.
+        What gave the certified bound: ``"relaxation"``, ``"interval"`` for interval arithmetic,
+        ``"tables"`` for dynamic programming, or ``"checkpoint"`` if none has passed a saved one.
     relaxation_bound
         The best certified bound of a relaxation. It and the next four are None if none gave one.
     relaxation

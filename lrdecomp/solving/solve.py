@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.decomposition import Ordering
-from lrdecomp.documents import PathLike, as_number
+from lrdecomp.documents import PathLike, as_count, as_number
 from lrdecomp.errors import InputError, NoRoomError, at, brief
 from lrdecomp.exact.ends import Ends
 from lrdecomp.exact.interval import float_above
@@ -29,6 +30,7 @@ from lrdecomp.search.wishes import Wishes
 from lrdecomp.selection.build import is_named, with_options
 from lrdecomp.selection.lazy_ir import LazyIR
 from lrdecomp.solving.by_train import TrainTrial
+from lrdecomp.solving.checkpoint import Checkpoint
 from lrdecomp.solving.conclusion import conclude, unbegun
 from lrdecomp.solving.doubts import warn_about_box
 from lrdecomp.solving.outside import SolutionFile
@@ -37,6 +39,8 @@ from lrdecomp.solving.result import Interrupted, Result
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal, Tolerance
 from lrdecomp.steering.progress import Callback
+from lrdecomp.workers.executors import Workers, open_workers
+from lrdecomp.workers.processes import check_importable
 
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -60,6 +64,9 @@ def solve(
     solution: PathLike | None = None,
     start: PointLike | None = None,
     callback: Callback | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    checkpoint: PathLike | None = None,
 ) -> Result:
     """Find the global optimum, with a certified bound on it.
 
@@ -142,6 +149,15 @@ def solve(
     callback
         It is called with a ``Progress`` between steps, whenever a bound or the best point has
         changed. If it returns a true value, the solve ends with what it has.
+    workers
+        The number of local processes that bound the pieces of a long search. By default there are
+        none. The answer depends on that number, and never on their timing.
+    executor
+        In their place: a Dask client, the address of a Dask scheduler, or a
+        ``concurrent.futures.Executor``.
+    checkpoint
+        A file in which a certificate is saved as the search goes, and when it ends. If the file
+        exists, it is verified, and the search goes on from there.
 
     Returns
     -------
@@ -181,10 +197,12 @@ def solve(
     gigabytes = _optional(memory_limit, "memory_limit")
     limits = _optional(time_limit, "time_limit"), gigabytes and 1e9 * gigabytes
     read: Problem | CliqueTreeIR | None = None
-    presolved = search = schedule = trial = None
-    with Control(progress, *limits, callback) as control:
+    presolved = search = schedule = trial = saved = None
+    crew = _workers(executor, workers, {"backend": backend, "ordering": ordering})
+    with Control(progress, *limits, callback) as control, crew as helping:
         try:
             with control.abandoning():
+                saved = None if checkpoint is None else Checkpoint(checkpoint, control)
                 if isinstance(problem, Unread):
                     with control.phase("read"):
                         problem = control.within(problem.read)
@@ -194,8 +212,12 @@ def solve(
                         lambda: lay_out(read, ordering, wishes, control, asked.ranges)
                     )
                 goal = Goal(tolerance, ir.sign, Incumbent())
-                search = Search(ir, goal, settings, control, INTERVALS not in wishes.without)
-                limit = DEFAULT_TIME_LIMIT if time_limit is None else control.deadline
+                counts_intervals = INTERVALS not in wishes.without
+                search = Search(ir, goal, settings, control, counts_intervals, helping)
+                if saved is not None:
+                    saved.attach(search, read, presolved)
+                usual = DEFAULT_TIME_LIMIT + (saved.seconds if saved else 0)
+                limit = usual if time_limit is None else control.deadline
                 schedule = Schedule(search, wishes, limit)
                 if start is not None:
                     search.start_from(_inside(start, ir))
@@ -212,6 +234,9 @@ def solve(
         else:
             advice = (trial and trial.advice) or schedule.advice()
             result = _as_written(conclude(search, advice), presolved)
+            if saved is not None:
+                with control.phase("save"):
+                    saved.save()
         if presolved is not None:
             warn_about_box(presolved.written, result, control.is_overdue)
         seconds, timings = control.timings()
@@ -238,6 +263,16 @@ class Asked:
     level: Fraction | None = None
     """It is only asked whether sign·objective stays above this."""
     ranges: KnownRanges | None = None
+
+
+@contextlib.contextmanager
+def _workers(executor: object, count: int | None, own: dict[str, Any]) -> Iterator[Workers | None]:
+    """They will need the caller's ``own`` objects."""
+    is_alone = executor is None and (count is None or as_count(count, "workers") == 1)
+    with open_workers(*(("serial", None) if is_alone else (executor, count))) as workers:
+        if workers is not None:
+            check_importable(own)
+        yield workers
 
 
 def _inside(start: PointLike, ir: LazyIR) -> Floats:

@@ -59,7 +59,7 @@ class Control:
         """What there was no memory for, if that ended the solve; and the remedy."""
         self.history: list[Milestone] = []
         self.limits_memory = memory is not None
-        self._is_strict, self._memory = self.deadline < math.inf, memory
+        self._is_strict, self.memory = self.deadline < math.inf, memory
         self._start, self._thread = clock(), threading.current_thread()
         if progress is None:
             progress = sys.stderr is not None and sys.stderr.isatty()
@@ -83,7 +83,7 @@ class Control:
                 signal.signal(number, self._interrupt)
                 self._exits.callback(signal.signal, number, handler)
         self._exits.enter_context(usual_float_errors())
-        self._exits.enter_context(memory_limited(self._memory))
+        self._exits.enter_context(memory_limited(self.memory))
         self._reserve = min(_RESERVE_BYTES, _RESERVE_SHARE * memory_budget())
         if self._log:
             self._log.open()

@@ -4,41 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from lrdecomp.errors import InputError, MissingDependencyError, brief
+from lrdecomp.errors import InputError
 from lrdecomp.sweeps.attempt import attempt
 from lrdecomp.sweeps.jobs import Finished, Job
 from lrdecomp.sweeps.record import Fields, failure
-
-_CONNECT_SECONDS = 5
-"""Dask's own 30 is a long wait to learn of a mistyped port."""
-
-
-def is_client(executor: object) -> bool:
-    """Whoever holds a client has imported Dask already."""
-    distributed = sys.modules.get("distributed")
-    return distributed is not None and isinstance(executor, distributed.Client)
-
-
-@contextlib.contextmanager
-def connect(address: str) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise MissingDependencyError(
-            "a scheduler needs the package distributed: pip install distributed"
-        ) from error
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        cause = " ".join(str(error).split())
-        raise InputError(f"scheduler {brief(address, 80)}: cannot connect: {cause}") from None
-    with contextlib.closing(client):
-        yield client
 
 
 def on_cluster(jobs: Sequence[Job], options: Mapping[str, Any], client: Any) -> Finished:

@@ -15,13 +15,18 @@ from lrdecomp.selection.table_trees import TABLES
 from lrdecomp.selection.tile_trees import TILES
 from lrdecomp.solving.solve import solve
 
+_OF_ONE_SOLVE = (
+    *("problem", "progress", "solution", "start", "callback"),
+    *("workers", "executor", "checkpoint"),
+)
+
 
 def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
     """Every option of ``solve``, with the defaults filled in. A wrong one raises here."""
     options = {
         name: parameter.default
         for name, parameter in inspect.signature(solve).parameters.items()
-        if name not in ("problem", "progress", "solution", "start", "callback")
+        if name not in _OF_ONE_SOLVE
     }
     for name in given:
         if name not in options:

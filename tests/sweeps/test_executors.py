@@ -112,7 +112,7 @@ def test_a_stopped_script_leaves_no_workers_and_a_whole_file(tmp_path, blow):
 
 
 def test_an_unreachable_scheduler_is_one_line(command, monkeypatch):
-    monkeypatch.setattr("lrdecomp.sweeps.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("lrdecomp.workers.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -23,6 +23,9 @@ class BoxIntervals:
         self._propagator = Propagator(whole.piece.facts)
         self._products = ProductBounds(whole.piece)
 
+    def lasting(self) -> list[object]:
+        return [self._propagator, self._products]
+
     def cost(self, leaf: Box) -> float | None:
         return None if leaf.changed == [] else NARROWING_COST * len(leaf.piece.ranges)
 

@@ -31,6 +31,13 @@ class ByPrograms:
         """Counted so far, in predicted seconds."""
         return self._bounds.work
 
+    def lasting(self) -> list[object]:
+        return self._bounds.lasting()
+
+    def absorb(self, before: ByPrograms, after: ByPrograms) -> None:
+        self.calls += after.calls - before.calls
+        self._bounds.absorb(before._bounds, after._bounds)
+
     def cost(self, leaf: Box) -> float | None:
         return None if self._task.goal.is_sharp(leaf.bound) else FIRST_COST
 

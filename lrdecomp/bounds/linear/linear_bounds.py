@@ -19,6 +19,7 @@ from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.expressions.slopes import with_slopes
 from lrdecomp.lifting.encoding import encode_ranges, pack
+from lrdecomp.presolve.simplex import SimplexBasis
 from lrdecomp.proofs.lifted.piece import Bound, Piece
 from lrdecomp.relaxation.marginals import Marginal
 
@@ -41,7 +42,7 @@ class LinearBounds:
             piece.lifting.objective
         )
         self._rows = rows = Rows(list(piece.ranges), piece.facts, objective)
-        self._basis = None
+        self._basis: SimplexBasis | None = None
         self.work = 0.0
         """Predicted seconds, so far."""
         self._columns = np.array([rows.columns[column] for column in rows.stated], dtype=np.int64)
@@ -50,6 +51,13 @@ class LinearBounds:
         self._factors = np.array(padded, dtype=np.int64).reshape(len(padded), degree)
         self._numbers = {name: j + 1 for j, name in enumerate(rows.names)}
         self._definitions = piece.lifting.definitions if rows.functions else ()
+
+    def lasting(self) -> list[object]:
+        return [self._rows, self._numbers, self._definitions]
+
+    def absorb(self, before: LinearBounds, after: LinearBounds) -> None:
+        self.work += after.work - before.work
+        self._basis = after._basis
 
     def run(
         self, piece: Piece, is_closed: Callable[[Bound], bool]

@@ -66,6 +66,11 @@ class ByMoments:
             self.narrow(leaf, relaxed.dual)
         return [leaf]
 
+    def absorb(self, before: ByMoments, after: ByMoments) -> None:
+        if after.calls > before.calls:
+            self.calls += after.calls - before.calls
+            self._failures = after._failures
+
     def narrow(self, leaf: Box, dual: DualBound) -> None:
         goal = self._task.goal
         if goal.is_sharp(leaf.bound) or not leaf.assume(goal.cutoff):

@@ -33,13 +33,13 @@ class ByNorms:
         )
 
     def __init__(self, aim: Aim) -> None:
-        self._aim, self._is_spent = aim, False
+        self._aim, self.is_spent = aim, False
         self._surveyed: Cells | None = None
         self._seconds: float | None = None
 
     def cost(self, leaf: PathPiece) -> float | None:
         """The work depends much on the best value, so a beam seeks that first."""
-        if self._is_spent:
+        if self.is_spent:
             return None
         if leaf.piece.cells is not self._surveyed:
             aim, survey, is_first = self._aim, Survey(leaf.piece), self._surveyed is None
@@ -48,8 +48,8 @@ class ByNorms:
             seconds = survey.seconds(aim.cutoff)
             is_far = is_first and leaf.piece.low[-1, 0] < (1 + NORMS.near) * aim.cutoff < 0
             self._seconds = seconds if is_far or seconds <= NORMS.quick_work else None
-            self._surveyed, self._is_spent = leaf.piece.cells, seconds > NORMS.most_work
-        return None if self._is_spent else self._seconds
+            self._surveyed, self.is_spent = leaf.piece.cells, seconds > NORMS.most_work
+        return None if self.is_spent else self._seconds
 
     def bound(self, leaf: PathPiece) -> list[PathPiece]:
         aim, claim = self._aim, None
@@ -63,7 +63,7 @@ class ByNorms:
                     aim.task.runs.append(BY_NORMS)
                     return leaf.record(claim, claim.granted(leaf.piece))
                 self._try(leaf, word)
-        self._is_spent = True
+        self.is_spent = True
         return [leaf]
 
     def _try(self, leaf: PathPiece, word: Integers) -> None:

@@ -71,6 +71,14 @@ class ByTiles:
             self._task.goal.enclose(Interval.of(tiling.least, top + abs(top - tiling.least)))
         return TilePiece(tiling, Lattice.whole(self._layout), root)
 
+    def resumed(self, tiling: Tiling, lattice: Lattice, branch: Branch) -> TilePiece:
+        """From those of the checker, which takes no notes."""
+        self.first(Branch())
+        with np.errstate(all="ignore"):
+            pairs = zip(tiling.layout.families, tiling.tiles, strict=True)
+            noted = [own._replace(notes=own.bounded(f, observe).notes) for f, own in pairs]
+        return TilePiece(tiling._replace(tiles=noted), lattice, branch)
+
     def _cost(self, leaf: TilePiece) -> float:
         """Of the pass through the tree. The new tiles are counted once they are chosen."""
         links, count = len(leaf.tiling.layout.links), sum(map(len, leaf.tiling.marginals))

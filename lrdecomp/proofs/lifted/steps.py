@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from lrdecomp.documents import fields, items, peek, string
@@ -41,6 +42,8 @@ from lrdecomp.statement import LiftedStatement, Stated, Statement, unconstrained
 
 _Piece = TypeVar("_Piece")
 _IDENTITY_KEYS = ("layout", "exponent", "scales", "numbers")
+WITNESS: ContextVar[Callable[..., None]] = ContextVar("witness", default=lambda *_: None)
+"""Is shown the steps that are accepted, so that a search can go on from their pieces."""
 
 
 def check_lifted(subject: Stated, proof: Mapping[str, Any]) -> Bound:
@@ -145,6 +148,7 @@ def walk(
                 raise CheckError("no piece is left for it")
             piece = waiting.pop()
             following = take(piece, step)
+        WITNESS.get()(steps, piece, step, following)
         if not following:
             yield piece, step
         waiting += reversed(following)

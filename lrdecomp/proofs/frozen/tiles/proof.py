@@ -17,7 +17,7 @@ from lrdecomp.proofs.frozen.tiles.lattice import Lattice
 from lrdecomp.proofs.frozen.tiles.layout import TileLayout
 from lrdecomp.proofs.frozen.tiles.tiling import DROP, Tiling
 from lrdecomp.proofs.lifted.piece import Bound, distinct_names, look_up
-from lrdecomp.proofs.lifted.steps import matched
+from lrdecomp.proofs.lifted.steps import WITNESS, matched
 from lrdecomp.statement import LiftedStatement, Stated
 
 FIRST_PLACE = ord("0")
@@ -47,6 +47,7 @@ def check_tiles(subject: Stated, proof: Mapping[str, Any]) -> Bound:
                     continue
                 families = items(step, "moves", len(tiling.tiles))
                 tiling = tiling.refined([[*map(_moves, items(own, "moves"))] for own in families])
+    WITNESS.get()(content["steps"], (tiling, lattice), None, ())
     return as_bound(max(tiling.bound, lattice.bound))
 
 

@@ -1,4 +1,4 @@
-"""Local worker processes, each with one problem at a time, so that a death has one victim.
+"""Local worker processes, each with one job at a time, so that a death has one victim.
 
 ``multiprocessing`` does not fit: its pool breaks as a whole when one worker dies, and its workers
 run the caller's script again. These are plain interpreters that exchange pickles over pipes.
@@ -15,15 +15,13 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 from typing import Any
 
 from lrdecomp.errors import InputError
 from lrdecomp.steering.memory_limit import SHARERS
-from lrdecomp.sweeps.attempt import attempt
-from lrdecomp.sweeps.jobs import Finished, Job
-from lrdecomp.sweeps.record import Fields, failure
 
 # Ctrl-C and a scheduler's SIGTERM reach every process, and are the client's to handle. Replies
 # need a pipe that nothing prints to.
@@ -39,60 +37,73 @@ _THREAD_COUNTS = (
 )
 
 
-def on_processes(jobs: Sequence[Job], options: Mapping[str, Any], workers: int | None) -> Finished:
-    """Yield each outcome as it comes. However this ends, no worker is left."""
-    count = min(workers or _cores(), len(jobs))
-    pool = _Pool(_pickle_options(options), count)
-    with ThreadPoolExecutor(count) as threads:
-        try:
-            futures = {threads.submit(pool.run, job.payload): job for job in jobs}
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-        finally:
-            pool.close()
-            threads.shutdown(cancel_futures=True)
-            pool.reap()
+class WorkerDiedError(Exception):
+    """The outcome of the job that it held."""
 
 
-class _Pool:
-    """Gives each thread that calls ``run`` a process of its own, and a new one after a death."""
+@dataclass(frozen=True, eq=False)
+class _Kept:
+    number: int
+    data: bytes | None
+    """None for a worker that has it."""
 
-    def __init__(self, options: bytes, count: int) -> None:
-        self._options, self._count = options, count
-        self._workers: dict[int, subprocess.Popen[bytes]] = {}
+
+class Processes:
+    """Each is started when a job needs it, and replaced after a death."""
+
+    def __init__(self, count: int) -> None:
+        self.size, self._threads = count, ThreadPoolExecutor(count)
+        self._workers: dict[int, tuple[subprocess.Popen[bytes], set[int]]] = {}
+        """Of each thread, with what it has kept."""
         self._lock = threading.Lock()
-        self._closed = False
+        self._closed, self._kept = False, 0
 
-    def run(self, payload: bytes) -> Fields:
-        worker = self._worker()
+    def keep(self, data: bytes) -> object:
+        """Stands for ``data`` as an argument. Each worker is sent it only once."""
+        self._kept += 1
+        return _Kept(self._kept, data)
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        return self._threads.submit(self._run, function, arguments)
+
+    def _run(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        worker, known = self._worker()
         assert worker.stdin is not None
         assert worker.stdout is not None
+        sent = [
+            _Kept(a.number, None) if isinstance(a, _Kept) and a.number in known else a
+            for a in arguments
+        ]
+        known.update(a.number for a in arguments if isinstance(a, _Kept))
         try:
-            pickle.dump((self._options, self._count, payload), worker.stdin)
+            pickle.dump(pickle.dumps((self.size, function, sent)), worker.stdin)
             worker.stdin.flush()
-            return pickle.load(worker.stdout)
+            value, error = pickle.load(worker.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
-            return failure("died", _cause_of_death(worker.wait()))
+            raise WorkerDiedError(_cause_of_death(worker.wait())) from None
+        if error is not None:
+            raise error
+        return value
 
-    def _worker(self) -> subprocess.Popen[bytes]:
+    def _worker(self) -> tuple[subprocess.Popen[bytes], set[int]]:
         thread = threading.get_ident()
         with self._lock:
             if self._closed:
-                raise RuntimeError("the sweep has ended")
-            if thread in self._workers and self._workers[thread].poll() is not None:
-                _release(self._workers.pop(thread))
+                raise RuntimeError("the workers have been ended")
+            if thread in self._workers and self._workers[thread][0].poll() is not None:
+                _release(self._workers.pop(thread)[0])
             if thread not in self._workers:
-                self._workers[thread] = _start()
+                self._workers[thread] = _start(), set()
             return self._workers[thread]
 
     def close(self) -> None:
+        """No worker is left."""
         with self._lock:
             self._closed = True
-            for worker in self._workers.values():
+            for worker, _ in self._workers.values():
                 worker.kill()
-
-    def reap(self) -> None:
-        for worker in self._workers.values():
+        self._threads.shutdown(cancel_futures=True)
+        for worker, _ in self._workers.values():
             _release(worker)
 
 
@@ -119,7 +130,7 @@ def _cause_of_death(status: int) -> str:
     return f"the worker was ended by signal {-status}{hint}"
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -130,7 +141,7 @@ class _ImportablePickler(pickle.Pickler):
         return NotImplemented
 
 
-def _pickle_options(options: Mapping[str, Any]) -> bytes:
+def check_importable(options: Mapping[str, Any]) -> None:
     for name, value in options.items():
         try:
             _ImportablePickler(io.BytesIO()).dump(value)
@@ -139,12 +150,12 @@ def _pickle_options(options: Mapping[str, Any]) -> bytes:
                 f"{name}: worker processes cannot import it; define it at the top level of a "
                 "module other than the script, or pass executor='serial'"
             ) from None
-    return pickle.dumps(options)
 
 
 def serve(descriptor: int) -> None:
-    """The life of a worker. It ends when the client's pipe closes, even in mid-solve."""
-    requests: queue.SimpleQueue[tuple[bytes, int, bytes]] = queue.SimpleQueue()
+    """The life of a worker. It ends when the client's pipe closes, even in mid-job."""
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    kept: dict[int, bytes | None] = {}
 
     def listen() -> None:
         try:
@@ -154,10 +165,19 @@ def serve(descriptor: int) -> None:
         finally:
             os._exit(1)
 
+    def answer(request: bytes) -> Any:
+        count, function, sent = pickle.loads(request)
+        SHARERS.set(count)
+        return function(
+            *(kept.setdefault(a.number, a.data) if isinstance(a, _Kept) else a for a in sent)
+        )
+
     threading.Thread(target=listen, daemon=True).start()
     with open(descriptor, "wb") as replies:
         while True:
-            options, count, payload = requests.get()
-            SHARERS.set(count)
-            pickle.dump(attempt(pickle.loads(options), payload), replies)
+            try:
+                reply = answer(requests.get()), None
+            except Exception as error:
+                reply = None, error
+            pickle.dump(reply, replies)
             replies.flush()

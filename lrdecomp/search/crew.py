@@ -1,0 +1,136 @@
+"""Sending the pieces of one frontier to workers.
+
+Which pieces go, with what knowledge, and in which order their reports are read, depends only on the
+number of workers. So does the whole search.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import secrets
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
+from typing import Any, Protocol, Self
+
+from lrdecomp.bounds.way import Leaf, Task
+from lrdecomp.deadline import checkpoint
+from lrdecomp.errors import brief
+from lrdecomp.search.deputy import Order, Report, carry_out, own_objects, warm_up
+from lrdecomp.search.parcels import open_parcel, pack_parcel
+from lrdecomp.search.tuning import CREWS
+from lrdecomp.waiting import POLL_SECONDS
+from lrdecomp.workers.executors import Workers
+from lrdecomp.workers.processes import WorkerDiedError
+
+
+class Divisible(Protocol):
+    """A kind of piece that workers can take. Each gets a copy of it with its piece."""
+
+    @property
+    def work(self) -> float: ...
+
+    @property
+    def is_divisible(self) -> bool: ...
+
+    def lasting(self) -> list[object]:
+        """Its large parts, and those of its pieces, that never change. They are sent once."""
+
+    def substitutes(self) -> Sequence[tuple[object, object]]:
+        """Parts that stay at home, each with what a worker has in its place."""
+
+    def absorb(self, before: Self, after: Self) -> None:
+        """Take in what has changed in a copy."""
+
+
+@dataclasses.dataclass(eq=False)
+class Assignment:
+    order: Order
+    known: list[object]
+    future: Future[bytes | None]
+    deaths: int = 0
+
+
+class Crew:
+    def __init__(self, workers: Workers, task: Task, kind: Divisible) -> None:
+        self._workers, self._task, self._kind = workers, task, kind
+        self._key, self._is_awake = secrets.token_hex(16), False
+        self._shared: list[object] = []
+        self._kept: object = None
+
+    def places(self, pieces: int) -> int:
+        """How many pieces may be away, out of so many. Workers start a little before they are due,
+        so that the search neither waits for them nor starts them in vain."""
+        kind, size = self._kind, self._workers.size
+        if pieces < 2 or not getattr(kind, "is_divisible", False) or kind.work < CREWS.waking:
+            return 0
+        if not self._is_awake:
+            self._is_awake = True
+            for _ in range(size):
+                self._submit(warm_up)
+        return CREWS.pieces_each * size * (kind.work >= CREWS.joining)
+
+    def wants(self, leaf: Leaf) -> bool:
+        """Whether it keeps the gap open, even if it is not the weakest."""
+        goal = self._task.goal
+        return goal.gap_above(leaf.bound) > goal.tol
+
+    def send(self, leaf: Leaf) -> Assignment:
+        task, kind, goal = self._task, self._kind, self._task.goal
+        if not self._shared:
+            fields = {k: v for k, v in vars(task.settings).items() if not callable(v)}
+            searcher = goal.incumbent.searcher
+            self._shared = [fields, searcher and searcher.lifted, *kind.lasting()]
+            self._kept = self._workers.keep(pack_parcel(self._shared, []))
+        known, pairs = [*own_objects(task), *self._shared], kind.substitutes()
+        substitutes = pack_parcel([other for _, other in pairs], known)
+        known += [own for own, _ in pairs]
+        control, size = task.control, self._workers.size
+        order = Order(
+            *(goal.tolerance, goal.sign, goal.enclosure, goal.lower, goal.incumbent.best),
+            seconds=control.deadline - control.elapsed,
+            memory=control.memory and control.memory / (size + 1),
+            substitutes=substitutes,
+            kind=pack_parcel(kind, known),
+            leaf=pack_parcel(leaf, known),
+        )
+        return Assignment(order, known, self._submit(carry_out, self._key, self._kept, order))
+
+    def _submit(self, *call: Any) -> Future[Any]:
+        try:
+            return self._workers.submit(*call)
+        except (BrokenExecutor, RuntimeError, OSError) as error:
+            raise LostWorkersError(f"the workers were lost: {brief(error, 100)}") from None
+
+    def collect(self, assignment: Assignment) -> Report | None:
+        """Wait for it. None if the piece is left to the search itself."""
+        with self._task.control.phase("workers"):
+            while not self._is_done(assignment):
+                checkpoint()
+            if (data := assignment.future.result()) is None:
+                return None
+            return open_parcel(data, assignment.known)
+
+    def _is_done(self, assignment: Assignment) -> bool:
+        future = assignment.future
+        if not (future.done() or wait([future], POLL_SECONDS).done):
+            return False
+        error = CancelledError() if future.cancelled() else future.exception()
+        if error is None:
+            return True
+        if isinstance(error, WorkerDiedError) and assignment.deaths < CREWS.deaths:
+            assignment.deaths += 1
+            assignment.future = self._submit(carry_out, self._key, self._kept, assignment.order)
+            return False
+        raise LostWorkersError(f"the workers failed on a piece: {brief(error, 100)}")
+
+    def settle(self, assignment: Assignment, report: Report) -> None:
+        """Once the pieces of the report have their places."""
+        self._task.runs.extend(report.runs)
+        self._kind.absorb(open_parcel(assignment.order.kind, assignment.known), report.kind)
+        for errand in report.errands:
+            with self._task.control.phase("point"):
+                errand()
+
+
+class LostWorkersError(Exception):
+    """The search goes on without them."""

@@ -136,12 +136,12 @@ class Boxes:
         self._linear = ByPrograms(self._task, whole) if ByPrograms.applies(self._ir) else None
         self.has_started = True
 
-        def leaf(own: Piece, branch: Branch, depth: int) -> Box:
+        def leaf(own: Piece, branch: Branch) -> Box:
             proved = {name: own.ranges[name] for name in ranges}
             piece = Piece(whole.piece.lifting, proved, whole.piece.facts, own.bound, own.cutoff)
             return Box(piece, {}, branch=branch, changed=[])
 
-        return [*trail.leaves(root, leaf, skipped=len(opening["steps"]))]
+        return [leaf(*end) for end in trail.leaves(root, skipped=len(opening["steps"]))]
 
     def _prepare(self, whole: Box) -> None:
         self._root, self._chooser = whole.piece, Chooser(self._ir.lifted)

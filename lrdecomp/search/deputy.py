@@ -1,7 +1,7 @@
 """One advance, as a worker makes it.
 
 Its outcome follows from the order alone, whichever worker takes that and whatever it did before.
-The search for points has a long memory, so it stays at home, and gets the worker's hints as errands.
+The search for points has a long memory, so it stays at home, and gets hints as errands.
 """
 
 from __future__ import annotations

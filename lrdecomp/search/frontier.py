@@ -123,12 +123,10 @@ class Frontier(Generic[_Kind]):
         self._commit(weakest.branch, working.branch, parts, number)
 
     def _begin(self, root: Branch) -> list[Any]:
-        trail, self._trail = self._trail, None
-        if trail is not None and isinstance(self.kind, Resumable):
-            if (parts := self.kind.resume(root, trail)) is not None:
-                self.is_resumed = True
-                return parts
-        return self.kind.begin(root)
+        kind, trail, self._trail = self.kind, self._trail, None
+        parts = kind.resume(root, trail) if trail and isinstance(kind, Resumable) else None
+        self.is_resumed = parts is not None
+        return self.kind.begin(root) if parts is None else parts
 
     def _by_workers(self, crew: Crew) -> bool:
         """Take in one report. False if no piece is away, so that the weakest is at hand."""

@@ -16,7 +16,7 @@ from lrdecomp.certificates.chain_evidence import ChainEvidence, bytes_of
 from lrdecomp.exact.interval import Interval
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.proofs.frozen.chain.chain import Chain
-from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState, whole
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells, SplitState
 from lrdecomp.proofs.frozen.chain.chain_proof import ChainStep
 from lrdecomp.proofs.frozen.chain.dual import Dual
 from lrdecomp.proofs.frozen.chain.logarithmic import Products
@@ -84,18 +84,15 @@ class Paths:
         self._framed, self._first = trail.first.framed, Cut.read(trail.proof["first"])
         if not trail.begins_like(self.evidence([], 0).proof()):
             return None
-        self._saved = whole(self._framed, *self._first)
+        self._saved = trail.first
         self.begin(Branch())
         n, level = self._chain.n, self._level
         aside = [s.at for s in trail.steps if isinstance(s, SplitState) and s.boundary == n]
         if aside and not self.aim.is_met_by(self._framed.objective(min(aside))):
             return None
         self._is_first = not any(isinstance(step, Dual | Products) for step in trail.steps)
-
-        def leaf(piece: ChainPiece, branch: Branch, depth: int) -> PathPiece:
-            return PathPiece(piece, branch, is_whole=depth <= len(aside), level=level)
-
-        return [*trail.leaves(root, leaf)]
+        is_whole = len(trail.ends) <= 1 + len(aside)
+        return [PathPiece(*end, is_whole=is_whole, level=level) for end in trail.leaves(root)]
 
     def begin(self, root: Branch) -> list[PathPiece]:
         ir, control = self._ir, self._task.control

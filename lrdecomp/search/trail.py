@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import dataclasses
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from lrdecomp.bounds.way import Branch
 from lrdecomp.certificates.lifted_evidence import decode_step
@@ -18,7 +18,6 @@ from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece
 from lrdecomp.proofs.frozen.chain.chain_proof import STEP_KINDS
 from lrdecomp.proofs.lifted.piece import Piece
 
-_Leaf = TypeVar("_Leaf")
 _LEAF = {"kind": "leaf"}
 _FREE_KEYS = ("steps", "layouts", "form", "presolve", "enclosures")
 """These do not bear on what a piece means, or are compared elsewhere."""
@@ -60,20 +59,17 @@ class Trail:
             shared, self.proof["steps"][: len(shared)]
         )
 
-    def leaves(
-        self, root: Branch, leaf: Callable[[Any, Branch, int], _Leaf], skipped: int = 0
-    ) -> Iterator[_Leaf]:
-        """Put its steps below ``root``, but for the first few. Each leaf is made from its piece,
-        its branch, and the number of splits above it."""
-        waiting, ends = [(root, 0)], iter(self.ends)
+    def leaves(self, root: Branch, skipped: int = 0) -> Iterator[tuple[Any, Branch]]:
+        """Put its steps below ``root``, but for the first few; and give each piece its branch."""
+        waiting, ends = [root], iter(self.ends)
         for step, count in [*zip(self.steps, self._forks, strict=True)][skipped:]:
-            branch, depth = waiting.pop()
+            branch = waiting.pop()
             if step is None:
-                yield leaf(next(ends), branch, depth)
+                yield next(ends), branch
                 continue
             branch.steps, branch.is_void = [step], not count
             branch.following = [Branch() for _ in range(count)]
-            waiting += [(each, depth + (count > 1)) for each in reversed(branch.following)]
+            waiting += reversed(branch.following)
 
 
 def is_same(one: object, other: object) -> bool:

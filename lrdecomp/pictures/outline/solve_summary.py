@@ -44,9 +44,7 @@ def caution(result: Result) -> list[str]:
 def method(result: Result) -> str:
     """What gave the bound."""
     if result.bound_source != "relaxation":
-        return (
-            f"bound by {'intervals' if result.bound_source == 'interval' else result.bound_source}"
-        )
+        return f"bound by {result.bound_source}{'s' * (result.bound_source == 'interval')}"
     splits = counted(result.evidence.split_count, "split")
     if result.relaxation is None or not is_relaxation(result.relaxation):
         return f"{result.relaxation} bound, {splits}"

@@ -1,0 +1,43 @@
+"""A small problem for each kind of search, each of which takes many steps."""
+
+import itertools
+
+import numpy as np
+
+import lrdecomp as lr
+
+
+def _train(seed, n, rank, degree):
+    random, ranks = np.random.default_rng(seed), [1, *[rank] * (n - 1), 1]
+    cores = [random.normal(size=(a, degree + 1, b)) for a, b in itertools.pairwise(ranks)]
+    return lr.TensorTrain(cores, "chebyshev")
+
+
+def on_a_path():
+    return lr.Problem(_train(1, 5, 3, 4), (-1, 1))
+
+
+def under_a_constraint():
+    x, f, g = lr.variables(4), *(lr.Model(_train(seed, 4, 2, 4), box=(-1, 1)) for seed in (2, 3))
+    return lr.Problem(f(x), (-1, 1), constraints=[g(x) >= 1])
+
+
+def frustrated(n=7, **more):
+    random, x = np.random.default_rng(0), lr.variables(n)
+    f = sum(a * b for a, b in itertools.combinations(x, 2))
+    return lr.Problem(f + sum(round(random.uniform(-0.2, 0.2), 2) * a for a in x), (-1, 1), **more)
+
+
+def mixed():
+    return frustrated(7, integers=["x1", "x2", "x3"], constraints=["x1 + x5 == 2*x6", "x7 <= x4"])
+
+
+def on_tiles():
+    x = lr.variables(5)
+    return lr.Problem(sum(np.sin(3 * a * b) + a**2 / 9 for a, b in itertools.pairwise(x)), (-2, 2))
+
+
+def with_functions():
+    x = lr.variables(14)
+    pairs = itertools.combinations(x, 2)
+    return lr.Problem(sum(a * b for a, b in pairs) / 9 + np.exp(x).sum() - 2 * x.sum(), (0, 1))

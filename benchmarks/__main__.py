@@ -17,6 +17,7 @@ from benchmarks import (
     networks,
     optima,
     paper,
+    parallel,
     peers,
     questions,
     release,
@@ -42,6 +43,7 @@ SECTIONS = {
     "release": release.against_release,
     "memory": memory.predicted_memory,
     "limits": limits_kept.limits_kept,
+    "workers": parallel.on_workers,
     "sweeps": sweeps.speed_up,
     "paper-small": paper.small_settings,
     "paper-large": paper.large_settings,
@@ -66,7 +68,9 @@ if __name__ == "__main__":
     )
     parser.add_argument("--pattern", default="*", help="which of those files, such as 'model-*'")
     parser.add_argument("--against", metavar="COMMIT", help="the earlier commit for 'release'")
+    parser.add_argument("--long", type=Path, nargs="+", metavar="FILE", help="for 'workers'")
     options = parser.parse_args()
+    SECTIONS["workers"] = partial(SECTIONS["workers"], files=options.long)
     for name in ("models", "questions", "forms"):
         SECTIONS[name] = partial(SECTIONS[name], folder=options.models, pattern=options.pattern)
     SECTIONS["questions"] = partial(SECTIONS["questions"], seconds=options.time_limit)

@@ -242,9 +242,8 @@ class Boxes:
             has_helped = narrowed or (not helped and (is_linear or goal.is_sharp(box.bound)))
             self._linear_patience.report(self._linear_work - spent, has_helped)
 
-    @property
-    def is_divisible(self) -> bool:
-        return self.has_started
+    def divisible_work(self) -> float:
+        return self.work if self.has_started else 0.0
 
     def lasting(self) -> list[object]:
         ways = [*self._intervals.lasting(), *(self._linear.lasting() if self._linear else ())]

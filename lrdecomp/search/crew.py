@@ -10,12 +10,12 @@ import dataclasses
 import secrets
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, runtime_checkable
 
 from lrdecomp.bounds.way import Leaf, Task
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import brief
-from lrdecomp.search.deputy import Order, Report, carry_out, own_objects, warm_up
+from lrdecomp.search.deputy import Order, Report, carry_out, own_objects, take_in
 from lrdecomp.search.parcels import open_parcel, pack_parcel
 from lrdecomp.search.tuning import CREWS
 from lrdecomp.waiting import POLL_SECONDS
@@ -23,14 +23,12 @@ from lrdecomp.workers.executors import Workers
 from lrdecomp.workers.processes import WorkerDiedError
 
 
+@runtime_checkable
 class Divisible(Protocol):
     """A kind of piece that workers can take. Each gets a copy of it with its piece."""
 
-    @property
-    def work(self) -> float: ...
-
-    @property
-    def is_divisible(self) -> bool: ...
+    def divisible_work(self) -> float:
+        """Its work so far, in predicted seconds; but none while its pieces must stay at home."""
 
     def lasting(self) -> list[object]:
         """Its large parts, and those of its pieces, that never change. They are sent once."""
@@ -53,7 +51,7 @@ class Assignment:
 class Crew:
     def __init__(self, workers: Workers, task: Task, kind: Divisible) -> None:
         self._workers, self._task, self._kind = workers, task, kind
-        self._key, self._is_awake = secrets.token_hex(16), False
+        self._key = secrets.token_hex(16)
         self._shared: list[object] = []
         self._kept: object = None
 
@@ -61,13 +59,16 @@ class Crew:
         """How many pieces may be away, out of so many. Workers start a little before they are due,
         so that the search neither waits for them nor starts them in vain."""
         kind, size = self._kind, self._workers.size
-        if pieces < 2 or not getattr(kind, "is_divisible", False) or kind.work < CREWS.waking:
+        if pieces < 2 or (work := kind.divisible_work()) <= CREWS.waking:
             return 0
-        if not self._is_awake:
-            self._is_awake = True
+        if not self._shared:
+            fields = {k: v for k, v in vars(self._task.settings).items() if not callable(v)}
+            searcher = self._task.goal.incumbent.searcher
+            self._shared = [fields, searcher and searcher.lifted, type(kind), *kind.lasting()]
+            self._kept = self._workers.keep(pack_parcel(self._shared, []))
             for _ in range(size):
-                self._submit(warm_up)
-        return CREWS.pieces_each * size * (kind.work >= CREWS.joining)
+                self._submit(take_in, self._key, self._kept)
+        return CREWS.pieces_each * size * (work > CREWS.joining)
 
     def wants(self, leaf: Leaf) -> bool:
         """Whether it keeps the gap open, even if it is not the weakest."""
@@ -76,11 +77,6 @@ class Crew:
 
     def send(self, leaf: Leaf) -> Assignment:
         task, kind, goal = self._task, self._kind, self._task.goal
-        if not self._shared:
-            fields = {k: v for k, v in vars(task.settings).items() if not callable(v)}
-            searcher = goal.incumbent.searcher
-            self._shared = [fields, searcher and searcher.lifted, *kind.lasting()]
-            self._kept = self._workers.keep(pack_parcel(self._shared, []))
         known, pairs = [*own_objects(task), *self._shared], kind.substitutes()
         substitutes = pack_parcel([other for _, other in pairs], known)
         known += [own for own, _ in pairs]

@@ -6,7 +6,6 @@ The search for points has a long memory, so it stays at home, and gets hints as 
 
 from __future__ import annotations
 
-import importlib
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -77,17 +76,22 @@ class _Postponing(RoundingSearch):
         self._errands.append(partial(self.try_means, program, moments))
 
 
-def warm_up() -> None:
-    for name in ("lrdecomp.search.schedule", "scipy.linalg", "scipy.sparse"):
-        importlib.import_module(name)
+def take_in(key: str, lasting: bytes) -> None:
+    """What a search sends once. Opening it also imports what its pieces need."""
+    _lasting(key, lasting)
+
+
+def _lasting(key: str, data: bytes) -> list[Any]:
+    with _lock:
+        _opened[key] = shared = _opened.pop(key, None) or open_parcel(data, [])
+        if len(_opened) > _REMEMBERED:
+            del _opened[next(iter(_opened))]
+    return shared
 
 
 def carry_out(key: str, lasting: bytes, order: Order) -> bytes | None:
     """The report. None if the piece meets an obstacle, which only the search itself can judge."""
-    with _lock:
-        _opened[key] = shared = _opened.pop(key, None) or open_parcel(lasting, [])
-        if len(_opened) > _REMEMBERED:
-            del _opened[next(iter(_opened))]
+    shared = _lasting(key, lasting)
     with Control(False, memory=order.memory) as control:
         control.deadline = order.seconds
         task = _task(order, control, Settings(**shared[0]), shared[1])
@@ -108,7 +112,7 @@ def carry_out(key: str, lasting: bytes, order: Order) -> bytes | None:
 
 def _task(order: Order, control: Control, settings: Settings, lifted: LiftedProblem | None) -> Task:
     errands: list[Callable[[], None]] = []
-    incumbent = Incumbent(order.best, lifted and _Postponing(lifted, errands))
+    incumbent = Incumbent(order.best, None if lifted is None else _Postponing(lifted, errands))
     goal = Goal(order.tolerance, order.sign, incumbent)
     goal.enclosure, goal.lower = order.enclosure, order.lower
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
 from lrdecomp.arrays import Floats
 from lrdecomp.bounds.intervals.as_written import centre_as_written
@@ -143,7 +143,8 @@ class Search:
         self, kind: _Kind, source: str = RELAXATION, then: Callable[[], None] = lambda: None
     ) -> Frontier[_Kind]:
         """A new proof, with its first bound. What ``then`` finds counts towards the same step."""
-        crew = self.workers and Crew(self.workers, self.task, cast(Divisible, kind))
+        workers, task = self.workers, self.task
+        crew = Crew(workers, task, kind) if workers and isinstance(kind, Divisible) else None
         frontier = Frontier(kind, self.control, crew, self.trail)
         self.advance(frontier, source, then)
         self.trail = None if frontier.is_resumed else self.trail

@@ -168,10 +168,9 @@ class Paths:
         is_short_sum = self._is_diagonal and self._logarithms is None and not self.must_solve
         return is_short_sum and _NEAR * leaf.gap > abs(self.aim.cutoff)
 
-    @property
-    def is_divisible(self) -> bool:
+    def divisible_work(self) -> float:
         """Norms need each better point at once."""
-        return not self.must_solve and (self._norms is None or self._norms.is_spent)
+        return self.work if self._norms is None or self._norms.is_spent else 0.0
 
     def lasting(self) -> list[object]:
         return [self._ir, self._chain, self._backend, self._framed, self._first, self._saved]

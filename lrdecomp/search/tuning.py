@@ -142,8 +142,8 @@ SHARES = _Shares()
 class _Crews:
     """Tuned for two workers on the fitted models and MINLPLib. Work is in predicted seconds."""
 
-    waking: float = 0.5
-    joining: float = 1.2
+    waking: float = 0.15
+    joining: float = 0.7
     """After so much work workers are started, and after so much they get pieces."""
     pieces_each: int = 3
     """Reports are read in order, so a worker needs others to go on with while one is slow."""

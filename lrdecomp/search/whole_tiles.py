@@ -54,7 +54,8 @@ class WholeTiles:
         if not trail.begins_like(self.evidence([], 0).proof()):
             return None
         root.steps, root.following = [*trail.proof["steps"]], [Branch()]
-        leaf, goal = self._way.resumed(*trail.first, root.following[0]), self._task.goal
+        goal, (tiling, lattice) = self._task.goal, trail.first
+        leaf = self._way.resumed(tiling, lattice, root.following[0])
         if goal.gap_above(leaf.ceiling) <= goal.tol:
             return [leaf]
         root.steps, root.following = [], []

@@ -56,3 +56,8 @@ class Cluster:
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         return self._executor.submit(function, *arguments)
+
+    def close(self) -> None:
+        """Its jobs are cancelled. The client stays open."""
+        if self.client.status == "running":
+            self._executor.shutdown(wait=False)

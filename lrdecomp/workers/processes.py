@@ -172,6 +172,7 @@ def serve(descriptor: int) -> None:
             *(kept.setdefault(a.number, a.data) if isinstance(a, _Kept) else a for a in sent)
         )
 
+    reply: tuple[Any, Exception | None]
     threading.Thread(target=listen, daemon=True).start()
     with open(descriptor, "wb") as replies:
         while True:

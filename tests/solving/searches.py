@@ -1,10 +1,13 @@
 """A small problem for each kind of search, each of which takes many steps."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 
 import lrdecomp as lr
+
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 def _train(seed, n, rank, degree):
@@ -14,7 +17,7 @@ def _train(seed, n, rank, degree):
 
 
 def on_a_path():
-    return lr.Problem(_train(1, 5, 3, 4), (-1, 1))
+    return lr.load(SAMPLES / "deep-v1.json")
 
 
 def under_a_constraint():
@@ -37,7 +40,15 @@ def on_tiles():
     return lr.Problem(sum(np.sin(3 * a * b) + a**2 / 9 for a, b in itertools.pairwise(x)), (-2, 2))
 
 
-def with_functions():
-    x = lr.variables(14)
-    pairs = itertools.combinations(x, 2)
-    return lr.Problem(sum(a * b for a, b in pairs) / 9 + np.exp(x).sum() - 2 * x.sum(), (0, 1))
+def by_linear_programs():
+    """No relaxation but those is worth solving on so many products with functions."""
+    x = lr.variables(13)
+    pairs = enumerate(itertools.combinations(x, 2))
+    products = sum((2 + k % 3) * a * b for k, (a, b) in pairs) / 80
+    return lr.Problem(products + np.exp(x).sum() - 2 * x.sum(), (0, 1))
+
+
+def steps_until(count):
+    """A callback that stops a solve at so many changes of its bounds."""
+    calls = itertools.count(1)
+    return lambda progress: next(calls) >= count

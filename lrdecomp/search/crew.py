@@ -41,7 +41,7 @@ class Divisible(Protocol):
 
 
 @dataclasses.dataclass(eq=False)
-class Assignment:
+class Consignment:
     order: Order
     known: list[object]
     future: Future[bytes | None]
@@ -75,7 +75,7 @@ class Crew:
         goal = self._task.goal
         return goal.gap_above(leaf.bound) > goal.tol
 
-    def send(self, leaf: Leaf) -> Assignment:
+    def send(self, leaf: Leaf) -> Consignment:
         task, kind, goal = self._task, self._kind, self._task.goal
         known, pairs = [*own_objects(task), *self._shared], kind.substitutes()
         substitutes = pack_parcel([other for _, other in pairs], known)
@@ -89,7 +89,7 @@ class Crew:
             kind=pack_parcel(kind, known),
             leaf=pack_parcel(leaf, known),
         )
-        return Assignment(order, known, self._submit(carry_out, self._key, self._kept, order))
+        return Consignment(order, known, self._submit(carry_out, self._key, self._kept, order))
 
     def _submit(self, *call: Any) -> Future[Any]:
         try:
@@ -97,32 +97,32 @@ class Crew:
         except (BrokenExecutor, RuntimeError, OSError) as error:
             raise LostWorkersError(f"the workers were lost: {brief(error, 100)}") from None
 
-    def collect(self, assignment: Assignment) -> Report | None:
+    def collect(self, sent: Consignment) -> Report | None:
         """Wait for it. None if the piece is left to the search itself."""
         with self._task.control.phase("workers"):
-            while not self._is_done(assignment):
+            while not self._is_done(sent):
                 checkpoint()
-            if (data := assignment.future.result()) is None:
+            if (data := sent.future.result()) is None:
                 return None
-            return open_parcel(data, assignment.known)
+            return open_parcel(data, sent.known)
 
-    def _is_done(self, assignment: Assignment) -> bool:
-        future = assignment.future
+    def _is_done(self, sent: Consignment) -> bool:
+        future = sent.future
         if not (future.done() or wait([future], POLL_SECONDS).done):
             return False
         error = CancelledError() if future.cancelled() else future.exception()
         if error is None:
             return True
-        if isinstance(error, WorkerDiedError) and assignment.deaths < CREWS.deaths:
-            assignment.deaths += 1
-            assignment.future = self._submit(carry_out, self._key, self._kept, assignment.order)
+        if isinstance(error, WorkerDiedError) and sent.deaths < CREWS.deaths:
+            sent.deaths += 1
+            sent.future = self._submit(carry_out, self._key, self._kept, sent.order)
             return False
         raise LostWorkersError(f"the workers failed on a piece: {brief(error, 100)}")
 
-    def settle(self, assignment: Assignment, report: Report) -> None:
+    def settle(self, sent: Consignment, report: Report) -> None:
         """Once the pieces of the report have their places."""
         self._task.runs.extend(report.runs)
-        self._kind.absorb(open_parcel(assignment.order.kind, assignment.known), report.kind)
+        self._kind.absorb(open_parcel(sent.order.kind, sent.known), report.kind)
         for errand in report.errands:
             with self._task.control.phase("point"):
                 errand()

@@ -15,7 +15,7 @@ from lrdecomp.errors import NoRoomError, TooLargeError
 from lrdecomp.limits import MAX_PROOF_BYTES
 from lrdecomp.notices import warn
 from lrdecomp.proofs.lifted.piece import Bound
-from lrdecomp.search.crew import Assignment, Crew, LostWorkersError
+from lrdecomp.search.crew import Consignment, Crew, LostWorkersError
 from lrdecomp.search.trace import Workings
 from lrdecomp.search.trail import Trail
 from lrdecomp.steering.control import Control
@@ -71,7 +71,7 @@ class Frontier(Generic[_Kind]):
         self._trail, self.is_resumed = trail, False
         self.kind, self._control, self._crew, self._root = kind, control, crew, Branch()
         self._open: list[_Entry] = []
-        self._away = deque[tuple[_Entry, Assignment]]()
+        self._away = deque[tuple[_Entry, Consignment]]()
         """Open pieces that workers hold, oldest first."""
         self._returned: set[int] = set()
         """The numbers of those that a worker could not take."""
@@ -132,12 +132,12 @@ class Frontier(Generic[_Kind]):
         """Take in one report. False if no piece is away, so that the weakest is at hand."""
         try:
             while self._send_out(crew):
-                entry, assignment = self._away[0]
-                report = crew.collect(assignment)
+                entry, sent = self._away[0]
+                report = crew.collect(sent)
                 self._away.popleft()
                 if report is not None:
                     self._commit(entry[2].branch, report.branch, report.parts, entry[1])
-                    crew.settle(assignment, report)
+                    crew.settle(sent, report)
                     return True
                 heapq.heappush(self._open, entry)
                 self._returned.add(entry[1])
@@ -155,8 +155,8 @@ class Frontier(Generic[_Kind]):
             _, number, leaf = self._open[0]
             if number in self._returned or not crew.wants(leaf):
                 break
-            assignment = crew.send(leaf.copy())
-            self._away.append((heapq.heappop(self._open), assignment))
+            sent = crew.send(leaf.copy())
+            self._away.append((heapq.heappop(self._open), sent))
         return bool(self._away)
 
     def _commit(self, old: Branch, new: Branch, parts: list[Leaf], number: int) -> None:

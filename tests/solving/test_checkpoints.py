@@ -49,7 +49,9 @@ def stopped_late(problem, path, **options):
     """Near the end. Returns the whole solve too."""
     seen = []
     whole = lr.solve(problem, callback=seen.append, **options)
-    part = lr.solve(problem, checkpoint=path, callback=steps_until(max(len(seen) - 2, 3)), **options)
+    part = lr.solve(
+        problem, checkpoint=path, callback=steps_until(max(len(seen) - 2, 3)), **options
+    )
     assert (whole.status, part.status) == ("optimal", "bounded")
     return whole, part
 

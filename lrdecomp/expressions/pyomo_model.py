@@ -1,4 +1,9 @@
-"""A Pyomo model, component by component. Pyomo is imported only once a model is met."""
+"""A Pyomo model, component by component. Pyomo is imported only once a model is met.
+
+The model is never changed. A fixed variable may lie outside its bounds or its domain by 1e-8, and a
+constraint with no free variable may miss by as much. The suffixes ``sosno`` and ``sos`` are errors,
+and others are ignored.
+"""
 
 from __future__ import annotations
 

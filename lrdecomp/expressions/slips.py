@@ -1,4 +1,10 @@
-"""Text that is not what it seems, and what to tell the person who typed it."""
+"""Text that is not what it seems, and what to tell the person who typed it.
+
+Names side by side must each be one letter, or a Greek letter's name, with any subscript. ``x(1-y)``
+is a product if x also occurs alone. ``xy`` beside x and y gets a warning, and so does ``x^1/2``.
+``x[i]``, ``1/2x``, ``sin x``, ``sin^2(x)``, ``log2(x)``, ``log(x, 2)``, ``√2x`` and ``e^-2x`` are
+refused.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,12 @@
-"""CPLEX's LP format, and SCIP's PIP format, which extends it to monomials of any degree."""
+"""CPLEX's LP format, and SCIP's PIP format, which extends it to monomials of any degree.
+
+- A later bound replaces an earlier, and a negative upper bound needs a lower one. A variable with
+  an open end, on which nothing depends, is fixed at its value nearest 0.
+- Lazy constraints and user cuts are rows too.
+- A name may hold brackets, as ``flow(a,b)`` does. One such as ``exp(x)`` or ``x/y`` is refused if x
+  is a variable of the file, and otherwise draws a warning, unless a bound or a type declares it.
+- A file without ``End`` draws a warning, since it may have been cut short.
+"""
 
 from __future__ import annotations
 

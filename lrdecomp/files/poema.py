@@ -1,4 +1,10 @@
-"""The polynomial JSON of the POEMA database, https://github.com/PolynomialMomentOptimization/data."""
+"""The polynomial JSON of the POEMA database, https://github.com/PolynomialMomentOptimization/data.
+
+The objective and each constraint are a ``set`` and a ``polynomial``, which holds ``terms``. A term
+is ``[c]``; ``[c, powers]``, with a power for every variable; or ``[c, powers, variables]``, counted
+from 1. The objective's set is ``inf`` or ``sup``, and a constraint's ``>=0``, ``<=0``, ``=0`` or
+``[lo, hi]``. Inequalities that hold on the whole derived box are dropped.
+"""
 
 from __future__ import annotations
 

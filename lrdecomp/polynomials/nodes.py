@@ -1,4 +1,9 @@
-"""From values at nodes to the Chebyshev coefficients of their interpolant."""
+"""From values at nodes to the Chebyshev coefficients of their interpolant.
+
+If all values are doubles, each coefficient is computed to 120 bits of the largest value along its
+axis, and rounded once. Otherwise the interpolant is exact, with an irrational node taken to 160
+binary places; that passes ``MAX_DIGITS`` beyond 10 Chebyshev nodes.
+"""
 
 from __future__ import annotations
 

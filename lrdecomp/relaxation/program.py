@@ -1,4 +1,23 @@
-"""The conic program that every backend receives, and the solution that it hands back."""
+"""The conic program that every backend receives, and the solution that it hands back.
+
+A backend that uses ``flatten``, or ``Block.matrices`` and ``Block.adjoint``, works in any basis and
+on any relaxation. It may hand a program on to another backend. Only one that reads exponents has to
+know ``Family.chebyshev``, under which a term of a weight may be listed several times.
+
+A search on cells gives one program for each piece, whose ``cost.relaxation`` is ``"cells"``:
+
+- A node is a stage. Its parent is the stage before, and its rows tie the two. Their multipliers are
+  the value functions, from which the bound is proved.
+- Its moments are the mass; a moment matrix of the state for each control, weighted by that
+  control's chance; and two matrices that are dual to the limits on a value function's curvature.
+  The first exponent of a moment is the number of its matrix, from 1. The others are powers of the
+  state.
+- Its blocks are each control's matrix; then, of size 1, the state's ranges under each control; then
+  the two other matrices.
+
+The moments choose the next cuts and splits, so a backend that returns none gets valid bounds and a
+slow search.
+"""
 
 from __future__ import annotations
 

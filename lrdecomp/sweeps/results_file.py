@@ -1,4 +1,9 @@
-"""The JSON Lines file of a sweep: read, repaired after a kill, and appended to."""
+"""The JSON Lines file of a sweep: read, repaired after a kill, and appended to.
+
+Records are never removed. A lambda has no name, so the records made with one are never used again.
+A file that an earlier release wrote resumes too, except for records made with an ordering file or
+with the user's own code.
+"""
 
 from __future__ import annotations
 

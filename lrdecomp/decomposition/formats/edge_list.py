@@ -1,4 +1,17 @@
-"""A graph as a table with a row per edge: its two ends, and perhaps a weight or more columns."""
+"""A graph as a table with a row per edge: its two ends, and perhaps a weight or more columns.
+
+- A header such as ``source,target``, ``from,to``, ``parent,child`` or ``person1,person2`` names the
+  ends among any number of columns. Other words are a header above a column of numbers.
+- Row names are skipped where their title is empty, or missing as in R's ``write.table``, or where
+  they count the rows beside two columns of names.
+- ``a -- b`` and ``a -> b`` are edges too.
+- Quotes keep spaces and delimiters, and so do a tuple's brackets. Spellings that Unicode holds to
+  be equal are one vertex. Names that differ only in case, spacing or a final period are two, with a
+  warning.
+- Lines that begin with ``#``, ``%`` or ``//`` are comments, unless another row shows that the first
+  word is a label.
+- An adjacency matrix is read if its rows and columns have the same names, and refused otherwise.
+"""
 
 from __future__ import annotations
 

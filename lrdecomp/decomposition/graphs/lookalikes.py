@@ -1,4 +1,10 @@
-"""Sequences that look like the scopes of factors, but are a matrix or edges with their data."""
+"""Sequences that look like the scopes of factors, but are a matrix or edges with their data.
+
+Sets are always scopes. In a list, what follows two ends is dropped if it is a dict, or in every
+entry a number or None, with or without a multigraph's key before it. Entries of integers alone are
+scopes, with a warning. Nested lists are a matrix if they are square, hold a repeat or a fraction,
+and are all 0 and 1, symmetric, or zero on the diagonal.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""Both bounds on the treewidth, moved towards each other until they meet or the budget ends."""
+"""Both bounds on the treewidth, moved towards each other until they meet or the budget ends.
+
+Safe vertices are eliminated and the graph is cut at safe separators, which leaves *atoms*. The
+widest gives growing turns to four methods: the local search of ``best``; and a complete search of a
+region around a largest bag, of ever larger random minors, and of the whole atom. When a bound
+moves, the atoms are reduced again.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""The ``best`` ordering: the heuristics, then a search that improves on them within a budget."""
+"""The ``best`` ordering: the heuristics, then a search that improves on them within a budget.
+
+It runs min-fill and min-degree, eliminates the safe vertices, and splits the rest into components.
+Small ones are solved exactly, and the others by the local search of ``refinement``, which restarts
+on a stall and stops at the lower bound. Last, needless fill is removed. On G_{r,n} the narrower of
+``column`` and ``row`` is optimal, and is taken at once.
+"""
 
 from __future__ import annotations
 

@@ -18,10 +18,11 @@ extensions = [
     "sphinx.ext.napoleon",
     "sphinxcontrib.programoutput",
 ]
-root_doc = "README"
+root_doc = "docs/index"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/reference/*.rst"]
 exclude_patterns = [".*", "build"]
 myst_heading_anchors = 4
+myst_enable_extensions = ["dollarmath"]
 
 autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_typehints = "none"
@@ -38,17 +39,26 @@ _BELOW = {
 """The pages that are drawn from the code, under the pages that introduce them."""
 
 
+def _contents(index: str) -> str:
+    """Each list of the index, as a part of the site's contents under that list's heading."""
+    lines = ["", "```{toctree}", ":hidden:", "Overview <../README>", "```"]
+    for group in index.split("\n## ")[1:]:
+        lines += ["```{toctree}", ":hidden:", f":caption: {group.splitlines()[0]}"]
+        lines += [f"{title} <{page}>" for title, page in re.findall(r"\[(.*)\]\((.*)\.md\)", group)]
+        lines.append("```")
+    return "\n".join(lines)
+
+
 def _add_contents(app: Sphinx, page: str, source: list[str]) -> None:
-    """The README's table of pages is the site's too."""
     if page == root_doc:
-        listed = re.findall(r"^\| \[.*?\]\((.*?)\.md\)", source[0], re.MULTILINE)
-        source[0] += "\n".join(["\n```{toctree}", ":hidden:", *listed, "```"])
+        source[0] += _contents(source[0])
     elif page in _BELOW:
         heading = "\n## In full\n"
         source[0] += "\n".join([heading, "```{toctree}", ":maxdepth: 2", *_BELOW[page], "```"])
 
 
 def _add_index(app: Sphinx, error: Exception | None) -> None:
+    """The site opens on the README."""
     if error is None:
         Path(app.outdir, "index.html").write_bytes(Path(app.outdir, "README.html").read_bytes())
 

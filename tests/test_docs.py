@@ -14,6 +14,7 @@ from lrdecomp.cli.words import WORDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+INDEX = ROOT / "docs" / "index.md"
 BLOCK = re.compile(
     r"^```(python|sh)\n(.*?)^```(?:\n\n```text\n(.*?)^```)?", re.MULTILINE | re.DOTALL
 )
@@ -39,16 +40,57 @@ def test_examples_run(page, command, tmp_path, monkeypatch, capsys):
                 assert status == 0, f"{line}: {error}"
 
 
+def prose(page):
+    """Without its code."""
+    return re.sub(r"^```.*?^```|`[^`]*`", "", page.read_text("utf-8"), flags=re.M | re.S)
+
+
+def links(page):
+    return re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in links(page):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], name
 
 
-def test_the_readme_lists_every_page_and_the_reference_every_name():
-    readme, reference = (p.read_text("utf-8") for p in (PAGES[0], ROOT / "docs" / "api.md"))
-    assert [page.name for page in PAGES[1:] if page.name not in readme] == []
+def test_the_index_lists_every_page_once_in_four_groups():
+    text = INDEX.read_text("utf-8")
+    assert re.findall(r"^## (.*)", text, re.M) == ["Tutorial", "How-to", "Explanation", "Reference"]
+    listed = [(INDEX.parent / name).resolve() for name in re.findall(r"^- .*\((.*)\)$", text, re.M)]
+    assert sorted([*listed, INDEX.resolve()]) == sorted(page.resolve() for page in PAGES[1:])
+    assert ("docs/index.md", "") in links(PAGES[0])
+
+
+def test_the_reference_lists_every_name():
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
     assert [name for name in lr.__all__ if not re.search(rf"`{name}\b", reference)] == []
+
+
+def test_the_manual_is_short():
+    """Words are counted as by ``wc -w``, code and tables included, in all but the API reference."""
+    pages = [page for page in PAGES[2:] if page.name != "api.md"]
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) <= 30_000
+    assert len(PAGES[0].read_text("utf-8").splitlines()) <= 60
+
+
+def test_every_picture_is_shown():
+    shown = {Path(name).name for page in PAGES for name, _ in links(page)}
+    assert {path.name for path in (ROOT / "docs" / "images").iterdir()} <= shown
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_markdown_leaves_the_formulas_alone(page):
+    """GitHub reads a formula as Markdown first, so an escape, a bar or a star would be lost."""
+    for line in prose(page).splitlines():
+        assert line.count("$") % 2 == 0, line
+    for formula in re.findall(r"\$+([^$]+)\$+", prose(page)):
+        assert not re.search(r"\\[^a-zA-Z]|[|*<>]|[})\]]_", formula), formula
 
 
 @pytest.mark.parametrize("page", ["docs/architecture.md", "CONTRIBUTING.md"])

@@ -70,9 +70,11 @@ def saved_block(trail: Trail | None) -> int | None:
     if trail is None or not isinstance(trail.first, Piece):
         return None
     kinds = {step["kind"] for step in trail.proof["steps"]}
+    if "level" in kinds:  # its pieces bound another objective
+        return None
     if layouts := trail.first.lifting.layouts:
-        size = max(len(block.pattern) for node in layouts[0] for block in node.family.blocks)
-        return None if "level" in kinds else size
+        blocks = (block for node in layouts[0] for block in node.family.blocks)
+        return max((len(block.pattern) for block in blocks), default=None)
     return 0 if kinds & {"linear", "split"} else None
 
 

@@ -84,7 +84,7 @@ class Crew:
         order = Order(
             *(goal.tolerance, goal.sign, goal.enclosure, goal.lower, goal.incumbent.best),
             seconds=control.deadline - control.elapsed,
-            memory=control.memory and control.memory / (size + 1),
+            memory=control.memory and control.memory / size,
             substitutes=substitutes,
             kind=pack_parcel(kind, known),
             leaf=pack_parcel(leaf, known),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence
 from lrdecomp.exact.applied import Applied
+from lrdecomp.exact.notation import decode_number
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.points.budget_beam import budget_starts
 from lrdecomp.points.samples import Samples, sample
@@ -39,9 +41,11 @@ from lrdecomp.search.frames import (
 from lrdecomp.search.memory import check_room
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.start import BITS, Start, turned
+from lrdecomp.search.trail import Trail
 from lrdecomp.search.tuning import BOXES, FRAMES
 from lrdecomp.selection.joint import is_coupled
 from lrdecomp.selection.lazy_ir import LazyIR, TreeSize
+from lrdecomp.steering.goal import Goal
 
 _MANY_LEFT = 0.8
 """A round of enclosures that leaves this share of the cells is the last."""
@@ -73,17 +77,31 @@ def _framed(chain: Chain) -> FramedChain:
     return framed if gain < rough_enclosure(stored).width else stored  # states keep their signs
 
 
+def _saved_level(goal: Goal, trail: Trail | None) -> Fraction | None:
+    """Unless the best point has passed it, or it is too low to close the gap."""
+    if trail is None or "level" not in trail.proof or goal.value is None:
+        return None
+    level = decode_number(trail.proof["level"], "level")
+    return level if level <= goal.value and goal.gap_above(level) <= goal.tol else None
+
+
 class JointPaths(Paths):
     """A ratio is bounded at the level of the best point. A better point makes that stale."""
 
     def __init__(
-        self, task: Task, ir: LazyIR, backend: Backend, must_solve: bool, only_cells: bool
+        self,
+        task: Task,
+        ir: LazyIR,
+        backend: Backend,
+        must_solve: bool,
+        only_cells: bool,
+        trail: Trail | None = None,
     ) -> None:
         assert ir.joint is not None
         chain, self._freed, is_ratio, self._lifted = ir.joint
         if is_ratio:
             assert task.goal.enclosure is not None
-            cutoff = task.goal.cutoff
+            cutoff = _saved_level(task.goal, trail) or task.goal.cutoff
             self._level = task.goal.enclosure.upper if cutoff is None else cutoff
             chain = joint_chain(self._lifted, self._freed, self._level)
         super().__init__(task, ir, backend, must_solve, only_cells, chain)

@@ -177,7 +177,7 @@ class Schedule:
     def _follow_joint(self) -> bool:
         """True if it has gone stale. A chain that does not fit is left to boxes."""
         search, wishes = self._search, self._wishes
-        way = wishes.backends[0], wishes.must_solve, wishes.relaxation == CELLS
+        way = wishes.backends[0], wishes.must_solve, wishes.relaxation == CELLS, search.trail
         try:
             with self._control.phase("ir"):
                 kind = self._control.within(lambda: JointPaths(search.task, search.ir, *way))

@@ -103,6 +103,10 @@ class TrainTrial:
     def __init__(self, search: Search, wishes: Wishes, time_limit: float) -> None:
         self._search, self._wishes, self._time_limit = search, wishes, time_limit
         self._advice: str | None = None
+        saved = search.proved.adopted
+        self._saved = saved if saved and saved.proof()["kind"] == "train" else None
+        if self._saved is not None:  # its pieces are those of a train, and no other's
+            self._trail, search.trail = search.trail, None
 
     @property
     def advice(self) -> str | None:
@@ -143,13 +147,12 @@ class TrainTrial:
 
     def _pass_on(self, hidden: HiddenTrain, inner: Search) -> None:
         """What a saved search had, if it was on the same train."""
-        outer, saved = self._search, self._search.proved.adopted
-        if saved is None or saved.proof()["kind"] != "train":
+        if (saved := self._saved) is None:
             return
-        trail, outer.trail = outer.trail, None
+        outer = self._search
         head = _evidence(outer, hidden, saved).head()
         if is_same(head, {key: saved.proof()[key] for key in head}):
-            inner.trail = trail
+            inner.trail = self._trail
         if (x := outer.goal.x) is not None:
             named, subject = (
                 dict(zip(outer.ir.variables, x.tolist(), strict=True)),

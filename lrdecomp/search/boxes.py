@@ -140,7 +140,8 @@ class Boxes:
 
         def leaf(own: Piece, branch: Branch) -> Box:
             proved = {name: own.ranges[name] for name in ranges}
-            piece = Piece(whole.piece.lifting, proved, whole.piece.facts, own.bound, own.cutoff)
+            facts = [own.facts[0], *whole.piece.facts[1:]]  # the first is its cutoff
+            piece = Piece(whole.piece.lifting, proved, facts, own.bound, own.cutoff)
             return Box(piece, {}, branch=branch, changed=[])
 
         return [leaf(*end) for end in trail.leaves(root, skipped=len(opening["steps"]))]
@@ -249,7 +250,7 @@ class Boxes:
 
     def lasting(self) -> list[object]:
         ways = [*self._intervals.lasting(), *(self._linear.lasting() if self._linear else ())]
-        problem = self._ir, self._ir.lifted, self._form, self._root.lifting, self._root.facts
+        problem = self._ir, self._ir.lifted, self._form, self._root.lifting, *self._root.facts[1:]
         return [self.rung, self.rung.backend, self._chooser, *problem, *ways]
 
     def substitutes(self) -> list[tuple[object, object]]:

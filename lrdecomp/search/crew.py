@@ -15,7 +15,7 @@ from typing import Any, Protocol, Self, runtime_checkable
 from lrdecomp.bounds.way import Leaf, Task
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import brief
-from lrdecomp.search.deputy import Order, Report, carry_out, own_objects, take_in
+from lrdecomp.search.deputy import Order, Report, carry_out, own_objects
 from lrdecomp.search.parcels import open_parcel, pack_parcel
 from lrdecomp.search.tuning import CREWS
 from lrdecomp.waiting import POLL_SECONDS
@@ -55,19 +55,22 @@ class Crew:
         self._shared: list[object] = []
         self._kept: object = None
 
-    def places(self, pieces: int) -> int:
-        """How many pieces may be away, out of so many. Workers start a little before they are due,
-        so that the search neither waits for them nor starts them in vain."""
+    def places(self, pieces: int, weakest: Leaf) -> int:
+        """How many pieces may be away, out of so many.
+
+        A little before workers are due, each tries a piece for nothing. That loads what they will
+        need, while the search goes on without waiting.
+        """
         kind, size = self._kind, self._workers.size
         if pieces < 2 or (work := kind.divisible_work()) <= CREWS.waking:
             return 0
         if not self._shared:
             fields = {k: v for k, v in vars(self._task.settings).items() if not callable(v)}
             searcher = self._task.goal.incumbent.searcher
-            self._shared = [fields, searcher and searcher.lifted, type(kind), *kind.lasting()]
+            self._shared = [fields, searcher and searcher.lifted, *kind.lasting()]
             self._kept = self._workers.keep(pack_parcel(self._shared, []))
-            for _ in range(size):
-                self._submit(take_in, self._key, self._kept)
+            for _ in range(size * (work <= CREWS.joining)):
+                self.send(weakest.copy())
         return CREWS.pieces_each * size * (work > CREWS.joining)
 
     def wants(self, leaf: Leaf) -> bool:

@@ -76,22 +76,12 @@ class _Postponing(RoundingSearch):
         self._errands.append(partial(self.try_means, program, moments))
 
 
-def take_in(key: str, lasting: bytes) -> None:
-    """What a search sends once. Opening it also imports what its pieces need."""
-    _lasting(key, lasting)
-
-
-def _lasting(key: str, data: bytes) -> list[Any]:
-    with _lock:
-        _opened[key] = shared = _opened.pop(key, None) or open_parcel(data, [])
-        if len(_opened) > _REMEMBERED:
-            del _opened[next(iter(_opened))]
-    return shared
-
-
 def carry_out(key: str, lasting: bytes, order: Order) -> bytes | None:
     """The report. None if the piece meets an obstacle, which only the search itself can judge."""
-    shared = _lasting(key, lasting)
+    with _lock:
+        _opened[key] = shared = _opened.pop(key, None) or open_parcel(lasting, [])
+        if len(_opened) > _REMEMBERED:
+            del _opened[next(iter(_opened))]
     with Control(False, memory=order.memory) as control:
         control.deadline = order.seconds
         task = _task(order, control, Settings(**shared[0]), shared[1])

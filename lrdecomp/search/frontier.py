@@ -150,7 +150,7 @@ class Frontier(Generic[_Kind]):
 
     def _send_out(self, crew: Crew) -> bool:
         """Whether any piece is then away."""
-        places = crew.places(self.open_count)
+        places = crew.places(self.open_count, self._open[0][2]) if self._open else 0
         while self._open and len(self._away) < places:
             _, number, leaf = self._open[0]
             if number in self._returned or not crew.wants(leaf):

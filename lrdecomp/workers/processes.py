@@ -7,6 +7,7 @@ run the caller's script again. These are plain interpreters that exchange pickle
 from __future__ import annotations
 
 import contextlib
+import gc
 import io
 import os
 import pickle
@@ -35,6 +36,9 @@ _THREAD_COUNTS = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
     *("VECLIB_MAXIMUM_THREADS", "RAYON_NUM_THREADS"),
 )
+_ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": str(2**27), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+"""Otherwise glibc hands the arrays of each job back, and a tenth of the time is page faults."""
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class WorkerDiedError(Exception):
@@ -113,7 +117,7 @@ def _start() -> subprocess.Popen[bytes]:
         [sys.executable, "-P", "-c", _PROGRAM],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env={**os.environ, **dict.fromkeys(_THREAD_COUNTS, "1"), "PYTHONPATH": path},
+        env={**_ALLOCATOR, **os.environ, **dict.fromkeys(_THREAD_COUNTS, "1"), "PYTHONPATH": path},
     )
 
 
@@ -172,6 +176,7 @@ def serve(descriptor: int) -> None:
             *(kept.setdefault(a.number, a.data) if isinstance(a, _Kept) else a for a in sent)
         )
 
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     reply: tuple[Any, Exception | None]
     threading.Thread(target=listen, daemon=True).start()
     with open(descriptor, "wb") as replies:

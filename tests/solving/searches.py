@@ -6,14 +6,9 @@ from pathlib import Path
 import numpy as np
 
 import lrdecomp as lr
+from benchmarks import parallel
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-
-
-def _train(seed, n, rank, degree):
-    random, ranks = np.random.default_rng(seed), [1, *[rank] * (n - 1), 1]
-    cores = [random.normal(size=(a, degree + 1, b)) for a, b in itertools.pairwise(ranks)]
-    return lr.TensorTrain(cores, "chebyshev")
 
 
 def on_a_path():
@@ -21,14 +16,15 @@ def on_a_path():
 
 
 def under_a_constraint():
-    x, f, g = lr.variables(4), *(lr.Model(_train(seed, 4, 2, 4), box=(-1, 1)) for seed in (2, 3))
+    x, f, g = (
+        lr.variables(4),
+        *(lr.Model(parallel.random_train(4, 2, seed).objective, box=(-1, 1)) for seed in (2, 3)),
+    )
     return lr.Problem(f(x), (-1, 1), constraints=[g(x) >= 1])
 
 
 def frustrated(n=7, **more):
-    random, x = np.random.default_rng(0), lr.variables(n)
-    f = sum(a * b for a, b in itertools.combinations(x, 2))
-    return lr.Problem(f + sum(round(random.uniform(-0.2, 0.2), 2) * a for a in x), (-1, 1), **more)
+    return parallel.frustrated(n, **more)
 
 
 def mixed():

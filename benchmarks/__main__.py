@@ -22,6 +22,7 @@ from benchmarks import (
     release,
     solvers,
     sparsities,
+    speed,
     sweeps,
 )
 
@@ -40,6 +41,7 @@ SECTIONS = {
     "networks": networks.networks,
     "growth": growth.growth,
     "release": release.against_release,
+    "speed": speed.speed,
     "memory": memory.predicted_memory,
     "limits": limits_kept.limits_kept,
     "sweeps": sweeps.speed_up,
@@ -59,13 +61,19 @@ if __name__ == "__main__":
     parser.add_argument("--networks", type=Path, metavar="FOLDER", help="and for 'networks'")
     parser.add_argument("--tol", type=float, default=1e-4, help="the gap to reach in 'networks'")
     parser.add_argument(
-        "--problems", type=Path, nargs="+", metavar="FOLDER", help="for 'constrained', 'release'"
+        "--problems",
+        type=Path,
+        nargs="+",
+        metavar="FOLDER",
+        help="for 'constrained', 'release' and 'speed', which also takes single files",
     )
     parser.add_argument(
         "--time-limit", type=float, default=20.0, metavar="SECONDS", help="of each solver there"
     )
-    parser.add_argument("--pattern", default="*", help="which of those files, such as 'model-*'")
-    parser.add_argument("--against", metavar="COMMIT", help="the earlier commit for 'release'")
+    parser.add_argument("--pattern", default="*", help="which files or rows, such as 'model-*'")
+    parser.add_argument(
+        "--against", metavar="COMMIT", help="an earlier one, for 'release', 'speed'"
+    )
     options = parser.parse_args()
     for name in ("models", "questions", "forms"):
         SECTIONS[name] = partial(SECTIONS[name], folder=options.models, pattern=options.pattern)
@@ -91,6 +99,13 @@ if __name__ == "__main__":
         commit=options.against,
         folders=options.problems,
         pattern=options.pattern,
+    )
+    SECTIONS["speed"] = partial(
+        SECTIONS["speed"],
+        commit=options.against,
+        paths=options.problems or [],
+        pattern=options.pattern,
+        seconds=options.time_limit,
     )
     SECTIONS["constrained"] = partial(
         SECTIONS["constrained"],

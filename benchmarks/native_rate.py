@@ -42,7 +42,7 @@ def share_of_the_processor(quick: bool) -> None:
     )
 
 
-def _product_rate(quick: bool) -> float:
+def rate_of_products(quick: bool) -> float:
     """Of a product of two large matrices, on one thread."""
     size = 100 if quick else _MATRIX_SIZE
     matrix = np.random.default_rng(0).normal(size=(size, size))
@@ -60,7 +60,7 @@ def _lifted_row(rank: int, n: int, relaxation: str, order: int, quick: bool) -> 
     """The medians of measurements that take turns, since the machine's speed drifts."""
     program = lr.relax(problem("opposed", rank, n), relaxation, order)
     turns = [
-        (_iteration_seconds(program, 1), _iteration_seconds(program, 2), _product_rate(quick))
+        (_iteration_seconds(program, 1), _iteration_seconds(program, 2), rate_of_products(quick))
         for _ in range(_TURNS)
     ]
     one, two, product_rate = map(statistics.median, zip(*turns, strict=True))
@@ -68,7 +68,7 @@ def _lifted_row(rank: int, n: int, relaxation: str, order: int, quick: bool) -> 
         f"r={rank}, n={n}",
         f"{relaxation} {order}",
         max(len(family.monomials) for family in program.families),
-        *_rate_cells(sum(_lifted_operations(program)) / one, product_rate),
+        *_rate_cells(sum(lifted_operations(program)) / one, product_rate),
         f"{one / two:.2f}",
     )
 
@@ -81,7 +81,7 @@ def _iteration_seconds(program: ConicProgram, threads: int) -> float:
     return statistics.median(np.diff(stamps))
 
 
-def _lifted_operations(program: ConicProgram) -> Iterator[float]:
+def lifted_operations(program: ConicProgram) -> Iterator[float]:
     """For each measure of m moments, with q rows that read them."""
     rows = np.diff(program.row_offsets) + 1
     for node in program.plan.nodes:
@@ -96,6 +96,14 @@ def _lifted_operations(program: ConicProgram) -> Iterator[float]:
             yield m**3 / 3 + m**2 * q + m * q**2 + q**3 / 3  # and the elimination of that
 
 
+def chain_operations(program: CellsProgram) -> float:
+    """Of one iteration."""
+    controls, q, _ = program.chain.controls.shape
+    p = q * (q + 1) // 2  # the unknowns of a value function
+    each = 6 * q**4 + 2 * p * q**2 + 4 * p**2 * q  # Kronecker sums, and the multipliers
+    return controls * each + len(program.stages) * 7 * p**3 / 3
+
+
 class _Counting(NativeBackend):
     operations = seconds = 0.0
 
@@ -103,11 +111,7 @@ class _Counting(NativeBackend):
         began = time.perf_counter()
         solution = super().solve(program, settings)
         self.seconds += time.perf_counter() - began
-        controls, q, _ = program.chain.controls.shape
-        p = q * (q + 1) // 2  # the unknowns of a value function
-        each = 6 * q**4 + 2 * p * q**2 + 4 * p**2 * q  # Kronecker sums, and the multipliers
-        banded = len(program.stages) * 7 * p**3 / 3
-        self.operations += solution.iterations * (controls * each + banded)
+        self.operations += solution.iterations * chain_operations(program)
         return solution
 
 
@@ -117,5 +121,5 @@ def _chain_row(rank: int, quick: bool) -> tuple[object, ...]:
     cores = [random.normal(size=(a, 5, b)) for a, b in itertools.pairwise(ranks)]
     subject, backend = lr.Problem(lr.TensorTrain(cores, "chebyshev"), (-1, 1)), _Counting()
     lr.solve(subject, backend=backend, time_limit=1 if quick else 10)
-    product_rate = statistics.median(_product_rate(quick) for _ in range(_TURNS))
+    product_rate = statistics.median(rate_of_products(quick) for _ in range(_TURNS))
     return rank, *_rate_cells(backend.operations / backend.seconds, product_rate)

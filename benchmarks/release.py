@@ -4,11 +4,13 @@ import contextlib
 import io
 import json
 import os
+import signal
 import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,6 +24,7 @@ _SIZES = [(2, 10_000), (3, 1000), (5, 100)]
 _LONGEST = 100_000
 _SEEDS = range(3)
 _REPEATS = 5
+_PATIENCE = 3600.0
 
 
 class Run(NamedTuple):
@@ -38,7 +41,7 @@ def against_release(
         return
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        old, new = _install(commit, folder / "old"), _install("HEAD", folder / "new")
+        old, new = install(commit, folder / "old"), install("HEAD", folder / "new")
         if folders:
             heading = "Set, Problems, Closed by that commit, Closed by this, Lost, Ratio of times"
             table(heading, (_folder_row(old, new, folder, pattern) for folder in folders))
@@ -50,7 +53,7 @@ def against_release(
         )
         heading = "n, That commit s, This s, Per variable, Gap, That commit MB, This MB"
         table(heading, _length_rows(old, new, sizes[0][1], quick))
-        small = _problem(folder, 2, 5, 0)
+        small = opposed_file(folder, 2, 5, 0)
         commands = {"`--version`": ["--version"], "`solve`, n = 5": ["solve", small]}
         table(
             "Command, That commit s, This s, Speed-up",
@@ -58,7 +61,7 @@ def against_release(
         )
 
 
-def _install(commit: str, target: Path) -> Path:
+def install(commit: str, target: Path) -> Path:
     """Only the package itself. Its dependencies are those of this environment."""
     source = target.with_suffix(".source")
     archive = subprocess.check_output(["git", "-C", _ROOT, "archive", commit])
@@ -69,20 +72,28 @@ def _install(commit: str, target: Path) -> Path:
     return target
 
 
-def _run(target: Path, words: list[object], threads: int = 2) -> Run:
+def run_command(
+    target: Path, words: list[object], threads: int = 2, patience: float = _PATIENCE
+) -> Run:
+    """A process that outlasts ``patience`` seconds is killed, and has no output."""
     settings = {"PYTHONPATH": str(target), "OPENBLAS_NUM_THREADS": str(threads)}
     command, start = [sys.executable, "-m", "lrdecomp", *map(str, words)], time.perf_counter()
     with subprocess.Popen(
         command, cwd=target.parent, env=os.environ | settings, stdout=subprocess.PIPE, text=True
     ) as process:
-        output = process.stdout.read()
+        (timer := threading.Timer(patience, os.kill, (process.pid, signal.SIGKILL))).start()
+        try:
+            output = process.stdout.read()
+        finally:
+            timer.cancel()
         _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    seconds = time.perf_counter() - start
+    if status and seconds < patience:
         raise SystemExit(f"{' '.join(command)} failed")
-    return Run(time.perf_counter() - start, usage.ru_maxrss // 1000, output)
+    return Run(seconds, usage.ru_maxrss // 1000, "" if status else output)
 
 
-def _problem(folder: Path, rank: int, n: int, seed: int) -> Path:
+def opposed_file(folder: Path, rank: int, n: int, seed: int) -> Path:
     path = folder / f"{rank}-{n}-{seed}.json"
     lr.save(lr.Problem(lr.generate("opposed", rank, n, seed=seed), (-1, 1)), path)
     return path
@@ -94,15 +105,15 @@ def _mean(runs: list[Run]) -> float:
 
 def _solve_row(old: Path, new: Path, rank: int, n: int) -> tuple[object, ...]:
     """Geometric means over the seeds, of runs that take turns."""
-    paths = [_problem(new.parent, rank, n, seed) for seed in _SEEDS]
+    paths = [opposed_file(new.parent, rank, n, seed) for seed in _SEEDS]
     setups = [(old, 2), (new, 2), (new, 1)]
     turns = [
-        [_run(target, ["solve", path, "--json"], threads) for target, threads in setups]
+        [run_command(target, ["solve", path, "--json"], threads) for target, threads in setups]
         for path in paths
     ]
     before, now, single = map(list, zip(*turns, strict=True))
     proof = new.parent / "proof.json"  # of the first seed
-    _run(new, ["solve", paths[0], "--certificate", proof])
+    run_command(new, ["solve", paths[0], "--certificate", proof])
     closed = (sum(json.loads(r.output)["status"] == "optimal" for r in rs) for rs in (before, now))
     return (
         f"r={rank}, n={n}",
@@ -111,7 +122,7 @@ def _solve_row(old: Path, new: Path, rank: int, n: int) -> tuple[object, ...]:
         f"{_mean(before) / _mean(now):.1f}",
         " and ".join(map(str, closed)),
         f"{_mean(single):.1f}",
-        f"{_run(new, ['verify', paths[0], proof]).seconds:.1f}",
+        f"{run_command(new, ['verify', paths[0], proof]).seconds:.1f}",
         f"{proof.stat().st_size / 1e6:.2f}",
     )
 
@@ -119,8 +130,8 @@ def _solve_row(old: Path, new: Path, rank: int, n: int) -> tuple[object, ...]:
 def _length_rows(old: Path, new: Path, shorter: int, quick: bool) -> Iterator[tuple[object, ...]]:
     first = None
     for n in (shorter, 2 * shorter if quick else _LONGEST):
-        words = ["solve", _problem(new.parent, 2, n, 0), "--json"]
-        before, run = _run(old, words), _run(new, words)
+        words = ["solve", opposed_file(new.parent, 2, n, 0), "--json"]
+        before, run = run_command(old, words), run_command(new, words)
         first, gap = first or run.seconds / n, json.loads(run.output)["gap"]
         times = (f"{before.seconds:.1f}", f"{run.seconds:.1f}", f"{run.seconds / n / first:.2f}")
         yield n, *times, f"{gap:.0e}", before.megabytes, run.megabytes
@@ -133,7 +144,7 @@ def _folder_row(old: Path, new: Path, folder: Path, pattern: str) -> tuple[objec
     for path in (paths := [path for path in paths if path.stem != "expected"]):
         for target, times in zip((old, new), closed, strict=True):
             with contextlib.suppress(SystemExit):  # it is refused
-                run = _run(target, ["solve", path, "--json"])
+                run = run_command(target, ["solve", path, "--json"])
                 if json.loads(run.output)["status"] != "bounded":
                     times[path.stem] = run.seconds
         print(path.stem, *(times.get(path.stem) for times in closed), file=sys.stderr, flush=True)
@@ -145,6 +156,6 @@ def _folder_row(old: Path, new: Path, folder: Path, pattern: str) -> tuple[objec
 
 def _short_cells(old: Path, new: Path, words: list[object]) -> tuple[str, ...]:
     """The median of runs that take turns."""
-    pairs = [[_run(target, words).seconds for target in (old, new)] for _ in range(_REPEATS)]
+    pairs = [[run_command(target, words).seconds for target in (old, new)] for _ in range(_REPEATS)]
     before, now = map(statistics.median, zip(*pairs, strict=True))
     return f"{before:.2f}", f"{now:.2f}", f"{before / now:.1f}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -33,6 +34,10 @@ PROBLEM_KEYS = ("objective", *_OPTIONAL_KEYS)
 OBJECTIVE_KEYS = ("cp", "tt", "weights", "denominators", "basis")
 _MODEL_KEYS = ("barycentric", "box", "variables")
 """Those that a model has beyond a tensor's."""
+_TENSOR = re.compile(
+    r'("(?:cp|tt|denominators)"\s*:)(?:\s*\[){3}[-+0-9.eE,\s\[\]]*\](?=\s*(?:\}|,\s*"\w+"\s*:))'
+)
+"""Coefficients stand for their doubles, so the reading of exact decimals skips them."""
 
 
 def problem_from_dict(
@@ -51,7 +56,7 @@ def problem_from_dict(
     is_model = any(peek(objective, key) is not None for key in _MODEL_KEYS)
     exact = data
     if text is not None and (is_model or (box, choices, models) != (None, None, None)):
-        exact = parse_json(text, exact=True)
+        exact = parse_json(_TENSOR.sub(r"\1 0", text), exact=True)
         box, choices = peek(exact, "box"), peek(exact, "choices")
     if not isinstance(models, dict | None):
         raise InputError(f"models: expected an object from name to model, got {brief(models)}")

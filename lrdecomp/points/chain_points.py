@@ -75,7 +75,7 @@ class ChainPoints:
         """How far each variable must move from the best point for curvature to add ``rise``."""
         here = self.places[:, None]
         with np.errstate(all="ignore"):
-            weights, exponents = _sensitivities(matrices_at(self.chain, self._cores, here))
+            weights, exponents = sensitivities(matrices_at(self.chain, self._cores, here))
             bends = weights * matrices_at(self.chain, self._bends, here)
             scaled = min(rise / self._unit / power_of_two(int(exponents[0])), Fraction(2**500))
             return np.sqrt(2 * float(scaled) / np.abs(bends.sum(axis=(1, 2, 3))))
@@ -115,7 +115,7 @@ class ChainPoints:
         values, movers = _product(matrices), np.full(starts, n)
         flat = grid.matrices.reshape(n, grid.places.shape[1], -1)
         for _ in range(POINTS.moves):
-            weights = sign * _sensitivities(matrices)[0].reshape(n, starts, -1)
+            weights = sign * sensitivities(matrices)[0].reshape(n, starts, -1)
             now = (weights * matrices.reshape(weights.shape)).sum(axis=2)
             along = weights @ flat.swapaxes(1, 2)
             gains = now - along.min(axis=2)
@@ -144,7 +144,7 @@ class ChainPoints:
             here = places.copy()
             here[free] = u
             matrices = matrices_at(chain, self._cores, here[:, None])
-            weights, exponents = _sensitivities(matrices)
+            weights, exponents = sensitivities(matrices)
             slopes = np.einsum("nsij,nsij->n", weights, matrices_at(chain, cores, here[:, None]))
             return (weights[0] * matrices[0]).sum(), slopes[free], int(exponents[0])
 
@@ -200,7 +200,7 @@ def _product(matrices: Floats) -> Floats:
     return np.array([matrices[0, :, 0, 0], exponents[0]])
 
 
-def _sensitivities(matrices: Floats) -> tuple[Floats, Floats]:
+def sensitivities(matrices: Floats) -> tuple[Floats, Floats]:
     """The derivative of the value by each matrix, over 2 to a power for each start."""
     levels: list[tuple[Floats, Floats]] = [(matrices, np.zeros(matrices.shape[:2]))]
     while len(levels[-1][0]) > 1:

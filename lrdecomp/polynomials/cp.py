@@ -21,10 +21,11 @@ from lrdecomp.arrays import (
 )
 from lrdecomp.errors import InputError, LrdecompWarning, check_limit
 from lrdecomp.exact.tensors import INDEX, ExactFactors, ExactTerms
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_LIFTED_VARIABLES
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FACTORS
 from lrdecomp.polynomials.bases import basis_values, check_basis
 from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbered
 from lrdecomp.polynomials.indices import NO_GRADIENT, as_indices, check_length
+from lrdecomp.polynomials.rows import as_rows
 from lrdecomp.polynomials.tensorly import is_tensorly
 
 FactorsLike = Sequence[Sequence[Sequence[Coefficient]]] | Floats
@@ -197,8 +198,7 @@ class CPPolynomial:
 
 
 def check_factor_count(place: str, rank: int, n: int) -> None:
-    """Refuse a polynomial that has too many factors to be lifted."""
-    check_limit(f"{place}: the number of factors", rank * n, MAX_LIFTED_VARIABLES)
+    check_limit(f"{place}: the number of factors", rank * n, MAX_FACTORS)
 
 
 def as_matrices(matrices: object) -> list[Coefficients]:
@@ -258,11 +258,8 @@ def _as_factors(factors: object, place: str, basis: str) -> ExactFactors:
                 f"{place}[{row}]: this term has {len(term)} factors and another has {n}; "
                 "write [1] for a variable that a term lacks"
             )
-    checked = tuple(
-        tuple(as_coefficients(factor, f"{place}[{row}][{i}]") for i, factor in enumerate(term))
-        for row, term in enumerate(terms)
-    )
-    longest = max(len(factor) for term in checked for factor in term)
+    checked = tuple(as_rows(term, f"{place}[{row}]") for row, term in enumerate(terms))
+    longest = max(max(map(len, term)) for term in checked)
     check_length(place, "the degree of a factor", longest, basis)
     check_limit(f"{place}: the number of coefficients", len(terms) * n * longest, MAX_COEFFICIENTS)
     return checked

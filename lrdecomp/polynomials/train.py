@@ -8,13 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from lrdecomp.arrays import Floats, as_coefficients, as_list, to_nearest
+from lrdecomp.arrays import Floats, as_list, to_nearest
 from lrdecomp.errors import InputError, check_limit
 from lrdecomp.exact.tensors import INDEX, ExactCore
 from lrdecomp.limits import MAX_COEFFICIENTS
 from lrdecomp.polynomials.bases import basis_values, check_basis
 from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbered
 from lrdecomp.polynomials.indices import NO_GRADIENT, as_indices, check_length
+from lrdecomp.polynomials.rows import as_rows
 
 Core = tuple[tuple[tuple[float, ...], ...], ...]
 
@@ -134,10 +135,7 @@ class TensorTrain:
 
 def _as_core(given: object, place: str) -> ExactCore:
     core = tuple(
-        tuple(
-            as_coefficients(row, f"{place}[{a}][{j}]")
-            for j, row in enumerate(as_list(rows, f"{place}[{a}]", "coefficients"))
-        )
+        as_rows(as_list(rows, f"{place}[{a}]", "coefficients"), f"{place}[{a}]")
         for a, rows in enumerate(as_list(given, place, "rows"))
     )
     for a, rows in enumerate(core):

@@ -11,6 +11,7 @@ from lrdecomp.bounds.intervals.on_paths import PathIntervals
 from lrdecomp.bounds.logarithms.by_logarithms import ByLogarithms
 from lrdecomp.bounds.norms.by_norms import ByNorms
 from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece
+from lrdecomp.bounds.undercuts import without_undercuts
 from lrdecomp.bounds.way import Branch, Task, Way
 from lrdecomp.certificates.chain_evidence import ChainEvidence, bytes_of
 from lrdecomp.exact.interval import Interval
@@ -138,6 +139,8 @@ class Paths:
             if is_due and (focus := aim.focus(rise)):
                 ratio = _ratio(chain.n, by_logs=self._logarithms is not None)
                 left = left[0].take(around(chain, leaf.piece.cells, *focus, ratio))
+                if self._logarithms is None and aim.pulls is None and chain.atoms is None:
+                    left = [without_undercuts(left[0], focus[0], rise)]
                 self._is_first = False
         return left, [part._replace(is_settled=True) for part in worse]
 

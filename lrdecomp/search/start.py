@@ -7,11 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.bounds.cuts import first_cuts
+from lrdecomp.bounds.intervals.on_sums import quick_whole
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.integers import exponent_of
 from lrdecomp.points.chain_points import ChainPoints
 from lrdecomp.proofs.frozen.chain.chain import MAX_CHAIN_BITS, Chain, Frame, FramedChain
-from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, whole
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut
 from lrdecomp.search.frames import principal_frame, rough_enclosure, stored_frame, wedge_frame
 from lrdecomp.search.tuning import FRAMES
 from lrdecomp.steering.goal import gap_floor
@@ -75,4 +76,4 @@ def start(chain: Chain, stop: Callable[[], bool]) -> Start:
     if bits > BITS:
         framed = FramedChain(chain, framed.frame, min(bits, MAX_CHAIN_BITS))
     first = first_cuts(chain)
-    return Start(first, whole(framed, *first), points, size, is_diagonal)
+    return Start(first, quick_whole(framed, first), points, size, is_diagonal)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from lrdecomp.bounds.logarithms.log_rounds import SHORTEST_SUM, Round
+from lrdecomp.bounds.logarithms.quick_logs import quick_logs_of
 from lrdecomp.bounds.logarithms.term_boxes import is_in_range
 from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.bounds.way import Attempt
 from lrdecomp.proofs.frozen.chain.chain import Chain
-from lrdecomp.proofs.frozen.chain.logarithmic import logs_of
 
 LOGARITHMS = Attempt("logarithmic", 1, "lrdecomp", 1)
 
@@ -35,7 +35,7 @@ class ByLogarithms:
         one, is_first = 1 << leaf.piece.framed.bits, not self._rounds
         splits = leaf.note if isinstance(leaf.note, int) else LOGS.splits
         with control.phase("assemble"):
-            logs = logs_of(leaf.piece)
+            logs = quick_logs_of(leaf.piece)
         if logs is None or not is_in_range(logs):
             return [leaf._replace(note=_GIVEN_UP)]
         expected = leaf.gap / one / (n if is_first else 8)

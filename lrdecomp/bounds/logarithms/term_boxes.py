@@ -37,7 +37,7 @@ class FoundBoxes(NamedTuple):
 
 
 def is_in_range(logs: Logs) -> bool:
-    return bool(np.abs(_BoxBound(logs, 1.0).whole).max() < _LARGEST_LOG)
+    return bool(np.abs(BoxBound(logs, 1.0).whole).max() < _LARGEST_LOG)
 
 
 def find_boxes(
@@ -45,7 +45,7 @@ def find_boxes(
 ) -> FoundBoxes:
     """Cut until the secants of the negative terms are no longer what leaves the gap, or that is
     below ``enough``. ``expected`` is a guess at the gap that will be left."""
-    bound = _BoxBound(logs, LOGS.smoothing * expected)
+    bound = BoxBound(logs, LOGS.smoothing * expected)
     whole = np.exp(bound.whole + np.array([[-1e-9], [1e-9]]))
     ends, starts = whole[None], np.sqrt(whole.prod(axis=0))[None] * logs.signs
     tree: list[tuple[int, float, int]] = []
@@ -105,7 +105,7 @@ def _depth_first(tree: list[tuple[int, float, int]]) -> tuple[tuple[Integers, Fl
     return (terms, cuts[terms >= 0]), np.array(order)[terms < 0]
 
 
-class _BoxBound:
+class BoxBound:
     """The bound of a box, as a function of its multipliers."""
 
     def __init__(self, logs: Logs, temperature: float) -> None:
@@ -146,7 +146,7 @@ class _BoxBound:
         # A multiplier that the box before left far from this secant stands for an active end.
         is_near = np.abs(np.log(np.abs(a)) - (low + high) / 2) < 1.5 * (high - low)
         a = np.where(negative & is_near, secants, a)
-        smooth, values, y, curvatures = self._evaluated(a, ends)
+        smooth, values, y, curvatures = self.evaluated(a, ends)
         best, lengths = a.copy(), np.ones(len(a))
         going = np.flatnonzero(values < cutoff)
         for _ in range(LOGS.iterations):
@@ -168,7 +168,7 @@ class _BoxBound:
             shrunk = now * np.exp((moves / np.abs(now)).clip(-_LARGEST_LOG, 0))
             trial = np.where(negative | (moves > 0), trial, shrunk)
             trial[trial == 0] = np.finfo(float).tiny ** 0.5
-            new_smooth, new_values, new_y, new_curvatures = self._evaluated(trial, ends[going])
+            new_smooth, new_values, new_y, new_curvatures = self.evaluated(trial, ends[going])
             higher, gains = new_values > values[going], new_smooth - smooth[going]
             best[going[higher]], values[going[higher]] = trial[higher], new_values[higher]
             moved = going[better := gains > 0]
@@ -179,7 +179,7 @@ class _BoxBound:
             going = going[(values[going] < cutoff) & (promised > (cutoff - values[going]) / 20)]
         return best, values, y
 
-    def _evaluated(self, a: Floats, ends: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    def evaluated(self, a: Floats, ends: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The smoothed bound and the true one; the mean of y, and its covariance over the
         temperature."""
         costs = self.steps @ a.T - self._errors @ np.abs(a).T

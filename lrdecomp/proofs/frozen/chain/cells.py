@@ -22,7 +22,7 @@ from lrdecomp.arrays import Floats, Integers
 from lrdecomp.exact.bases import doubled
 from lrdecomp.exact.integers import Exact, distinct_rows, integers, zeros
 from lrdecomp.exact.metering import INTEGER, charge, is_metered, longest
-from lrdecomp.proofs.frozen.chain.chain import FramedChain, transformed
+from lrdecomp.proofs.frozen.chain.chain import FramedChain
 
 _THREE_TIMES_BERNSTEIN = {
     2: [[3, -3, 3], [3, 0, -9], [3, 3, 3]],
@@ -95,8 +95,9 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
     chain, degree, rank = framed.chain, framed.degree, framed.chain.rank
     charge(len(stages) * (framed.cell_degree + 2) * rank**2)
     controls = zeros(len(stages), framed.cell_degree + 1, rank, rank)
-    errors = integers(framed.inexact[stages].astype(int))  # under a unit for each coefficient
     listed = chain.listed[stages]
+    # Each coefficient is off by under a unit, and that passes through a |T_j| ≤ 1.
+    errors = integers(framed.inexact[stages] * np.where(listed, 1, degree + 1)[:, None, None])
     controls[listed] = framed.cores[stages[listed], lower[listed], None]
     others = np.flatnonzero(~listed)
     others = others[np.lexsort((lower[others], (upper - lower)[others]))]  # like cells share work
@@ -109,13 +110,13 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
             charge(len(distinct) * (degree + 1) ** 2, framed.bits, 2 * framed.bits, 4 * INTEGER)
             charge(series.size * (framed.cell_degree + 2), longest(series.flat), framed.bits)
         weights, tails = _restriction(integers(distinct), degree, framed.cell_degree, framed.bits)
-        exact = transformed(weights[numbers], series)
-        controls[part] = exact >> framed.bits
+        rows, columns = np.nonzero(series.astype(bool).any(axis=(0, 1)))  # a sum has only r
+        exact = weights[numbers] @ (series := series[:, :, rows, columns])
+        controls[part[:, None], :, rows, columns] = (exact >> framed.bits).swapaxes(1, 2)
         rounded = (exact & (1 << framed.bits) - 1).astype(bool).any(axis=1)
-        left_out = transformed(tails[numbers, None], abs(series))[:, 0]
-        # Each coefficient's error passes through a |T_j| ≤ 1. Rounding the controls adds a unit,
-        # and what the cell's degree leaves out is rounded up.
-        errors[part] = (degree + 1) * errors[part] + rounded - (-left_out >> framed.bits)
+        left_out = (tails[numbers, None] @ abs(series))[:, 0]
+        # Rounding the controls adds a unit, and what the cell's degree leaves out is rounded up.
+        errors[part[:, None], rows, columns] += rounded - (-left_out >> framed.bits)
     if chain.atoms is not None:
         more = chain.atoms.weighed(framed, stages, *chain.atoms.expand(stages, lower, upper)[:2])
         controls, errors = controls + more[0], errors + more[1]

@@ -11,7 +11,7 @@ its own multipliers. There are as many dimensions to cut as negative terms, howe
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,15 +21,16 @@ from lrdecomp.deadline import checkpoint
 from lrdecomp.documents import as_count, items
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.integers import Exact, as_dyadic, bit_lengths, integers, shifted
-from lrdecomp.exact.metering import charge, is_metered
+from lrdecomp.exact.metering import charge, is_metered, longest
 from lrdecomp.exact.notation import decode_integers, unpack
+from lrdecomp.proofs.frozen.chain.cells import Cells
 from lrdecomp.proofs.frozen.chain.chain import MAX_CHAIN_BITS
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Pieces, trimmed
 
 MULTIPLIER_BITS = 24
-_STEP_BITS = 32
+STEP_BITS = 32
 """With the multipliers' bits and five for the rank, twice such a number fits 64-bit integers."""
-_BATCH_ENTRIES = 1_000_000
+_BATCH_ENTRIES, _BATCH_LOGARITHMS = 1_000_000, 20_000
 
 LOG_BITS = 96
 """The fractional bits of a logarithm."""
@@ -56,6 +57,17 @@ class Logs(NamedTuple):
     starts: Integers
     """(n,): the first control of each stage."""
 
+    @staticmethod
+    def of(
+        cells: Cells, signs: Integers, bases: Exact, steps: Integers, bends: Integers, shift: int
+    ) -> Logs:
+        """From signs and bases by stage, and shifted steps and bends by cell."""
+        owners = np.nonzero(cells.distinct)[0]
+        errors = bends[cells.distinct] + 2  # the shift rounds a step and a bend, each by a unit
+        whole = signs.prod(axis=0), bases.sum(axis=0)
+        starts = np.searchsorted(owners, cells.starts[:-1])
+        return Logs(*whole, steps[cells.distinct], errors, shift, owners, starts)
+
 
 class TermBoxes(NamedTuple):
     """A tree of boxes for the sizes of the terms, in units of the last state."""
@@ -73,18 +85,52 @@ class TermBoxes(NamedTuple):
 def logs_of(piece: ChainPiece) -> Logs | None:
     """None unless the chain is diagonal, and each factor keeps its sign on the piece."""
     cells, n, rank = piece.cells, piece.framed.chain.n, piece.framed.chain.rank
-    first, last = cells.stages == 0, cells.stages == n - 1
-    both = np.concatenate([cells.controls, cells.errors[:, None]], axis=1)
-    if n < 2 or both[~first & ~last][:, :, ~np.eye(rank, dtype=bool)].any():
+    inner, others = slice(cells.starts[1], cells.starts[-2]), ~np.eye(rank, dtype=bool)
+    if n < 2 or any(part[inner][..., others].any() for part in (cells.controls, cells.errors)):
         return None
-    entries = both[:, :, range(rank), range(rank)]
-    entries[first], entries[last] = both[first, :, 0], both[last, :, :, 0]
-    signs = np.where(entries[cells.starts[:-1], 0] > 0, 1, -1)
-    sizes, errors = entries[:, :-1] * signs[cells.stages, None], entries[:, -1]
+    firsts = factors_on(piece, cells.starts[:-1])[0][:, 0]
+    if not firsts.all():
+        return None
+    signs, bases = np.where(firsts > 0, 1, -1), logarithms(abs(firsts), piece.framed.bits)
+    parts = []
+    for chosen in batches(piece):
+        if (part := steps_and_bends(piece, chosen, signs, bases)) is None:
+            return None
+        parts.append(part)
+    shift = max(max(longest(array.flat) for part in parts for array in part) - STEP_BITS, 0)
+    steps, bends = (
+        np.concatenate([(array >> shift).astype(np.int64) for array in arrays])
+        for arrays in zip(*parts, strict=True)
+    )
+    return Logs.of(cells, signs, bases, steps, bends, shift)
+
+
+def batches(piece: ChainPiece) -> Iterator[Integers]:
+    """The numbers of all cells, in runs whose integers stay in the processor's cache."""
+    count, size = len(piece.cells), 1 + _BATCH_LOGARITHMS // piece.cells.controls[0, :, 0].size
+    for k in range(0, count, size):
+        checkpoint()
+        yield np.arange(k, min(k + size, count))
+
+
+def factors_on(piece: ChainPiece, chosen: Integers) -> tuple[Exact, Exact]:
+    """The controls (cells, degree + 1, r) and the errors (cells, r) of each term's factor."""
+    cells, terms = piece.cells, np.arange(piece.framed.chain.rank)
+    stages, numbers = cells.stages[chosen, None], chosen[:, None]
+    rows, columns = terms * (stages > 0), terms * (stages < piece.framed.chain.n - 1)
+    controls = cells.controls[numbers, :, rows, columns].swapaxes(1, 2)
+    return controls, cells.errors[numbers, rows, columns]
+
+
+def steps_and_bends(
+    piece: ChainPiece, chosen: Integers, signs: Integers, bases: Exact
+) -> tuple[Exact, Exact] | None:
+    """For each distinct control of these cells, its logarithm less its stage's, and the error."""
+    (controls, errors), stages = factors_on(piece, chosen), piece.cells.stages[chosen]
+    sizes = controls * signs[stages, None]
     least, most = sizes.min(axis=1) - errors, sizes.max(axis=1)
     if not (2 * least > most).all():  # a factor that is far from constant on a cell gives nothing
         return None
-    checkpoint()
     # An error moves a logarithm by at most its own size over ``least``. And the logarithm of a
     # mixture exceeds the mixture of logarithms by at most the variance over 2·least². With
     # Bernstein weights of degree 2 or 3, that variance is at most (most − least)² times the sum of
@@ -93,22 +139,10 @@ def logs_of(piece: ChainPiece) -> Logs | None:
         ((errors << LOG_BITS) // least + 1 + LOG_ERROR)[:, None], sizes.shape[1], axis=1
     )
     bends[:, 1:-1] += (((most - least) ** 2 << LOG_BITS - 1) // least**2 + 1)[:, None]
-    owners = np.nonzero(cells.distinct)[0]
-    starts = np.searchsorted(owners, cells.starts[:-1])
-    checkpoint()
-    logs = logarithms(sizes[cells.distinct], piece.framed.bits)
-    checkpoint()
-    steps, bends = logs - logs[starts][cells.stages[owners]], bends[cells.distinct]
-    shift = max(max(abs(steps).max(), bends.max()).bit_length() - _STEP_BITS, 0)
-    return Logs(
-        signs.prod(axis=0),
-        logs[starts].sum(axis=0),
-        (steps >> shift).astype(np.int64),
-        (bends >> shift).astype(np.int64) + 2,  # the shift rounds a step and a bend, each by a unit
-        shift,
-        owners,
-        starts,
-    )
+    steps = logarithms(sizes, piece.framed.bits) - bases[stages, None]
+    repeated = ~piece.cells.distinct[chosen]
+    steps[repeated] = bends[repeated] = 0
+    return steps, bends
 
 
 def by_logs(piece: ChainPiece, logs: Logs, boxes: TermBoxes) -> ChainPiece | None:
@@ -125,7 +159,8 @@ def by_logs(piece: ChainPiece, logs: Logs, boxes: TermBoxes) -> ChainPiece | Non
         bounds[part] += integers(least).sum(axis=1) << logs.shift
         if (alive := bounds[part] <= top).any():
             gaps = (top - bounds[part][alive] >> logs.shift) + 1
-            excess = integers(costs[alive]) - np.repeat(least[alive], counts, axis=1)
+            gaps = gaps.astype(np.int64) if longest(gaps) < 64 else gaps
+            excess = costs[alive] - np.repeat(least[alive], counts, axis=1)
             here = (excess - gaps[:, None]).min(axis=0)
             surplus = here if surplus is None else np.minimum(surplus, here)
     if surplus is None:
@@ -133,7 +168,7 @@ def by_logs(piece: ChainPiece, logs: Logs, boxes: TermBoxes) -> ChainPiece | Non
     low = piece.low.copy()
     low[-1, :1] = shifted(bounds.min(keepdims=True), np.array(boxes.exponent + bits - LOG_BITS))
     narrowed = piece.within(low, piece.high)
-    return narrowed and trimmed(narrowed, surplus, logs.owners)
+    return narrowed and trimmed(narrowed, integers(surplus), logs.owners)
 
 
 def _terms_part(logs: Logs, boxes: TermBoxes) -> Exact:

@@ -70,15 +70,20 @@ def _value_at(chain: Chain, top: Exact, bottom: Exact) -> Interval:
             previous, now = now, 2 * top * now - bottom * bottom * previous
         matrices[~listed] = total
         denominators[~listed] *= bottom[:, 0, 0] ** degree
+    twos = bit_lengths(denominators & -denominators) - 1  # most are powers of two
+    odd = denominators >> integers(twos)
+    odd = np.append(integers([1]), odd[odd != 1])[:, None, None]
     for bits in _PRECISIONS:
-        value = _product(matrices, bits) * _product(denominators[:, None, None], bits).reciprocal()
+        (above, up), (below, down) = _product(matrices, bits), _product(odd, bits)
+        value = above * below.reciprocal()
         if value.width * 2**60 <= value.magnitude:
             break
-    return value
+    return value * Interval.of(power_of_two(up - down - int(twos.sum()))) if value.magnitude else value
 
 
-def _product(middles: Exact, bits: int) -> Interval:
-    """Enclose the entry (0, 0) of a product. Halving it keeps the growth of errors logarithmic."""
+def _product(middles: Exact, bits: int) -> tuple[Interval, int]:
+    """Enclose the entry (0, 0) of a product, over 2 to the power that is returned. Halving it keeps
+    the growth of errors logarithmic."""
     radii, exponent = np.zeros_like(middles), 0
     while True:
         excess = np.maximum(bit_lengths((abs(middles) + radii).max(axis=(1, 2))) - bits, 0)
@@ -86,8 +91,8 @@ def _product(middles: Exact, bits: int) -> Interval:
         kept = middles >> shifts
         middles, radii = kept, -((kept << shifts) - middles - radii >> shifts)
         if len(middles) == 1:
-            middle, radius, unit = middles[0, 0, 0], radii[0, 0, 0], power_of_two(exponent)
-            return Interval((middle - radius) * unit, (middle + radius) * unit)
+            middle, radius = middles[0, 0, 0], radii[0, 0, 0]
+            return Interval.of(middle - radius, middle + radius), exponent
         even = len(middles) // 2 * 2
         (a, b), (p, q) = ((array[:even:2], array[1:even:2]) for array in (middles, radii))
         middles = np.concatenate([a @ b, middles[even:]])

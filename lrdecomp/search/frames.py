@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
@@ -30,8 +31,11 @@ def stored_frame(chain: Chain) -> Frame:
     _, logs = _sampled(chain)
     exponents = np.empty((chain.n, chain.rank))
     state = np.where(np.arange(chain.rank) == 0, 0, _NOTHING)
-    for i, stage in enumerate(logs):
-        state = exponents[i] = np.logaddexp2.reduce(state[:, None] + stage, axis=0)
+    for i in (0, chain.n - 1) if (is_sum := chain.is_diagonal and chain.n > 2) else range(chain.n):
+        state = exponents[i] = np.logaddexp2.reduce(state[:, None] + logs[i], axis=0)
+        if is_sum and not i:
+            exponents[1:-1] = np.einsum("nii->ni", logs[1:-1])
+            state = np.cumsum(exponents[:-1], axis=0, out=exponents[:-1])[-1]
     # An entry that is always zero takes so small a scale that it adds nothing to the next state.
     for i in np.flatnonzero((exponents < _NOTHING / 2).any(axis=1))[::-1]:
         room = (exponents[i + 1] - logs[i + 1]).min(axis=1) if i + 1 < chain.n else 0.0
@@ -180,15 +184,35 @@ def rough_enclosure(framed: FramedChain) -> Interval:
     """About what intervals would prove of the chain's values in this frame."""
     chain = framed.chain
     matrices = sample(chain, to_floats(framed.cores, framed.bits), 2).matrices
+    exponent = 0
+    if framed.frame.matrices is None and chain.is_diagonal and chain.n > 2:
+        inner, exponent = _product_ranges(np.einsum("nkii->kni", matrices[1:-1]))
+        matrices = matrices[[0, 0, -1]]
+        matrices[1] = np.resize(inner, matrices.shape[1:3])[:, None] * np.eye(chain.rank)
     # Each stage maps (lower ends, −upper ends) to the same, at every sample.
     plus, minus = matrices.clip(min=0), -matrices.clip(max=0)
-    ends, exponent = np.outer([1, -1], np.eye(chain.rank)[0]).ravel(), 0
+    ends = np.outer([1, -1], np.eye(chain.rank)[0]).ravel()
     for stage in np.block([[plus, minus], [minus, plus]]):
         ends = np.minimum.reduce(ends @ stage)
         shift = math.frexp(min(ends.tolist()))[1]
         ends, exponent = np.ldexp(ends, -shift), exponent + shift
     unit = Interval.of(framed.objective(1 << framed.bits) * power_of_two(exponent))
     return Interval.of(ends[0], -ends[chain.rank]) * unit
+
+
+def _product_ranges(factors: Floats) -> tuple[Floats, int]:
+    """From samples (K, n, r), both ends (2, r) of each product, over 2 to the power returned."""
+    ends = np.array([functools.reduce(extreme, factors) for extreme in (np.minimum, np.maximum)])
+    exponents = np.zeros(ends.shape[1:], dtype=np.int64)
+    while (count := len(exponents)) > 1:
+        even = count // 2 * 2
+        corners = (ends[:, None, :even:2] * ends[:, 1:even:2]).reshape(4, count // 2, -1)
+        ends = np.hstack([[corners.min(axis=0), corners.max(axis=0)], ends[:, even:]])
+        shifts = np.frexp(np.abs(ends).max(axis=0))[1]
+        exponents = np.add.reduceat(exponents, np.arange(0, count, 2)) + shifts
+        ends = np.ldexp(ends, -shifts)
+    top = int(exponents.max(where=ends.any(axis=0), initial=exponents.min()))
+    return np.ldexp(ends, exponents - top)[:, 0], top
 
 
 def _triangle(rows: Floats) -> Any:

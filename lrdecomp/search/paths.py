@@ -186,4 +186,4 @@ def _ratio(n: int, by_logs: bool) -> float:
 
     It may grow with the length of the chain, since one stage then matters less to the next state.
     """
-    return max(4, min(n / 64, 16) if by_logs else n / 4)
+    return max(4, min(n / 64, n**0.5 / 2) if by_logs else n / 4)

@@ -86,7 +86,7 @@ def find_boxes(
     boxes = TermBoxes(whole, *written, exponent, np.rint(np.ldexp(a, -exponent)).astype(np.int64))
     left, weakest = a[least <= max(cutoff, least.min())], a[least.argmin()]
     slacks, own = np.min([bound.slacks(row) for row in left], axis=0), bound.slacks(weakest)
-    best = np.lexsort((own, bound.stages))[bound.starts]
+    best = np.minimum.reduceat(np.where(own > 0, len(own), np.arange(len(own))), bound.starts)
     # Mixing two controls gains about the square of their difference, less the slack between them.
     differences = bound.steps - bound.steps[best][bound.stages]
     rival = int((np.square(differences) @ np.abs(weakest) / (own + bound.temperature)).argmax())
@@ -111,14 +111,14 @@ class BoxBound:
     def __init__(self, logs: Logs, temperature: float) -> None:
         self.temperature, self._negative = temperature, logs.signs < 0
         self.starts, self._base = logs.starts, to_floats(logs.base, LOG_BITS)
-        self.stages = np.cumsum(np.isin(np.arange(len(logs.owners)), logs.starts)) - 1
+        self._counts = np.diff(logs.starts, append=len(logs.owners))
+        self.stages = np.repeat(np.arange(len(logs.starts)), self._counts)
         self.steps, errors = np.ldexp([logs.steps, logs.errors], logs.shift - LOG_BITS)
         self._errors = errors
         least = np.minimum.reduceat(self.steps - errors, logs.starts).sum(axis=0)
         most = np.maximum.reduceat(self.steps + errors, logs.starts).sum(axis=0)
         self.whole = self._base + np.array([least, most])
         self._squares = np.einsum("ni,nj->nij", self.steps, self.steps).reshape(len(errors), -1)
-        self._counts = np.diff(logs.starts, append=len(errors))
 
     def slacks(self, a: Floats) -> Floats:
         costs = self.steps @ a - self._errors @ np.abs(a)

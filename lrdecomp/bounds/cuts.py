@@ -46,17 +46,31 @@ def first_cuts(chain: Chain) -> Cut:
     return Cut(*distinct_rows(np.column_stack([cells, positions]))[0].T)
 
 
-def around(chain: Chain, cells: Cells, places: Floats, reaches: Floats, ratio: float) -> Cut:
-    """Cells that narrow by ``ratio`` towards a point, down to ``reaches`` on either side."""
+def ratio_of_widths(n: int) -> float:
+    """Of neighbouring cells around the best point, as measured on ``opposed``.
+
+    It may grow with the length of the chain, since one stage then matters less to the next state.
+    """
+    return max(4, n / 4)
+
+
+def around(
+    chain: Chain, cells: Cells, places: Floats, reaches: Floats, ratio: float, parts: int = 1
+) -> Cut:
+    """Cells that narrow by ``ratio`` towards a point, down to ``reaches`` on either side. Every
+    range is also cut into so many equal ``parts``."""
     nearest = np.nan_to_num(reaches / 2, nan=1).clip(_FINEST, 1)
     distances = nearest[:, None] * ratio ** np.arange(math.ceil(-math.log(_FINEST, ratio)))
     inside = ~chain.listed & (np.abs(places) < 1)
-    chosen = inside[:, None] & (distances < _FARTHEST / np.diff(cells.starts)[:, None])
+    farthest = _FARTHEST / np.maximum(np.diff(cells.starts), parts / 2)
+    chosen = inside[:, None] & (distances < farthest[:, None])
     stages, distances = np.nonzero(chosen)[0], distances[chosen]
     shares = (places[stages] + 1) / 2 + np.array([[-1], [1]]) * distances
     grains = 2 ** np.floor(np.log2(distances / 8))
     shares = (np.rint(shares / grains) * grains).clip(0, 1)
-    return cuts_at(chain, cells, np.tile(stages, 2), (shares * chain.lasts[stages]).ravel())
+    stages = np.append(np.tile(stages, 2), np.tile(np.arange(chain.n), parts - 1))
+    shares = np.append(shares, np.repeat(np.arange(1, parts) / parts, chain.n))
+    return cuts_at(chain, cells, stages, shares * chain.lasts[stages])
 
 
 def spread(chain: Chain, cells: Cells, stages: Integers) -> Cut:

@@ -78,7 +78,9 @@ def _value_at(chain: Chain, top: Exact, bottom: Exact) -> Interval:
         value = above * below.reciprocal()
         if value.width * 2**60 <= value.magnitude:
             break
-    return value * Interval.of(power_of_two(up - down - int(twos.sum()))) if value.magnitude else value
+    return (
+        value * Interval.of(power_of_two(up - down - int(twos.sum()))) if value.magnitude else value
+    )
 
 
 def _product(middles: Exact, bits: int) -> tuple[Interval, int]:

@@ -25,6 +25,8 @@ _CONTROLS_PER_CELL = 4
 _BYTES_PER_CONTROL = 400
 _BYTES_PER_ENTRY = 170
 """An entry of a block is held as a Python integer in several pieces."""
+_BYTES_PER_FACTOR, _BYTES_PER_ZERO = 600, 150
+"""Under logarithms: for each term of a cell, and for each place of its matrices."""
 _SAMPLE_BITS = 53
 """Those of a double."""
 
@@ -43,7 +45,9 @@ def logarithms_memory(chain: Chain) -> int | None:
     """The same of a search by logarithms alone. None where the search would not begin so."""
     if chain.n < SHORTEST_SUM or not chain.is_diagonal or not _keeps_signs(chain):
         return None
-    return _WORKING_BYTES_BY_LOGS + _bytes_of_controls(chain)
+    cells = int(_controls(chain).sum()) // _CONTROLS_PER_CELL
+    each = _BYTES_PER_FACTOR * chain.rank + _BYTES_PER_ZERO * chain.rank**2
+    return _WORKING_BYTES_BY_LOGS + cells * each
 
 
 def check_room(chain: Chain) -> None:

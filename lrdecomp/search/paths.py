@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from lrdecomp.bounds.cells.by_cells import ByCells
-from lrdecomp.bounds.cuts import around
+from lrdecomp.bounds.cuts import around, ratio_of_widths
 from lrdecomp.bounds.intervals.on_paths import PathIntervals
 from lrdecomp.bounds.logarithms.by_logarithms import ByLogarithms
+from lrdecomp.bounds.logarithms.log_rounds import first_mesh
 from lrdecomp.bounds.norms.by_norms import ByNorms
 from lrdecomp.bounds.path import SOLVER_SHARE, Aim, PathPiece
 from lrdecomp.bounds.undercuts import without_undercuts
@@ -137,8 +138,8 @@ class Paths:
             is_due = left and self._is_first and leaf.is_whole and not self._is_far(left[0])
             rise = SOLVER_SHARE * aim.tolerance * aim.unit / chain.n
             if is_due and (focus := aim.focus(rise)):
-                ratio = _ratio(chain.n, by_logs=self._logarithms is not None)
-                left = left[0].take(around(chain, leaf.piece.cells, *focus, ratio))
+                mesh = first_mesh(leaf.piece) if self._logarithms else (ratio_of_widths(chain.n), 1)
+                left = left[0].take(around(chain, leaf.piece.cells, *focus, *mesh))
                 if self._logarithms is None and aim.pulls is None and chain.atoms is None:
                     left = [without_undercuts(left[0], focus[0], rise)]
                 self._is_first = False
@@ -179,11 +180,3 @@ def _start_in_time(chain: Chain, control: Control) -> Start:
     with control.abandoning(promptly=True):
         return start(chain, control.stop)
     return start(chain, lambda: True)
-
-
-def _ratio(n: int, by_logs: bool) -> float:
-    """Of the widths of neighbouring cells around the best point, as measured on ``opposed``.
-
-    It may grow with the length of the chain, since one stage then matters less to the next state.
-    """
-    return max(4, min(n / 64, n**0.5 / 2) if by_logs else n / 4)

@@ -191,7 +191,9 @@ def test_any_value_functions_are_sound(seed):
 def test_logarithms_keep_the_good_points(seed):
     case = products(seed)
     piece = case.capped(0.1)
-    boxes = find_boxes(logs_of(piece), piece.high[-1, 0] / 2**BITS, 0.01, 1e-3, bool).boxes
+    boxes = find_boxes(
+        logs_of(piece), piece.high[-1, 0] / 2**BITS, 0.01, 1e-3, lambda _: False
+    ).boxes
     (narrowed,) = case.check(piece, Products(boxes))
     assert narrowed.bound > piece.bound or len(set(logs_of(piece).signs)) == 1
     noisy = (boxes.multipliers * case.random.random(boxes.multipliers.shape)).astype(int)

@@ -5,17 +5,34 @@ from __future__ import annotations
 import numpy as np
 
 from lrdecomp.bounds.cuts import cuts_at
+from lrdecomp.bounds.logarithms.quick_logs import quick_logs_of
 from lrdecomp.bounds.logarithms.term_boxes import find_boxes
 from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.bounds.path import Aim, PathPiece
 from lrdecomp.points.samples import places_of
-from lrdecomp.proofs.frozen.chain.chain_piece import Cut, SplitCells
-from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, Logs, Products, by_logs
+from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece, Cut, SplitCells
+from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, Logs, Products, by_logs, factors_on
 
 SHORTEST_SUM = 32
 """The logarithms of fewer factors add up to a set that is too far from convex."""
 PARTS = 4
 """A cell is cut into so many, which takes its offset down by the square of that."""
+_RULE_SECONDS = 3e-8
+"""For one box and one control. It measures 1e-8, and a round that ends too late is lost."""
+
+
+def first_mesh(piece: ChainPiece) -> tuple[float, int]:
+    """The ratio and the parts of the cuts ``around`` the best point.
+
+    Controls stand off their stage, which flattens the function that the boxes see: around its
+    minimum by 4·ratio / (1 + ratio)², and further off by what coarse cells add. The boxes grow as
+    a power of that, with an exponent of half the number of negative terms.
+    """
+    n, firsts = piece.framed.chain.n, factors_on(piece, piece.cells.starts[:-1])[0][:, 0]
+    negatives = np.count_nonzero((firsts < 0).sum(axis=0) % 2)
+    if negatives > 1 and quick_logs_of(piece) is not None:
+        return LOGS.fine_mesh if negatives == 2 else LOGS.finest_mesh
+    return max(4, min(n / 64, n**0.5 / 2)), 1
 
 
 class Round:
@@ -24,7 +41,10 @@ class Round:
         piece, one = leaf.piece, 1 << leaf.piece.framed.bits
         self.piece, self.logs = piece, logs
         top, enough = piece.high[-1, 0] / one, aim.tolerance / one / 100
-        self.found = found = find_boxes(logs, top, expected, enough, aim.task.control.stop)
+        control, each = aim.task.control, _RULE_SECONDS * len(logs.owners)
+        self.found = found = find_boxes(
+            logs, top, expected, enough, lambda k: control.stop() or control.is_overdue(k * each)
+        )
         self.left = leaf.record(Products(found.boxes), [by_logs(piece, logs, found.boxes)])
         """The narrowed leaf, unless no point is left."""
         self.places = places_of(piece.framed.chain, piece.cells.positions[found.choices, None])

@@ -8,16 +8,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from lrdecomp.arrays import Floats, Integers
+from lrdecomp.bounds.logarithms.soft_minima import StageMinima
 from lrdecomp.bounds.logarithms.tuning import LOGS
 from lrdecomp.polynomials.numerators import to_floats
 from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, MULTIPLIER_BITS, Logs, TermBoxes
 
-_BATCH_ENTRIES = 150_000
+_BATCH_ENTRIES, _BATCH_BOXES = 2_000_000, 200
+"""Between two looks at the clock."""
 _LARGEST_LOG = 600
 """The size of a term must be a double."""
 
@@ -37,23 +40,32 @@ class FoundBoxes(NamedTuple):
 
 
 def is_in_range(logs: Logs) -> bool:
-    return bool(np.abs(BoxBound(logs, 1.0).whole).max() < _LARGEST_LOG)
+    return bool(np.abs(_whole_range(logs)).max() < _LARGEST_LOG)
+
+
+def _whole_range(logs: Logs) -> Floats:
+    """(2, r): of the logarithm of each term."""
+    least = np.minimum.reduceat(logs.steps - logs.errors, logs.starts).sum(axis=0, dtype=float)
+    most = np.maximum.reduceat(logs.steps + logs.errors, logs.starts).sum(axis=0, dtype=float)
+    return to_floats(logs.base, LOG_BITS) + np.ldexp([least, most], logs.shift - LOG_BITS)
 
 
 def find_boxes(
-    logs: Logs, cutoff: float, expected: float, enough: float, stop: Callable[[], bool]
+    logs: Logs, cutoff: float, expected: float, enough: float, stop: Callable[[int], bool]
 ) -> FoundBoxes:
     """Cut until the secants of the negative terms are no longer what leaves the gap, or that is
-    below ``enough``. ``expected`` is a guess at the gap that will be left."""
+    below ``enough``. ``expected`` is a guess at the gap that will be left. ``stop`` is told how many
+    boxes the rule would have to take."""
     bound = BoxBound(logs, LOGS.smoothing * expected)
     whole = np.exp(bound.whole + np.array([[-1e-9], [1e-9]]))
     ends, starts = whole[None], np.sqrt(whole.prod(axis=0))[None] * logs.signs
     tree: list[tuple[int, float, int]] = []
     """By box: the term that is cut, where, and the number of the first half; or −1."""
     multipliers, values, floor = [], [], enough
-    most, is_cut_short = max(LOGS.work // len(logs.owners), LOGS.least_boxes), False
+    most, is_cut_short = np.clip(LOGS.work // bound.minima.size, *LOGS.boxes), False
     while len(ends):
-        level = bound.maximised(np.log(ends), starts, cutoff, stop if tree else lambda: False)
+        is_late = partial(stop, (len(tree) + len(ends)) // 2) if tree else lambda: False
+        level = bound.maximised(np.log(ends), starts, cutoff, is_late)
         if level is None:  # the last cuts are taken back, since their halves have no bounds
             tree = [(term if half < len(tree) else -1, at, half) for term, at, half in tree]
             is_cut_short = True
@@ -111,14 +123,12 @@ class BoxBound:
     def __init__(self, logs: Logs, temperature: float) -> None:
         self.temperature, self._negative = temperature, logs.signs < 0
         self.starts, self._base = logs.starts, to_floats(logs.base, LOG_BITS)
-        self._counts = np.diff(logs.starts, append=len(logs.owners))
-        self.stages = np.repeat(np.arange(len(logs.starts)), self._counts)
-        self.steps, errors = np.ldexp([logs.steps, logs.errors], logs.shift - LOG_BITS)
+        counts = np.diff(logs.starts, append=len(logs.owners))
+        self.stages = np.repeat(np.arange(len(counts)), counts)
+        self.steps, errors = (2.0 ** (logs.shift - LOG_BITS) * x for x in (logs.steps, logs.errors))
         self._errors = errors
-        least = np.minimum.reduceat(self.steps - errors, logs.starts).sum(axis=0)
-        most = np.maximum.reduceat(self.steps + errors, logs.starts).sum(axis=0)
-        self.whole = self._base + np.array([least, most])
-        self._squares = np.einsum("ni,nj->nij", self.steps, self.steps).reshape(len(errors), -1)
+        self.whole = _whole_range(logs)
+        self.minima = StageMinima(logs)
 
     def slacks(self, a: Floats) -> Floats:
         costs = self.steps @ a - self._errors @ np.abs(a)
@@ -129,7 +139,7 @@ class BoxBound:
     ) -> tuple[Floats, Floats, Floats] | None:
         """For boxes (count, 2, r) of y: multipliers, their bounds, and where the stages put y.
         None if it is stopped."""
-        size, parts = max(1, _BATCH_ENTRIES // len(self.stages)), []
+        size, parts = 1 + min(_BATCH_ENTRIES // self.minima.size, _BATCH_BOXES), []
         for k in range(0, len(ends), size):
             if stop():
                 return None
@@ -182,18 +192,8 @@ class BoxBound:
     def evaluated(self, a: Floats, ends: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The smoothed bound and the true one; the mean of y, and its covariance over the
         temperature."""
-        costs = self.steps @ a.T - self._errors @ np.abs(a).T
-        least = np.minimum.reduceat(costs, self.starts)
-        costs -= np.repeat(least, self._counts, axis=0)
-        weights = np.exp((costs / -self.temperature).clip(min=-60))
-        totals = np.add.reduceat(weights, self.starts)
-        weights /= np.repeat(totals, self._counts, axis=0)
-        means = np.stack([np.add.reduceat(weights * s[:, None], self.starts) for s in self.steps.T])
-        means = means.transpose(2, 0, 1)
-        squares = (weights.T @ self._squares).reshape(*a.shape, -1)
-        covariances = squares - means @ means.swapaxes(1, 2)
+        least, smooth, means, covariances = self.minima(a, self.temperature)
         at_ends = (-np.exp(ends) - a[:, None] * ends).min(axis=1)
         terms = np.where(self._negative, at_ends, a * (1 - np.log(np.abs(a))))
-        values = terms.sum(axis=1) + a @ self._base + least.sum(axis=0)
-        smooth = values - self.temperature * np.log(totals).sum(axis=0)
-        return smooth, values, self._base + means.sum(axis=2), covariances / self.temperature
+        rest = terms.sum(axis=1) + a @ self._base
+        return rest + smooth, rest + least, self._base + means, covariances / self.temperature

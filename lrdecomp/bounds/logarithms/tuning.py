@@ -13,9 +13,12 @@ class _Logs:
     """Offsets that add up to this fraction of the gap are left."""
     iterations: int = 14
     """Of Newton's method, for one box."""
-    work: int = 60_000_000
-    least_boxes: int = 200
-    """One tree may take so many boxes times controls, or so many boxes if that is more."""
+    work: int = 600_000_000
+    boxes: tuple[int, int] = (200, 150_000)
+    """One tree may take so many boxes times controls, but no fewer and no more boxes than these."""
+    fine_mesh: tuple[float, int] = (4, 4)
+    finest_mesh: tuple[float, int] = (2.5, 8)
+    """The first cells under two negative terms, and under more."""
     headroom: int = 16
     """No multiplier is more than this many times the largest term."""
     edge: float = 0.3

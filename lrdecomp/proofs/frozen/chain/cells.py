@@ -114,7 +114,7 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
         exact = weights[numbers] @ (series := series[:, :, rows, columns])
         controls[part[:, None], :, rows, columns] = (exact >> framed.bits).swapaxes(1, 2)
         rounded = (exact & (1 << framed.bits) - 1).astype(bool).any(axis=1)
-        left_out = (tails[numbers, None] @ abs(series))[:, 0]
+        left_out = (tails[numbers, None] @ abs(series))[:, 0] if tails.any() else 0
         # Rounding the controls adds a unit, and what the cell's degree leaves out is rounded up.
         errors[part[:, None], rows, columns] += rounded - (-left_out >> framed.bits)
     if chain.atoms is not None:

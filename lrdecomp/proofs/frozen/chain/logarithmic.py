@@ -62,11 +62,12 @@ class Logs(NamedTuple):
         cells: Cells, signs: Integers, bases: Exact, steps: Integers, bends: Integers, shift: int
     ) -> Logs:
         """From signs and bases by stage, and shifted steps and bends by cell."""
-        owners = np.nonzero(cells.distinct)[0]
-        errors = bends[cells.distinct] + 2  # the shift rounds a step and a bend, each by a unit
-        whole = signs.prod(axis=0), bases.sum(axis=0)
+        chosen = np.flatnonzero(cells.distinct)
+        steps, bends = (a.reshape(-1, a.shape[2]).take(chosen, 0) for a in (steps, bends))
+        owners = chosen // cells.distinct.shape[1]
         starts = np.searchsorted(owners, cells.starts[:-1])
-        return Logs(*whole, steps[cells.distinct], errors, shift, owners, starts)
+        # The shift rounds a step and a bend, each by a unit.
+        return Logs(signs.prod(axis=0), bases.sum(axis=0), steps, bends + 2, shift, owners, starts)
 
 
 class TermBoxes(NamedTuple):
@@ -153,8 +154,12 @@ def by_logs(piece: ChainPiece, logs: Logs, boxes: TermBoxes) -> ChainPiece | Non
     top = shifted(piece.high[-1, :1], np.array(LOG_BITS - bits - boxes.exponent))[0] + 1
     surplus, size = None, max(1, _BATCH_ENTRIES // len(logs.owners))
     counts = np.diff(logs.starts, append=len(logs.owners))
+    # With halves of 16 bits, every partial sum is an integer under 2^48, which a double holds.
+    table = np.hstack([logs.steps, -logs.errors]).T
+    upper, lower = (table >> 16).astype(float), (table & 0xFFFF).astype(float)
     for part in (slice(k, k + size) for k in range(0, len(multipliers), size)):
-        costs = multipliers[part] @ logs.steps.T - np.abs(multipliers[part]) @ logs.errors.T
+        prices = np.hstack([multipliers[part], np.abs(multipliers[part])]).astype(float)
+        costs = ((prices @ upper).astype(np.int64) << 16) + (prices @ lower).astype(np.int64)
         least = np.minimum.reduceat(costs, logs.starts, axis=1)
         bounds[part] += integers(least).sum(axis=1) << logs.shift
         if (alive := bounds[part] <= top).any():

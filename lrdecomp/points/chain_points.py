@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from lrdecomp.arrays import Floats
-from lrdecomp.exact.integers import power_of_two
+from lrdecomp.exact.integers import Exact, power_of_two
 from lrdecomp.points.chain_value import ChainValue
 from lrdecomp.points.quasi_newton import box_minimize
 from lrdecomp.points.samples import is_defined, matrices_at, on_axes, sample
@@ -36,7 +36,7 @@ class ChainPoints:
     def __init__(self, framed: FramedChain, stop: Callable[[], bool]) -> None:
         """Begins with descents from random starts."""
         self.chain, self._stop = framed.chain, stop
-        self._cores = to_floats(framed.cores, framed.bits)
+        self._cores = to_floats(_compact(framed), framed.bits)
         self._slopes = _derivative(self.chain, self._cores)
         self._grid = sample(self.chain, self._cores, 6)
         self._bends, self._evaluated = _derivative(self.chain, self._slopes), ChainValue(self.chain)
@@ -45,7 +45,7 @@ class ChainPoints:
         allowed = min(
             POINTS.chain_starts,
             POINTS.start_stages // n,
-            POINTS.start_entries // self._grid.matrices.size,
+            POINTS.start_entries // (n * count * self.chain.rank**2),
         )
         starts = random.integers(count, size=(n, 1 + allowed))
         self._starts = np.take_along_axis(self._grid.places, starts, axis=1)
@@ -118,13 +118,16 @@ class ChainPoints:
             weights = sign * sensitivities(matrices)[0].reshape(n, starts, -1)
             now = (weights * matrices.reshape(weights.shape)).sum(axis=2)
             along = weights @ flat.swapaxes(1, 2)
-            gains = now - along.min(axis=2)
+            choices = along.argmin(axis=2)
+            gains = now - np.take_along_axis(along, choices[..., None], axis=2)[..., 0]
             gains[gains <= _NEGLIGIBLE * np.abs(now)] = 0
             movers = np.minimum(movers, np.count_nonzero(gains, axis=0))
             if not movers.any() or self._stop():
                 break
-            moving = np.argsort(np.argsort(-gains, axis=0), axis=0) < movers
-            stages, choices = np.arange(n)[:, None], along.argmin(axis=2)
+            ranks = np.empty(gains.shape, dtype=int)
+            np.put_along_axis(ranks, np.argsort(-gains, axis=0), np.arange(n)[:, None], axis=0)
+            moving = ranks < movers
+            stages = np.arange(n)[:, None]
             trial = np.where(moving[..., None, None], grid.matrices[stages, choices], matrices)
             reached = _product(trial)
             new, old = sign * _relative(np.stack([reached, values], axis=1))
@@ -166,6 +169,25 @@ class ChainPoints:
         return polished if is_defined(chain, polished[:, None]).all() else places
 
 
+def _compact(framed: FramedChain) -> Exact:
+    """The cores. For a sum of products, each matrix is one column that holds the terms' factors."""
+    cores, chain = framed.cores, framed.chain
+    if framed.frame.matrices is not None or not chain.is_diagonal or chain.n < 2:
+        return cores
+    factors = cores.diagonal(axis1=2, axis2=3).copy()
+    factors[0], factors[-1] = cores[0, :, 0], cores[-1, :, :, 0]
+    return factors[..., None]
+
+
+def _times(left: Floats, right: Floats) -> Floats:
+    """The product of matrices, or of the factors in columns."""
+    return left * right if left.shape[-1] == 1 else left @ right
+
+
+def _transposed(matrices: Floats) -> Floats:
+    return matrices if matrices.shape[-1] == 1 else matrices.swapaxes(2, 3)
+
+
 def _derivative(chain: Chain, cores: Floats) -> Floats:
     count = 0 if chain.atoms is None else chain.atoms.count
     length = chain.cores.shape[1] - count
@@ -187,7 +209,7 @@ def _normalised(matrices: Floats, exponents: Floats) -> tuple[Floats, Floats]:
 
 def _pairs(matrices: Floats, exponents: Floats) -> tuple[Floats, Floats]:
     even = len(matrices) // 2 * 2
-    paired = np.concatenate([matrices[:even:2] @ matrices[1:even:2], matrices[even:]])
+    paired = np.concatenate([_times(matrices[:even:2], matrices[1:even:2]), matrices[even:]])
     summed = np.concatenate([exponents[:even:2] + exponents[1:even:2], exponents[even:]])
     return _normalised(paired, summed)
 
@@ -197,7 +219,8 @@ def _product(matrices: Floats) -> Floats:
     exponents: Floats = np.zeros(matrices.shape[:2])
     while len(matrices) > 1:
         matrices, exponents = _pairs(matrices, exponents)
-    return np.array([matrices[0, :, 0, 0], exponents[0]])
+    values = matrices[0, :, :, 0].sum(axis=1) if matrices.shape[-1] == 1 else matrices[0, :, 0, 0]
+    return np.array([values, exponents[0]])
 
 
 def sensitivities(matrices: Floats) -> tuple[Floats, Floats]:
@@ -206,13 +229,13 @@ def sensitivities(matrices: Floats) -> tuple[Floats, Floats]:
     while len(levels[-1][0]) > 1:
         levels.append(_pairs(*levels[-1]))
     weights = np.zeros_like(levels[-1][0])
-    weights[..., 0, 0] = 1
+    weights[..., slice(None) if matrices.shape[-1] == 1 else 0, 0] = 1
     for (factors, powers), (_, above) in zip(levels[-2::-1], levels[:0:-1], strict=True):
         pairs, even = len(factors) // 2, len(factors) // 2 * 2
         shifts = np.add.reduceat(powers, np.arange(0, len(powers), 2)) - above
         outer = np.ldexp(weights, shifts.astype(int)[..., None, None])
         weights = np.empty_like(factors)
-        weights[:even:2] = outer[:pairs] @ factors[1:even:2].swapaxes(2, 3)
-        weights[1:even:2] = factors[:even:2].swapaxes(2, 3) @ outer[:pairs]
+        weights[:even:2] = _times(outer[:pairs], _transposed(factors[1:even:2]))
+        weights[1:even:2] = _times(_transposed(factors[:even:2]), outer[:pairs])
         weights[even:] = outer[pairs:]
     return weights, levels[-1][1][0]

@@ -90,11 +90,14 @@ def matrices_at(chain: Chain, cores: Floats, places: Floats) -> Floats:
 
 
 def _polynomials_at(chain: Chain, cores: Floats, places: Floats) -> Floats:
-    listed, degree, rank = chain.listed, int(chain.degrees.max()), cores.shape[2]
+    listed, degree = chain.listed, int(chain.degrees.max())
     if listed.all():
         return cores[np.arange(chain.n)[:, None], places.astype(int)]
-    series = cores[:, : degree + 1].reshape(-1, degree + 1, rank**2)
-    basis = np.ascontiguousarray(chebyshev.chebvander(places * ~listed[:, None], degree))
-    matrices = (basis @ series).reshape(*places.shape, rank, rank)
+    series = cores[:, : degree + 1].reshape(chain.n, degree + 1, -1)
+    if (places == places[0]).all():  # one basis serves all stages
+        basis = chebyshev.chebvander(places[0], degree)
+    else:
+        basis = chebyshev.chebvander(places * ~listed[:, None], degree)
+    matrices = (np.ascontiguousarray(basis) @ series).reshape(*places.shape, *cores.shape[2:])
     matrices[listed] = cores[np.flatnonzero(listed)[:, None], places[listed].astype(int)]
     return matrices

@@ -28,7 +28,7 @@ keeps the change of coordinates invertible."""
 
 def stored_frame(chain: Chain) -> Frame:
     """The coordinates in which the chain is stored, each scaled to the size that intervals give."""
-    _, logs = _sampled(chain)
+    _, logs = scaled_samples(chain)
     exponents = np.empty((chain.n, chain.rank))
     state = np.where(np.arange(chain.rank) == 0, 0, _NOTHING)
     for i in (0, chain.n - 1) if (is_sum := chain.is_diagonal and chain.n > 2) else range(chain.n):
@@ -53,7 +53,7 @@ def typical_frame(chain: Chain) -> Frame:
     """
     exponents, rows = stored_frame(chain).exponents.astype(float), np.eye(1, chain.rank)
     sizes = np.where(rows[0] > 0, 0, _NOTHING)
-    for i, (stage, logs) in enumerate(zip(*_sampled(chain), strict=True)):
+    for i, (stage, logs) in enumerate(zip(*scaled_samples(chain), strict=True)):
         tops = (terms := sizes[:, None] + logs).max(axis=0)
         rows = (rows @ (stage * np.exp2(terms - tops))).reshape(-1, chain.rank)
         lengths = (np.linalg.norm(rows, axis=0) / len(stage) ** 0.5).clip(min=_THINNEST)
@@ -63,7 +63,7 @@ def typical_frame(chain: Chain) -> Frame:
     return Frame(np.ceil(exponents).astype(np.int64))
 
 
-def _sampled(chain: Chain) -> tuple[Floats, Floats]:
+def scaled_samples(chain: Chain) -> tuple[Floats, Floats]:
     """Each stage at a few places, over the largest size of each entry; and their logarithms."""
     bits = bit_lengths(abs(chain.cores).max(axis=1))
     matrices = sample(chain, to_floats(chain.cores, bits[:, None]), 4).matrices

@@ -11,12 +11,10 @@ from lrdecomp.arrays import Integers
 from lrdecomp.bounds.cuts import first_cuts
 from lrdecomp.bounds.logarithms.log_rounds import SHORTEST_SUM
 from lrdecomp.memory import check_memory
-from lrdecomp.points.samples import sample
-from lrdecomp.polynomials.numerators import to_floats
-from lrdecomp.proofs.frozen.chain.chain import Chain, FramedChain
+from lrdecomp.proofs.frozen.chain.chain import Chain
 from lrdecomp.relaxation.cells_cost import StageShape, stage_shapes
 from lrdecomp.room import memory_budget
-from lrdecomp.search.frames import stored_frame
+from lrdecomp.search.frames import scaled_samples
 
 _WORKING_BYTES, _WORKING_BYTES_BY_LOGS = 18 * 10**6, 5 * 10**6
 """Batches of points, of cells and of beams, which have limits of their own."""
@@ -27,8 +25,6 @@ _BYTES_PER_ENTRY = 170
 """An entry of a block is held as a Python integer in several pieces."""
 _BYTES_PER_FACTOR, _BYTES_PER_ZERO = 600, 150
 """Under logarithms: for each term of a cell, and for each place of its matrices."""
-_SAMPLE_BITS = 53
-"""Those of a double."""
 
 
 def search_memory(chain: Chain) -> int:
@@ -70,6 +66,5 @@ def _controls(chain: Chain) -> Integers:
 
 def _keeps_signs(chain: Chain) -> bool:
     """Whether each factor does, at a few samples."""
-    framed = FramedChain(chain, stored_frame(chain), _SAMPLE_BITS)
-    signs = np.sign(sample(chain, to_floats(framed.cores, framed.bits), 2).matrices)
+    signs = np.sign(scaled_samples(chain)[0])
     return bool((signs == signs[:, :1]).all())

@@ -20,7 +20,7 @@ class Readings(NamedTuple):
 
     @staticmethod
     def at(problem: Problem | None, x: Floats | None) -> Readings:
-        if problem is None or x is None:
+        if problem is None or x is None or not (problem.models or problem.constraints):
             return Readings({}, [])
         point = dict(zip(problem.variables, x.tolist(), strict=True))
         models = {name: use.value(point) for name, use in problem.models.items()}

@@ -32,7 +32,7 @@ def first_mesh(piece: ChainPiece) -> tuple[float, int]:
     negatives = np.count_nonzero((firsts < 0).sum(axis=0) % 2)
     if negatives > 1 and quick_logs_of(piece) is not None:
         return LOGS.fine_mesh if negatives == 2 else LOGS.finest_mesh
-    return max(4, min(n / 64, n**0.5 / 2)), 1
+    return max(4, min(n / 64, n**0.5 / 2, LOGS.ratio)), 1
 
 
 class Round:

@@ -54,8 +54,8 @@ def find_boxes(
     logs: Logs, cutoff: float, expected: float, enough: float, stop: Callable[[int], bool]
 ) -> FoundBoxes:
     """Cut until the secants of the negative terms are no longer what leaves the gap, or that is
-    below ``enough``. ``expected`` is a guess at the gap that will be left. ``stop`` is told how many
-    boxes the rule would have to take."""
+    below ``enough``. ``expected`` is a guess at the gap that will be left. ``stop`` is told how
+    many boxes the rule would have to take."""
     bound = BoxBound(logs, LOGS.smoothing * expected)
     whole = np.exp(bound.whole + np.array([[-1e-9], [1e-9]]))
     ends, starts = whole[None], np.sqrt(whole.prod(axis=0))[None] * logs.signs

@@ -16,6 +16,9 @@ class _Logs:
     work: int = 600_000_000
     boxes: tuple[int, int] = (200, 150_000)
     """One tree may take so many boxes times controls, but no fewer and no more boxes than these."""
+    ratio: int = 64
+    """The most by which the first cells narrow. Two such steps lead from a range to the cells that
+    a gap of 1e-6 needs."""
     fine_mesh: tuple[float, int] = (4, 4)
     finest_mesh: tuple[float, int] = (2.5, 8)
     """The first cells under two negative terms, and under more."""

@@ -14,9 +14,6 @@ MAX_CHOICES = 100_000
 MAX_COEFFICIENTS = 20_000_000
 """The coefficients of one polynomial in tensor form, padded to its highest degree."""
 
-MAX_FACTORS = 4_000_000
-"""Of one CP polynomial: its rank times its variables."""
-
 MAX_CONVERSION = 200_000_000
 """The exact products that turn values into coefficients, or a Tucker model into a train."""
 

@@ -78,13 +78,23 @@ def test_lifting_refuses_many_factors_and_long_ranges(factors, message):
 
 
 def test_too_many_factors_are_refused_before_they_are_made(tmp_path):
-    np.save(tmp_path / "f.npy", np.ones((2, 500_001, 1), dtype=np.int8))
-    (tmp_path / "f.csv").write_text("1,x1,1\n2,x500001,1\n")
+    np.save(tmp_path / "f.npy", np.ones((2, 2_000_001, 1), dtype=np.int8))
+    (tmp_path / "f.csv").write_text("1,x1,1\n2,x2000001,1\n")
     for path in tmp_path.iterdir():
-        with pytest.raises(lr.TooLargeError, match="factors: 1,000,002"):
+        with pytest.raises(lr.TooLargeError, match="factors: 4,000,002"):
             lr.load(path)
-    with pytest.raises(lr.TooLargeError, match="factors: 1,000,002"):
-        lr.generate("opposed", rank=2, n=500_001)
+    with pytest.raises(lr.TooLargeError, match="factors: 4,000,002"):
+        lr.generate("opposed", rank=2, n=2_000_001)
+
+
+def test_a_chain_too_long_to_lift_is_still_solved(monkeypatch):
+    monkeypatch.setattr("lrdecomp.lifting.tensors.MAX_LIFTED_VARIABLES", 100)
+    problem = lr.Problem(lr.generate("opposed", rank=2, n=60), (-1, 1))
+    result = lr.solve(problem)
+    assert result.status == "optimal"
+    assert lr.verify(problem, result.certificate()).bound >= result.lower_bound
+    with pytest.raises(lr.TooLargeError, match="lifted variables: 120"):
+        lr.relax(problem, "chordal")
 
 
 def test_lifted_variables_of_an_expression_are_counted(monkeypatch):

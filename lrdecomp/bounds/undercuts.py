@@ -34,7 +34,7 @@ def without_undercuts(leaf: PathPiece, places: Floats, rise: Fraction) -> PathPi
         weights, exponents = sensitivities(matrices)
         here = (weights * matrices).sum(axis=(1, 2, 3))
         unit = framed.objective(1 << bits) * power_of_two(int(exponents[0]))
-        allowed = float(min(rise / unit, HUGE))
+        allowed = float(min(rise / unit, Fraction(HUGE)))
         allowed += _ROUNDING * np.abs(weights * matrices).sum(axis=(1, 2, 3))
         cells = leaf.piece.cells
         for _ in range(_ROUNDS):

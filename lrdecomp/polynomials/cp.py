@@ -21,7 +21,7 @@ from lrdecomp.arrays import (
 )
 from lrdecomp.errors import InputError, LrdecompWarning, check_limit
 from lrdecomp.exact.tensors import INDEX, ExactFactors, ExactTerms
-from lrdecomp.limits import MAX_COEFFICIENTS, MAX_FACTORS
+from lrdecomp.limits import MAX_COEFFICIENTS, MAX_LIFTED_VARIABLES
 from lrdecomp.polynomials.bases import basis_values, check_basis
 from lrdecomp.polynomials.box import BoxLike, PointLike, as_box, as_point, numbered
 from lrdecomp.polynomials.indices import NO_GRADIENT, as_indices, check_length
@@ -31,6 +31,8 @@ from lrdecomp.polynomials.tensorly import is_tensorly
 FactorsLike = Sequence[Sequence[Sequence[Coefficient]]] | Floats
 Factors = tuple[tuple[tuple[float, ...], ...], ...]
 
+_MAX_FACTORS = 4 * MAX_LIFTED_VARIABLES
+"""A search on a chain lifts none, and takes about 3 kB for each."""
 _USE_MATRICES = "for a matrix per variable, as in TensorLy, use CPPolynomial.from_matrices"
 
 
@@ -198,7 +200,7 @@ class CPPolynomial:
 
 
 def check_factor_count(place: str, rank: int, n: int) -> None:
-    check_limit(f"{place}: the number of factors", rank * n, MAX_FACTORS)
+    check_limit(f"{place}: the number of factors", rank * n, _MAX_FACTORS)
 
 
 def as_matrices(matrices: object) -> list[Coefficients]:

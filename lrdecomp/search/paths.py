@@ -140,7 +140,7 @@ class Paths:
             if is_due and (focus := aim.focus(rise)):
                 mesh = first_mesh(leaf.piece) if self._logarithms else (ratio_of_widths(chain.n), 1)
                 left = left[0].take(around(chain, leaf.piece.cells, *focus, *mesh))
-                if self._logarithms is None and aim.pulls is None and chain.atoms is None:
+                if aim.pulls is None and not (self._logarithms or chain.atoms or self.must_solve):
                     left = [without_undercuts(left[0], focus[0], rise)]
                 self._is_first = False
         return left, [part._replace(is_settled=True) for part in worse]

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import lrdecomp as lr
@@ -10,11 +10,13 @@ from lrdecomp.bounds.cuts import cuts_at, first_cuts
 from lrdecomp.bounds.intervals.on_sums import quick_whole
 from lrdecomp.bounds.logarithms import quick_logs
 from lrdecomp.bounds.logarithms.quick_logs import quick_logs_of
-from lrdecomp.exact.integers import integers
+from lrdecomp.bounds.logarithms.soft_minima import StageMinima
+from lrdecomp.bounds.logarithms.term_boxes import find_boxes
+from lrdecomp.exact.integers import integers, shifted
 from lrdecomp.proofs.frozen.chain import cells as cell_rules
 from lrdecomp.proofs.frozen.chain import logarithmic
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
-from lrdecomp.proofs.frozen.chain.chain_piece import whole
+from lrdecomp.proofs.frozen.chain.chain_piece import SplitState, trimmed, whole
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
 from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, LOG_ERROR, logarithms, logs_of
 from lrdecomp.search.frames import stored_frame
@@ -132,3 +134,54 @@ def test_cells_that_skip_zeros_are_those_of_all_entries(framed, seed):
             controls, rounded = exact >> bits, (exact % 2**bits != 0).any(axis=0)
             errors = (degree + 1) * inexact + rounded - (-left_out >> bits)
         assert_same((cells.controls[k], cells.errors[k]), (controls, errors))
+
+
+def plain_by_logs(piece, logs, boxes):
+    """All boxes at once, in Python's integers."""
+    a, bits = integers(boxes.multipliers), piece.framed.bits
+    costs = a @ integers(logs.steps).T - abs(a) @ integers(logs.errors).T
+    least = np.minimum.reduceat(costs, logs.starts, axis=1)
+    bounds = logarithmic._terms_part(logs, boxes) + a @ logs.base
+    bounds += least.sum(axis=1) << logs.shift
+    top = shifted(piece.high[-1, :1], np.array(LOG_BITS - bits - boxes.exponent))[0] + 1
+    if not (alive := bounds <= top).any():
+        return None
+    excess = costs - least[:, piece.cells.stages[logs.owners]]
+    surplus = (excess - ((top - bounds >> logs.shift) + 1)[:, None])[alive].min(axis=0)
+    low = piece.low.copy()
+    low[-1, :1] = shifted(bounds.min(keepdims=True), np.array(boxes.exponent + bits - LOG_BITS))
+    narrowed = piece.within(low, piece.high)
+    return narrowed and trimmed(narrowed, surplus, logs.owners)
+
+
+@often
+@given(sums_of_products(spreads=(1e-7, 0.02, 0.1)), st.sampled_from([0.001, 0.2, 1]))
+def test_costs_in_doubles_are_those_in_integers(framed, share):
+    piece = with_random_cuts(framed, 0)
+    low, high = piece.low[-1, 0], piece.high[-1, 0]
+    at = low + (high - low) * int(1000 * share) // 1000
+    piece = SplitState(framed.chain.n, 0, at).apply(piece)[0]
+    assume((logs := logs_of(piece)) is not None)
+    boxes = find_boxes(logs, at / 2**framed.bits, 0.01, 1e-3, lambda _: False).boxes
+    found, expected = (
+        after and (after.low, after.high, *after.cells._arrays)
+        for after in (logarithmic.by_logs(piece, logs, boxes), plain_by_logs(piece, logs, boxes))
+    )
+    assert_same(found, expected)
+
+
+@often
+@given(sums_of_products(spreads=(0.02, 0.1)), st.integers(0, 99))
+def test_stacked_minima_are_those_of_all_controls(framed, seed):
+    """Joints are left out, and the slopes and the curvature are those of the smoothed minimum."""
+    assume((logs := logs_of(with_random_cuts(framed, seed))) is not None)
+    rank, unit, minima = framed.chain.rank, 2.0 ** (logs.shift - LOG_BITS), StageMinima(logs)
+    a = np.random.default_rng(seed).normal(size=(3, rank))
+    costs = unit * (a @ logs.steps.T - abs(a) @ logs.errors.T)
+    expected = np.minimum.reduceat(costs, logs.starts, axis=1).sum(axis=1)
+    assert minima(a, 0.01).least == pytest.approx(expected, abs=1e-8)
+
+    minima, moves = StageMinima(logs._replace(errors=0 * logs.errors)), 1e-5 * np.eye(rank)
+    here, (up, down) = minima(a[:1], 0.01), (minima(a[0] + m, 0.01) for m in (moves, -moves))
+    assert (up.smooth - down.smooth) / 2e-5 == pytest.approx(here.means[0], abs=1e-7)
+    assert (down.means - up.means) / 2e-5 == pytest.approx(here.covariances[0] / 0.01, abs=1e-6)

@@ -7,8 +7,9 @@ from numpy.polynomial import chebyshev
 from references import assert_valid, brute_force, cp_value, factor_value
 
 import lrdecomp as lr
+from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
-from lrdecomp.search.frames import rough_enclosure
+from lrdecomp.search.frames import rough_enclosure, stored_frame
 from lrdecomp.search.start import start
 
 
@@ -76,6 +77,34 @@ def test_the_gauge_does_not_matter():
     assert turned.value == pytest.approx(plain.value, rel=1e-6)
 
 
+def test_a_sum_with_many_wells_needs_no_solver():
+    series = [fit(lambda x, k=k: 25 * x**2 - 10 * np.cos(30 * x + k), 48) for k in range(6)]
+    cores = regauged(sum_train(series), 10, np.random.default_rng(0))
+    result = closed(lr.Problem(cores, (-1, 1), basis="chebyshev"))
+    assert result.value == pytest.approx(sum(map(least_of, series)), rel=1e-6)
+    assert result.backend is None
+
+
+def test_many_negative_terms_close_by_logarithms():
+    result = closed(lr.Problem(lr.generate("opposed", 12, 100, seed=2), (-1, 1)))
+    assert {step.relaxation for step in result.steps} == {"logarithmic"}
+
+
+@pytest.mark.parametrize("family", ["gaussian", "opposed"])
+@pytest.mark.parametrize("n", [3, 4, 37, 600])
+def test_a_sum_of_products_is_framed_and_enclosed_as_any_chain(family, n):
+    factors = np.array(lr.generate(family, 3, n).factors)
+    factors[1, n // 2] *= n % 2  # a term that is zero
+    chains = [chain_of(lr.Problem(lr.CPPolynomial(factors), (-1, 1))) for _ in range(2)]
+    vars(chains[1])["is_diagonal"] = False
+    quick, plain = (FramedChain(chain, stored_frame(chain), 88) for chain in chains)
+    assert (quick.frame.exponents == plain.frame.exponents).all()
+    found, expected = rough_enclosure(quick), rough_enclosure(plain)
+    assert abs(found.lower - expected.lower) + abs(found.upper - expected.upper) < (
+        expected.width / 10**9
+    )
+
+
 def test_a_redundant_direction_and_a_constant_cost_nothing():
     series = [fit(lambda x, k=k: np.cos(5 * x + k), 12) for k in range(4)]
     first, *middle, last = sum_train(series)
@@ -87,7 +116,7 @@ def test_a_redundant_direction_and_a_constant_cost_nothing():
     ]
     cores[0][0, :, 2] = 1  # an entry that varies, and that nothing reads
     cores = regauged(cores, 10, np.random.default_rng(0))
-    result = closed(lr.Problem(cores, (-1, 1), basis="chebyshev"))
+    result = closed(lr.Problem(cores, (-1, 1), basis="chebyshev"), backend="native")
     assert result.value == pytest.approx(sum(map(least_of, series)), rel=1e-6)
     assert result.largest_block == 2
 

@@ -47,7 +47,7 @@ def check_is_proved(problem, result):
         (TRAIN, frame, "inverse"),
         (TRAIN, dual, "_differences"),
         (TRAIN, dual, "_extents"),
-        (SUM, term_boxes._BoxBound, "_newton"),
+        (SUM, term_boxes.BoxBound, "_newton"),
     ],
 )
 def test_slow_work_is_left_at_the_limit(monkeypatch, problem, owner, name, limit):
@@ -72,7 +72,7 @@ def test_a_step_that_is_left_loses_no_earlier_bound(monkeypatch):
 
 def test_logarithms_keep_the_boxes_that_were_bounded_in_time(monkeypatch):
     monkeypatch.setattr(term_boxes, "_BATCH_ENTRIES", 1)
-    slowed(monkeypatch, term_boxes._BoxBound, "_newton")
+    slowed(monkeypatch, term_boxes.BoxBound, "_newton")
     less, more = (lr.solve(SUM, time_limit=limit) for limit in (2, 20))
     assert less.relaxation == more.relaxation == "logarithmic"
     assert less.lower_bound < more.lower_bound

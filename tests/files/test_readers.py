@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -144,3 +145,18 @@ def test_poema():
 def test_a_bad_file_is_named_with_its_cause(content, message):
     with pytest.raises(lr.InputError, match=message):
         parse_file(content if isinstance(content, bytes) else content.encode(), "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"objective": {"cp": [[[0.5, 1e0]]]}, "box": [0.1, 0.3]}',
+        '{"box": [0.1, 0.3], "objective": {"tt" : [ [ [[0.5],\n[1]]]] , "basis": "monomial"}}',
+        '{"objective": {"cp": [[[0], [1]], [[1], [2]]], "weights": [1, 1]}, "box": [0.1, 0.3]}',
+        '{"objective": {"cp": [[[0, 1]], [["1/3"]]]}, "box": [0.1, 0.3]}',
+        '{"objective": "cp + tt", "box": {"cp": [0.1, 0.3], "tt": [0.1, 0.3]}}',
+    ],
+)
+def test_a_box_keeps_its_decimals_beside_any_tensor(tmp_path, text):
+    (path := tmp_path / "f.json").write_text(text)
+    assert set(lr.load(path).ends) == {(Fraction(1, 10), Fraction(3, 10))}

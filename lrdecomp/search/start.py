@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from lrdecomp.bounds.cuts import first_cuts
-from lrdecomp.bounds.intervals.on_sums import quick_whole
+from lrdecomp.bounds.plain_sums import quick_whole
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.integers import exponent_of
 from lrdecomp.points.chain_points import ChainPoints

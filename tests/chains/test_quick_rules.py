@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 import lrdecomp as lr
 from lrdecomp.bounds.cuts import cuts_at, first_cuts
-from lrdecomp.bounds.intervals.on_sums import quick_whole
 from lrdecomp.bounds.logarithms import quick_logs
 from lrdecomp.bounds.logarithms.quick_logs import quick_logs_of
 from lrdecomp.bounds.logarithms.soft_minima import StageMinima
 from lrdecomp.bounds.logarithms.term_boxes import find_boxes
+from lrdecomp.bounds.plain_sums import quick_whole
 from lrdecomp.exact.integers import integers, shifted
 from lrdecomp.proofs.frozen.chain import cells as cell_rules
 from lrdecomp.proofs.frozen.chain import logarithmic

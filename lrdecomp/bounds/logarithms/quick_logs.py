@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from lrdecomp.arrays import Floats
-from lrdecomp.bounds.intervals.on_sums import is_plain_sum
+from lrdecomp.bounds.plain_sums import is_plain_sum
 from lrdecomp.proofs.frozen.chain.chain_piece import ChainPiece
 from lrdecomp.proofs.frozen.chain.logarithmic import (
     LOG_BITS,

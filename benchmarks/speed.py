@@ -4,6 +4,7 @@ The share of the processor counts only the floating-point operations of our own 
 each at its textbook cost: those of `native`, and those of the multipliers of logarithms. They are
 counted in a second solve, which takes the same steps, and divided by the time of the whole
 command. Work in integers, and all that Clarabel, HiGHS and the local solver do, counts as nothing.
+No peak of memory is shown as less than that of the benchmark itself, about 150 MB.
 """
 
 import contextlib
@@ -12,7 +13,9 @@ import json
 import statistics
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
@@ -72,7 +75,7 @@ def speed(
             "Workload, That commit s, This s, Speed-up, That gap, This gap, That MB, This MB, "
             "GFlop, Share",
             (
-                (name, *_cells(old, new, workloads[name](), seconds, rate))
+                (name, *_cells(old, new, _apart(workloads[name]), seconds, rate))
                 for name in fnmatch.filter(workloads, pattern)
             ),
         )
@@ -81,6 +84,12 @@ def speed(
                 "n, s, Per variable, Gap, MB, Proof MB, Verify s, Verify MB",
                 _length_rows(new, (sizes.long, sizes.longest)),
             )
+
+
+def _apart(function: Callable[..., Any], *arguments: object) -> Any:
+    """In a process of its own, since a command's peak memory counts from that of this one."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def _rastrigin_file(folder: Path, n: int) -> Path:
@@ -95,13 +104,15 @@ def _cells(old: Path, new: Path, path: Path, seconds: float, rate: float) -> tup
         files = sorted(file for file in path.glob("*.json") if file.stem != "expected")
         solve = partial(run_command, patience=seconds)
     turns: tuple[list[tuple[Run, Path]], ...] = ([], [])
+    if not files:
+        raise SystemExit(f"{path} holds no problem")
     for file in files:
         with contextlib.suppress(*[SystemExit] * path.is_dir()):  # it is refused
             pair = [solve(target, ["solve", file, "--json"]) for target in (old, new)]
             for runs, run in zip(turns, pair, strict=True):
                 runs.append((run, file))
     (before, _), (now, file) = map(statistics.median_low, turns)
-    operations = _operations(file)
+    operations = _apart(_operations, file)
     return (
         f"{before.seconds:.2f}",
         f"{now.seconds:.2f}",
@@ -148,7 +159,7 @@ def _length_rows(new: Path, lengths: Sequence[int]) -> Iterator[tuple[object, ..
     """The proof comes from a second solve, since writing it takes time of its own."""
     first, proof = None, new.parent / "proof.json"
     for n in lengths:
-        path = opposed_file(new.parent, 2, n, 0)
+        path = _apart(opposed_file, new.parent, 2, n, 0)
         words = ["solve", path, "--json", "--time-limit", _LONG_LIMIT]
         run = run_command(new, words)
         run_command(new, [*words, "--certificate", proof])

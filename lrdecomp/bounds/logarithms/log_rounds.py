@@ -22,15 +22,20 @@ _RULE_SECONDS = 3e-8
 
 
 def first_mesh(piece: ChainPiece) -> tuple[float, int]:
+    """``mesh_for`` this piece, where terms count only if logarithms can take it."""
+    firsts = factors_on(piece, piece.cells.starts[:-1])[0][:, 0]
+    negatives = int(np.count_nonzero((firsts < 0).sum(axis=0) % 2))
+    return mesh_for(len(firsts), negatives if negatives > 1 and quick_logs_of(piece) else 0)
+
+
+def mesh_for(n: int, negatives: int) -> tuple[float, int]:
     """The ratio and the parts of the cuts ``around`` the best point.
 
     Controls stand off their stage, which flattens the function that the boxes see: around its
     minimum by 4·ratio / (1 + ratio)², and further off by what coarse cells add. The boxes grow as
     a power of that, with an exponent of half the number of negative terms.
     """
-    n, firsts = piece.framed.chain.n, factors_on(piece, piece.cells.starts[:-1])[0][:, 0]
-    negatives = np.count_nonzero((firsts < 0).sum(axis=0) % 2)
-    if negatives > 1 and quick_logs_of(piece) is not None:
+    if negatives > 1:
         return LOGS.fine_mesh if negatives == 2 else LOGS.finest_mesh
     return max(4, min(n / 64, n**0.5 / 2, LOGS.ratio)), 1
 

@@ -18,6 +18,7 @@ from lrdecomp.proofs.frozen.chain import logarithmic
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
 from lrdecomp.proofs.frozen.chain.chain_piece import SplitState, trimmed, whole
 from lrdecomp.proofs.frozen.chain.from_tensor import chain_of
+from lrdecomp.proofs.frozen.chain.limbs import product, split
 from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, LOG_ERROR, logarithms, logs_of
 from lrdecomp.search.frames import stored_frame
 
@@ -28,7 +29,7 @@ often = settings(max_examples=150, deadline=None, derandomize=True)
 def sums_of_products(draw, spreads=(1e-12, 1e-7, 1e-4, 0.02, 0.1, 3)):
     """In the stored frame. Some stages are tables, and some have few digits or are constant."""
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
-    rank, n, degree = draw(st.integers(1, 4)), draw(st.integers(1, 9)), draw(st.integers(1, 6))
+    rank, n, degree = draw(st.integers(1, 4)), draw(st.integers(1, 9)), draw(st.integers(1, 12))
     factors = random.normal(size=(rank, n, degree + 1)) * draw(st.sampled_from(spreads)) / degree
     factors[:, :, 0] += random.choice([-1, 1, 1, 3], size=(rank, n))
     factors[:, random.random(n) < 0.2, 2:] = 0
@@ -134,6 +135,25 @@ def test_cells_that_skip_zeros_are_those_of_all_entries(framed, seed):
             controls, rounded = exact >> bits, (exact % 2**bits != 0).any(axis=0)
             errors = (degree + 1) * inexact + rounded - (-left_out >> bits)
         assert_same((cells.controls[k], cells.errors[k]), (controls, errors))
+
+
+@often
+@given(st.data(), st.lists(st.integers(1, 4), min_size=4, max_size=4), st.sampled_from([1, 50]))
+def test_a_product_on_limbs_is_that_of_the_integers(data, shape, repeats):
+    """Integers next to powers of two fill their limbs, and make the longest carries."""
+    edges = st.builds(
+        lambda k, d: 2**k + d, st.integers(0, 20).map((16).__mul__), st.integers(-1, 1)
+    )
+    entries = st.integers(-(2**330), 2**330) | edges | edges.map(int.__neg__) | st.just(0)
+    count, rows, inner, columns = shape
+    left, right = (
+        np.array(data.draw(st.lists(entries, min_size=a * b, max_size=a * b)), dtype=object)
+        .reshape(1, a, b)
+        .repeat(count, axis=0)
+        for a, b in ((rows, inner), (inner, columns))
+    )
+    left, right = left.repeat(repeats, axis=2), right.repeat(repeats, axis=1)
+    assert product(split(left), split(right)).tolist() == (left @ right).tolist()
 
 
 def plain_by_logs(piece, logs, boxes):

@@ -23,6 +23,7 @@ from lrdecomp.exact.bases import doubled
 from lrdecomp.exact.integers import Exact, distinct_rows, integers, zeros
 from lrdecomp.exact.metering import INTEGER, charge, is_metered, longest
 from lrdecomp.proofs.frozen.chain.chain import FramedChain
+from lrdecomp.proofs.frozen.chain.limbs import by_limbs, suits_limbs
 
 _THREE_TIMES_BERNSTEIN = {
     2: [[3, -3, 3], [3, 0, -9], [3, 3, 3]],
@@ -30,8 +31,7 @@ _THREE_TIMES_BERNSTEIN = {
 }
 """By degree: column j holds three times the Bernstein coefficients of T_j on [−1, 1]."""
 
-_BATCH_ENTRIES = 200_000
-"""Cells are expanded this many coefficients at a time, which bounds the memory."""
+_BATCH_ENTRIES = 200_000  # coefficients that are expanded at a time, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,13 +85,11 @@ def whole_cells(framed: FramedChain) -> Cells:
     counts = np.where(chain.listed, chain.lasts + 1, 1)
     stages = np.repeat(np.arange(chain.n), counts)
     lower = np.arange(len(stages)) - (np.cumsum(counts) - counts)[stages]
-    return cells_on(
-        framed, stages, lower, np.where(chain.listed[stages], lower, chain.lasts[stages])
-    )
+    upper = np.where(chain.listed[stages], lower, chain.lasts[stages])
+    return cells_on(framed, stages, lower, upper)
 
 
 def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Integers) -> Cells:
-    """The cells with these ends."""
     chain, degree, rank = framed.chain, framed.degree, framed.chain.rank
     charge(len(stages) * (framed.cell_degree + 2) * rank**2)
     controls = zeros(len(stages), framed.cell_degree + 1, rank, rank)
@@ -111,10 +109,13 @@ def cells_on(framed: FramedChain, stages: Integers, lower: Integers, upper: Inte
             charge(series.size * (framed.cell_degree + 2), longest(series.flat), framed.bits)
         weights, tails = _restriction(integers(distinct), degree, framed.cell_degree, framed.bits)
         rows, columns = np.nonzero(series.astype(bool).any(axis=(0, 1)))  # a sum has only r
-        exact = weights[numbers] @ (series := series[:, :, rows, columns])
+        if not is_metered() and suits_limbs(framed):
+            exact, left_out = by_limbs(framed, stages[part], rows, columns, numbers, weights, tails)
+        else:
+            exact = weights[numbers] @ (series := series[:, :, rows, columns])
+            left_out = (tails[numbers, None] @ abs(series))[:, 0] if tails.any() else 0
         controls[part[:, None], :, rows, columns] = (exact >> framed.bits).swapaxes(1, 2)
         rounded = (exact & (1 << framed.bits) - 1).astype(bool).any(axis=1)
-        left_out = (tails[numbers, None] @ abs(series))[:, 0] if tails.any() else 0
         # Rounding the controls adds a unit, and what the cell's degree leaves out is rounded up.
         errors[part[:, None], rows, columns] += rounded - (-left_out >> framed.bits)
     if chain.atoms is not None:
@@ -149,10 +150,8 @@ def _restriction(ends: Exact, degree: int, kept: int, bits: int) -> tuple[Exact,
         length += bool(series[:, j + 1, length].any())  # on a short cell the series end early
     tripled = series[:, :, : kept + 1] @ integers(_THREE_TIMES_BERNSTEIN[kept]).T
     weights, rounded = tripled // 3, rounded | (tripled % 3).astype(bool).any(axis=(1, 2))
-    tails = (
-        abs(series[:, :, kept + 1 : length]).sum(axis=2) + 2 * (degree + 1) ** 3 * rounded[:, None]
-    )
-    return weights.swapaxes(1, 2), tails
+    tails = abs(series[:, :, kept + 1 : length]).sum(axis=2)
+    return weights.swapaxes(1, 2), tails + 2 * (degree + 1) ** 3 * rounded[:, None]
 
 
 class Scaled(NamedTuple):

@@ -22,6 +22,7 @@ from lrdecomp.proofs.frozen.chain.limbs import product, split
 from lrdecomp.proofs.frozen.chain.logarithmic import LOG_BITS, LOG_ERROR, logarithms, logs_of
 from lrdecomp.search.frames import stored_frame
 
+_DEGREES = st.sampled_from([1, 2, 2, 3, 4, 6, 16])
 often = settings(max_examples=150, deadline=None, derandomize=True)
 
 
@@ -29,7 +30,7 @@ often = settings(max_examples=150, deadline=None, derandomize=True)
 def sums_of_products(draw, spreads=(1e-12, 1e-7, 1e-4, 0.02, 0.1, 3)):
     """In the stored frame. Some stages are tables, and some have few digits or are constant."""
     random = np.random.default_rng(draw(st.integers(0, 2**32)))
-    rank, n, degree = draw(st.integers(1, 4)), draw(st.integers(1, 9)), draw(st.integers(1, 12))
+    rank, n, degree = draw(st.integers(1, 4)), draw(st.integers(1, 9)), draw(_DEGREES)
     factors = random.normal(size=(rank, n, degree + 1)) * draw(st.sampled_from(spreads)) / degree
     factors[:, :, 0] += random.choice([-1, 1, 1, 3], size=(rank, n))
     factors[:, random.random(n) < 0.2, 2:] = 0

@@ -25,7 +25,7 @@ Limbs = NDArray[np.float32]
 _BITS = 16
 _SPARE_LIMBS = 2
 """For the carry of a sum over a series, and for the sign."""
-_LEAST_DEGREE = 8
+_LEAST_DEGREE = 16
 """Shorter sums gain less than their conversion costs."""
 _MOST_BITS = 320
 """The pairs of limbs grow as the square of this."""
@@ -64,9 +64,8 @@ def split(values: Exact) -> Limbs:
     count = longest(own) // _BITS + 1
     data = b"".join([abs(value).to_bytes(2 * count, "little") for value in own.tolist()])
     limbs = np.zeros((*values.shape, count), dtype=np.float32)
-    limbs[present] = (
-        np.frombuffer(data, "<u2").reshape(-1, count) * np.where(own < 0, -1, 1)[:, None]
-    )
+    signs = np.where(own < 0, -1, 1)[:, None]
+    limbs[present] = np.frombuffer(data, "<u2").reshape(-1, count) * signs
     return limbs
 
 

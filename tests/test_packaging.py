@@ -64,6 +64,26 @@ def test_ecos_is_required_only_where_it_has_wheels(python_version, machine, has_
     assert project["optional-dependencies"]["ecos"] == [f"ecos{ecos.specifier}"]
 
 
+@pytest.mark.parametrize(
+    ("python_version", "system", "machine", "carrier"),
+    [
+        ("3.11", "linux", "x86_64", "ipyopt"),
+        ("3.13", "linux", "x86_64", "ipyopt"),
+        ("3.14", "linux", "x86_64", "casadi"),
+        ("3.12", "linux", "aarch64", "casadi"),
+        ("3.12", "darwin", "x86_64", "casadi"),
+        ("3.13", "darwin", "arm64", "casadi"),
+        ("3.11", "win32", "AMD64", "casadi"),
+    ],
+)
+def test_each_system_gets_one_carrier_of_ipopt(python_version, system, machine, carrier):
+    names = "python_version", "sys_platform", "platform_machine"
+    environment = dict(zip(names, (python_version, system, machine), strict=True))
+    required = map(Requirement, PYPROJECT["project"]["dependencies"])
+    carriers = [r for r in required if r.name in ("casadi", "ipyopt")]
+    assert [r.name for r in carriers if r.marker.evaluate(environment)] == [carrier]
+
+
 def test_the_version_is_the_same_everywhere():
     assert python("-m", "lrdecomp", "--version").split() == ["lrdecomp", lr.__version__]
     assert f"\nversion: {lr.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from lrdecomp.notices import collected_warnings
-from lrdecomp.points.interior import expose_blas
+from lrdecomp.points.ipopt import expose_blas
 from lrdecomp.solving.solve import solve
 from lrdecomp.sweeps.record import Fields, failure
 

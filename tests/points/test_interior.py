@@ -5,7 +5,16 @@ import pytest
 
 import lrdecomp as lr
 from lrdecomp.lifting.lift import lift
+from lrdecomp.points import ipopt
+from lrdecomp.points.float_model import FloatModel
 from lrdecomp.points.point_search import PointSearch
+from lrdecomp.points.sparse_program import SparseProgram
+
+
+@pytest.fixture(params=["ipyopt", "casadi"], autouse=True)
+def carrier(request, monkeypatch):
+    pytest.importorskip(request.param)
+    monkeypatch.setattr(ipopt, "_has_ipyopt", lambda: request.param == "ipyopt")
 
 
 def search_of(*arguments):
@@ -36,3 +45,44 @@ def test_an_end_that_holds_the_minimum_is_met_exactly():
     search = search_of("x - y + z^2", (0.1, 0.7), "min", ["x + y + z <= 2"])
     search.try_centre()
     assert search.x.tolist() == [0.1, 0.7, 0.1]
+
+
+def run_on_a_circle(stop):
+    problem = lr.Problem("x + 2*y", (-1, 1), "min", ["x^2 + y^2 == 0.5"])
+    setting = ipopt.Setting(1.0, np.ones(2), -np.ones(2), np.ones(2))
+    program = SparseProgram(FloatModel(lift(problem)))
+    return ipopt.minimise(program, setting, np.array([-0.6, -0.1]), stop)[0]
+
+
+def test_a_run_ends_when_it_is_asked_to_and_writes_nothing(capfd):
+    answers = iter([False, True])
+    assert run_on_a_circle(lambda: False) == pytest.approx(-np.sqrt([0.1, 0.4]))
+    assert run_on_a_circle(lambda: next(answers)) != pytest.approx(-np.sqrt([0.1, 0.4]))
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("where", ["values", "jacobian", "hessian", "stop"])
+def test_an_interruption_reaches_the_caller(where, monkeypatch, capfd):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    if where != "stop":
+        monkeypatch.setattr(SparseProgram, where, interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        run_on_a_circle(interrupt if where == "stop" else lambda: False)
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("where", ["jacobian", "hessian"])
+def test_a_slope_that_is_no_number_ends_the_run(where, monkeypatch):
+    own, calls = getattr(SparseProgram, where), []
+    monkeypatch.setattr(SparseProgram, where, lambda *arguments: own(*arguments) * np.nan)
+    assert np.isfinite(run_on_a_circle(lambda: bool(calls.append(1)))).all()
+    assert len(calls) <= 1
+
+
+def test_a_file_of_options_in_the_working_directory_is_not_read(tmp_path, monkeypatch, capfd):
+    (tmp_path / "ipopt.opt").write_text("max_iter 0\nprint_level 5\n")
+    monkeypatch.chdir(tmp_path)
+    assert run_on_a_circle(lambda: False) == pytest.approx(-np.sqrt([0.1, 0.4]))
+    assert capfd.readouterr() == ("", "")

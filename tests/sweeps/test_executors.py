@@ -140,7 +140,8 @@ def test_a_warning_names_its_file_on_every_executor(client, tmp_path):
 
 def test_a_sweep_leaves_the_start_method_open_and_holds_casadis_blas():
     script = """
-import ctypes, glob, multiprocessing, casadi, lrdecomp as lr
+import ctypes, glob, multiprocessing, sys, casadi, lrdecomp as lr
+sys.modules["ipyopt"] = None
 def threads():
     paths = glob.glob(casadi.__path__[0] + "/libcasadi-tp-openblas.so.0")
     return [ctypes.CDLL(path).openblas_get_num_threads() for path in paths]

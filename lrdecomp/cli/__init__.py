@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import functools
 import gc
 import importlib
 import io
@@ -11,6 +12,7 @@ import os
 import signal
 import sys
 import threading
+import types
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
@@ -38,7 +40,7 @@ _COMMANDS = (
     "generate",
 )
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 250_000
 
 _EXIT_STATUS = """exit status:
   0    an answer, even with an open gap
@@ -119,9 +121,28 @@ def as_process() -> int:
     as they load, and again on exit, takes a sixth of the time of a small solve.
     """
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if sys.argv[1:2] != ["--version"]:
+        _defer_numpy_tools()
     status = main()
     gc.freeze()
     return status
+
+
+def _defer_numpy_tools() -> None:
+    """scipy copies every name of numpy, which would import its Fortran wrapper and its test tools.
+
+    That takes as long as a small solve. So each gets a stand-in, which imports it when it is used.
+    """
+    import numpy
+
+    for name in {"f2py", "testing"} - vars(numpy).keys():
+        stand_in = types.ModuleType(f"numpy.{name}")
+        vars(stand_in)["__getattr__"] = functools.partial(_read_from, stand_in.__name__)
+        setattr(numpy, name, stand_in)
+
+
+def _read_from(module: str, name: str) -> object:
+    return getattr(importlib.import_module(module), name)
 
 
 @contextlib.contextmanager

@@ -76,7 +76,17 @@ class Hunt:
         """Whether a blind start is owed. ``coming`` is work that the bound is about to have."""
         share = self._share(self._in_vain >= BOXES.vain_starts)
         owed = share * self.bound_work + min(BOXES.start_share * max(coming, 0), BOXES.last_work)
-        return self._goal.wants_a_point and self._blind_work < BOXES.start_work + owed
+        return self._goal.wants_a_point and self._blind_work < self._credit + owed
+
+    @property
+    def _credit(self) -> float:
+        """What blind starts may take before the bound has had anything. Under constraints each
+        costs as much as a small relaxation, whose hint is better. So one point is enough there."""
+        if self._goal.value is None or not self._has_started:
+            return BOXES.start_work
+        lifted = self._points.lifted
+        is_dear = (lifted.equalities or lifted.inequalities) and not lifted.has_functions
+        return 0.0 if is_dear else BOXES.start_work
 
     @property
     def has_more(self) -> bool:

@@ -26,6 +26,10 @@ def transposed(matrices: Floats) -> Floats:
     return matrices.swapaxes(-1, -2)
 
 
+def times(matrices: Floats, vectors: Floats) -> Floats:
+    return (matrices @ vectors[:, :, None])[:, :, 0]
+
+
 def symmetrised(matrices: Floats) -> Floats:
     total = matrices + transposed(matrices)
     total *= 0.5
@@ -77,12 +81,15 @@ def invert_lower(factors: Floats) -> Floats:
 class Banded:
     """A Cholesky factor. Dependent equalities make it singular; a shift picks some multipliers."""
 
-    def __init__(self, band: Floats) -> None:
+    def __init__(self, band: Floats, out: Floats | None = None) -> None:
+        """``out`` is room for the factor, of the band's shape."""
+        out = np.empty(band.shape) if out is None else out
         # The floor lets an empty row be factored, and its square does not underflow.
         diagonal = np.maximum(band[:, 0], np.finfo(float).tiny ** 0.5)
         for shift in SHIFTS:
-            band[:, 0] = diagonal * (1 + shift)
-            self.factor, failed = scipy.linalg.lapack.dpbtrf(band.T, lower=1)
+            out[...] = band
+            out[:, 0] = diagonal * (1 + shift)
+            self.factor, failed = scipy.linalg.lapack.dpbtrf(out.T, lower=1, overwrite_ab=1)
             if not failed:
                 return
         raise np.linalg.LinAlgError("a banded system is not positive definite")

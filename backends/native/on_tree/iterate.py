@@ -61,7 +61,10 @@ def combined(*terms: tuple[float, Stacks]) -> Stacks:
     total = [weight * stack for stack in first]
     for weight, stacks in rest:
         for into, stack in zip(total, stacks, strict=True):
-            into += stack if weight == 1 else weight * stack
+            if weight == -1:
+                into -= stack
+            else:
+                into += stack if weight == 1 else weight * stack
     return total
 
 

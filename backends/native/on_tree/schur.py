@@ -16,7 +16,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 
-from ..stacked import invert_lower, symmetrised, transposed
+from ..stacked import invert_lower, transposed
 from .batches import Batch
 from .term_cones import TermCone
 
@@ -37,9 +37,9 @@ class Scaling:
         """``product`` for a unit step of the margin."""
 
     def product(self, slack_steps: list[Floats], grams: list[Floats] | None = None) -> list[Floats]:
-        """sym(S⁻¹ · dS · Z), with the iterate's own Z by default."""
+        """S⁻¹ · dS · Z, with the iterate's own Z by default. Fᵀ reads only its symmetric part."""
         triples = zip(self.inverses, slack_steps, grams or self.grams, strict=True)
-        return [symmetrised(inverse @ (step @ gram)) for inverse, step, gram in triples]
+        return [inverse @ (step @ gram) for inverse, step, gram in triples]
 
     def schur_blocks(self, part: slice) -> Floats:
         """Of some of the batch's nodes: shape (nodes, points, points)."""

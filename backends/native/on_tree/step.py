@@ -11,7 +11,7 @@ import numpy as np
 
 from lrdecomp.arrays import Floats
 
-from ..stacked import diagonals
+from ..stacked import diagonals, symmetrised
 from ..step_length import steepest_descent, step_fraction
 from .batches import Layout
 from .iterate import (
@@ -62,10 +62,8 @@ class Stepper:
         mu, margin, aim = self._centre(affine, primal, dual)
 
         def corrected(scaling: Scaling, target: Stacks, slacks: Stacks, grams: Stacks) -> Stacks:
-            second_order = scaling.product(slacks, grams)
-            return combined(
-                (1, target), (mu, scaling.inverses), (-margin, scaling.widening), (-1, second_order)
-            )
+            terms = (mu, scaling.inverses), (-margin, scaling.widening), (1, target)
+            return combined(*terms, (-1, scaling.product(slacks, grams)))
 
         targets = self._each(corrected, self._scalings, targets, affine.slacks, affine.grams)
         step = self._direction(targets, margin - point.margin, residuals.primal, residuals.dual)
@@ -98,7 +96,7 @@ class Stepper:
     def _direction(
         self, targets: Blocks | None, margin: float, primal: Floats, dual: Floats
     ) -> Iterate:
-        """Solve A·dy = primal, Aᵀ·dλ + Fᵀ(dZ) = dual, dZ = target − sym(S⁻¹·F(dy)·Z).
+        """Solve A·dy = primal, Aᵀ·dλ + Fᵀ(dZ) = dual, dZ = sym(target − S⁻¹·F(dy)·Z).
 
         Then dS = F(dy) + margin·unit. No targets stands for zeros.
         """
@@ -110,10 +108,12 @@ class Stepper:
 
         def in_cones(scaling: Scaling, target: Stacks | None) -> tuple[Stacks, Stacks]:
             slacks = blocks_of(scaling.batch, moments)
-            grams = combined((-1, scaling.product(slacks)), *([(1, target)] if target else []))
+            grams = scaling.product(slacks)
+            for gram, own in zip(grams, target or itertools.repeat(0.0), strict=False):
+                np.subtract(own, gram, out=gram)
             for cone, slack in zip(scaling.batch.cones, slacks, strict=True):
                 slack += margin * cone.unit
-            return slacks, grams
+            return slacks, [*map(symmetrised, grams)]
 
         steps = self._each(in_cones, self._scalings, targets or itertools.repeat(None))
         slacks, grams = map(list, zip(*steps, strict=True))

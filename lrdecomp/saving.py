@@ -5,7 +5,6 @@ from __future__ import annotations
 import errno
 import json
 import os
-import secrets
 import shutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -46,7 +45,7 @@ def check_apart(
 
 
 def _draft_for(target: Path) -> Path:
-    return target.with_name(f".lrdecomp-{secrets.token_hex(8)}")
+    return target.with_name(f".lrdecomp-{os.urandom(8).hex()}")
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

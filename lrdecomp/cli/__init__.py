@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import contextlib
 import functools
 import gc
@@ -118,14 +119,24 @@ def as_process() -> int:
     """``main``, in a process that ends with it.
 
     Most of its objects are those of the libraries, which live to the end. Searching them for cycles
-    as they load, and again on exit, takes a sixth of the time of a small solve.
+    as they load, and freeing them on exit, takes a sixth of the time of a small solve.
     """
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # it runs after the handlers that libraries add
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if sys.argv[1:2] != ["--version"]:
         _defer_numpy_tools()
-    status = main()
-    gc.freeze()
-    return status
+    statuses.append(main())
+    return statuses[0]
+
+
+def _leave(statuses: list[int]) -> None:
+    """At once, if the command has ended by itself and all its output is written."""
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        for status in statuses:
+            os._exit(status)
 
 
 def _defer_numpy_tools() -> None:

@@ -7,21 +7,16 @@ import io
 from pathlib import Path
 from typing import Any
 
-from lrdecomp.decomposition.formats.pace import looks_like_graph
 from lrdecomp.decomposition.formats.tree_json import TREE_FORMAT
 from lrdecomp.documents import PathLike, fold, naming, peek, read_bytes, string
 from lrdecomp.errors import InputError, brief
 from lrdecomp.expressions.constant_ends import with_outer_ends
-from lrdecomp.files.factor_table import looks_like_table, problem_from_table
-from lrdecomp.files.lp import problem_from_lp
-from lrdecomp.files.lp_headings import looks_like_lp
 from lrdecomp.files.mat5 import is_mat
 from lrdecomp.files.matlab import arrays_from_mat
 from lrdecomp.files.named_arrays import problem_from_arrays
 from lrdecomp.files.numpy_arrays import NPY_MAGIC, ZIP_MAGIC, arrays_from_npz, read_npy
 from lrdecomp.files.poema import is_poema, problem_from_poema
 from lrdecomp.files.problem_json import problem_from_dict, problem_to_json
-from lrdecomp.files.problem_text import CLAIM, problem_from_text
 from lrdecomp.ir import IR_FORMAT, CliqueTreeIR
 from lrdecomp.memory import collector_paused
 from lrdecomp.polynomials.box import BoxLike
@@ -103,6 +98,13 @@ def _parse_text(text: str, suffix: str, box: BoxLike | None) -> Problem | Clique
         raise InputError("the file is empty")
     if suffix == ".json" or text.lstrip().startswith("{"):
         return _parse_document(text, box)
+    # These readers take longer to import than a small problem takes to solve.
+    from lrdecomp.decomposition.formats.pace import looks_like_graph
+    from lrdecomp.files.factor_table import looks_like_table, problem_from_table
+    from lrdecomp.files.lp import problem_from_lp
+    from lrdecomp.files.lp_headings import looks_like_lp
+    from lrdecomp.files.problem_text import CLAIM, problem_from_text
+
     if CLAIM.match(text):
         return problem_from_text(text, box)
     if suffix in (".lp", ".pip") or looks_like_lp(text):

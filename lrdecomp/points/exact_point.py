@@ -22,7 +22,7 @@ from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import propagate
 from lrdecomp.points.balls import Balls
-from lrdecomp.points.integer_point import IntegerPoint
+from lrdecomp.points.integer_point import MAX_DEGREE, IntegerPoint
 
 ROUNDING = Fraction(1, 2**52)
 """The share of its scale by which rounding x to doubles can violate a constraint."""
@@ -42,6 +42,8 @@ _CONDITION = 8
 
 _PRECISIONS = (128, 1024, 16384)
 """Bits for the chain's intervals. More are needed only after heavy cancellation."""
+_SHORT_BITS = 1024
+"""A lifted variable with more, as on a long chain of products, is rounded to an interval."""
 _BALL_PRECISIONS = (256, 4096)
 _NEARLY_ZERO = Fraction(1, 2**128)
 """No precision shows that sin(π) is zero, so a smaller value is not sought relatively."""
@@ -63,11 +65,15 @@ class ExactPoint:
             name: Interval.of(min(max(v, lifted.ranges[name].lower), lifted.ranges[name].upper))
             for name, v in zip(lifted.originals, self.coordinates, strict=True)
         }
-        self._values, objective, self._is_defined = _enclosures(lifted, point)
-        self.objective = objective.upper if lifted.sign == 1 else -objective.lower
         self._integers = None
-        if lifted.rows_span:
-            self._integers = IntegerPoint({name: span.lower for name, span in point.items()})
+        if (values := _exact_values(lifted, point)) is not None:
+            self._values, self._is_defined = values, True
+            self._integers = IntegerPoint({name: span.lower for name, span in values.items()})
+            objective = Interval.of(sum(map(self._integers.value, lifted.objective), _ZERO))
+        else:
+            self._values, objective, self._is_defined = _enclosures(lifted, point)
+        self.objective = objective.upper if lifted.sign == 1 else -objective.lower
+        if self._integers is not None:
             equalities = [*map(self._integers.value, lifted.equalities)]
             slacks = [*map(self._integers.value, lifted.inequalities)]
         else:
@@ -84,11 +90,13 @@ class ExactPoint:
     @cached_property
     def scales(self) -> list[Fraction]:
         """Of the equalities, then of the inequalities."""
-        constraints = (*self.lifted.equalities, *self.lifted.inequalities)
+        return self._scales_of((*self.lifted.equalities, *self.lifted.inequalities))
+
+    def _scales_of(self, polynomials: Sequence[Polynomial]) -> list[Fraction]:
         if self._integers is not None:
             steps = IntegerPoint(self._variable_scales)
-            return [self._integers.change(p, steps) for p in constraints]
-        return [_scale(p, self._values, self._variable_scales) for p in constraints]
+            return [self._integers.change(p, steps) for p in polynomials]
+        return [_scale(p, self._values, self._variable_scales) for p in polynomials]
 
     @cached_property
     def is_settled(self) -> list[bool]:
@@ -135,7 +143,7 @@ class ExactPoint:
         """An upper bound on sign·objective at x, raised by what x may gain from its violations."""
         if not self.violation:
             return self.objective
-        scale = sum(_scale(p, self._values, self._variable_scales) for p in self.lifted.objective)
+        scale = sum(self._scales_of(self.lifted.objective))
         return self.objective + _CONDITION * Fraction(self.distance) * scale
 
     def _allows(self, number: int) -> bool:
@@ -173,6 +181,21 @@ class ExactPoint:
                 scale /= enclose(below, values).magnitude
             scales[definition.variable] = Interval(_ZERO, scale).rounded().upper
         return scales
+
+
+def _exact_values(lifted: LiftedProblem, point: dict[str, Interval]) -> dict[str, Interval] | None:
+    """Those of all the variables, if each is one short number and the degrees are low."""
+    rows = (*lifted.objective, *lifted.equalities, *lifted.inequalities)
+    if lifted.has_functions or any(d.denominator is not None for d in lifted.definitions):
+        return None
+    if any(p.degree > MAX_DEGREE for p in rows):
+        return None
+    values = dict(point)
+    for d in lifted.definitions:
+        values[d.variable] = span = d.enclose(values)
+        if not span.is_point or span.bit_length > _SHORT_BITS:
+            return None
+    return values
 
 
 def _enclosures(

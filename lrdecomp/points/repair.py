@@ -10,11 +10,12 @@ import contextlib
 import operator
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 import scipy
 
-from lrdecomp.arrays import Floats
+from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import TooLargeError
 from lrdecomp.lifting.lifted import LiftedProblem
@@ -41,8 +42,8 @@ _MANY_VARIABLES = 100
 """From so many on, a pass over the model for each row would take most of a repair."""
 _MANY_TERMS = 5000
 """With more, a step is too dear to be spent on the last bits of a point that is feasible."""
-_DAMPING = 1e-10
-"""Rows count as dependent where their singular values are smaller."""
+_DEPENDENT, _DAMPING = 1e-14, 1e-10
+"""Rows count as dependent where their singular values are smaller: in general, and on a network."""
 _FACTOR_COST = 4
 _MAX_FREEZES = 4
 _MAX_REFINEMENTS = 60
@@ -53,7 +54,7 @@ _REFINED_REACH = 2.0**-36
 def repair(lifted: LiftedProblem, model: FloatModel, x: Floats) -> ExactPoint | None:
     """A feasible point next to x, if one is found. ``model`` covers x, and gives the slopes."""
     for start in {start.tobytes(): start for start in _starts(model, x)}.values():
-        with contextlib.suppress(ZeroDivisionError, TooLargeError):
+        with contextlib.suppress(ZeroDivisionError, TooLargeError, np.linalg.LinAlgError):
             if (point := _newton(ExactPoint(lifted, start), model)) and _is_confirmed(point, model):
                 return point
     return None
@@ -147,14 +148,14 @@ class Slopes:
 
     def __init__(self, model: FloatModel, x: Floats) -> None:
         self.model, self.state = model, model.at(model.coordinates(x))
-        self._rows: dict[int, tuple[scipy.sparse.csr_array, Fraction]] = {}
+        self._rows: dict[int, tuple[Floats, Integers, Fraction]] = {}
 
     def holds_at(self, x: Floats) -> bool:
         return bool(np.abs(self.model.coordinates(x) - self.state.u).max() < _SAME_SLOPES)
 
     def step(self, x: Floats, changes: dict[int, Fraction]) -> Floats:
         """The shortest move that changes these constraints by these amounts, within the box."""
-        matrix, units = self._matrix([*changes])
+        matrix, units = self.matrix([*changes])
         # No move is longer than the box, which also keeps the quotient within a double.
         pairs, most = zip(changes.values(), units, strict=True), Fraction(2)
         wanted = [max(-most, min(change / unit, most)) for change, unit in pairs]
@@ -163,7 +164,8 @@ class Slopes:
         lower, upper = self.model.box
         free = lower < upper
         for _ in range(_MAX_FREEZES):
-            columns = matrix @ scipy.sparse.diags_array(free.astype(float))
+            is_dense = isinstance(matrix, np.ndarray)
+            columns = matrix * free if is_dense else matrix @ scipy.sparse.diags_array(1.0 * free)
             checkpoint()
             move = self._shortest(columns, right)
             blocked = ((x <= lower) & (move < 0)) | ((x >= upper) & (move > 0))
@@ -172,12 +174,15 @@ class Slopes:
             free &= ~blocked
         return move * float(size) * self.model.radius
 
-    def _shortest(self, matrix: scipy.sparse.csr_array, right: Floats) -> Floats:
+    def _shortest(self, matrix: Any, right: Floats) -> Floats:
         """The solution of least norm. On a large network an iteration would not converge."""
         (rows, n), effort = matrix.shape, self.model.effort
+        if isinstance(matrix, np.ndarray):
+            effort.multiply(rows, matrix.size)
+            return np.linalg.lstsq(matrix, right, rcond=_DEPENDENT)[0]
         if not self.model.lifted.rows_span:
             move, _, steps, *_ = scipy.sparse.linalg.lsmr(
-                matrix, right, atol=1e-14, btol=1e-14, conlim=0, maxiter=20 + 4 * n
+                matrix, right, atol=_DEPENDENT, btol=_DEPENDENT, conlim=0, maxiter=20 + 4 * n
             )
             effort.multiply(2 * steps, matrix.nnz)
             return move
@@ -186,12 +191,19 @@ class Slopes:
         system = scipy.sparse.block_array([[above, matrix.T], [matrix, -below]], format="csc")
         return scipy.sparse.linalg.splu(system).solve(np.append(np.zeros(n), right))[:n]
 
-    def _matrix(self, numbers: list[int]) -> tuple[scipy.sparse.csr_array, Sequence[Fraction]]:
-        """Those rows. With no lifted variable they are read off at once, in linear time."""
+    def matrix(self, numbers: list[int]) -> tuple[Any, Sequence[Fraction]]:
+        """Those rows, which are dense if they are short. With no lifted variable, long ones are
+        read off at once, in linear time."""
         model, table = self.model, self.model.functions
         if len(model.names) > model.n or model.n < _MANY_VARIABLES:
-            rows, units = zip(*map(self.row, numbers), strict=True)
-            return scipy.sparse.vstack(rows, format="csr"), units
+            slopes, columns, units = zip(*map(self._row, numbers), strict=True)
+            rows = np.repeat(np.arange(len(numbers)), [*map(len, slopes)])
+            at, shape = (rows, np.concatenate(columns)), (len(numbers), model.n)
+            if model.n >= _MANY_VARIABLES:
+                return scipy.sparse.csr_array((np.concatenate(slopes), at), shape), units
+            dense = np.zeros(shape)
+            dense[at] = np.concatenate(slopes)
+            return dense, units
         places = np.broadcast_to(table.owners, table.variables.shape), table.variables
         entries = np.nan_to_num(self.state.functions).ravel(), tuple(map(np.ravel, places))
         whole = scipy.sparse.csr_array(entries, shape=(len(model.units), model.n + 1))
@@ -202,13 +214,15 @@ class Slopes:
         scaled = scipy.sparse.diags_array(1 / largest) @ matrix
         return scaled.tocsr(), [size * model.units[number + 1] for number, size in sizes]
 
-    def row(self, number: int) -> tuple[scipy.sparse.csr_array, Fraction]:
-        """The gradient with a largest entry of 1, and that entry in the constraint's units."""
+    def _row(self, number: int) -> tuple[Floats, Integers, Fraction]:
+        """The gradient's entries, of which the largest is 1; their places; and that largest one
+        in the constraint's units."""
         if number not in self._rows:
             checkpoint()
             weights = np.eye(1, len(self.state.values), number + 1)[0]
             gradient = np.nan_to_num(self.model.gradient(self.state, weights))
             largest = float(np.abs(gradient).max()) or 1.0
             unit = Fraction(largest) * self.model.units[number + 1]
-            self._rows[number] = scipy.sparse.csr_array(gradient[None] / largest), unit
+            places = np.flatnonzero(gradient)
+            self._rows[number] = gradient[places] / largest, places, unit
         return self._rows[number]

@@ -56,8 +56,9 @@ def snapped(point: ExactPoint, model: FloatModel) -> ExactPoint | None:
 
 def _pivoted(point: ExactPoint, slopes: Slopes, is_free: NDArray[np.bool_]) -> Floats:
     """The move that meets the equalities with the fewest of the free variables."""
-    rows, units = zip(*map(slopes.row, range(len(point.lifted.equalities))), strict=True)
-    matrix = scipy.sparse.vstack(rows).toarray()[:, is_free] / slopes.model.radius[is_free]
+    rows, units = slopes.matrix([*range(len(point.lifted.equalities))])
+    dense = rows if isinstance(rows, np.ndarray) else rows.toarray()
+    matrix = dense[:, is_free] / slopes.model.radius[is_free]
     matrix *= np.array([float(unit) for unit in units])[:, None]
     places = np.log2(np.abs(matrix) + (matrix == 0))
     is_even = np.isclose(places, np.rint(places)).all(axis=0)
@@ -67,6 +68,6 @@ def _pivoted(point: ExactPoint, slopes: Slopes, is_free: NDArray[np.bool_]) -> F
     sizes = np.abs(triangle.diagonal())
     pivots = order[: np.count_nonzero(sizes > _DEPENDENT * sizes.max(initial=0))]
     move = np.zeros(matrix.shape[1])
-    wanted = [-float(residual) for residual in point.residuals[: len(rows)]]
+    wanted = [-float(residual) for residual in point.residuals[: len(units)]]
     move[pivots] = np.linalg.lstsq(matrix[:, pivots], wanted)[0]
     return move

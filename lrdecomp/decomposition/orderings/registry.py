@@ -10,7 +10,6 @@ from importlib.metadata import entry_points
 from random import Random
 from typing import TYPE_CHECKING, TypeAlias
 
-from lrdecomp.decomposition.formats.order_files import read_ordering
 from lrdecomp.decomposition.graphs.conversion import GraphLike, as_graph
 from lrdecomp.decomposition.graphs.graph import Graph, Vertex
 from lrdecomp.decomposition.graphs.lifted_graph import (
@@ -19,7 +18,6 @@ from lrdecomp.decomposition.graphs.lifted_graph import (
     lifted_shape,
 )
 from lrdecomp.decomposition.orderings.custom import custom_tree
-from lrdecomp.decomposition.orderings.exact.prover import MAX_EXACT_SECONDS, exact_tree
 from lrdecomp.decomposition.orderings.greedy import (
     Heuristic,
     MinDegree,
@@ -163,6 +161,8 @@ def decompose(
     if isinstance(ordering, CliqueTree):
         return custom_tree(graph, ordering, ordering.ordering)
     if isinstance(ordering, os.PathLike):
+        from lrdecomp.decomposition.formats.order_files import read_ordering
+
         with naming(ordering):
             return custom_tree(graph, read_ordering(ordering, graph), name or "custom")
     given = ordering(graph.to_networkx()) if callable(ordering) else ordering
@@ -189,6 +189,8 @@ def _named_tree(graph: Graph, name: str, options: Options) -> CliqueTree:
     random = options.random()
     seconds = None if options.time_limit is None else float(options.time_limit)
     if name == "exact":
+        from lrdecomp.decomposition.orderings.exact.prover import MAX_EXACT_SECONDS, exact_tree
+
         return exact_tree(graph, random or Random(0), seconds or MAX_EXACT_SECONDS)
     if name == "best":
         return best_tree(graph, random or Random(0), seconds or DEFAULT_SECONDS, options.cost)

@@ -32,13 +32,14 @@ _OPTIONS = ("max_iter", "threads")
 _MAX_ITERATIONS = 100
 """A solve that converges takes a few dozen."""
 _MAX_THREADS = 4
-"""More threads only queue for Python's lock."""
 _WORTH_THREADS = 500_000
-"""The entries of all Schur blocks. With fewer, handing work over costs more than it saves."""
+"""The entries of a single node's Schur block. With fewer, handing work over costs more than it
+saves. So it does on a tree, where each call to BLAS is short, and threads queue for locks."""
 
 
 class NativeBackend(Backend):
-    """``options``: ``max_iter``, and ``threads``, by default as many as BLAS may use, up to 4."""
+    """``options``: ``max_iter``, and ``threads``. By default only a program with one large
+    measure gets several: as many as BLAS may use, up to 4."""
 
     name = "native"
 
@@ -56,11 +57,13 @@ class NativeBackend(Backend):
         if program.spanning:
             raise InputError("backend: 'native' takes no rows that span bags; use 'clarabel'")
         blas = _blas()
-        if "threads" not in settings.options and schur_entries(program.cost) >= _WORTH_THREADS:
+        is_single = len(program.plan.nodes) == 1
+        is_worth = is_single and schur_entries(program.cost) >= _WORTH_THREADS
+        if is_worth and "threads" not in settings.options:
             allowed = [library["num_threads"] for library in blas.info()] or [os.cpu_count() or 1]
             threads = min(*allowed, _MAX_THREADS)
         # Many small matrices are shared out by batch. A single large one is left to BLAS.
-        blas_threads, threads = (threads, 1) if len(program.plan.nodes) == 1 else (1, threads)
+        blas_threads, threads = (threads, 1) if is_single else (1, threads)
         with blas.limit(limits=blas_threads), workers(threads) as each:
             return interior_point(Layout(program), settings, limit, each)
 

@@ -1,4 +1,4 @@
-"""Polynomials of low degree at a point, in integers: ten times as fast as intervals of fractions."""
+"""Polynomials of low degree at a point, in integers: ten times as fast as by intervals."""
 
 from __future__ import annotations
 

@@ -23,7 +23,7 @@ _CHUNK_ENTRIES = 100_000
 """Schur blocks are formed and factored this many entries at a time: few enough to stay in the
 processor's cache, and enough to hide Python's overhead."""
 
-_MANY_MOMENTS = 48
+_MANY_MOMENTS = 32
 """From so many, a node is factored by itself: the operations that LAPACK saves on triangles then
 outweigh a call for each."""
 

@@ -1,5 +1,6 @@
 """Every backend on the same relaxation."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,7 @@ _SAME = [
 ]
 _ON_CELLS = [(2, 200), (3, 50), (2, 5)]
 _CELLS_SECONDS = 60
+_TURNS = 3
 
 
 def same_relaxation(quick: bool) -> None:
@@ -40,28 +42,40 @@ def same_relaxation(quick: bool) -> None:
                 )
 
     table("`opposed`, Relaxation, Backend, Solver s, Speed-up, Other s, Gap, MB", rows())
-    _through_cvxpy(quick)
+    _beside_clarabel(quick)
     _on_cells(quick)
 
 
-def _through_cvxpy(quick: bool) -> None:
-    """The same solver by two routes. A command's time includes its imports."""
+def _beside_clarabel(quick: bool) -> None:
+    """cvxpy runs the same solver by another route. A command's time includes its imports, and is
+    the median of runs that take turns."""
     subject = problem("opposed", 2, n := 5 if quick else 800)
-    named, seconds = {"relaxation": "pushforward", "order": 1}, {}
+    named, backends = {"relaxation": "pushforward", "order": 1}, ("clarabel", "cvxpy", "native")
     with tempfile.TemporaryDirectory() as folder:
         lr.save(subject, path := Path(folder, "problem.json"))
-        for backend in ("clarabel", "cvxpy"):
-            flags = [f"--{name}={value}" for name, value in (named | {"backend": backend}).items()]
-            began = time.perf_counter()
-            command = [sys.executable, "-m", "lrdecomp", "solve", path, *flags]
-            subprocess.run(command, check=True, capture_output=True)
-            whole = time.perf_counter() - began
-            seconds[backend] = measure(subject, quick, backend=backend, **named).seconds, whole
-    times = zip(("`lr.solve`", "The command"), *seconds.values(), strict=True)
+        flags = [f"--{name}={value}" for name, value in named.items()]
+        turns = [
+            [_command_seconds(path, *flags, f"--backend={backend}") for backend in backends]
+            for _ in range(1 if quick else _TURNS)
+        ]
+    seconds = {
+        "`lr.solve`": [measure(subject, quick, backend=own, **named).seconds for own in backends],
+        "The command": [*map(statistics.median, zip(*turns, strict=True))],
+    }
     table(
-        f"`opposed` with r=2 and n={n}, Clarabel s, cvxpy s, Ratio",
-        ((way, f"{a:.2f}", f"{b:.2f}", f"{b / a:.2f}") for way, a, b in times),
+        f"`opposed` with r=2 and n={n}, Clarabel s, cvxpy s, Ratio, Native s, Speed-up",
+        (
+            (way, f"{a:.2f}", f"{b:.2f}", f"{b / a:.2f}", f"{c:.2f}", f"{a / c:.1f}")
+            for way, (a, b, c) in seconds.items()
+        ),
     )
+
+
+def _command_seconds(*words: object) -> float:
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "lrdecomp", "solve", *map(str, words)]
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - began
 
 
 def _on_cells(quick: bool) -> None:

@@ -69,7 +69,7 @@ class Hunt:
 
     def look(self, source: PointSource) -> None:
         """Take a hint, unless hints have had their share."""
-        if self._hinted_work <= BOXES.start_work + self._share(is_late=False) * self.bound_work:
+        if self._hinted_work <= self._credit + self._share(is_late=False) * self.bound_work:
             self._hinted_work += self._run(source)
 
     def is_due(self, coming: float = 0.0) -> bool:
@@ -80,8 +80,8 @@ class Hunt:
 
     @property
     def _credit(self) -> float:
-        """What blind starts may take before the bound has had anything. Under constraints each
-        costs as much as a small relaxation, whose hint is better. So one point is enough there."""
+        """What each kind of start may take before the bound has had anything. Under constraints
+        one costs as much as a small relaxation, so none is taken on credit once a point is known."""
         if self._goal.value is None or not self._has_started:
             return BOXES.start_work
         lifted = self._points.lifted

@@ -39,6 +39,9 @@ first number, and the work is above the second, which is that of one bag of 12 v
 _HOPELESS_WIDTH = 100
 """No conic relaxation fits a wider tree, and a linear one is best with the least lifting."""
 
+_FEW_VARIABLES = 50
+"""With no more, sizing one lifting in vain costs less than making the others."""
+
 _MANY_VARIABLES = 2000
 """Beyond this, trying every rule would take longer than it could save."""
 
@@ -65,6 +68,8 @@ def cheapest_lifting(problem: Problem) -> LiftedProblem:
     ):
         if not lifted.is_bounded:
             return lift(problem)
+        if problem.constraints and _is_slight(lifted):
+            return lifted
         if lifted not in distinct:
             distinct.append(lifted)
     if len(distinct) == 1:
@@ -81,6 +86,14 @@ def cheapest_lifting(problem: Problem) -> LiftedProblem:
         allowed = max(_LIFTING_GAIN * work(cheapest, "chordal"), _SLIGHT_WORK)
         return (whole if work(whole, "chordal") <= allowed else cheapest).lifted
     return cheapest.lifted
+
+
+def _is_slight(lifted: LiftedProblem) -> bool:
+    """Whether it is small, quadratic and whole, so that no other rule need be tried."""
+    if lifted.definitions or len(lifted.ranges) > _FEW_VARIABLES:
+        return False
+    planned = plan(candidate_irs(lifted)[0], "chordal")
+    return planned.least_order == 1 and cost_of(planned).work <= _SLIGHT_WORK
 
 
 def candidate_irs(lifted: LiftedProblem) -> list[CliqueTreeIR]:

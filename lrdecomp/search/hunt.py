@@ -81,7 +81,7 @@ class Hunt:
     @property
     def _credit(self) -> float:
         """What each kind of start may take before the bound has had anything. Under constraints
-        one costs as much as a small relaxation, so none is taken on credit once a point is known."""
+        one costs as much as a small relaxation, so none gets credit once a point is known."""
         if self._goal.value is None or not self._has_started:
             return BOXES.start_work
         lifted = self._points.lifted

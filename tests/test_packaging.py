@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
-from packaging.specifiers import SpecifierSet
 
 import lrdecomp as lr
 
@@ -41,9 +40,9 @@ def test_the_lower_bounds_are_the_versions_that_are_run():
     extras = [project["optional-dependencies"][name] for name in ("dask", "goatd", "plot", "pyomo")]
     bounds = {Requirement(line) for lines in [project["dependencies"], *extras] for line in lines}
     pins = re.findall(r"^(\S+)==(\S+)$", (ROOT / ".ci/lowest.txt").read_text(), re.MULTILINE)
-    assert {(bound.name, bound.specifier) for bound in bounds} == {
-        (name, SpecifierSet(f">={version}")) for name, version in pins
-    }
+    lowest = {(r.name, own.version) for r in bounds for own in r.specifier if own.operator == ">="}
+    assert lowest == set(pins)
+    assert {bound.name for bound in bounds} == {name for name, _ in pins}
 
 
 @pytest.mark.parametrize(
@@ -106,6 +105,13 @@ def test_a_long_sum_of_products_is_solved_and_verified_without_scipys_slow_impor
     script += "lr.verify(p, lr.solve(p).certificate()); print(*sys.modules)"
     slow = {"scipy.linalg", "scipy.optimize", "scipy.sparse"}
     assert not slow.intersection(python("-c", script).split())
+
+
+def test_the_command_loads_numpys_tools_only_if_they_are_used():
+    script = "import sys, numpy, lrdecomp.cli as cli; sys.argv[1:] = ['generate', 'opposed'];"
+    script += "sys.argv += ['--rank', '1', '--n', '1']; cli.as_process(); import scipy.sparse;"
+    script += "print('numpy.f2py' in sys.modules, numpy.testing.assert_equal.__name__)"
+    assert python("-c", script).split()[-2:] == ["False", "assert_equal"]
 
 
 def test_every_name_and_package_is_reached_from_a_bare_import():

@@ -33,7 +33,7 @@ from lrdecomp.steering.control import Control
 _WORKING_BYTES = 25 * 10**6
 """What a lifted solve of any size takes, mostly for the solvers that it loads on the way."""
 _LOCAL_SOLVER_BYTES = 60 * 10**6
-"""The search for a point under constraints. A third of it is the loading of IPOPT."""
+"""The search for a point under constraints, with the loading of IPOPT."""
 _BYTES_PER_VARIABLE = 3000
 """Of the lifted problem, with its trees, its plans and the model of the local search."""
 _RESIDENT_SHARE = Fraction(7, 10)

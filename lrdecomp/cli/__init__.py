@@ -124,8 +124,11 @@ def as_process() -> int:
     statuses: list[int] = []
     atexit.register(_leave, statuses)  # it runs after the handlers that libraries add
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    if sys.argv[1:2] != ["--version"]:
-        _defer_numpy_tools()
+    try:
+        if sys.argv[1:2] != ["--version"]:
+            _defer_numpy_tools()
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
     statuses.append(main())
     return statuses[0]
 

@@ -165,7 +165,7 @@ def _by_ipyopt(run: _Run) -> tuple[Floats, Floats]:
     problem = ipyopt.Problem(
         *(size, run.lower, run.upper, count, np.zeros(count), run.above),
         *(run.jacobian_places, run.hessian_places, run.guarded(run.objective)),
-        *map(filling, (run.gradient, run.constraints, run.jacobian, run.hessian)),
+        *(*map(filling, (run.gradient, run.constraints, run.jacobian)), filling(run.hessian)),
         run.guarded(lambda *_: run.goes_on(), False),
         ipopt_options=_OPTIONS,
     )

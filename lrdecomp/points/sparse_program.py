@@ -171,7 +171,7 @@ class SparseProgram:
             _Terms.of(model.functions, np.append(0, np.arange(stated) + defined + 1), size),
             _Terms.of(model.definitions, defining, size),
         )
-        terms = _Terms(*(np.concatenate(pair, axis=-1) for pair in zip(*parts, strict=True)))
+        terms = _Terms._make(np.concatenate(pair, axis=-1) for pair in zip(*parts, strict=True))
         first = terms.derivatives()
         second = first.derivatives()
         self._values, self._slopes, self._curvatures = map(_evaluator, (terms, first, second))

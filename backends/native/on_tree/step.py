@@ -109,8 +109,8 @@ class Stepper:
         def in_cones(scaling: Scaling, target: Stacks | None) -> tuple[Stacks, Stacks]:
             slacks = blocks_of(scaling.batch, moments)
             grams = scaling.product(slacks)
-            for gram, own in zip(grams, target or itertools.repeat(0.0), strict=False):
-                np.subtract(own, gram, out=gram)
+            for k, gram in enumerate(grams):
+                np.subtract(target[k] if target else 0.0, gram, out=gram)
             for cone, slack in zip(scaling.batch.cones, slacks, strict=True):
                 slack += margin * cone.unit
             return slacks, [*map(symmetrised, grams)]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
+from packaging.specifiers import Specifier
 
 import lrdecomp as lr
 
@@ -40,8 +41,8 @@ def test_the_lower_bounds_are_the_versions_that_are_run():
     extras = [project["optional-dependencies"][name] for name in ("dask", "goatd", "plot", "pyomo")]
     bounds = {Requirement(line) for lines in [project["dependencies"], *extras] for line in lines}
     pins = re.findall(r"^(\S+)==(\S+)$", (ROOT / ".ci/lowest.txt").read_text(), re.MULTILINE)
-    lowest = {(r.name, own.version) for r in bounds for own in r.specifier if own.operator == ">="}
-    assert lowest == set(pins)
+    lowest = {(r.name, own) for r in bounds for own in r.specifier if own.operator == ">="}
+    assert lowest == {(name, Specifier(f">={version}")) for name, version in pins}
     assert {bound.name for bound in bounds} == {name for name, _ in pins}
 
 

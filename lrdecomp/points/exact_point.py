@@ -22,7 +22,7 @@ from lrdecomp.exact.sparse import Polynomial
 from lrdecomp.lifting.lifted import LiftedProblem
 from lrdecomp.lifting.ranges import propagate
 from lrdecomp.points.balls import Balls
-from lrdecomp.points.integer_point import MAX_DEGREE, IntegerPoint
+from lrdecomp.points.integer_point import LOW_DEGREE, IntegerPoint
 
 ROUNDING = Fraction(1, 2**52)
 """The share of its scale by which rounding x to doubles can violate a constraint."""
@@ -188,7 +188,7 @@ def _exact_values(lifted: LiftedProblem, point: dict[str, Interval]) -> dict[str
     rows = (*lifted.objective, *lifted.equalities, *lifted.inequalities)
     if lifted.has_functions or any(d.denominator is not None for d in lifted.definitions):
         return None
-    if any(p.degree > MAX_DEGREE for p in rows):
+    if any(p.degree > LOW_DEGREE for p in rows):
         return None
     values = dict(point)
     for d in lifted.definitions:

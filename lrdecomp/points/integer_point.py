@@ -9,7 +9,7 @@ from lrdecomp.deadline import checkpoint
 from lrdecomp.exact.integers import over_one_denominator
 from lrdecomp.exact.sparse import Polynomial
 
-MAX_DEGREE = 8
+LOW_DEGREE = 8
 """Every term is padded to the highest degree, so beyond this the integers grow long."""
 
 
@@ -19,11 +19,11 @@ class IntegerPoint:
     def __init__(self, numbers: Mapping[str, Fraction]) -> None:
         numerators, denominator = over_one_denominator([*numbers.values()])
         self._numerators = dict(zip(numbers, numerators, strict=True))
-        self._paddings = [denominator**power for power in range(MAX_DEGREE + 1)]
+        self._paddings = [denominator**power for power in range(LOW_DEGREE + 1)]
 
     def value(self, p: Polynomial) -> Fraction:
         checkpoint()
-        x, totals = self._numerators, [0] * (MAX_DEGREE + 1)
+        x, totals = self._numerators, [0] * (LOW_DEGREE + 1)
         for monomial, term in p.numerators.items():
             degree = 0
             for name, power in monomial:

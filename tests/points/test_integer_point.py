@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lrdecomp.exact.sparse import Polynomial
-from lrdecomp.points.integer_point import MAX_DEGREE, IntegerPoint
+from lrdecomp.points.integer_point import LOW_DEGREE, IntegerPoint
 
 NUMBERS = st.fractions(-9, 9, max_denominator=50)
 POINTS = st.fixed_dictionaries({"x": NUMBERS, "y": NUMBERS})
-POWERS = st.integers(0, MAX_DEGREE // 2)
+POWERS = st.integers(0, LOW_DEGREE // 2)
 
 
 @settings(derandomize=True, deadline=None, max_examples=50)

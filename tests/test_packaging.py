@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
-from packaging.specifiers import SpecifierSet
+from packaging.specifiers import Specifier
 
 import lrdecomp as lr
 
@@ -41,9 +41,9 @@ def test_the_lower_bounds_are_the_versions_that_are_run():
     extras = [project["optional-dependencies"][name] for name in ("dask", "goatd", "plot", "pyomo")]
     bounds = {Requirement(line) for lines in [project["dependencies"], *extras] for line in lines}
     pins = re.findall(r"^(\S+)==(\S+)$", (ROOT / ".ci/lowest.txt").read_text(), re.MULTILINE)
-    assert {(bound.name, bound.specifier) for bound in bounds} == {
-        (name, SpecifierSet(f">={version}")) for name, version in pins
-    }
+    lowest = {(r.name, own) for r in bounds for own in r.specifier if own.operator == ">="}
+    assert lowest == {(name, Specifier(f">={version}")) for name, version in pins}
+    assert {bound.name for bound in bounds} == {name for name, _ in pins}
 
 
 @pytest.mark.parametrize(
@@ -62,6 +62,26 @@ def test_ecos_is_required_only_where_it_has_wheels(python_version, machine, has_
     environment = {"python_version": python_version, "platform_machine": machine}
     assert ecos.marker.evaluate(environment) == has_wheel
     assert project["optional-dependencies"]["ecos"] == [f"ecos{ecos.specifier}"]
+
+
+@pytest.mark.parametrize(
+    ("python_version", "system", "machine", "carrier"),
+    [
+        ("3.11", "linux", "x86_64", "ipyopt"),
+        ("3.13", "linux", "x86_64", "ipyopt"),
+        ("3.14", "linux", "x86_64", "casadi"),
+        ("3.12", "linux", "aarch64", "casadi"),
+        ("3.12", "darwin", "x86_64", "casadi"),
+        ("3.13", "darwin", "arm64", "casadi"),
+        ("3.11", "win32", "AMD64", "casadi"),
+    ],
+)
+def test_each_system_gets_one_carrier_of_ipopt(python_version, system, machine, carrier):
+    names = "python_version", "sys_platform", "platform_machine"
+    environment = dict(zip(names, (python_version, system, machine), strict=True))
+    required = map(Requirement, PYPROJECT["project"]["dependencies"])
+    carriers = [r for r in required if r.name in ("casadi", "ipyopt")]
+    assert [r.name for r in carriers if r.marker.evaluate(environment)] == [carrier]
 
 
 def test_the_version_is_the_same_everywhere():
@@ -86,6 +106,13 @@ def test_a_long_sum_of_products_is_solved_and_verified_without_scipys_slow_impor
     script += "lr.verify(p, lr.solve(p).certificate()); print(*sys.modules)"
     slow = {"scipy.linalg", "scipy.optimize", "scipy.sparse"}
     assert not slow.intersection(python("-c", script).split())
+
+
+def test_the_command_loads_numpys_tools_only_if_they_are_used():
+    script = "import sys, numpy, lrdecomp.cli as cli; sys.argv[1:] = ['generate', 'opposed'];"
+    script += "sys.argv += ['--rank', '1', '--n', '1']; cli.as_process(); import scipy.sparse;"
+    script += "print('numpy.f2py' in sys.modules, numpy.testing.assert_equal.__name__)"
+    assert python("-c", script).split()[-2:] == ["False", "assert_equal"]
 
 
 def test_every_name_and_package_is_reached_from_a_bare_import():

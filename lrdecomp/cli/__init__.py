@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import contextlib
+import functools
 import gc
 import importlib
 import io
@@ -11,6 +13,7 @@ import os
 import signal
 import sys
 import threading
+import types
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
@@ -38,7 +41,7 @@ _COMMANDS = (
     "generate",
 )
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_BETWEEN_COLLECTIONS = 250_000
 
 _EXIT_STATUS = """exit status:
   0    an answer, even with an open gap
@@ -116,12 +119,44 @@ def as_process() -> int:
     """``main``, in a process that ends with it.
 
     Most of its objects are those of the libraries, which live to the end. Searching them for cycles
-    as they load, and again on exit, takes a sixth of the time of a small solve.
+    as they load, and freeing them on exit, takes a sixth of the time of a small solve.
     """
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # it runs after the handlers that libraries add
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    status = main()
-    gc.freeze()
-    return status
+    try:
+        if sys.argv[1:2] != ["--version"]:
+            _defer_numpy_tools()
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    statuses.append(main())
+    return statuses[0]
+
+
+def _leave(statuses: list[int]) -> None:
+    """At once, if the command has ended by itself and all its output is written."""
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        for status in statuses:
+            os._exit(status)
+
+
+def _defer_numpy_tools() -> None:
+    """scipy copies every name of numpy, which would import its Fortran wrapper and its test tools.
+
+    That takes as long as a small solve. So each gets a stand-in, which imports it when it is used.
+    """
+    import numpy
+
+    for name in {"f2py", "testing"} - vars(numpy).keys():
+        stand_in = types.ModuleType(f"numpy.{name}")
+        vars(stand_in)["__getattr__"] = functools.partial(_read_from, stand_in.__name__)
+        setattr(numpy, name, stand_in)
+
+
+def _read_from(module: str, name: str) -> object:
+    return getattr(importlib.import_module(module), name)
 
 
 @contextlib.contextmanager

@@ -69,14 +69,24 @@ class Hunt:
 
     def look(self, source: PointSource) -> None:
         """Take a hint, unless hints have had their share."""
-        if self._hinted_work <= BOXES.start_work + self._share(is_late=False) * self.bound_work:
+        if self._hinted_work <= self._credit + self._share(is_late=False) * self.bound_work:
             self._hinted_work += self._run(source)
 
     def is_due(self, coming: float = 0.0) -> bool:
         """Whether a blind start is owed. ``coming`` is work that the bound is about to have."""
         share = self._share(self._in_vain >= BOXES.vain_starts)
         owed = share * self.bound_work + min(BOXES.start_share * max(coming, 0), BOXES.last_work)
-        return self._goal.wants_a_point and self._blind_work < BOXES.start_work + owed
+        return self._goal.wants_a_point and self._blind_work < self._credit + owed
+
+    @property
+    def _credit(self) -> float:
+        """What each kind of start may take before the bound has had anything. Under constraints
+        one costs as much as a small relaxation, so none gets credit once a point is known."""
+        if self._goal.value is None or not self._has_started:
+            return BOXES.start_work
+        lifted = self._points.lifted
+        is_dear = (lifted.equalities or lifted.inequalities) and not lifted.has_functions
+        return 0.0 if is_dear else BOXES.start_work
 
     @property
     def has_more(self) -> bool:

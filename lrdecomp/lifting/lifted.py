@@ -76,8 +76,8 @@ class LiftedProblem(LiftedStatement):
         check_parts(self.box, self.definitions, polynomials, self.domains)
         if self.rows_span and (self.definitions or self.domains):
             raise InputError("rows_span: it allows neither definitions nor domains")
-        if self.rows_span and any(p.degree > 2 for p in polynomials):
-            raise InputError("rows_span: it allows no degree above 2")
+        if self.rows_span and any(p.degree > 2 for p in (*self.equalities, *self.inequalities)):
+            raise InputError("rows_span: it allows no degree above 2 in a constraint")
 
     @cached_property
     def stages(self) -> Stages:

@@ -20,6 +20,7 @@ from lrdecomp.search.driver import CHECKPOINT, INTERVAL, Search
 from lrdecomp.search.exported import ExportedCells
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.search.joint_paths import JointPaths
+from lrdecomp.search.lagrangian import try_lagrangian
 from lrdecomp.search.paths import Paths
 from lrdecomp.search.ridge import RidgeShare
 from lrdecomp.search.rivals import Rivals
@@ -89,10 +90,14 @@ class Schedule:
                 return
 
     def _by_local_solver(self) -> bool:
-        """One start, on a lifting that is quick to make. True if that closes the gap."""
+        """One start, on a lifting that is quick to make; and the relaxation of that point's
+        Lagrangian. True if they close the gap."""
         self._hunt.begin(self._ask(lambda ir: ir.plainly_lifted))
         if self._hunt.has_opening:
             self._hunt.advance()
+        is_due = not (self._goal.is_reached or self._search.trail or self._control.stop())
+        if is_due and not self._ask(lambda ir: ir.rows_span):
+            try_lagrangian(self._search, self._wishes.backends)
         return self._goal.is_reached
 
     def _beyond_spanning(self, ladder: Ladder) -> Ladder:

@@ -18,6 +18,8 @@ class _Boxes:
     """From so many on, choosing a lifting and a tree takes longer than finding a point."""
     planning: float = 5e-3
     """For each variable, the work of choosing a lifting and a tree that hold every row."""
+    lagrangians: int = 2
+    """Relaxations at fixed multipliers. The first may only find the point for the second."""
     small_block: int = 20
     """With no larger block, a relaxation is dear only by the length of its tree, as splits are."""
     helps: float = 0.5

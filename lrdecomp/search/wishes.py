@@ -237,7 +237,8 @@ class Wishes:
                     "name clarabel, or no ordering"
                 )
             name = self.relaxation if is_relaxation(self.relaxation) else "chordal"
-            return Ladder({name: own}, self.order or 1, backends, True, self.without)
+            least = max([1, *((term.degree + 1) // 2 for term in own.lifted.objective)])
+            return Ladder({name: own}, self.order or least, backends, True, self.without)
         others = [name for name in RELAXATIONS if name != TERMS]
         irs = ir.variants(
             [self.relaxation] if is_relaxation(self.relaxation) else others, self.order

@@ -107,6 +107,11 @@ class LazyIR(CliqueTreeIR):
         return None
 
     @property
+    def rows_span(self) -> bool:
+        """That of ``lifted``, which need not be made to tell."""
+        return bool(self._spanning) if isinstance(self._source, Problem) else self.lifted.rows_span
+
+    @property
     def plainly_lifted(self) -> LiftedProblem:
         """With no rules compared, and no relaxation sized."""
         if isinstance(self._source, Problem) and not self._spanning:

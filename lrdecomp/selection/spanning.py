@@ -1,4 +1,4 @@
-"""The tree that follows only the products of a quadratic problem, and when to take it."""
+"""Trees that follow only the products of quadratic rows, and when to take them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from lrdecomp.decomposition.orderings.registry import Request
 from lrdecomp.errors import CheckError, InputError, TooLargeError
 from lrdecomp.expressions.form import Sum
 from lrdecomp.expressions.formula import Formula
+from lrdecomp.expressions.rewriting import factors_of
 from lrdecomp.ir import CliqueTreeIR
 from lrdecomp.lifting.lift import divides, lift
 from lrdecomp.lifting.lifted import LiftedProblem, LiftingRule
@@ -19,6 +20,7 @@ from lrdecomp.limits import MAX_LIFTED_VARIABLES
 from lrdecomp.problem import Problem
 
 _UNLIFTED = LiftingRule(degree=2, span=MAX_LIFTED_VARIABLES)
+_ROWS_UNLIFTED = _UNLIFTED._replace(degree=4)
 
 _NARROW_BAG = 12
 """If whole rows need no larger bag, they stay in bags, where they can be multiplied."""
@@ -54,6 +56,26 @@ def spanning_ir(problem: Problem, ordering: Ordering = "auto") -> CliqueTreeIR |
     return None
 
 
+def lagrangian_ir(problem: Problem) -> CliqueTreeIR | None:
+    """None unless some row is long, and nothing else need be lifted."""
+    if not _is_plain(problem) or divides(problem):
+        return None
+    assert isinstance(problem.objective, Formula)
+    rows, objective = [row.formula.form for row in problem.constraints], problem.objective.form
+    if max(map(_degree, rows), default=0) > 2 or _degree(objective) > _ROWS_UNLIFTED.degree:
+        return None
+    terms = (Sum((term,)) for total in (objective, *rows) for term in total.terms)
+    if max(map(_span, rows), default=0) <= _NARROW_BAG or max(map(_span, terms)) > _NARROW_BAG:
+        return None
+    if (whole := lift(problem, _ROWS_UNLIFTED)).definitions:
+        return None
+    lifted = dataclasses.replace(whole, rows_span=True)
+    if lifted.graph.edge_count > _NARROW_BAG * len(lifted.ranges):
+        return None
+    ir = CliqueTreeIR(lifted, decompose(lifted.graph))
+    return ir if any(ir.spanning) else None
+
+
 def within_bags(lifted: LiftedProblem) -> LiftedProblem:
     """The same problem, on the graph in which each row is a clique."""
     return dataclasses.replace(lifted, rows_span=False)
@@ -61,12 +83,19 @@ def within_bags(lifted: LiftedProblem) -> LiftedProblem:
 
 def _fits(problem: Problem) -> bool:
     """Whether it is continuous and quadratic, with a product in some constraint."""
-    if not isinstance(problem.objective, Formula) or problem.domains or problem.quantities:
+    if not _is_plain(problem) or len(problem.variables) <= _NARROW_BAG or divides(problem):
         return False
-    if len(problem.variables) <= _NARROW_BAG or divides(problem):
-        return False
+    assert isinstance(problem.objective, Formula)
     highest = max((_degree(row.formula.form) for row in problem.constraints), default=0)
     return highest == 2 and _degree(problem.objective.form) <= 2
+
+
+def _is_plain(problem: Problem) -> bool:
+    return isinstance(problem.objective, Formula) and not (problem.domains or problem.quantities)
+
+
+def _span(total: Sum) -> int:
+    return len({factor.variable for factor in factors_of(total)})
 
 
 def _degree(total: Sum) -> int:

@@ -280,11 +280,6 @@ class Result:
         """
         with at("sos"):
             functional, dual, _ = self._solved
-            if dual.program.spanning:
-                raise InputError(
-                    "rows span the bags, so no bag has an identity of its own; "
-                    "solve the problem with relaxation='chordal'"
-                )
             check_limit("digits", as_count(digits, "digits"), _MOST_DIGITS)
             return SumOfSquares(functional, dual, self.relaxation_bound, digits)
 

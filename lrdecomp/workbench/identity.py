@@ -11,14 +11,16 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lrdecomp.arrays import Floats
 from lrdecomp.certificates.bound import DualBound
+from lrdecomp.exact.holders import MonomialHolders
 from lrdecomp.exact.integers import exponent_of, power_of_two
-from lrdecomp.exact.sparse import Polynomial
+from lrdecomp.exact.sparse import Monomial, Polynomial
 from lrdecomp.relaxation.functional import Functional, LocalMeasure
 from lrdecomp.relaxation.monomials import monomials
 from lrdecomp.relaxation.scaling import scale
@@ -42,6 +44,16 @@ class LocalIdentity(NamedTuple):
     residual: Fraction
 
 
+class _Spanning(NamedTuple):
+    """The rows that span bags, times their multipliers. The root holds these products, and takes
+    their monomials from the objectives of the measures in which they live."""
+
+    sigmas: list[tuple[list[Polynomial], Weight]]
+    taus: list[tuple[Polynomial, Polynomial]]
+    total: Polynomial
+    shares: dict[int, Polynomial]
+
+
 class Identities:
     def __init__(self, functional: Functional, dual: DualBound, sign: int, digits: int) -> None:
         """``sign`` multiplies the objective. It is 0 in a proof of infeasibility."""
@@ -59,6 +71,10 @@ class Identities:
         objective, sent = node.objective * Polynomial.constant(self._sign), self._message(measure)
         received = {m.node.bags[0]: self._message(m) for m in self._children[measure.number]}
         sigmas, taus = list(self._sigmas(measure)), list(self._taus(measure))
+        objective -= self._spanning.shares.get(measure.number, Polynomial({}))
+        if node.parent is None:
+            objective += self._spanning.total
+            sigmas, taus = sigmas + self._spanning.sigmas, taus + self._spanning.taus
         products = [(Polynomial.sum(p * p for p in roots), g) for roots, g in sigmas]
         products += [(tau, (h,)) for tau, h in taus]
         rest = Polynomial.sum(
@@ -76,6 +92,33 @@ class Identities:
             printed += len(factors) * largest * math.prod(map(units.size, factors))
         residual += PRINTING_ERROR * printed
         return LocalIdentity(objective, received, sent, sigmas, taus, constant, residual)
+
+    @cached_property
+    def _spanning(self) -> _Spanning:
+        program, taus, parts = self._functional.program, [], []
+        sigmas: list[tuple[list[Polynomial], Weight]] = []
+        plan, weights = program.plan, self._dual.multipliers[program.row_offsets[-1] :].tolist()
+        for number, row in enumerate((*plan.equalities, *plan.inequalities)):
+            factor = self._unit / power_of_two(program.spanning[number])
+            if abs(weight := Fraction(weights[number])) <= self._error:
+                continue
+            if number < len(plan.equalities):
+                tau = self._rounded(weight * factor)
+                taus.append((tau, row))
+                parts.append(tau * row)
+            else:
+                root = self._rounded(_square_root(weight * factor))
+                sigmas.append(([root], (row,)))
+                parts.append(root * root * row)
+        total, homes = Polynomial.sum(parts), MonomialHolders(n.variables for n in plan.nodes)
+        terms = defaultdict[int, dict[Monomial, int]](dict)
+        for monomial, numerator in total.numerators.items():
+            terms[homes.of(monomial)][monomial] = numerator
+        shares = {home: Polynomial(own, total.denominator) for home, own in terms.items()}
+        return _Spanning(sigmas, taus, total, shares)
+
+    def _rounded(self, number: Fraction) -> Polynomial:
+        return self._units.rounded(Polynomial.constant(number), self._error * abs(number))
 
     def _multipliers(self, measure: LocalMeasure) -> Floats:
         start, stop = self._functional.program.row_offsets[measure.number : measure.number + 2]

@@ -36,7 +36,8 @@ class BagProof:
     bags
         The numbers of the bags that the measure covers.
     objective
-        Its part of f, or for a maximum of −f.
+        Its part of f, or for a maximum of −f. Rows that span bags are among the root's g and h,
+        and their terms are moved to its part from those of the others.
     received, sent
         The polynomials on the separators: those of its children, by their first bags, and its own.
         They cancel over the tree.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
@@ -24,11 +24,13 @@ class Branch:
     is_void: bool = False
     """Whether its last step leaves no piece, so that it needs no leaf."""
 
-    def depth_first(self) -> Iterator[Any]:
-        """All the steps from here on, with None for each leaf."""
+    def depth_first(self, instead: Mapping[int, Branch] | None = None) -> Iterator[Any]:
+        """All the steps from here on, with None for each leaf. A branch whose ``id`` is in
+        ``instead`` is replaced."""
         waiting = [self]
         while waiting:
             branch = waiting.pop()
+            branch = instead.get(id(branch), branch) if instead else branch
             yield from branch.steps
             if not (branch.following or branch.is_void):
                 yield None

@@ -142,9 +142,18 @@ class Boxes:
             proved = {name: own.ranges[name] for name in ranges}
             facts = [own.facts[0], *whole.piece.facts[1:]]  # the first is its cutoff
             piece = Piece(whole.piece.lifting, proved, facts, own.bound, own.cutoff)
-            return Box(piece, {}, branch=branch, changed=[])
+            return Box(piece, {}, branch=branch, changed=[*proved])
 
         return [leaf(*end) for end in trail.leaves(root, skipped=len(opening["steps"]))]
+
+    def foreseen(self, leaf: Box) -> Branch:
+        is_next = self.has_started and leaf.solved_on and not _has_shrunk(leaf)
+        if not is_next or self._task.goal.is_sharp(leaf.bound):
+            return leaf.branch
+        own = leaf.copy()
+        if chosen := self._chooser.split(own.piece.ranges, own.found, own.solved_on):
+            own.split(*chosen)
+        return own.branch
 
     def _prepare(self, whole: Box) -> None:
         self._root, self._chooser = whole.piece, Chooser(self._ir.lifted)
@@ -157,7 +166,10 @@ class Boxes:
         parts = [leaf]
         if not self.has_started:
             self._start(leaf)
-        elif not leaf.solved_on or _has_shrunk(leaf):
+        elif not leaf.solved_on:
+            self._try(self._intervals, leaf)
+            self._solve(leaf)
+        elif _has_shrunk(leaf):
             self._solve(leaf)
         elif not self._settle(leaf):
             parts = self._split(leaf)

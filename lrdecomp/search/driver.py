@@ -204,12 +204,12 @@ class Search:
             workings = Workings(self._laid_out or self.ir, is_laid_out=self._laid_out is not None)
         return workings, self.evidence()
 
-    def evidence(self) -> Evidence:
+    def evidence(self, ahead: bool = False) -> Evidence:
         _, proving, adopted = self.proved
         if adopted is not None:
             return adopted
         if proving is not None:
-            return proving.kind.evidence(proving.steps(), proving.counts["splits"])
+            return proving.kind.evidence(proving.steps(ahead), proving.counts["splits"])
         ir, step = self._laid_out or self.ir, dict[str, Any](kind="objective")
         if self.goal.infeasible:
             lifted = ir.lifted

@@ -56,6 +56,13 @@ class Resumable(Protocol):
         aside, as within its tolerance, is not within ours."""
 
 
+@runtime_checkable
+class Foreseeing(Protocol):
+    def foreseen(self, leaf: Any) -> Branch:
+        """Its branch, with the split that is to come. What chose that is in no certificate, and a
+        resumed search would have to solve the piece again for it."""
+
+
 _Kind = TypeVar("_Kind", bound=Kind[Any])
 _Entry = tuple[Bound, int, Leaf]
 
@@ -99,8 +106,12 @@ class Frontier(Generic[_Kind]):
             return "the proof has reached its largest size; accept a larger tol"
         return self._refusal or self.kind.obstacle
 
-    def steps(self) -> list[Any]:
-        return list(self._root.depth_first())
+    def steps(self, ahead: bool = False) -> list[Any]:
+        """Those that are ``ahead`` prove the same, and are better to resume from."""
+        if not (ahead and isinstance(kind := self.kind, Foreseeing)):
+            return list(self._root.depth_first())
+        leaves = (leaf for _, _, leaf in (*self._open, *(entry for entry, _ in self._away)))
+        return list(self._root.depth_first({id(own.branch): kind.foreseen(own) for own in leaves}))
 
     def advance(self) -> None:
         """Begin, or work on the piece with the weakest bound."""

@@ -35,7 +35,7 @@ from lrdecomp.search.trail import Trail, is_same
 from lrdecomp.steering.control import Control
 from lrdecomp.steering.goal import Goal
 
-_LEAST_PAUSE, _PAUSE_RATIO = 0.5, 20
+_LEAST_PAUSE, _PAUSE_RATIO = 0.2, 20
 """Between two saves: in seconds, and as a multiple of the time that the last one took."""
 
 
@@ -101,7 +101,7 @@ class Checkpoint:
         """A file that cannot be written does not end the search."""
         if (search := self._search) is None or search.goal.lower == -math.inf:
             return
-        goal, evidence, subject = search.goal, search.evidence(), search.ir.subject
+        goal, evidence, subject = search.goal, search.evidence(ahead=True), search.ir.subject
         if (presolved := self._presolved) is not None:
             if goal.lower > presolved.cutoff:  # it need not hold for the problem as written
                 return

@@ -1,9 +1,11 @@
 import dataclasses
 import json
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
+import sympy
 
 import lrdecomp as lr
 from lrdecomp.certificates.bound import certify
@@ -68,6 +70,16 @@ def test_a_network_closes_at_its_known_minimum():
     assert (solved.status, solved.steps[0].backend) == ("optimal", "clarabel")
     assert solved.lower_bound <= 2 * N**0.5 == pytest.approx(solved.value)
     lr.verify(star(), solved.certificate())
+
+
+def test_the_identity_holds_the_rows_that_span():
+    result = lr.solve(star())
+    identity, spans, draw = result.sos(), result.ir.lifted.ranges, np.random.default_rng(0)
+    point = {v: r.lower + r.width * Fraction(draw.random()) for v, r in spans.items()}
+    total = identity.to_sympy().xreplace({sympy.Symbol(v): sympy.S(x) for v, x in point.items()})
+    f = point["hub"] ** 2 + sum(point[f"x{i}"] ** 2 for i in range(N))
+    assert result.relaxed.dual.program.spanning
+    assert abs(total - (f - identity.bound)) <= identity.residual < 1e-4
 
 
 @pytest.mark.parametrize("seed", range(4))

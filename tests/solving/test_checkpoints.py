@@ -13,6 +13,7 @@ from solving import searches
 from solving.searches import SAMPLES, steps_until
 
 import lrdecomp as lr
+from lrdecomp.bounds.moments.by_moments import ByMoments
 from lrdecomp.search.frontier import Frontier
 from lrdecomp.solving import checkpoint
 
@@ -81,6 +82,22 @@ def test_a_tighter_tolerance_is_reached_and_no_bound_is_lost(make, path):
     assert (tight.status, loose.gap > 1e-8) == ("optimal", True)
     assert min(progress.lower_bound for progress in bounds) >= loose.lower_bound
     assert lr.verify(problem, path).bound >= tight.lower_bound
+
+
+def test_no_piece_is_solved_twice(path, monkeypatch):
+    """A saved piece has been split already, since its moments are in no certificate."""
+    boxes, bound = [], ByMoments.bound
+
+    def noted(self, leaf):
+        boxes.append(tuple(leaf.piece.ranges.values()))
+        return bound(self, leaf)
+
+    monkeypatch.setattr(ByMoments, "bound", noted)
+    lr.solve(problem := searches.frustrated(), checkpoint=path, callback=steps_until(8))
+    before, boxes[:] = set(boxes), []
+    assert lr.solve(problem, checkpoint=path).status == "optimal"
+    assert min(len(before), len(boxes)) > 3
+    assert before.isdisjoint(boxes)
 
 
 def test_a_closed_search_is_only_verified(path, advances):

@@ -18,6 +18,10 @@ CONSTRAINED = lr.Problem(
 )
 RATIONAL = lr.Problem("x/(1 + x^2)*(y - 2)/(3 + y)*z + y*z", box=(-1, 2))
 QUADRATIC = lr.Problem("x*y - y*z + x/3", box=(0, 1), constraints=["x + z <= 1.5"], sense="max")
+_X = lr.variables(14)
+SPANNING = lr.Problem(
+    (_X[1:] * _X[:-1]).sum() + _X.sum(), (-1, 1), constraints=[(_X**2).sum() <= 6], sense="max"
+)
 WAVES = lr.Problem(lr.CPPolynomial([[[0.3] * 12, [0.5, -1] * 5]], basis="chebyshev"), box=(2, 5))
 
 
@@ -56,6 +60,7 @@ def read(text, point):
         (RATIONAL, {"relaxation": "chordal", "order": 2}),
         (RATIONAL, {"relaxation": "pushforward", "order": 1}),
         (QUADRATIC, {"relaxation": "chordal", "order": 1}),
+        (SPANNING, {}),
         (WAVES, {"relaxation": "pushforward", "order": 1}),
         (lr.Problem(lr.generate("gaussian", 2, 3, 1), (-1, 1)), {"relaxation": "dense"}),
     ],

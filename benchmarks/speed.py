@@ -144,7 +144,7 @@ def _operations(path: Path) -> float:
 
     def counted_evaluation(self: BoxBound, a: Any, ends: Any) -> Any:
         # For each control: its cost and its error, its part in the mean, and in the covariance.
-        counts.append(len(a) * self.steps.size * (6 + 2 * a.shape[1]))
+        counts.append(a.size * self.minima.size * (6 + 2 * a.shape[1]))
         return evaluated(self, a, ends)
 
     with (

@@ -20,14 +20,13 @@ import numpy as np
 
 from lrdecomp.documents import items
 from lrdecomp.errors import CheckError, brief, check_limit
-from lrdecomp.exact.facts import Definition
 from lrdecomp.exact.integers import Exact
-from lrdecomp.exact.metering import FRACTION, charge, charge_fractions, longest
+from lrdecomp.exact.metering import FRACTION, charge
 from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.limits import MAX_LISTED_VALUES
+from lrdecomp.proofs.lifted.definition_rows import definition_rows
 from lrdecomp.proofs.lifted.piece import Piece, distinct_names
 from lrdecomp.proofs.lifted.table import (
-    LONG_BITS,
     Allowance,
     Numbers,
     Table,
@@ -97,7 +96,8 @@ class _Elimination:
         facts = [fact for fact in self._piece.facts[1:] if fact.definition is None]
         if any(fact.is_refuted({}) for fact in facts if not fact.variables):
             return None
-        defining = [self._define(definition) for definition in self._piece.lifting.definitions]
+        known = self._piece, self._values, self._counts, self._allowance
+        defining = [definition_rows(own, *known) for own in self._piece.lifting.definitions]
         ranks = {name: rank for rank, name in enumerate(self._values)}
         needs: dict[int, set[str]] = defaultdict(set)
         for fact in facts:
@@ -131,33 +131,6 @@ class _Elimination:
     def _turn(self, names: Iterable[str]) -> int:
         """When the first of them is eliminated. What has no variables waits until the end."""
         return min((self._turns[name] for name in names), default=len(self._groups))
-
-    def _define(self, definition: Definition) -> Table:
-        """The rows of a definition. They also give the values that its variable can take."""
-        name, values, allowance = definition.variable, self._values, self._allowance
-        parts = [p for p in (definition.polynomial, definition.denominator) if p is not None]
-        inputs = list(dict.fromkeys(v for p in parts for v in p.variables))
-        allowance.allocate(rows := math.prod(self._counts[v] for v in inputs), 1 + len(inputs))
-        columns, rest = {}, np.arange(rows)
-        for v in inputs:
-            rest, digit = np.divmod(rest, self._counts[v])
-            columns[v] = positions(digit, self._counts[v])
-        table = Table(columns, np.zeros(rows, np.int8))
-        parts = [on_numerators(p, values) for p in parts]
-        found, *below = (
-            Numbers(evaluate(p, table, values, allowance), p.denominator) for p in parts
-        )
-        if below:
-            allowance.allocate(rows, words_for(2**63), passes=64)
-            if (bits := longest((found.magnitude, below[0].magnitude))) > LONG_BITS:
-                charge_fractions(3 * rows, bits)
-            found = Numbers.of((found[i] / below[0][i] for i in range(rows)), allowance)
-        inside = found.within(self._piece.range(name))
-        allowance.allocate(rows, words_for(found.magnitude), passes=rows.bit_length())
-        distinct, column = np.unique(found.numerators[inside], return_inverse=True)
-        values[name], self._counts[name] = Numbers(distinct, found.denominator), len(distinct)
-        table = table.take(np.flatnonzero(inside))
-        return Table({**table.columns, name: positions(column, len(distinct))}, table.costs)
 
     def _objectives(self) -> tuple[dict[int, Polynomial], int, type]:
         """Each turn's share of the objective, times a denominator that makes it whole; that

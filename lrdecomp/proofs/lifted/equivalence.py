@@ -13,9 +13,10 @@ from collections.abc import Iterable, Sequence
 from lrdecomp.errors import CheckError
 from lrdecomp.exact.applied import Applied
 from lrdecomp.exact.facts import Definition
+from lrdecomp.exact.modular import inverse
 from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.exact.substitution import expand
-from lrdecomp.proofs.fingerprint import fixed_point, function_value, inverse, value_at
+from lrdecomp.proofs.fingerprint import fixed_point, function_value, value_at
 
 MAX_TERMS = 200_000
 """The terms that one comparison may produce, beyond those that it starts with."""

@@ -5,8 +5,7 @@ It is exact until it is framed: the states' coordinates change, and it is rounde
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -18,8 +17,7 @@ from numpy.typing import NDArray
 from lrdecomp.arrays import Floats, Integers
 from lrdecomp.deadline import checkpoint
 from lrdecomp.errors import CheckError
-from lrdecomp.exact.chebyshev import chebyshev_values, in_chebyshev
-from lrdecomp.exact.integers import Exact, as_dyadic, integers, inverse, power_of_two, zeros
+from lrdecomp.exact.integers import Exact, as_dyadic, integers, inverse, power_of_two
 from lrdecomp.exact.interval import Interval
 from lrdecomp.exact.metering import longest
 from lrdecomp.proofs.frozen.chain.atoms import Atoms
@@ -103,25 +101,6 @@ class Chain:
         """Whether it is a sum of products: each entry of a state depends on one entry before it."""
         inner = self.cores[1:-1].astype(bool).any(axis=1)
         return not (inner & ~np.eye(self.rank, dtype=bool)).any()
-
-    def on_axes(self, axes: Mapping[int, Axis]) -> Chain:
-        """With these polynomial stages as tables, or as polynomials on other spans."""
-        lengths = (axis.last + 1 for axis in axes.values() if axis.listed)
-        cores = zeros(self.n, max([self.cores.shape[1], *lengths]), self.rank, self.rank)
-        cores[:, : self.cores.shape[1]] = self.cores
-        denominators, alike = self.denominators.copy(), defaultdict(list)
-        for stage, axis in axes.items():
-            alike[self.axes[stage].span, axis, int(self.degrees[stage])].append(stage)
-        for (span, axis, degree), stages in alike.items():
-            if axis.listed:
-                matrix, denominator = chebyshev_values(span, axis.listed, degree)
-            else:
-                matrix, denominator = in_chebyshev(axis.span, degree + 1, span)
-            changed = transformed(matrix, cores[stages, : degree + 1])
-            cores[stages] = 0
-            cores[stages, : len(matrix)] = changed
-            denominators[stages] *= denominator
-        return Chain(cores, denominators, tuple(axes.get(i, a) for i, a in enumerate(self.axes)))
 
 
 def transformed(matrix: Exact, cores: Exact) -> Exact:

@@ -21,6 +21,7 @@ from lrdecomp.exact.unit_bases import to_monomials
 from lrdecomp.expressions.formula import Formula
 from lrdecomp.memory import check_memory
 from lrdecomp.proofs.frozen.chain.chain import GRID_BITS, Axis, Chain, transformed
+from lrdecomp.proofs.frozen.chain.other_axes import on_axes
 from lrdecomp.statement import Statement
 
 MAX_CHAIN_RANK = 32
@@ -108,7 +109,7 @@ def with_domains(chain: Chain, domains: Sequence[Domain | None]) -> Chain:
             axes[i] = Axis(span, int(span.width), discrete=True)
     longest = max((axis.last + 1 for axis in axes.values() if axis.listed), default=0)
     check_size(chain.n, longest, chain.rank)
-    return chain.on_axes(axes) if axes else chain
+    return on_axes(chain, axes) if axes else chain
 
 
 def _cp_coefficients(factors: ExactFactors) -> tuple[Coefficients, Integers]:

@@ -111,7 +111,7 @@ def _growth_row(n: int, quick: bool) -> tuple[object, ...]:
 
 
 def _rank_row(n: int, rank: int, seed: int, quick: bool) -> tuple[object, ...]:
-    subject = lr.Problem(lr.generate("opposed", rank, n, seed=seed))
+    subject = lr.Problem(lr.generate("opposed", rank, n, seed=seed), (-1, 1))
     return rank, seed, *_cells(*_prove(subject, quick))
 
 

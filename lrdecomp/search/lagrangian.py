@@ -14,13 +14,11 @@ from functools import partial
 from lrdecomp.bounds.moments.ladder import Ladder, Rung
 from lrdecomp.errors import TooLargeError
 from lrdecomp.points.multipliers import multipliers_at
-from lrdecomp.problem import Problem
 from lrdecomp.relaxation.backend import Backend
 from lrdecomp.relaxation.priced import Priced
 from lrdecomp.search.boxes import Boxes
 from lrdecomp.search.driver import Search
 from lrdecomp.search.tuning import BOXES
-from lrdecomp.selection.spanning import lagrangian_ir
 
 
 def try_lagrangian(search: Search, backends: Sequence[Backend]) -> None:
@@ -43,8 +41,8 @@ def try_lagrangian(search: Search, backends: Sequence[Backend]) -> None:
 def _cheap_rung(search: Search, backends: Sequence[Backend]) -> Rung | None:
     """None if it would take longer than choosing a lifting for the long rows."""
     with contextlib.suppress(TooLargeError):
-        if isinstance(problem := search.ir.subject, Problem) and (ir := lagrangian_ir(problem)):
+        if ir := search.ir.for_lagrangian():
             rung = Ladder({"chordal": ir}, None, backends).next()
-            most = BOXES.planning * len(problem.variables)
+            most = BOXES.planning * len(search.ir.variables)
             return rung if rung and rung.fits and rung.estimate.seconds <= most else None
     return None

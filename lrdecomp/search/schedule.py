@@ -95,8 +95,7 @@ class Schedule:
         self._hunt.begin(self._ask(lambda ir: ir.plainly_lifted))
         if self._hunt.has_opening:
             self._hunt.advance()
-        is_due = not (self._goal.is_reached or self._search.trail or self._control.stop())
-        if is_due and not self._ask(lambda ir: ir.rows_span):
+        if not (self._goal.is_reached or self._search.trail or self._control.stop()):
             try_lagrangian(self._search, self._wishes.backends)
         return self._goal.is_reached
 

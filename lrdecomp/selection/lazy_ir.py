@@ -33,7 +33,7 @@ from lrdecomp.selection.build import Liftable, build_irs, is_named, with_options
 from lrdecomp.selection.choices import WHOLE_ROWS, cheapest_lifting, stage_tree
 from lrdecomp.selection.joint import JointForm, joint_of
 from lrdecomp.selection.long_sums import along_tree
-from lrdecomp.selection.spanning import spanning_ir, within_bags
+from lrdecomp.selection.spanning import lagrangian_ir, spanning_ir, within_bags
 from lrdecomp.selection.table_trees import TABLE_RULE, TABLES, has_tables
 from lrdecomp.selection.tile_trees import TILE_RULE, TileTree
 
@@ -105,11 +105,6 @@ class LazyIR(CliqueTreeIR):
         if self._may_span and isinstance(self._source, Problem):
             return spanning_ir(self._source, self._ordering)
         return None
-
-    @property
-    def rows_span(self) -> bool:
-        """That of ``lifted``, which need not be made to tell."""
-        return bool(self._spanning) if isinstance(self._source, Problem) else self.lifted.rows_span
 
     @property
     def plainly_lifted(self) -> LiftedProblem:
@@ -263,6 +258,12 @@ class LazyIR(CliqueTreeIR):
         if self._is_open and not self._spanning:
             return build_irs(self.lifted, "auto", relaxations, order)
         return dict.fromkeys(relaxations, CliqueTreeIR(self.lifted, self.tree))
+
+    def for_lagrangian(self) -> CliqueTreeIR | None:
+        """With its long rows in no bag. None if they span already, and so get free multipliers."""
+        if isinstance(self._source, Problem) and not self._spanning:
+            return lagrangian_ir(self._source)
+        return None
 
     def for_sweep(self) -> LiftedProblem:
         """Its rows merge only if long sums are lifted."""

@@ -4,7 +4,6 @@ Only the operations that form and factor the Newton system are counted, each at 
 The time is that of whole iterations.
 """
 
-import itertools
 import statistics
 import time
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 import lrdecomp as lr
 from benchmarks.measure import problem, table
+from benchmarks.parallel import random_train
 from lrdecomp.relaxation.cells_program import CellsProgram
 from lrdecomp.relaxation.monomials import count_monomials
 from lrdecomp.relaxation.program import ConicProgram, Solution
@@ -117,9 +117,7 @@ class _Counting(NativeBackend):
 
 def _chain_row(rank: int, quick: bool) -> tuple[object, ...]:
     """Over all the solves of a search of ten seconds, on ten variables of degree 4."""
-    ranks, random = [1, *[rank] * 9, 1], np.random.default_rng(0)
-    cores = [random.normal(size=(a, 5, b)) for a, b in itertools.pairwise(ranks)]
-    subject, backend = lr.Problem(lr.TensorTrain(cores, "chebyshev"), (-1, 1)), _Counting()
+    subject, backend = random_train(10, rank, 0), _Counting()
     lr.solve(subject, backend=backend, time_limit=1 if quick else 10)
     product_rate = statistics.median(rate_of_products(quick) for _ in range(_TURNS))
     return rank, *_rate_cells(backend.operations / backend.seconds, product_rate)

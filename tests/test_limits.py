@@ -88,7 +88,7 @@ def test_too_many_factors_are_refused_before_they_are_made(tmp_path):
 
 
 def test_a_chain_too_long_to_lift_is_still_solved(monkeypatch):
-    monkeypatch.setattr("lrdecomp.lifting.tensors.MAX_LIFTED_VARIABLES", 100)
+    monkeypatch.setattr("lrdecomp.lifting.partials.MAX_LIFTED_VARIABLES", 100)
     problem = lr.Problem(lr.generate("opposed", rank=2, n=60), (-1, 1))
     result = lr.solve(problem)
     assert result.status == "optimal"

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from lrdecomp.errors import CheckError, brief
 from lrdecomp.exact.metering import charge
-from lrdecomp.exact.sparse import Monomial
+from lrdecomp.exact.sparse import Monomial, Polynomial
 
 
 class MonomialHolders:
@@ -25,3 +26,10 @@ class MonomialHolders:
         if not (common := set.intersection(*holders)):
             raise CheckError(f"no node holds {brief([name for name, _ in monomial])}")
         return min(common)
+
+    def shares(self, polynomial: Polynomial) -> dict[int, Polynomial]:
+        """Its terms, by their nodes. A node that has none is left out."""
+        terms = defaultdict[int, dict[Monomial, int]](dict)
+        for monomial, numerator in polynomial.numerators.items():
+            terms[self.of(monomial)][monomial] = numerator
+        return {node: Polynomial(own, polynomial.denominator) for node, own in terms.items()}

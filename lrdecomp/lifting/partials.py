@@ -94,7 +94,7 @@ class Partials:
         The length of a range can grow along a chain, so its memory is not known beforehand.
         """
         bits = self.ranges[definition.variable].bit_length
-        check_limit("the number of lifted variables", len(self.definitions), MAX_LIFTED_VARIABLES)
+        check_lifted_count(len(self.definitions))
         check_limit(f"{definition.variable}: the bits of its range", bits, MAX_EXPONENT)
         before = self._bytes
         self._bytes += bits // 4 + _BYTES_PER_TERM * sum(
@@ -160,3 +160,7 @@ class Partials:
                 f"{place}: the denominator {brief(str(denominator), 60)} has a zero for {name} in "
                 f"{self.box[name]}, which is a pole"
             ) from None
+
+
+def check_lifted_count(count: int) -> None:
+    check_limit("the number of lifted variables", count, MAX_LIFTED_VARIABLES)

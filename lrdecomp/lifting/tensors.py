@@ -6,21 +6,18 @@ from collections.abc import Mapping, Sequence
 
 from lrdecomp.arrays import Coefficient
 from lrdecomp.decomposition import Graph
-from lrdecomp.errors import check_limit
 from lrdecomp.exact.bases import exact_factor
 from lrdecomp.exact.interpolation import ByCases, Indices
 from lrdecomp.exact.norms import StateNorms
 from lrdecomp.exact.sparse import ONE, Polynomial
 from lrdecomp.exact.tensors import INDEX, Call, ExactCore, ExactTerms
-from lrdecomp.lifting.partials import Link, Partials
+from lrdecomp.lifting.partials import Link, Partials, check_lifted_count
 from lrdecomp.lifting.stages import Stages
-from lrdecomp.limits import MAX_LIFTED_VARIABLES
 from lrdecomp.polynomials.cp import CPPolynomial
 from lrdecomp.polynomials.train import TensorTrain
 
 _Modes = Sequence[tuple[str, Indices]]
 """The variable of each mode, and its indices."""
-_LIFTED = "the number of lifted variables"
 
 
 def lift_call(
@@ -35,7 +32,7 @@ def lift_call(
 
 def _lift_cp(f: Call, exact: ExactTerms, partials: Partials) -> list[Polynomial]:
     """t_{l,i} = t_{l,i−1} · f_{l,i}(x_i)."""
-    check_limit(_LIFTED, len(exact.factors) * len(f.variables), MAX_LIFTED_VARIABLES)
+    check_lifted_count(len(exact.factors) * len(f.variables))
     objective, denominators = [], exact.denominators
     for row, (weight, term) in enumerate(zip(exact.weights, exact.factors, strict=True)):
         links = []
@@ -113,7 +110,7 @@ def outline(f: CPPolynomial | TensorTrain) -> tuple[Graph, Stages]:
     """The ``graph`` and the ``stages`` that the lifted problem would have."""
     stages, scopes = Stages.of_originals(f.variables), []
     if isinstance(f, CPPolynomial):
-        check_limit(_LIFTED, f.rank * f.n, MAX_LIFTED_VARIABLES)
+        check_lifted_count(f.rank * f.n)
         rows = [[[f"t{k}_{i}"] for i in range(1, f.n + 1)] for k in range(1, f.rank + 1)]
     else:
         ranks = [len(core[0][0]) for core in f.cores]

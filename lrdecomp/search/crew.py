@@ -7,7 +7,7 @@ number of workers. So does the whole search.
 from __future__ import annotations
 
 import dataclasses
-import secrets
+import os
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future, wait
 from typing import Any, Protocol, Self, runtime_checkable
@@ -51,7 +51,7 @@ class Consignment:
 class Crew:
     def __init__(self, workers: Workers, task: Task, kind: Divisible) -> None:
         self._workers, self._task, self._kind = workers, task, kind
-        self._key = secrets.token_hex(16)
+        self._key = os.urandom(16).hex()
         self._shared: list[object] = []
         self._kept: object = None
 

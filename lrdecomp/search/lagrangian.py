@@ -25,7 +25,7 @@ def try_lagrangian(search: Search, backends: Sequence[Backend]) -> None:
     """Again if its moments lead to a better point, since that has other multipliers."""
     goal, control = search.goal, search.control
     with control.phase("plan"):
-        rung = control.within(lambda: _cheap_rung(search, backends))
+        rung = None if goal.x is None else control.within(lambda: _cheap_rung(search, backends))
     for _ in range(BOXES.lagrangians):
         if rung is None or (x := goal.x) is None:
             return

@@ -58,10 +58,9 @@ def spanning_ir(problem: Problem, ordering: Ordering = "auto") -> CliqueTreeIR |
 
 def lagrangian_ir(problem: Problem) -> CliqueTreeIR | None:
     """None unless some row is long, and nothing else need be lifted."""
-    if not _is_plain(problem) or divides(problem):
+    if (objective := _polynomial_form(problem)) is None:
         return None
-    assert isinstance(problem.objective, Formula)
-    rows, objective = [row.formula.form for row in problem.constraints], problem.objective.form
+    rows = [row.formula.form for row in problem.constraints]
     if max(map(_degree, rows), default=0) > 2 or _degree(objective) > _ROWS_UNLIFTED.degree:
         return None
     terms = (Sum((term,)) for total in (objective, *rows) for term in total.terms)
@@ -83,15 +82,17 @@ def within_bags(lifted: LiftedProblem) -> LiftedProblem:
 
 def _fits(problem: Problem) -> bool:
     """Whether it is continuous and quadratic, with a product in some constraint."""
-    if not _is_plain(problem) or len(problem.variables) <= _NARROW_BAG or divides(problem):
+    if len(problem.variables) <= _NARROW_BAG or (objective := _polynomial_form(problem)) is None:
         return False
-    assert isinstance(problem.objective, Formula)
     highest = max((_degree(row.formula.form) for row in problem.constraints), default=0)
-    return highest == 2 and _degree(problem.objective.form) <= 2
+    return highest == 2 and _degree(objective) <= 2
 
 
-def _is_plain(problem: Problem) -> bool:
-    return isinstance(problem.objective, Formula) and not (problem.domains or problem.quantities)
+def _polynomial_form(problem: Problem) -> Sum | None:
+    """The objective as written, if the whole problem is continuous and polynomial."""
+    if not isinstance(problem.objective, Formula) or problem.domains or problem.quantities:
+        return None
+    return None if divides(problem) else problem.objective.form
 
 
 def _span(total: Sum) -> int:

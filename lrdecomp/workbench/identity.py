@@ -20,7 +20,7 @@ from lrdecomp.arrays import Floats
 from lrdecomp.certificates.bound import DualBound
 from lrdecomp.exact.holders import MonomialHolders
 from lrdecomp.exact.integers import exponent_of, power_of_two
-from lrdecomp.exact.sparse import Monomial, Polynomial
+from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.relaxation.functional import Functional, LocalMeasure
 from lrdecomp.relaxation.monomials import monomials
 from lrdecomp.relaxation.scaling import scale
@@ -71,7 +71,7 @@ class Identities:
         objective, sent = node.objective * Polynomial.constant(self._sign), self._message(measure)
         received = {m.node.bags[0]: self._message(m) for m in self._children[measure.number]}
         sigmas, taus = list(self._sigmas(measure)), list(self._taus(measure))
-        objective -= self._spanning.shares.get(measure.number, Polynomial({}))
+        objective -= self._spanning.shares.get(measure.number, ZERO)
         if node.parent is None:
             objective += self._spanning.total
             sigmas, taus = sigmas + self._spanning.sigmas, taus + self._spanning.taus
@@ -111,11 +111,7 @@ class Identities:
                 sigmas.append(([root], (row,)))
                 parts.append(root * root * row)
         total, homes = Polynomial.sum(parts), MonomialHolders(n.variables for n in plan.nodes)
-        terms = defaultdict[int, dict[Monomial, int]](dict)
-        for monomial, numerator in total.numerators.items():
-            terms[homes.of(monomial)][monomial] = numerator
-        shares = {home: Polynomial(own, total.denominator) for home, own in terms.items()}
-        return _Spanning(sigmas, taus, total, shares)
+        return _Spanning(sigmas, taus, total, homes.shares(total))
 
     def _rounded(self, number: Fraction) -> Polynomial:
         return self._units.rounded(Polynomial.constant(number), self._error * abs(number))

@@ -44,6 +44,10 @@ def by_linear_programs():
     return lr.Problem(products + np.exp(x).sum() - 2 * x.sum(), (0, 1))
 
 
+DIVISIBLE = [on_a_path, under_a_constraint, frustrated, mixed, by_linear_programs]
+"""Those whose pieces workers can take."""
+
+
 def steps_until(count):
     """A callback that stops a solve at so many changes of its bounds."""
     calls = itertools.count(1)

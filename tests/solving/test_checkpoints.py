@@ -22,15 +22,7 @@ def as_a_train():
     return lr.Problem(expanded(1, 6, 2, 3), (-1, 1))
 
 
-KINDS = [
-    searches.on_a_path,
-    searches.under_a_constraint,
-    searches.frustrated,
-    searches.mixed,
-    searches.by_linear_programs,
-    searches.on_tiles,
-    as_a_train,
-]
+KINDS = [*searches.DIVISIBLE, searches.on_tiles, as_a_train]
 
 
 @pytest.fixture

@@ -17,14 +17,6 @@ from benchmarks.local_cluster import local_client
 from lrdecomp.search import crew, deputy
 from lrdecomp.workers import processes
 
-KINDS = [
-    searches.on_a_path,
-    searches.under_a_constraint,
-    searches.frustrated,
-    searches.mixed,
-    searches.by_linear_programs,
-]
-
 
 @pytest.fixture
 def eager(monkeypatch):
@@ -56,7 +48,7 @@ def assert_closed(problem, result):
     assert lr.verify(problem, result.certificate()).bound >= result.lower_bound
 
 
-@pytest.mark.parametrize("make", KINDS)
+@pytest.mark.parametrize("make", searches.DIVISIBLE)
 def test_workers_close_each_kind_of_search_whatever_their_timing(make, eager):
     result = on_threads(problem := make())
     assert eager

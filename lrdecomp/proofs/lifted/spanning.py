@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
@@ -18,7 +17,7 @@ from lrdecomp.errors import CheckError
 from lrdecomp.exact.holders import MonomialHolders
 from lrdecomp.exact.metering import TERM, charge
 from lrdecomp.exact.notation import Packed
-from lrdecomp.exact.sparse import Monomial, Polynomial
+from lrdecomp.exact.sparse import ZERO, Polynomial
 from lrdecomp.proofs.lifted.identity import Expanded, expand_step, read_power
 from lrdecomp.proofs.lifted.piece import Piece, pick
 
@@ -41,14 +40,10 @@ def _expand(piece: Piece, step: dict[str, Any], weight: int) -> Expanded:
     nodes = pick(piece.lifting.layouts, step["layout"], "layout")
     pick(nodes, 0, "node")
     charge(sum(5 + len(node.variables) for node in nodes), overhead=TERM)
-    homes = MonomialHolders(node.variables for node in nodes)
-    shares = defaultdict[int, dict[Monomial, int]](dict)
-    total = _combination(piece, step)
-    for monomial, numerator in total.numerators.items():
-        shares[homes.of(monomial)][monomial] = -numerator
+    shares = MonomialHolders(node.variables for node in nodes).shares(-_combination(piece, step))
     terms = [term * Polynomial.constant(weight) for term in piece.lifting.objective]
     first = len(terms)
-    terms += [Polynomial(shares[number], total.denominator) for number in range(len(nodes))]
+    terms += [shares.get(number, ZERO) for number in range(len(nodes))]
     layout = [node._replace(objective=[*node.objective, first + i]) for i, node in enumerate(nodes)]
     lifting = dataclasses.replace(piece.lifting, objective=terms, layouts=[layout])
     return expand_step(dataclasses.replace(piece, lifting=lifting), {**step, "layout": 0}, 1)
